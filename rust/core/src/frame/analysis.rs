@@ -1,0 +1,183 @@
+//! The result of one design cycle: a plain value, which later cycles do not touch.
+
+use std::sync::Arc;
+
+use super::assembly::add_scaled;
+use super::check::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
+use super::element::{Basic, Rigidity};
+use super::model::Model;
+use super::span::{Side, SpanPoint, SpanSummary};
+use super::structure::Structure;
+use crate::error::{Result, refuse};
+use crate::input::names::quoted;
+
+#[derive(Debug, Clone)]
+pub struct Analysis {
+    pub mass: f64,
+    pub members: Vec<MemberCheck>,
+    /// The displacement nearest to its limit, or furthest past it.
+    pub worst_displacement: Option<DisplacementCheck>,
+    pub(super) structure: Arc<Structure>,
+    pub(super) design: Vec<usize>,
+    /// By node, then by case.
+    pub(super) displacements: Vec<[f64; 6]>,
+    /// By member, then by case. The other end forces follow by statics.
+    pub(super) forces: Vec<Basic>,
+}
+
+/// The state of a member at one position, in its local axes.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct MemberPoint {
+    /// N, Vy, Vz, T, My, Mz: what the part beyond the cut exerts on the part before it.
+    pub forces: [f64; 6],
+    /// Along y and z, from the chord between the member's ends.
+    pub deflection: [f64; 2],
+}
+
+impl Analysis {
+    pub fn model(&self) -> &Arc<Model> {
+        &self.structure.model
+    }
+
+    pub fn design(&self) -> &[usize] {
+        &self.design
+    }
+
+    /// The largest ratio of any check.
+    pub fn max_utilisation(&self) -> f64 {
+        let displacement = self.worst_displacement.map_or(0.0, |worst| worst.ratio);
+        self.members.iter().map(MemberCheck::utilisation).fold(displacement, f64::max)
+    }
+
+    /// For each kind of member check made: its name, the member that fares worst, and its ratio.
+    pub fn worst_members(&self) -> Vec<(&'static str, usize, Ratio)> {
+        let mut worst: Vec<(&str, usize, Ratio)> = Vec::new();
+        for (member, checks) in self.members.iter().enumerate() {
+            for (name, ratio) in
+                checks.named().into_iter().filter_map(|(name, ratio)| Some((name, ratio?)))
+            {
+                match worst.iter_mut().find(|(known, ..)| *known == name) {
+                    Some(entry) if ratio.value > entry.2.value => *entry = (name, member, ratio),
+                    Some(_) => {}
+                    None => worst.push((name, member, ratio)),
+                }
+            }
+        }
+        worst
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.max_utilisation() <= FEASIBLE_RATIO
+    }
+
+    /// In global axes.
+    pub fn displacement(&self, node: usize, case: usize) -> [f64; 6] {
+        let case_count = self.structure.case_count();
+        self.displacements[node * case_count..][..case_count][case]
+    }
+
+    pub fn combined_displacement(&self, node: usize, combination: usize) -> [f64; 6] {
+        let mut sum = [0.0; 6];
+        for &(case, factor) in &self.model().combinations[combination].factors {
+            add_scaled(&mut sum, &self.displacement(node, case), factor);
+        }
+        sum
+    }
+
+    /// What the start node and the end node exert on a member, in its local axes.
+    pub fn end_forces(&self, member: usize, case: usize) -> [[f64; 6]; 2] {
+        let element = &self.structure.elements[member];
+        let area = self.model().sections[self.design[member]].area;
+        let load = self.structure.loadings[member].case(case);
+        let summary =
+            load.map_or_else(SpanSummary::default, |load| load.summary(area, element.length));
+        element.end_forces(self.basic_forces(member, case), &summary)
+    }
+
+    /// What the supports and springs exert, in global axes, by node and then by case.
+    pub fn reactions(&self) -> Vec<[f64; 6]> {
+        let (model, case_count) = (self.model(), self.structure.case_count());
+        let mut reactions = vec![[0.0; 6]; self.displacements.len()];
+        for load in &model.nodal_loads {
+            add_scaled(&mut reactions[load.node * case_count + load.case], &load.forces, -1.0);
+        }
+        for (member, element) in self.structure.elements.iter().enumerate() {
+            for end in (0..2).filter(|&end| model.nodes[element.nodes[end]].is_support()) {
+                for (case, reaction) in reactions[element.nodes[end] * case_count..][..case_count]
+                    .iter_mut()
+                    .enumerate()
+                {
+                    add_scaled(
+                        reaction,
+                        &element.to_global(&self.end_forces(member, case)[end]),
+                        1.0,
+                    );
+                }
+            }
+        }
+        for (node, by_case) in model.nodes.iter().zip(reactions.chunks_mut(case_count)) {
+            for direction in (0..6).filter(|&direction| !node.is_held(direction)) {
+                by_case.iter_mut().for_each(|reaction| reaction[direction] = 0.0);
+            }
+        }
+        reactions
+    }
+
+    /// Forces and deflections at distances from a member's start, under load cases with factors.
+    /// At a point load the forces are those just past it, except at the member's far end.
+    pub fn along(
+        &self,
+        member: usize,
+        factors: &[(usize, f64)],
+        positions: &[f64],
+    ) -> Result<Vec<MemberPoint>> {
+        const ROUND_OFF: f64 = 1e-12;
+        let (model, element) = (self.model(), &self.structure.elements[member]);
+        let length = element.length;
+        if let Some(position) =
+            positions.iter().find(|at| !(0.0..=length * (1.0 + ROUND_OFF)).contains(*at))
+        {
+            let id = quoted(&model.members[member].id);
+            refuse!("position {position} is off member {id}, whose length is {length}");
+        }
+        let rigidity = Rigidity::new(model, &model.members[member], self.design[member]);
+        let mut points = vec![MemberPoint::default(); positions.len()];
+        for &(case, factor) in factors {
+            let basic = self.basic_forces(member, case);
+            let span = self.structure.loadings[member]
+                .case(case)
+                .map(|load| load.span(rigidity.area, length));
+            for (point, position) in
+                points.iter_mut().zip(positions.iter().map(|at| at.min(length)))
+            {
+                let side = if position < length { Side::After } else { Side::Before };
+                let load =
+                    span.as_ref().map_or_else(SpanPoint::default, |span| span.at(position, side));
+                let share = position / length;
+                let mut forces =
+                    [basic.axial + load.axial, 0.0, 0.0, basic.torsion + load.torsion, 0.0, 0.0];
+                for (plane, [start, end]) in
+                    basic.bending.into_iter().enumerate().filter(|_| !element.is_truss)
+                {
+                    let moment = start + (end - start) * share + load.moment[plane];
+                    forces[1 + plane] = (start - end) / length - load.shear[plane];
+                    forces[5 - plane] = if plane == 0 { moment } else { -moment };
+                    let curve = position
+                        * (position - length)
+                        * (start * (2.0 - share) + end * (1.0 + share))
+                        / 6.0;
+                    point.deflection[plane] += factor
+                        * (curve * rigidity.bending_flexibility[plane]
+                            + load.deflection(plane, &rigidity));
+                }
+                add_scaled(&mut point.forces, &forces, factor);
+            }
+        }
+        Ok(points)
+    }
+
+    fn basic_forces(&self, member: usize, case: usize) -> &Basic {
+        let case_count = self.structure.case_count();
+        &self.forces[member * case_count..][..case_count][case]
+    }
+}

@@ -1,0 +1,212 @@
+//! The quantities that members are checked on.
+
+use pulp::Simd;
+
+use super::envelope::{Controls, Measure};
+use crate::frame::element::{Basic, Rigidity};
+use crate::frame::section::Section;
+use crate::frame::span::SpanPoint;
+use crate::frame::vector::Vector;
+
+/// Stress over its limit in a truss member. The one channel is N/A.
+pub struct AxialStress {
+    per_area: f64,
+    per_tension_limit: f64,
+    per_compression_limit: f64,
+}
+
+impl AxialStress {
+    #[inline(always)]
+    pub fn new(area: f64, [tension, compression]: [f64; 2]) -> Self {
+        Self {
+            per_area: 1.0 / area,
+            per_tension_limit: 1.0 / tension,
+            per_compression_limit: 1.0 / compression,
+        }
+    }
+
+    /// The worse of the two extreme fibres, each against its own limit.
+    #[inline(always)]
+    fn with_bending<S: Simd>(&self, simd: S, axial: S::f64s, bending: S::f64s) -> S::f64s {
+        let tension =
+            simd.mul_f64s(simd.add_f64s(bending, axial), simd.splat_f64s(self.per_tension_limit));
+        let compression = simd
+            .mul_f64s(simd.sub_f64s(bending, axial), simd.splat_f64s(self.per_compression_limit));
+        simd.max_f64s(tension, compression)
+    }
+}
+
+impl Measure<1> for AxialStress {
+    #[inline(always)]
+    fn controls(&self, forces: &Basic, intensity: Vector, length: f64) -> Controls<f64, 1> {
+        let (mean, change) =
+            (forces.axial * self.per_area, intensity[0] * length * 0.5 * self.per_area);
+        [[mean + change], [mean], [mean - change]]
+    }
+
+    #[inline(always)]
+    fn channels(&self, load: &SpanPoint, _: &Rigidity) -> [f64; 1] {
+        [load.axial * self.per_area]
+    }
+
+    #[inline(always)]
+    fn of<S: Simd>(&self, simd: S, [axial]: [S::f64s; 1]) -> S::f64s {
+        self.with_bending(simd, axial, simd.splat_f64s(0.0))
+    }
+
+    #[inline(always)]
+    fn bracket<S: Simd>(&self, simd: S, [start, _, end]: &Controls<S::f64s, 1>) -> [S::f64s; 2] {
+        [simd.max_f64s(self.of(simd, *start), self.of(simd, *end)); 2]
+    }
+}
+
+/// Extreme-fibre stress over its limit in a beam. The channels are N/A and each plane's M/W.
+pub struct FibreStress {
+    axial: AxialStress,
+    per_modulus: [f64; 2],
+    is_round: bool,
+}
+
+impl FibreStress {
+    #[inline(always)]
+    pub fn new(axial: AxialStress, section: &Section) -> Self {
+        let [about_y, about_z] = section.elastic_modulus;
+        Self { axial, per_modulus: [1.0 / about_z, 1.0 / about_y], is_round: section.is_round() }
+    }
+}
+
+impl Measure<3> for FibreStress {
+    #[inline(always)]
+    fn controls(&self, forces: &Basic, intensity: Vector, length: f64) -> Controls<f64, 3> {
+        let mut controls = [[0.0; 3]; 3];
+        for (point, [axial]) in
+            controls.iter_mut().zip(self.axial.controls(forces, intensity, length))
+        {
+            point[0] = axial;
+        }
+        for (plane, [start, end]) in forces.bending.into_iter().enumerate() {
+            let middle = 0.5 * (start + end) - 0.25 * intensity[plane + 1] * length * length;
+            for (point, moment) in controls.iter_mut().zip([start, middle, end]) {
+                point[plane + 1] = moment * self.per_modulus[plane];
+            }
+        }
+        controls
+    }
+
+    #[inline(always)]
+    fn channels(&self, load: &SpanPoint, _: &Rigidity) -> [f64; 3] {
+        [
+            load.axial * self.axial.per_area,
+            load.moment[0] * self.per_modulus[0],
+            load.moment[1] * self.per_modulus[1],
+        ]
+    }
+
+    #[inline(always)]
+    fn of<S: Simd>(&self, simd: S, [axial, first, second]: [S::f64s; 3]) -> S::f64s {
+        let bending = match self.is_round {
+            true => simd.sqrt_f64s(sum_of_squares(simd, [first, second])),
+            false => simd.add_f64s(simd.abs_f64s(first), simd.abs_f64s(second)),
+        };
+        self.axial.with_bending(simd, axial, bending)
+    }
+
+    #[inline(always)]
+    fn bracket<S: Simd>(
+        &self,
+        simd: S,
+        [start, middle, end]: &Controls<S::f64s, 3>,
+    ) -> [S::f64s; 2] {
+        // The middle control point never weighs more than a half.
+        let at_ends = simd.max_f64s(self.of(simd, *start), self.of(simd, *end));
+        let inside =
+            simd.mul_f64s(simd.add_f64s(at_ends, self.of(simd, *middle)), simd.splat_f64s(0.5));
+        [at_ends, simd.max_f64s(at_ends, inside)]
+    }
+}
+
+/// The square of the resultant deflection from the chord. The channels are each plane's.
+pub struct Deflection {
+    /// By plane: per end moment, and per uniform load through bending and through shear.
+    per_moment: [f64; 2],
+    per_load_bending: [f64; 2],
+    per_load_shear: [f64; 2],
+}
+
+impl Deflection {
+    #[inline(always)]
+    pub fn new(rigidity: &Rigidity, length: f64) -> Self {
+        let (squared, [y, z], [shear_y, shear_z]) =
+            (length * length, rigidity.bending_flexibility, rigidity.shear_flexibility);
+        let times = |[y, z]: [f64; 2], factor: f64| [y * factor, z * factor];
+        Self {
+            per_moment: times([y, z], -squared / 6.0),
+            per_load_bending: times([y, z], squared * squared / 24.0),
+            per_load_shear: times([shear_y, shear_z], squared / 2.0),
+        }
+    }
+}
+
+impl Measure<2> for Deflection {
+    #[inline(always)]
+    fn controls(&self, forces: &Basic, intensity: Vector, _: f64) -> Controls<f64, 2> {
+        let mut controls = [[0.0; 2]; 3];
+        for (plane, [start, end]) in forces.bending.into_iter().enumerate() {
+            let (start, end, load) = (
+                start * self.per_moment[plane],
+                end * self.per_moment[plane],
+                intensity[plane + 1],
+            );
+            let (bending, shear) = (
+                start + end + load * self.per_load_bending[plane],
+                load * self.per_load_shear[plane],
+            );
+            controls[0][plane] = bending + start + shear;
+            controls[1][plane] = 1.5 * bending + shear;
+            controls[2][plane] = bending + end + shear;
+        }
+        controls
+    }
+
+    #[inline(always)]
+    fn channels(&self, load: &SpanPoint, rigidity: &Rigidity) -> [f64; 2] {
+        [load.deflection(0, rigidity), load.deflection(1, rigidity)]
+    }
+
+    #[inline(always)]
+    fn taper(share: f64) -> f64 {
+        share * (1.0 - share)
+    }
+
+    #[inline(always)]
+    fn of<S: Simd>(&self, simd: S, channels: [S::f64s; 2]) -> S::f64s {
+        sum_of_squares(simd, channels)
+    }
+
+    #[inline(always)]
+    fn bracket<S: Simd>(
+        &self,
+        simd: S,
+        [start, middle, end]: &Controls<S::f64s, 2>,
+    ) -> [S::f64s; 2] {
+        // At midspan the weights are 1/16, 2/16 and 1/16; the taper never exceeds 1/4.
+        let mut midspan = *middle;
+        for (plane, sum) in midspan.iter_mut().enumerate() {
+            *sum =
+                simd.add_f64s(simd.add_f64s(*sum, *sum), simd.add_f64s(start[plane], end[plane]));
+        }
+        let largest = simd.max_f64s(
+            self.of(simd, *middle),
+            simd.max_f64s(self.of(simd, *start), self.of(simd, *end)),
+        );
+        [
+            simd.mul_f64s(self.of(simd, midspan), simd.splat_f64s(1.0 / 256.0)),
+            simd.mul_f64s(largest, simd.splat_f64s(1.0 / 16.0)),
+        ]
+    }
+}
+
+#[inline(always)]
+fn sum_of_squares<S: Simd>(simd: S, [a, b]: [S::f64s; 2]) -> S::f64s {
+    simd.mul_add_e_f64s(a, a, simd.mul_f64s(b, b))
+}

@@ -1,0 +1,214 @@
+//! Recovers member forces and checks stress, member deflection and displacements over all
+//! combinations.
+
+mod envelope;
+mod measures;
+
+use pulp::{Simd, WithSimd};
+
+use self::envelope::{Combinations, Envelope, Profile};
+use self::measures::{AxialStress, Deflection, FibreStress};
+use super::element::{Basic, Rigidity, Stiffness};
+use super::model::StressLimit;
+use super::structure::Structure;
+
+/// The largest ratio that passes. A member stressed exactly to its limit lands on either side of 1.
+pub const FEASIBLE_RATIO: f64 = 1.0 + 1e-9;
+
+/// Demand over limit, under the combination where that is largest.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Ratio {
+    pub value: f64,
+    pub combination: usize,
+}
+
+/// A check that does not apply to the member is `None`.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct MemberCheck {
+    pub stress: Option<Ratio>,
+    pub deflection: Option<Ratio>,
+}
+
+impl MemberCheck {
+    /// Each check's name and ratio.
+    pub fn named(&self) -> [(&'static str, Option<Ratio>); 2] {
+        [("stress", self.stress), ("deflection", self.deflection)]
+    }
+
+    /// The first of the checks with the largest ratio.
+    pub fn governing(&self) -> Option<(&'static str, Ratio)> {
+        let applied = self.named().into_iter().filter_map(|(name, ratio)| Some((name, ratio?)));
+        applied.reduce(|worst, next| if next.1.value > worst.1.value { next } else { worst })
+    }
+
+    pub fn utilisation(&self) -> f64 {
+        self.governing().map_or(0.0, |(_, ratio)| ratio.value)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct DisplacementCheck {
+    pub node: usize,
+    pub direction: usize,
+    pub combination: usize,
+    /// The displacement itself, with its sign.
+    pub value: f64,
+    pub ratio: f64,
+}
+
+/// A design whose displacements are known.
+pub(super) struct SolvedDesign<'a> {
+    pub structure: &'a Structure,
+    pub design: &'a [usize],
+    pub rigidities: &'a [Rigidity],
+    pub stiffnesses: &'a [Stiffness],
+    /// By node, then by case.
+    pub displacements: &'a [[f64; 6]],
+}
+
+impl SolvedDesign<'_> {
+    #[inline(always)]
+    fn displacements_of(&self, node: usize) -> &[[f64; 6]] {
+        let case_count = self.structure.case_count();
+        &self.displacements[node * case_count..][..case_count]
+    }
+
+    #[inline(always)]
+    fn recover_forces(&self, member: usize, by_case: &mut [Basic]) {
+        let (element, stiffness, rigidity) =
+            (&self.structure.elements[member], &self.stiffnesses[member], &self.rigidities[member]);
+        let ends = self
+            .displacements_of(element.nodes[0])
+            .iter()
+            .zip(self.displacements_of(element.nodes[1]));
+        for (forces, (start, end)) in by_case.iter_mut().zip(ends) {
+            *forces = stiffness.forces(&element.deformation(start, end));
+        }
+        for load in &self.structure.loadings[member].cases {
+            let summary = load.summary(rigidity.area, element.length);
+            by_case[load.case].add(&element.fixed_end_forces(rigidity, stiffness, &summary));
+        }
+    }
+}
+
+pub(super) struct Checker {
+    instructions: pulp::Arch,
+    strength: Combinations,
+    serviceability: Combinations,
+}
+
+impl Checker {
+    pub fn new(structure: &Structure) -> Self {
+        let combinations = &structure.model.combinations;
+        Self {
+            instructions: pulp::Arch::new(),
+            strength: Combinations::new(combinations, |combination| combination.for_strength),
+            serviceability: Combinations::new(combinations, |combination| {
+                combination.for_deflection
+            }),
+        }
+    }
+
+    /// Fills in the forces (by member, then by case) and the checks of the members from `first` on.
+    pub fn check_members(
+        &self,
+        solved: &SolvedDesign,
+        first: usize,
+        forces: &mut [Basic],
+        checks: &mut [MemberCheck],
+    ) {
+        self.instructions.dispatch(MemberTask { checker: self, solved, first, forces, checks });
+    }
+
+    pub fn check_displacements(&self, solved: &SolvedDesign) -> Option<DisplacementCheck> {
+        self.instructions.dispatch(DisplacementTask { combinations: &self.serviceability, solved })
+    }
+}
+
+struct DisplacementTask<'a> {
+    combinations: &'a Combinations,
+    solved: &'a SolvedDesign<'a>,
+}
+
+impl WithSimd for DisplacementTask<'_> {
+    type Output = Option<DisplacementCheck>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let model = &self.solved.structure.model;
+        let mut envelope = Envelope::new(simd, self.combinations, model.load_cases.len())?;
+        let mut worst: Self::Output = None;
+        for limit in &model.limits.displacements {
+            let by_case = self.solved.displacements_of(limit.node);
+            let largest =
+                envelope.largest_magnitude(by_case.iter().map(|moved| moved[limit.direction]));
+            let ratio = largest.value / limit.max;
+            if worst.is_none_or(|worst| ratio > worst.ratio) {
+                let (node, direction, combination) =
+                    (limit.node, limit.direction, largest.combination);
+                let terms = model.combinations[combination].factors.iter();
+                let value = terms.map(|&(case, factor)| factor * by_case[case][direction]).sum();
+                worst = Some(DisplacementCheck { node, direction, combination, value, ratio });
+            }
+        }
+        worst
+    }
+}
+
+struct MemberTask<'a> {
+    checker: &'a Checker,
+    solved: &'a SolvedDesign<'a>,
+    first: usize,
+    forces: &'a mut [Basic],
+    checks: &'a mut [MemberCheck],
+}
+
+impl WithSimd for MemberTask<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (structure, case_count) = (self.solved.structure, self.solved.structure.case_count());
+        let model = &*structure.model;
+        let mut truss_stress = Envelope::new(simd, &self.checker.strength, case_count);
+        let mut beam_stress = Envelope::new(simd, &self.checker.strength, case_count);
+        let mut deflection = Envelope::new(simd, &self.checker.serviceability, case_count);
+        for (offset, (forces, check)) in
+            self.forces.chunks_mut(case_count).zip(self.checks).enumerate()
+        {
+            let index = self.first + offset;
+            self.solved.recover_forces(index, forces);
+            let (member, rigidity) = (&model.members[index], &self.solved.rigidities[index]);
+            let (loading, length) = (&structure.loadings[index], structure.elements[index].length);
+            let profile = Profile { forces, loading, length, rigidity };
+
+            if let (Some(limit), Some(truss), Some(beam)) =
+                (model.limits.stress, &mut truss_stress, &mut beam_stress)
+            {
+                let allowed = match limit {
+                    StressLimit::Given { tension, compression } => [tension, compression],
+                    StressLimit::Yield => {
+                        [model.materials[member.material]
+                            .yield_strength
+                            .expect("checked on reading"); 2]
+                    }
+                };
+                let axial = AxialStress::new(rigidity.area, allowed);
+                check.stress = Some(match member.is_truss {
+                    true => truss.peak(&axial, &profile),
+                    false => beam.peak(
+                        &FibreStress::new(axial, &model.sections[self.solved.design[index]]),
+                        &profile,
+                    ),
+                });
+            }
+            if let (false, Some(divisor), Some(envelope)) =
+                (member.is_truss, model.limits.member_deflection, &mut deflection)
+            {
+                let squared = envelope.peak(&Deflection::new(rigidity, length), &profile);
+                check.deflection =
+                    Some(Ratio { value: squared.value.sqrt() * divisor / length, ..squared });
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Linear elastic analysis and checking of 3D frames and trusses.
+//!
+//! Read a [`Model`], prepare a [`Solver`] once, and get an [`Analysis`] for each design.
+
+mod analysis;
+mod assembly;
+mod check;
+mod design;
+mod element;
+mod format;
+mod freedoms;
+mod loading;
+mod model;
+mod read;
+mod section;
+mod solver;
+mod span;
+mod stability;
+mod structure;
+mod units;
+mod vector;
+
+pub use analysis::{Analysis, MemberPoint};
+pub use check::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
+pub use design::Variable;
+pub use model::*;
+pub use section::{Section, Shape};
+pub use solver::Solver;
+pub use units::{Unit, Units};

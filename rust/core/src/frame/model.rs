@@ -1,0 +1,194 @@
+//! A validated frame model. Records refer to each other by position; numbers are in `units`.
+
+use std::sync::Arc;
+
+use super::section::Section;
+use super::units::Units;
+use super::vector::{Vector, norm, subtract};
+use crate::InputError;
+use crate::input::value::Value;
+
+/// A node's six freedoms, in the order of every six-component array.
+pub const DIRECTIONS: [&str; 6] = ["ux", "uy", "uz", "rx", "ry", "rz"];
+
+/// Made only by reading, and shared immutably, so it is always valid.
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub title: String,
+    pub units: Units,
+    pub shear_deformation: bool,
+    pub materials: Vec<Material>,
+    /// The file's sections, then one for each other value in the groups' `areas`.
+    pub sections: Vec<Section>,
+    pub nodes: Vec<Node>,
+    pub members: Vec<Member>,
+    pub load_cases: Vec<LoadCase>,
+    pub nodal_loads: Vec<NodalLoad>,
+    pub member_loads: Vec<MemberLoad>,
+    /// The file's combinations or, if it has none, one for each load case.
+    pub combinations: Vec<Combination>,
+    pub groups: Vec<Group>,
+    pub limits: Limits,
+    /// Things that are legal but probably not meant.
+    pub warnings: Vec<String>,
+    /// The file's name, for messages.
+    pub(super) source: Option<String>,
+    /// The file in canonical form, for writing back.
+    pub(super) document: Arc<Value>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Material {
+    pub id: String,
+    pub young_modulus: f64,
+    /// Needed by beams only.
+    pub shear_modulus: Option<f64>,
+    pub density: f64,
+    pub yield_strength: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Node {
+    pub id: String,
+    pub position: Vector,
+    pub fixed: [bool; 6],
+    /// Stiffness to the ground in global axes; zero where there is no spring.
+    pub springs: [f64; 6],
+}
+
+impl Node {
+    /// Whether a support acts in this direction, rigidly or through a spring.
+    pub fn is_held(&self, direction: usize) -> bool {
+        self.fixed[direction] || self.springs[direction] > 0.0
+    }
+
+    pub fn is_support(&self) -> bool {
+        (0..6).any(|direction| self.is_held(direction))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Member {
+    pub id: String,
+    /// Start and end.
+    pub nodes: [usize; 2],
+    pub is_truss: bool,
+    pub material: usize,
+    /// `None` where the choice is left to the member's group.
+    pub section: Option<usize>,
+    pub group: Option<usize>,
+    pub roll_degrees: f64,
+    /// At the start and at the end, in local axes.
+    pub released: [[bool; 6]; 2],
+}
+
+#[derive(Debug, Clone)]
+pub struct LoadCase {
+    pub id: String,
+    /// Factor on gravity along -Z.
+    pub self_weight: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct NodalLoad {
+    pub case: usize,
+    pub node: usize,
+    pub forces: [f64; 6],
+}
+
+#[derive(Debug, Clone)]
+pub struct MemberLoad {
+    pub case: usize,
+    pub member: usize,
+    pub in_local_axes: bool,
+    pub load: SpanLoad,
+}
+
+/// Positions are distances from the member's start.
+#[derive(Debug, Clone, Copy)]
+pub enum SpanLoad {
+    /// Force per length of member, varying linearly from one position to the other.
+    Line {
+        from: f64,
+        to: f64,
+        intensity: [Vector; 2],
+    },
+    Point {
+        at: f64,
+        force: Vector,
+        moment: Vector,
+    },
+}
+
+#[derive(Debug, Clone)]
+pub struct Combination {
+    pub id: String,
+    pub for_strength: bool,
+    pub for_deflection: bool,
+    /// Load cases and their factors.
+    pub factors: Vec<(usize, f64)>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Group {
+    pub id: String,
+    pub linked: bool,
+    /// Sections by ascending area.
+    pub candidates: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Limits {
+    pub stress: Option<StressLimit>,
+    /// A member may deflect by its length over this.
+    pub member_deflection: Option<f64>,
+    /// At most one for each node and direction: the tightest given.
+    pub displacements: Vec<DisplacementLimit>,
+}
+
+impl Limits {
+    pub fn is_empty(&self) -> bool {
+        self.stress.is_none() && !self.limits_movement()
+    }
+
+    pub(super) fn limits_movement(&self) -> bool {
+        self.member_deflection.is_some() || !self.displacements.is_empty()
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum StressLimit {
+    Given {
+        tension: f64,
+        compression: f64,
+    },
+    /// Each material's yield strength, both ways.
+    Yield,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct DisplacementLimit {
+    pub node: usize,
+    pub direction: usize,
+    pub max: f64,
+}
+
+impl Model {
+    /// From a member's start to its end.
+    pub fn span(&self, member: &Member) -> Vector {
+        let [start, end] = member.nodes.map(|node| self.nodes[node].position);
+        subtract(end, start)
+    }
+
+    pub fn length(&self, member: &Member) -> f64 {
+        norm(self.span(member))
+    }
+
+    /// Adds the file's name, if there is one, to an error.
+    pub(super) fn locate(&self, error: InputError) -> InputError {
+        match &self.source {
+            Some(source) => error.within(source),
+            None => error,
+        }
+    }
+}

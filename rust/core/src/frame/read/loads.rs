@@ -1,0 +1,120 @@
+//! Load cases, loads and combinations.
+
+use super::{Ids, components, id, required_text};
+use crate::error::{Result, refuse};
+use crate::frame::format::{
+    self, END_INTENSITY_KEYS, FORCE_KEYS, INTENSITY_KEYS, MAX_LOADS_PER_MEMBER,
+};
+use crate::frame::model::{Combination, LoadCase, Member, MemberLoad, Model, NodalLoad, SpanLoad};
+use crate::frame::vector::{Axes, halves, norm};
+use crate::input::names::quoted;
+use crate::input::value::Value;
+
+/// A position past the end by this share of the length is the end, rounded by whoever typed it.
+const OVERSHOOT: f64 = 1e-3;
+
+pub fn load_case(record: &Value) -> Result<LoadCase> {
+    Ok(LoadCase { id: id(record), self_weight: record.number("self_weight").unwrap_or(0.0) })
+}
+
+pub fn nodal_load(record: &Value, ids: &Ids) -> Result<NodalLoad> {
+    Ok(NodalLoad {
+        case: ids.load_cases.find(required_text(record, "case"))?,
+        node: ids.nodes.find(required_text(record, "node"))?,
+        forces: components(record, FORCE_KEYS),
+    })
+}
+
+pub fn member_loads(document: &Value, ids: &Ids, model: &Model) -> Result<Vec<MemberLoad>> {
+    let mut counts = vec![0; model.members.len()];
+    format::MEMBER_LOADS.read(document, |record| {
+        let index = ids.members.find(required_text(record, "member"))?;
+        counts[index] += 1;
+        if counts[index] > MAX_LOADS_PER_MEMBER {
+            refuse!("passes the limit of {MAX_LOADS_PER_MEMBER} loads on one member");
+        }
+        let member = &model.members[index];
+        let load = MemberLoad {
+            case: ids.load_cases.find(required_text(record, "case"))?,
+            member: index,
+            in_local_axes: record.text("axes") == Some("local"),
+            load: span_load(record, model.length(member))?,
+        };
+        check_moment(&load, member, model)?;
+        Ok(load)
+    })
+}
+
+fn span_load(record: &Value, length: f64) -> Result<SpanLoad> {
+    let first_of =
+        |keys: &[&'static str]| keys.iter().copied().find(|key| record.get(key).is_some());
+    let position = |key: &str, default: f64| match record.number(key).unwrap_or(default) {
+        distance if (0.0..=length * (1.0 + OVERSHOOT)).contains(&distance) => {
+            Ok(distance.min(length))
+        }
+        distance => {
+            refuse!("{}: {distance} is off the member, whose length is {length}", quoted(key))
+        }
+    };
+    if record.get("at").is_some() {
+        if let Some(key) =
+            first_of(&[&INTENSITY_KEYS[..], &END_INTENSITY_KEYS, &["from", "to"]].concat())
+        {
+            refuse!("\"at\" makes this a point load, so {} needs a record of its own", quoted(key));
+        }
+        let [force, moment] = halves(&components(record, FORCE_KEYS));
+        return Ok(SpanLoad::Point { at: position("at", 0.0)?, force, moment });
+    }
+    if let Some(key) = first_of(&FORCE_KEYS) {
+        refuse!(
+            "{} is a point load and needs \"at\"; a load per length is wx, wy or wz",
+            quoted(key)
+        );
+    }
+    let (from, to) = (position("from", 0.0)?, position("to", length)?);
+    if from >= to {
+        refuse!("\"from\" ({from}) must be less than \"to\" ({to})");
+    }
+    let start = components(record, INTENSITY_KEYS);
+    let end = [0, 1, 2].map(|axis| record.number(END_INTENSITY_KEYS[axis]).unwrap_or(start[axis]));
+    Ok(SpanLoad::Line { from, to, intensity: [start, end] })
+}
+
+fn check_moment(load: &MemberLoad, member: &Member, model: &Model) -> Result<()> {
+    const ROUND_OFF: f64 = 1e-12;
+    let SpanLoad::Point { moment, .. } = load.load else { return Ok(()) };
+    if member.is_truss && moment != [0.0; 3] {
+        refuse!("a truss member cannot carry a moment; make it a beam");
+    }
+    let [torque, ..] = match load.in_local_axes {
+        true => moment,
+        false => Axes::of_member(model.span(member), 0.0).to_local(moment),
+    };
+    if member.released.iter().all(|end| end[3]) && torque.abs() > ROUND_OFF * norm(moment) {
+        refuse!("mechanism: this torque spins the member, which has rx released at both ends");
+    }
+    Ok(())
+}
+
+pub fn combinations(document: &Value, ids: &Ids) -> Result<Vec<Combination>> {
+    let combination = |record: &Value, factors| Combination {
+        id: id(record),
+        for_strength: record.text("limit_state") != Some("sls"),
+        for_deflection: record.text("limit_state") != Some("uls"),
+        factors,
+    };
+    if document.list(format::COMBINATIONS.key).is_empty() {
+        let cases = document.list(format::LOAD_CASES.key).iter().enumerate();
+        return Ok(cases.map(|(case, record)| combination(record, vec![(case, 1.0)])).collect());
+    }
+    format::COMBINATIONS.read(document, |record| {
+        let entries = record.get("factors").map_or(&[][..], Value::entries);
+        if entries.is_empty() {
+            refuse!("\"factors\" names no load case");
+        }
+        let factors = entries.iter().map(|(case, factor)| {
+            Ok((ids.load_cases.find(case)?, factor.as_number().unwrap_or_default()))
+        });
+        Ok(combination(record, factors.collect::<Result<_>>()?))
+    })
+}

@@ -1,0 +1,124 @@
+//! Nodes, supports and members.
+
+use std::collections::HashSet;
+
+use super::{Ids, components, directions, id, required_text};
+use crate::error::{Result, refuse};
+use crate::frame::format;
+use crate::frame::model::{DIRECTIONS, Member, Model, Node, StressLimit};
+use crate::input::names::{IdIndex, quoted};
+use crate::input::value::Value;
+
+const SHORTEST_MEMBER_M: f64 = 1e-6;
+
+pub fn nodes(document: &Value, ids: &Ids) -> Result<Vec<Node>> {
+    let mut nodes = format::NODES.read(document, |record| {
+        let position = components(record, ["x", "y", "z"]);
+        Ok(Node { id: id(record), position, fixed: [false; 6], springs: [0.0; 6] })
+    })?;
+    format::SUPPORTS.read(document, |record| {
+        if record.get("fix").is_none() && record.get("springs").is_none() {
+            refuse!("needs \"fix\" or \"springs\"");
+        }
+        let node = &mut nodes[ids.nodes.find(required_text(record, "node"))?];
+        let fixed = directions(record, "fix");
+        let springs = components(record.get("springs").unwrap_or(&Value::Null), DIRECTIONS);
+        for (direction, name) in DIRECTIONS.iter().enumerate() {
+            node.fixed[direction] |= fixed[direction];
+            node.springs[direction] += springs[direction];
+            if node.fixed[direction] && node.springs[direction] > 0.0 {
+                refuse!("{name} is both fixed and on a spring; choose one");
+            }
+        }
+        Ok(())
+    })?;
+    Ok(nodes)
+}
+
+pub fn members(document: &Value, ids: &Ids, model: &Model) -> Result<Vec<Member>> {
+    // Unlike `ids.sections`, this includes the sections made from areas.
+    let sections = IdIndex::new("section", model.sections.iter().map(|section| &*section.id))?;
+    let mut groups_fit_for_beams = HashSet::new();
+    format::MEMBERS.read(document, |record| {
+        let node =
+            |key| ids.nodes.find(required_text(record, key)).map_err(|e| e.within(quoted(key)));
+        let member = Member {
+            id: id(record),
+            nodes: [node("start")?, node("end")?],
+            is_truss: record.text("type") == Some("truss"),
+            material: ids.materials.find(required_text(record, "material"))?,
+            section: record.text("section").map(|id| sections.find(id)).transpose()?,
+            group: record.text("group").map(|id| ids.groups.find(id)).transpose()?,
+            roll_degrees: record.number("roll").unwrap_or(0.0),
+            released: [directions(record, "release_start"), directions(record, "release_end")],
+        };
+        check_length(&member, model)?;
+        check_releases(&member)?;
+        check_material(&member, model)?;
+        match (member.section, member.group) {
+            (None, None) => refuse!("needs a \"section\" or a \"group\""),
+            (Some(section), _) => model.check_section(&member, section)?,
+            _ => {}
+        }
+        if let Some(group) = member.group
+            && !member.is_truss
+            && groups_fit_for_beams.insert(group)
+        {
+            let group = &model.groups[group];
+            let mut candidates = group.candidates.iter();
+            candidates
+                .try_for_each(|&section| model.check_section(&member, section))
+                .map_err(|error| error.within(format!("group {}", quoted(&group.id))))?;
+        }
+        Ok(member)
+    })
+}
+
+fn check_length(member: &Member, model: &Model) -> Result<()> {
+    if model.length(member) < model.units.length_of(SHORTEST_MEMBER_M) {
+        let [start, end] = member.nodes.map(|node| quoted(&model.nodes[node].id));
+        refuse!("zero length: its start {start} and its end {end} are at the same position");
+    }
+    Ok(())
+}
+
+fn check_releases(member: &Member) -> Result<()> {
+    let [start, end] = member.released;
+    if member.is_truss {
+        // Releasing a truss member's moments is redundant, and harmless.
+        if let Some(direction) = (0..3).find(|&direction| start[direction] || end[direction]) {
+            refuse!("a truss member cannot release {}; make it a beam", DIRECTIONS[direction]);
+        }
+        return Ok(());
+    }
+    let both = |direction: usize| start[direction] && end[direction];
+    let either = |direction: usize| start[direction] || end[direction];
+    if let Some(direction) = (0..3).find(|&direction| both(direction)) {
+        refuse!("mechanism: with {} released at both ends it slides freely", DIRECTIONS[direction]);
+    }
+    for (shear, moment) in [(1, 5), (2, 4)] {
+        if either(shear) && both(moment) {
+            let (shear, moment) = (DIRECTIONS[shear], DIRECTIONS[moment]);
+            refuse!(
+                "mechanism: with {shear} released, and {moment} at both ends, it swings freely"
+            );
+        }
+    }
+    Ok(())
+}
+
+fn check_material(member: &Member, model: &Model) -> Result<()> {
+    let material = &model.materials[member.material];
+    if !member.is_truss && material.shear_modulus.is_none() {
+        refuse!("material {} has no \"nu\", which a beam needs", quoted(&material.id));
+    }
+    if matches!(model.limits.stress, Some(StressLimit::Yield)) && material.yield_strength.is_none()
+    {
+        refuse!(
+            "material {} has no \"fy\" and the limits give no \"tension\" and \"compression\"; \
+             the stress check needs one or the other",
+            quoted(&material.id)
+        );
+    }
+    Ok(())
+}

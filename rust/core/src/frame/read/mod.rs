@@ -1,0 +1,160 @@
+//! Builds a [`Model`] from a document: resolves ids and refuses what cannot be analysed.
+
+mod limits;
+mod loads;
+mod members;
+mod properties;
+mod warnings;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::format::{self, KIND, VERSION};
+use super::model::{DIRECTIONS, Limits, Model};
+use super::units::Units;
+use crate::error::{Result, refuse};
+use crate::input::names::{IdIndex, quoted};
+use crate::input::schema::{Table, as_number, normalise_record};
+use crate::input::text;
+use crate::input::value::Value;
+
+impl Model {
+    /// Reads a model file. Errors, now and in later analyses, name the file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Arc<Self>> {
+        let source = path.as_ref().display().to_string();
+        let bytes = text::read_file(path.as_ref()).map_err(|error| error.within(&source))?;
+        Self::from_bytes(&bytes, Some(&source))
+    }
+
+    /// Reads the contents of a model file; `source` is what errors call it.
+    pub fn from_bytes(bytes: &[u8], source: Option<&str>) -> Result<Arc<Self>> {
+        let read = || {
+            text::check_size(bytes.len() as u64)?;
+            let (text, encoding_warning) = text::decode(bytes)?;
+            let mut model = from_document(Value::parse(&text)?)?;
+            model.warnings.extend(encoding_warning);
+            model.source = source.map(str::to_owned);
+            Ok(Arc::new(model))
+        };
+        read().map_err(|error: crate::InputError| match source {
+            Some(source) => error.within(source),
+            None => error,
+        })
+    }
+}
+
+/// Comes before the check of keys: another kind or a newer version has keys we do not know.
+fn check_header(document: &Value) -> Result<()> {
+    if let Some(kind) = document.get_in_any_case("kind").and_then(Value::as_text)
+        && !kind.trim().eq_ignore_ascii_case(KIND)
+    {
+        refuse!("\"kind\" is {}, but a model of kind \"{KIND}\" is needed", quoted(kind));
+    }
+    if let Some(given) = document.get_in_any_case("version").filter(|given| **given != Value::Null)
+    {
+        let version = as_number(given).map_err(|error| error.within("\"version\""))?;
+        if version > VERSION as f64 {
+            refuse!(
+                "format version {given} is newer than this bldopt reads ({VERSION}); upgrade bldopt"
+            );
+        }
+        if version != VERSION as f64 {
+            refuse!("there is no format version {given}; this bldopt reads version {VERSION}");
+        }
+    }
+    Ok(())
+}
+
+fn from_document(mut document: Value) -> Result<Model> {
+    check_header(&document)?;
+    normalise_record(&mut document, format::DOCUMENT)?;
+    for table in [format::NODES, format::MEMBERS, format::LOAD_CASES] {
+        if document.list(table.key).is_empty() {
+            refuse!(
+                "{} is missing or empty; a model needs at least one {}",
+                quoted(table.key),
+                table.noun
+            );
+        }
+    }
+    let document = Arc::new(document);
+    let ids = Ids::new(&document)?;
+    let units = document.get("units").expect("the schema requires units");
+    let [length, force, mass] = ["length", "force", "mass"].map(|key| required_text(units, key));
+    let mut model = Model {
+        title: document.text("title").unwrap_or_default().to_owned(),
+        units: Units::named(length, force, mass).expect("the schema knows the units"),
+        shear_deformation: document.flag("shear_deformation").unwrap_or(false),
+        materials: format::MATERIALS.read(&document, properties::material)?,
+        sections: format::SECTIONS.read(&document, properties::section)?,
+        nodes: members::nodes(&document, &ids)?,
+        members: Vec::new(),
+        load_cases: format::LOAD_CASES.read(&document, loads::load_case)?,
+        nodal_loads: format::NODAL_LOADS
+            .read(&document, |record| loads::nodal_load(record, &ids))?,
+        member_loads: Vec::new(),
+        combinations: loads::combinations(&document, &ids)?,
+        groups: Vec::new(),
+        limits: Limits::default(),
+        warnings: Vec::new(),
+        source: None,
+        document: Arc::clone(&document),
+    };
+    // Each of these is checked against what has been read before it.
+    model.limits = limits::limits(&document, &ids, model.nodes.len())?;
+    model.groups = properties::groups(&document, &ids, &mut model.sections)?;
+    model.members = members::members(&document, &ids, &model)?;
+    model.member_loads = loads::member_loads(&document, &ids, &model)?;
+    model.warnings = warnings::warnings(&model);
+
+    let (parts, cases) = (model.nodes.len() + model.members.len(), model.load_cases.len());
+    if parts * cases > format::MAX_RESULT_ROWS {
+        let limit = format::MAX_RESULT_ROWS;
+        refuse!("{parts} nodes and members times {cases} load cases passes the limit of {limit}");
+    }
+    Ok(model)
+}
+
+struct Ids<'a> {
+    materials: IdIndex<'a>,
+    sections: IdIndex<'a>,
+    nodes: IdIndex<'a>,
+    members: IdIndex<'a>,
+    load_cases: IdIndex<'a>,
+    groups: IdIndex<'a>,
+}
+
+impl<'a> Ids<'a> {
+    fn new(document: &'a Value) -> Result<Self> {
+        let index = |table: &Table| {
+            let records = document.list(table.key).iter();
+            IdIndex::new(table.noun, records.map(|record| required_text(record, "id")))
+        };
+        index(format::COMBINATIONS)?;
+        Ok(Self {
+            materials: index(format::MATERIALS)?,
+            sections: index(format::SECTIONS)?,
+            nodes: index(format::NODES)?,
+            members: index(format::MEMBERS)?,
+            load_cases: index(format::LOAD_CASES)?,
+            groups: index(format::GROUPS)?,
+        })
+    }
+}
+
+fn required_text<'a>(record: &'a Value, key: &str) -> &'a str {
+    record.text(key).expect("the schema requires this key")
+}
+
+fn id(record: &Value) -> String {
+    required_text(record, "id").to_owned()
+}
+
+/// Absent components are zero.
+fn components<const N: usize>(record: &Value, keys: [&str; N]) -> [f64; N] {
+    keys.map(|key| record.number(key).unwrap_or(0.0))
+}
+
+fn directions(record: &Value, key: &str) -> [bool; 6] {
+    DIRECTIONS.map(|direction| record.texts(key).any(|listed| listed == direction))
+}

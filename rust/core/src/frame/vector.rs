@@ -1,0 +1,82 @@
+//! Three-component vectors.
+
+pub type Vector = [f64; 3];
+
+pub const AXES: [Vector; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+
+#[inline(always)]
+pub fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+#[inline(always)]
+pub fn scale(a: Vector, factor: f64) -> Vector {
+    [a[0] * factor, a[1] * factor, a[2] * factor]
+}
+
+#[inline(always)]
+pub fn add(a: Vector, b: Vector) -> Vector {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
+}
+
+#[inline(always)]
+pub fn subtract(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+pub fn norm(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// The index of the component of largest magnitude.
+pub fn dominant(a: Vector) -> usize {
+    (1..3).fold(0, |best, index| if a[index].abs() > a[best].abs() { index } else { best })
+}
+
+/// Splits a node's six values into translation and rotation, or force and moment.
+#[inline(always)]
+pub fn halves(six: &[f64; 6]) -> [Vector; 2] {
+    [[six[0], six[1], six[2]], [six[3], six[4], six[5]]]
+}
+
+#[inline(always)]
+pub fn join([a, b]: [Vector; 2]) -> [f64; 6] {
+    [a[0], a[1], a[2], b[0], b[1], b[2]]
+}
+
+/// A member's local x, y and z, in global axes.
+#[derive(Debug, Clone)]
+pub struct Axes(pub [Vector; 3]);
+
+impl Axes {
+    /// A member leaning less than this (radians) counts as vertical, so that round-off in its
+    /// coordinates cannot turn its section.
+    const VERTICAL_TOLERANCE: f64 = 1e-6;
+
+    pub fn of_member(span: Vector, roll_degrees: f64) -> Self {
+        let unit = |a| scale(a, 1.0 / norm(a));
+        let x = unit(span);
+        let y = match x[0].hypot(x[1]) < Self::VERTICAL_TOLERANCE {
+            true => unit(subtract(AXES[1], scale(x, x[1]))),
+            false => unit(cross(AXES[2], x)),
+        };
+        let z = cross(x, y);
+        let (sin, cos) = roll_degrees.to_radians().sin_cos();
+        Self([x, add(scale(y, cos), scale(z, sin)), subtract(scale(z, cos), scale(y, sin))])
+    }
+
+    #[inline(always)]
+    pub fn to_local(&self, global: Vector) -> Vector {
+        [dot(self.0[0], global), dot(self.0[1], global), dot(self.0[2], global)]
+    }
+
+    #[inline(always)]
+    pub fn to_global(&self, local: Vector) -> Vector {
+        let [x, y, z] = self.0;
+        add(add(scale(x, local[0]), scale(y, local[1])), scale(z, local[2]))
+    }
+}

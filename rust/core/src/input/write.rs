@@ -1,0 +1,56 @@
+//! Writes a document as plain JSON, one record of a table to a line, so that versions diff well.
+
+use super::value::Value;
+
+pub fn to_json(document: &Value) -> String {
+    let mut out = String::new();
+    write_joined(&mut out, document.entries(), ["{\n ", ",\n ", "\n}\n"], |out, (key, value)| {
+        write_key(out, key);
+        match value {
+            Value::List(records) if !records.is_empty() => {
+                write_joined(out, records, ["[\n  ", ",\n  ", "\n ]"], write_inline);
+            }
+            _ => write_inline(out, value),
+        }
+    });
+    out
+}
+
+fn write_inline(out: &mut String, value: &Value) {
+    match value {
+        Value::Text(text) => write_text(out, text),
+        Value::List(items) => write_joined(out, items, ["[", ", ", "]"], write_inline),
+        Value::Record(entries) => {
+            write_joined(out, entries, ["{", ", ", "}"], |out, (key, value)| {
+                write_key(out, key);
+                write_inline(out, value);
+            })
+        }
+        scalar => out.push_str(&scalar.to_string()),
+    }
+}
+
+fn write_key(out: &mut String, key: &str) {
+    write_text(out, key);
+    out.push_str(": ");
+}
+
+fn write_text(out: &mut String, text: &str) {
+    out.push_str(&serde_json::Value::from(text).to_string());
+}
+
+fn write_joined<T>(
+    out: &mut String,
+    items: &[T],
+    [open, separator, close]: [&str; 3],
+    write_item: impl Fn(&mut String, &T),
+) {
+    out.push_str(open);
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 {
+            out.push_str(separator);
+        }
+        write_item(out, item);
+    }
+    out.push_str(close);
+}

@@ -1,0 +1,139 @@
+//! The ordering and the pattern of a matrix made of dense blocks.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::amd;
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+
+use crate::error::{InputError, Result, refuse};
+
+/// 8 GB of values; it also keeps every index within 32 bits.
+const MAX_FACTOR_ENTRIES: f64 = 1e9;
+
+/// The lower triangle, by columns. Equations are numbered in the order they are eliminated, so
+/// nothing is permuted when values change.
+#[derive(Debug)]
+pub struct Pattern {
+    first_equation: Vec<u32>,
+    column_starts: Vec<u32>,
+    rows: Vec<u32>,
+}
+
+pub(super) fn out_of_memory<E>(_: E) -> InputError {
+    InputError::new("the model is too large for this machine's memory")
+}
+
+impl Pattern {
+    /// Block `i` has `block_sizes[i]` equations; each link couples all those of two blocks.
+    pub fn new(block_sizes: &[usize], links: impl Iterator<Item = [usize; 2]>) -> Result<Self> {
+        let mut neighbours = vec![Vec::new(); block_sizes.len()];
+        for [a, b] in links.filter(|&[a, b]| a != b && block_sizes[a] * block_sizes[b] > 0) {
+            neighbours[a].push(b as u32);
+            neighbours[b].push(a as u32);
+        }
+        for list in &mut neighbours {
+            list.sort_unstable();
+            list.dedup();
+        }
+        let order = elimination_order(block_sizes, &neighbours)?;
+        let mut first_equation = vec![0; block_sizes.len()];
+        let mut next = 0;
+        for &block in &order {
+            first_equation[block] = next;
+            next += block_sizes[block] as u32;
+        }
+
+        let equations =
+            |block: usize| first_equation[block]..first_equation[block] + block_sizes[block] as u32;
+        let (mut column_starts, mut rows) = (vec![0], Vec::new());
+        for &block in &order {
+            let own = equations(block);
+            let coupled = neighbours[block].iter().flat_map(|&other| equations(other as usize));
+            let mut below: Vec<_> = coupled.filter(|&row| row >= own.end).collect();
+            below.sort_unstable();
+            for column in own.clone() {
+                rows.extend((column..own.end).chain(below.iter().copied()));
+                column_starts.push(rows.len() as u32);
+            }
+        }
+        Ok(Self { first_equation, column_starts, rows })
+    }
+
+    pub fn equation_count(&self) -> usize {
+        self.column_starts.len() - 1
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn first_equation(&self, block: usize) -> usize {
+        self.first_equation[block] as usize
+    }
+
+    /// Where the value coupling two equations is stored. Their blocks must be the same or linked.
+    pub fn slot(&self, a: usize, b: usize) -> usize {
+        let (row, column) = (a.max(b) as u32, a.min(b));
+        let start = self.diagonal_slot(column);
+        let rows = &self.rows[start..self.column_starts[column + 1] as usize];
+        start + rows.binary_search(&row).expect("the equations are coupled")
+    }
+
+    pub fn diagonal_slot(&self, equation: usize) -> usize {
+        self.column_starts[equation] as usize
+    }
+
+    /// Adds `factor` times the outer product of a sparse vector with itself.
+    pub fn add_outer_product(
+        &self,
+        matrix: &mut [f64],
+        factor: f64,
+        vector: impl Iterator<Item = (usize, f64)> + Clone,
+    ) {
+        for (row, a) in vector.clone() {
+            for (column, b) in vector.clone().filter(|&(column, _)| column <= row) {
+                matrix[self.slot(row, column)] += factor * a * b;
+            }
+        }
+    }
+
+    pub(super) fn symbolic(&self) -> SymbolicSparseColMatRef<'_, u32> {
+        let size = self.equation_count();
+        SymbolicSparseColMatRef::new_checked(size, size, &self.column_starts, None, &self.rows)
+    }
+
+    pub(super) fn with_values<'a>(&'a self, values: &'a [f64]) -> SparseColMatRef<'a, u32, f64> {
+        SparseColMatRef::new(self.symbolic(), &values[..self.entry_count()])
+    }
+}
+
+/// Approximate minimum degree on whole blocks, which keeps each block's equations together.
+fn elimination_order(block_sizes: &[usize], neighbours: &[Vec<u32>]) -> Result<Vec<usize>> {
+    let count = block_sizes.len();
+    let rows = neighbours.concat();
+    let mut starts = vec![0];
+    for list in neighbours {
+        starts.push(starts[starts.len() - 1] + list.len() as u32);
+    }
+    let graph = SymbolicSparseColMatRef::new_checked(count, count, &starts, None, &rows);
+    let (mut order, mut inverse) = (vec![0_u32; count], vec![0_u32; count]);
+    let mut scratch =
+        MemBuffer::try_new(amd::order_scratch::<u32>(count, rows.len())).map_err(out_of_memory)?;
+    let cost = amd::order(
+        &mut order,
+        &mut inverse,
+        graph,
+        Default::default(),
+        MemStack::new(&mut scratch),
+    )
+    .map_err(out_of_memory)?;
+
+    let largest_block = block_sizes.iter().copied().max().unwrap_or(0) as f64;
+    let entries = (cost.n_div + count as f64) * largest_block.powi(2);
+    if entries > MAX_FACTOR_ENTRIES {
+        refuse!(
+            "the factor of the stiffness matrix would hold about {entries:.1e} numbers; \
+             the limit is {MAX_FACTOR_ENTRIES:e}"
+        );
+    }
+    Ok(order.into_iter().map(|block| block as usize).collect())
+}

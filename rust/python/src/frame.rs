@@ -1,0 +1,278 @@
+//! Frame models, solvers and analyses.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use bldopt_core::frame::{Analysis, MemberCheck, Model, Ratio, Solver};
+use numpy::{PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::raise;
+
+type Floats<'py> = Bound<'py, PyArray1<f64>>;
+type Table<'py> = PyResult<Bound<'py, PyArray2<f64>>>;
+type Cube<'py> = PyResult<Bound<'py, PyArray3<f64>>>;
+type Design<'py> = PyReadonlyArray1<'py, isize>;
+
+/// A negative index becomes one that the engine refuses.
+fn indices(design: &Design) -> Vec<usize> {
+    design.as_array().iter().map(|&index| index as usize).collect()
+}
+
+fn index_array<'py>(py: Python<'py>, indices: &[usize]) -> Bound<'py, PyArray1<isize>> {
+    PyArray1::from_iter(py, indices.iter().map(|&index| index as isize))
+}
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct FrameModel(Arc<Model>);
+
+#[pymethods]
+impl FrameModel {
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| Model::load(path)).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python, bytes: &[u8], source: Option<&str>) -> PyResult<Self> {
+        py.detach(|| Model::from_bytes(bytes, source)).map(Self).map_err(raise)
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    fn units(&self) -> (&str, &str, &str) {
+        let units = &self.0.units;
+        (units.length.name, units.force.name, units.mass.name)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.clone()
+    }
+
+    fn has_limits(&self) -> bool {
+        !self.0.limits.is_empty()
+    }
+
+    fn node_ids(&self) -> Vec<&str> {
+        self.0.nodes.iter().map(|node| &*node.id).collect()
+    }
+
+    fn member_ids(&self) -> Vec<&str> {
+        self.0.members.iter().map(|member| &*member.id).collect()
+    }
+
+    fn section_ids(&self) -> Vec<&str> {
+        self.0.sections.iter().map(|section| &*section.id).collect()
+    }
+
+    fn case_ids(&self) -> Vec<&str> {
+        self.0.load_cases.iter().map(|case| &*case.id).collect()
+    }
+
+    fn combination_ids(&self) -> Vec<&str> {
+        self.0.combinations.iter().map(|combination| &*combination.id).collect()
+    }
+
+    fn combination_factors(&self) -> Vec<Vec<(usize, f64)>> {
+        self.0.combinations.iter().map(|combination| combination.factors.clone()).collect()
+    }
+
+    fn supported_nodes(&self) -> Vec<usize> {
+        (0..self.0.nodes.len()).filter(|&node| self.0.nodes[node].is_support()).collect()
+    }
+
+    fn members_without_section(&self) -> Vec<usize> {
+        (0..self.0.members.len())
+            .filter(|&member| self.0.members[member].section.is_none())
+            .collect()
+    }
+
+    fn lengths<'py>(&self, py: Python<'py>) -> Floats<'py> {
+        PyArray1::from_iter(py, self.0.members.iter().map(|member| self.0.length(member)))
+    }
+
+    fn section_areas<'py>(&self, py: Python<'py>) -> Floats<'py> {
+        PyArray1::from_iter(py, self.0.sections.iter().map(|section| section.area))
+    }
+
+    fn candidates(&self) -> Vec<Vec<usize>> {
+        self.0.groups.iter().map(|group| group.candidates.clone()).collect()
+    }
+
+    fn variables(&self) -> Vec<(usize, Vec<usize>)> {
+        self.0.variables().into_iter().map(|variable| (variable.group, variable.members)).collect()
+    }
+
+    fn design<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
+        index_array(py, &self.0.design())
+    }
+
+    fn design_with<'py>(
+        &self,
+        py: Python<'py>,
+        changes: Vec<(String, String)>,
+    ) -> PyResult<Bound<'py, PyArray1<isize>>> {
+        Ok(index_array(py, &self.0.design_with(&changes).map_err(raise)?))
+    }
+
+    fn with_design(&self, design: Design) -> PyResult<Self> {
+        self.0.with_design(&indices(&design)).map(Self).map_err(raise)
+    }
+
+    fn mass(&self) -> f64 {
+        self.0.mass(&self.0.design())
+    }
+}
+
+/// Python threads that share a solver take turns.
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct FrameSolver(Mutex<Solver>);
+
+impl FrameSolver {
+    fn lock(&self) -> MutexGuard<'_, Solver> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl FrameSolver {
+    #[new]
+    fn new(py: Python, model: &FrameModel, threads: usize) -> PyResult<Self> {
+        let solver = py.detach(|| Solver::new(Arc::clone(&model.0), threads)).map_err(raise)?;
+        Ok(Self(Mutex::new(solver)))
+    }
+
+    fn equation_count(&self) -> usize {
+        self.lock().equation_count()
+    }
+
+    fn factor_flops(&self) -> f64 {
+        self.lock().factor_flops()
+    }
+
+    fn analyze(&self, py: Python, design: Design) -> PyResult<FrameAnalysis> {
+        let design = indices(&design);
+        py.detach(|| self.lock().analyze(&design)).map(FrameAnalysis).map_err(raise)
+    }
+
+    fn virtual_work_density<'py>(
+        &self,
+        py: Python<'py>,
+        analysis: &FrameAnalysis,
+    ) -> PyResult<Floats<'py>> {
+        let densities =
+            py.detach(|| self.lock().virtual_work_density(&analysis.0)).map_err(raise)?;
+        Ok(PyArray1::from_vec(py, densities))
+    }
+}
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct FrameAnalysis(Analysis);
+
+impl FrameAnalysis {
+    fn ratios<'py>(
+        &self,
+        py: Python<'py>,
+        check: impl Fn(&MemberCheck) -> Option<Ratio>,
+    ) -> Floats<'py> {
+        PyArray1::from_iter(
+            py,
+            self.0.members.iter().map(|member| check(member).map_or(0.0, |ratio| ratio.value)),
+        )
+    }
+
+    /// An array by part (node or member), case and component.
+    fn cube<'py, const N: usize>(
+        &self,
+        py: Python<'py>,
+        parts: usize,
+        row: impl Fn(usize, usize) -> [f64; N],
+    ) -> Cube<'py> {
+        let cases = self.0.model().load_cases.len();
+        let mut values = Vec::with_capacity(parts * cases * N);
+        for part in 0..parts {
+            (0..cases).for_each(|case| values.extend(row(part, case)));
+        }
+        PyArray1::from_vec(py, values).reshape([parts, cases, N])
+    }
+}
+
+#[pymethods]
+impl FrameAnalysis {
+    fn mass(&self) -> f64 {
+        self.0.mass
+    }
+
+    fn max_utilisation(&self) -> f64 {
+        self.0.max_utilisation()
+    }
+
+    fn design<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
+        index_array(py, self.0.design())
+    }
+
+    fn utilisation<'py>(&self, py: Python<'py>) -> Floats<'py> {
+        PyArray1::from_iter(py, self.0.members.iter().map(MemberCheck::utilisation))
+    }
+
+    fn stress_ratios<'py>(&self, py: Python<'py>) -> Floats<'py> {
+        self.ratios(py, |member| member.stress)
+    }
+
+    fn deflection_ratios<'py>(&self, py: Python<'py>) -> Floats<'py> {
+        self.ratios(py, |member| member.deflection)
+    }
+
+    fn governing(&self) -> Vec<Option<(&'static str, usize)>> {
+        let members = self.0.members.iter();
+        members
+            .map(|member| member.governing().map(|(check, ratio)| (check, ratio.combination)))
+            .collect()
+    }
+
+    fn worst_members(&self) -> Vec<(&'static str, usize, usize, f64)> {
+        let worst = self.0.worst_members().into_iter();
+        worst
+            .map(|(check, member, ratio)| (check, member, ratio.combination, ratio.value))
+            .collect()
+    }
+
+    fn worst_displacement(&self) -> Option<(usize, usize, usize, f64, f64)> {
+        let worst = self.0.worst_displacement?;
+        Some((worst.node, worst.direction, worst.combination, worst.value, worst.ratio))
+    }
+
+    fn displacements<'py>(&self, py: Python<'py>) -> Cube<'py> {
+        self.cube(py, self.0.model().nodes.len(), |node, case| self.0.displacement(node, case))
+    }
+
+    fn reactions<'py>(&self, py: Python<'py>) -> Cube<'py> {
+        let model = self.0.model();
+        let reactions = self.0.reactions().into_flattened();
+        PyArray1::from_vec(py, reactions).reshape([model.nodes.len(), model.load_cases.len(), 6])
+    }
+
+    fn end_forces<'py>(&self, py: Python<'py>) -> Cube<'py> {
+        self.cube::<12>(py, self.0.members.len(), |member, case| {
+            self.0.end_forces(member, case).as_flattened().try_into().expect("two ends of six")
+        })
+    }
+
+    fn along<'py>(
+        &self,
+        py: Python<'py>,
+        member: usize,
+        factors: Vec<(usize, f64)>,
+        positions: Vec<f64>,
+    ) -> Table<'py> {
+        let points = self.0.along(member, &factors, &positions).map_err(raise)?;
+        let rows = points.iter().flat_map(|point| point.forces.into_iter().chain(point.deflection));
+        PyArray1::from_iter(py, rows).reshape([points.len(), 8])
+    }
+}

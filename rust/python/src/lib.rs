@@ -1,0 +1,21 @@
+//! `bldopt._core`: converts types between Python and the engine, and does nothing else.
+
+mod frame;
+
+use pyo3::prelude::*;
+
+pyo3::import_exception!(bldopt.errors, InputError);
+
+fn raise(error: bldopt_core::InputError) -> PyErr {
+    InputError::new_err(error.to_string())
+}
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("DIRECTIONS", bldopt_core::frame::DIRECTIONS)?;
+    module.add("FEASIBLE_RATIO", bldopt_core::frame::FEASIBLE_RATIO)?;
+    module.add_class::<frame::FrameModel>()?;
+    module.add_class::<frame::FrameSolver>()?;
+    module.add_class::<frame::FrameAnalysis>()
+}
