@@ -55,8 +55,8 @@ impl FrameModel {
         self.0.warnings.clone()
     }
 
-    fn has_limits(&self) -> bool {
-        !self.0.limits.is_empty()
+    fn is_checked(&self) -> bool {
+        self.0.is_checked()
     }
 
     fn node_ids(&self) -> Vec<&str> {
@@ -69,6 +69,10 @@ impl FrameModel {
 
     fn section_ids(&self) -> Vec<&str> {
         self.0.sections.iter().map(|section| &*section.id).collect()
+    }
+
+    fn group_ids(&self) -> Vec<&str> {
+        self.0.groups.iter().map(|group| &*group.id).collect()
     }
 
     fn case_ids(&self) -> Vec<&str> {
@@ -127,6 +131,10 @@ impl FrameModel {
 
     fn mass(&self) -> f64 {
         self.0.mass(&self.0.design())
+    }
+
+    fn check_sizable(&self) -> PyResult<()> {
+        self.0.check_sizable().map_err(raise)
     }
 }
 

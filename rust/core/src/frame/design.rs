@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::format::{self, KIND, VERSION};
 use super::model::{Member, Model};
-use crate::error::{Result, refuse};
+use crate::error::{InputError, Result, refuse};
 use crate::input::names::{IdIndex, quoted};
 use crate::input::value::Value;
 use crate::input::write::to_json;
@@ -29,6 +29,18 @@ impl Model {
             members.chunks(size).map(move |members| Variable { group, members: members.to_vec() })
         });
         variables.collect()
+    }
+
+    /// Refuses a model in which sizing has nothing to choose, or nothing to hold it back.
+    pub fn check_sizable(&self) -> Result<()> {
+        let problem = if self.members.iter().all(|member| member.group.is_none()) {
+            "nothing to size: no member has a \"group\" with candidate sections"
+        } else if !self.is_checked() {
+            "nothing to size for: the model has no \"limits\" that a combination is checked against"
+        } else {
+            return Ok(());
+        };
+        Err(self.locate(InputError::new(problem)))
     }
 
     /// The model's own sections. A member without one takes the largest given among those it is

@@ -147,10 +147,6 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub fn is_empty(&self) -> bool {
-        self.stress.is_none() && !self.limits_movement()
-    }
-
     pub(super) fn limits_movement(&self) -> bool {
         self.member_deflection.is_some() || !self.displacements.is_empty()
     }
@@ -182,6 +178,14 @@ impl Model {
 
     pub fn length(&self, member: &Member) -> f64 {
         norm(self.span(member))
+    }
+
+    /// Whether any limit applies under any combination.
+    pub fn is_checked(&self) -> bool {
+        let (strength, movement) = (self.limits.stress.is_some(), self.limits.limits_movement());
+        self.combinations
+            .iter()
+            .any(|each| each.for_strength && strength || each.for_deflection && movement)
     }
 
     /// Adds the file's name, if there is one, to an error.

@@ -48,7 +48,7 @@ impl Solver {
         let threads = thread_pool(threads, model.members.len() / MEMBERS_PER_TASK)?;
         let structure = Arc::new(Structure::new(model)?);
         let mut matrix = StiffnessMatrix::new(&structure);
-        let mut factor = Cholesky::new(&structure.freedoms.pattern, structure.case_count())?;
+        let mut factor = Cholesky::new(&structure.freedoms.pattern)?;
         check_geometry(&structure, &mut matrix, &mut factor)?;
         Ok(Self {
             checker: Checker::new(&structure),

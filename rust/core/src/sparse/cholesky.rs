@@ -1,5 +1,6 @@
 //! faer's supernodal Cholesky: the pattern is analysed once, and refactorising allocates nothing.
 
+use faer::Par;
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::sparse::linalg::cholesky::simplicial::{
@@ -8,20 +9,21 @@ use faer::sparse::linalg::cholesky::simplicial::{
 use faer::sparse::linalg::cholesky::supernodal::{
     self, SupernodalLltRef, SymbolicSupernodalCholesky,
 };
-use faer::{Conj, MatMut, Par};
 
 use super::pattern::{Pattern, out_of_memory};
+use super::substitution::Substitution;
 use crate::error::Result;
 
 pub struct Cholesky {
     symbolic: SymbolicSupernodalCholesky<u32>,
     values: Vec<f64>,
     scratch: MemBuffer,
+    workspace: Vec<f64>,
     flops: f64,
 }
 
 impl Cholesky {
-    pub fn new(pattern: &Pattern, max_right_hand_sides: usize) -> Result<Self> {
+    pub fn new(pattern: &Pattern) -> Result<Self> {
         let size = pattern.equation_count();
         let upper = pattern.symbolic().transpose().to_col_major().map_err(out_of_memory)?;
         let need = StackReq::or(
@@ -42,13 +44,10 @@ impl Cholesky {
         )
         .map_err(out_of_memory)?;
 
-        let need = StackReq::or(
-            supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
-                &symbolic,
-                Par::Seq,
-                Default::default(),
-            ),
-            symbolic.solve_in_place_scratch::<f64>(max_right_hand_sides, Par::Seq),
+        let need = supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
+            &symbolic,
+            Par::Seq,
+            Default::default(),
         );
         let mut values = Vec::new();
         values.try_reserve_exact(symbolic.len_val()).map_err(out_of_memory)?;
@@ -57,6 +56,7 @@ impl Cholesky {
             symbolic,
             values,
             scratch: MemBuffer::try_new(need).map_err(out_of_memory)?,
+            workspace: Vec::new(),
             flops: column_counts.iter().map(|&count| f64::from(count).powi(2)).sum(),
         })
     }
@@ -94,14 +94,13 @@ impl Cholesky {
 
     /// Overwrites right-hand sides with solutions. Each equation's `count` values are adjacent.
     pub fn solve(&mut self, values: &mut [f64], count: usize) {
-        let sides = MatMut::from_row_major_slice_mut(values, self.symbolic.nrows(), count);
-        let stack = MemStack::new(&mut self.scratch);
-        SupernodalLltRef::new(&self.symbolic, &self.values).solve_in_place_with_conj(
-            Conj::No,
-            sides,
-            Par::Seq,
-            stack,
-        );
+        let factor = SupernodalLltRef::new(&self.symbolic, &self.values);
+        pulp::Arch::new().dispatch(Substitution {
+            factor,
+            values,
+            count,
+            workspace: &mut self.workspace,
+        });
     }
 
     fn diagonal(&self) -> impl Iterator<Item = f64> {
@@ -122,7 +121,7 @@ pub fn dependent_equations(
 ) -> Result<Vec<usize>> {
     // A huge pivot in place of a vanishing one holds its equation, and marks it.
     const HELD: f64 = 1e100;
-    let mut factor = Cholesky::new(pattern, 0)?;
+    let mut factor = Cholesky::new(pattern)?;
     let need = supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, f64>(
         &factor.symbolic,
         Par::Seq,

@@ -2,6 +2,7 @@
 
 mod cholesky;
 mod pattern;
+mod substitution;
 
 pub use cholesky::{Cholesky, dependent_equations};
 pub use pattern::Pattern;

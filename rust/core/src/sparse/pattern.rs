@@ -2,7 +2,7 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::amd;
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat, SymbolicSparseColMatRef};
 
 use crate::error::{InputError, Result, refuse};
 
@@ -14,8 +14,7 @@ const MAX_FACTOR_ENTRIES: f64 = 1e9;
 #[derive(Debug)]
 pub struct Pattern {
     first_equation: Vec<u32>,
-    column_starts: Vec<u32>,
-    rows: Vec<u32>,
+    entries: SymbolicSparseColMat<u32>,
 }
 
 pub(super) fn out_of_memory<E>(_: E) -> InputError {
@@ -55,15 +54,17 @@ impl Pattern {
                 column_starts.push(rows.len() as u32);
             }
         }
-        Ok(Self { first_equation, column_starts, rows })
+        let size = next as usize;
+        let entries = SymbolicSparseColMat::new_checked(size, size, column_starts, None, rows);
+        Ok(Self { first_equation, entries })
     }
 
     pub fn equation_count(&self) -> usize {
-        self.column_starts.len() - 1
+        self.entries.ncols()
     }
 
     pub fn entry_count(&self) -> usize {
-        self.rows.len()
+        self.entries.row_idx().len()
     }
 
     pub fn first_equation(&self, block: usize) -> usize {
@@ -74,12 +75,12 @@ impl Pattern {
     pub fn slot(&self, a: usize, b: usize) -> usize {
         let (row, column) = (a.max(b) as u32, a.min(b));
         let start = self.diagonal_slot(column);
-        let rows = &self.rows[start..self.column_starts[column + 1] as usize];
+        let rows = &self.entries.row_idx()[start..self.entries.col_ptr()[column + 1] as usize];
         start + rows.binary_search(&row).expect("the equations are coupled")
     }
 
     pub fn diagonal_slot(&self, equation: usize) -> usize {
-        self.column_starts[equation] as usize
+        self.entries.col_ptr()[equation] as usize
     }
 
     /// Adds `factor` times the outer product of a sparse vector with itself.
@@ -97,8 +98,7 @@ impl Pattern {
     }
 
     pub(super) fn symbolic(&self) -> SymbolicSparseColMatRef<'_, u32> {
-        let size = self.equation_count();
-        SymbolicSparseColMatRef::new_checked(size, size, &self.column_starts, None, &self.rows)
+        self.entries.as_ref()
     }
 
     pub(super) fn with_values<'a>(&'a self, values: &'a [f64]) -> SparseColMatRef<'a, u32, f64> {

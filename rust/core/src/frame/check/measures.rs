@@ -189,20 +189,30 @@ impl Measure<2> for Deflection {
         simd: S,
         [start, middle, end]: &Controls<S::f64s, 2>,
     ) -> [S::f64s; 2] {
-        // At midspan the weights are 1/16, 2/16 and 1/16; the taper never exceeds 1/4.
-        let mut midspan = *middle;
-        for (plane, sum) in midspan.iter_mut().enumerate() {
-            *sum =
-                simd.add_f64s(simd.add_f64s(*sum, *sum), simd.add_f64s(start[plane], end[plane]));
+        // With t measured from midspan the deflection is (1/4 - t^2)(even + odd t + bow t^2).
+        // The peaks of (1/4 - t^2) times 1, |t| and t^2 bound it; t = 1/4 is a station.
+        const PEAKS: [f64; 3] = [0.25, 0.048_112_522_432_468_82, 1.0 / 64.0];
+        let times = |factor: f64| simd.splat_f64s(factor);
+        let [mut midspan, mut before, mut after, mut bound] = [*middle; 4];
+        for plane in 0..2 {
+            let (ends, twice) = (
+                simd.add_f64s(start[plane], end[plane]),
+                simd.add_f64s(middle[plane], middle[plane]),
+            );
+            let even = simd.mul_f64s(simd.add_f64s(ends, twice), times(0.25));
+            let (odd, bow) = (simd.sub_f64s(end[plane], start[plane]), simd.sub_f64s(ends, twice));
+            let level =
+                simd.mul_f64s(simd.mul_add_e_f64s(bow, times(1.0 / 16.0), even), times(3.0 / 16.0));
+            midspan[plane] = simd.mul_f64s(even, times(0.25));
+            before[plane] = simd.mul_add_e_f64s(odd, times(-3.0 / 64.0), level);
+            after[plane] = simd.mul_add_e_f64s(odd, times(3.0 / 64.0), level);
+            bound[plane] = times(0.0);
+            for (term, peak) in [even, odd, bow].into_iter().zip(PEAKS) {
+                bound[plane] = simd.mul_add_e_f64s(simd.abs_f64s(term), times(peak), bound[plane]);
+            }
         }
-        let largest = simd.max_f64s(
-            self.of(simd, *middle),
-            simd.max_f64s(self.of(simd, *start), self.of(simd, *end)),
-        );
-        [
-            simd.mul_f64s(self.of(simd, midspan), simd.splat_f64s(1.0 / 256.0)),
-            simd.mul_f64s(largest, simd.splat_f64s(1.0 / 16.0)),
-        ]
+        let at_quarters = simd.max_f64s(self.of(simd, before), self.of(simd, after));
+        [simd.max_f64s(self.of(simd, midspan), at_quarters), self.of(simd, bound)]
     }
 }
 

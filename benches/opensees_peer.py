@@ -1,0 +1,122 @@
+"""One design cycle of a frame model in OpenSeesPy, the peer of the frame benchmarks.
+
+It covers what the roof uses: tubes, rigid supports, nodal loads, uniform global member loads and
+self weight. Everything that does not change between cycles is worked out beforehand, untimed.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import openseespy.opensees as ops
+
+GRAVITY_M_S2 = 9.80665
+DIRECTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
+LOAD_KEYS = ("fx", "fy", "fz", "mx", "my", "mz")
+
+
+def local_axes(span: np.ndarray) -> np.ndarray:
+    """Rows are the member's x, y and z."""
+    x = span / np.linalg.norm(span)
+    y = np.array([0.0, 1.0, 0.0]) if math.hypot(x[0], x[1]) < 1e-9 else np.cross([0, 0, 1.0], x)
+    y /= np.linalg.norm(y)
+    return np.array([x, y, np.cross(x, y)])
+
+
+class OpenSeesCycle:
+    """The arguments of every OpenSees call for a model in m, kN and kg."""
+
+    def __init__(self, model: dict[str, Any]) -> None:
+        self.node_tags = {node["id"]: tag for tag, node in enumerate(model["nodes"], 1)}
+        position = {n["id"]: np.array([n["x"], n["y"], n["z"]], float) for n in model["nodes"]}
+        self.nodes = [(self.node_tags[id_], *xyz.tolist()) for id_, xyz in position.items()]
+        self.fixes = [
+            (self.node_tags[s["node"]], *(int(d in s["fix"]) for d in DIRECTIONS))
+            for s in model["supports"]
+        ]
+        (material,) = model["materials"]
+        self.modulus = material["E"]
+        shear_modulus = self.modulus / (2 * (1 + material["nu"]))
+        sections = {section["id"]: section for section in model["sections"]}
+        cases = {case["id"]: index for index, case in enumerate(model["load_cases"])}
+        member_index = {member["id"]: index for index, member in enumerate(model["members"])}
+
+        nodal = np.zeros((len(cases), len(position) + 1, 6))
+        for load in model["nodal_loads"]:
+            components = [load.get(key, 0) for key in LOAD_KEYS]
+            nodal[cases[load["case"]], self.node_tags[load["node"]]] += components
+        line = np.zeros((len(cases), len(member_index), 3))
+        for load in model["member_loads"]:
+            components = [load.get(key, 0) for key in ("wx", "wy", "wz")]
+            line[cases[load["case"]], member_index[load["member"]]] += components
+        self_weight = np.array([case.get("self_weight", 0) for case in model["load_cases"]])
+
+        self.transforms: list[tuple[Any, ...]] = []
+        self.elements: list[tuple[Any, ...]] = []
+        self.line_loads: list[list[tuple[Any, ...]]] = [[] for _ in cases]
+        for index, member in enumerate(model["members"]):
+            tag = index + 1
+            ends = self.node_tags[member["start"]], self.node_tags[member["end"]]
+            outer = sections[member["section"]]["d"]
+            inner = outer - 2 * sections[member["section"]]["t"]
+            area = math.pi / 4 * (outer**2 - inner**2)
+            inertia = math.pi / 64 * (outer**4 - inner**4)
+            span = position[member["end"]] - position[member["start"]]
+            line[:, index, 2] -= self_weight * area * material["density"] * GRAVITY_M_S2 / 1000
+            if member["type"] == "truss":
+                self.elements.append(("Truss", tag, *ends, area, 1))
+                for end in ends:
+                    nodal[:, end, :3] += line[:, index] * np.linalg.norm(span) / 2
+                continue
+            axes = local_axes(span)
+            self.transforms.append(("Linear", tag, *axes[2].tolist()))
+            properties = area, self.modulus, shear_modulus, 2 * inertia, inertia, inertia
+            self.elements.append(("elasticBeamColumn", tag, *ends, *properties, tag))
+            for case in np.flatnonzero(line[:, index].any(axis=1)):
+                wx, wy, wz = (axes @ line[case, index]).tolist()
+                self.line_loads[case].append(("-ele", tag, "-type", "-beamUniform", wy, wz, wx))
+        self.nodal_loads = [
+            [(int(tag), *loads[tag].tolist()) for tag in np.flatnonzero(loads.any(axis=1))]
+            for loads in nodal
+        ]
+
+    def build(self, system: str) -> None:
+        ops.wipe()
+        ops.model("basic", "-ndm", 3, "-ndf", 6)
+        ops.uniaxialMaterial("Elastic", 1, self.modulus)
+        for command, calls in (
+            (ops.node, self.nodes),
+            (ops.fix, self.fixes),
+            (ops.geomTransf, self.transforms),
+            (ops.element, self.elements),
+        ):
+            for arguments in calls:
+                command(*arguments)
+        for step, (nodal, line) in enumerate(zip(self.nodal_loads, self.line_loads, strict=True), 1):
+            # Each pattern acts in its own load step only.
+            ops.timeSeries("Rectangular", step, step - 0.5, step + 0.5)
+            ops.pattern("Plain", step, step)
+            for arguments in nodal:
+                ops.load(*arguments)
+            for arguments in line:
+                ops.eleLoad(*arguments)
+        ops.constraints("Plain")
+        ops.numberer("RCM")
+        ops.system(system)
+        ops.algorithm("Linear", "-factorOnce")
+        ops.integrator("LoadControl", 1.0)
+        ops.analysis("Static")
+
+    def run(self, system: str = "BandSPD") -> list[list[float]]:
+        """Build, factor once, solve each case, read the end forces. Returns the last case's."""
+        self.build(system)
+        tags = range(1, len(self.elements) + 1)
+        for _ in self.nodal_loads:
+            if ops.analyze(1) != 0:
+                raise RuntimeError("OpenSees could not solve the model")
+            forces = [ops.eleForce(tag) for tag in tags]
+        return forces
+
+    def last_displacements(self) -> np.ndarray:
+        """Of the last load case, by node."""
+        return np.array([ops.nodeDisp(tag) for tag in self.node_tags.values()])

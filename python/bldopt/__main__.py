@@ -1,0 +1,3 @@
+from bldopt.cli import main
+
+main()

@@ -1,0 +1,49 @@
+"""`bldopt examples`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bldopt import InputError
+from bldopt import examples as shipped
+from bldopt.cli.options import AsJson, to_json
+from bldopt.cli.terminal import say, show_table
+from bldopt.files import check_writable, write_atomically
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(help="The example to print or copy.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PATH", help="Copy it to this file or folder."),
+    ] = None,
+    as_json: AsJson = False,
+    force: Annotated[bool, typer.Option("--force", help="Let -o overwrite a file.")] = False,
+) -> None:
+    """List the shipped inputs, or copy one to edit."""
+    if name is None:
+        if output:
+            raise InputError("name the example to copy, as in: bldopt examples portal -o mine.json")
+        _list(as_json)
+        return
+    source = shipped.path(name)
+    text = source.read_text(encoding="utf-8")
+    if output is None:
+        print(text, end="")
+        return
+    target = output / source.name if output.is_dir() else output
+    check_writable(target)
+    if target.is_file() and not force:
+        raise InputError(f"{target}: already exists; choose another name, or add --force")
+    write_atomically(target, text)
+    say(f"Wrote {target}")
+
+
+def _list(as_json: bool) -> None:
+    if as_json:
+        print(to_json(shipped.DESCRIPTIONS), end="")
+        return
+    show_table(["name", "what it is"], shipped.DESCRIPTIONS.items())
+    say()
+    say("Run one with `bldopt size example:NAME`, or copy it with `bldopt examples NAME -o FILE`.")

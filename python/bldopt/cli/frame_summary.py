@@ -1,0 +1,173 @@
+"""Frame results, for a person to read."""
+
+import numpy as np
+
+from bldopt._core import FEASIBLE_RATIO
+from bldopt.cli.terminal import say, show_table
+from bldopt.frame import Analysis, Check, Model, Progress, Sizing
+
+_WORST_MEMBERS = 10
+_MOST_ROWS = 40
+_STOPS = {
+    "fully-constrained": "every variable is at 90 to 100% of a limit",
+    "local-optimum": "no single move leads to a better design",
+    "no-improvement": "no gain within --patience",
+    "max-iterations": "reached --max-iterations",
+    "max-analyses": "reached --max-analyses",
+    "interrupted": "interrupted",
+}
+
+
+def show_analysis(analysis: Analysis) -> None:
+    _show_heading(analysis.model)
+    say(f"Mass: {_mass(analysis.mass, analysis.model)}")
+    say(f"Result: {_verdict(analysis)}")
+    _show_cases(analysis)
+    _show_checks(analysis)
+
+
+def show_sizing(sizing: Sizing, seconds: float) -> None:
+    model = sizing.model
+    _show_heading(model)
+    before, after = _mass(sizing.initial_mass, model), _mass(sizing.mass, model)
+    say(f"Mass: {before} before, {after} after ({sizing.mass / sizing.initial_mass - 1:+.1%})")
+    say(f"Result: {_verdict(sizing.analysis)}")
+    say(f"Method: {sizing.method}, {_counted(sizing.analyses, 'analysis', 'analyses')}, {seconds:.1f} s")
+    show_table(
+        ["start", ">mass", "feasible", ">analyses", "ended because"],
+        (
+            [
+                run.start,
+                _mass(run.mass, model),
+                "yes" if run.feasible else "no",
+                f"{run.analyses:,}",
+                _STOPS[run.stopped],
+            ]
+            for run in sizing.runs
+        ),
+    )
+    _show_groups(sizing.analysis)
+    _show_checks(sizing.analysis)
+
+
+def progress(state: Progress, model: Model) -> str:
+    best = _mass(state.mass, model)
+    quality = "feasible" if state.feasible else f"not feasible ({state.max_utilisation:.3f})"
+    return f"analysis {state.analyses:,} (start: {state.start}): best {best}, {quality}"
+
+
+def shortfall(sizing: Sizing) -> str:
+    """Why a sizing is not feasible."""
+    analysis = sizing.analysis
+    worst = analysis.checks[0]
+    text = (
+        "no feasible design found; the least violated is kept. "
+        f"Worst: {worst.limit} of {_place(worst, analysis.model)}, ratio {_ratio(worst.ratio)}."
+    )
+    if failing := analysis.failing_members:
+        text += f" Members over a limit: {some_of(failing, _MOST_ROWS)}."
+    return text
+
+
+def some_of(ids: list[str], shown: int = 5) -> str:
+    more = f" and {len(ids) - shown:,} more" if len(ids) > shown else ""
+    return ", ".join(f'"{id_}"' for id_ in ids[:shown]) + more
+
+
+def _show_heading(model: Model) -> None:
+    if model.title:
+        say(model.title)
+    counts = [
+        _counted(len(model.node_ids), "node"),
+        _counted(len(model.member_ids), "member"),
+        _counted(len(model.case_ids), "load case"),
+        _counted(len(model.combination_ids), "combination"),
+    ]
+    say(", ".join(counts))
+
+
+def _show_cases(analysis: Analysis) -> None:
+    model = analysis.model
+    movements = np.linalg.norm(analysis.displacements[:, :, :3], axis=2)
+    totals = analysis.reactions[:, :, :3].sum(axis=1)
+    round_off = 1e-9 * abs(analysis.reactions[:, :, :3]).max(axis=(1, 2))
+    rows = [
+        [
+            case,
+            f"{movements[index].max():.4g} {model.units.length}",
+            model.node_ids[movements[index].argmax()],
+            *(
+                f"{total if abs(total) > round_off[index] else 0:,.6g} {model.units.force}"
+                for total in totals[index]
+            ),
+        ]
+        for index, case in enumerate(model.case_ids)
+    ]
+    columns = ["load case", ">moves most", "at node", ">reaction X", ">reaction Y", ">reaction Z"]
+    _show_capped(columns, rows, "load cases")
+
+
+def _show_groups(analysis: Analysis) -> None:
+    model, sections = analysis.model, analysis.sections
+    rows = []
+    for group, members in model.groups.items():
+        positions = [model._member_positions[member] for member in members]
+        areas = analysis.areas[positions]
+        extremes = dict.fromkeys(sections[members[at]] for at in (areas.argmin(), areas.argmax()))
+        utilisation = _ratio(analysis.utilisation[positions].max())
+        rows.append([group, f"{len(members):,}", " to ".join(extremes), utilisation])
+    _show_capped(["group", ">members", "sections", ">utilisation"], rows, "groups")
+
+
+def _show_checks(analysis: Analysis) -> None:
+    model, checks = analysis.model, analysis.checks
+    if checks:
+        show_table(
+            ["governing limit", ">ratio", "where", "combination"],
+            ([each.limit, _ratio(each.ratio), _place(each, model), each.combination] for each in checks),
+        )
+    if any(check.member for check in checks):
+        sections, ids = analysis.sections, model.member_ids
+        worst = np.argsort(-analysis.utilisation, kind="stable")[:_WORST_MEMBERS]
+        show_table(
+            ["worst members", "section", ">utilisation", "governing"],
+            (
+                [ids[at], sections[ids[at]], _ratio(analysis.utilisation[at]), analysis.governing[at]]
+                for at in worst
+            ),
+        )
+
+
+def _show_capped(columns: list[str], rows: list[list[str]], noun: str) -> None:
+    show_table(columns, rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        say(f"and {len(rows) - _MOST_ROWS:,} more {noun}")
+
+
+def _verdict(analysis: Analysis) -> str:
+    if analysis.feasible is None:
+        return "not checked, as no limit applies"
+    verdict = "feasible" if analysis.feasible else "NOT feasible"
+    if failing := analysis.failing_members:
+        verdict += f", {_counted(len(failing), 'member')} over a limit"
+    return f"{verdict}, largest ratio {_ratio(analysis.max_utilisation)}"
+
+
+def _place(check: Check, model: Model) -> str:
+    if check.member is not None:
+        return f"member {check.member}"
+    unit = model.units.length if check.direction in ("ux", "uy", "uz") else "rad"
+    return f"node {check.node} ({check.direction} = {check.displacement:.4g} {unit})"
+
+
+def _ratio(ratio: float) -> str:
+    """A ratio that fails is never shown as 1.000."""
+    return f"{max(ratio, 1.001) if ratio > FEASIBLE_RATIO else ratio:.3f}"
+
+
+def _mass(mass: float, model: Model) -> str:
+    return f"{mass:,.1f} {model.units.mass}" if mass >= 100 else f"{mass:.4g} {model.units.mass}"
+
+
+def _counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,34 @@
+"""The shipped inputs. `example:NAME` stands for one wherever a file is expected."""
+
+import difflib
+import os
+from pathlib import Path
+
+from bldopt.errors import InputError
+from bldopt.files import FilePath
+
+DESCRIPTIONS = {
+    "portal": "a small commented portal frame, to start your own model from",
+    "truss10-case1": "10-bar plane truss, 30 areas, stress and displacement limits",
+    "truss10-case2": "10-bar plane truss, 42 areas, stress and displacement limits",
+    "truss25": "25-bar space truss in 8 groups",
+    "truss200": "200-bar plane truss in 29 groups, 3 load cases",
+    "roof1955": "stadium roof: 1,955 members, 12 load cases, 150 combinations",
+}
+_PREFIX = "example:"
+
+
+def path(name: str) -> Path:
+    """The file of a shipped input, named with or without `example:`."""
+    key = name.lower().removeprefix(_PREFIX)
+    if key not in DESCRIPTIONS:
+        near = difflib.get_close_matches(key, DESCRIPTIONS, n=1)
+        advice = f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(DESCRIPTIONS)}"
+        raise InputError(f'there is no example "{name}"; {advice}')
+    return Path(__file__).with_name(f"{key}.json")
+
+
+def resolve(source: FilePath) -> Path:
+    """The file that a path or an `example:NAME` stands for."""
+    name = os.fspath(source)
+    return path(name[len(_PREFIX) :]) if name.lower().startswith(_PREFIX) else Path(name)

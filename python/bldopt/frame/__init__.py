@@ -1,0 +1,22 @@
+"""Analysis and sizing of 3D frames and trusses. Numbers are in the model's own units."""
+
+from bldopt.frame.analysis import Analysis, Check, MemberDiagram
+from bldopt.frame.model import Model, Units, load
+from bldopt.frame.search import Progress
+from bldopt.frame.sizing import Run, Sizing, SizingInterrupted, size
+from bldopt.frame.solver import Solver
+
+__all__ = [
+    "Analysis",
+    "Check",
+    "MemberDiagram",
+    "Model",
+    "Progress",
+    "Run",
+    "Sizing",
+    "SizingInterrupted",
+    "Solver",
+    "Units",
+    "load",
+    "size",
+]

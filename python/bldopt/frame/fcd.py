@@ -1,0 +1,121 @@
+"""Fully Constrained Design.
+
+Flager, Soremekun, Adya, Shea, Haymaker and Fischer, "Fully Constrained Design: a Scalable Method
+for Discrete Member Sizing Optimization of Steel Frame Structures". Step numbers are the paper's;
+docs/sizing.md lists where this departs from its text, and why.
+"""
+
+import hashlib
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from bldopt._core import FEASIBLE_RATIO
+from bldopt.frame.analysis import Analysis
+from bldopt.frame.design_space import DesignSpace
+from bldopt.frame.model import Floats, Indices
+from bldopt.frame.search import Search, Trial
+
+MARGIN_RATIO = 0.9
+"""Table 1: a variable shrinks below this, stays from here to 1, and grows above 1."""
+
+PAPER_STARTS = (
+    "smallest",
+    "largest",
+    "median",
+    "smallest-largest",
+    "smallest-median",
+    "median-largest",
+)
+
+
+def start_levels(space: DesignSpace, start: str) -> Indices:
+    """Step 1: the model's sections, or a start of table 2. A mixed one alternates by variable."""
+    if start == "model":
+        return space.model_levels()
+    top = space.top_levels
+    uniform = {"smallest": np.zeros_like(top), "median": top // 2, "largest": top}
+    first, _, second = start.partition("-")
+    levels = uniform[first].copy()
+    levels[1::2] = uniform[second or first][1::2]
+    return levels
+
+
+class FullyConstrainedDesign:
+    """One run from one start. An iteration is one analysis."""
+
+    def __init__(self, search: Search, max_iterations: int, patience: int) -> None:
+        self.best: Trial | None = None
+        self.iterations = 0
+        self._search = search
+        self._top_levels = search.space.top_levels
+        self._max_iterations = max_iterations
+        self._patience = patience
+        self._last_improvement = 0
+        self._best_critical = np.empty(0)
+        self._seen: set[bytes] = set()
+
+    def run(self, levels: Indices) -> str:
+        """Iterate until one of the rules of step 10 applies, and say which."""
+        for trial, critical in self._iterations(levels):
+            if trial.feasible and (critical >= MARGIN_RATIO).all():
+                return "fully-constrained"
+            if self.iterations - self._last_improvement >= self._patience:
+                return "no-improvement"
+            if self.iterations >= self._max_iterations:
+                return "max-iterations"
+            if self._search.is_spent:
+                return "max-analyses"
+        return "local-optimum"
+
+    def _iterations(self, levels: Indices) -> Iterator[tuple[Trial, Floats]]:
+        improved = yield from self._resize_until_repeat(levels)
+        while improved:
+            improved = yield from self._oscillate()
+
+    def _resize_until_repeat(self, levels: Indices) -> Generator[tuple[Trial, Floats], None, bool]:
+        """Steps 2 to 8. Returns whether the best design improved."""
+        before = self.best
+        while (key := hashlib.blake2b(levels.tobytes()).digest()) not in self._seen:
+            self._seen.add(key)
+            trial, analysis = self._search.analyze(levels)
+            self.iterations += 1
+            if self.best is None or trial.beats(self.best):
+                self.best, self._last_improvement = trial, self.iterations
+            critical = self._critical_ratios(levels, analysis)
+            if self.best is trial:
+                self._best_critical = critical
+            yield trial, critical
+            levels = self._resize(levels, critical)
+        return self.best is not before
+
+    def _critical_ratios(self, levels: Indices, analysis: Analysis) -> Floats:
+        """Steps 3 to 6: each variable's largest ratio, its share of the displacement included."""
+        space = self._search.space
+        critical = space.largest_by_variable(analysis.utilisation)
+        ratio = analysis.displacement_ratio
+        if ratio == 0:
+            return critical
+        density = space.largest_by_variable(self._search.solver.virtual_work_density(analysis))
+        # A broken limit is charged to the variables that can still do something about it.
+        helpful = density[levels < self._top_levels].max(initial=0)
+        largest = helpful if ratio > FEASIBLE_RATIO and helpful > 0 else density.max()
+        return np.maximum(critical, ratio * (density / largest)) if largest > 0 else critical
+
+    def _resize(self, levels: Indices, critical: Floats) -> Indices:
+        """Step 7: violated variables grow by one size; only if none can, those with room shrink."""
+        grows = (critical > FEASIBLE_RATIO) & (levels < self._top_levels)
+        return levels + grows if grows.any() else levels - ((critical < MARGIN_RATIO) & (levels > 0))
+
+    def _oscillate(self) -> Generator[tuple[Trial, Floats], None, bool]:
+        """Step 9: move one variable of the best design at a time, until that leads to a better."""
+        assert self.best is not None
+        best, critical = self.best, self._best_critical
+        for variable in np.argsort(-abs(critical - 1), kind="stable"):
+            level = best.levels[variable] + (1 if critical[variable] > FEASIBLE_RATIO else -1)
+            if 0 <= level <= self._top_levels[variable]:
+                levels = best.levels.copy()
+                levels[variable] = level
+                if (yield from self._resize_until_repeat(levels)):
+                    return True
+        return False

@@ -1,0 +1,44 @@
+"""Prepare a model once, then analyse any number of designs."""
+
+import operator
+
+from bldopt import _core
+from bldopt.errors import InputError
+from bldopt.frame.analysis import Analysis
+from bldopt.frame.model import Floats, Model, Sections
+
+
+class Solver:
+    """Holds the ordering, the symbolic factor and the workspaces. Refuses a mechanism.
+
+    It uses at most `threads` threads, or one for each core if that is None. Results are the same
+    for any number.
+    """
+
+    def __init__(self, model: Model, threads: int | None = 1) -> None:
+        if not isinstance(model, Model):
+            raise TypeError(f"expected a Model, as frame.load returns, not {type(model).__name__}")
+        if threads is not None and operator.index(threads) < 1:
+            raise InputError(f"threads must be at least 1, not {threads}")
+        self.model = model
+        self._native = _core.FrameSolver(model._native, min(threads or 0, len(model.member_ids)))
+
+    def analyze(self, sections: Sections | None = None) -> Analysis:
+        """One whole design cycle, checks included, for the model's sections or for others."""
+        return Analysis(self.model, self._native.analyze(self.model._design(sections)))
+
+    def virtual_work_density(self, analysis: Analysis) -> Floats:
+        """Each member's share of the analysis's worst displacement, per unit of its volume.
+
+        Positive adds to the displacement. All are zero if no displacement is limited.
+        """
+        return self._native.virtual_work_density(analysis._native)
+
+    @property
+    def equation_count(self) -> int:
+        return self._native.equation_count()
+
+    @property
+    def factor_flops(self) -> float:
+        """Floating-point operations in one factorisation."""
+        return self._native.factor_flops()
