@@ -10,7 +10,8 @@ use faer::sparse::linalg::cholesky::supernodal::{
     self, SupernodalLltRef, SymbolicSupernodalCholesky,
 };
 
-use super::pattern::{Pattern, out_of_memory};
+use super::out_of_memory;
+use super::pattern::Pattern;
 use super::substitution::Substitution;
 use crate::error::Result;
 

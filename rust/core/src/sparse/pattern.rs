@@ -1,13 +1,9 @@
 //! The ordering and the pattern of a matrix made of dense blocks.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::amd;
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat, SymbolicSparseColMatRef};
 
-use crate::error::{InputError, Result, refuse};
-
-/// 8 GB of values; it also keeps every index within 32 bits.
-const MAX_FACTOR_ENTRIES: f64 = 1e9;
+use super::ordering::elimination_order;
+use crate::error::Result;
 
 /// The lower triangle, by columns. Equations are numbered in the order they are eliminated, so
 /// nothing is permuted when values change.
@@ -15,10 +11,6 @@ const MAX_FACTOR_ENTRIES: f64 = 1e9;
 pub struct Pattern {
     first_equation: Vec<u32>,
     entries: SymbolicSparseColMat<u32>,
-}
-
-pub(super) fn out_of_memory<E>(_: E) -> InputError {
-    InputError::new("the model is too large for this machine's memory")
 }
 
 impl Pattern {
@@ -104,36 +96,4 @@ impl Pattern {
     pub(super) fn with_values<'a>(&'a self, values: &'a [f64]) -> SparseColMatRef<'a, u32, f64> {
         SparseColMatRef::new(self.symbolic(), &values[..self.entry_count()])
     }
-}
-
-/// Approximate minimum degree on whole blocks, which keeps each block's equations together.
-fn elimination_order(block_sizes: &[usize], neighbours: &[Vec<u32>]) -> Result<Vec<usize>> {
-    let count = block_sizes.len();
-    let rows = neighbours.concat();
-    let mut starts = vec![0];
-    for list in neighbours {
-        starts.push(starts[starts.len() - 1] + list.len() as u32);
-    }
-    let graph = SymbolicSparseColMatRef::new_checked(count, count, &starts, None, &rows);
-    let (mut order, mut inverse) = (vec![0_u32; count], vec![0_u32; count]);
-    let mut scratch =
-        MemBuffer::try_new(amd::order_scratch::<u32>(count, rows.len())).map_err(out_of_memory)?;
-    let cost = amd::order(
-        &mut order,
-        &mut inverse,
-        graph,
-        Default::default(),
-        MemStack::new(&mut scratch),
-    )
-    .map_err(out_of_memory)?;
-
-    let largest_block = block_sizes.iter().copied().max().unwrap_or(0) as f64;
-    let entries = (cost.n_div + count as f64) * largest_block.powi(2);
-    if entries > MAX_FACTOR_ENTRIES {
-        refuse!(
-            "the factor of the stiffness matrix would hold about {entries:.1e} numbers; \
-             the limit is {MAX_FACTOR_ENTRIES:e}"
-        );
-    }
-    Ok(order.into_iter().map(|block| block as usize).collect())
 }

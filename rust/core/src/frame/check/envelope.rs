@@ -1,9 +1,8 @@
 //! The largest value of a measure over all combinations and all stations of a member.
 //!
 //! Combinations lie across SIMD lanes. Under end forces and uniform loads, what a measure reads
-//! is a quadratic along the member, held as three Bezier control points. The measures are convex,
-//! so the control points bound them, and only combinations that might govern are looked at station
-//! by station. The result is that of looking at them all.
+//! is a quadratic along the member, held as three Bezier control points. Bounds skip combinations
+//! that cannot govern; the result is that of looking at them all.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +10,7 @@ use pulp::Simd;
 
 use super::Ratio;
 use crate::frame::element::{Basic, Rigidity};
-use crate::frame::loading::{EVEN_STATIONS, MemberLoading};
+use crate::frame::loading::MemberLoading;
 use crate::frame::model::Combination;
 use crate::frame::span::SpanPoint;
 use crate::frame::vector::Vector;
@@ -22,7 +21,7 @@ const BLOCK: usize = 8;
 /// Three control points of `N` channels each.
 pub type Controls<T, const N: usize> = [[T; N]; 3];
 
-/// A convex, non-negative function of `N` channels that are linear in the loads.
+/// A non-negative function of `N` channels that are linear in the loads.
 pub trait Measure<const N: usize> {
     /// The channels under one case's basic forces and uniform load.
     fn controls(&self, forces: &Basic, intensity: Vector, length: f64) -> Controls<f64, N>;
@@ -38,8 +37,24 @@ pub trait Measure<const N: usize> {
 
     fn of<S: Simd>(&self, simd: S, channels: [S::f64s; N]) -> S::f64s;
 
-    /// A value reached at some station, and one that none exceeds.
-    fn bracket<S: Simd>(&self, simd: S, controls: &Controls<S::f64s, N>) -> [S::f64s; 2];
+    /// The largest value over the even stations. It may fall short in a lane where that is less
+    /// than `floor`, or than another lane's.
+    fn along<S: Simd>(&self, simd: S, controls: &Controls<S::f64s, N>, floor: f64) -> S::f64s;
+
+    /// Whether `outline` and `bound` are worth calling, to skip whole registers.
+    const IS_SCREENED: bool = false;
+
+    /// One case reduced to a signed centre and a spread about it.
+    #[inline(always)]
+    fn outline(&self, _controls: &Controls<f64, N>) -> [f64; 2] {
+        [0.0; 2]
+    }
+
+    /// A value that no station exceeds, from superposed centres and spreads that all add up.
+    #[inline(always)]
+    fn bound<S: Simd>(&self, simd: S, _centre: S::f64s, _spread: S::f64s) -> S::f64s {
+        simd.splat_f64s(f64::INFINITY)
+    }
 }
 
 /// What is known of one member.
@@ -55,9 +70,18 @@ pub struct Profile<'a> {
 pub struct Combinations {
     /// Their positions in the model.
     indices: Vec<usize>,
-    /// The cases that each block uses, with their factors. Spare lanes hold zeros.
-    blocks: Vec<Vec<(usize, [f64; BLOCK])>>,
+    blocks: Vec<Block>,
 }
+
+/// The cases that some combinations use, and their factors. Spare lanes hold zeros.
+struct Block {
+    cases: Vec<usize>,
+    factors: Vec<Lanes>,
+}
+
+/// One cache line.
+#[repr(align(64))]
+struct Lanes([f64; BLOCK]);
 
 impl Combinations {
     pub fn new(all: &[Combination], is_wanted: impl Fn(&Combination) -> bool) -> Self {
@@ -69,9 +93,23 @@ impl Combinations {
                     terms.entry(case).or_insert([0.0; BLOCK])[lane] = factor;
                 }
             }
-            terms.into_iter().collect()
+            let (cases, factors) =
+                terms.into_iter().map(|(case, lanes)| (case, Lanes(lanes))).unzip();
+            Block { cases, factors }
         });
         Self { blocks: blocks.collect(), indices }
+    }
+
+    /// The cases that one register's combinations use, with their factors.
+    #[inline(always)]
+    fn terms<S: Simd>(&self, register: usize) -> impl Iterator<Item = (usize, S::f64s)> {
+        let per_block = BLOCK / S::F64_LANES;
+        let block = &self.blocks[register / per_block];
+        let factors = block
+            .factors
+            .iter()
+            .map(move |lanes| S::as_simd_f64s(&lanes.0).0[register % per_block]);
+        block.cases.iter().copied().zip(factors)
     }
 
     /// Superposes values given by case, for the combinations in one register.
@@ -82,11 +120,9 @@ impl Combinations {
         register: usize,
         by_case: &[[[f64; N]; POINTS]],
     ) -> [[S::f64s; N]; POINTS] {
-        let per_block = BLOCK / S::F64_LANES;
         let mut sums = [[simd.splat_f64s(0.0); N]; POINTS];
-        for (case, factors) in &self.blocks[register / per_block] {
-            let (factors, values) =
-                (S::as_simd_f64s(factors).0[register % per_block], &by_case[*case]);
+        for (case, factors) in self.terms::<S>(register) {
+            let values = &by_case[case];
             for point in 0..POINTS {
                 for channel in 0..N {
                     let value = simd.splat_f64s(values[point][channel]);
@@ -97,6 +133,23 @@ impl Combinations {
         }
         sums
     }
+
+    /// Superposes outlines: centres with their factors, spreads with the factors' magnitudes.
+    #[inline(always)]
+    fn combine_outlines<S: Simd>(
+        &self,
+        simd: S,
+        register: usize,
+        by_case: &[[f64; 2]],
+    ) -> [S::f64s; 2] {
+        let [mut centres, mut spreads] = [simd.splat_f64s(0.0); 2];
+        for (case, factors) in self.terms::<S>(register) {
+            let [centre, spread] = by_case[case];
+            centres = simd.mul_add_e_f64s(factors, simd.splat_f64s(centre), centres);
+            spreads = simd.mul_add_e_f64s(simd.abs_f64s(factors), simd.splat_f64s(spread), spreads);
+        }
+        [centres, spreads]
+    }
 }
 
 /// The workspace for one measure.
@@ -106,24 +159,27 @@ pub struct Envelope<'a, S: Simd, const N: usize> {
     /// By case.
     controls: Vec<Controls<f64, N>>,
     at_station: Vec<[[f64; N]; 1]>,
-    /// By register: the largest value seen, and a bound on those not yet seen.
+    outlines: Vec<[f64; 2]>,
+    /// By register: the largest values seen, and a bound on all its lanes.
     reached: Vec<S::f64s>,
-    bounds: Vec<S::f64s>,
+    bounds: Vec<f64>,
 }
 
 impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
     /// `None` if there is no combination to check.
     #[inline(always)]
     pub fn new(simd: S, combinations: &'a Combinations, case_count: usize) -> Option<Self> {
-        let zeros = vec![simd.splat_f64s(0.0); combinations.indices.len().div_ceil(S::F64_LANES)];
-        (!zeros.is_empty()).then(|| Self {
+        let registers = combinations.indices.len().div_ceil(S::F64_LANES);
+        let envelope = Self {
             simd,
             combinations,
             controls: vec![[[0.0; N]; 3]; case_count],
             at_station: vec![[[0.0; N]]; case_count],
-            reached: zeros.clone(),
-            bounds: zeros,
-        })
+            outlines: vec![[0.0; 2]; case_count],
+            reached: vec![simd.splat_f64s(0.0); registers],
+            bounds: vec![f64::INFINITY; registers],
+        };
+        (registers > 0).then_some(envelope)
     }
 
     #[inline(always)]
@@ -136,6 +192,7 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
             self.controls[load.case] =
                 measure.controls(&member.forces[load.case], intensity, member.length);
         }
+        self.reached.fill(self.simd.splat_f64s(0.0));
         match member.loading.stations.is_empty() {
             true => self.search_bounded(measure),
             false => self.search_all(measure, member),
@@ -146,31 +203,29 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
     #[inline(always)]
     fn search_bounded<M: Measure<N>>(&mut self, measure: &M) {
         let simd = self.simd;
-        let mut best = simd.splat_f64s(0.0);
-        for (register, (reached, bound)) in
-            self.reached.iter_mut().zip(&mut self.bounds).enumerate()
-        {
-            [*reached, *bound] =
-                measure.bracket(simd, &self.combinations.combine(simd, register, &self.controls));
-            best = simd.max_f64s(best, *reached);
+        let mut likeliest = 0;
+        if M::IS_SCREENED && self.bounds.len() > 1 {
+            for (outline, controls) in self.outlines.iter_mut().zip(&self.controls) {
+                *outline = measure.outline(controls);
+            }
+            let mut highest = 0.0;
+            for (register, bound) in self.bounds.iter_mut().enumerate() {
+                let [centre, spread] =
+                    self.combinations.combine_outlines(simd, register, &self.outlines);
+                *bound = simd.reduce_max_f64s(measure.bound(simd, centre, spread));
+                (likeliest, highest) =
+                    if *bound > highest { (register, *bound) } else { (likeliest, highest) };
+            }
         }
-        let mut best = simd.reduce_max_f64s(best);
-        for (register, (reached, &bound)) in self.reached.iter_mut().zip(&self.bounds).enumerate() {
-            if simd.reduce_max_f64s(bound) <= best {
+        // Starting where the peak is likeliest lets the most registers be skipped.
+        let mut best = 0.0;
+        for register in (likeliest..self.bounds.len()).chain(0..likeliest) {
+            if self.bounds[register] < best {
                 continue;
             }
             let controls = self.combinations.combine(simd, register, &self.controls);
-            for station in 1..EVEN_STATIONS - 1 {
-                let weights = weights::<M, N>(station as f64 * (1.0 / (EVEN_STATIONS - 1) as f64));
-                let mut channels = [simd.splat_f64s(0.0); N];
-                for (control, weight) in controls.iter().zip(weights) {
-                    for (channel, &value) in channels.iter_mut().zip(control) {
-                        *channel = simd.mul_add_e_f64s(simd.splat_f64s(weight), value, *channel);
-                    }
-                }
-                *reached = simd.max_f64s(*reached, measure.of(simd, channels));
-            }
-            best = best.max(simd.reduce_max_f64s(*reached));
+            self.reached[register] = measure.along(simd, &controls, best);
+            best = best.max(simd.reduce_max_f64s(self.reached[register]));
         }
     }
 
@@ -178,9 +233,10 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
     #[inline(always)]
     fn search_all<M: Measure<N>>(&mut self, measure: &M, member: &Profile) {
         let simd = self.simd;
-        self.reached.fill(simd.splat_f64s(0.0));
         for &(position, side) in &member.loading.stations {
-            let [first, middle, last] = weights::<M, N>(position / member.length);
+            let share = position / member.length;
+            let [first, middle, last] =
+                bezier_weights(share).map(|weight| weight * M::taper(share));
             for ([channels], [start, control, end]) in
                 self.at_station.iter_mut().zip(&self.controls)
             {
@@ -236,7 +292,7 @@ impl<S: Simd> Envelope<'_, S, 1> {
 }
 
 #[inline(always)]
-fn weights<M: Measure<N>, const N: usize>(share: f64) -> [f64; 3] {
-    let (rest, taper) = (1.0 - share, M::taper(share));
-    [taper * rest * rest, taper * 2.0 * share * rest, taper * share * share]
+pub const fn bezier_weights(share: f64) -> [f64; 3] {
+    let rest = 1.0 - share;
+    [rest * rest, 2.0 * share * rest, share * share]
 }

@@ -2,11 +2,15 @@
 
 use pulp::Simd;
 
-use super::envelope::{Controls, Measure};
+use super::envelope::{Controls, Measure, bezier_weights};
 use crate::frame::element::{Basic, Rigidity};
+use crate::frame::loading::EVEN_STATIONS;
 use crate::frame::section::Section;
 use crate::frame::span::SpanPoint;
 use crate::frame::vector::Vector;
+
+/// The distance between even stations, as a share of the length.
+const SPACING: f64 = 1.0 / (EVEN_STATIONS - 1) as f64;
 
 /// Stress over its limit in a truss member. The one channel is N/A.
 pub struct AxialStress {
@@ -55,8 +59,8 @@ impl Measure<1> for AxialStress {
     }
 
     #[inline(always)]
-    fn bracket<S: Simd>(&self, simd: S, [start, _, end]: &Controls<S::f64s, 1>) -> [S::f64s; 2] {
-        [simd.max_f64s(self.of(simd, *start), self.of(simd, *end)); 2]
+    fn along<S: Simd>(&self, simd: S, [start, _, end]: &Controls<S::f64s, 1>, _: f64) -> S::f64s {
+        simd.max_f64s(self.of(simd, *start), self.of(simd, *end))
     }
 }
 
@@ -105,23 +109,50 @@ impl Measure<3> for FibreStress {
     #[inline(always)]
     fn of<S: Simd>(&self, simd: S, [axial, first, second]: [S::f64s; 3]) -> S::f64s {
         let bending = match self.is_round {
-            true => simd.sqrt_f64s(sum_of_squares(simd, [first, second])),
+            true => simd.sqrt_f64s(dot(simd, [first, second], [first, second])),
             false => simd.add_f64s(simd.abs_f64s(first), simd.abs_f64s(second)),
         };
         self.axial.with_bending(simd, axial, bending)
     }
 
     #[inline(always)]
-    fn bracket<S: Simd>(
-        &self,
-        simd: S,
-        [start, middle, end]: &Controls<S::f64s, 3>,
-    ) -> [S::f64s; 2] {
-        // The middle control point never weighs more than a half.
-        let at_ends = simd.max_f64s(self.of(simd, *start), self.of(simd, *end));
-        let inside =
-            simd.mul_f64s(simd.add_f64s(at_ends, self.of(simd, *middle)), simd.splat_f64s(0.5));
-        [at_ends, simd.max_f64s(at_ends, inside)]
+    fn along<S: Simd>(&self, simd: S, controls: &Controls<S::f64s, 3>, floor: f64) -> S::f64s {
+        // Stress is convex, and the middle control point never weighs more than a half.
+        let [start, middle, end] = *controls;
+        let mut peak = simd.max_f64s(self.of(simd, start), self.of(simd, end));
+        let inside = 0.5 * simd.reduce_max_f64s(simd.add_f64s(peak, self.of(simd, middle)));
+        if inside <= floor.max(simd.reduce_max_f64s(peak)) {
+            return peak;
+        }
+        for station in 1..EVEN_STATIONS - 1 {
+            let mut channels = [simd.splat_f64s(0.0); 3];
+            for (control, weight) in controls.iter().zip(bezier_weights(station as f64 * SPACING)) {
+                for (channel, &value) in channels.iter_mut().zip(control) {
+                    *channel = simd.mul_add_e_f64s(simd.splat_f64s(weight), value, *channel);
+                }
+            }
+            peak = simd.max_f64s(peak, self.of(simd, channels));
+        }
+        peak
+    }
+
+    const IS_SCREENED: bool = true;
+
+    /// The mean axial stress, and the most that any fibre at any station differs from it.
+    #[inline(always)]
+    fn outline(&self, [start, middle, end]: &Controls<f64, 3>) -> [f64; 2] {
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let largest = |of: fn(&[f64; 3]) -> f64| larger(larger(of(start), of(middle)), of(end));
+        let bending = match self.is_round {
+            true => largest(|[_, a, b]| a * a + b * b).sqrt(),
+            false => largest(|[_, a, b]| a.abs() + b.abs()),
+        };
+        [middle[0], bending + (start[0] - middle[0]).abs()]
+    }
+
+    #[inline(always)]
+    fn bound<S: Simd>(&self, simd: S, centre: S::f64s, spread: S::f64s) -> S::f64s {
+        self.axial.with_bending(simd, centre, spread)
     }
 }
 
@@ -180,43 +211,51 @@ impl Measure<2> for Deflection {
 
     #[inline(always)]
     fn of<S: Simd>(&self, simd: S, channels: [S::f64s; 2]) -> S::f64s {
-        sum_of_squares(simd, channels)
+        dot(simd, channels, channels)
     }
 
     #[inline(always)]
-    fn bracket<S: Simd>(
+    fn along<S: Simd>(
         &self,
         simd: S,
         [start, middle, end]: &Controls<S::f64s, 2>,
-    ) -> [S::f64s; 2] {
-        // With t measured from midspan the deflection is (1/4 - t^2)(even + odd t + bow t^2).
-        // The peaks of (1/4 - t^2) times 1, |t| and t^2 bound it; t = 1/4 is a station.
-        const PEAKS: [f64; 3] = [0.25, 0.048_112_522_432_468_82, 1.0 / 64.0];
-        let times = |factor: f64| simd.splat_f64s(factor);
-        let [mut midspan, mut before, mut after, mut bound] = [*middle; 4];
+        _: f64,
+    ) -> S::f64s {
+        // With t measured from midspan, each plane deflects by (1/4 - t^2)(level + tilt t + bow t^2).
+        // Stations at t and -t share the even powers of the square, and the worse adds the odd.
+        let [mut level, mut tilt, mut bow] = [*middle; 3];
         for plane in 0..2 {
             let (ends, twice) = (
                 simd.add_f64s(start[plane], end[plane]),
                 simd.add_f64s(middle[plane], middle[plane]),
             );
-            let even = simd.mul_f64s(simd.add_f64s(ends, twice), times(0.25));
-            let (odd, bow) = (simd.sub_f64s(end[plane], start[plane]), simd.sub_f64s(ends, twice));
-            let level =
-                simd.mul_f64s(simd.mul_add_e_f64s(bow, times(1.0 / 16.0), even), times(3.0 / 16.0));
-            midspan[plane] = simd.mul_f64s(even, times(0.25));
-            before[plane] = simd.mul_add_e_f64s(odd, times(-3.0 / 64.0), level);
-            after[plane] = simd.mul_add_e_f64s(odd, times(3.0 / 64.0), level);
-            bound[plane] = times(0.0);
-            for (term, peak) in [even, odd, bow].into_iter().zip(PEAKS) {
-                bound[plane] = simd.mul_add_e_f64s(simd.abs_f64s(term), times(peak), bound[plane]);
-            }
+            level[plane] = simd.mul_f64s(simd.add_f64s(ends, twice), simd.splat_f64s(0.25));
+            tilt[plane] = simd.sub_f64s(end[plane], start[plane]);
+            bow[plane] = simd.sub_f64s(ends, twice);
         }
-        let at_quarters = simd.max_f64s(self.of(simd, before), self.of(simd, after));
-        [simd.max_f64s(self.of(simd, midspan), at_quarters), self.of(simd, bound)]
+        let (constant, quartic) = (dot(simd, level, level), dot(simd, bow, bow));
+        let quadratic =
+            simd.mul_add_e_f64s(simd.splat_f64s(2.0), dot(simd, level, bow), dot(simd, tilt, tilt));
+        let (half_linear, half_cubic) = (dot(simd, level, tilt), dot(simd, tilt, bow));
+        let mut peak = simd.splat_f64s(0.0);
+        for station in 1..EVEN_STATIONS.div_ceil(2) {
+            let (t, taper) =
+                (0.5 - station as f64 * SPACING, Self::taper(station as f64 * SPACING));
+            let squared = simd.splat_f64s(t * t);
+            let even = simd.mul_add_e_f64s(
+                simd.mul_add_e_f64s(quartic, squared, quadratic),
+                squared,
+                constant,
+            );
+            let odd = simd.abs_f64s(simd.mul_add_e_f64s(half_cubic, squared, half_linear));
+            let worse = simd.mul_add_e_f64s(odd, simd.splat_f64s(2.0 * t), even);
+            peak = simd.max_f64s(peak, simd.mul_f64s(worse, simd.splat_f64s(taper * taper)));
+        }
+        peak
     }
 }
 
 #[inline(always)]
-fn sum_of_squares<S: Simd>(simd: S, [a, b]: [S::f64s; 2]) -> S::f64s {
-    simd.mul_add_e_f64s(a, a, simd.mul_f64s(b, b))
+fn dot<S: Simd>(simd: S, a: [S::f64s; 2], b: [S::f64s; 2]) -> S::f64s {
+    simd.mul_add_e_f64s(a[0], b[0], simd.mul_f64s(a[1], b[1]))
 }
