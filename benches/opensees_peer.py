@@ -92,7 +92,9 @@ class OpenSeesCycle:
         ):
             for arguments in calls:
                 command(*arguments)
-        for step, (nodal, line) in enumerate(zip(self.nodal_loads, self.line_loads, strict=True), 1):
+        for step, (nodal, line) in enumerate(
+            zip(self.nodal_loads, self.line_loads, strict=True), 1
+        ):
             # Each pattern acts in its own load step only.
             ops.timeSeries("Rectangular", step, step - 0.5, step + 0.5)
             ops.pattern("Plain", step, step)

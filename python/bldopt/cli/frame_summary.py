@@ -32,7 +32,8 @@ def show_sizing(sizing: Sizing, seconds: float) -> None:
     before, after = _mass(sizing.initial_mass, model), _mass(sizing.mass, model)
     say(f"Mass: {before} before, {after} after ({sizing.mass / sizing.initial_mass - 1:+.1%})")
     say(f"Result: {_verdict(sizing.analysis)}")
-    say(f"Method: {sizing.method}, {_counted(sizing.analyses, 'analysis', 'analyses')}, {seconds:.1f} s")
+    analyses = _counted(sizing.analyses, "analysis", "analyses")
+    say(f"Method: {sizing.method}, {analyses}, {seconds:.1f} s")
     show_table(
         ["start", ">mass", "feasible", ">analyses", "ended because"],
         (
@@ -124,7 +125,10 @@ def _show_checks(analysis: Analysis) -> None:
     if checks:
         show_table(
             ["governing limit", ">ratio", "where", "combination"],
-            ([each.limit, _ratio(each.ratio), _place(each, model), each.combination] for each in checks),
+            (
+                [each.limit, _ratio(each.ratio), _place(each, model), each.combination]
+                for each in checks
+            ),
         )
     if any(check.member for check in checks):
         sections, ids = analysis.sections, model.member_ids
@@ -132,7 +136,12 @@ def _show_checks(analysis: Analysis) -> None:
         show_table(
             ["worst members", "section", ">utilisation", "governing"],
             (
-                [ids[at], sections[ids[at]], _ratio(analysis.utilisation[at]), analysis.governing[at]]
+                [
+                    ids[at],
+                    sections[ids[at]],
+                    _ratio(analysis.utilisation[at]),
+                    analysis.governing[at],
+                ]
                 for at in worst
             ),
         )

@@ -29,7 +29,9 @@ class DesignSpace:
     def design(self, levels: Indices) -> Indices:
         """Each member's section."""
         design = self._model._design(None).copy()
-        design[self._members] = self._candidates[self._first_candidates + levels].repeat(self._sizes)
+        design[self._members] = self._candidates[self._first_candidates + levels].repeat(
+            self._sizes
+        )
         return design
 
     def largest_by_variable(self, by_member: Floats) -> Floats:

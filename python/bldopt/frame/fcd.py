@@ -105,7 +105,9 @@ class FullyConstrainedDesign:
     def _resize(self, levels: Indices, critical: Floats) -> Indices:
         """Step 7: violated variables grow by one size; only if none can, those with room shrink."""
         grows = (critical > FEASIBLE_RATIO) & (levels < self._top_levels)
-        return levels + grows if grows.any() else levels - ((critical < MARGIN_RATIO) & (levels > 0))
+        return (
+            levels + grows if grows.any() else levels - ((critical < MARGIN_RATIO) & (levels > 0))
+        )
 
     def _oscillate(self) -> Generator[tuple[Trial, Floats], None, bool]:
         """Step 9: move one variable of the best design at a time, until that leads to a better."""

@@ -127,7 +127,9 @@ def size(
                 raise
             stopped, interrupted = "interrupted", True
         if fcd.best:
-            runs.append(Run(search.start, fcd.best.mass, fcd.best.feasible, fcd.iterations, stopped))
+            runs.append(
+                Run(search.start, fcd.best.mass, fcd.best.feasible, fcd.iterations, stopped)
+            )
         if interrupted or search.is_spent or (until_feasible and runs[-1].feasible):
             break
 

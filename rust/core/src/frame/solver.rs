@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use pulp::Arch;
 use rayon::prelude::*;
 
 use super::analysis::Analysis;
@@ -41,17 +42,17 @@ impl Solver {
     /// Prepares a model, refusing a mechanism. It uses at most `threads` threads, or one for each
     /// core if that is zero; results are the same for any number.
     pub fn new(model: Arc<Model>, threads: usize) -> Result<Self> {
-        Self::prepare(Arc::clone(&model), threads).map_err(|error| model.locate(error))
+        Self::prepare(Arc::clone(&model), threads, Arch::new()).map_err(|error| model.locate(error))
     }
 
-    fn prepare(model: Arc<Model>, threads: usize) -> Result<Self> {
+    fn prepare(model: Arc<Model>, threads: usize, instructions: Arch) -> Result<Self> {
         let threads = thread_pool(threads, model.members.len() / MEMBERS_PER_TASK)?;
         let structure = Arc::new(Structure::new(model)?);
         let mut matrix = StiffnessMatrix::new(&structure);
-        let mut factor = Cholesky::new(&structure.freedoms.pattern)?;
+        let mut factor = Cholesky::new(&structure.freedoms.pattern, instructions)?;
         check_geometry(&structure, &mut matrix, &mut factor)?;
         Ok(Self {
-            checker: Checker::new(&structure),
+            checker: Checker::new(&structure, instructions),
             threads,
             matrix,
             factor,
@@ -216,4 +217,37 @@ fn thread_pool(requested: usize, tasks: usize) -> Result<Option<rayon::ThreadPoo
     let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build();
     pool.map(Some)
         .map_err(|error| InputError::new(format!("cannot start {count} threads: {error}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_gives_the_same_ratios() {
+        let mut instruction_sets = vec![Arch::new()];
+        #[cfg(target_arch = "x86_64")]
+        instruction_sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        for example in ["roof1955", "portal", "truss200"] {
+            let model =
+                Model::load(format!("../../python/bldopt/examples/{example}.json")).unwrap();
+            let ratios = |instructions| {
+                let mut solver = Solver::prepare(Arc::clone(&model), 1, instructions).unwrap();
+                let analysis = solver.analyze(&model.design()).unwrap();
+                let members =
+                    analysis.members.iter().flat_map(|member| [member.stress, member.deflection]);
+                let members = members.flatten().map(|ratio| ratio.value);
+                members
+                    .chain(analysis.worst_displacement.map(|worst| worst.ratio))
+                    .collect::<Vec<_>>()
+            };
+            let expected = ratios(Arch::Scalar);
+            assert!(expected.len() >= model.members.len());
+            for &instructions in &instruction_sets {
+                for (ratio, expected) in ratios(instructions).iter().zip(&expected) {
+                    assert!((ratio - expected).abs() < 1e-10, "{example}: {ratio} for {expected}");
+                }
+            }
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! faer's supernodal Cholesky: the pattern is analysed once, and refactorising allocates nothing.
+//! faer's supernodal Cholesky: the pattern is analysed once, and refactorised in place.
 
 use faer::Par;
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
@@ -9,6 +9,7 @@ use faer::sparse::linalg::cholesky::simplicial::{
 use faer::sparse::linalg::cholesky::supernodal::{
     self, SupernodalLltRef, SymbolicSupernodalCholesky,
 };
+use pulp::Arch;
 
 use super::out_of_memory;
 use super::pattern::Pattern;
@@ -20,11 +21,12 @@ pub struct Cholesky {
     values: Vec<f64>,
     scratch: MemBuffer,
     workspace: Vec<f64>,
+    instructions: Arch,
     flops: f64,
 }
 
 impl Cholesky {
-    pub fn new(pattern: &Pattern) -> Result<Self> {
+    pub fn new(pattern: &Pattern, instructions: Arch) -> Result<Self> {
         let size = pattern.equation_count();
         let upper = pattern.symbolic().transpose().to_col_major().map_err(out_of_memory)?;
         let need = StackReq::or(
@@ -58,6 +60,7 @@ impl Cholesky {
             values,
             scratch: MemBuffer::try_new(need).map_err(out_of_memory)?,
             workspace: Vec::new(),
+            instructions,
             flops: column_counts.iter().map(|&count| f64::from(count).powi(2)).sum(),
         })
     }
@@ -96,7 +99,7 @@ impl Cholesky {
     /// Overwrites right-hand sides with solutions. Each equation's `count` values are adjacent.
     pub fn solve(&mut self, values: &mut [f64], count: usize) {
         let factor = SupernodalLltRef::new(&self.symbolic, &self.values);
-        pulp::Arch::new().dispatch(Substitution {
+        self.instructions.dispatch(Substitution {
             factor,
             values,
             count,
@@ -122,7 +125,7 @@ pub fn dependent_equations(
 ) -> Result<Vec<usize>> {
     // A huge pivot in place of a vanishing one holds its equation, and marks it.
     const HELD: f64 = 1e100;
-    let mut factor = Cholesky::new(pattern)?;
+    let mut factor = Cholesky::new(pattern, Arch::Scalar)?;
     let need = supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, f64>(
         &factor.symbolic,
         Par::Seq,

@@ -11,3 +11,6 @@ pub use pattern::Pattern;
 fn out_of_memory<E>(_: E) -> crate::InputError {
     crate::InputError::new("the model is too large for this machine's memory")
 }
+
+#[cfg(test)]
+mod tests;

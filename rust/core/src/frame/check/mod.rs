@@ -4,7 +4,7 @@
 mod envelope;
 mod measures;
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd, WithSimd};
 
 use self::envelope::{Combinations, Envelope, Profile};
 use self::measures::{AxialStress, Deflection, FibreStress};
@@ -92,16 +92,16 @@ impl SolvedDesign<'_> {
 }
 
 pub(super) struct Checker {
-    instructions: pulp::Arch,
+    instructions: Arch,
     strength: Combinations,
     serviceability: Combinations,
 }
 
 impl Checker {
-    pub fn new(structure: &Structure) -> Self {
+    pub fn new(structure: &Structure, instructions: Arch) -> Self {
         let combinations = &structure.model.combinations;
         Self {
-            instructions: pulp::Arch::new(),
+            instructions,
             strength: Combinations::new(combinations, |combination| combination.for_strength),
             serviceability: Combinations::new(combinations, |combination| {
                 combination.for_deflection

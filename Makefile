@@ -1,0 +1,43 @@
+# Each target sets up what it needs, in .venv/ and target/. They need Python 3.11+, Rust and a C compiler.
+PYTHON ?= python3
+BIN := .venv/bin
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+NATIVE_SOURCES := Cargo.toml $(shell find rust -name '*.rs' -o -name Cargo.toml)
+
+.PHONY: demo install test lint bench package-check clean
+
+demo: install
+	$(BIN)/bldopt size example:roof1955 --method fcd
+
+install: .venv/installed
+
+test: install
+	cargo test --release --workspace
+	$(BIN)/pytest -q
+
+lint: install
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest bldopt._core
+	cargo fmt --check
+	cargo clippy --workspace --all-targets -- -D warnings
+
+bench: install
+	$(BIN)/pip install --quiet 'openseespy>=3.7'
+	$(BIN)/python benches/roof.py
+	$(BIN)/python benches/scale.py
+
+package-check: install
+	PYTHON=$(abspath $(BIN)/python) bash .ci/package-check
+
+clean:
+	rm -rf .venv target python/bldopt/*.so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml $(NATIVE_SOURCES) | $(BIN)/pip
+	@echo "Building bldopt; the first build takes a few minutes."
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,57 @@
+"""The roof beside OpenSeesPy: one design cycle on one thread, and the whole FCD command."""
+
+from harness import report, run_command, seconds  # isort: skip
+
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+from bldopt import frame
+from opensees_peer import OpenSeesCycle
+
+SYSTEMS = ("BandSPD", "SparseSYM", "ProfileSPD", "UmfPack")
+ROUNDS = 30
+CYCLES_PER_ROUND = 10
+
+
+def main() -> None:
+    model = frame.load("example:roof1955")
+    solver, peer = frame.Solver(model, threads=1), OpenSeesCycle(model.to_dict())
+    fastest = {name: min(seconds(partial(peer.run, name)) for _ in range(5)) for name in SYSTEMS}
+    system = min(SYSTEMS, key=lambda name: fastest[name])
+    peer_cycle = partial(peer.run, system)
+
+    peer_cycle()
+    expected = peer.last_displacements()
+    difference = np.abs(solver.analyze().displacements[-1] - expected).max() / abs(expected).max()
+    report("displacements against OpenSeesPy", f"{difference:.0e}", "1e-8", difference < 1e-8)
+
+    def cycle_with_arrays() -> object:
+        result = solver.analyze()
+        return result.displacements, result.reactions, result.end_forces, result.utilisation
+
+    # Taking turns gives both sides the same share of a busy machine.
+    theirs, ours, ours_with_arrays = [], [], []
+    for _ in range(ROUNDS):
+        theirs.append(seconds(peer_cycle))
+        ours += [seconds(solver.analyze) for _ in range(CYCLES_PER_ROUND)]
+        ours_with_arrays += [seconds(cycle_with_arrays) for _ in range(CYCLES_PER_ROUND)]
+    print(f"OpenSeesPy ({system}, no checks): {1e3 * median(theirs):.1f} ms")
+    for what, times in [("Solver.analyze", ours), ("  with all result arrays", ours_with_arrays)]:
+        ratio = median(theirs) / median(times)
+        report(what, f"{1e3 * median(times):.2f} ms, {ratio:.1f} times faster", "10", ratio >= 10)
+
+    commands = []
+    for _ in range(3):
+        theirs += [seconds(peer_cycle) for _ in range(ROUNDS // 3)]
+        commands.append(run_command("size", "example:roof1955", "--method", "fcd", "--quiet"))
+    elapsed, megabytes = median(time for time, _ in commands), max(peak for _, peak in commands)
+    cycles = elapsed / median(theirs[ROUNDS:])
+    figure = f"{elapsed:.1f} s, {cycles:.0f} OpenSeesPy cycles"
+    report("bldopt size --method fcd", figure, "100", cycles <= 100)
+    report("  peak memory", f"{megabytes:.0f} MB", "150", megabytes < 150)
+
+
+if __name__ == "__main__":
+    main()
