@@ -12,6 +12,7 @@ from bldopt import InputError, frame
 from models import assert_close
 
 EXPECTED = json.loads((Path(__file__).parent / "data" / "roof1955-expected.json").read_text())
+NAMING_KEYS = {"id", "node", "member", "start", "end"}
 
 
 @pytest.fixture(scope="module")
@@ -69,9 +70,21 @@ def test_nothing_is_left_over_from_an_earlier_design(roof, solver):
     assert_identical(first, solver.analyze())
 
 
-@pytest.mark.parametrize("threads", [2, 5, None])
-def test_results_do_not_depend_on_the_thread_count(roof, solver, threads):
-    assert_identical(frame.Solver(roof, threads).analyze(), solver.analyze())
+def test_results_do_not_depend_on_the_thread_count(roof):
+    # One roof is too small to be worth a second thread, so seven stand in a row.
+    data = roof.to_dict()
+    for table in ("nodes", "supports", "members", "nodal_loads", "member_loads"):
+        data[table] = [
+            record
+            | {key: f"{record[key]}{'+' * copy}" for key in NAMING_KEYS & record.keys()}
+            | {key: record[key] + 300 * copy for key in {"x"} & record.keys()}
+            for copy in range(7)
+            for record in data[table]
+        ]
+    row = frame.Model.from_dict(data)
+    expected = frame.Solver(row, threads=1).analyze()
+    for threads in (2, 3, None):
+        assert_identical(frame.Solver(row, threads).analyze(), expected)
 
 
 def test_python_threads_can_share_a_solver(roof, solver):

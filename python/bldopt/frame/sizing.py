@@ -15,7 +15,7 @@ from bldopt.frame.solver import Solver
 METHODS = ("auto", "fcd")
 STARTS = ("auto", "model", "all", *PAPER_STARTS)
 MAX_ITERATIONS = 1000
-PATIENCE = 200
+PATIENCE = 100
 
 
 @dataclass(frozen=True)

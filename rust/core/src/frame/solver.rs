@@ -17,7 +17,8 @@ use crate::sparse::Cholesky;
 
 /// A pivot this small beside its diagonal entry has about five correct digits left.
 const LEAST_PIVOT_SHARE: f64 = 1e-11;
-/// Enough work to be worth waking a thread for.
+/// With fewer, waking a thread and moving the data to its core costs more than it saves.
+const MEMBERS_PER_THREAD: usize = 4096;
 const MEMBERS_PER_TASK: usize = 256;
 
 /// Analyses any number of designs of one model, reusing the ordering and the workspaces.
@@ -46,7 +47,7 @@ impl Solver {
     }
 
     fn prepare(model: Arc<Model>, threads: usize, instructions: Arch) -> Result<Self> {
-        let threads = thread_pool(threads, model.members.len() / MEMBERS_PER_TASK)?;
+        let threads = thread_pool(threads, model.members.len() / MEMBERS_PER_THREAD)?;
         let structure = Arc::new(Structure::new(model)?);
         let mut matrix = StiffnessMatrix::new(&structure);
         let mut factor = Cholesky::new(&structure.freedoms.pattern, instructions)?;
@@ -208,9 +209,9 @@ fn solve(
     displacements
 }
 
-fn thread_pool(requested: usize, tasks: usize) -> Result<Option<rayon::ThreadPool>> {
+fn thread_pool(requested: usize, useful: usize) -> Result<Option<rayon::ThreadPool>> {
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let count = tasks.min(if requested == 0 { cores() } else { requested });
+    let count = useful.min(if requested == 0 { cores() } else { requested });
     if count < 2 {
         return Ok(None);
     }

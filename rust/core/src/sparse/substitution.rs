@@ -125,6 +125,11 @@ impl<S: Simd> Rows<'_, S> {
             *values = *self.row(tile.first_equation + offset, register);
         }
         if FORWARD {
+            // A load on one node reaches only a few supernodes on the way down.
+            let lanes: &[f64] = pulp::bytemuck::cast_slice(own.as_flattened());
+            if lanes.iter().all(|&value| value == 0.0) {
+                return;
+            }
             for j in 0..N {
                 own[j] = scaled(simd, own[j], 1.0 / tile.columns[j][j]);
                 for i in j + 1..N {
