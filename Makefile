@@ -27,6 +27,7 @@ bench: install
 	$(BIN)/pip install --quiet 'openseespy>=3.7'
 	$(BIN)/python benches/roof.py
 	$(BIN)/python benches/scale.py
+	cargo bench --quiet --workspace --bench substitution
 
 package-check: install
 	PYTHON=$(abspath $(BIN)/python) bash .ci/package-check

@@ -118,7 +118,7 @@ def test_nodes_at_one_position_are_reported():
     data = model([(0, 0, 0), (0, 0, 0), (L, 0, 0)], [(1, 2)], {0: FIXED})
     with (
         pytest.warns(ModelWarning) as caught,
-        pytest.raises(InputError, match=r'mechanism.*"n0" and "n1"'),
+        pytest.raises(InputError, match="mechanism"),
     ):
         analyze(data)
     assert 'same position are not joined: "n0" and "n1"' in str(caught[0].message)

@@ -9,8 +9,8 @@ from bldopt.frame import Analysis, Check, Model, Progress, Sizing
 _WORST_MEMBERS = 10
 _MOST_ROWS = 40
 _STOPS = {
-    "fully-constrained": "every variable is at 90 to 100% of a limit",
-    "local-optimum": "no single move leads to a better design",
+    "fully-constrained": "fully constrained",
+    "local-optimum": "no single move helps",
     "no-improvement": "no gain within --patience",
     "max-iterations": "reached --max-iterations",
     "max-analyses": "reached --max-analyses",
@@ -26,11 +26,12 @@ def show_analysis(analysis: Analysis) -> None:
     _show_checks(analysis)
 
 
-def show_sizing(sizing: Sizing, seconds: float) -> None:
-    model = sizing.model
+def show_sizing(model: Model, sizing: Sizing, seconds: float) -> None:
     _show_heading(model)
     before, after = _mass(sizing.initial_mass, model), _mass(sizing.mass, model)
-    say(f"Mass: {before} before, {after} after ({sizing.mass / sizing.initial_mass - 1:+.1%})")
+    origin = " (at the largest candidates)" if model.members_without_section else ""
+    change = sizing.mass / sizing.initial_mass - 1
+    say(f"Mass: {before} before{origin}, {after} after ({change:+.1%})")
     say(f"Result: {_verdict(sizing.analysis)}")
     analyses = _counted(sizing.analyses, "analysis", "analyses")
     say(f"Method: {sizing.method}, {analyses}, {seconds:.1f} s")

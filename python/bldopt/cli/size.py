@@ -57,7 +57,7 @@ def size(
         if as_json:
             print(to_json(sizing.to_dict()), end="")
         elif not quiet:
-            frame_summary.show_sizing(sizing, time.perf_counter() - began)
+            frame_summary.show_sizing(model, sizing, time.perf_counter() - began)
     finally:
         if output:
             sizing.model.save(output)

@@ -39,6 +39,7 @@ class Sizing:
     """A fresh analysis of the sized model."""
     method: str
     initial_mass: float
+    """With the model's own sections; where it has none, the largest candidates."""
     analyses: int
     """Designs solved in the search, over all starts."""
     runs: tuple[Run, ...]
@@ -134,8 +135,13 @@ def size(
             break
 
     assert search.best is not None
-    sized = model.with_sections(search.space.design(search.best.levels))
-    analysis = Solver(sized, threads).analyze()
+    analysis = None
+    while analysis is None:
+        try:
+            sized = model.with_sections(search.space.design(search.best.levels))
+            analysis = Solver(sized, threads).analyze()
+        except KeyboardInterrupt:  # Pressed again, or late: it must not cost the whole search.
+            interrupted = True
     sizing = Sizing(analysis, "fcd", model.mass, search.analyses, tuple(runs), interrupted)
     if interrupted:
         raise SizingInterrupted(sizing)

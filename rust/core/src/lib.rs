@@ -23,6 +23,7 @@
 mod error;
 pub mod frame;
 mod input;
-mod sparse;
+#[doc(hidden)] // Public for the benchmarks only.
+pub mod sparse;
 
 pub use error::{InputError, Result};

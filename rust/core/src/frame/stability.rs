@@ -55,13 +55,11 @@ pub fn check_geometry(
     let moving =
         structure.freedoms.numbered().max_by(|a, b| prominence(a).total_cmp(&prominence(b)));
     let (node, freedom, _) = moving.expect("there is an equation");
-    let hints = structure.model.warnings.iter().map(|warning| format!(" (note: {warning})"));
     refuse!(
         "mechanism: {} can move in {} with nothing to resist it; add a support or a member, \
-         or remove a release{}",
+         or remove a release",
         node_name(structure, node),
-        DIRECTIONS[freedom],
-        hints.collect::<String>()
+        DIRECTIONS[freedom]
     )
 }
 
@@ -90,9 +88,9 @@ pub fn check_idle_loads(
     loads: &[[f64; 6]],
     solution: &[f64],
 ) -> Result<()> {
-    // Shares of the case's largest load that count as round-off.
-    const SAME_KIND: f64 = 1e-7;
-    const OTHER_KIND: f64 = 1e-12;
+    // A load is negligible beside the case's largest of its kind, force or moment.
+    const NEGLIGIBLE: f64 = 1e-7;
+    const ROUND_OFF: f64 = 1e-12;
     let (freedoms, case_count) = (&structure.freedoms, structure.case_count());
     if freedoms.dropped.is_empty() && freedoms.sprung.is_empty() {
         return Ok(());
@@ -104,8 +102,8 @@ pub fn check_idle_loads(
             moment = moments.iter().fold(moment, |largest, value| largest.max(value.abs()));
         }
         let tolerance = |idle: &Idle| match idle.offset {
-            0 => SAME_KIND * force + OTHER_KIND * moment / structure.typical_length,
-            _ => SAME_KIND * moment + OTHER_KIND * force * structure.typical_length,
+            0 => NEGLIGIBLE * force + ROUND_OFF * moment / structure.typical_length,
+            _ => NEGLIGIBLE * moment + ROUND_OFF * force * structure.typical_length,
         };
         let on_dropped = freedoms.dropped.iter().map(|idle| {
             (
@@ -115,10 +113,12 @@ pub fn check_idle_loads(
         });
         let on_springs =
             freedoms.sprung.iter().zip(&matrix.idle_springs).map(|(idle, stiffness)| {
-                let terms = freedoms
+                let moves = freedoms
                     .components(idle)
-                    .map(|(equation, share)| share * solution[equation * case_count + case]);
-                (idle, stiffness * terms.sum::<f64>())
+                    .map(|(equation, share)| (solution[equation * case_count + case], share));
+                let stretch: f64 = moves.clone().map(|(moved, share)| moved * share).sum();
+                let round_off = ROUND_OFF * moves.map(|(moved, _)| moved.abs()).sum::<f64>();
+                (idle, if stretch.abs() > round_off { stiffness * stretch } else { 0.0 })
             });
         if let Some((idle, _)) =
             on_dropped.chain(on_springs).find(|(idle, load)| load.abs() > tolerance(idle))
