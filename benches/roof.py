@@ -18,8 +18,8 @@ CYCLES_PER_ROUND = 10
 def main() -> None:
     model = frame.load("example:roof1955")
     solver, peer = frame.Solver(model, threads=1), OpenSeesCycle(model.to_dict())
-    fastest = {name: min(seconds(partial(peer.run, name)) for _ in range(5)) for name in SYSTEMS}
-    system = min(SYSTEMS, key=lambda name: fastest[name])
+    trials = [(seconds(partial(peer.run, name)), name) for _ in range(10) for name in SYSTEMS]
+    system = min(SYSTEMS, key=lambda name: median(time for time, used in trials if used == name))
     peer_cycle = partial(peer.run, system)
 
     peer_cycle()
