@@ -4,7 +4,7 @@ BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 NATIVE_SOURCES := Cargo.toml $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
-.PHONY: demo install test lint bench package-check clean
+.PHONY: demo install test lint lint-python lint-rust bench package-check clean
 
 demo: install
 	$(BIN)/bldopt size example:roof1955 --method fcd
@@ -15,11 +15,15 @@ test: install
 	cargo test --release --workspace
 	$(BIN)/pytest -q
 
-lint: install
+lint: lint-python lint-rust
+
+lint-python: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest bldopt._core
+
+lint-rust: | $(BIN)/pip
 	cargo fmt --check
 	cargo clippy --workspace --all-targets -- -D warnings
 
