@@ -156,13 +156,14 @@ class Analysis:
             raise InputError(f'unknown member "{member}"')
         if (case is None) == (combination is None):
             raise InputError("give either a case or a combination")
-        if str(case) in model.case_ids and combination is None:
+        if case is None:
+            factors = model._combination_factors.get(str(combination))
+            if factors is None:
+                raise InputError(f'unknown combination "{combination}"')
+        elif str(case) in model.case_ids:
             factors = [(model.case_ids.index(str(case)), 1.0)]
-        elif str(combination) in model._combination_factors and case is None:
-            factors = model._combination_factors[str(combination)]
         else:
-            noun, name = ("combination", combination) if case is None else ("load case", case)
-            raise InputError(f'unknown {noun} "{name}"')
+            raise InputError(f'unknown load case "{case}"')
         if positions is None:
             positions = np.linspace(0, model.lengths[index], 21)
         distances = np.array(positions, dtype=float).ravel()

@@ -23,9 +23,6 @@ class DesignSpace:
         self._first_members = sizes.cumsum() - sizes
         self._sizes = sizes
 
-    def __len__(self) -> int:
-        return len(self.top_levels)
-
     def design(self, levels: Indices) -> Indices:
         """Each member's section."""
         design = self._model._design(None).copy()
@@ -48,5 +45,6 @@ class DesignSpace:
             adequate = areas[candidates] >= wanted_areas[variable]
             # Several candidates may share an area.
             same = adequate & (candidates == wanted_sections[variable])
-            levels[variable] = np.argmax(adequate + 1 * same) if adequate.any() else top
+            choices = np.flatnonzero(same if same.any() else adequate)
+            levels[variable] = choices[0] if choices.size else top
         return levels

@@ -119,18 +119,17 @@ def size(
     runs: list[Run] = []
     interrupted = False
     starts, until_feasible = _starts(model, start)
-    for search.start in starts:
+    for start_name in starts:
+        search.start = start_name
         fcd = FullyConstrainedDesign(search, max_iterations, patience)
         try:
-            stopped = fcd.run(start_levels(search.space, search.start))
+            stopped = fcd.run(start_levels(search.space, start_name))
         except KeyboardInterrupt:
             if search.best is None:
                 raise
             stopped, interrupted = "interrupted", True
         if fcd.best:
-            runs.append(
-                Run(search.start, fcd.best.mass, fcd.best.feasible, fcd.iterations, stopped)
-            )
+            runs.append(Run(start_name, fcd.best.mass, fcd.best.feasible, fcd.iterations, stopped))
         if interrupted or search.is_spent or (until_feasible and runs[-1].feasible):
             break
 
