@@ -1,0 +1,82 @@
+"""Users' numbers as arrays, or an error that names the argument."""
+
+import reprlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bldopt.errors import InputError
+
+Vector = NDArray[np.float64]
+Matrix = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+def as_numbers(given: Any, what: str) -> NDArray[np.float64]:
+    """A copy, so that nothing the user does later can change it."""
+    try:
+        array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
+        # NumPy would read text as numbers, None as NaN, and drop an imaginary part.
+        if array.dtype.kind in "biuf" or (
+            array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat)
+        ):
+            return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{what}: expected real numbers, not {reprlib.repr(given)}")
+
+
+def as_vector(given: Any, what: str, size: int | None = None) -> Vector:
+    """With `size`, a single number stands for all."""
+    array = as_numbers(given, what)
+    if array.ndim > 1:
+        raise InputError(f"{what}: expected a flat list of numbers, not shape {array.shape}")
+    if size is None:
+        return np.atleast_1d(array)
+    if array.ndim == 0:
+        return np.full(size, array)
+    if array.size != size:
+        raise InputError(f"{what}: has {array.size} values, but there are {size} variables")
+    return array
+
+
+def as_matrix(given: Any, what: str, rows: int, columns: int) -> Matrix:
+    """A single row or column may be flat."""
+    array = as_numbers(given, what)
+    is_flat = array.ndim < 2 and 1 in (rows, columns) and array.size == rows * columns
+    if not is_flat and array.shape != (rows, columns):
+        raise InputError(f"{what}: expected shape ({rows}, {columns}), not {array.shape}")
+    return array.reshape(rows, columns)
+
+
+def as_whole_number(given: Any, what: str, least: float) -> int:
+    number = as_numbers(given, what)
+    if isinstance(given, bool) or number.ndim or not float(number).is_integer() or number < least:
+        floor = f" of at least {least:g}" if np.isfinite(least) else ""
+        raise InputError(f"{what}: expected a whole number{floor}, not {given!r}")
+    return int(given)
+
+
+def require_ordered(lower: Vector, upper: Vector, what: str, item: str) -> None:
+    for index in np.flatnonzero(~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)):
+        low, high = lower[index], upper[index]
+        cause = "is above" if low > high else "leaves no value up to"
+        raise InputError(
+            f"{what}: {item} {index}: "
+            f"the lower bound {low:.15g} {cause} the upper bound {high:.15g}"
+        )
+
+
+def excess(values: Vector, lower: Vector, upper: Vector) -> Vector:
+    """How far each value lies outside its limits."""
+    return np.maximum(np.maximum(lower - values, values - upper), 0.0)
+
+
+def largest(values: NDArray[np.float64]) -> float:
+    """The largest magnitude, or 0 of nothing."""
+    return float(np.abs(values).max(initial=0.0))
+
+
+def length(vector: Vector) -> float:
+    return float(np.sqrt(vector @ vector))

@@ -1,0 +1,94 @@
+"""The cheap constraints outside which nothing else may be evaluated."""
+
+from typing import Any
+
+import numpy as np
+
+from bldopt.errors import InputError
+from bldopt.optimize.arrays import Matrix, Vector, as_matrix
+from bldopt.optimize.constraints import read_constraints
+from bldopt.optimize.variables import Space
+
+# About the cube root of the machine's precision, as suits second-order differences.
+_DIFFERENCE_STEP = 2.0**-18
+
+
+class Domain:
+    """In a method's variables, as rows that must be at least 0. It may have none."""
+
+    def __init__(self, given: Any, space: Space, start: Vector) -> None:
+        self.constraints = read_constraints(given, start.size, "domain")
+        self._space = space
+        self._sizes = [item.read(item.call(start)).size for item in self.constraints]
+        limits = [item.limits(n) for item, n in zip(self.constraints, self._sizes, strict=True)]
+        lower, upper = np.hstack([np.empty((2, 0)), *limits])
+        if (lower == upper).any():
+            raise InputError("domain: an equality leaves no room; pass it in `constraints`")
+        has_lower, has_upper = np.flatnonzero(lower > -np.inf), np.flatnonzero(upper < np.inf)
+        self._rows = np.concatenate([has_lower, has_upper])
+        self._signs = np.concatenate([np.ones(has_lower.size), -np.ones(has_upper.size)])
+        self._limits = np.concatenate([lower[has_lower], upper[has_upper]])
+        self.size = self._rows.size
+
+    def values(self, point: Vector) -> Vector:
+        """NaN counts as infinitely far outside."""
+        if not self.size:
+            return np.empty(0)
+        x = self._space.expand(point)
+        blocks = [item.read(item.call(x)) for item in self.constraints]
+        for item, block, size in zip(self.constraints, blocks, self._sizes, strict=True):
+            if block.size != size:
+                raise InputError(f"{item.name}: returned {size} values, and later {block.size}")
+        values = self._signs * (np.concatenate(blocks)[self._rows] - self._limits)
+        return np.where(np.isnan(values), -np.inf, values)
+
+    def violation(self, point: Vector) -> float:
+        return float(-self.values(point).min(initial=0.0)) + 0.0 if self.size else 0.0
+
+    def contains(self, point: Vector) -> bool:
+        """Whether a point may be evaluated: within the bounds, too."""
+        space = self._space
+        is_within = ((space.lower <= point) & (point <= space.upper)).all()
+        return bool(is_within) and not self.violation(point)
+
+    def jacobian(self, point: Vector, scale: Vector | None = None) -> Matrix:
+        """The user's derivatives if all are given, else differences within the bounds."""
+        if not self.size:
+            return np.empty((0, point.size))
+        x = self._space.expand(point)
+        given = [item.call_jac(x) for item in self.constraints]
+        if any(block is None for block in given):
+            sizes = np.maximum(np.abs(point), 1.0) if scale is None else scale
+            jacobian = self._differences(point, _DIFFERENCE_STEP * sizes)
+        else:
+            blocks = [
+                as_matrix(block, f"{item.name}: jac", size, x.size)
+                for item, block, size in zip(self.constraints, given, self._sizes, strict=True)
+            ]
+            rows = self._space.reduce_gradients(np.vstack(blocks))
+            jacobian = self._signs[:, None] * rows[self._rows]
+        return np.where(np.isfinite(jacobian), jacobian, 0.0)
+
+    def _differences(self, point: Vector, steps: Vector) -> Matrix:
+        space, here = self._space, self.values(point)
+        steps = np.minimum(steps, (space.upper - space.lower) / 4)
+        columns = []
+        for index, move in enumerate(np.diag(steps)):
+            step = steps[index]
+            has_room_above = point[index] + step <= space.upper[index]
+            if has_room_above and point[index] - step >= space.lower[index]:
+                above, below = self.values(point + move), self.values(point - move)
+                one_sided = np.where(np.isfinite(above), above - here, here - below)
+                change = np.where(np.isfinite(above - below), (above - below) / 2, one_sided)
+            else:
+                side = 1.0 if has_room_above else -1.0
+                near, far = self.values(point + side * move), self.values(point + 2 * side * move)
+                change = side * (4 * (near - here) - (far - here)) / 2
+            columns.append(change / step)
+        return np.column_stack(columns)
+
+    def by_given_row(self, multipliers: Vector) -> Vector:
+        """One multiplier for each row as the user wrote it."""
+        merged = np.zeros(sum(self._sizes))
+        np.add.at(merged, self._rows, self._signs * multipliers)
+        return merged

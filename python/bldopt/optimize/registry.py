@@ -1,0 +1,43 @@
+"""The methods by name, and the choice that `auto` makes."""
+
+from typing import Any
+
+import numpy as np
+
+from bldopt.errors import InputError
+from bldopt.optimize.method import Method
+from bldopt.optimize.options import suggest
+from bldopt.optimize.variables import Variables
+
+_FAMILIES: list[Method] = []
+_METHODS = {method.name: method for method in _FAMILIES}
+METHODS = tuple(_METHODS)
+
+
+def find_method(name: Any) -> Method:
+    if isinstance(name, Method):
+        return name
+    if not isinstance(name, str) or name.lower() not in _METHODS:
+        raise InputError(f"method: unknown {name!r}. {suggest(name, ('auto', *_METHODS))}")
+    return _METHODS[name.lower()]
+
+
+def choose_method(variables: Variables, is_constrained: bool, has_gradient: bool) -> str:
+    if (variables.is_discrete & variables.is_free).any():
+        return "pso-hooke-jeeves"
+    is_boxed = np.isfinite(variables.upper - variables.lower).all()
+    if is_boxed and not (variables.has_start or is_constrained or has_gradient):
+        return "pso-hooke-jeeves"
+    return "sqp-filter"
+
+
+def require_suitable(method: Method, variables: Variables, has_constraints: bool) -> None:
+    discrete = np.flatnonzero(variables.is_discrete & variables.is_free)
+    if discrete.size and not method.takes_integers:
+        others = ", ".join(name for name, other in _METHODS.items() if other.takes_integers)
+        raise InputError(
+            f"method: {method.name} takes no integer or discrete variables, but variable "
+            f"{discrete[0]} is one. These methods do: {others}"
+        )
+    if has_constraints and not method.takes_constraints:
+        raise InputError(f"method: {method.name} takes bounds, but no constraints. Use sqp-filter")

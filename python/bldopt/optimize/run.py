@@ -1,0 +1,155 @@
+"""`minimize`: the run loop, with the evaluations made for you."""
+
+import pickle
+from collections.abc import Callable, Mapping
+from concurrent.futures import (
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    as_completed,
+)
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from bldopt.errors import InputError
+from bldopt.files import FilePath
+from bldopt.optimize.arrays import Vector, as_whole_number
+from bldopt.optimize.constraints import require_function
+from bldopt.optimize.history import Evaluation
+from bldopt.optimize.method import Method
+from bldopt.optimize.optimizer import Optimizer
+
+Task = Callable[[Vector], Evaluation]
+
+
+def minimize(
+    fun: Callable[[Vector], Any],
+    x0: ArrayLike | None = None,
+    *,
+    method: str | Method = "auto",
+    bounds: Any = None,
+    constraints: Any = (),
+    domain: Any = None,
+    integrality: ArrayLike | None = None,
+    choices: Mapping[int, ArrayLike] | None = None,
+    jac: Callable[..., Any] | bool | str | None = None,
+    max_evals: int | None = None,
+    target: float | None = None,
+    seed: int | np.random.Generator | None = None,
+    workers: int | Executor = 1,
+    journal: FilePath | None = None,
+    journal_label: str | None = None,
+    callback: Callable[..., Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> OptimizeResult:
+    """Minimises a costly function, never calling it outside the bounds or the domain.
+
+    Args:
+        fun: Returns a number; or, for constraints from the same simulation,
+            `{"fun": f, "ineq": [...], "eq": [...], "outputs": {...}}`, where `ineq` must be at
+            least 0. NaN, infinity or an exception is recorded as a failure, and the run goes on.
+        x0: The start, moved into the bounds. By default their centre.
+        method: One of `METHODS`, or `auto`; the result's `method` says which it chose.
+        bounds, constraints, integrality, jac: In SciPy's forms.
+        domain: A cheap function, defined everywhere, whose values must all be at least 0.
+        choices: For discrete variables, `{index: list of values}`.
+        max_evals: By default 500 a variable, and at least 1,000.
+        target: Ends the run at the first feasible `fun <= target`.
+        seed: By default 1, so that a run can be repeated.
+        workers: A number of threads, or any `concurrent.futures.Executor`.
+        journal: A file that keeps every evaluation. The same call resumes from it.
+        journal_label: Names the model and its version. A journal with another is refused.
+        callback: Called after each evaluation, in either of SciPy's forms. It ends the run by
+            returning True or raising StopIteration.
+        options: The method's; see docs/optimize.md.
+
+    Returns:
+        SciPy's `OptimizeResult`, with `maxcv`, `feasible`, `method` and `history` too.
+
+    Raises:
+        InputError: For bad arguments, before any evaluation; or if a function returns the
+            wrong shape.
+    """
+    require_function(fun, "fun")
+    if not isinstance(workers, Executor):
+        workers = as_whole_number(workers, "workers", 1)
+    with Optimizer(
+        x0,
+        method=method,
+        bounds=bounds,
+        constraints=constraints,
+        domain=domain,
+        integrality=integrality,
+        choices=choices,
+        jac=jac,
+        max_evals=max_evals,
+        target=target,
+        seed=seed,
+        journal=journal,
+        journal_label=journal_label,
+        callback=callback,
+        options=options,
+        _objective=fun,
+    ) as optimizer:
+        task = partial(optimizer._simulation.run, fun)
+        if isinstance(workers, Executor):
+            _require_portable(task, workers)
+            _run_on(workers, optimizer, task)
+        elif workers > 1:
+            with ThreadPoolExecutor(workers, thread_name_prefix="bldopt") as threads:
+                _run_on(threads, optimizer, task)
+        else:
+            _run_in_turn(optimizer, task)
+        return optimizer.result()
+
+
+def _run_in_turn(optimizer: Optimizer, task: Task) -> None:
+    while not optimizer.done:
+        for x in optimizer.ask():
+            optimizer.tell(x, task(x))
+            if optimizer.done:
+                return
+
+
+def _run_on(executor: Executor, optimizer: Optimizer, task: Task) -> None:
+    while not optimizer.done:
+        running: set[Future[Evaluation]] = set()
+        try:
+            running.update(executor.submit(task, x) for x in optimizer.ask())
+            for future in as_completed(running):
+                evaluation = future.result()
+                running.remove(future)
+                optimizer.tell(evaluation.x, evaluation)
+                if optimizer.done:
+                    break
+        except BaseException:
+            # Ctrl-C also reaches a simulator's processes, so a failure now proves nothing.
+            _collect(running, optimizer, keep_failures=False)
+            raise
+        _collect(running, optimizer, keep_failures=True)
+
+
+def _collect(futures: set[Future[Evaluation]], optimizer: Optimizer, keep_failures: bool) -> None:
+    """Cancels what has not started, and waits for the rest so that it is not lost."""
+    for future in as_completed([future for future in futures if not future.cancel()]):
+        if future.exception() is None:
+            evaluation = future.result()
+            if keep_failures or not evaluation.failed:
+                optimizer.tell(evaluation.x, evaluation)
+
+
+def _require_portable(task: Task, executor: Executor) -> None:
+    if not isinstance(executor, ProcessPoolExecutor):
+        return
+    try:
+        pickle.dumps(task)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            "workers: to run in other processes, fun, jac and the constraints must be defined "
+            f"at the top level of a module: {error}"
+        ) from None

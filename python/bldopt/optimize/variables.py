@@ -1,0 +1,177 @@
+"""The user's variables, and the free, scaled ones that a method moves."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds
+
+from bldopt.errors import InputError
+from bldopt.optimize.arrays import Mask, Matrix, Vector, as_vector, largest, require_ordered
+
+# A start this far below the others is a rounded zero, and says nothing of its variable's size.
+_NEGLIGIBLE_START = 1e-14
+
+
+class Variables:
+    """Bounds, start and kinds, in the user's units."""
+
+    def __init__(self, x0: Any, bounds: Any, integrality: Any, choices: Any) -> None:
+        start = None if x0 is None else as_vector(x0, "x0")
+        self.lower, self.upper = _read_bounds(bounds, None if start is None else start.size)
+        self.size = self.lower.size
+        if not self.size:
+            raise InputError("x0, bounds: there are no variables")
+        self.is_integer = _read_integrality(integrality, self.size)
+        self.choices = self._read_choices(choices)
+        self._narrow_discrete_bounds()
+        self.has_start = start is not None
+        if start is None:
+            is_boxed = np.isfinite(self.lower) & np.isfinite(self.upper)
+            start = np.zeros(self.size)
+            start[is_boxed] = self.lower[is_boxed] / 2 + self.upper[is_boxed] / 2
+        for index in np.flatnonzero(~np.isfinite(start)):
+            raise InputError(f"x0: variable {index} is {start[index]}")
+        self.start = self.nearest(start)
+
+    def nearest(self, x: Vector) -> Vector:
+        """The closest point that the bounds and the discrete variables allow."""
+        x = np.clip(np.where(self.is_integer, np.round(x), x), self.lower, self.upper)
+        for index, values in self.choices.items():
+            x[index] = values[np.abs(values - x[index]).argmin()]
+        return x + 0.0  # -0.0 and 0.0 are one point
+
+    def _read_choices(self, choices: Any) -> dict[int, Vector]:
+        if choices is None:
+            return {}
+        if not isinstance(choices, Mapping):
+            raise InputError("choices: expected {variable's index: list of values}")
+        read = {}
+        for index, given in choices.items():
+            if not isinstance(index, int | np.integer) or not 0 <= index < self.size:
+                raise InputError(f"choices: {index!r} is no index of the {self.size} variables")
+            what = f"choices: variable {index}"
+            values = as_vector(given, what)
+            if not 0 < values.size == np.unique(values[np.isfinite(values)]).size:
+                raise InputError(f"{what}: expected distinct, finite values")
+            if values.min() < self.lower[index] or values.max() > self.upper[index]:
+                raise InputError(f"{what}: has values outside its bounds")
+            read[int(index)] = values
+        return read
+
+    def _narrow_discrete_bounds(self) -> None:
+        for index, values in self.choices.items():
+            self.is_integer[index] = False
+            self.lower[index], self.upper[index] = values.min(), values.max()
+        for index in np.flatnonzero(self.is_integer).tolist():
+            low, high = self.lower[index], self.upper[index]
+            if np.ceil(low) > high:
+                raise InputError(
+                    f"bounds: variable {index} is an integer, but none lies in [{low:g}, {high:g}]"
+                )
+            self.lower[index], self.upper[index] = np.ceil(low), np.floor(high)
+
+    @property
+    def is_free(self) -> Mask:
+        return self.lower < self.upper
+
+    @property
+    def is_discrete(self) -> Mask:
+        return self.is_integer | np.isin(np.arange(self.size), list(self.choices))
+
+    def guess_scale(self) -> Vector:
+        """Each variable's size, from its start and its bounds."""
+        size = np.abs(self.start)
+        size[size <= _NEGLIGIBLE_START * max(largest(size), 1e-3)] = 1.0
+        return np.where(self.is_free, np.minimum(size, self.upper - self.lower), 1.0)
+
+
+class Space:
+    """What a method sees: no fixed variables, a list of values by its index, and the rest scaled.
+
+    Scales are powers of two, so that a bound maps to itself exactly.
+    """
+
+    def __init__(self, variables: Variables, scale: Vector | None = None) -> None:
+        self._variables = variables
+        self.free = np.flatnonzero(variables.is_free)
+        self.size = self.free.size
+        self.is_integer = variables.is_discrete[self.free]
+        self.scale: Vector = np.ones(self.size)
+        if scale is not None:
+            self.scale = np.where(
+                self.is_integer, 1.0, np.exp2(np.round(np.log2(scale[self.free])))
+            )
+        self._choices = {
+            position: variables.choices[index]
+            for position, index in enumerate(self.free.tolist())
+            if index in variables.choices
+        }
+        self.lower: Vector = variables.lower[self.free] / self.scale
+        self.upper: Vector = variables.upper[self.free] / self.scale
+        for position, values in self._choices.items():
+            self.lower[position], self.upper[position] = 0, values.size - 1
+
+    def reduce(self, x: Vector) -> Vector:
+        point: Vector = x[self.free] / self.scale
+        for position, values in self._choices.items():
+            point[position] = np.abs(values - point[position]).argmin()
+        return point
+
+    def clip(self, point: Vector) -> Vector:
+        return np.minimum(np.maximum(point, self.lower), self.upper)
+
+    def expand(self, point: Vector) -> Vector:
+        """The user's x: always within the bounds, and whole where it must be."""
+        point = self.clip(np.where(self.is_integer, np.round(point), point))
+        for position, values in self._choices.items():
+            point[position] = values[int(point[position])]
+        x = self._variables.lower.copy()
+        x[self.free] = point * self.scale
+        return x + 0.0
+
+    def reduce_gradients(self, gradients: Matrix) -> Matrix:
+        return gradients[:, self.free] * self.scale
+
+    def reduce_lengths(self, given: Any, what: str) -> Vector:
+        """Of an option that gives a positive length for each of the user's variables."""
+        needed = self._variables.is_free & ~self._variables.is_discrete
+        return read_lengths(given, what, needed)[self.free] / self.scale
+
+
+def read_lengths(given: Any, what: str, is_needed: Mask) -> Vector:
+    lengths = np.where(is_needed, as_vector(given, what, is_needed.size), 1.0)
+    for index in np.flatnonzero(~((lengths > 0) & np.isfinite(lengths))):
+        raise InputError(f"{what}: variable {index}: must be positive, not {lengths[index]:g}")
+    return lengths
+
+
+def _read_bounds(bounds: Any, size: int | None) -> tuple[Vector, Vector]:
+    if bounds is None:
+        if size is None:
+            raise InputError("x0, bounds: give one of them, or the number of variables is unknown")
+        return np.full(size, -np.inf), np.full(size, np.inf)
+    if isinstance(bounds, Bounds):
+        pairs = list(zip(*np.broadcast_arrays(bounds.lb, bounds.ub), strict=True))
+        if len(pairs) == 1 and size:
+            pairs *= size
+    else:
+        try:
+            pairs = [(low, high) for low, high in bounds]
+        except (TypeError, ValueError):
+            raise InputError(
+                "bounds: expected scipy.optimize.Bounds, or a (lower, upper) pair for each variable"
+            ) from None
+    if size is not None and len(pairs) != size:
+        raise InputError(f"bounds: there are {len(pairs)} pairs, but x0 has {size} variables")
+    lower = as_vector([-np.inf if low is None else low for low, _ in pairs], "bounds")
+    upper = as_vector([np.inf if high is None else high for _, high in pairs], "bounds")
+    require_ordered(lower, upper, "bounds", "variable")
+    return lower, upper
+
+
+def _read_integrality(integrality: Any, size: int) -> Mask:
+    flags = as_vector(0 if integrality is None else integrality, "integrality", size)
+    for index in np.flatnonzero((flags != 0) & (flags != 1)):
+        raise InputError(f"integrality: variable {index}: expected 0 or 1, not {flags[index]:g}")
+    return flags.astype(bool)
