@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from bldopt.errors import InputError
+from bldopt.optimize.genopt import ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES
 from bldopt.optimize.method import Method
 from bldopt.optimize.options import suggest
 from bldopt.optimize.variables import Variables
 
-_FAMILIES: list[Method] = []
+_FAMILIES: list[Method] = [ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES]
 _METHODS = {method.name: method for method in _FAMILIES}
 METHODS = tuple(_METHODS)
 
