@@ -1,0 +1,136 @@
+"""Minimises the objective of a cheap model within a box, by SLSQP on the epigraph form."""
+
+import warnings
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import scipy.optimize
+
+from bldopt.optimize.arrays import Matrix, Vector, largest
+from bldopt.optimize.space_mapping.facets import Facets, is_near_kink
+from bldopt.optimize.space_mapping.objectives import Objective
+
+# In units of each variable's size. It is short so that the minimum found is a near one.
+_FIRST_STEP = 0.1
+_ITERATIONS = 100
+# At a kink SLSQP's line searches go on without gain, and each point costs many coarse calls.
+_PATIENCE = 30
+_FACET_ROUNDS = 30
+# These two are in units of the objective's change over the first step.
+_TOLERANCE = 1e-12
+_HEIGHT_OF_FAILURE = 1e3
+
+
+class Cheap(Protocol):
+    def values(self, point: Vector) -> Vector: ...
+
+    def jacobian(self, point: Vector) -> Matrix: ...
+
+
+class Proposal(NamedTuple):
+    point: Vector
+    gain: float
+    """How far the model's objective there is below that at the start."""
+
+
+class Descent:
+    """It keeps what it learns of a user's objective from one model to the next."""
+
+    def __init__(self, objective: Objective) -> None:
+        self._objective = objective
+        self._facets: Facets | None = None
+
+    def run(
+        self, model: Cheap, start: Vector, lower: Vector, upper: Vector, sizes: Vector
+    ) -> Proposal:
+        """The best point found, which is `start` if none is better."""
+        unit = np.minimum(_FIRST_STEP * sizes, upper - lower)
+        best = _Epigraph(model, self._objective, start, lower, upper, unit).solve()
+        if not self._objective.may_have_kinks:
+            return best
+        response = model.values(best.point)
+        if not is_near_kink(self._objective, response, model.jacobian(best.point) * unit):
+            return best
+        self._facets = facets = self._facets or Facets(self._objective, response)
+        facets(response)
+        facets.update()
+        for _ in range(_FACET_ROUNDS):
+            if not facets:
+                break
+            low, high = np.maximum(lower, best.point - unit), np.minimum(upper, best.point + unit)
+            point, gain = _Epigraph(model, facets, best.point, low, high, unit).solve()
+            is_held = ((point == low) & (low > lower) | (point == high) & (high < upper)).any()
+            best = Proposal(point, best.gain + gain)
+            if not facets.update() and not is_held:
+                break
+        return best
+
+
+class _NoProgress(Exception):
+    pass
+
+
+class _Epigraph:
+    """Minimises t with every term at most t. SLSQP sees v = (move, t), scaled to order 1."""
+
+    def __init__(
+        self,
+        model: Cheap,
+        objective: Objective | Facets,
+        start: Vector,
+        lower: Vector,
+        upper: Vector,
+        unit: Vector,
+    ) -> None:
+        self._model, self._objective = model, objective
+        self._start, self._lower, self._upper, self._unit = start, lower, upper, unit
+        self._point, self._response = start, model.values(start)
+        self._terms = objective.terms(self._response)
+        self._first = objective(self._response)
+        self._best = Proposal(start, 0.0)
+        self._height, self._idle_visits = 1.0, 0
+
+    def solve(self) -> Proposal:
+        origin: Vector = np.zeros(self._start.size + 1)
+        self._height = largest(self._room_slopes(origin)[self._terms.argmax(), :-1])
+        if not self._height or not np.isfinite(self._first):
+            return self._best
+        low, high = (np.array([self._lower, self._upper]) - self._start) / self._unit
+        settings: dict[str, Any] = {
+            "fun": lambda v: v[-1],
+            "jac": lambda _: np.append(origin[1:], 1.0),
+            "bounds": scipy.optimize.Bounds([*low, -np.inf], [*high, np.inf]),
+            "constraints": {"type": "ineq", "fun": self._room, "jac": self._room_slopes},
+            "options": {"maxiter": _ITERATIONS, "ftol": _TOLERANCE},
+        }
+        with warnings.catch_warnings(), suppress(_NoProgress):
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            scipy.optimize.minimize(x0=origin, method="SLSQP", **settings)
+        return self._best
+
+    def _room(self, v: Vector) -> Vector:
+        self._visit(v)
+        heights = (self._terms - self._first) / self._height
+        room: Vector = v[-1] - np.where(np.isfinite(heights), heights, _HEIGHT_OF_FAILURE)
+        return room
+
+    def _room_slopes(self, v: Vector) -> Matrix:
+        self._visit(v)
+        jacobian = self._model.jacobian(self._point) * self._unit
+        slopes = self._objective.slopes(self._response, jacobian) / self._height
+        return np.column_stack([np.where(np.isfinite(slopes), -slopes, 0.0), np.ones(len(slopes))])
+
+    def _visit(self, v: Vector) -> None:
+        point = np.clip(self._start + self._unit * v[:-1], self._lower, self._upper)
+        if np.array_equal(point, self._point) or not np.isfinite(point).all():
+            return
+        self._point, self._response = point, self._model.values(point)
+        self._terms = self._objective.terms(self._response)
+        gain = self._first - self._objective(self._response)
+        is_progress = gain > self._best.gain + _TOLERANCE * self._height
+        self._idle_visits = 0 if is_progress else self._idle_visits + 1
+        if self._best.gain < gain < np.inf:
+            self._best = Proposal(point, gain)
+        if self._idle_visits >= _PATIENCE:
+            raise _NoProgress
