@@ -25,6 +25,10 @@ def first_sample(problem: Problem, point: Vector) -> Steps[Sample]:
 
 def scatter(problem: Problem, centre: Vector, reach: float, count: int) -> list[Vector]:
     """Random points about `centre`, in `count` opposite pairs, within the bounds."""
-    sizes = np.minimum(np.maximum(np.abs(centre), 1.0), problem.space.upper - problem.space.lower)
+    sizes = typical_sizes(problem, centre)
     moves = reach * sizes * problem.random.uniform(-1, 1, (count, centre.size))
     return [problem.space.clip(centre + side * move) for move in moves for side in (1, -1)]
+
+
+def typical_sizes(problem: Problem, point: Vector) -> Vector:
+    return np.minimum(np.maximum(np.abs(point), 1.0), problem.space.upper - problem.space.lower)

@@ -44,7 +44,7 @@ class Ledger:
         space, maxcv = self._problem.space, evaluation.maxcv
         point = space.reduce(evaluation.x)
         if evaluation.failed:
-            sample = Sample(point, None, None, np.inf, (0.0, np.inf, np.inf), evaluation)
+            sample = Sample(point, np.empty(0), None, np.inf, (0.0, np.inf, np.inf), evaluation)
         else:
             gradients = evaluation.gradients
             sample = Sample(
@@ -91,8 +91,10 @@ class Ledger:
             evaluation=answer.evaluation if answer else None,
             nfail=len(failures),
             history=history,
-            **self._problem.details,
         )
+        if answer and self._problem.explain:
+            with np.errstate(all="ignore"):
+                result.update(self._problem.explain(answer))
         return result
 
     def _answer(self, ending: Ending) -> Sample | None:
@@ -122,4 +124,4 @@ class Ledger:
 
 
 def outside_sample(point: Vector, violation: float) -> Sample:
-    return Sample(point, None, None, np.inf, (violation, np.inf, np.inf), None)
+    return Sample(point, np.empty(0), None, np.inf, (violation, np.inf, np.inf), None)

@@ -34,8 +34,8 @@ class Sample:
 
     x: Vector
     """Where it was evaluated: the proposal, put within the bounds and rounded where it must be."""
-    values: Vector | None
-    """The objective, then the constraints. None if it failed or lies outside the domain."""
+    values: Vector
+    """The objective, then the constraints. Empty if it failed or lies outside the domain."""
     gradients: Matrix | None
     """A row for each of `values`, NaN where unknown. None if there are none at all."""
     maxcv: float
@@ -46,7 +46,7 @@ class Sample:
 
     @property
     def ok(self) -> bool:
-        return self.values is not None
+        return self.values.size > 0
 
     @property
     def fun(self) -> float:
@@ -73,8 +73,8 @@ class Problem:
     best: Sample | None = None
     """Kept by the loop: the evaluation of least rank."""
     iterations: int = 0
-    details: dict[str, Any] = field(default_factory=dict)
-    """Kept by the method: further keys of the result, in the user's units."""
+    explain: Callable[[Sample], dict[str, Any]] | None = None
+    """Set by the method: gives further keys of the result, in the user's units."""
 
 
 class Ending(NamedTuple):

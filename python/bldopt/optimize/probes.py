@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from bldopt.optimize.arrays import Vector, length
+from bldopt.optimize.arrays import Matrix, Vector, length
 from bldopt.optimize.method import Problem, Sample, Steps
 from bldopt.optimize.qp import solve_qp
 
-_LEANS = (2.0**-10, 2.0**-4, 0.5, 2.0, 16.0)
-_SHORTENINGS = (1.0, 2.0**-2, 2.0**-5, 2.0**-10)
+_LONGEST = 16.0  # times the move that was asked for
+_SHORTENINGS = (1.0, 2.0**-2, 2.0**-5, 2.0**-10, 2.0**-15)
 _TRIES_AFTER_FAILURE = 4
 
 
@@ -41,36 +41,58 @@ def _places(problem: Problem, x: Vector, move: Vector, scale: Vector) -> Iterato
         step = shortening * move
         straight = [p for p in (x + step, x - step) if _is_usable(problem, x, p)]
         yield from straight
-        if straight:
-            continue
-        # In a corner, or along a curved edge, neither side is inside.
-        inward = _inward(problem, x, length(step / scale), scale)
-        if inward is not None:
-            leant = (x + side * step + lean * inward for lean in _LEANS for side in (1, -1))
-            for point in leant:
-                if _is_usable(problem, x, point):
-                    yield point
-                    break
+        if not straight:  # as in a corner, or along a curved edge
+            yield from _leant(problem, x, step, scale, _LONGEST / shortening)
+
+
+def _leant(
+    problem: Problem, x: Vector, step: Vector, scale: Vector, most_lean: float
+) -> Iterator[Vector]:
+    """The step, turned inward just enough to keep its distance from the edges it would cross."""
+    room, normals = _room(problem, x, scale), _normals(problem, x, scale)
+    inward = _inward(normals[room <= 2 * length(step / scale) * np.linalg.norm(normals, axis=1)])
+    if inward is None:
+        return
+    inward *= length(step / scale)
+    options = []
+    for end in (x + step, x - step):
+        left = _room(problem, end, scale)
+        is_crossed = left < 0
+        leans = (room - left)[is_crossed] / (normals[is_crossed] @ inward)
+        options.append((float(np.nan_to_num(leans, nan=1.0, posinf=1.0).max(initial=0)), end))
+    least, end = min(options, key=lambda option: option[0])
+    for lean in (least, 1.01 * least, 2 * least, 2 * least + 0.01, 2 * least + 1):
+        point = end + lean * inward * scale
+        if lean <= most_lean and _is_usable(problem, x, point):
+            yield point
+            return
 
 
 def _is_usable(problem: Problem, x: Vector, point: Vector) -> bool:
     return bool((point != x).any()) and problem.domain.contains(point)
 
 
-def _inward(problem: Problem, x: Vector, reach: float, scale: Vector) -> Vector | None:
-    """A move of length `reach`, in units of `scale`, away from every edge within twice that."""
-    space, identity = problem.space, np.eye(x.size)
-    normals = np.vstack([problem.domain.jacobian(x, scale) * scale, identity, -identity])
-    room = np.concatenate(
-        [problem.domain.values(x), (x - space.lower) / scale, (space.upper - x) / scale]
-    )
-    lengths = np.linalg.norm(normals, axis=1)
-    is_near = (room <= 2 * reach * lengths) & (lengths > 0)
-    if not is_near.any():
-        return None
-    free = np.full(x.size, np.inf)
-    unlimited = np.full(is_near.sum(), np.inf)
+def _room(problem: Problem, x: Vector, scale: Vector) -> Vector:
+    """How far inside each edge of the domain and each bound; beyond a bound, to first order."""
+    space, domain = problem.space, problem.domain
+    within = space.clip(x)
+    inside = domain.values(within)
+    if (within != x).any():
+        inside += domain.jacobian(within, scale) @ (x - within)
+    return np.concatenate([inside, (x - space.lower) / scale, (space.upper - x) / scale])
+
+
+def _normals(problem: Problem, x: Vector, scale: Vector) -> Matrix:
+    return np.vstack([problem.domain.jacobian(x, scale) * scale, np.eye(x.size), -np.eye(x.size)])
+
+
+def _inward(normals: Matrix) -> Vector | None:
+    """The unit direction that leaves all these edges most steeply."""
+    count, size = normals.shape
+    lengths, free = np.linalg.norm(normals, axis=1), np.full(size, np.inf)
     solution = solve_qp(
-        identity, np.zeros(x.size), normals[is_near], lengths[is_near], unlimited, -free, free
+        np.eye(size), np.zeros(size), normals, lengths, np.full(count, np.inf), -free, free
     )
-    return None if solution is None else scale * solution.step * (reach / length(solution.step))
+    if solution is None or not solution.step.any():
+        return None
+    return solution.step / length(solution.step)

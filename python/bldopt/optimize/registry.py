@@ -8,11 +8,14 @@ from bldopt.errors import InputError
 from bldopt.optimize.genopt import ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES
 from bldopt.optimize.method import Method
 from bldopt.optimize.options import suggest
+from bldopt.optimize.sqp import SQP_FILTER
 from bldopt.optimize.thesis import GFSQPF, SLPF, SQPF
 from bldopt.optimize.variables import Variables
 
-_FAMILIES: list[Method] = [SLPF, SQPF, GFSQPF, ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES]
-_METHODS = {method.name: method for method in _FAMILIES}
+_METHODS = {
+    method.name: method
+    for method in (SQP_FILTER, SLPF, SQPF, GFSQPF, ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES)
+}
 METHODS = tuple(_METHODS)
 
 

@@ -22,6 +22,10 @@ _RETURNED_ROWS = {
 }
 
 
+class WrongReturnError(InputError):
+    """From a wrapper of the user's function: it ends the run, where others fail one evaluation."""
+
+
 @dataclass(frozen=True)
 class Simulation:
     """It pickles if the user's functions do, and so can go to any executor."""
@@ -35,6 +39,8 @@ class Simulation:
         began = time.perf_counter()
         try:
             returned = fun(x.copy())
+        except WrongReturnError:
+            raise
         except Exception as error:
             returned = error
         return replace(self.complete(x, returned), seconds=time.perf_counter() - began)

@@ -133,6 +133,12 @@ class Space:
     def reduce_gradients(self, gradients: Matrix) -> Matrix:
         return gradients[:, self.free] * self.scale
 
+    def expand_gradient(self, gradient: Vector) -> Vector:
+        """NaN for a fixed variable, whose slope is never measured."""
+        expanded = np.full(self._variables.size, np.nan)
+        expanded[self.free] = gradient / self.scale
+        return expanded
+
     def reduce_lengths(self, given: Any, what: str) -> Vector:
         """Of an option that gives a positive length for each of the user's variables."""
         needed = self._variables.is_free & ~self._variables.is_discrete

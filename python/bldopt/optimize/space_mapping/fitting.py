@@ -11,7 +11,8 @@ from bldopt.files import FilePath
 from bldopt.optimize.arrays import Matrix, Vector, as_numbers, largest
 from bldopt.optimize.method import Ending, Method, Problem, Status, Steps
 from bldopt.optimize.options import Options
-from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, run_fine, wrap_fine
+from bldopt.optimize.run import minimize as run_loop
+from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, wrap_fine
 from bldopt.optimize.space_mapping.projection import fit_mappings
 
 
@@ -148,7 +149,7 @@ def _evaluate(
         return Ending(Status.CONVERGED, "every design is evaluated")
 
     # The journal knows nothing of the designs, so that a later call can add to them.
-    history = run_fine(
+    history = run_loop(
         wrap_fine(fine, None, largest, count),
         np.zeros(designs.shape[1]),
         method=Method("space-mapping-fit", search, Options),

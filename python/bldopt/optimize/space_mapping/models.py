@@ -6,13 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult
 
 from bldopt.errors import InputError
 from bldopt.optimize.arrays import Matrix, Vector, as_matrix, as_vector
 from bldopt.optimize.constraints import read_jac, require_function
-from bldopt.optimize.run import minimize
+from bldopt.optimize.simulation import WrongReturnError
 
 Model = Callable[[Vector], Any]
 Jacobian = Model | bool | None
@@ -21,16 +19,12 @@ Jacobian = Model | bool | None
 _DIFFERENCE_STEP = 2.0**-25
 
 
-class _Refusal(BaseException):
-    """Carries bad input out of the run loop, which takes any Exception for a failed evaluation."""
-
-
 @contextmanager
 def _refusing() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise _Refusal(str(error)) from None
+        raise WrongReturnError(str(error)) from None
 
 
 class Fine(partial[Any]):
@@ -64,13 +58,6 @@ def wrap_fine(
     fine.jac = True if jac is True else read_jac(jac, "fine_jac")
     fine.objective, fine.count = objective, count
     return fine
-
-
-def run_fine(fine: Fine, x0: ArrayLike | None, **arguments: Any) -> OptimizeResult:
-    try:
-        return minimize(fine, x0, **arguments)
-    except _Refusal as refusal:
-        raise InputError(str(refusal)) from None
 
 
 class Coarse:

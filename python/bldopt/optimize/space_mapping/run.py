@@ -12,7 +12,8 @@ from scipy.optimize import OptimizeResult
 from bldopt.files import FilePath
 from bldopt.optimize.arrays import Vector
 from bldopt.optimize.method import Method
-from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, run_fine, wrap_fine
+from bldopt.optimize.run import minimize as run_loop
+from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, wrap_fine
 from bldopt.optimize.space_mapping.objectives import Objective
 from bldopt.optimize.space_mapping.search import MappingOptions, search
 from bldopt.optimize.variables import Variables
@@ -68,7 +69,7 @@ def minimize(
         goal = Objective(objective, cheap.values(start[variables.is_free]))
     # A journal holds the method's name, and so refuses a run with another objective.
     name = f"space-mapping ({'function' if callable(objective) else objective})"
-    result = run_fine(
+    result = run_loop(
         wrap_fine(fine, fine_jac, goal, cheap.count),
         x0,
         method=Method(name, partial(search, cheap, goal), MappingOptions, guesses_scale=True),

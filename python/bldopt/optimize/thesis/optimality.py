@@ -18,7 +18,6 @@ def linearise(
     problem: Problem, sample: Sample, jacobian: Matrix, domain: Vector, domain_jacobian: Matrix
 ) -> Linearised:
     """The constraints and the domain about a sample."""
-    assert sample.values is not None
     constraints = sample.values[1:]
     return Linearised(
         np.vstack([jacobian[1:], domain_jacobian]),

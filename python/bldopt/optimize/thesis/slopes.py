@@ -70,7 +70,7 @@ class BroydenSlopes:
         if here.sample.ok:
             self._last_inside = here.sample
         before, after = self._last_inside, trial.sample
-        if self._values is None or before is None or before.values is None or after.values is None:
+        if self._values is None or before is None or not after.ok:
             return
         self._values = broyden(self._values, after.x - before.x, after.values - before.values)
 
@@ -116,9 +116,8 @@ def _moves(x: Vector, relative_step: float) -> Matrix:
 
 def _differences(problem: Problem, centre: Sample, moves: Matrix) -> Steps[Jacobian]:
     """(5.81), from wherever the probes could be placed."""
-    assert centre.values is not None
     probes = yield from probe(problem, centre.x, list(moves))
-    found = [(p.x, p.values) for p in probes if p is not None and p.values is not None]
+    found = [(p.x, p.values) for p in probes if p is not None]
     if not found:
         return Jacobian(np.zeros((centre.values.size, centre.x.size)), False)
     units = np.diag(moves)

@@ -1,0 +1,81 @@
+"""The method's options, and its descents: more than one if the first ends infeasible."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from bldopt.errors import InputError
+from bldopt.optimize.entry import first_sample, scatter
+from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps
+from bldopt.optimize.options import Options, number, per_variable, whole_number
+from bldopt.optimize.sqp.descent import Descent
+from bldopt.optimize.sqp.inside import enter_domain
+from bldopt.optimize.sqp.optimality import explain
+from bldopt.optimize.sqp.view import View
+
+MOST_VARIABLES = 500
+
+
+@dataclass(frozen=True)
+class SqpOptions(Options):
+    tol: float = number(1e-11, least=0, below=1)
+    initial_radius: float = number(1.0, above=0)
+    restarts: int = whole_number(4, least=0)
+    x_scale: float | Sequence[float] | None = per_variable()
+
+
+def search(problem: Problem, options: SqpOptions) -> Steps[Ending]:
+    if problem.space.size > MOST_VARIABLES:
+        raise InputError(
+            f"method: sqp-filter takes up to {MOST_VARIABLES} free variables, "
+            f"not {problem.space.size}"
+        )
+    start = enter_domain(problem, problem.start)
+    if start is None:
+        return Ending(Status.INFEASIBLE, "no point inside the domain was found")
+    first = here = yield from first_sample(problem, start)
+    if not first.ok:
+        return Ending(Status.ALL_FAILED, "every evaluation failed")
+
+    views: list[View] = []
+    problem.explain = partial(_explain, views)
+    for restart in range(options.restarts + 1):
+        view = View(problem, here, options.feasibility_tol)
+        views.append(view)
+        descent = Descent(view, options.initial_radius, options.tol)
+        ending = yield from descent.run(may_resize=options.x_scale is None)
+        best = problem.best
+        if restart == options.restarts or best is None:
+            break
+        if best.is_feasible and best is not here and _is_clearly_better(best, view):
+            here = best
+        elif ending.status is Status.INFEASIBLE and view.violation(view.here) > 0:
+            # The violation has a local minimum there. Each restart looks twice as far.
+            points = (enter_domain(problem, x) for x in scatter(problem, first.x, 2**restart, 1))
+            samples = yield [x for x in points if x is not None]
+            usable = (sample for sample in samples if sample.ok)
+            here = max(usable, key=lambda sample: view.distance(sample.x), default=first)
+        else:
+            break
+    return ending
+
+
+def _is_clearly_better(sample: Sample, view: View) -> bool:
+    """Whether the descent passed a lower basin, or left the feasible set for good."""
+    if not view.here.is_feasible:
+        return True
+    lean = abs(view.constraint_multipliers) @ view.gaps(sample) + 10 * view.merit_noise
+    return bool(
+        view.distance(sample.x) > 1e-2
+        and view.here.fun - sample.fun > 1e-6 * view.variations[0] + 2 * lean
+    )
+
+
+def _explain(views: list[View], answer: Sample) -> dict[str, Any]:
+    """From the descent that came nearest to the answer. A copy, as the run may go on."""
+    view = min(reversed(views), key=lambda view: view.distance(answer.x))
+    return explain(view.centred_on(answer))
+
+
+SQP_FILTER = Method("sqp-filter", search, SqpOptions, uses_gradients=True, guesses_scale=True)
