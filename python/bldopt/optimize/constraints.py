@@ -32,7 +32,13 @@ class Constraint:
         return self.matrix if self.jac is None else self.jac(x.copy(), *self.args)
 
     def read(self, returned: Any) -> Vector:
-        return as_numbers(returned, f"{self.name} returned").ravel()
+        values = as_numbers(returned, f"{self.name} returned").ravel()
+        # False would be read as 0, which meets the constraint.
+        if values.size and np.asarray(returned).dtype == bool:
+            raise InputError(
+                f"{self.name}: returned True or False. Return a margin, negative where it is broken"
+            )
+        return values
 
     def limits(self, rows: int) -> tuple[Vector, Vector]:
         if self.lower.size not in (1, rows):

@@ -6,7 +6,7 @@ import numpy as np
 
 from bldopt.errors import InputError
 from bldopt.optimize.arrays import Matrix, Vector, as_matrix
-from bldopt.optimize.constraints import read_constraints
+from bldopt.optimize.constraints import Constraint, read_constraints
 from bldopt.optimize.variables import Space
 
 # About the cube root of the machine's precision, as suits second-order differences.
@@ -19,7 +19,7 @@ class Domain:
     def __init__(self, given: Any, space: Space, start: Vector) -> None:
         self.constraints = read_constraints(given, start.size, "domain")
         self._space = space
-        self._sizes = [item.read(item.call(start)).size for item in self.constraints]
+        self._sizes = [_values(item, start).size for item in self.constraints]
         limits = [item.limits(n) for item, n in zip(self.constraints, self._sizes, strict=True)]
         lower, upper = np.hstack([np.empty((2, 0)), *limits])
         if (lower == upper).any():
@@ -35,7 +35,7 @@ class Domain:
         if not self.size:
             return np.empty(0)
         x = self._space.expand(point)
-        blocks = [item.read(item.call(x)) for item in self.constraints]
+        blocks = [_values(item, x) for item in self.constraints]
         for item, block, size in zip(self.constraints, blocks, self._sizes, strict=True):
             if block.size != size:
                 raise InputError(f"{item.name}: returned {size} values, and later {block.size}")
@@ -92,3 +92,13 @@ class Domain:
         merged = np.zeros(sum(self._sizes))
         np.add.at(merged, self._rows, self._signs * multipliers)
         return merged
+
+
+def _values(constraint: Constraint, x: Vector) -> Vector:
+    try:
+        returned = constraint.call(x)
+    except Exception as error:
+        raise InputError(
+            f"{constraint.name}: must be defined everywhere, but at x = {x} it raised {error!r}"
+        ) from error
+    return constraint.read(returned)

@@ -105,6 +105,8 @@ class Journal:
                 self._connection.execute(
                     "INSERT INTO evaluations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, 0)", row
                 )
+        except sqlite3.ProgrammingError:
+            raise InputError(f"{self._path}: has been closed; open a new Optimizer") from None
         except sqlite3.Error as error:
             raise OSError(f"{self._path}: cannot record an evaluation: {error}") from error
 

@@ -10,12 +10,14 @@ from bldopt.optimize.sqp.acceptance import Filter, Judgement
 from bldopt.optimize.sqp.inside import project
 from bldopt.optimize.sqp.optimality import is_stationary
 from bldopt.optimize.sqp.subproblem import Step
+from bldopt.optimize.sqp.subspaces import are_dependent
 from bldopt.optimize.sqp.survey import Survey
 from bldopt.optimize.sqp.view import View
 
 _LARGEST_RADIUS = 1e3
 # Before stopping, every slope must have been measured this near.
-_VERIFIED_DISTANCE = 1e-3
+_VERIFIED_DISTANCE = 1e-4
+_NARROW_ANGLE = 1e-2
 # A step is taken on the model's word alone if it promises this share of a measured step's gain,
 # for each probe that it saves.
 _UNMEASURED_SHARE = 0.3
@@ -24,6 +26,10 @@ _UNMEASURED_SHARE = 0.3
 _EDGE_RATIO, _CAUTION = 0.3, 0.2
 _PATIENCE = 6
 _UNBOUNDED = 1e50
+
+
+def seems_unbounded(sample: Sample) -> bool:
+    return largest(sample.x) > _UNBOUNDED or sample.fun < -(_UNBOUNDED**2)
 
 
 class Descent:
@@ -46,8 +52,7 @@ class Descent:
         for _ in range(10 * view.problem.max_evals):
             step = self._plan()
             is_last, is_stuck = self._is_last(step), self._is_stuck(step)
-            is_unverified = is_last and view.distance(survey.completed_at) > _VERIFIED_DISTANCE
-            wants_all = self._doubts_slopes or is_stuck or is_unverified
+            wants_all = self._doubts_slopes or is_stuck or (is_last and not self._is_verified(step))
             lacking = survey.lacking(step, wants_all)
             if len(lacking) and (wants_all or is_last or not self._may_skip(step, len(lacking))):
                 yield from survey.measure(lacking, wants_all)
@@ -88,6 +93,15 @@ class Descent:
         is_near_feasible = length(step.normal) < max(1e-5, 10 * view.relative_noise)
         is_slight = view.gain(step) <= max(self._least_gain, self._least_visible_gain)
         return step.is_compatible and is_near_feasible and is_slight
+
+    def _is_verified(self, step: Step) -> bool:
+        """Constraints that meet at a narrow angle may seem to do so only through a stale slope."""
+        view = self._view
+        active = view.local.active_normals(
+            view.local.centre, step.multipliers, step.bound_multipliers
+        )
+        near = 0.0 if are_dependent(active, _NARROW_ANGLE) else _VERIFIED_DISTANCE
+        return view.distance(self._survey.completed_at) <= near
 
     def _has_nothing_left(self, step: Step) -> bool:
         view = self._view
@@ -161,7 +175,7 @@ class Descent:
             self._accept(step, trial, judgement, is_measured)
         else:
             self._reject(step, judgement, is_measured)
-        if max(largest(view.here.x), abs(view.here.fun) ** 0.5) > _UNBOUNDED:
+        if seems_unbounded(view.here):
             return Ending(Status.STALLED, "the objective seems to be unbounded below", view.here)
         # A last step that gains much more than promised shows that the model was too stiff.
         is_confirmed = is_last and not step.is_limited and judgement.ratio < 1.5

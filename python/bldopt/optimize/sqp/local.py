@@ -80,6 +80,11 @@ class LocalProblem:
         """Of the modelled constraints."""
         return length(self.gaps(point)[~self.is_domain])
 
+    @staticmethod
+    def active_normals(point: Point, multipliers: Vector, bound_multipliers: Vector) -> Matrix:
+        bounds = np.eye(point.step.size)[bound_multipliers != 0]
+        return np.vstack([point.jacobian[multipliers != 0], bounds])
+
     def hessian(self, point: Point, multipliers: Vector, objective: float = 1.0) -> Matrix:
         """Of the Lagrangian, with this weight on the objective."""
         weights = np.append(objective, -multipliers) / self.variations

@@ -33,8 +33,8 @@ class _Prior(NamedTuple):
     """A factor on the noise, whose estimate may be too low."""
 
 
-_PRIORS = [_Prior(reach, coupling) for reach in (0.5, 3.0, 300.0) for coupling in (1.0, 0.01)]
-_LOUD_REACHES = (3.0, 300.0)
+_PRIORS = [_Prior(reach, coupling) for reach in (0.5, 3.0, 3000.0) for coupling in (1.0, 0.01)]
+_LOUD_REACHES = (3.0, 3000.0)
 # Noise below this was guessed from the values' size, and may be far out; above, it was measured.
 _ROUNDING_NOISE = 1e-9
 

@@ -9,7 +9,7 @@ from bldopt.errors import InputError
 from bldopt.optimize.entry import first_sample, scatter
 from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps
 from bldopt.optimize.options import Options, number, per_variable, whole_number
-from bldopt.optimize.sqp.descent import Descent
+from bldopt.optimize.sqp.descent import Descent, seems_unbounded
 from bldopt.optimize.sqp.inside import enter_domain
 from bldopt.optimize.sqp.optimality import explain
 from bldopt.optimize.sqp.view import View
@@ -56,6 +56,8 @@ def search(problem: Problem, options: SqpOptions) -> Steps[Ending]:
             samples = yield [x for x in points if x is not None]
             usable = (sample for sample in samples if sample.ok)
             here = max(usable, key=lambda sample: view.distance(sample.x), default=first)
+        elif ending.status is Status.STALLED and _has_advanced(here, view):
+            here = view.here  # the model or the scaling may be to blame
         else:
             break
     return ending
@@ -70,6 +72,10 @@ def _is_clearly_better(sample: Sample, view: View) -> bool:
         view.distance(sample.x) > 1e-2
         and view.here.fun - sample.fun > 1e-6 * view.variations[0] + 2 * lean
     )
+
+
+def _has_advanced(start: Sample, view: View) -> bool:
+    return view.distance(start.x) > 1e-2 and not seems_unbounded(view.here)
 
 
 def _explain(views: list[View], answer: Sample) -> dict[str, Any]:

@@ -14,13 +14,14 @@ import numpy as np
 from bldopt.optimize.arrays import Mask, Matrix, Vector, largest, length
 from bldopt.optimize.qp import Solution, solve_qp
 from bldopt.optimize.sqp.local import LocalProblem, Point
-from bldopt.optimize.sqp.subspaces import convex, split
+from bldopt.optimize.sqp.subspaces import are_dependent, convex
 
 _SHARE_FOR_FEASIBILITY = 0.8
 # While a step leaves more of the violation than this, the objective only gets in its way.
 _VIOLATION_LEFT_FOR_DESCENT = 0.7
 _DOMAIN_WEIGHT = 10.0
 _DESCENTS = 3
+_CURVATURE_ERROR = 0.3
 _LEAST_DAMPING = 1e-9
 
 
@@ -209,19 +210,25 @@ class Subproblem:
         return solution, damping > least
 
     def _is_wedged(self, point: Point, solution: Solution) -> bool:
-        at_bound = solution.bound_multipliers != 0
-        rows = np.vstack([point.jacobian[solution.multipliers != 0], self._identity[at_bound]])
-        return len(rows) > 1 and len(split(rows, self._blur)[0]) < len(rows)
+        return are_dependent(self._local.active_normals(point, *solution[1:]), self._blur)
+
+    def _is_dependent(self, point: Point) -> bool:
+        """Whether the constraints that hold with equality here are."""
+        room = np.minimum(point.rows - self._lower, self._upper - point.rows)
+        return are_dependent(point.jacobian[room <= max(self._enough(point), 1e-9)], self._blur)
 
     def _line_search(
         self, point: Point, move: Vector, merit: Callable[[Point], float], promised: float
     ) -> Point | None:
         allowed = max(2 * self._violation(point), 1e-13)
+        # Constraints that are dependent in truth may curve apart in the model, for good.
+        curving_apart = _CURVATURE_ERROR if self._is_dependent(point) else 0.0
         for share in (1.0, 0.3, 0.05, 0.005):
             trial = self._local.at(point.step + share * move)
             trial = self._restore(trial, 1.2 * self._radius, tries=4)
             is_lower = merit(trial) <= merit(point) - 0.05 * share * promised
-            if is_lower and self._violation(trial) <= max(allowed, self._enough(trial)):
+            apart = curving_apart * min(length(trial.step), length(trial.step) ** 2)
+            if is_lower and self._violation(trial) <= max(allowed, self._enough(trial), apart):
                 return trial
         return None
 

@@ -5,7 +5,7 @@ import numpy as np
 from bldopt.optimize.arrays import Matrix
 
 
-def unit_rows(rows: Matrix) -> Matrix:
+def _unit_rows(rows: Matrix) -> Matrix:
     lengths = np.linalg.norm(rows, axis=1)
     units: Matrix = rows[lengths > 0] / lengths[lengths > 0, None]
     return units
@@ -16,12 +16,16 @@ def split(rows: Matrix, blur: float = 1e-6) -> tuple[Matrix, Matrix]:
 
     Rows that are independent by less than `blur` count as dependent.
     """
-    rows = unit_rows(rows)
+    rows = _unit_rows(rows)
     if not rows.size:
         return rows, np.eye(rows.shape[1])
     _, singular, basis = np.linalg.svd(rows, full_matrices=len(rows) < rows.shape[1])
     rank = int((singular > blur).sum())
     return basis[:rank], basis[rank:]
+
+
+def are_dependent(rows: Matrix, blur: float) -> bool:
+    return len(rows) > 1 and len(split(rows, blur)[0]) < len(rows)
 
 
 def convex(hessian: Matrix, active: Matrix) -> Matrix:

@@ -145,6 +145,7 @@ class Survey:
     def _probe(self, steps: Matrix) -> Steps[list[Sample]]:
         view, here = self._view, self._view.here
         found = yield from probe(view.problem, here.x, list(steps * view.sizes), view.sizes)
+        view.last_spacing = largest(steps)
         probes = [sample for sample in found if sample is not None]
         for sample in probes:
             view.observations.add_difference(here.x, sample.x, sample.values - here.values)

@@ -30,6 +30,7 @@ class View:
         self.curvature = 0.0
         """The Lagrangian's, over a step of 1."""
         self.multipliers = np.zeros(functions - 1 + problem.domain.size)
+        self.last_spacing = 0.0
         self.caution = 0.0
         """The share of the room in the domain that a step must leave."""
         self.measured_noise = np.zeros(functions)
@@ -87,7 +88,7 @@ class View:
         """A generous bound on the relative error of a fresh gradient."""
         if has_all_gradients(self.here):
             return 1e-10
-        return float(np.clip(10 * np.sqrt(self.relative_noise), 1e-6, 1e-2))
+        return float(np.clip(10 * max(np.sqrt(self.relative_noise), self.last_spacing), 1e-6, 1e-2))
 
     def violation(self, sample: Sample) -> float:
         """The filter's measure: about the distance to the feasible set, less what is noise."""
@@ -107,7 +108,8 @@ class View:
         self.slopes = model.slopes / sizes
 
         old, gaps = self.variations, np.append(0.0, self.gaps(here))
-        new = np.maximum(np.linalg.norm(model.slopes, axis=1), 1e-3 * gaps)
+        # Without the floor, a violated constraint that has levelled off would outweigh the rest.
+        new = np.maximum(np.linalg.norm(model.slopes, axis=1), gaps / 10)
         fallen = np.where((new < old / 10) & (new > 0), old / 3, old)
         self.variations = np.maximum(np.where(new > 10 * old, new, fallen), 1e-100)
         # Aim inside by the noise, or the last step would be as likely infeasible as not.

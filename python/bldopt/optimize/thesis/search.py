@@ -20,6 +20,7 @@ _SHRINKING = 1 / 3  # (5.65)
 # The radius does not grow after a step below this share of it. Table 6.2 shows that; the text
 # does not say it.
 _SHORT_STEP = 0.5
+_AFTER_LONE_FAILURE = 0.8  # it may be bad luck, which says nothing of the radius
 
 
 class Filter:
@@ -82,7 +83,7 @@ class _Run:
         self._filter = Filter(options.beta, options.gamma)
         self._first_radius = options.rho_0 or 0.01 * (largest(problem.start) + 1)  # Table 6.8
         self._radius = self._first_radius
-        self._was_compatible = True
+        self._was_compatible, self._is_failing = True, False
 
     def run(self, start: Vector) -> Steps[tuple[Ending, Iterate]]:
         """The ending and the last iterate. ALL_FAILED asks for another start near that."""
@@ -146,8 +147,9 @@ class _Run:
     ) -> Steps[tuple[bool, float]]:
         """Whether the trial becomes the iterate, and the factor on the radius."""
         options, old, new = self._options, here.sample, trial.sample
-        if _has_failed(trial):
-            return False, _SHRINKING
+        was_failing, self._is_failing = self._is_failing, _has_failed(trial)
+        if self._is_failing:
+            return False, _SHRINKING if was_failing else _AFTER_LONE_FAILURE
         if proposal.aim is _Aim.DOMAIN:
             gain = float(trial.domain.min() - here.domain.min())
             return gain > 0, _growth(gain, proposal.predicted)

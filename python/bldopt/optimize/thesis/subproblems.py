@@ -8,6 +8,8 @@ import numpy as np
 from bldopt.optimize.arrays import Matrix, Vector, largest, length
 from bldopt.optimize.qp import Solution, solve_qp
 
+_LEAST_FREE_SLOPE = 1e-3  # of the largest slope
+
 
 class Linearised(NamedTuple):
     """lower <= rows @ step <= upper"""
@@ -47,11 +49,13 @@ def boxed_step(gradient: Vector, limits: Linearised, region: Region) -> Vector |
 
 def damped_step(gradient: Vector, limits: Linearised, region: Region) -> Vector | None:
     """QP (5.7), with the damping (5.8)"""
+    # A slope that only presses on a bound would slow the other variables to a crawl.
+    is_free = np.where(gradient > 0, region.least < 0, region.most > 0)
     scaled = gradient / (largest(gradient) or 1.0)
     # Before it is cut, the step reaches the constraints however small the radius is.
     distances = np.maximum(limits.lower, -limits.upper) / np.linalg.norm(limits.rows, axis=1)
     unit = float(distances[np.isfinite(distances)].max(initial=region.radius))
-    scaled *= region.radius / unit / (length(scaled) or 1.0)
+    scaled *= region.radius / unit / max(length(scaled[is_free]), _LEAST_FREE_SLOPE)
     step = _step(np.eye(gradient.size), scaled, limits, region._replace(radius=unit))
     return None if step is None else _cut(step, region.radius)
 
