@@ -32,10 +32,14 @@ lint-rust: | $(BIN)/pip
 	cargo clippy --workspace --all-targets -- -D warnings
 
 bench: install
-	$(BIN)/pip install --quiet 'openseespy>=3.7'
+	$(BIN)/pip install --quiet 'openseespy>=3.7' 'optiprofiler>=2'
 	$(BIN)/python benches/roof.py
 	$(BIN)/python benches/trusses.py
 	$(BIN)/python benches/scale.py
+	$(BIN)/python benches/filter_runs.py
+	$(BIN)/python benches/cutest.py
+	$(BIN)/python benches/space_mapping.py
+	$(BIN)/python benches/journal.py
 	cargo bench --quiet --workspace --bench substitution
 
 package-check: install

@@ -73,10 +73,11 @@ def excess(values: Vector, lower: Vector, upper: Vector) -> Vector:
     return np.maximum(np.maximum(lower - values, values - upper), 0.0)
 
 
+# These two give NumPy floats, with which a division by 0 or an overflow does not raise.
 def largest(values: NDArray[np.float64]) -> float:
     """The largest magnitude, or 0 of nothing."""
-    return float(np.abs(values).max(initial=0.0))
+    return np.float64(np.abs(values).max(initial=0.0))
 
 
 def length(vector: Vector) -> float:
-    return float(np.sqrt(vector @ vector))
+    return np.float64(np.sqrt(vector @ vector))

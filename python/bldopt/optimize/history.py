@@ -36,7 +36,8 @@ class Evaluation:
     @property
     def maxcv(self) -> float:
         """The largest constraint violation."""
-        return np.nan if self.failed else largest(excess(self.constraints, self.lower, self.upper))
+        gaps = excess(self.constraints, self.lower, self.upper)
+        return np.nan if self.failed else float(largest(gaps))
 
 
 class History(tuple[Evaluation, ...]):

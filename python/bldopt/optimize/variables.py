@@ -81,9 +81,11 @@ class Variables:
 
     def guess_scale(self) -> Vector:
         """Each variable's size, from its start and its bounds."""
-        size = np.abs(self.start)
-        size[size <= _NEGLIGIBLE_START * max(largest(size), 1e-3)] = 1.0
-        return np.where(self.is_free, np.minimum(size, self.upper - self.lower), 1.0)
+        size, ranges = np.abs(self.start), self.upper - self.lower
+        is_zero = size <= _NEGLIGIBLE_START * max(largest(size), 1e-3)
+        # A bound such as 1e-12 stands for "positive".
+        is_zero |= (self.start == self.lower) & (size < 1e-6 * np.minimum(ranges, 1.0))
+        return np.where(self.is_free, np.minimum(np.where(is_zero, 1.0, size), ranges), 1.0)
 
 
 class Space:

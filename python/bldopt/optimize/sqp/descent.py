@@ -200,7 +200,8 @@ class Descent:
             is_unseen = view.gain(step) <= view.merit_noise and step.length < self._survey.spacing
             is_idle = is_last or is_unseen or (judgement.is_accepted and step.length < 1e-7)
         else:
-            is_slow = view.violation(trial) > 0.995 * view.violation(view.here)
+            slow = 0.9 if view.here.is_feasible else 0.995
+            is_slow = view.violation(trial) > slow * view.violation(view.here)
             is_idle = (
                 is_slow and judgement.is_accepted and not (step.is_limited and judgement.is_good)
             )

@@ -69,7 +69,7 @@ def explain(view: View) -> dict[str, Any]:
         "multipliers": multipliers[:count],
         "domain_multipliers": view.problem.domain.by_given_row(multipliers[count:]),
         "bound_multipliers": space.expand_gradient(bound_multipliers),
-        "optimality": largest(residual / space.scale),
+        "optimality": float(largest(residual / space.scale)),
         "jac": space.expand_gradient(view.slopes[0]),
         "noise": view.noise,
     }
