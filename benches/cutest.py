@@ -28,8 +28,8 @@ OURS = "sqp-filter"
 PEERS = {
     "SLSQP": ("SLSQP", {"maxiter": BUDGET}),
     "SLSQP, ftol 1e-10": ("SLSQP", {"maxiter": BUDGET, "ftol": 1e-10}),
-    "COBYLA": ("COBYLA", {"maxiter": BUDGET, "tol": 1e-7}),
-    "COBYQA": ("COBYQA", {"maxfev": BUDGET}),
+    "COBYLA": ("COBYLA", {"maxiter": BUDGET, "tol": 1e-7, "catol": FEASIBILITY_TOL}),
+    "COBYQA": ("COBYQA", {"maxfev": BUDGET, "feasibility_tol": FEASIBILITY_TOL}),
 }
 
 

@@ -223,3 +223,21 @@ def test_an_unbounded_problem_is_no_success():
 def test_too_many_variables_are_refused():
     with pytest.raises(InputError, match="up to 500 free variables"):
         minimize(pytest.fail, np.zeros(501))
+
+
+def test_values_near_overflow_end_the_run_cleanly():
+    huge = {"type": "eq", "fun": lambda x: 1e200 * (x @ x + 1)}
+    result = minimize(lambda x: 1e200 * bowl(x), [3, 3], constraints=huge, max_evals=60)
+    assert not result.success
+    assert np.isfinite(result.fun)
+
+
+def test_a_huge_value_in_place_of_a_failure_is_stepped_back_from():
+    result = minimize(lambda x: 1e300 if x[1] > 2.05 else bowl(x), [1.5, 1.8])
+    assert result.history.fun.max() == 1e300
+    assert result.x == approx([1, 2], abs=1e-5)
+
+
+def test_a_start_on_a_bound_that_stands_for_positive():
+    result = minimize(lambda x: x @ np.log(x), [0, 0.9], bounds=[(1e-12, 1)] * 2)
+    assert result.x == approx([1 / np.e] * 2, abs=1e-5)

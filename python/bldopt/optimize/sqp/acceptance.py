@@ -73,7 +73,9 @@ class Filter:
         variations = np.append(max(view.variations[0], view.curvature), view.variations[1:])
         expected = variations * max(step.length, step.length**2)
         is_far_off = (np.abs(errors) > _WILD_ERROR * expected + 10 * view.noise).any()
-        is_wild = not is_accepted and step.length > 1e-3 and bool(is_far_off)
+        # A short step that is far off shows a sharp bend, unless it fell off a cliff.
+        is_long = step.length > 1e-3 or (np.abs(errors) > _WILD_ERROR * variations).any()
+        is_wild = bool(not is_accepted and is_long and is_far_off)
         return Judgement(bool(is_accepted), float(ratio), miss, is_wild)
 
     def _accepts(self, step: Step, trial: Sample, ratio: float) -> bool:

@@ -34,7 +34,7 @@ def optimality(view: View) -> Optimality:
     rows = np.concatenate(sides)
     factors = np.repeat([1.0, -1.0], [side.size for side in sides]) / lengths[rows]
     multipliers = np.zeros(lengths.size)
-    if rows.size:
+    if rows.size and np.isfinite(lengths.sum() + factors.sum() + centre.gradient.sum() + view.blur):
         # The ridge shares the load among dependent constraints, where any split would do.
         columns = np.vstack([normals[rows].T * factors, view.blur * np.eye(rows.size)])
         wanted = np.append(centre.gradient, np.zeros(rows.size))

@@ -1,9 +1,11 @@
-"""The method's options, and its descents: more than one if the first ends infeasible."""
+"""The method's options, and its descents: more than one if the first ends infeasible or stalled."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+
+from numpy.linalg import LinAlgError
 
 from bldopt.errors import InputError
 from bldopt.optimize.entry import first_sample, scatter
@@ -44,7 +46,10 @@ def search(problem: Problem, options: SqpOptions) -> Steps[Ending]:
         view = View(problem, here, options.feasibility_tol)
         views.append(view)
         descent = Descent(view, options.initial_radius, options.tol)
-        ending = yield from descent.run(may_resize=options.x_scale is None)
+        try:
+            ending = yield from descent.run(may_resize=options.x_scale is None)
+        except LinAlgError:
+            return Ending(Status.STALLED, "the model overflowed; are the values beyond 1e100?")
         best = problem.best
         if restart == options.restarts or best is None:
             break
