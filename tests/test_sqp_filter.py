@@ -241,3 +241,24 @@ def test_a_huge_value_in_place_of_a_failure_is_stepped_back_from():
 def test_a_start_on_a_bound_that_stands_for_positive():
     result = minimize(lambda x: x @ np.log(x), [0, 0.9], bounds=[(1e-12, 1)] * 2)
     assert result.x == approx([1 / np.e] * 2, abs=1e-5)
+
+
+@pytest.mark.parametrize("level", [0, 1e-6])
+def test_a_value_near_zero_at_a_start_of_zero_says_nothing_of_the_scale(level):
+    case = CASES[43]
+    result = minimize(
+        lambda x: case.fun(x) + 1e-7 + level * scatter(x), case.x0, constraints=case.constraints
+    )
+    assert result.fun == approx(case.least, abs=1e-5)
+
+
+def test_a_run_with_noisy_equalities_ends():
+    case = CASES[39]
+    noisy = {
+        "type": "eq",
+        "fun": lambda x: case.eq(x) + 1e-6 * np.array([scatter(x), scatter(x, 1)]),
+    }
+    result = minimize(case.fun, case.x0, constraints=noisy, options={"feasibility_tol": 1e-5})
+    assert result.success
+    assert result.fun == approx(case.least, abs=1e-4)
+    assert result.nfev < 150

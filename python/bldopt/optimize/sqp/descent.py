@@ -85,8 +85,14 @@ class Descent:
 
     @property
     def _least_visible_gain(self) -> float:
-        """Wide differences foretell a gain that is too small to be seen in one noisy value."""
-        return self._view.merit_noise / (10 if self._view.measured_noise.any() else 1)
+        """Wide differences foretell a gain that is too small to be seen in one noisy value.
+
+        But each noisy constraint seems off its limit at every point, and worth a step back.
+        """
+        view = self._view
+        if not view.measured_noise.any():
+            return view.merit_noise
+        return float(view.noise[0] / 10 + 3 * (view.merit_noise - view.noise[0]))
 
     def _is_last(self, step: Step) -> bool:
         view = self._view

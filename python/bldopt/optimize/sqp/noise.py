@@ -19,6 +19,8 @@ def measure_noise(
     """Each function's scatter about a cubic, along a short line."""
     has_room_above = problem.space.upper - here.x >= here.x - problem.space.lower
     direction = problem.random.uniform(0.5, 1.0, sizes.size) * np.where(has_room_above, 1.0, -1.0)
+    if here.x.any():  # a variable at 0 has no known size, and the line might be far too long for it
+        direction *= here.x != 0
     (end,) = yield from probe(
         problem, here.x, [span * sizes * direction / length(direction)], sizes
     )

@@ -26,7 +26,7 @@ def optimality(view: View) -> Optimality:
     lengths = np.linalg.norm(normals, axis=1)
     noise = np.zeros(lengths.size)
     noise[: view.noise.size - 1] = (view.noise / view.variations)[1:]
-    near = _ACTIVE_DISTANCE * lengths + 6 * noise
+    near = _ACTIVE_DISTANCE * lengths + 20 * noise
     at_lower = np.append(centre.rows - local.lower, -local.least) <= near
     at_upper = np.append(local.upper - centre.rows, local.most) <= near
     is_equality = np.append(local.lower == local.upper, np.zeros(size, dtype=bool))

@@ -109,25 +109,32 @@ class Survey:
         old_sizes, old_slopes = view.sizes, view.slopes
         objective = 0.0 if old_slopes[0, ~is_zero].any() else abs(here.fun)
         needs = np.append(objective, view.gaps(here))
-        sizes = view.scaling.guess_at_zeros(old_sizes, is_zero, old_slopes, needs)
-        has_shrunk, grown = sizes < old_sizes, np.flatnonzero(sizes > old_sizes)
-        # A slope may be slight only because the start is near a stationary point: try it out.
-        moves = list(np.diag(sizes * _TRIAL_SHARE)[grown])
-        trials = yield from probe(view.problem, here.x, moves, sizes)
-        for index, trial in zip(grown, trials, strict=True):
-            straight = 0.0
-            if trial is not None:
-                expected = old_slopes @ (trial.x - here.x)
-                surprise = largest((trial.values - here.values - expected) / view.variations)
-                straight = abs(trial.x - here.x)[index] * largest(expected / view.variations)
-                straight = straight / surprise if surprise else np.inf
-            sizes[index] = np.clip(straight, old_sizes[index], sizes[index])
+        wanted = view.scaling.guess_at_zeros(old_sizes, is_zero, old_slopes, needs)
+        # A slope or a value may be slight by chance. Of the sizes between the old and the wanted,
+        # take the largest over which the functions are nearly straight.
+        least, sizes = np.minimum(old_sizes, wanted), np.maximum(old_sizes, wanted)
+        while (untried := np.flatnonzero(sizes > least)).size:
+            moves = list(np.diag(sizes * _TRIAL_SHARE)[untried])
+            trials = yield from probe(view.problem, here.x, moves, sizes)
+            for index, trial in zip(untried.tolist(), trials, strict=True):
+                straight = self._straight_length(trial, index) if trial else 0.0
+                if straight > 2 * _TRIAL_SHARE * sizes[index]:
+                    sizes[index] = least[index] = np.clip(straight, least[index], sizes[index])
+                else:
+                    sizes[index] = max(least[index], min(sizes[index] / 30, straight or np.inf))
         if (sizes != old_sizes).any():
             self._resize(sizes)
             if not has_all_gradients(here):
-                is_changed = has_shrunk | (sizes > 1000 * old_sizes)
+                is_changed = (sizes < old_sizes) | (sizes > 1000 * old_sizes)
                 yield from self._probe(self._identity[is_changed] * self.spacing)
                 self._resize(sizes)
+
+    def _straight_length(self, trial: Sample, variable: int) -> float:
+        """How far the variable can move before the slopes are wrong by as much as they foretell."""
+        view, move = self._view, trial.x - self._view.here.x
+        expected = view.slopes @ move / view.variations
+        surprise = largest((trial.values - view.here.values) / view.variations - expected)
+        return abs(move[variable]) * largest(expected) / surprise if surprise else np.inf
 
     def _resize(self, sizes: Vector) -> None:
         view = self._view
