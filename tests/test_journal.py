@@ -83,6 +83,15 @@ def test_an_interrupted_batch_keeps_what_was_running(path):
     assert sorted(map(tuple, read_journal(path).x)) == sorted(calls)
 
 
+def test_a_callback_s_error_loses_nothing(path):
+    calls = []
+    with pytest.raises(ZeroDivisionError):
+        minimize(
+            counted(bowl, calls), bounds=BOX, workers=4, journal=path, callback=lambda x: 1 / 0
+        )
+    assert sorted(map(tuple, read_journal(path).x)) == sorted(calls)
+
+
 def test_a_larger_budget_goes_on(path):
     calls = []
     minimize(counted(bowl, calls), [0, 0], journal=path, max_evals=4)

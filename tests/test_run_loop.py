@@ -207,7 +207,7 @@ def test_integers_and_lists_of_values():
         choices={1: [0.3, 0.05, 0.12, 0.2]},
     )
     assert result.method == "pso-hooke-jeeves"
-    assert result.x == approx([3, 0.12, 0.5], abs=0.01)
+    assert result.x == approx([3, 0.12, 0.5], abs=1e-4)
     assert set(result.history.x[:, 0]) <= set(range(1, 8))
     assert set(result.history.x[:, 1]) <= {0.3, 0.05, 0.12, 0.2}
 

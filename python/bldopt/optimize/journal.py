@@ -6,7 +6,7 @@ import os
 import reprlib
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -112,7 +112,8 @@ class Journal:
 
     def retry_failures(self) -> None:
         """Nothing worked, so the fault is in the set-up: the next run should try again."""
-        self._connection.execute("UPDATE evaluations SET retry = 1 WHERE error IS NOT NULL")
+        with suppress(sqlite3.ProgrammingError):  # closed, so the next run will mark them
+            self._connection.execute("UPDATE evaluations SET retry = 1 WHERE error IS NOT NULL")
 
     def close(self) -> None:
         self._connection.close()

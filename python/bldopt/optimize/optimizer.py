@@ -1,6 +1,5 @@
 """The one run loop, turned inside out: ask it for points and tell it their values."""
 
-import inspect
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -12,8 +11,9 @@ from scipy.optimize import OptimizeResult
 
 from bldopt.errors import InputError
 from bldopt.files import FilePath
-from bldopt.optimize.arrays import Matrix, Vector, as_numbers, as_vector, as_whole_number
-from bldopt.optimize.constraints import Constraint, read_constraints, read_jac, require_function
+from bldopt.optimize.arguments import read_callback, read_seed, read_target
+from bldopt.optimize.arrays import Matrix, Vector, as_vector, as_whole_number
+from bldopt.optimize.constraints import Constraint, read_constraints, read_jac
 from bldopt.optimize.domain import Domain
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.identity import marks_of
@@ -25,7 +25,6 @@ from bldopt.optimize.registry import choose_method, find_method, require_suitabl
 from bldopt.optimize.simulation import Simulation
 from bldopt.optimize.variables import Space, Variables, read_lengths
 
-_DEFAULT_SEED = 1
 _DEFAULT_EVALS_PER_VARIABLE = 500
 _LEAST_DEFAULT_EVALS = 1000
 
@@ -66,18 +65,19 @@ class Optimizer:
         rows = read_constraints(constraints, variables.size)
         gradient = None if jac is True else read_jac(jac, "jac")
         has_gradient = jac is True or gradient is not None
-        self._target = _read_target(target)
-        self._callback = _read_callback(callback)
+        self._target = read_target(target)
+        self._callback = read_callback(callback)
         if journal_label is not None and not isinstance(journal_label, str):
             raise InputError(f"journal_label: expected text, not {journal_label!r}")
 
-        is_auto = method is None or (isinstance(method, str) and method.lower() == "auto")
-        if is_auto:
-            method = choose_method(variables, bool(rows) or domain is not None, has_gradient)
+        defaults: dict[str, Any] = {}
+        if method is None or (isinstance(method, str) and method.lower() == "auto"):
+            is_constrained = bool(rows) or domain is not None
+            method, defaults = choose_method(variables, is_constrained, has_gradient)
         self._method = find_method(method)
         require_suitable(self._method, variables, bool(rows))
-        self._options = read_options(self._method.options, options, self._method.name)
-        self._seed = _read_seed(seed)
+        self._options = read_options(self._method.options, options, self._method.name, defaults)
+        self._seed = read_seed(seed)
         self._simulation = Simulation(rows, gradient, jac is True, self._method.uses_gradients)
         self._problem = self._pose(domain, max_evals)
         self._ledger = Ledger(self._problem, self._options.feasibility_tol)
@@ -210,7 +210,7 @@ class Optimizer:
             with np.errstate(all="ignore"):
                 return next(self._search) if samples is None else self._search.send(samples)
         except StopIteration as stop:
-            ending: Ending = stop.value
+            ending: Ending = stop.value or Ending(Status.STALLED, "an exception ended the search")
             return ending
 
     def _advance(self) -> None:
@@ -320,30 +320,3 @@ class Optimizer:
 def _evaluate_only_point(problem: Problem, _: object) -> Steps[Ending]:
     yield from evaluate(problem.start)
     return Ending(Status.CONVERGED, "every variable is fixed")
-
-
-def _read_target(target: Any) -> float:
-    value = as_numbers(-np.inf if target is None else target, "target")
-    if value.ndim or np.isnan(value):
-        raise InputError(f"target: expected a number, not {target!r}")
-    return float(value)
-
-
-def _read_seed(seed: Any) -> int:
-    if isinstance(seed, np.random.Generator):
-        return int(seed.integers(2**63))
-    return _DEFAULT_SEED if seed is None else as_whole_number(seed, "seed", 0)
-
-
-def _read_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
-    """As in SciPy, the parameter's name tells which form a callback has."""
-    if callback is None:
-        return None
-    function = require_function(callback, "callback")
-    try:
-        parameters = set(inspect.signature(function).parameters)
-    except ValueError:  # some built-in functions have no signature
-        parameters = set()
-    if parameters == {"intermediate_result"}:
-        return lambda state: function(intermediate_result=state)
-    return lambda state: function(state.x)

@@ -70,10 +70,12 @@ class Options:
 SomeOptions = TypeVar("SomeOptions", bound=Options)
 
 
-def read_options(kind: type[SomeOptions], given: Any, method: str) -> SomeOptions:
+def read_options(
+    kind: type[SomeOptions], given: Any, method: str, defaults: Mapping[str, Any]
+) -> SomeOptions:
     """Case and underscores do not count, so GenOpt's `MeshSizeDivider` is `mesh_size_divider`."""
     if given is None:
-        return kind()
+        return kind(**defaults)
     if not isinstance(given, Mapping):
         raise InputError(f"options: expected a dictionary, not {type(given).__name__}")
     fields = {_plain(field.name): field for field in dataclasses.fields(kind)}
@@ -87,7 +89,7 @@ def read_options(kind: type[SomeOptions], given: Any, method: str) -> SomeOption
             raise InputError(f"options: {field.name} is given twice")
         if value is not None:
             values[field.name] = field.metadata["read"](value, f"options: {key}")
-    return kind(**values)
+    return kind(**{**defaults, **values})
 
 
 def changed_options(options: Options) -> dict[str, Any]:

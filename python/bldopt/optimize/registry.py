@@ -17,6 +17,8 @@ _METHODS = {
     for method in (SQP_FILTER, SLPF, SQPF, GFSQPF, ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES)
 }
 METHODS = tuple(_METHODS)
+# GenOpt's 4 resolve a 160th of the range; these, about a 100,000th.
+_FINE_MESH_REDUCTIONS = 14
 
 
 def find_method(name: Any) -> Method:
@@ -27,13 +29,15 @@ def find_method(name: Any) -> Method:
     return _METHODS[name.lower()]
 
 
-def choose_method(variables: Variables, is_constrained: bool, has_gradient: bool) -> str:
-    if (variables.is_discrete & variables.is_free).any():
-        return "pso-hooke-jeeves"
-    is_boxed = np.isfinite(variables.upper - variables.lower).all()
-    if is_boxed and not (variables.has_start or is_constrained or has_gradient):
-        return "pso-hooke-jeeves"
-    return "sqp-filter"
+def choose_method(
+    variables: Variables, is_constrained: bool, has_gradient: bool
+) -> tuple[str, dict[str, Any]]:
+    """A name, and the options that differ from the method's published ones."""
+    is_boxed = np.isfinite(variables.lower).all() and np.isfinite(variables.upper).all()
+    is_bare = is_boxed and not (variables.has_start or is_constrained or has_gradient)
+    if is_bare or (variables.is_discrete & variables.is_free).any():
+        return "pso-hooke-jeeves", {"number_of_step_reduction": _FINE_MESH_REDUCTIONS}
+    return "sqp-filter", {}
 
 
 def require_suitable(method: Method, variables: Variables, has_constraints: bool) -> None:

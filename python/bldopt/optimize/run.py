@@ -1,7 +1,7 @@
 """`minimize`: the run loop, with the evaluations made for you."""
 
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import (
     Executor,
     Future,
@@ -101,8 +101,11 @@ def minimize(
             _require_portable(task, workers)
             _run_on(workers, optimizer, task)
         elif workers > 1:
-            with ThreadPoolExecutor(workers, thread_name_prefix="bldopt") as threads:
+            threads = ThreadPoolExecutor(workers, thread_name_prefix="bldopt")
+            try:
                 _run_on(threads, optimizer, task)
+            finally:
+                threads.shutdown(wait=False)
         else:
             _run_in_turn(optimizer, task)
         return optimizer.result()
@@ -128,19 +131,20 @@ def _run_on(executor: Executor, optimizer: Optimizer, task: Task) -> None:
                 if optimizer.done:
                     break
         except BaseException:
-            # Ctrl-C also reaches a simulator's processes, so a failure now proves nothing.
-            _collect(running, optimizer, keep_failures=False)
+            for evaluation in _wind_down(running):
+                # Ctrl-C also reaches a simulator's processes, so a failure now proves nothing.
+                if not evaluation.failed:
+                    optimizer._record(evaluation)
             raise
-        _collect(running, optimizer, keep_failures=True)
+        for evaluation in _wind_down(running):
+            optimizer.tell(evaluation.x, evaluation)
 
 
-def _collect(futures: set[Future[Evaluation]], optimizer: Optimizer, keep_failures: bool) -> None:
+def _wind_down(futures: set[Future[Evaluation]]) -> Iterator[Evaluation]:
     """Cancels what has not started, and waits for the rest so that it is not lost."""
     for future in as_completed([future for future in futures if not future.cancel()]):
         if future.exception() is None:
-            evaluation = future.result()
-            if keep_failures or not evaluation.failed:
-                optimizer.tell(evaluation.x, evaluation)
+            yield future.result()
 
 
 def _require_portable(task: Task, executor: Executor) -> None:
