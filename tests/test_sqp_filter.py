@@ -214,6 +214,23 @@ def test_it_slides_along_a_region_of_failures():
     assert result.status is Status.STALLED
 
 
+def test_a_vanished_gradient_does_not_hide_a_free_slope():
+    flat_at_zero = {"type": "eq", "fun": lambda x: [x[0] ** 2, x[0] ** 3]}
+    result = minimize(lambda x: (x[1] - 1) ** 2, [1, 0], constraints=flat_at_zero)
+    assert result.x == approx([0, 1], abs=1e-3)
+
+
+def test_a_squared_constraint_is_named_as_the_cause_of_a_stall():
+    messages = []
+    for normal, start in np.random.default_rng(0).normal(size=(3, 2, 2)):
+        squared = {"type": "eq", "fun": lambda x, normal=normal: (normal @ x - 1) ** 2}
+        result = minimize(lambda x: x @ x, start, constraints=squared)
+        assert result.x == approx(normal / (normal @ normal), rel=1e-2, abs=1e-2)
+        messages.append(result.message)
+    # A run may also converge, if it ends while the gradient can still be measured.
+    assert any("gradient vanishes" in message for message in messages)
+
+
 def test_an_unbounded_problem_is_no_success():
     result = minimize(lambda x: x.sum(), [0, 0])
     assert not result.success

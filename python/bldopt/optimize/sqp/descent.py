@@ -8,7 +8,7 @@ from bldopt.optimize.arrays import Vector, largest, length
 from bldopt.optimize.method import Ending, Sample, Status, Steps, evaluate
 from bldopt.optimize.sqp.acceptance import Filter, Judgement
 from bldopt.optimize.sqp.inside import project
-from bldopt.optimize.sqp.optimality import is_stationary
+from bldopt.optimize.sqp.optimality import is_stationary, optimality
 from bldopt.optimize.sqp.subproblem import Step
 from bldopt.optimize.sqp.subspaces import are_dependent
 from bldopt.optimize.sqp.survey import Survey
@@ -268,6 +268,9 @@ class Descent:
             return Ending(Status.STALLED, "no slope can be measured at the start", here)
         if is_stationary(view, trusts_curvature=has_converged or is_noisy):
             return Ending(Status.CONVERGED, "converged" + " to the noise" * is_noisy, here)
+        if optimality(view).is_degenerate:
+            message = "a constraint's gradient vanishes here; if it is a square, state its root"
+            return Ending(Status.STALLED, message, here)
         if any(self._recent_failures):
             return Ending(Status.STALLED, "stopped at a region where evaluations fail", here)
         message = "no step helps, though the point is not stationary; is the problem smooth?"

@@ -17,6 +17,8 @@ class Optimality(NamedTuple):
     multipliers: Vector
     bound_multipliers: Vector
     residual: Vector
+    is_degenerate: bool
+    """Whether an active constraint was left out because its gradient has vanished."""
 
 
 def optimality(view: View) -> Optimality:
@@ -30,6 +32,9 @@ def optimality(view: View) -> Optimality:
     at_lower = np.append(centre.rows - local.lower, -local.least) <= near
     at_upper = np.append(local.upper - centre.rows, local.most) <= near
     is_equality = np.append(local.lower == local.upper, np.zeros(size, dtype=bool))
+    modelled = np.flatnonzero((at_lower | at_upper | is_equality)[: view.variations.size - 1])
+    vanished = [row for row in modelled.tolist() if _has_vanished(view, row)]
+    lengths[vanished] = 0
     sides = [np.flatnonzero((at | is_equality) & (lengths > 0)) for at in (at_lower, at_upper)]
     rows = np.concatenate(sides)
     factors = np.repeat([1.0, -1.0], [side.size for side in sides]) / lengths[rows]
@@ -45,7 +50,18 @@ def optimality(view: View) -> Optimality:
         multipliers[:-size] * unit / local.variations[1:],
         multipliers[-size:] * unit / view.sizes,
         residual * unit / view.sizes,
+        bool(vanished),
     )
+
+
+def _has_vanished(view: View, row: int) -> bool:
+    """Whether a constraint's gradient is lost in its error, as that of x² = 0 is at 0.
+
+    It then points anywhere, and a huge multiplier on it would hide any slope of the objective.
+    """
+    is_own = np.arange(view.variations.size) == row + 1
+    hessian = view.model.hessian(np.zeros(view.sizes.size), 1.0 * is_own)
+    return length(view.model.slopes[row + 1]) < view.blur * largest(hessian)
 
 
 def is_stationary(view: View, trusts_curvature: bool) -> bool:
@@ -53,17 +69,18 @@ def is_stationary(view: View, trusts_curvature: bool) -> bool:
 
     A kink looks like a great curvature, so that is trusted only after the model was borne out.
     """
-    residual, value = length(optimality(view).residual * view.sizes), max(1.0, abs(view.here.fun))
+    found = optimality(view)
+    residual, value = length(found.residual * view.sizes), max(1.0, abs(view.here.fun))
     variation = max(length(view.model.slopes[0]), min(view.curvature, value))
     if residual <= max(1e-4, 10 * view.blur) * variation:
         return True
     slight = max(1e-6 * min(variation, value), 10 * view.merit_noise)
-    return trusts_curvature and residual**2 <= slight * view.curvature
+    return trusts_curvature and not found.is_degenerate and residual**2 <= slight * view.curvature
 
 
 def explain(view: View) -> dict[str, Any]:
     """The result's keys, in the user's units."""
-    multipliers, bound_multipliers, residual = optimality(view)
+    multipliers, bound_multipliers, residual, _ = optimality(view)
     space, count = view.problem.space, view.variations.size - 1
     return {
         "multipliers": multipliers[:count],
