@@ -266,9 +266,10 @@ class Descent:
             return Ending(Status.INFEASIBLE, message, here)
         if self._survey.is_blind and self._survey.completed_at is self._start:
             return Ending(Status.STALLED, "no slope can be measured at the start", here)
-        if is_stationary(view, trusts_curvature=has_converged or is_noisy):
+        found = optimality(view)
+        if is_stationary(view, found, trusts_curvature=has_converged or is_noisy):
             return Ending(Status.CONVERGED, "converged" + " to the noise" * is_noisy, here)
-        if optimality(view).is_degenerate:
+        if found.is_degenerate:
             message = "a constraint's gradient vanishes here; if it is a square, state its root"
             return Ending(Status.STALLED, message, here)
         if any(self._recent_failures):

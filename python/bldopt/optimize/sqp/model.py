@@ -121,6 +121,9 @@ class Model:
         hessian: Matrix = (a.T * straight) @ a + crossed + crossed.T + np.diag(diagonal)
         return hessian
 
+    def hessian_of(self, function: int, step: Vector) -> Matrix:
+        return self.hessian(step, 1.0 * (np.arange(len(self.slopes)) == function))
+
 
 def _powers(t: NDArray[np.float64]) -> NDArray[np.float64]:
     """t², t³ and t⁴, then their first three derivatives: [order, degree, ...]."""

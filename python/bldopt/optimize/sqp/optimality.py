@@ -59,17 +59,15 @@ def _has_vanished(view: View, row: int) -> bool:
 
     It then points anywhere, and a huge multiplier on it would hide any slope of the objective.
     """
-    is_own = np.arange(view.variations.size) == row + 1
-    hessian = view.model.hessian(np.zeros(view.sizes.size), 1.0 * is_own)
+    hessian = view.model.hessian_of(row + 1, view.local.centre.step)
     return length(view.model.slopes[row + 1]) < view.blur * largest(hessian)
 
 
-def is_stationary(view: View, trusts_curvature: bool) -> bool:
+def is_stationary(view: View, found: Optimality, trusts_curvature: bool) -> bool:
     """Whether the residual is a small share of the gradient, or leaves next to nothing to gain.
 
     A kink looks like a great curvature, so that is trusted only after the model was borne out.
     """
-    found = optimality(view)
     residual, value = length(found.residual * view.sizes), max(1.0, abs(view.here.fun))
     variation = max(length(view.model.slopes[0]), min(view.curvature, value))
     if residual <= max(1e-4, 10 * view.blur) * variation:

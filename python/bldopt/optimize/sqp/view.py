@@ -145,8 +145,7 @@ class View:
         shares = relative_slopes[in_play].max(axis=0, initial=0)
         bends = np.zeros(size)
         for function in [0, *in_play]:
-            weights = 1.0 * (np.arange(lengths.size) == function)
-            hessian = np.abs(model.hessian(step.point.step, weights))
+            hessian = np.abs(model.hessian_of(function, step.point.step))
             own = hessian.diagonal()
             # A mixed term counts against a variable unless the other's own curvature explains it.
             mixed = np.where(hessian > own, hessian, np.minimum(hessian, own[:, None])).max(axis=1)
