@@ -196,7 +196,7 @@ def test_numeric_ids_and_quoted_numbers():
     )
 
 
-@pytest.mark.parametrize("name", examples.DESCRIPTIONS)
+@pytest.mark.parametrize("name", examples.FRAMES)
 def test_a_saved_model_reads_back_whole(tmp_path, name):
     model = frame.load(f"example:{name}")
     model.save(tmp_path / "copy.json")

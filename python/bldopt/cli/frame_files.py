@@ -1,16 +1,15 @@
 """The files that `analyze` and `size` read and write, beside their main result."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bldopt import InputError, examples, frame
+from bldopt import frame
+from bldopt.cli.outputs import check_apart
 from bldopt.cli.terminal import tell
 from bldopt.files import check_writable
 from bldopt.frame.schedule import check_schedule_path, write_schedule
-from bldopt.frame.storage import would_overwrite
 
 ModelFile = Annotated[
     str,
@@ -57,12 +56,7 @@ def check_outputs(
         check_writable(report)
     if schedule:
         check_schedule_path(schedule)
-    paths = [path for path in (output, report, schedule) if path]
-    for position, path in enumerate(paths):
-        if not force and would_overwrite(path, examples.resolve(source)):
-            raise InputError(f"{path}: is the input; choose another name, or add --force")
-        if os.path.realpath(path) in map(os.path.realpath, paths[:position]):
-            raise InputError(f"{path}: is named for two results; give each its own file")
+    check_apart([output, report, schedule], [source], force)
 
 
 def write_extras(

@@ -7,7 +7,7 @@ from pathlib import Path
 from bldopt.errors import InputError
 from bldopt.files import FilePath
 
-DESCRIPTIONS = {
+FRAMES = {
     "portal": "a small commented portal frame, to start your own model from",
     "building": "a commented two-storey steel frame: catalogue sections, restraints, EN 1993",
     "truss10-case1": "10-bar plane truss, 30 areas, stress and displacement limits",
@@ -16,6 +16,11 @@ DESCRIPTIONS = {
     "truss200": "200-bar plane truss in 29 groups, 3 load cases",
     "roof1955": "stadium roof: 1,955 members, 12 load cases, 150 combinations",
 }
+BUILDINGS: dict[str, str] = {}
+
+PROBLEMS: dict[str, str] = {}
+
+DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS
 _PREFIX = "example:"
 
 
@@ -26,7 +31,7 @@ def path(name: str) -> Path:
         near = difflib.get_close_matches(key, DESCRIPTIONS, n=1)
         advice = f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(DESCRIPTIONS)}"
         raise InputError(f'there is no example "{name}"; {advice}')
-    return Path(__file__).with_name(f"{key}.json")
+    return Path(__file__).with_name(f"{key}.json" if key in FRAMES else f"{key}.toml")
 
 
 def resolve(source: FilePath) -> Path:

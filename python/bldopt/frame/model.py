@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bldopt import _core, examples
+from bldopt.documents import as_json
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
 from bldopt.frame import storage
@@ -42,11 +43,7 @@ class Model:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
         """Read a model laid out as in a model file. NumPy numbers and arrays are welcome."""
-        try:
-            text = json.dumps(data, default=_plain)
-        except (TypeError, ValueError, RecursionError) as error:
-            raise InputError(f"the model is not plain data: {error}") from error
-        return _warned(Model(_core.FrameModel.from_bytes(text.encode(), None)))
+        return _warned(Model(_core.FrameModel.from_bytes(as_json(data, "model"), None)))
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = json.loads(self._native.to_json())
@@ -213,11 +210,3 @@ def _warned(model: Model) -> Model:
 
 def _unpickle(text: str, origin: Origin | None = None) -> Model:
     return Model(_core.FrameModel.from_bytes(text.encode(), None), origin)
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, Mapping):
-        return dict(value)
-    raise TypeError(f"it holds a {type(value).__name__}")

@@ -23,7 +23,11 @@
 mod error;
 pub mod frame;
 mod input;
+mod lanes;
 #[doc(hidden)] // Public for the benchmarks only.
 pub mod sparse;
+pub mod thermal;
+mod threads;
 
 pub use error::{InputError, Result};
+pub use input::toml::toml_to_json;

@@ -25,6 +25,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sections::catalogue_select, module)?)?;
     module.add_function(wrap_pyfunction!(schema::frame_schema, module)?)?;
     module.add_function(wrap_pyfunction!(sections::catalogue_suggestion, module)?)?;
+    module.add_function(wrap_pyfunction!(schema::toml_to_json, module)?)?;
     module.add_function(wrap_pyfunction!(sizing::size_frame, module)?)?;
     module.add_class::<frame::FrameModel>()?;
     module.add_class::<frame::FrameSolver>()?;

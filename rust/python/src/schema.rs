@@ -3,6 +3,11 @@
 use pyo3::prelude::*;
 
 #[pyfunction]
+pub fn toml_to_json(bytes: &[u8]) -> PyResult<(String, Option<String>)> {
+    bldopt_core::toml_to_json(bytes).map_err(crate::raise)
+}
+
+#[pyfunction]
 pub fn frame_schema() -> String {
     bldopt_core::frame::schema_json()
 }

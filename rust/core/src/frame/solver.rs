@@ -15,6 +15,7 @@ use super::structure::Structure;
 use super::update::Update;
 use crate::error::{InputError, Result, refuse};
 use crate::sparse::Cholesky;
+use crate::threads::thread_pool;
 
 /// A pivot this small beside its diagonal entry has about five correct digits left.
 const LEAST_PIVOT_SHARE: f64 = 1e-11;
@@ -288,17 +289,6 @@ fn solve(
             .for_each(|(value, moved)| moved[freedom] = *value);
     });
     displacements
-}
-
-fn thread_pool(requested: usize, useful: usize) -> Result<Option<rayon::ThreadPool>> {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let count = useful.min(if requested == 0 { cores() } else { requested });
-    if count < 2 {
-        return Ok(None);
-    }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build();
-    pool.map(Some)
-        .map_err(|error| InputError::new(format!("cannot start {count} threads: {error}")))
 }
 
 #[cfg(test)]

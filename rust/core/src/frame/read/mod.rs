@@ -16,8 +16,9 @@ use super::model::{Code, DIRECTIONS, Limits, Model};
 use super::section_list::SectionList;
 use super::units::Units;
 use crate::error::{Result, refuse};
+use crate::input::header::check_header;
 use crate::input::names::{IdIndex, quoted};
-use crate::input::schema::{Table, as_number, normalise_record};
+use crate::input::schema::{Table, normalise_record};
 use crate::input::text;
 use crate::input::value::Value;
 
@@ -68,30 +69,8 @@ impl Model {
     }
 }
 
-/// Comes before the check of keys: another kind or a newer version has keys we do not know.
-fn check_header(document: &Value) -> Result<()> {
-    if let Some(kind) = document.get_in_any_case("kind").and_then(Value::as_text)
-        && !kind.trim().eq_ignore_ascii_case(KIND)
-    {
-        refuse!("\"kind\" is {}, but a model of kind \"{KIND}\" is needed", quoted(kind));
-    }
-    if let Some(given) = document.get_in_any_case("version").filter(|given| **given != Value::Null)
-    {
-        let version = as_number(given).map_err(|error| error.within("\"version\""))?;
-        if version > VERSION as f64 {
-            refuse!(
-                "format version {given} is newer than this bldopt reads ({VERSION}); upgrade bldopt"
-            );
-        }
-        if version != VERSION as f64 {
-            refuse!("there is no format version {given}; this bldopt reads version {VERSION}");
-        }
-    }
-    Ok(())
-}
-
 fn from_document(mut document: Value) -> Result<Model> {
-    check_header(&document)?;
+    check_header(&document, KIND, VERSION)?;
     normalise_record(&mut document, format::DOCUMENT)?;
     limits::normalise_code(&mut document)?;
     for table in [format::NODES, format::MEMBERS, format::LOAD_CASES] {

@@ -3,13 +3,13 @@
 use pulp::Scalar;
 
 use super::clause::Clause;
-use super::lanes::Lanes;
 use super::resistance::Resistance;
 use super::stability::Notes;
 use super::verdict::{Forces, Hearing};
 use super::{ROUND_OFF, check};
 use crate::frame::element::Basic;
 use crate::frame::structure::Structure;
+use crate::lanes::Lanes;
 
 /// One member under one combination. One that cannot be checked has only a ratio and a clause.
 #[derive(Debug, Clone, Default)]

@@ -10,10 +10,10 @@ use super::class::Class;
 use super::cross_section::{ByModulus, CrossSection};
 use super::diagram::{Summary, TINY};
 use super::en1993::is_deeper;
-use super::lanes::Lanes;
 use super::resistance::Basis;
 use super::stability::{Notes, StabilityRatios, least_moment_factor};
 use crate::frame::section::Shape;
+use crate::lanes::Lanes;
 
 /// C.2 and B.2.2: the Robertson constant of each strut curve, and of lateral-torsional buckling.
 const A: f64 = 2.0;

@@ -4,10 +4,10 @@
 use pulp::Simd;
 
 use super::diagram::{Extremes, TINY};
-use super::lanes::{Lanes, Operand};
 use super::resistance::Basis;
 use super::{NEGLIGIBLE, ROUND_OFF};
 use crate::frame::section::Shape;
+use crate::lanes::{Lanes, Operand};
 
 /// Ratios of slenderness to the limits of classes 1, 2 and 3.
 type Usage<T> = [T; 3];

@@ -8,10 +8,10 @@ use pulp::Simd;
 use super::class::{Class, Plates};
 use super::diagram::Extremes;
 use super::interaction::Interaction;
-use super::lanes::Lanes;
 use super::resistance::Basis;
 use super::{NEGLIGIBLE, ROUND_OFF};
 use crate::frame::section::{Shape, wall_centre_line};
+use crate::lanes::Lanes;
 
 /// BS 5950-1 4.2.5.1 holds a simple span's moment capacity to this many times its elastic one.
 const SHAPE_FACTOR_LIMIT: f64 = 1.2;

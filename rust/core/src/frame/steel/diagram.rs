@@ -2,10 +2,10 @@
 
 use pulp::Simd;
 
-use super::lanes::Lanes;
 use crate::frame::element::Basic;
 use crate::frame::span::SpanPoint;
 use crate::frame::vector::Vector;
+use crate::lanes::Lanes;
 
 /// Keeps a quotient of moments finite where all of them are zero.
 pub const TINY: f64 = 1e-150;

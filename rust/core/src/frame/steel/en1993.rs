@@ -8,10 +8,10 @@ use super::ROUND_OFF;
 use super::class::Class;
 use super::cross_section::CrossSection;
 use super::diagram::{Summary, TINY};
-use super::lanes::Lanes;
 use super::resistance::Basis;
 use super::stability::{Notes, StabilityRatios, least_moment_factor};
 use crate::frame::section::Shape;
+use crate::lanes::Lanes;
 
 /// Table 6.1: the imperfection factor of each buckling curve.
 const A0: f64 = 0.13;

@@ -5,9 +5,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use pulp::Simd;
 
-use super::lanes::Lanes;
 use super::resistance::Basis;
 use crate::frame::section::Shape;
+use crate::lanes::Lanes;
 
 pub enum Interaction {
     EurocodeRound,

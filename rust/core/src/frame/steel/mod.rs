@@ -10,7 +10,6 @@ mod diagram;
 mod en1993;
 mod grade;
 mod interaction;
-mod lanes;
 mod resistance;
 mod stability;
 mod verdict;

@@ -5,10 +5,10 @@ use pulp::Simd;
 use super::class::Class;
 use super::cross_section::CrossSection;
 use super::diagram::Summary;
-use super::lanes::Lanes;
 use super::resistance::Basis;
 use super::{bs5950, en1993};
 use crate::frame::model::BucklingLength;
+use crate::lanes::Lanes;
 
 pub struct Stability {
     /// One over the resistance to flexural buckling about each axis, and to torsional buckling.

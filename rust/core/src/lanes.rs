@@ -1,5 +1,5 @@
-//! Arithmetic on a register of combinations, so that each clause is written once: for the screening
-//! of all combinations, and with one lane for the check of a single one.
+//! Arithmetic on a SIMD register, so that a formula is written once for every width, one lane
+//! included.
 //!
 //! A condition is a number that is positive where it holds: `min` is "and", and `max` is "or".
 //! Code on registers uses no closures: one that is not inlined loses the SIMD instructions.
@@ -42,6 +42,18 @@ impl<S: Simd> Lanes<S> {
             lanes.values = value;
         }
         all
+    }
+
+    #[inline(always)]
+    pub fn splat(simd: S, value: f64) -> Self {
+        Self { simd, values: simd.splat_f64s(value) }
+    }
+
+    /// `self * factor + term`, fused where the processor can.
+    #[inline(always)]
+    pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
+        let simd = self.simd;
+        self.with(simd.mul_add_e_f64s(self.values, factor.spread(simd), term.spread(simd)))
     }
 
     /// Another value, in a register of the same kind.

@@ -1,0 +1,28 @@
+"""Makes sure, before any work, that each result can be kept and costs nothing else."""
+
+import os
+from collections.abc import Sequence
+
+from bldopt import InputError, examples
+from bldopt.files import FilePath, check_writable
+from bldopt.frame.storage import would_overwrite
+
+Paths = Sequence[FilePath | None]
+
+
+def check_apart(outputs: Paths, inputs: Paths, force: bool) -> None:
+    """No output may be another or, unless forced, an input. None stands for one not asked for."""
+    paths = [path for path in outputs if path]
+    sources = [examples.resolve(source) for source in inputs if source]
+    for position, path in enumerate(paths):
+        if not force and any(would_overwrite(path, source) for source in sources):
+            raise InputError(f"{path}: is the input; choose another name, or add --force")
+        if os.path.realpath(path) in map(os.path.realpath, paths[:position]):
+            raise InputError(f"{path}: is named for two results; give each its own file")
+
+
+def check_files(outputs: Paths, inputs: Paths, force: bool) -> None:
+    """As `check_apart`, for outputs that are all plain files."""
+    for path in filter(None, outputs):
+        check_writable(path)
+    check_apart(outputs, inputs, force)

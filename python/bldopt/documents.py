@@ -1,0 +1,25 @@
+"""Python's data as a document for the core to validate."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bldopt.errors import InputError
+
+
+def as_json(data: Mapping[str, Any], noun: str) -> bytes:
+    """NumPy numbers and arrays are welcome. `noun` is what an error calls the data."""
+    try:
+        return json.dumps(data, default=_plain).encode()
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the {noun} is not plain data: {error}") from error
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"it holds a {type(value).__name__}")

@@ -1,0 +1,54 @@
+//! TOML files as documents.
+
+use super::text::{check_size, decode};
+use super::value::Value;
+use super::write::to_json;
+use crate::error::{InputError, Result, refuse};
+
+/// The parser holds the whole file as tokens, at many times its size.
+const MAX_TOML_BYTES: usize = 32 << 20;
+/// The only key of the record that the parser makes of a date or a time.
+const DATE_KEY: &str = "$__toml_private_datetime";
+
+/// Reads TOML or, if it starts with a brace, the same document as JSON. The second part warns of a
+/// guessed encoding.
+pub fn read_document(bytes: &[u8]) -> Result<(Value, Option<String>)> {
+    check_size(bytes.len() as u64)?;
+    let (text, warning) = decode(bytes)?;
+    let is_json = text.trim().is_empty() || text.trim_start().starts_with('{');
+    Ok((if is_json { Value::parse(&text) } else { parse(&text) }?, warning))
+}
+
+/// For a front end whose own files are TOML: the same encodings, limits and errors as the engine's.
+#[doc(hidden)]
+pub fn toml_to_json(bytes: &[u8]) -> Result<(String, Option<String>)> {
+    read_document(bytes).map(|(document, warning)| (to_json(&document), warning))
+}
+
+fn parse(text: &str) -> Result<Value> {
+    if text.len() > MAX_TOML_BYTES {
+        refuse!("larger than the limit of {} MiB for TOML", MAX_TOML_BYTES >> 20);
+    }
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let mut document = toml::from_str(&text).map_err(|error| {
+        let cause = InputError::new(format!("is not valid TOML: {}", error.message().trim()));
+        let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
+            return cause;
+        };
+        let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
+        cause.within(format!("line {}, column {column}", before.matches('\n').count() + 1))
+    })?;
+    dates_to_text(&mut document);
+    Ok(document)
+}
+
+fn dates_to_text(value: &mut Value) {
+    if let Some(date) = value.get(DATE_KEY) {
+        *value = date.clone();
+    }
+    match value {
+        Value::List(items) => items.iter_mut().for_each(dates_to_text),
+        Value::Record(entries) => entries.iter_mut().for_each(|(_, item)| dates_to_text(item)),
+        _ => {}
+    }
+}
