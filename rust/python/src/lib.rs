@@ -5,6 +5,7 @@ mod schema;
 mod sections;
 mod shapes;
 mod sizing;
+mod weather;
 
 use pyo3::prelude::*;
 
@@ -27,6 +28,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sections::catalogue_suggestion, module)?)?;
     module.add_function(wrap_pyfunction!(schema::toml_to_json, module)?)?;
     module.add_function(wrap_pyfunction!(sizing::size_frame, module)?)?;
+    module.add_class::<weather::Weather>()?;
     module.add_class::<frame::FrameModel>()?;
     module.add_class::<frame::FrameSolver>()?;
     module.add_class::<frame::FrameAnalysis>()

@@ -5,6 +5,7 @@
 
 mod karlsson_roos;
 pub mod sky;
+pub mod sun;
 pub mod weather;
 
 pub use weather::Weather;

@@ -1,8 +1,27 @@
 //! A year of hourly weather.
 
+mod archive;
+mod calendar;
+mod climates;
+mod epw;
+mod estimates;
+mod gaps;
+mod limits;
+mod plausibility;
+mod rows;
+mod series;
+mod synthetic;
+
+use std::path::Path;
 use std::sync::OnceLock;
 
-use super::sky::SkyHour;
+pub use series::Series;
+pub use synthetic::MonthlyMeans;
+
+use super::sky::{self, SkyHour};
+use super::sun::{self, Sun};
+use crate::error::Result;
+use crate::input::text;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Site {
@@ -31,6 +50,46 @@ pub struct Hour {
     pub wind_direction_deg: f64,
 }
 
+impl Hour {
+    /// The names of the fields, in the order of [`Self::to_array`].
+    pub const FIELDS: [&str; 8] = [
+        "dry_bulb_c",
+        "pressure_pa",
+        "global_horizontal_w_m2",
+        "direct_normal_w_m2",
+        "diffuse_horizontal_w_m2",
+        "sky_infrared_w_m2",
+        "wind_speed_m_s",
+        "wind_direction_deg",
+    ];
+
+    pub fn to_array(&self) -> [f64; 8] {
+        [
+            self.dry_bulb_c,
+            self.pressure_pa,
+            self.global_horizontal_w_m2,
+            self.direct_normal_w_m2,
+            self.diffuse_horizontal_w_m2,
+            self.sky_infrared_w_m2,
+            self.wind_speed_m_s,
+            self.wind_direction_deg,
+        ]
+    }
+
+    pub fn from_array(values: [f64; 8]) -> Self {
+        Self {
+            dry_bulb_c: values[0],
+            pressure_pa: values[1],
+            global_horizontal_w_m2: values[2],
+            direct_normal_w_m2: values[3],
+            diffuse_horizontal_w_m2: values[4],
+            sky_infrared_w_m2: values[5],
+            wind_speed_m_s: values[6],
+            wind_direction_deg: values[7],
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Weather {
     pub site: Site,
@@ -43,6 +102,61 @@ pub struct Weather {
 }
 
 impl Weather {
+    /// Reads an EPW file: plain, gzipped or in a zip archive.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let source = path.as_ref().display().to_string();
+        let bytes = text::read_file(path.as_ref()).map_err(|error| error.within(&source))?;
+        Self::from_bytes(&bytes, &source)
+    }
+
+    /// Reads the contents of such a file; `source` is what errors call it.
+    pub fn from_bytes(bytes: &[u8], source: &str) -> Result<Self> {
+        let read = || epw::read(&archive::unpack(bytes)?, source);
+        read().map_err(|error| error.within(source))
+    }
+
+    /// A year of one's own hours. Each value must be possible; together they need not be, so that
+    /// a test can have constant weather.
+    pub fn new(site: Site, hours: Vec<Hour>, source: &str) -> Result<Self> {
+        limits::check_site(&site)
+            .and_then(|()| limits::check_hours(&hours))
+            .map_err(|error| error.within(source))?;
+        let source = source.to_owned();
+        Ok(Self {
+            site,
+            source,
+            is_synthetic: false,
+            warnings: vec![],
+            hours,
+            sky: OnceLock::new(),
+        })
+    }
+
+    /// A year of one's own series, with those left out estimated.
+    pub fn from_series(site: Site, series: Series, source: &str) -> Result<Self> {
+        let hours = series.into_hours(&site).map_err(|error| error.within(source))?;
+        let mut weather = Self::new(site, hours, source)?;
+        weather.warnings.extend(plausibility::clock_warning(&weather.site, &weather.hours));
+        Ok(weather)
+    }
+
+    /// The synthetic year of one of [`Self::synthetic_names`].
+    pub fn synthetic(name: &str) -> Result<Self> {
+        let climate = climates::find(name)?;
+        let source = format!("synthetic:{}", climate.key);
+        Self::from_monthly_means(climate.site(), &climate.means, &source)
+    }
+
+    pub fn synthetic_names() -> Vec<&'static str> {
+        climates::keys()
+    }
+
+    /// A synthetic year that has these means. The same means always give the same year.
+    pub fn from_monthly_means(site: Site, means: &MonthlyMeans, source: &str) -> Result<Self> {
+        let hours = synthetic::year(&site, means).map_err(|error| error.within(source))?;
+        Ok(Self { is_synthetic: true, ..Self::new(site, hours, source)? })
+    }
+
     /// 8,760 or 8,784 of them; the first ends at 01:00 on 1 January.
     pub fn hours(&self) -> &[Hour] {
         &self.hours
@@ -54,6 +168,24 @@ impl Weather {
 
     /// The sun and the sky's light in each hour, worked out on first use.
     pub fn sky(&self) -> &[SkyHour] {
-        self.sky.get_or_init(|| vec![SkyHour::default(); self.hours.len()])
+        self.sky.get_or_init(|| sky::year(&self.site, &self.hours))
+    }
+
+    /// The sun at the middle of each hour.
+    pub fn suns(&self) -> Vec<Sun> {
+        sun::track(&self.site, self.hours.len())
+    }
+
+    /// All the light on a plane in each hour, in W/m2.
+    pub fn irradiance(
+        &self,
+        azimuth_deg: f64,
+        tilt_deg: f64,
+        ground_reflectance: f64,
+    ) -> Result<Vec<f64>> {
+        limits::check_plane(azimuth_deg, tilt_deg, ground_reflectance)?;
+        let plane = sky::Plane::new(azimuth_deg, tilt_deg);
+        let total = |hour| plane.irradiance(hour, ground_reflectance).total();
+        Ok(self.sky().iter().map(total).collect())
     }
 }

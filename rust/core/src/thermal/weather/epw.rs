@@ -1,0 +1,223 @@
+//! The text of an EPW file, as converters write it and as spreadsheets save it again.
+
+use super::calendar::{Calendar, MONTHS};
+use super::limits::{self, HOURLY, INFRARED, Limits, PRESSURE, SITE};
+use super::rows::{self, Row};
+use super::{Site, Weather, gaps, plausibility};
+use crate::error::{InputError, Result, refuse};
+use crate::input::names::quoted;
+use crate::input::text;
+
+/// A year of minutes.
+const MAX_ROWS: usize = 366 * 24 * 60;
+/// The format has eight.
+const MAX_HEADER_LINES: usize = 100;
+/// For each of [`HOURLY`]: its field counted from zero, and the code for a missing value.
+const COLUMNS: [(usize, f64); 8] = [
+    (6, 99.9),
+    (9, 999_999.0),
+    (13, 9999.0),
+    (14, 9999.0),
+    (15, 9999.0),
+    (12, 9999.0),
+    (21, 999.0),
+    (20, 999.0),
+];
+/// Codes that converters pass on from their sources, with either sign.
+const OTHER_CODES: [f64; 7] = [99.0, 999.0, 999.9, 9900.0, 9999.0, 99_999.0, 999_999.0];
+const DEW_POINT_FIELD: usize = 7;
+const TOTAL_COVER_FIELD: usize = 22;
+const OPAQUE_COVER_FIELD: usize = 23;
+const FIELDS_NEEDED: usize = 22;
+const FIELDS_READ: usize = 24;
+/// A pyranometer reads a little below zero at night.
+const LEAST_RADIATION_W_M2: f64 = -20.0;
+
+pub fn read(bytes: &[u8], source: &str) -> Result<Weather> {
+    let (text, encoding_warning) = text::decode(bytes)?;
+    let line_end = if text.contains('\n') { '\n' } else { '\r' };
+    let is_filler = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\x1a' | '\0');
+    let mut lines =
+        (1..).zip(text.split(line_end)).filter(|(_, line)| !line.chars().all(is_filler)).peekable();
+    if lines.peek().is_none() {
+        refuse!("is empty");
+    }
+    let location = lines.by_ref().take(MAX_HEADER_LINES).find_map(|(number, line)| {
+        let rest = after_keyword(line, "LOCATION")?;
+        Some((number, line, rest.bytes().find(|byte| b",;\t".contains(byte))?))
+    });
+    let Some((number, line, separator)) = location else {
+        refuse!("line 1: an EPW weather file starts with a LOCATION line, and this file has none")
+    };
+    let site = read_site(line, separator).map_err(|error| at_line(error, number))?;
+    // The other headers say nothing that the rows do not, and are often wrong.
+    for _ in 0..MAX_HEADER_LINES {
+        let Some((_, header)) = lines.next_if(|(_, line)| !is_row(line, separator)) else { break };
+        if after_keyword(header, "DATA PERIODS").is_some() {
+            lines.next_if(|(_, line)| after_keyword(line, "year").is_some());
+            break;
+        }
+    }
+    let mut all_rows = Vec::with_capacity(Calendar::LEAP.hour_count());
+    let mut fields = Vec::new();
+    while let Some((number, line)) = lines.next() {
+        if all_rows.len() == MAX_ROWS {
+            refuse!("line {number}: more than {MAX_ROWS} rows, which is a year of minutes");
+        }
+        split(line, separator, FIELDS_READ, &mut fields);
+        if fields.len() < FIELDS_NEEDED {
+            let count = fields.len();
+            let cause = if lines.peek().is_none() { "; the file is truncated" } else { "" };
+            refuse!(
+                "line {number}: a row of weather needs at least {FIELDS_NEEDED} fields, \
+                 and this has {count}{cause}"
+            );
+        }
+        all_rows.push(read_row(&fields, number).map_err(|error| at_line(error, number))?);
+    }
+
+    let mut warnings = Vec::from_iter(encoding_warning.filter(|_| !site.name.is_ascii()));
+    let mut year = rows::into_year(all_rows, &mut warnings)?;
+    let suns = crate::thermal::sun::track(&site, year.len());
+    gaps::fill(&mut year, &site, &suns, &mut warnings)?;
+    let hours = plausibility::check(&year, &site, &suns, &mut warnings)?;
+    Ok(Weather { warnings, ..Weather::new(site, hours, source)? })
+}
+
+fn at_line(error: InputError, number: usize) -> InputError {
+    error.within(format_args!("line {number}"))
+}
+
+fn bare(field: &str) -> &str {
+    field.trim_matches(|c: char| c == '"' || c.is_whitespace())
+}
+
+fn after_keyword<'a>(line: &'a str, keyword: &str) -> Option<&'a str> {
+    let (start, rest) =
+        line.trim_start_matches([' ', '"', '\u{feff}']).split_at_checked(keyword.len())?;
+    start.eq_ignore_ascii_case(keyword).then_some(rest)
+}
+
+fn is_row(line: &str, separator: u8) -> bool {
+    let mut fields = Vec::new();
+    split(line, separator, 5, &mut fields);
+    fields.len() == 5 && fields.iter().all(|field| number(field).is_some())
+}
+
+/// The first `most` fields. A separator inside quotes is text.
+fn split<'a>(line: &'a str, separator: u8, most: usize, fields: &mut Vec<&'a str>) {
+    fields.clear();
+    let (mut start, mut is_quoted) = (0, false);
+    for (position, &byte) in line.as_bytes().iter().enumerate() {
+        if byte == separator && !is_quoted {
+            fields.push(&line[start..position]);
+            if fields.len() == most {
+                return;
+            }
+            start = position + 1;
+        } else if byte == b'"' {
+            is_quoted = !is_quoted;
+        }
+    }
+    fields.push(&line[start..]);
+}
+
+fn number(field: &str) -> Option<f64> {
+    let as_typed = || bare(field).replace(',', ".").replace('\u{2212}', "-").parse().ok();
+    field.parse().ok().or_else(as_typed)
+}
+
+fn required(field: &str, name: &str) -> Result<f64> {
+    match (number(field), bare(field)) {
+        (Some(value), _) => Ok(value),
+        (None, "") => refuse!("the {name} is missing"),
+        (None, text) => refuse!("the {name} is {}, which is not a number", quoted(text)),
+    }
+}
+
+fn read_site(line: &str, separator: u8) -> Result<Site> {
+    let mut fields = Vec::new();
+    split(line, separator, 16, &mut fields);
+    if fields.len() < 10 {
+        refuse!(
+            "LOCATION needs 10 fields, which end with latitude, longitude, time zone and \
+             elevation; it has {}",
+            fields.len()
+        );
+    }
+    let read = |extra: usize| {
+        let figure = |index: usize| required(fields[6 + extra + index], SITE[index].name);
+        let name: Vec<_> = fields[1..=1 + extra].iter().map(|part| bare(part)).collect();
+        let site = Site {
+            name: name.join(", "),
+            latitude_deg: figure(0)?,
+            longitude_deg: figure(1)?,
+            utc_offset_h: figure(2)?,
+            elevation_m: figure(3)?,
+        };
+        limits::check_site(&site).map(|()| site)
+    };
+    // A comma in the city's name moves the figures along.
+    read(0).or_else(|error| (1..=fields.len() - 10).find_map(|extra| read(extra).ok()).ok_or(error))
+}
+
+fn read_row(fields: &[&str], line: usize) -> Result<Row> {
+    let whole = |field: usize, name: &'static str, least: f64, most: f64| {
+        let value = required(fields[field], name)?;
+        Limits::new(name, least, most, "").check(value)?;
+        if value != value as u8 as f64 {
+            refuse!("the {name} is {value}, which is not a whole number");
+        }
+        Ok(value as usize)
+    };
+    let (month, day) = (whole(1, "month", 1.0, 12.0)? - 1, whole(2, "day", 1.0, 31.0)?);
+    if day > Calendar::LEAP.days(month).len() {
+        refuse!("there is no {day} {}", MONTHS[month]);
+    }
+    let hour = whole(3, "hour", 1.0, 24.0)?;
+    let mut values = [f64::NAN; 8];
+    for (quantity, value) in values.iter_mut().enumerate() {
+        *value = measurement(fields[COLUMNS[quantity].0], quantity)?;
+    }
+    // These serve only to estimate missing infrared, so a bad one costs no more than a missing one.
+    let spare = |field: usize, least: f64, most: f64| {
+        number(fields.get(field)?).filter(|value| (least..=most).contains(value))
+    };
+    let needs_estimate = values[INFRARED].is_nan();
+    let cover = || spare(OPAQUE_COVER_FIELD, 0.0, 10.0).or(spare(TOTAL_COVER_FIELD, 0.0, 10.0));
+    Ok(Row {
+        line,
+        month,
+        day: day - 1,
+        hour: hour - 1,
+        minute: number(fields[4]),
+        values,
+        dew_point_c: needs_estimate.then(|| spare(DEW_POINT_FIELD, -95.0, 70.0)).flatten(),
+        sky_cover_tenths: needs_estimate.then(cover).flatten(),
+    })
+}
+
+/// NaN stands for a missing value.
+fn measurement(field: &str, quantity: usize) -> Result<f64> {
+    let limits = &HOURLY[quantity];
+    let value = match number(field) {
+        Some(value) => value,
+        None if ["", "NA", "N/A", "#N/A", "-"].contains(&bare(field)) => f64::NAN,
+        None => required(field, limits.name)?,
+    };
+    // Some converters write zero for a pressure or an infrared that they lack.
+    if value == 0.0 && matches!(quantity, PRESSURE | INFRARED) {
+        return Ok(f64::NAN);
+    }
+    if limits.holds(value) {
+        return Ok(value);
+    }
+    let is_code = |code: f64| value.abs() == code;
+    if value.is_nan() || is_code(COLUMNS[quantity].1) || OTHER_CODES.into_iter().any(is_code) {
+        return Ok(f64::NAN);
+    }
+    if rows::LIGHT.contains(&quantity) && (LEAST_RADIATION_W_M2..0.0).contains(&value) {
+        return Ok(0.0);
+    }
+    limits.check(value).map(|()| value)
+}

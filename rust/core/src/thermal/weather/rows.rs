@@ -1,0 +1,148 @@
+//! From a file's rows to the hours of one calendar year.
+
+use super::calendar::Calendar;
+use super::limits::{DIFFUSE, DIRECT, GLOBAL, INFRARED};
+use crate::error::{Result, refuse};
+
+pub const LIGHT: [usize; 3] = [GLOBAL, DIRECT, DIFFUSE];
+/// No real year is brighter than this at its brightest, and none is less than half as bright.
+const BRIGHTEST_W_M2: f64 = 1250.0;
+
+/// The month, the day and the hour count from zero.
+#[derive(Debug, Clone)]
+pub struct Row {
+    pub line: usize,
+    pub month: usize,
+    pub day: usize,
+    pub hour: usize,
+    pub minute: Option<f64>,
+    /// As in `Hour::to_array`, with NaN for a missing one.
+    pub values: [f64; 8],
+    pub dew_point_c: Option<f64>,
+    pub sky_cover_tenths: Option<f64>,
+}
+
+impl Row {
+    fn hour_of_year(&self, calendar: Calendar) -> usize {
+        (calendar.days(self.month).start + self.day) * 24 + self.hour
+    }
+
+    pub fn date(&self) -> String {
+        Calendar::LEAP.name(self.hour_of_year(Calendar::LEAP))
+    }
+
+    pub fn place(&self) -> String {
+        format!("line {} ({})", self.line, self.date())
+    }
+
+    pub fn light(&self) -> [f64; 3] {
+        LIGHT.map(|quantity| self.values[quantity])
+    }
+}
+
+/// One row an hour, from 1 January.
+pub fn into_year(mut rows: Vec<Row>, warnings: &mut Vec<String>) -> Result<Vec<Row>> {
+    if rows.is_empty() {
+        refuse!("no rows of weather follow the header; the file is truncated");
+    }
+    let calendar = Calendar { is_leap: rows.iter().any(|row| (row.month, row.day) == (1, 28)) };
+    let per_hour = rows_per_hour(&rows);
+    check_sequence(&rows, calendar, per_hour)?;
+    if per_hour > 1 {
+        rows = merge(&rows, per_hour, warnings);
+    }
+    let start = rows[0].hour_of_year(calendar);
+    rows.rotate_right(start);
+    Ok(rows)
+}
+
+/// The median over the first hours, so that one faulty hour is reported as the fault.
+fn rows_per_hour(rows: &[Row]) -> usize {
+    let hours = rows.chunk_by(|a, b| (a.day, a.hour) == (b.day, b.hour));
+    let mut counts: Vec<_> = hours.take(9).map(<[Row]>::len).collect();
+    counts.sort_unstable();
+    counts[counts.len() / 2]
+}
+
+fn check_sequence(rows: &[Row], calendar: Calendar, per_hour: usize) -> Result<()> {
+    let (start, count) = (rows[0].hour_of_year(calendar), calendar.hour_count());
+    for (index, pair) in rows.windows(2).enumerate() {
+        let (previous, row, elapsed) = (&pair[0], &pair[1], (index + 1) / per_hour);
+        let (line, hour) = (row.line, row.hour_of_year(calendar));
+        let is_same_hour = hour == previous.hour_of_year(calendar);
+        if is_same_hour && (per_hour == 1 || row.minute == previous.minute) {
+            refuse!("line {line}: {} is repeated from line {}", row.date(), previous.line);
+        }
+        if elapsed == count {
+            refuse!("line {line}: the rows go on after a whole year; keep one year of them");
+        }
+        let expected = (start + elapsed) % count;
+        if hour != expected {
+            let rate =
+                if per_hour > 1 { format!(" (at {per_hour} an hour)") } else { String::new() };
+            refuse!(
+                "line {line}: expected {} but found {}; rows are missing or out of order{rate}",
+                calendar.name(expected),
+                row.date()
+            );
+        }
+    }
+    if rows.len() < count * per_hour {
+        refuse!(
+            "{}: the rows end after {} of the year's {count} hours; the file is truncated, \
+             or covers only part of a year",
+            rows[rows.len() - 1].place(),
+            rows.len() / per_hour
+        );
+    }
+    Ok(())
+}
+
+/// An hour has the mean radiation of its rows, and the state of the last one.
+fn merge(rows: &[Row], per_hour: usize, warnings: &mut Vec<String>) -> Vec<Row> {
+    // The format defines sunlight as the energy of a row's minutes, yet EnergyPlus takes it as
+    // power, and files are written both ways. A year's brightest row tells which.
+    let brightest = rows.iter().flat_map(Row::light).fold(0.0, f64::max);
+    let is_energy = brightest > 0.0 && brightest * per_hour as f64 <= BRIGHTEST_W_M2;
+    if is_energy {
+        warnings.push(format!(
+            "solar radiation never exceeds {brightest}, so it was read as Wh/m2 in each of the \
+             {per_hour} rows of an hour, not as W/m2"
+        ));
+    }
+    let merged = rows.chunks(per_hour).map(|rows| {
+        let mut hour = rows[per_hour - 1].clone();
+        for quantity in 0..hour.values.len() {
+            let known = rows.iter().map(|row| row.values[quantity]).filter(|value| !value.is_nan());
+            let mean = known.clone().sum::<f64>() / known.count() as f64;
+            match quantity {
+                GLOBAL | DIRECT | DIFFUSE if is_energy => {
+                    hour.values[quantity] = mean * per_hour as f64
+                }
+                GLOBAL | DIRECT | DIFFUSE | INFRARED => hour.values[quantity] = mean,
+                _ => {}
+            }
+        }
+        hour
+    });
+    let hours: Vec<_> = merged.collect();
+    let holed = rows.chunks(per_hour).zip(&hours).filter(|(rows, hour)| {
+        let is_mean_of_fewer = |&quantity: &usize| {
+            !hour.values[quantity].is_nan() && rows.iter().any(|row| row.values[quantity].is_nan())
+        };
+        LIGHT.iter().any(is_mean_of_fewer)
+    });
+    let holed: Vec<_> = holed.map(|(rows, _)| &rows[0]).collect();
+    if let Some(first) = holed.first() {
+        warnings.push(format!(
+            "solar radiation is missing in part of {}, from {}; the mean of the rest was used",
+            hours_counted(holed.len()),
+            first.place()
+        ));
+    }
+    hours
+}
+
+pub fn hours_counted(count: usize) -> String {
+    format!("{count} hour{}", if count == 1 { "" } else { "s" })
+}

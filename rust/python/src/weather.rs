@@ -1,0 +1,145 @@
+//! A year of weather.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bldopt_core::thermal::sun::Sun;
+use bldopt_core::thermal::weather::{self, Hour, MonthlyMeans, Series, Site};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::raise;
+
+type Floats<'py> = Bound<'py, PyArray1<f64>>;
+/// Name, latitude, longitude, time zone and elevation.
+type Place = (String, f64, f64, f64, f64);
+type Months = [f64; 12];
+
+fn site((name, latitude_deg, longitude_deg, utc_offset_h, elevation_m): Place) -> Site {
+    Site { name, latitude_deg, longitude_deg, utc_offset_h, elevation_m }
+}
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct Weather(pub Arc<weather::Weather>);
+
+impl Weather {
+    fn made(
+        py: Python,
+        make: impl Send + FnOnce() -> bldopt_core::Result<weather::Weather>,
+    ) -> PyResult<Self> {
+        py.detach(make).map(|weather| Self(Arc::new(weather))).map_err(raise)
+    }
+}
+
+#[pymethods]
+impl Weather {
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf) -> PyResult<Self> {
+        Self::made(py, || weather::Weather::load(path))
+    }
+
+    #[staticmethod]
+    fn synthetic(py: Python, name: &str) -> PyResult<Self> {
+        Self::made(py, || weather::Weather::synthetic(name))
+    }
+
+    /// A `label` (whether it is synthetic, and its warnings) restores a pickled year.
+    #[staticmethod]
+    fn from_series(
+        py: Python,
+        place: Place,
+        series: [Option<PyReadonlyArray1<f64>>; 8],
+        source: &str,
+        label: Option<(bool, Vec<String>)>,
+    ) -> PyResult<Self> {
+        let series = Series(series.map(|values| values.map(|values| values.as_array().to_vec())));
+        Self::made(py, || {
+            let mut weather = weather::Weather::from_series(site(place), series, source)?;
+            if let Some(label) = label {
+                (weather.is_synthetic, weather.warnings) = label;
+            }
+            Ok(weather)
+        })
+    }
+
+    #[staticmethod]
+    fn from_monthly_means(
+        py: Python,
+        place: Place,
+        required: [Months; 3],
+        optional: [Option<Months>; 4],
+        source: &str,
+    ) -> PyResult<Self> {
+        let [dry_bulb_c, daily_range_k, global_horizontal_kwh_m2] = required;
+        let [diffuse_horizontal_kwh_m2, day_to_day_k, dew_point_c, wind_speed_m_s] = optional;
+        let means = MonthlyMeans {
+            dry_bulb_c,
+            daily_range_k,
+            global_horizontal_kwh_m2,
+            diffuse_horizontal_kwh_m2,
+            day_to_day_k,
+            dew_point_c,
+            wind_speed_m_s,
+        };
+        Self::made(py, || weather::Weather::from_monthly_means(site(place), &means, source))
+    }
+
+    #[staticmethod]
+    fn synthetic_names() -> Vec<&'static str> {
+        weather::Weather::synthetic_names()
+    }
+
+    #[staticmethod]
+    fn fields() -> [&'static str; 8] {
+        Hour::FIELDS
+    }
+
+    fn site(&self) -> Place {
+        let Site { name, latitude_deg, longitude_deg, utc_offset_h, elevation_m } =
+            self.0.site.clone();
+        (name, latitude_deg, longitude_deg, utc_offset_h, elevation_m)
+    }
+
+    fn source(&self) -> &str {
+        &self.0.source
+    }
+
+    fn is_synthetic(&self) -> bool {
+        self.0.is_synthetic
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.clone()
+    }
+
+    fn hour_count(&self) -> usize {
+        self.0.hours().len()
+    }
+
+    /// In the order of `fields`.
+    fn series<'py>(&self, py: Python<'py>) -> [Floats<'py>; 8] {
+        std::array::from_fn(|field| {
+            PyArray1::from_iter(py, self.0.hours().iter().map(|hour| hour.to_array()[field]))
+        })
+    }
+
+    /// Azimuths and altitudes.
+    fn sun_position<'py>(&self, py: Python<'py>) -> [Floats<'py>; 2] {
+        let angles = py.detach(|| {
+            let suns = self.0.suns();
+            [Sun::azimuth_deg, Sun::altitude_deg].map(|angle| suns.iter().map(angle).collect())
+        });
+        angles.map(|angles| PyArray1::from_vec(py, angles))
+    }
+
+    fn irradiance<'py>(
+        &self,
+        py: Python<'py>,
+        azimuth_deg: f64,
+        tilt_deg: f64,
+        ground_reflectance: f64,
+    ) -> PyResult<Floats<'py>> {
+        let totals = py.detach(|| self.0.irradiance(azimuth_deg, tilt_deg, ground_reflectance));
+        Ok(PyArray1::from_vec(py, totals.map_err(raise)?))
+    }
+}
