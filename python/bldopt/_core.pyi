@@ -11,14 +11,17 @@ __all__ = [
     "FrameAnalysis",
     "FrameModel",
     "FrameSolver",
+    "Office",
     "Weather",
     "__version__",
     "catalogue_find",
     "catalogue_select",
     "catalogue_suggestion",
+    "fit_prices",
     "frame_buckling",
     "frame_curves",
     "frame_schema",
+    "office_names",
     "size_frame",
 ]
 
@@ -76,6 +79,23 @@ class Weather:
     def irradiance(
         self, azimuth_deg: float, tilt_deg: float, ground_reflectance: float
     ) -> NDArray[np.float64]: ...
+
+def office_names() -> list[list[str]]: ...
+def fit_prices(table: str) -> tuple[list[float], float, float]: ...
+
+@final
+class Office:
+    def __new__(cls, weather: Weather, settings: str) -> Self: ...
+    def settings(self) -> str: ...
+    def windows(self) -> list[str]: ...
+    def notes(self) -> list[str]: ...
+    def initial(self) -> list[float]: ...
+    def bounds(self) -> NDArray[np.float64]: ...
+    def domain(self, designs: NDArray[np.float64]) -> NDArray[np.float64]: ...
+    def evaluate(self, designs: NDArray[np.float64], threads: int) -> NDArray[np.float64]: ...
+    def explain(
+        self, design: NDArray[np.float64]
+    ) -> tuple[str, list[list[tuple[str, NDArray[np.float64]]]]]: ...
 
 @final
 class FrameModel:

@@ -1,6 +1,7 @@
 //! `bldopt._core`: converts types between Python and the engine, and does nothing else.
 
 mod frame;
+mod office;
 mod schema;
 mod sections;
 mod shapes;
@@ -28,6 +29,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sections::catalogue_suggestion, module)?)?;
     module.add_function(wrap_pyfunction!(schema::toml_to_json, module)?)?;
     module.add_function(wrap_pyfunction!(sizing::size_frame, module)?)?;
+    module.add_function(wrap_pyfunction!(office::office_names, module)?)?;
+    module.add_function(wrap_pyfunction!(office::fit_prices, module)?)?;
+    module.add_class::<office::Office>()?;
     module.add_class::<weather::Weather>()?;
     module.add_class::<frame::FrameModel>()?;
     module.add_class::<frame::FrameSolver>()?;

@@ -4,6 +4,8 @@
 //! from facing up: a wall has 90 and a floor 180.
 
 mod karlsson_roos;
+mod nielsen;
+pub mod office;
 pub mod sky;
 pub mod sun;
 pub mod weather;

@@ -1,0 +1,234 @@
+//! One step of the zones in a register.
+//!
+//! The network is solved exactly. When a set point changes, the plant first takes the air straight
+//! to it; then each control supplies the constant power that ends the step at its set point. Powers
+//! are counted as the kelvins by which they move the air at the step's end.
+
+use pulp::Simd;
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
+
+use super::response::{Dependence, Response};
+use super::trace::{Observer, Step};
+use super::{Conditions, Controls, Hour, Zone};
+use crate::lanes::Lanes;
+
+/// For an absent limit. Infinity would give NaN when multiplied by zero.
+const NO_LIMIT: f64 = 1e100;
+/// Extra fan work fades out over this last difference to outdoors, so that it has no jump.
+const FAN_FADE_K: f64 = 0.1;
+
+/// A value of each item; spare lanes repeat the last.
+#[inline(always)]
+pub fn gather<S: Simd, T>(simd: S, items: &[T], value: impl Fn(&T) -> f64) -> Lanes<S> {
+    let mut register = [simd.splat_f64s(0.0)];
+    let (used, spare) = cast_slice_mut::<_, f64>(&mut register).split_at_mut(items.len());
+    used.iter_mut().zip(items).for_each(|(lane, item)| *lane = value(item));
+    spare.fill(used[items.len() - 1]);
+    Lanes { simd, values: register[0] }
+}
+
+#[inline(always)]
+pub fn lane<S: Simd>(lanes: Lanes<S>, index: usize) -> f64 {
+    cast_slice(&[lanes.values])[index]
+}
+
+/// A temperature at the step's end, before the controls act.
+#[derive(Clone, Copy)]
+struct Forecast<S: Simd> {
+    on_air: Lanes<S>,
+    on_mass: Lanes<S>,
+    on_outdoor: Lanes<S>,
+    on_sun: Lanes<S>,
+    from_load: Lanes<S>,
+}
+
+impl<S: Simd> Forecast<S> {
+    #[inline(always)]
+    fn new(simd: S, all: &[(Zone, Response)], of: fn(&Response) -> Dependence) -> Self {
+        Self {
+            on_air: gather(simd, all, |(_, r)| of(r).on_air),
+            on_mass: gather(simd, all, |(_, r)| of(r).on_mass),
+            on_outdoor: gather(simd, all, |(_, r)| of(r).on_heat_k_w * r.loss_w_k),
+            on_sun: gather(simd, all, |(_, r)| of(r).on_sun_k_w),
+            from_load: gather(simd, all, |(_, r)| of(r).on_heat_k_w * r.load_w),
+        }
+    }
+
+    #[inline(always)]
+    fn at(&self, state: &State<S>, outdoor_c: f64, sun_w: Lanes<S>) -> Lanes<S> {
+        let driven = self.on_sun.mul_add(sun_w, self.on_outdoor.mul_add(outdoor_c, self.from_load));
+        self.on_mass.mul_add(state.mass, self.on_air.mul_add(state.air, driven))
+    }
+}
+
+/// One facade's zones under one set of controls.
+pub struct Regime<S: Simd> {
+    air: Forecast<S>,
+    mass: Forecast<S>,
+    heating_c: Lanes<S>,
+    passive_c: Lanes<S>,
+    cooling_c: Lanes<S>,
+    /// These three turn a kelvin at the step's end into watts, the mass's kelvins and sunlight.
+    watts: Lanes<S>,
+    mass_share: Lanes<S>,
+    sun_watts: Lanes<S>,
+    air_capacity_w_k: Lanes<S>,
+    most_heating_k: Lanes<S>,
+    most_cooling_k: Lanes<S>,
+    end_weight: Lanes<S>,
+    /// Full venting for each kelvin above outdoors: with the air held, and with the air yielding.
+    held_venting: Lanes<S>,
+    yielding_venting: Lanes<S>,
+    free_venting_w_k: Lanes<S>,
+    /// Of the air that a unit of the fans' conductance takes, in m3/h.
+    fan_flow: Lanes<S>,
+    most_shaded: f64,
+    vents: bool,
+    speeds_fans: bool,
+    has_limits: bool,
+}
+
+impl<S: Simd> Regime<S> {
+    #[inline(always)]
+    pub fn new(simd: S, zones: &[Zone], controls: &Controls, conditions: &Conditions) -> Self {
+        let respond = |zone: &Zone| (*zone, Response::new(zone, controls, conditions));
+        let all = &zones.iter().map(respond).collect::<Vec<_>>();
+        let per_watt = gather(simd, all, |(_, r)| r.air.on_heat_k_w);
+        let per_w_m2 = per_watt * gather(simd, zones, |zone| zone.floor_m2);
+        let end_weight = gather(simd, all, |(_, r)| r.end_weight);
+        let held_venting =
+            per_watt * gather(simd, all, |(_, r)| r.free_venting_w_k + r.fan_venting_w_k);
+        let faster_ach = controls.max_mechanical_ach - controls.min_mechanical_ach;
+        let speeds_fans = faster_ach > 0.0 && (controls.bypass || controls.heat_recovery < 1.0);
+        let bypasses =
+            controls.bypass && controls.heat_recovery * controls.min_mechanical_ach > 0.0;
+        Self {
+            air: Forecast::new(simd, all, |r| r.air),
+            mass: Forecast::new(simd, all, |r| r.mass),
+            heating_c: Lanes::splat(simd, controls.heating_c),
+            passive_c: Lanes::splat(simd, controls.passive_cooling_c),
+            cooling_c: Lanes::splat(simd, controls.cooling_c.unwrap_or(NO_LIMIT)),
+            watts: 1.0 / per_watt,
+            mass_share: gather(simd, all, |(_, r)| r.mass.on_heat_k_w) / per_watt,
+            sun_watts: 1.0 / gather(simd, all, |(_, r)| r.air.on_sun_k_w),
+            air_capacity_w_k: gather(simd, all, |(_, r)| r.air_capacity_w_k),
+            most_heating_k: per_w_m2 * controls.heating_capacity_w_m2.unwrap_or(NO_LIMIT),
+            most_cooling_k: per_w_m2 * controls.cooling_capacity_w_m2.unwrap_or(NO_LIMIT),
+            end_weight,
+            held_venting,
+            yielding_venting: held_venting / (1.0 + end_weight * held_venting),
+            free_venting_w_k: gather(simd, all, |(_, r)| r.free_venting_w_k),
+            fan_flow: gather(simd, all, |(zone, r)| {
+                faster_ach * zone.volume_m3 / r.fan_venting_w_k
+            }),
+            most_shaded: 1.0 - controls.min_shading_factor,
+            vents: speeds_fans || bypasses || controls.max_natural_ach > 0.0,
+            speeds_fans,
+            has_limits: controls.heating_capacity_w_m2.or(controls.cooling_capacity_w_m2).is_some(),
+        }
+    }
+
+    /// Takes the air to its set point at once, with what capacity the rest of the step can spare.
+    #[inline(always)]
+    fn jump(&self, state: &mut State<S>, outdoor_c: f64, sun_w: Lanes<S>) -> Lanes<S> {
+        let mut jump = state.air.max(self.heating_c).min(self.cooling_c) - state.air;
+        if self.has_limits {
+            let free = self.air.at(state, outdoor_c, sun_w);
+            let scale = self.watts / self.air_capacity_w_k;
+            let spare_heating = self.most_heating_k - (self.heating_c - free).max(0.0);
+            let spare_cooling = (free - self.cooling_c).max(0.0) - self.most_cooling_k;
+            jump = jump.min(spare_heating.max(0.0) * scale).max(spare_cooling.min(0.0) * scale);
+        }
+        state.air = state.air + jump;
+        let watts = jump * self.air_capacity_w_k;
+        state.supply(watts);
+        watts
+    }
+
+    /// What venting takes off `free`. `rest` is the mean excess over outdoors, less the end's part.
+    #[inline(always)]
+    fn venting(&self, free: Lanes<S>, rest: Lanes<S>) -> Lanes<S> {
+        let yielding = self.yielding_venting * self.end_weight.mul_add(free, rest);
+        let mut most =
+            yielding.min(self.held_venting * self.end_weight.mul_add(self.cooling_c, rest));
+        if self.has_limits {
+            most =
+                most.max(yielding - self.yielding_venting * self.end_weight * self.most_cooling_k);
+        }
+        most.min(free - self.passive_c).max(0.0)
+    }
+
+    #[inline(always)]
+    pub fn step(
+        &self,
+        state: &mut State<S>,
+        hour: &Hour,
+        mut sun_w: Lanes<S>,
+        is_new: bool,
+        observer: &mut impl Observer,
+    ) {
+        let (outdoor_c, zero) = (hour.outdoor_c, sun_w.like(0.0));
+        let jump_w =
+            if is_new || self.has_limits { self.jump(state, outdoor_c, sun_w) } else { zero };
+        let mut free = self.air.at(state, outdoor_c, sun_w);
+        if self.most_shaded > 0.0 {
+            let shaded =
+                (free - self.passive_c).min(self.air.on_sun * sun_w * self.most_shaded).max(0.0);
+            (free, sun_w) = (free - shaded, sun_w - shaded * self.sun_watts);
+        }
+        let (mut rest, mut venting, mut vented) = (zero, zero, free);
+        if self.vents {
+            rest = (1.0 - self.end_weight).mul_add(state.air, -outdoor_c);
+            venting = self.venting(free, rest);
+            vented = free - venting;
+        }
+        let mut air = vented.max(self.heating_c).min(self.cooling_c);
+        if self.has_limits {
+            air = air.min(vented + self.most_heating_k).max(vented - self.most_cooling_k);
+        }
+        if self.speeds_fans {
+            let excess = self.end_weight.mul_add(air, rest).max(FAN_FADE_K);
+            let by_fans_w_k = (venting * self.watts / excess - self.free_venting_w_k).max(0.0);
+            state.extra_air = by_fans_w_k.mul_add(self.fan_flow, state.extra_air);
+        }
+        let plant_w = (air - vented) * self.watts;
+        let mass = self.mass_share.mul_add(air - free, self.mass.at(state, outdoor_c, sun_w));
+        observer.step(&Step {
+            is_occupied: hour.is_occupied,
+            outdoor_c,
+            air_c: [lane(state.air, 0), lane(air, 0)],
+            mass_c: [lane(state.mass, 0), lane(mass, 0)],
+            sun_w: lane(sun_w, 0),
+            venting_w: lane(venting * self.watts, 0),
+            jump_w: lane(jump_w, 0),
+            plant_w: lane(plant_w, 0),
+        });
+        state.supply(plant_w);
+        (state.air, state.mass) = (air, mass);
+    }
+}
+
+/// Temperatures, and sums over the steps so far.
+#[derive(Clone, Copy)]
+pub struct State<S: Simd> {
+    pub air: Lanes<S>,
+    pub mass: Lanes<S>,
+    pub heating: Lanes<S>,
+    pub cooling: Lanes<S>,
+    pub extra_air: Lanes<S>,
+    pub overheating_h: Lanes<S>,
+}
+
+impl<S: Simd> State<S> {
+    #[inline(always)]
+    pub fn new(air: Lanes<S>, mass: Lanes<S>) -> Self {
+        let zero = air.like(0.0);
+        Self { air, mass, heating: zero, cooling: zero, extra_air: zero, overheating_h: zero }
+    }
+
+    #[inline(always)]
+    fn supply(&mut self, watts: Lanes<S>) {
+        self.heating = self.heating + watts.max(0.0);
+        self.cooling = self.cooling - watts.min(0.0);
+    }
+}

@@ -1,0 +1,98 @@
+//! The office model, and fits of prices.
+
+use bldopt_core::thermal::office::{self, DOMAIN_CONSTRAINTS, MEASURES, VARIABLES};
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use crate::raise;
+use crate::weather::Weather;
+
+type Table<'py> = PyResult<Bound<'py, PyArray2<f64>>>;
+type Series<'py> = Vec<(&'static str, Bound<'py, PyArray1<f64>>)>;
+
+fn table(py: Python<'_>, values: Vec<f64>, columns: usize) -> Table<'_> {
+    let rows = values.len() / columns;
+    PyArray1::from_vec(py, values).reshape([rows, columns])
+}
+
+/// The variables, the measures and the top-level keys of the settings.
+#[pyfunction]
+pub fn office_names() -> [Vec<&'static str>; 3] {
+    [VARIABLES.to_vec(), MEASURES.to_vec(), office::setting_keys()]
+}
+
+/// The betas, the mean error and the largest.
+#[pyfunction]
+pub fn fit_prices(py: Python, table: &str) -> PyResult<(Vec<f64>, f64, f64)> {
+    let fit = py.detach(|| office::fit_prices(table)).map_err(raise)?;
+    Ok((fit.betas, fit.mean_error, fit.max_error))
+}
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct Office(office::Office);
+
+#[pymethods]
+impl Office {
+    #[new]
+    fn new(py: Python, weather: &Weather, settings: &str) -> PyResult<Self> {
+        py.detach(|| office::Office::new(&weather.0, settings)).map(Self).map_err(raise)
+    }
+
+    fn settings(&self) -> String {
+        self.0.settings_json()
+    }
+
+    fn windows(&self) -> Vec<&str> {
+        self.0.window_ids()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes()
+    }
+
+    fn initial(&self) -> Vec<f64> {
+        self.0.initial()
+    }
+
+    fn bounds<'py>(&self, py: Python<'py>) -> Table<'py> {
+        table(py, self.0.bounds().into_flattened(), 2)
+    }
+
+    fn domain<'py>(&self, py: Python<'py>, designs: PyReadonlyArray2<f64>) -> Table<'py> {
+        let designs = designs.as_array();
+        let margins = designs.outer_iter().map(|x| self.0.domain(&x.to_vec()).map_err(raise));
+        table(py, margins.collect::<PyResult<Vec<_>>>()?.concat(), DOMAIN_CONSTRAINTS)
+    }
+
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        designs: PyReadonlyArray2<f64>,
+        threads: usize,
+    ) -> Table<'py> {
+        let designs = designs.as_array();
+        let (rows, width): (Vec<_>, _) = (designs.iter().copied().collect(), designs.ncols());
+        let measures = py.detach(|| self.0.evaluate(&rows, width, threads)).map_err(raise)?;
+        table(py, measures.into_flattened(), MEASURES.len())
+    }
+
+    fn explain<'py>(
+        &self,
+        py: Python<'py>,
+        design: PyReadonlyArray1<f64>,
+    ) -> PyResult<(String, [Series<'py>; 2])> {
+        let x = design.as_array().to_vec();
+        let (details, traces) = py.detach(|| self.0.explain(&x)).map_err(raise)?;
+        let hourly = traces.map(|trace| {
+            let series = [
+                ("temperature_c", trace.air_c),
+                ("mass_temperature_c", trace.mass_c),
+                ("heating_w", trace.heating_w),
+                ("cooling_w", trace.cooling_w),
+                ("sun_w", trace.sun_w),
+            ];
+            series.map(|(name, values)| (name, PyArray1::from_vec(py, values))).into()
+        });
+        Ok((details, hourly))
+    }
+}
