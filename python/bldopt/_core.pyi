@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 __all__ = [
     "DIRECTIONS",
     "FEASIBLE_RATIO",
+    "Building",
     "FrameAnalysis",
     "FrameModel",
     "FrameSolver",
@@ -22,7 +23,9 @@ __all__ = [
     "frame_curves",
     "frame_schema",
     "office_names",
+    "simulate_many",
     "size_frame",
+    "toml_to_json",
 ]
 
 __version__: str
@@ -175,3 +178,33 @@ def size_frame(
     patience: int | None,
     observe: Callable[[FrameAnalysis | None], object],
 ) -> str: ...
+
+@type_check_only
+class SimulatedYear(TypedDict):
+    heating: tuple[float, float, int]
+    cooling: tuple[float, float, int]
+    zones: list[
+        tuple[tuple[float, float, int], tuple[float, float, int], float, float, float, float]
+    ]
+    balance_kwh: list[tuple[str, float]]
+    incident_kwh_m2: list[float]
+    transmitted_kwh: list[float]
+    warm_up_days: int
+    hourly: list[NDArray[np.float64]] | None
+
+@final
+class Building:
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> Building: ...
+    @staticmethod
+    def from_bytes(bytes: bytes, source: str | None) -> Building: ...
+    def to_json(self) -> str: ...
+    def title(self) -> str: ...
+    def weather(self) -> str | None: ...
+    def warnings(self) -> list[str]: ...
+    def ids(self) -> tuple[list[str], list[str], list[str]]: ...
+    def simulate(self, weather: Weather, hourly: bool) -> SimulatedYear: ...
+
+def simulate_many(
+    buildings: Sequence[Building], weather: Weather, hourly: bool, threads: int
+) -> list[SimulatedYear]: ...

@@ -16,7 +16,14 @@ FRAMES = {
     "truss200": "200-bar plane truss in 29 groups, 3 load cases",
     "roof1955": "stadium roof: 1,955 members, 12 load cases, 150 combinations",
 }
-BUILDINGS: dict[str, str] = {}
+BUILDINGS = {
+    "bestest-600": "ASHRAE 140: a light room heated to 20 C and cooled to 27 C",
+    "bestest-640": "ASHRAE 140: a light room with heating set back at night",
+    "bestest-600ff": "ASHRAE 140: a light room with no heating or cooling",
+    "bestest-900": "ASHRAE 140: a heavy room heated to 20 C and cooled to 27 C",
+    "bestest-940": "ASHRAE 140: a heavy room with heating set back at night",
+    "bestest-900ff": "ASHRAE 140: a heavy room with no heating or cooling",
+}
 
 PROBLEMS: dict[str, str] = {}
 

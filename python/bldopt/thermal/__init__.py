@@ -1,7 +1,20 @@
 """Weather, a year of heating and cooling, and design decisions for an office."""
 
+from bldopt.thermal.building import Building, load
 from bldopt.thermal.office import Office
 from bldopt.thermal.prices import PriceFit, fit_prices
 from bldopt.thermal.weather import Weather, read_weather
+from bldopt.thermal.year import Year, simulate, simulate_many
 
-__all__ = ["Office", "PriceFit", "Weather", "fit_prices", "read_weather"]
+__all__ = [
+    "Building",
+    "Office",
+    "PriceFit",
+    "Weather",
+    "Year",
+    "fit_prices",
+    "load",
+    "read_weather",
+    "simulate",
+    "simulate_many",
+]

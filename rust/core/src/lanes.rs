@@ -49,6 +49,28 @@ impl<S: Simd> Lanes<S> {
         Self { simd, values: simd.splat_f64s(value) }
     }
 
+    /// Lanes past the values are zero.
+    pub fn collect(simd: S, values: impl IntoIterator<Item = f64>) -> Self {
+        let mut lanes = Self::splat(simd, 0.0);
+        values.into_iter().enumerate().for_each(|(lane, value)| lanes.set_lane(lane, value));
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> f64 {
+        cast_slice(std::slice::from_ref(&self.values))[lane]
+    }
+
+    #[inline(always)]
+    pub fn set_lane(&mut self, lane: usize, value: f64) {
+        cast_slice_mut(std::slice::from_mut(&mut self.values))[lane] = value;
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        self.simd.reduce_sum_f64s(self.values)
+    }
+
     /// `self * factor + term`, fused where the processor can.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {

@@ -1,5 +1,6 @@
 //! `bldopt._core`: converts types between Python and the engine, and does nothing else.
 
+mod building;
 mod frame;
 mod office;
 mod schema;
@@ -33,6 +34,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(office::fit_prices, module)?)?;
     module.add_class::<office::Office>()?;
     module.add_class::<weather::Weather>()?;
+    module.add_function(wrap_pyfunction!(building::simulate_many, module)?)?;
+    module.add_class::<building::Building>()?;
     module.add_class::<frame::FrameModel>()?;
     module.add_class::<frame::FrameSolver>()?;
     module.add_class::<frame::FrameAnalysis>()

@@ -13,7 +13,7 @@ use super::model::Model;
 use super::stability::{check_geometry, check_idle_loads, ill_conditioned};
 use super::structure::Structure;
 use super::update::Update;
-use crate::error::{InputError, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::sparse::Cholesky;
 use crate::threads::thread_pool;
 

@@ -16,10 +16,10 @@ pub fn describe(fields: &[Field]) -> Value {
 
 fn describe_kind(kind: Kind) -> Value {
     match kind {
-        Kind::Number | Kind::Positive => json!({"type": "number"}),
+        Kind::Number | Kind::Positive | Kind::Between(..) => json!({"type": "number"}),
         Kind::Flag => json!({"type": "flag"}),
         Kind::Text => json!({"type": "text"}),
-        Kind::Id => json!({"type": "id"}),
+        Kind::Id | Kind::NumberOrId => json!({"type": "id"}),
         Kind::Keyword(keywords) => json!({"type": "keyword", "keywords": keywords}),
         Kind::List(item) => json!({"type": "list", "item": describe_kind(*item)}),
         Kind::IdsOrAll => json!({"type": "ids_or_all"}),

@@ -15,6 +15,9 @@ pub const SMALLEST_POSITIVE: f64 = 1e-30;
 pub enum Kind {
     Number,
     Positive,
+    /// A number from the first to the second.
+    Between(f64, f64),
+    NumberOrId,
     Flag,
     Text,
     Id,
@@ -148,6 +151,16 @@ fn normalise(value: &mut Value, kind: Kind) -> Result<()> {
                 *value = Value::Number(number);
             }
         }
+        Kind::Between(lowest, highest) => {
+            normalise(value, Kind::Number)?;
+            if !(lowest..=highest).contains(&as_number(value)?) {
+                refuse!("must be from {lowest} to {highest}, not {value}");
+            }
+        }
+        Kind::NumberOrId if value.as_text().is_some_and(|it| it.trim().parse::<f64>().is_err()) => {
+            normalise(value, Kind::Id)?;
+        }
+        Kind::NumberOrId => normalise(value, Kind::Number)?,
         Kind::Flag => *value = Value::Flag(as_flag(value)?),
         Kind::Text if value.as_text().is_some() => {}
         Kind::Text | Kind::Id => *value = Value::Text(as_id(value)?.into()),

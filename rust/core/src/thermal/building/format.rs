@@ -1,0 +1,274 @@
+//! The keys, types and limits of the building file.
+
+use super::glazing::GAS_NAMES;
+use crate::input::schema::Kind::{
+    self, Between, Flag, Id, Keyword, List, Number, NumberOrId, Record, Text,
+};
+use crate::input::schema::{Field, Table, optional, required};
+use crate::thermal::calendar::WEEKDAYS;
+
+pub const KIND: &str = "building";
+pub const VERSION: i64 = 1;
+
+const MAX_ZONES: usize = 2_000;
+const MAX_DEFINITIONS: usize = 2_000;
+const MAX_SURFACES: usize = 50_000;
+
+pub const TEMPERATURES_C: [f64; 2] = [-100.0, 200.0];
+const TEMPERATURE: Kind = Between(TEMPERATURES_C[0], TEMPERATURES_C[1]);
+const FRACTION: Kind = Between(0.0, 1.0);
+const ANGLE: Kind = Between(-360.0, 360.0);
+const LENGTH: Kind = Between(1e-3, 1e4);
+const OFFSET: Kind = Between(0.0, 1e4);
+const AREA: Kind = Between(1e-6, 1e7);
+const AMOUNT: Kind = Between(0.0, 1e12);
+const FILM: Kind = Between(0.01, 1e4);
+const CONDUCTIVITY: Kind = Between(1e-4, 1e4);
+const DENSITY: Kind = Between(0.0, 25_000.0);
+/// The lower limit catches a value in kJ.
+const SPECIFIC_HEAT: Kind = Between(50.0, 1e5);
+
+pub const DOCUMENT: &[Field] = &[
+    optional("kind", Keyword(&[KIND])),
+    optional("version", Number),
+    optional("title", Text),
+    optional("weather", Id),
+    optional("rotation_deg", ANGLE),
+    optional("simulation", Record(SIMULATION)),
+    optional("ground", Record(GROUND)),
+    MATERIALS.field(),
+    CONSTRUCTIONS.field(),
+    GLAZINGS.field(),
+    SCHEDULES.field(),
+    ZONES.field(),
+    SURFACES.field(),
+    WINDOWS.field(),
+];
+
+const SIMULATION: &[Field] = &[
+    optional("steps_per_hour", Between(1.0, 60.0)),
+    optional("warm_up_days", Between(0.0, 3650.0)),
+    optional("initial_c", TEMPERATURE),
+    optional("first_weekday", Keyword(&WEEKDAYS)),
+];
+
+const GROUND: &[Field] = &[
+    optional("reflectance", FRACTION),
+    optional("temperature_c", List(&TEMPERATURE)),
+    optional("conductivity_w_mk", Between(0.1, 10.0)),
+    optional("exposed_perimeter_m", Between(0.1, 1e6)),
+];
+
+pub const MATERIALS: &Table = &Table {
+    key: "materials",
+    noun: "material",
+    max_records: MAX_DEFINITIONS,
+    fields: &[
+        required("id", Id),
+        required("conductivity_w_mk", CONDUCTIVITY),
+        required("density_kg_m3", DENSITY),
+        required("specific_heat_j_kgk", SPECIFIC_HEAT),
+    ],
+};
+
+pub const CONSTRUCTIONS: &Table = &Table {
+    key: "constructions",
+    noun: "construction",
+    max_records: MAX_DEFINITIONS,
+    fields: &[
+        required("id", Id),
+        LAYERS.field(),
+        optional("outside_solar_absorptance", FRACTION),
+        optional("inside_solar_absorptance", FRACTION),
+        optional("outside_emissivity", FRACTION),
+        optional("inside_emissivity", FRACTION),
+    ],
+};
+
+pub const LAYERS: &Table = &Table {
+    key: "layers",
+    noun: "layer",
+    max_records: 20,
+    fields: &[
+        optional("material", Id),
+        optional("thickness_m", Between(1e-6, 3.0)),
+        optional("conductivity_w_mk", CONDUCTIVITY),
+        optional("density_kg_m3", DENSITY),
+        optional("specific_heat_j_kgk", SPECIFIC_HEAT),
+        optional("resistance_m2k_w", Between(1e-4, 1e4)),
+    ],
+};
+
+pub const GLAZINGS: &Table = &Table {
+    key: "glazings",
+    noun: "glazing",
+    max_records: MAX_DEFINITIONS,
+    fields: &[
+        required("id", Id),
+        optional("u_w_m2k", Between(0.01, 100.0)),
+        optional("g_value", FRACTION),
+        optional("pane_count", Between(1.0, 6.0)),
+        optional("category", Between(1.0, 10.0)),
+        PANES.field(),
+        GAPS.field(),
+    ],
+};
+
+pub const PANES: &Table = &Table {
+    key: "panes",
+    noun: "pane",
+    max_records: 6,
+    fields: &[
+        required("thickness_m", Between(1e-5, 0.2)),
+        optional("conductivity_w_mk", Between(0.01, 10.0)),
+        required("solar_transmittance", FRACTION),
+        required("solar_reflectance", List(&FRACTION)),
+        optional("emissivity", List(&FRACTION)),
+    ],
+};
+
+pub const GAPS: &Table = &Table {
+    key: "gaps",
+    noun: "gap",
+    max_records: 6,
+    fields: &[required("width_m", Between(1e-4, 0.5)), optional("gas", Keyword(&GAS_NAMES))],
+};
+
+pub const SCHEDULES: &Table = &Table {
+    key: "schedules",
+    noun: "schedule",
+    max_records: MAX_DEFINITIONS,
+    fields: &[
+        required("id", Id),
+        optional("default", NumberOrId),
+        optional("hourly", List(&NumberOrId)),
+        PERIODS.field(),
+    ],
+};
+
+pub const PERIODS: &Table = &Table {
+    key: "periods",
+    noun: "period",
+    max_records: 500,
+    fields: &[
+        optional("days", List(&Text)),
+        optional("from_date", Text),
+        optional("to_date", Text),
+        optional("from", Text),
+        optional("to", Text),
+        optional("value", NumberOrId),
+        optional("ramp", List(&Number)),
+        optional("hourly", List(&NumberOrId)),
+    ],
+};
+
+const AIR_CHANGES: Field = optional("air_changes_per_h", Between(0.0, 1e4));
+const FLOW: Field = optional("flow_m3_s", Between(0.0, 1e6));
+const SCHEDULE: Field = optional("schedule", Id);
+
+pub const ZONES: &Table = &Table {
+    key: "zones",
+    noun: "zone",
+    max_records: MAX_ZONES,
+    fields: &[
+        required("id", Id),
+        required("volume_m3", Between(1e-3, 1e8)),
+        optional("heating_c", NumberOrId),
+        optional("cooling_c", NumberOrId),
+        optional("heating_capacity_w", AMOUNT),
+        optional("cooling_capacity_w", AMOUNT),
+        GAINS.field(),
+        optional("infiltration", Record(&[AIR_CHANGES, FLOW, SCHEDULE])),
+        optional("ventilation", Record(VENTILATION)),
+        optional("night_ventilation", Record(NIGHT_VENTILATION)),
+        optional("contents_j_k", AMOUNT),
+        optional("thermal_bridges_w_k", AMOUNT),
+        optional("solar_to_air_fraction", FRACTION),
+    ],
+};
+
+pub const GAINS: &Table = &Table {
+    key: "gains",
+    noun: "gain",
+    max_records: 100,
+    fields: &[
+        optional("id", Id),
+        required("power_w", Between(-1e12, 1e12)),
+        optional("radiant_fraction", FRACTION),
+        SCHEDULE,
+    ],
+};
+
+const VENTILATION: &[Field] = &[
+    AIR_CHANGES,
+    FLOW,
+    SCHEDULE,
+    optional("heat_recovery", FRACTION),
+    optional("bypass", Flag),
+    optional("bypass_above_c", TEMPERATURE),
+];
+
+const NIGHT_VENTILATION: &[Field] =
+    &[AIR_CHANGES, FLOW, SCHEDULE, required("above_c", TEMPERATURE)];
+
+/// The compass points in order, then a roof and a floor.
+pub const FACINGS: [&str; 10] = [
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+    "up",
+    "down",
+];
+
+pub const SURFACES: &Table = &Table {
+    key: "surfaces",
+    noun: "surface",
+    max_records: MAX_SURFACES,
+    fields: &[
+        required("id", Id),
+        optional("zone", Id),
+        required("construction", Id),
+        optional("facing", Keyword(&FACINGS)),
+        optional("azimuth_deg", ANGLE),
+        optional("tilt_deg", Between(0.0, 180.0)),
+        optional("width_m", LENGTH),
+        optional("height_m", LENGTH),
+        optional("area_m2", AREA),
+        optional("outside", Keyword(&["outdoors", "sheltered", "ground", "adiabatic"])),
+        optional("adjacent_zone", Id),
+        optional("outside_convection_w_m2k", FILM),
+        optional("inside_convection_w_m2k", FILM),
+    ],
+};
+
+pub const WINDOWS: &Table = &Table {
+    key: "windows",
+    noun: "window",
+    max_records: MAX_SURFACES,
+    fields: &[
+        required("id", Id),
+        required("surface", Id),
+        required("glazing", Id),
+        optional("width_m", LENGTH),
+        optional("height_m", LENGTH),
+        optional("area_m2", AREA),
+        optional("fraction", FRACTION),
+        optional("overhang", Record(OVERHANG)),
+        optional("fins", Record(FINS)),
+        optional("shading", Record(SHADING)),
+        optional("outside_convection_w_m2k", FILM),
+        optional("inside_convection_w_m2k", FILM),
+    ],
+};
+
+const DEPTH: Field = required("depth_m", OFFSET);
+const GAP: Field = optional("gap_m", OFFSET);
+const OVERHANG: &[Field] = &[DEPTH, GAP, optional("left_m", OFFSET), optional("right_m", OFFSET)];
+const FINS: &[Field] = &[DEPTH, GAP, optional("below_m", OFFSET), optional("above_m", OFFSET)];
+const SHADING: &[Field] =
+    &[required("factor", FRACTION), SCHEDULE, optional("above_w_m2", Between(0.0, 2e3))];

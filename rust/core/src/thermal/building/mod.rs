@@ -1,0 +1,166 @@
+//! A building: zones of air, and the surfaces and windows around them.
+
+pub(super) mod conduction;
+mod format;
+pub(super) mod glazing;
+pub(super) mod ground;
+mod read;
+pub(super) mod schedule;
+pub(super) mod shade;
+
+use std::sync::Arc;
+
+use self::conduction::Conduction;
+use self::glazing::Glazing;
+use self::ground::{Contact, Ground};
+use self::schedule::{Schedule, Scheduled};
+use self::shade::Shade;
+use crate::input::value::Value;
+use crate::input::write::to_json;
+
+/// A surface tilted further counts as a floor.
+pub(super) const FLOOR_TILT_DEG: f64 = 135.0;
+
+/// A checked building file, with all that does not depend on the weather worked out.
+#[derive(Debug, Clone)]
+pub struct Building {
+    pub title: String,
+    /// What errors call it.
+    pub source: Option<String>,
+    /// The weather that the file names, as it is written there.
+    pub weather: Option<String>,
+    /// What is legal but probably not meant.
+    pub warnings: Vec<String>,
+    pub(super) settings: Settings,
+    pub(super) ground: Ground,
+    pub(super) schedules: Vec<Schedule>,
+    pub(super) zones: Vec<Zone>,
+    pub(super) surfaces: Vec<Surface>,
+    pub(super) windows: Vec<Window>,
+    document: Value,
+}
+
+impl Building {
+    /// The file's contents in canonical form.
+    pub fn to_json(&self) -> String {
+        to_json(&self.document)
+    }
+
+    pub fn zone_ids(&self) -> Vec<&str> {
+        self.zones.iter().map(|zone| &*zone.id).collect()
+    }
+
+    pub fn surface_ids(&self) -> Vec<&str> {
+        self.surfaces.iter().map(|surface| &*surface.id).collect()
+    }
+
+    pub fn window_ids(&self) -> Vec<&str> {
+        self.windows.iter().map(|window| &*window.id).collect()
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Settings {
+    pub steps_per_hour: usize,
+    pub warm_up_days: Option<usize>,
+    pub initial_c: f64,
+    pub first_weekday: usize,
+}
+
+impl Settings {
+    pub fn step_s(&self) -> f64 {
+        3600.0 / self.steps_per_hour as f64
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Zone {
+    pub id: String,
+    pub volume_m3: f64,
+    pub contents_j_k: f64,
+    pub thermal_bridges_w_k: f64,
+    pub solar_to_air: f64,
+    pub heating_c: Scheduled,
+    pub cooling_c: Scheduled,
+    pub heating_capacity_w: f64,
+    pub cooling_capacity_w: f64,
+    pub gains: Vec<Gain>,
+    pub infiltration_m3_s: Scheduled,
+    pub ventilation_m3_s: Scheduled,
+    pub heat_recovery: f64,
+    /// None without a bypass; infinite for one that opens at the cooling set point.
+    pub bypass_above_c: Option<f64>,
+    pub night_ventilation_m3_s: Scheduled,
+    pub night_ventilation_above_c: f64,
+}
+
+impl Zone {
+    /// The two set points, then infiltration, ventilation and night ventilation.
+    pub fn controls(&self) -> [Scheduled; 5] {
+        let night = self.night_ventilation_m3_s;
+        [self.heating_c, self.cooling_c, self.infiltration_m3_s, self.ventilation_m3_s, night]
+    }
+
+    pub fn scheduled(&self) -> impl Iterator<Item = Scheduled> {
+        self.controls().into_iter().chain(self.gains.iter().map(|gain| gain.power_w))
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Gain {
+    pub power_w: Scheduled,
+    pub radiant_fraction: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Beyond {
+    Outdoors,
+    /// Outdoor air, with no sun, sky or wind.
+    Sheltered,
+    Ground(Contact),
+    Adiabatic,
+    Zone(usize),
+}
+
+/// One side of a surface.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Finish {
+    pub solar_absorptance: f64,
+    pub emissivity: f64,
+    /// In place of the correlations.
+    pub convection_w_m2k: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Surface {
+    pub id: String,
+    pub zone: usize,
+    pub beyond: Beyond,
+    /// Less its windows.
+    pub area_m2: f64,
+    pub azimuth_deg: f64,
+    pub tilt_deg: f64,
+    pub conduction: Arc<Conduction>,
+    pub outside: Finish,
+    pub inside: Finish,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Window {
+    pub id: String,
+    pub surface: usize,
+    pub area_m2: f64,
+    pub glazing: Arc<Glazing>,
+    /// Outside, then inside, in place of the correlations.
+    pub convection_w_m2k: [Option<f64>; 2],
+    pub shade: Option<Shade>,
+    pub blind: Option<Blind>,
+}
+
+/// Movable shading outside a window.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Blind {
+    /// The share of the light that it stops.
+    pub stopped: Scheduled,
+    pub above_w_m2: f64,
+}

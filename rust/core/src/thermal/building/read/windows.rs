@@ -1,0 +1,109 @@
+//! Windows and their shading.
+
+use super::schedules::Schedules;
+use super::{area_m2, convection_w_m2k, exclude, fabric, id, ids, needed, part};
+use crate::error::{Result, refuse};
+use crate::input::names::quoted;
+use crate::input::value::Value;
+use crate::thermal::building::format::{GLAZINGS, SURFACES, WINDOWS};
+use crate::thermal::building::shade::{Plate, Shade};
+use crate::thermal::building::{Beyond, Blind, Surface, Window};
+
+/// Lets windows that fill a wall exceed it by rounding.
+const SLACK: f64 = 1.0 + 1e-9;
+
+/// Takes the windows' areas out of their surfaces.
+pub fn read(
+    document: &Value,
+    schedules: &Schedules,
+    surfaces: &mut [Surface],
+) -> Result<Vec<Window>> {
+    ids(document, WINDOWS)?;
+    let (surface_ids, glazing_ids) = (ids(document, SURFACES)?, ids(document, GLAZINGS)?);
+    let glazings = fabric::glazings(document)?;
+    let mut glazed_m2 = vec![0.0; surfaces.len()];
+    let windows = WINDOWS.read(document, |record| {
+        let position = surface_ids.find(record.text("surface").unwrap_or_default())?;
+        let glazing = &glazings[glazing_ids.find(record.text("glazing").unwrap_or_default())?];
+        let surface = &surfaces[position];
+        if !matches!(surface.beyond, Beyond::Outdoors | Beyond::Sheltered) {
+            refuse!("surface {} does not face the outdoor air", quoted(&surface.id));
+        }
+        exclude(record, "fraction", &["area_m2", "width_m"])?;
+        let area_m2 = match record.number("fraction") {
+            Some(fraction) => fraction * surface.area_m2,
+            None => area_m2(record)?,
+        };
+        let wall = &document.list(SURFACES.key)[position];
+        check_fit(record, area_m2, wall, surface, glazed_m2[position])?;
+        glazed_m2[position] += area_m2;
+        let plates = [
+            plate(record, "overhang", ["left_m", "right_m"]),
+            plate(record, "fins", ["below_m", "above_m"]),
+        ];
+        let shade = match record.number("height_m") {
+            _ if plates.iter().all(Option::is_none) || area_m2 == 0.0 => None,
+            None => refuse!("an overhang or fins need the window's \"height_m\""),
+            Some(height) => {
+                let orientation = [surface.azimuth_deg, surface.tilt_deg];
+                Some(Shade::new([area_m2 / height, height], orientation, plates, glazing))
+            }
+        };
+        Ok(Window {
+            id: id(record).to_owned(),
+            surface: position,
+            area_m2,
+            glazing: glazing.clone(),
+            convection_w_m2k: convection_w_m2k(record),
+            shade,
+            blind: part(record, "shading", |shading| blind(shading, schedules))?,
+        })
+    })?;
+    for (surface, glazed_m2) in surfaces.iter_mut().zip(glazed_m2) {
+        surface.area_m2 = (surface.area_m2 - glazed_m2).max(0.0);
+    }
+    Ok(windows)
+}
+
+fn check_fit(
+    window: &Value,
+    area_m2: f64,
+    wall: &Value,
+    surface: &Surface,
+    others_m2: f64,
+) -> Result<()> {
+    let name = quoted(&surface.id);
+    if others_m2 + area_m2 > surface.area_m2 * SLACK {
+        let [own, others, whole] = [area_m2, others_m2, surface.area_m2].map(|area| area as f32);
+        let with = format!(", with {others} m2 of other windows,");
+        let with = if others_m2 > 0.0 { &with } else { "" };
+        refuse!("at {own} m2{with} it is larger than surface {name}, which has {whole} m2");
+    }
+    // A level surface has no way up, so its two sides may be named either way round.
+    for key in ["width_m", "height_m"].into_iter().filter(|_| surface.tilt_deg % 180.0 != 0.0) {
+        if let Some((own, most)) = window.number(key).zip(wall.number(key))
+            && own > most * SLACK
+        {
+            refuse!(
+                "its \"{key}\" of {own} is larger than that of surface {name}, which is {most}"
+            );
+        }
+    }
+    Ok(())
+}
+
+fn plate(window: &Value, key: &str, ends: [&str; 2]) -> Option<Plate> {
+    let record = window.get(key)?;
+    let length = |key| record.number(key).unwrap_or(0.0);
+    Some(Plate { depth_m: length("depth_m"), gap_m: length("gap_m"), beyond_m: ends.map(length) })
+}
+
+fn blind(record: &Value, schedules: &Schedules) -> Result<Option<Blind>> {
+    if *record == Value::Null {
+        return Ok(None);
+    }
+    Ok(Some(Blind {
+        stopped: schedules.times(1.0 - needed(record, "factor")?, record, 1.0)?,
+        above_w_m2: record.number("above_w_m2").unwrap_or(0.0),
+    }))
+}

@@ -1,0 +1,211 @@
+//! Convection and long-wave radiation at the two faces of a register of surfaces.
+
+use pulp::Simd;
+
+use super::layout::{Face, Part};
+use crate::lanes::Lanes;
+use crate::thermal::building::glazing::RATING_K;
+use crate::thermal::building::{Beyond, Building};
+use crate::thermal::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
+
+/// Keeps some convection where a surface is at the air's temperature.
+const LEAST_DIFFERENCE_K: f64 = 0.01;
+/// Outside, ISO 15099: a constant plus a multiple of the wind speed near the surface.
+const STILL_AIR_W_M2K: f64 = 4.7;
+const BY_WIND_J_M3K: f64 = 7.6;
+const WINDWARD_DEG: f64 = 45.0;
+
+/// The surroundings, for as long as the coefficients are held.
+#[derive(Clone, Copy)]
+pub struct Outdoors {
+    pub air_c: f64,
+    /// What the sky radiates, less what a black body at the air's temperature would.
+    pub sky_excess_w_m2: f64,
+    pub wind_speed_m_s: f64,
+    pub wind_direction_deg: f64,
+    /// A temperature, and the departure from it that a surface's swing scales.
+    pub ground_c: (f64, f64),
+}
+
+/// What the coefficients are made from. In W/m2K, or that over the named powers of temperature.
+pub struct Films<S: Simd> {
+    fixed_inside: Lanes<S>,
+    /// Times the cube root of the difference, for a face warmer than the air and for a cooler one.
+    when_warm: Lanes<S>,
+    when_cool: Lanes<S>,
+    /// Times the cube of the absolute temperature.
+    to_room: Lanes<S>,
+    across_gaps: Lanes<S>,
+    to_outdoors: Lanes<S>,
+    fixed_outside: Lanes<S>,
+    by_wind: Lanes<S>,
+    azimuth_deg: Lanes<S>,
+    windward_deg: Lanes<S>,
+    sky_absorptance: Lanes<S>,
+    ground: Lanes<S>,
+    ground_swing: Lanes<S>,
+}
+
+/// In W/m2K.
+#[derive(Clone, Copy)]
+pub struct Coefficients<S: Simd> {
+    pub convection: Lanes<S>,
+    pub radiation: Lanes<S>,
+    /// Added to a window's conductance.
+    pub warmer_gaps: Lanes<S>,
+    pub to_outdoors: Lanes<S>,
+    /// To the outdoors, the ground or another zone.
+    pub beyond: Lanes<S>,
+    /// What the sky and the ground would give an outer face at 0 C, in W/m2.
+    pub supply_w_m2: Lanes<S>,
+}
+
+impl<S: Simd> Coefficients<S> {
+    pub fn zero(simd: S) -> Self {
+        let [convection, radiation, warmer_gaps, to_outdoors, beyond, supply_w_m2] =
+            [Lanes::splat(simd, 0.0); 6];
+        Self { convection, radiation, warmer_gaps, to_outdoors, beyond, supply_w_m2 }
+    }
+}
+
+impl<S: Simd> Films<S> {
+    /// `views` are the faces' [`star_views`].
+    pub fn new(simd: S, faces: &[Face], views: &[f64], building: &Building) -> Self {
+        let each = |value: &dyn Fn(&Face) -> f64| Lanes::collect(simd, faces.iter().map(value));
+        let window = |face: &Face| match face.part {
+            Part::Window(index) => Some(&building.windows[index]),
+            _ => None,
+        };
+        let contact = |face: &Face| match face.beyond {
+            Beyond::Ground(contact) => (contact.conductance_w_m2k, contact.swing),
+            _ => (0.0, 0.0),
+        };
+        let in_open = |face: &Face| f64::from(face.beyond == Beyond::Outdoors);
+        let in_air = |face: &Face| in_open(face) + f64::from(face.beyond == Beyond::Sheltered);
+        let to_room = faces.iter().zip(views).map(|(face, view)| {
+            4.0 * STEFAN_BOLTZMANN / (1.0 / view + 1.0 / face.inside.emissivity - 1.0)
+        });
+        Self {
+            fixed_inside: each(&|face| face.inside.convection_w_m2k.unwrap_or(0.0)),
+            when_warm: each(&|face| natural_convection(face, true)),
+            when_cool: each(&|face| natural_convection(face, false)),
+            to_room: Lanes::collect(simd, to_room),
+            across_gaps: each(&|face| window(face).map_or(0.0, |it| it.glazing.radiation_w_m2k4)),
+            to_outdoors: each(&|face| {
+                in_air(face) * 4.0 * STEFAN_BOLTZMANN * face.outside.emissivity
+            }),
+            fixed_outside: each(&|face| {
+                in_air(face) * face.outside.convection_w_m2k.unwrap_or(STILL_AIR_W_M2K)
+            }),
+            by_wind: each(&|face| {
+                in_open(face) * face.outside.convection_w_m2k.map_or(BY_WIND_J_M3K, |_| 0.0)
+            }),
+            azimuth_deg: each(&|face| face.azimuth_deg),
+            // The wind sweeps what is nearer level than upright, from whichever side.
+            windward_deg: each(&|face| {
+                if (face.tilt_deg - 90.0).abs() > 45.0 { 360.0 } else { WINDWARD_DEG }
+            }),
+            sky_absorptance: each(&|face| {
+                let shade = window(face).and_then(|window| window.shade.as_ref());
+                // The sky near the horizon is as warm as the air (Walton).
+                let view = (0.5 + 0.5 * face.tilt_deg.to_radians().cos()).powf(1.5);
+                let open = in_open(face) * shade.map_or(1.0, |shade| shade.open_to_sky);
+                open * view * face.outside.emissivity
+            }),
+            ground: each(&|face| contact(face).0),
+            ground_swing: each(&|face| contact(face).1),
+        }
+    }
+
+    /// For faces and a room at these temperatures. A partition's `beyond` is left at zero.
+    #[inline(always)]
+    pub fn at(
+        &self,
+        [inside_c, outside_c]: [Lanes<S>; 2],
+        [air_c, star_c]: [f64; 2],
+        outdoors: &Outdoors,
+    ) -> Coefficients<S> {
+        let warmer = inside_c - air_c;
+        let root = cube_root(warmer.abs().max(LEAST_DIFFERENCE_K));
+        let turn = (self.azimuth_deg - outdoors.wind_direction_deg).abs();
+        let is_leeward = turn.min(360.0 - turn) - self.windward_deg;
+        let wind = outdoors.wind_speed_m_s;
+        let near_m_s = is_leeward.pick(0.3 + 0.05 * wind, (0.25 * wind).max(0.5));
+        let radiation = self.to_outdoors * mean_cubed(outside_c + outdoors.air_c);
+        let to_outdoors = self.by_wind.mul_add(near_m_s, self.fixed_outside) + radiation;
+        let ground_c = self.ground_swing.mul_add(outdoors.ground_c.1, outdoors.ground_c.0);
+        Coefficients {
+            convection: warmer
+                .pick(self.when_warm, self.when_cool)
+                .mul_add(root, self.fixed_inside),
+            radiation: self.to_room * mean_cubed(inside_c + star_c),
+            warmer_gaps: self.across_gaps * (mean_cubed(inside_c + outside_c) - RATING_K.powi(3)),
+            to_outdoors,
+            beyond: to_outdoors + self.ground,
+            supply_w_m2: self
+                .ground
+                .mul_add(ground_c, self.sky_absorptance * outdoors.sky_excess_w_m2),
+        }
+    }
+}
+
+/// The cube of the absolute mean of two temperatures, from their sum.
+#[inline(always)]
+fn mean_cubed<S: Simd>(sum_c: Lanes<S>) -> Lanes<S> {
+    let mean_k = sum_c.mul_add(0.5, ZERO_CELSIUS_K).max(1.0);
+    mean_k.squared() * mean_k
+}
+
+/// Within 0.03% from 0.01 to 200: one step of Halley's method, from a blend of two roots.
+#[inline(always)]
+fn cube_root<S: Simd>(value: Lanes<S>) -> Lanes<S> {
+    let square_root = value.sqrt();
+    let guess = square_root.sqrt().mul_add(0.67, 0.3 * square_root);
+    let cube = guess.squared() * guess;
+    guess * value.mul_add(2.0, cube) / cube.mul_add(2.0, value)
+}
+
+/// Walton's correlations (Thermal Analysis Research Program Reference Manual).
+fn natural_convection(face: &Face, is_warm: bool) -> f64 {
+    let level = face.tilt_deg.to_radians().cos().abs();
+    match face.inside.convection_w_m2k {
+        Some(_) => 0.0,
+        // A warm floor and a cool ceiling stir the air.
+        None if is_warm == (face.tilt_deg > 90.0) => 9.482 / (7.238 - level),
+        None => 1.810 / (1.382 + level),
+    }
+}
+
+/// The view factors of a zone's faces to one radiant node (Carroll, "An MRT method of computing
+/// radiant energy exchange in rooms"). Above one, they make up for a face not seeing itself.
+pub fn star_views(faces: &[Face]) -> Vec<f64> {
+    // Two equal faces that see only each other have 2. A face with over half the area has none.
+    const LARGEST_VIEW: f64 = 2.0;
+    let mut views = vec![1.0; faces.len()];
+    for _ in 0..100 {
+        let total: f64 = faces.iter().zip(&views).map(|(face, view)| face.area_m2 * view).sum();
+        let mut change = 0.0_f64;
+        for (face, view) in faces.iter().zip(&mut views) {
+            let next = (1.0 / (1.0 - face.area_m2 * *view / total).max(0.0)).min(LARGEST_VIEW);
+            change = change.max((next - std::mem::replace(view, next)).abs());
+        }
+        if change < 1e-12 {
+            break;
+        }
+    }
+    views
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cube_root_is_close_over_its_range() {
+        for step in 0..=1000 {
+            let value = 0.01 * 2e4_f64.powf(f64::from(step) / 1000.0);
+            let root = cube_root(Lanes::splat(pulp::Scalar::new(), value)).lane(0);
+            assert!((root / value.cbrt() - 1.0).abs() < 3e-4, "{value}");
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The faces that each zone sees, in the order of the SIMD lanes.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::thermal::building::conduction::Conduction;
+use crate::thermal::building::{Beyond, Building, FLOOR_TILT_DEG, Finish};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Part {
+    Surface(usize),
+    /// A surface between two zones, from the adjacent one. Each side keeps a copy of its state.
+    Back(usize),
+    Window(usize),
+    /// Fills a register.
+    Blank,
+}
+
+#[derive(Clone)]
+pub struct Face {
+    pub part: Part,
+    pub zone: usize,
+    pub beyond: Beyond,
+    pub area_m2: f64,
+    pub azimuth_deg: f64,
+    pub tilt_deg: f64,
+    pub conduction: Arc<Conduction>,
+    pub inside: Finish,
+    pub outside: Finish,
+}
+
+impl Face {
+    pub fn is_floor(&self) -> bool {
+        self.tilt_deg > FLOOR_TILT_DEG
+    }
+}
+
+pub struct Layout {
+    pub faces: Vec<Face>,
+    /// Each is a whole number of registers.
+    pub zones: Vec<Range<usize>>,
+    /// Each face of a partition with the other one, in the order of the first.
+    pub twins: Vec<(usize, usize)>,
+}
+
+impl Layout {
+    pub fn new(building: &Building, lanes: usize) -> Self {
+        let mut by_zone = vec![Vec::new(); building.zones.len()];
+        for face in faces(building) {
+            by_zone[face.zone].push(face);
+        }
+        let (mut faces, mut zones) = (Vec::new(), Vec::new());
+        let massless = Arc::new(Conduction::massless(1.0));
+        for mut own in by_zone {
+            // A register takes as long as its face with the most modes.
+            own.sort_by_key(|face| std::cmp::Reverse(face.conduction.modes.len()));
+            let (part, beyond, conduction) = (Part::Blank, Beyond::Adiabatic, massless.clone());
+            let blank = Face { part, beyond, conduction, area_m2: 0.0, ..own[0].clone() };
+            own.resize(own.len().next_multiple_of(lanes), blank);
+            zones.push(faces.len()..faces.len() + own.len());
+            faces.extend(own);
+        }
+        let mut sides = vec![[0; 2]; building.surfaces.len()];
+        for (position, face) in faces.iter().enumerate() {
+            match face.part {
+                Part::Surface(surface) => sides[surface][0] = position,
+                Part::Back(surface) => sides[surface][1] = position,
+                _ => {}
+            }
+        }
+        let twin = |(position, face): (usize, &Face)| match (face.part, face.beyond) {
+            (Part::Surface(surface), Beyond::Zone(_)) => Some((position, sides[surface][1])),
+            (Part::Back(surface), _) => Some((position, sides[surface][0])),
+            _ => None,
+        };
+        Self { twins: faces.iter().enumerate().filter_map(twin).collect(), faces, zones }
+    }
+}
+
+fn faces(building: &Building) -> Vec<Face> {
+    let opaque = building.surfaces.iter().enumerate().map(|(index, surface)| Face {
+        part: Part::Surface(index),
+        zone: surface.zone,
+        beyond: surface.beyond,
+        area_m2: surface.area_m2,
+        azimuth_deg: surface.azimuth_deg,
+        tilt_deg: surface.tilt_deg,
+        conduction: surface.conduction.clone(),
+        inside: surface.inside,
+        outside: surface.outside,
+    });
+    let mut faces: Vec<_> = opaque.collect();
+    for index in 0..faces.len() {
+        if let Beyond::Zone(zone) = faces[index].beyond {
+            let front = &faces[index];
+            faces.push(Face {
+                part: Part::Back(index),
+                zone,
+                beyond: Beyond::Zone(front.zone),
+                tilt_deg: 180.0 - front.tilt_deg,
+                conduction: Arc::new(front.conduction.reversed()),
+                inside: front.outside,
+                outside: front.inside,
+                ..front.clone()
+            });
+        }
+    }
+    for (index, window) in building.windows.iter().enumerate() {
+        let [outside, inside] = [0, 1].map(|side| Finish {
+            solar_absorptance: 0.0,
+            emissivity: window.glazing.emissivity[side],
+            convection_w_m2k: window.convection_w_m2k[side],
+        });
+        faces.push(Face {
+            part: Part::Window(index),
+            area_m2: window.area_m2,
+            conduction: Arc::new(Conduction::massless(window.glazing.conductance_w_m2k)),
+            inside,
+            outside,
+            ..faces[window.surface].clone()
+        });
+    }
+    faces
+}

@@ -1,0 +1,207 @@
+//! Where each hour's sunlight is absorbed.
+//!
+//! The beam falls on the floors. What they reflect, and the diffuse light, is shared among all
+//! faces by area and absorptance; a window's share partly leaves again.
+
+use super::layout::{Face, Layout, Part};
+use crate::thermal::building::glazing::Fate;
+use crate::thermal::building::{Beyond, Building, Window};
+use crate::thermal::calendar::Calendar;
+use crate::thermal::sky::{Irradiance, Plane, SkyHour};
+
+/// What a face absorbs, in W/m2, of a watt that enters its zone.
+#[derive(Clone, Copy)]
+struct Shares {
+    of_beam: f64,
+    /// At the inner face, and at the outer one.
+    of_diffuse: [f64; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Room {
+    beam_w: f64,
+    diffuse_w: f64,
+    /// The shares of the entering light that the air gets, and of the beam that the floors reflect.
+    to_air: f64,
+    reflected: f64,
+    pub air_w: f64,
+}
+
+impl Room {
+    pub fn transmitted_w(&self) -> f64 {
+        self.beam_w + self.diffuse_w
+    }
+}
+
+pub struct Sunlight<'a> {
+    building: &'a Building,
+    layout: &'a Layout,
+    planes: Vec<(Plane, Irradiance)>,
+    /// A face in the open, with its plane.
+    exposed: Vec<(usize, usize)>,
+    shares: Vec<Shares>,
+    is_dark: bool,
+    pub rooms: Vec<Room>,
+    /// By the inner face and the outer face of each.
+    pub absorbed_w_m2: [Vec<f64>; 2],
+    /// Sums over the hours: on each surface per square metre, through each window, and absorbed
+    /// inside the zones.
+    pub incident_wh_m2: Vec<f64>,
+    pub transmitted_wh: Vec<f64>,
+    pub gained_wh: f64,
+}
+
+impl<'a> Sunlight<'a> {
+    pub fn new(building: &'a Building, layout: &'a Layout) -> Self {
+        let (mut planes, mut exposed) = (Vec::new(), Vec::new());
+        let mut known = std::collections::HashMap::new();
+        for (index, face) in layout.faces.iter().enumerate() {
+            if face.beyond == Beyond::Outdoors {
+                let angles = [face.azimuth_deg, face.tilt_deg].map(f64::to_bits);
+                let position = known.entry(angles).or_insert_with(|| {
+                    let plane = Plane::new(face.azimuth_deg, face.tilt_deg);
+                    planes.push((plane, plane.irradiance(&SkyHour::default(), 0.0)));
+                    planes.len() - 1
+                });
+                exposed.push((index, *position));
+            }
+        }
+        let mut shares = Vec::new();
+        let rooms = (layout.zones.iter().zip(&building.zones)).map(|(range, zone)| {
+            room(&layout.faces[range.clone()], zone.solar_to_air, building, &mut shares)
+        });
+        Self {
+            rooms: rooms.collect(),
+            building,
+            layout,
+            planes,
+            exposed,
+            shares,
+            is_dark: true,
+            absorbed_w_m2: [0; 2].map(|_| vec![0.0; layout.faces.len()]),
+            incident_wh_m2: vec![0.0; building.surfaces.len()],
+            transmitted_wh: vec![0.0; building.windows.len()],
+            gained_wh: 0.0,
+        }
+    }
+
+    pub fn clear_sums(&mut self) {
+        self.incident_wh_m2.fill(0.0);
+        self.transmitted_wh.fill(0.0);
+        self.gained_wh = 0.0;
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, sky: &SkyHour, calendar: Calendar, day: usize, hour: usize) {
+        let is_dark = sky.global_horizontal + sky.direct_normal + sky.isotropic.abs() == 0.0
+            && sky.circumsolar_normal == 0.0;
+        if std::mem::replace(&mut self.is_dark, is_dark) && is_dark {
+            return;
+        }
+        let (building, faces) = (self.building, &self.layout.faces);
+        for (plane, light) in &mut self.planes {
+            *light = plane.irradiance(sky, building.ground.reflectance);
+        }
+        for room in &mut self.rooms {
+            (room.beam_w, room.diffuse_w) = (0.0, 0.0);
+        }
+        let [inside, outside] = &mut self.absorbed_w_m2;
+        inside.fill(0.0);
+        outside.fill(0.0);
+        for &(index, plane) in &self.exposed {
+            let (face, light) = (&faces[index], &self.planes[plane].1);
+            match face.part {
+                Part::Window(position) => {
+                    let window = &building.windows[position];
+                    let open = 1.0 - stopped(window, light, building, calendar, day, hour);
+                    let [beam, diffuse] = through(window, light, sky, open);
+                    let room = &mut self.rooms[face.zone];
+                    room.beam_w += face.area_m2 * beam.transmitted;
+                    room.diffuse_w += face.area_m2 * diffuse.transmitted;
+                    let all = beam.plus(1.0, diffuse);
+                    self.transmitted_wh[position] += face.area_m2 * all.transmitted;
+                    (inside[index], outside[index]) = (all.inside, all.outside);
+                }
+                Part::Surface(position) => {
+                    self.incident_wh_m2[position] += light.total();
+                    outside[index] = face.outside.solar_absorptance * light.total();
+                }
+                _ => {}
+            }
+        }
+        let mut gained_w = 0.0;
+        for (room, range) in self.rooms.iter_mut().zip(&self.layout.zones) {
+            room.air_w = room.to_air * room.transmitted_w();
+            gained_w += room.air_w;
+            let scattered_w = room.diffuse_w + room.reflected * room.beam_w;
+            for index in range.clone() {
+                let Shares { of_beam, of_diffuse } = self.shares[index];
+                inside[index] += of_beam * room.beam_w + of_diffuse[0] * scattered_w;
+                outside[index] += of_diffuse[1] * scattered_w;
+                gained_w += faces[index].area_m2 * inside[index];
+            }
+        }
+        self.gained_wh += gained_w;
+        for &(face, twin) in &self.layout.twins {
+            outside[face] = inside[twin];
+        }
+    }
+}
+
+fn room(faces: &[Face], to_air: f64, building: &Building, shares: &mut Vec<Shares>) -> Room {
+    let fate = |face: &Face| match face.part {
+        Part::Window(window) => building.windows[window].glazing.diffuse_from_room,
+        _ => Fate { inside: face.inside.solar_absorptance, ..Fate::default() },
+    };
+    let is_floor = |face: &Face| face.is_floor() && !matches!(face.part, Part::Window(_));
+    let over = |value: &dyn Fn(&Face) -> f64| faces.iter().map(|it| it.area_m2 * value(it)).sum();
+    let taking_m2: f64 = over(&|it| fate(it).inside + fate(it).outside + fate(it).transmitted);
+    let floor_m2: f64 = over(&|face| f64::from(is_floor(face)));
+    let per = |area_m2: f64| if area_m2 > 1e-30 { 1.0 / area_m2 } else { 0.0 };
+    let of_beam = |face: &Face| f64::from(is_floor(face)) * fate(face).inside * per(floor_m2);
+    shares.extend(faces.iter().map(|face| {
+        Shares {
+            of_beam: (1.0 - to_air) * of_beam(face),
+            of_diffuse: [fate(face).inside, fate(face).outside]
+                .map(|absorbed| (1.0 - to_air) * absorbed * per(taking_m2)),
+        }
+    }));
+    Room { to_air, reflected: 1.0 - over(&of_beam), ..Room::default() }
+}
+
+/// The share of the hour's light that a window's movable shading stops.
+#[inline(always)]
+fn stopped(
+    window: &Window,
+    light: &Irradiance,
+    building: &Building,
+    calendar: Calendar,
+    day: usize,
+    hour: usize,
+) -> f64 {
+    let Some(blind) = window.blind.filter(|blind| light.total() > blind.above_w_m2) else {
+        return 0.0;
+    };
+    let steps = building.settings.steps_per_hour;
+    let stopped = blind.stopped.on(&building.schedules, calendar, day);
+    (hour * steps..(hour + 1) * steps).map(stopped).sum::<f64>() / steps as f64
+}
+
+/// The beam, with the bright sky around the sun, and the diffuse light. In W/m2.
+#[inline(always)]
+fn through(window: &Window, light: &Irradiance, sky: &SkyHour, open: f64) -> [Fate; 2] {
+    // A dark horizon can outweigh the even sky; it then takes from the bright part.
+    let mut beam = light.direct + light.circumsolar + light.sky.min(0.0);
+    let mut diffuse = light.sky.max(0.0) + light.ground;
+    if let Some(shade) = &window.shade {
+        diffuse = light.sky.max(0.0) * shade.open_to_sky + light.ground * shade.open_to_ground;
+        if beam > 0.0 {
+            beam *= shade.sunlit(sky.sun);
+        }
+    }
+    let (none, glazing) = (Fate::default(), &window.glazing);
+    [
+        none.plus(open * beam, glazing.at(light.cos_incidence)),
+        none.plus(open * diffuse, glazing.diffuse),
+    ]
+}

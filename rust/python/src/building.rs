@@ -1,0 +1,92 @@
+//! Buildings and their simulated years.
+
+use std::path::PathBuf;
+
+use bldopt_core::thermal::{self, Load};
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::raise;
+use crate::weather::Weather;
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct Building(thermal::Building);
+
+#[pymethods]
+impl Building {
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| thermal::Building::load(path)).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python, bytes: &[u8], source: Option<&str>) -> PyResult<Self> {
+        py.detach(|| thermal::Building::from_bytes(bytes, source)).map(Self).map_err(raise)
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    fn weather(&self) -> Option<&str> {
+        self.0.weather.as_deref()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.clone()
+    }
+
+    /// Of the zones, the surfaces and the windows.
+    fn ids(&self) -> (Vec<&str>, Vec<&str>, Vec<&str>) {
+        (self.0.zone_ids(), self.0.surface_ids(), self.0.window_ids())
+    }
+
+    fn simulate<'py>(
+        &self,
+        py: Python<'py>,
+        weather: &Weather,
+        hourly: bool,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        as_dict(py, py.detach(|| self.0.simulate(&weather.0, hourly)).map_err(raise)?)
+    }
+}
+
+#[pyfunction]
+pub fn simulate_many<'py>(
+    py: Python<'py>,
+    buildings: Vec<Py<Building>>,
+    weather: &Weather,
+    hourly: bool,
+    threads: usize,
+) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    let buildings: Vec<_> = buildings.iter().map(|building| &building.get().0).collect();
+    let years = py.detach(|| thermal::simulate_many(&buildings, &weather.0, hourly, threads));
+    years.map_err(raise)?.into_iter().map(|year| as_dict(py, year)).collect()
+}
+
+fn as_dict(py: Python, year: thermal::Year) -> PyResult<Bound<PyDict>> {
+    let load = |load: Load| (load.kwh, load.peak_kw, load.peak_hour);
+    let zones = year.zones.iter().map(|zone| {
+        let thermal::ZoneYear { heating, cooling, min_c, max_c, mean_c, unmet_hours } = *zone;
+        (load(heating), load(cooling), min_c, max_c, mean_c, unmet_hours)
+    });
+    let hourly = year.hourly.map(|it| {
+        [it.air_c, it.radiant_c, it.heating_w, it.cooling_w, it.solar_w]
+            .map(|values| PyArray1::from_vec(py, values))
+    });
+    let dict = PyDict::new(py);
+    dict.set_item("heating", load(year.heating))?;
+    dict.set_item("cooling", load(year.cooling))?;
+    dict.set_item("zones", zones.collect::<Vec<_>>())?;
+    dict.set_item("balance_kwh", year.balance_kwh.terms())?;
+    dict.set_item("incident_kwh_m2", year.incident_kwh_m2)?;
+    dict.set_item("transmitted_kwh", year.transmitted_kwh)?;
+    dict.set_item("warm_up_days", year.warm_up_days)?;
+    dict.set_item("hourly", hourly)?;
+    Ok(dict)
+}
