@@ -1,12 +1,16 @@
 """Optimisation of costly functions. It knows nothing of buildings. See docs/optimize.md."""
 
-from bldopt.optimize import space_mapping
-from bldopt.optimize.history import Evaluation, History
-from bldopt.optimize.journal import read_journal
-from bldopt.optimize.method import Status
-from bldopt.optimize.optimizer import Optimizer
-from bldopt.optimize.registry import METHODS
-from bldopt.optimize.run import minimize
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bldopt.optimize import space_mapping
+    from bldopt.optimize.history import Evaluation, History
+    from bldopt.optimize.journal import read_journal
+    from bldopt.optimize.method import Status
+    from bldopt.optimize.optimizer import Optimizer
+    from bldopt.optimize.registry import METHODS
+    from bldopt.optimize.run import minimize
 
 __all__ = [
     "METHODS",
@@ -18,3 +22,27 @@ __all__ = [
     "read_journal",
     "space_mapping",
 ]
+
+# Loaded on first use, so that a caller of `qp` alone does not wait for SciPy.
+_HOMES = {
+    "METHODS": "registry",
+    "Evaluation": "history",
+    "History": "history",
+    "Optimizer": "optimizer",
+    "Status": "method",
+    "minimize": "run",
+    "read_journal": "journal",
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = import_module(f"{__name__}.{_HOMES.get(name, name)}")
+        return getattr(module, name) if name in _HOMES else module
