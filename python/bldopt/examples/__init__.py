@@ -25,7 +25,10 @@ BUILDINGS = {
     "bestest-900ff": "ASHRAE 140: a heavy room with no heating or cooling",
 }
 
-PROBLEMS: dict[str, str] = {}
+PROBLEMS = {
+    "office-cost": "for `decide`: the cheapest office that meets the regulations",
+    "office-energy": "for `decide`: the office that uses least energy within a budget",
+}
 
 DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS
 _PREFIX = "example:"

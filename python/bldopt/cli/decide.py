@@ -1,0 +1,98 @@
+"""`bldopt decide`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bldopt import thermal
+from bldopt.cli import decide_summary
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
+from bldopt.cli.outputs import check_files
+from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, say, tell
+from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.files import write_atomically
+from bldopt.thermal.decisions import wording
+from bldopt.thermal.decisions.run import FRONT_POINTS
+
+
+def decide(
+    source: Annotated[
+        str, typer.Argument(metavar="PROBLEM", help="A TOML file, or example:office-cost.")
+    ],
+    weather: WeatherFile = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the full result as JSON."),
+    ] = None,
+    report: Report = None,
+    pareto: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Trace the front of two measures, such as C_con,Q_tot."),
+    ] = None,
+    front_points: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The most points on it.", show_default=str(FRONT_POINTS)),
+    ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="auto, or the thesis's gfsqpf.", show_default="auto"),
+    ] = None,
+    max_evals: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The most designs to evaluate in all.")
+    ] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(
+            min=0, metavar="N", help="The same seed gives the same result.", show_default="0"
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    force: Force = False,
+) -> None:
+    """Office design decisions under requirements. Ctrl-C keeps the best design so far."""
+    began = time.perf_counter()
+    problem = thermal.load_problem(source)
+    for warning in problem.warnings:
+        tell(f"warning: {source}: {warning}")
+    year = load_weather(weather, problem.weather, source)
+    check_files([output, report], [source, None if year.is_synthetic else year.source], force)
+    with progress_line(is_wanted=not quiet) as show:
+        decision = thermal.decide(
+            problem,
+            year,
+            method=method,
+            pareto=pareto,
+            front_points=front_points,
+            max_evals=max_evals,
+            seed=seed,
+            threads=threads,
+            callback=lambda count: show(f"{count:,} designs evaluated"),
+        )
+
+    # The result is printed first, so that it survives a file that cannot be written.
+    text = to_json(decision.to_dict()) if output or as_json else ""
+    try:
+        if as_json:
+            print(text, end="")
+        elif not quiet:
+            decide_summary.show(decision, time.perf_counter() - began)
+    finally:
+        if output:
+            write_atomically(output, text)
+    if report:
+        from bldopt.report import write
+
+        write(decision, report)
+    if (output or report) and not (as_json or quiet):
+        say(f"Wrote {', '.join(str(path) for path in (output, report) if path)}")
+    for warning in decision.warnings:
+        tell(f"warning: {source}: {warning}")
+    if not decision.feasible:
+        tell(f"{source}: {wording.shortfall(decision)}")
+    if decision.status == "interrupted":
+        raise typer.Exit(EXIT_INTERRUPTED)
+    raise typer.Exit(0 if decision.feasible else EXIT_INFEASIBLE)

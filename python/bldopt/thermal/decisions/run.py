@@ -1,0 +1,244 @@
+"""`decide`: the search, then the front and the prices, or else the conflicts."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bldopt.errors import InputError
+from bldopt.files import FilePath
+from bldopt.optimize.arrays import as_whole_number
+from bldopt.thermal.decisions import conflicts, front, prices, records, thesis
+from bldopt.thermal.decisions.conflicts import Relaxation
+from bldopt.thermal.decisions.decision import Decision, Json
+from bldopt.thermal.decisions.descent import Leaf, if_feasible
+from bldopt.thermal.decisions.designs import COUNT, Design, Evaluator, OutOfEvaluationsError
+from bldopt.thermal.decisions.prices import Price
+from bldopt.thermal.decisions.problem import Problem, read_pareto, read_search
+from bldopt.thermal.decisions.requirements import Requirement
+from bldopt.thermal.decisions.study import Study, prepare
+from bldopt.thermal.decisions.task import Task
+from bldopt.thermal.office import SETTING_KEYS, VARIABLES, Office
+from bldopt.thermal.weather import Weather, read_weather
+
+FRONT_POINTS = 25
+
+
+def decide(
+    problem: Problem,
+    weather: Weather | FilePath | None = None,
+    *,
+    method: str | None = None,
+    pareto: Sequence[str] | str | None = None,
+    front_points: int | None = None,
+    max_evals: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    callback: Callable[[int], object] | None = None,
+) -> Decision:
+    """The best design that meets the problem's requirements, or else why there is none.
+
+    An argument left as None is the problem's own, or else the default. Ctrl-C ends the search and
+    returns the best design so far, with the status `interrupted`.
+
+    Args:
+        weather: A `Weather`, or what `read_weather` takes.
+        method: `auto`, or `gfsqpf` for the thesis's search.
+        pareto: Two measures, whose front is then traced in up to `front_points` points.
+        max_evals: The most designs to evaluate, for all purposes together.
+        threads: The most to use; by default all cores. The result does not depend on it.
+        callback: Is told the number of evaluations so far, before each batch.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("the problem must come from load_problem or Problem.from_dict")
+    document = problem.to_dict()
+    given = {"method": method, "seed": seed, "max_evals": max_evals, "front_points": front_points}
+    options = read_search(document.get("search", {})) | read_search(given)
+    method = options.get("method", "auto")
+    measures = document.get("pareto") if pareto is None else read_pareto(pareto)
+    if measures and method != "auto":
+        raise InputError(f"the method {method} traces no front; use auto, or leave out pareto")
+    threads = None if threads is None else as_whole_number(threads, "threads", 1)
+    budget = options.get("max_evals", np.inf if method == "auto" else thesis.EVALUATIONS)
+    if not isinstance(weather, Weather):
+        if weather is None and problem.weather is None:
+            raise InputError("the problem names no weather; pass an EPW file or synthetic:NAME")
+        weather = read_weather(str(problem.weather) if weather is None else weather)
+    try:
+        office = Office(weather, {key: document[key] for key in SETTING_KEYS if key in document})
+        # One evaluation is kept back to confirm the answer.
+        evaluator = Evaluator(office, budget - 1, threads, callback)
+        study = prepare(
+            evaluator,
+            problem._objective,
+            problem._requirements,
+            document.get("start", {}),
+            options.get("seed", 0),
+        )
+    except InputError as error:
+        raise problem._placed(error) from None
+
+    run = _Run(study, measures, options.get("front_points", FRONT_POINTS))
+    try:
+        run.search() if method == "auto" else run.follow_thesis()
+    except OutOfEvaluationsError:
+        run.status = "out_of_evaluations"
+    except KeyboardInterrupt:
+        run.status = "interrupted"
+    evaluator.budget, evaluator.callback = budget, None
+    return run.decision(problem.title, method)
+
+
+class _Run:
+    """Keeps what has been found, so that a run that is cut short still has a result."""
+
+    def __init__(self, study: Study, pareto: list[str] | None, front_points: int) -> None:
+        self.study, self.pareto, self.front_points = study, pareto, front_points
+        self.task = Task(study.scope, study.requirements, study.goal)
+        self.status = "converged"
+        self.answer: Design | None = None
+        self.prices: dict[Requirement, Price] = {}
+        self.front: list[Design] = []
+        self.conflicts: list[list[Requirement]] = []
+        self.relaxations: list[Relaxation] = []
+        self.blended: Json | None = None
+
+    def search(self) -> None:
+        study = self.study
+        search = study.search(study.requirements, study.goal)
+        leaf = search.everywhere([study.start])
+        if not if_feasible(leaf):
+            starts = [leaf.design, study.start] if leaf else [study.start]
+            nearest = study.search(study.requirements, None, is_soft=True).everywhere(starts)
+            assert nearest
+            if nearest.rank.violation < 1e-6:
+                leaf = search.everywhere([nearest.design])
+            if not if_feasible(leaf):
+                self._explain(nearest.design)
+                return
+        assert leaf
+        self.answer = leaf.design
+        if self.pareto:
+            self.front.extend(front.trace(study, self.pareto, leaf, self.front_points))
+        leaf = self._with_lucky_finds(leaf)
+        self.answer = leaf.design
+        self.prices = prices.continuous_prices(study, self.task, leaf)
+        self.prices.update(prices.discrete_prices(study, leaf))
+
+    def _with_lucky_finds(self, leaf: Leaf) -> Leaf:
+        """A design that was evaluated for another purpose may be better."""
+        seen = self.task.best_of(*self.study.evaluator.buildable())
+        if seen is None or self.task.rank(seen) >= (0, leaf.rank.objective - 1e-6):
+            return leaf
+        found = self.study.search(self.study.requirements, self.study.goal).near([seen])
+        return found if found and found.rank < leaf.rank else leaf
+
+    def _explain(self, nearest: Design) -> None:
+        study = self.study
+        self.answer = nearest
+        self.conflicts.extend(conflicts.irreducible_sets(study, nearest))
+        moved = conflicts.broken(study, nearest)
+        for each in study.requirements:
+            is_in_all = self.conflicts and all(each in conflict for conflict in self.conflicts)
+            if is_in_all and (alone := conflicts.relax_alone(study, each, nearest)):
+                self.relaxations.append(alone)
+        is_known = any(list(each.changes) == moved for each in self.relaxations)
+        if not is_known and (joint := conflicts.relax(study, nearest, moved)):
+            self.relaxations.append(joint)
+        self.relaxations.sort(key=lambda each: each.total)
+        for index, relaxation in enumerate(self.relaxations):
+            self.relaxations[index] = conflicts.optimised(study, relaxation)
+            self.answer = self.relaxations[0].design
+
+    def follow_thesis(self) -> None:
+        study = self.study
+        if study.evaluator.budget - study.evaluator.count < 2:
+            raise OutOfEvaluationsError
+        vector, quantities, self.status = thesis.blended_optimum(study)
+        self.blended = records.blend(study, quantities, vector)
+        variables, windows = thesis.rounded(self.task, vector)
+        self.answer = Design(np.concatenate([variables, quantities[COUNT:]]), windows)
+
+    def _best_so_far(self) -> Design:
+        study, seen = self.study, self.study.evaluator.buildable()
+        best = self.task.best_of(*seen)
+        if best and not self.task.rank(best).violation:
+            return best
+        return Task(study.scope, study.requirements, study.goal, True).best_of(*seen) or study.start
+
+    def decision(self, title: str, method: str) -> Decision:
+        study, evaluator = self.study, self.study.evaluator
+        chosen = self.answer or self._best_so_far()
+        design = evaluator.one(chosen.variables, chosen.windows)
+        feasible = study.meets(study.requirements, design)
+        record, office = records.design(study, design), evaluator.office
+        points = front.non_dominated(self.front, self.pareto) if self.pareto else []
+        relaxations = [records.relaxation(study, each) for each in self.relaxations]
+        runaway = self._runaway(design) if feasible else []
+        return Decision(
+            title=title,
+            feasible=feasible,
+            status=self.status,
+            method=method,
+            seed=study.seed,
+            evaluations=evaluator.count,
+            objective={
+                "sense": "minimize" if study.objective.sign > 0 else "maximize",
+                "expression": str(study.objective),
+                "value": record["objective"],
+            },
+            variables=record["variables"],
+            measures=record["measures"],
+            initial=None
+            if study.initial is None
+            else records.blend(study, study.initial, study.start_vector),
+            requirements=[
+                records.standing(study, each, design, self.prices.get(each))
+                for each in study.requirements
+            ],
+            bounds=[
+                records.standing(study, each, design, price)
+                for each, price in self.prices.items()
+                if not each.number and (price.raised or price.lowered)
+            ],
+            runaway=runaway,
+            pareto=self.pareto,
+            front=[
+                records.design(study, each) | {"runaway": self._runaway(each)} for each in points
+            ],
+            conflicts=[list(map(records.name, conflict)) for conflict in self.conflicts],
+            relaxation=relaxations[0] if relaxations else None,
+            alternatives=relaxations[1:],
+            blended=self.blended,
+            details=office.details(evaluator.vectors(design.variables[None], design.windows)[0]),
+            units=office.units,
+            descriptions=office.descriptions,
+            weather=office.weather,
+            notes=office.notes,
+            warnings=self._warnings(runaway, points),
+        )
+
+    def _runaway(self, design: Design) -> list[str]:
+        is_at_end = self.task.is_open & (design.variables >= self.task.upper * (1 - 1e-3))
+        return [VARIABLES[index] for index in np.flatnonzero(is_at_end)]
+
+    def _warnings(self, runaway: list[str], points: list[Design]) -> list[str]:
+        def limits(names: Sequence[str]) -> str:
+            ends = dict(zip(VARIABLES, self.task.upper, strict=True))
+            return ", ".join(f"{name} = {ends[name]:g}" for name in names)
+
+        warnings = []
+        if runaway:
+            warnings.append(
+                f"the objective runs away: it still improves at {limits(runaway)}, where the "
+                f'search ends; add a requirement such as "{runaway[0]} <= ..." or a limit on C_con'
+            )
+        if far := list(dict.fromkeys(name for each in points for name in self._runaway(each))):
+            warnings.append(
+                f"the front runs away: it goes on past {limits(far)}, where the search ends; add a "
+                f'requirement such as "{far[0]} <= ..."'
+            )
+        if self.status == "out_of_evaluations":
+            warnings.append("the evaluations ran out: the result is what had been found by then")
+        if self.status == "interrupted":
+            warnings.append("interrupted: the result is what had been found by then")
+        return warnings
