@@ -155,25 +155,26 @@ fn over_hemisphere(by_cosine: &[Fate]) -> Fate {
     })
 }
 
-/// Transmittance and reflectance of uncoated glass in one polarisation, by Fresnel and Bouguer.
-/// `clarity` is what passes from face to face at right angles.
-fn plain_glass(clarity: f64, cosine: f64, is_parallel: bool) -> (f64, f64) {
+/// Transmittance and reflectance of uncoated glass, by Fresnel and Bouguer. `clarity` is what passes
+/// from face to face at right angles.
+fn plain_glass(clarity: f64, cosine: f64) -> (f64, f64) {
     let refracted = (1.0 - (1.0 - cosine * cosine) / GLASS_INDEX.powi(2)).sqrt();
-    let (a, b) = if is_parallel { (refracted, cosine) } else { (cosine, refracted) };
-    let face = ((a - GLASS_INDEX * b) / (a + GLASS_INDEX * b)).powi(2);
     let passed = clarity.powf(1.0 / refracted);
-    let transmitted = (1.0 - face).powi(2) * passed / (1.0 - (face * passed).powi(2));
-    (transmitted, face * (1.0 + passed * transmitted))
+    let [across, along] = [(cosine, refracted), (refracted, cosine)].map(|(a, b)| {
+        let face = ((a - GLASS_INDEX * b) / (a + GLASS_INDEX * b)).powi(2);
+        let transmitted = (1.0 - face).powi(2) * passed / (1.0 - (face * passed).powi(2));
+        (transmitted, face * (1.0 + passed * transmitted))
+    });
+    (0.5 * (across.0 + along.0), 0.5 * (across.1 + along.1))
 }
 
 impl Pane {
     /// Transmittance and reflectances. They vary as those of uncoated glass that passes as much.
-    fn at(&self, cosine: f64, is_parallel: bool) -> (f64, [f64; 2]) {
+    fn at(&self, cosine: f64) -> (f64, [f64; 2]) {
         let face = ((GLASS_INDEX - 1.0) / (GLASS_INDEX + 1.0)).powi(2);
         let (both, target) = ((1.0 - face).powi(2), self.transmittance.max(1e-6));
         let clarity = (2.0 * target / (both + both.hypot(2.0 * face * target))).min(1.0);
-        let normal = plain_glass(clarity, 1.0, false);
-        let oblique = plain_glass(clarity, cosine, is_parallel);
+        let (normal, oblique) = (plain_glass(clarity, 1.0), plain_glass(clarity, cosine));
         let entering = (1.0 - oblique.1) / (1.0 - normal.1);
         let reflectance = self.reflectance.map(|value| (1.0 - (1.0 - value) * entering).max(0.0));
         let most = 1.0 - reflectance[0].max(reflectance[1]);
@@ -181,30 +182,27 @@ impl Pane {
     }
 }
 
-/// Each pane comes with the share of its absorbed light that goes to the room's face.
+/// Each pane comes with the share of its absorbed light that goes to the room's face. As in
+/// ISO 15099, light reaches every pane unpolarised.
 fn through_stack(stack: &[(Pane, f64)], cosine: f64) -> Fate {
-    let mut mean = Fate::default();
-    for is_parallel in [false, true] {
-        let panes: Vec<_> = stack.iter().map(|(pane, _)| pane.at(cosine, is_parallel)).collect();
-        // What all the panes behind each one reflect, and what goes on to them.
-        let (mut behind, mut reflected) = (vec![(0.0, 0.0); panes.len()], 0.0);
-        for (&(transmittance, [front, back]), behind) in panes.iter().zip(&mut behind).rev() {
-            let onward = transmittance / (1.0 - back * reflected).max(f64::EPSILON);
-            *behind = (reflected, onward);
-            reflected = front + onward * reflected * transmittance;
-        }
-        let mut fate = Fate { transmitted: 1.0, ..Fate::default() };
-        for (index, &(transmittance, [front, back])) in panes.iter().enumerate() {
-            let (reflected, onward) = behind[index];
-            let absorbed = fate.transmitted
-                * (1.0 - transmittance - front + onward * reflected * (1.0 - transmittance - back));
-            fate.inside += absorbed * stack[index].1;
-            fate.outside += absorbed * (1.0 - stack[index].1);
-            fate.transmitted *= onward;
-        }
-        mean = mean.plus(0.5, fate);
+    let panes: Vec<_> = stack.iter().map(|(pane, _)| pane.at(cosine)).collect();
+    // What all the panes behind each one reflect, and what goes on to them.
+    let (mut behind, mut reflected) = (vec![(0.0, 0.0); panes.len()], 0.0);
+    for (&(transmittance, [front, back]), behind) in panes.iter().zip(&mut behind).rev() {
+        let onward = transmittance / (1.0 - back * reflected).max(f64::EPSILON);
+        *behind = (reflected, onward);
+        reflected = front + onward * reflected * transmittance;
     }
-    mean
+    let mut fate = Fate { transmitted: 1.0, ..Fate::default() };
+    for (index, &(transmittance, [front, back])) in panes.iter().enumerate() {
+        let (reflected, onward) = behind[index];
+        let absorbed = fate.transmitted
+            * (1.0 - transmittance - front + onward * reflected * (1.0 - transmittance - back));
+        fate.inside += absorbed * stack[index].1;
+        fate.outside += absorbed * (1.0 - stack[index].1);
+        fate.transmitted *= onward;
+    }
+    fate
 }
 
 #[cfg(test)]
@@ -233,12 +231,11 @@ mod tests {
 
     #[test]
     fn glass_that_absorbs_nothing_follows_stokes() {
-        // Duffie and Beckman, Solar Engineering of Thermal Processes: two covers pass 0.85 and 0.76.
         let face = (0.526_f64 / 2.526).powi(2);
         let clear = pane((1.0 - face) / (1.0 + face), 2.0 * face / (1.0 + face), 0.837);
-        let glazing = Glazing::layered(&[clear; 2], &[Gap { width_m: 0.012, gas: 0 }]);
-        assert!((glazing.at(1.0).transmitted - 0.85).abs() < 0.005);
-        assert!((glazing.at(0.5).transmitted - 0.76).abs() < 0.005);
+        // At 60 degrees its faces reflect 0.185 of one polarisation and 0.001 of the other.
+        let expected = 0.5 * (0.815 / 1.185 + 0.999 / 1.001);
+        assert!((Glazing::layered(&[clear], &[]).at(0.5).transmitted - expected).abs() < 1e-3);
     }
 
     #[test]

@@ -150,6 +150,7 @@ pub(super) struct Window {
     pub id: String,
     pub surface: usize,
     pub area_m2: f64,
+    pub height_m: f64,
     pub glazing: Arc<Glazing>,
     /// Outside, then inside, in place of the correlations.
     pub convection_w_m2k: [Option<f64>; 2],

@@ -24,6 +24,20 @@ pub struct Controls {
     openings: [Opening; 2],
 }
 
+impl Controls {
+    /// The room's temperatures once the plant has acted. A changed set point moves the air at once,
+    /// and convection with it.
+    #[inline(always)]
+    pub fn expected_c(&self, now: &Settled) -> [f64; 2] {
+        match now.room_c {
+            _ if now.is_at_capacity => now.room_c,
+            [air_c, star_c] if air_c < self.heating_c => [self.heating_c, star_c],
+            [air_c, star_c] if air_c > self.cooling_c => [self.cooling_c, star_c],
+            _ => now.room_c,
+        }
+    }
+}
+
 /// A zone's controls for the steps of a day.
 #[derive(Default)]
 pub struct Day {

@@ -33,6 +33,8 @@ pub struct Films<S: Simd> {
     /// Times the cube root of the difference, for a face warmer than the air and for a cooler one.
     when_warm: Lanes<S>,
     when_cool: Lanes<S>,
+    /// Times its fourth root.
+    along_glass: Lanes<S>,
     /// Times the cube of the absolute temperature.
     to_room: Lanes<S>,
     across_gaps: Lanes<S>,
@@ -76,6 +78,7 @@ impl<S: Simd> Films<S> {
             Part::Window(index) => Some(&building.windows[index]),
             _ => None,
         };
+        let laminar = |face: &Face| window(face).and_then(|it| laminar(face, it.height_m));
         let contact = |face: &Face| match face.beyond {
             Beyond::Ground(contact) => (contact.conductance_w_m2k, contact.swing),
             _ => (0.0, 0.0),
@@ -87,8 +90,9 @@ impl<S: Simd> Films<S> {
         });
         Self {
             fixed_inside: each(&|face| face.inside.convection_w_m2k.unwrap_or(0.0)),
-            when_warm: each(&|face| natural_convection(face, true)),
-            when_cool: each(&|face| natural_convection(face, false)),
+            when_warm: each(&|face| laminar(face).map_or(turbulent(face, true), |_| 0.0)),
+            when_cool: each(&|face| laminar(face).map_or(turbulent(face, false), |_| 0.0)),
+            along_glass: each(&|face| laminar(face).unwrap_or(0.0)),
             to_room: Lanes::collect(simd, to_room),
             across_gaps: each(&|face| window(face).map_or(0.0, |it| it.glazing.radiation_w_m2k4)),
             to_outdoors: each(&|face| {
@@ -101,10 +105,7 @@ impl<S: Simd> Films<S> {
                 in_open(face) * face.outside.convection_w_m2k.map_or(BY_WIND_J_M3K, |_| 0.0)
             }),
             azimuth_deg: each(&|face| face.azimuth_deg),
-            // The wind sweeps what is nearer level than upright, from whichever side.
-            windward_deg: each(&|face| {
-                if (face.tilt_deg - 90.0).abs() > 45.0 { 360.0 } else { WINDWARD_DEG }
-            }),
+            windward_deg: each(&|face| if face.is_upright() { WINDWARD_DEG } else { 360.0 }),
             sky_absorptance: each(&|face| {
                 let shade = window(face).and_then(|window| window.shade.as_ref());
                 // The sky near the horizon is as warm as the air (Walton).
@@ -126,7 +127,8 @@ impl<S: Simd> Films<S> {
         outdoors: &Outdoors,
     ) -> Coefficients<S> {
         let warmer = inside_c - air_c;
-        let root = cube_root(warmer.abs().max(LEAST_DIFFERENCE_K));
+        let [cube_root, fourth_root] = roots(warmer.abs().max(LEAST_DIFFERENCE_K));
+        let laminar = self.along_glass.mul_add(fourth_root, self.fixed_inside);
         let turn = (self.azimuth_deg - outdoors.wind_direction_deg).abs();
         let is_leeward = turn.min(360.0 - turn) - self.windward_deg;
         let wind = outdoors.wind_speed_m_s;
@@ -135,9 +137,7 @@ impl<S: Simd> Films<S> {
         let to_outdoors = self.by_wind.mul_add(near_m_s, self.fixed_outside) + radiation;
         let ground_c = self.ground_swing.mul_add(outdoors.ground_c.1, outdoors.ground_c.0);
         Coefficients {
-            convection: warmer
-                .pick(self.when_warm, self.when_cool)
-                .mul_add(root, self.fixed_inside),
+            convection: warmer.pick(self.when_warm, self.when_cool).mul_add(cube_root, laminar),
             radiation: self.to_room * mean_cubed(inside_c + star_c),
             warmer_gaps: self.across_gaps * (mean_cubed(inside_c + outside_c) - RATING_K.powi(3)),
             to_outdoors,
@@ -156,17 +156,27 @@ fn mean_cubed<S: Simd>(sum_c: Lanes<S>) -> Lanes<S> {
     mean_k.squared() * mean_k
 }
 
-/// Within 0.03% from 0.01 to 200: one step of Halley's method, from a blend of two roots.
+/// The cube root and the fourth root. The first is one step of Halley's method, which is within
+/// 0.03% from 0.01 to 200.
 #[inline(always)]
-fn cube_root<S: Simd>(value: Lanes<S>) -> Lanes<S> {
+fn roots<S: Simd>(value: Lanes<S>) -> [Lanes<S>; 2] {
     let square_root = value.sqrt();
-    let guess = square_root.sqrt().mul_add(0.67, 0.3 * square_root);
+    let fourth_root = square_root.sqrt();
+    let guess = fourth_root.mul_add(0.67, 0.3 * square_root);
     let cube = guess.squared() * guess;
-    guess * value.mul_add(2.0, cube) / cube.mul_add(2.0, value)
+    [guess * value.mul_add(2.0, cube) / cube.mul_add(2.0, value), fourth_root]
+}
+
+/// ISO 15099's correlation for upright glazing, with air at 15 C.
+fn laminar(face: &Face, height_m: f64) -> Option<f64> {
+    // Further up the flow turns turbulent, and the mean coefficient stops falling.
+    const LAMINAR_HEIGHT_M: f64 = 4.0;
+    let slope = face.tilt_deg.to_radians().sin() / height_m.min(LAMINAR_HEIGHT_M);
+    (face.is_upright() && face.inside.convection_w_m2k.is_none()).then(|| 1.45 * slope.powf(0.25))
 }
 
 /// Walton's correlations (Thermal Analysis Research Program Reference Manual).
-fn natural_convection(face: &Face, is_warm: bool) -> f64 {
+fn turbulent(face: &Face, is_warm: bool) -> f64 {
     let level = face.tilt_deg.to_radians().cos().abs();
     match face.inside.convection_w_m2k {
         Some(_) => 0.0,
@@ -204,7 +214,7 @@ mod tests {
     fn the_cube_root_is_close_over_its_range() {
         for step in 0..=1000 {
             let value = 0.01 * 2e4_f64.powf(f64::from(step) / 1000.0);
-            let root = cube_root(Lanes::splat(pulp::Scalar::new(), value)).lane(0);
+            let root = roots(Lanes::splat(pulp::Scalar::new(), value))[0].lane(0);
             assert!((root / value.cbrt() - 1.0).abs() < 3e-4, "{value}");
         }
     }

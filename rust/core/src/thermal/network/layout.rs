@@ -30,6 +30,10 @@ pub struct Face {
 }
 
 impl Face {
+    pub fn is_upright(&self) -> bool {
+        (180.0 - FLOOR_TILT_DEG..=FLOOR_TILT_DEG).contains(&self.tilt_deg)
+    }
+
     pub fn is_floor(&self) -> bool {
         self.tilt_deg > FLOOR_TILT_DEG
     }

@@ -134,8 +134,8 @@ impl<S: Simd> Stepper<S> {
             capacity_j_m3k: weather.air_capacity_j_m3k,
         };
         for first in (0..steps).step_by(STEPS_PER_UPDATE) {
-            self.factorise(&weather.outdoors, sunlight);
             let (end, mut outdoor_sum_c) = (steps.min(first + STEPS_PER_UPDATE), 0.0);
+            self.factorise(hour * steps + (first + end) / 2, &weather.outdoors, sunlight);
             for step in first..end {
                 self.step(hour * steps + step, outdoors, sunlight)?;
                 outdoor_sum_c += outdoors.temperature_c;
@@ -153,11 +153,12 @@ impl<S: Simd> Stepper<S> {
     }
 
     #[inline(always)]
-    fn factorise(&mut self, outdoors: &Outdoors, sunlight: &Sunlight) {
+    fn factorise(&mut self, middle_step: usize, outdoors: &Outdoors, sunlight: &Sunlight) {
         let (simd, lanes) = (self.simd, S::F64_LANES);
         for room in &self.rooms {
+            let room_c = room.day.steps[middle_step].expected_c(&room.now);
             for panel in &mut self.panels[room.panels.clone()] {
-                panel.set_films(room.now.room_c, outdoors);
+                panel.set_films(room_c, outdoors);
             }
         }
         for link in &mut self.links {

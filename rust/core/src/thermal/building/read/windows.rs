@@ -11,6 +11,8 @@ use crate::thermal::building::{Beyond, Blind, Surface, Window};
 
 /// Lets windows that fill a wall exceed it by rounding.
 const SLACK: f64 = 1.0 + 1e-9;
+/// For the convection at a window of which only the area is given.
+const USUAL_HEIGHT_M: f64 = 1.5;
 
 /// Takes the windows' areas out of their surfaces.
 pub fn read(
@@ -53,6 +55,7 @@ pub fn read(
             id: id(record).to_owned(),
             surface: position,
             area_m2,
+            height_m: record.number("height_m").unwrap_or(USUAL_HEIGHT_M),
             glazing: glazing.clone(),
             convection_w_m2k: convection_w_m2k(record),
             shade,
