@@ -4,27 +4,18 @@ import json
 import os
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from bldopt import examples, frame
+from commands import COMMAND, bldopt
 from models import FIXED, beam
-
-COMMAND = [sys.executable, "-m", "bldopt"]
 
 
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def bldopt(*arguments, status=0, **options):
-    done = subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, **options)
-    assert done.returncode == status, done.stderr
-    assert "Traceback" not in done.stderr
-    return done
 
 
 def saved(data):

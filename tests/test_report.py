@@ -4,10 +4,8 @@ import base64
 import io
 import json
 import re
-import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -15,13 +13,8 @@ from pytest import approx
 
 from bldopt import InputError, _core, frame, report
 from models import FIXED, PINNED, SECTION, E, L, analyze, assert_close, beam, model, on_node
+from pages import HOSTILE, cells, opened
 
-HOSTILE = [
-    "</script><script>window.hacked=1</script>",
-    "<b>bold</b> &amp; %{x} {{ 7*7 }}",
-    '"><img src=x onerror="window.hacked=1"><!--',
-    "__proto__",
-]
 SOFTWARE_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
 FAILING_RED = (0xD7, 0x19, 0x1C)
 
@@ -108,34 +101,6 @@ def test_importing_the_package_loads_no_drawing_library():
 
 
 @pytest.fixture(scope="module")
-def chromium():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright drives the browser")
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.skip("Chromium is not installed (on Debian: apt-get install chromium)")
-    with playwright.sync_playwright() as driver:
-        yield lambda flags: driver.chromium.launch(executable_path=path, args=flags)
-
-
-@contextmanager
-def opened(browser, result, folder):
-    """The page once it is drawn. It must raise no error and ask for nothing but itself."""
-    path, errors, requests = folder / "report.html", [], []
-    report.write(result, path)
-    page = browser.new_page(viewport={"width": 1000, "height": 1000})
-    page.set_default_timeout(120_000)
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.on("pageerror", lambda error: errors.append(error.message))
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(path.as_uri())
-    page.wait_for_selector("body[data-drawn]")
-    yield page
-    page.close()
-    assert errors == []
-    assert requests == [path.as_uri()]
-
-
-@pytest.fixture(scope="module")
 def sizing():
     return hostile_sizing()
 
@@ -145,12 +110,6 @@ def page(chromium, sizing, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     with chromium(SOFTWARE_WEBGL) as browser, opened(browser, sizing, folder) as page:
         yield page
-
-
-@pytest.fixture(scope="module")
-def browser_without_webgl(chromium):
-    with chromium(["--disable-3d-apis", "--disable-gpu"]) as browser:
-        yield browser
 
 
 def failing_pixels(page):
@@ -170,10 +129,6 @@ def tooltip_at(page, x, y):
     page.mouse.move(x, y)
     page.wait_for_selector("#tooltip")
     return page.locator("#tooltip div").all_text_contents()
-
-
-def cells(page, section, column):
-    return page.locator(f"#{section} td:nth-child({column})").all_text_contents()
 
 
 def check_rafters(page, sizing):

@@ -186,6 +186,7 @@ class SimulatedYear(TypedDict):
     zones: list[
         tuple[tuple[float, float, int], tuple[float, float, int], float, float, float, float]
     ]
+    monthly_kwh: list[list[float]]
     balance_kwh: list[tuple[str, float]]
     incident_kwh_m2: list[float]
     transmitted_kwh: list[float]

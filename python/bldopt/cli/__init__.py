@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from bldopt import InputError, ModelWarning, __version__
-from bldopt.cli import analyze, convert, decide, examples, sections, size
+from bldopt.cli import analyze, convert, decide, examples, sections, simulate, size
 from bldopt.cli.terminal import EXIT_BAD_INPUT, tell
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command()(analyze.analyze)
 app.command()(size.size)
 app.command()(convert.convert)
+app.command()(simulate.simulate)
 app.command()(decide.decide)
 app.command()(sections.sections)
 app.command()(examples.examples)

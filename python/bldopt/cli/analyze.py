@@ -9,7 +9,7 @@ from bldopt import frame
 from bldopt.cli import frame_files, frame_summary
 from bldopt.cli.frame_files import Code, Ignore, ModelFile, Schedule
 from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
-from bldopt.cli.terminal import tell
+from bldopt.cli.terminal import show_written, tell
 from bldopt.files import check_writable, write_atomically
 
 
@@ -48,5 +48,5 @@ def analyze(
         frame_summary.show_analysis(analysis)
     frame_files.write_extras(analysis, report, schedule)
     if not (as_json or quiet):
-        frame_summary.show_written(output, schedule, report)
+        show_written(output, schedule, report)
     frame_summary.warn_of_buckling(source, analysis)

@@ -44,6 +44,8 @@ def _list(as_json: bool) -> None:
     if as_json:
         print(to_json(shipped.DESCRIPTIONS), end="")
         return
-    show_table(["name", "what it is"], shipped.DESCRIPTIONS.items())
+    kinds = {"size": shipped.FRAMES, "simulate": shipped.BUILDINGS, "decide": shipped.PROBLEMS}
+    rows = ((name, command, what) for command, each in kinds.items() for name, what in each.items())
+    show_table(["name", "command", "what it is"], rows)
     say()
-    say("Run one with `bldopt size example:NAME`, or copy it with `bldopt examples NAME -o FILE`.")
+    say("Run one as `bldopt COMMAND example:NAME`, or copy it with `bldopt examples NAME -o FILE`.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bldopt import frame
+from bldopt import InputError, examples, frame
 from bldopt.cli.outputs import check_apart
 from bldopt.cli.terminal import tell
 from bldopt.files import check_writable
@@ -40,6 +40,8 @@ Schedule = Annotated[
 
 
 def load_frame(source: str, ignore: Ignore, code: str | None = None) -> frame.Model:
+    if examples.resolve(source).suffix.lower() == ".toml":
+        raise InputError(f"{source}: is not a frame; TOML files are for `simulate` and `decide`")
     model = frame.load(source, ignore=ignore or ())
     if code is not None:
         model = model.with_code(code)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from bldopt.cli.terminal import say, show_table, tell
-from bldopt.files import FilePath
 from bldopt.frame import Analysis, Check, Model, Progress, Sizing
 from bldopt.frame.ratios import format_ratio
 
@@ -53,12 +52,6 @@ def show_sizing(model: Model, sizing: Sizing, seconds: float) -> None:
     )
     _show_groups(sizing.analysis)
     _show_checks(sizing.analysis)
-
-
-def show_written(*paths: FilePath | None) -> None:
-    say()
-    if written := [str(path) for path in paths if path]:
-        say(f"Wrote {', '.join(written)}")
 
 
 def warn_of_buckling(source: str, analysis: Analysis) -> None:

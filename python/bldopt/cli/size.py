@@ -9,7 +9,14 @@ from bldopt import frame
 from bldopt.cli import frame_files, frame_summary
 from bldopt.cli.frame_files import Code, Ignore, ModelFile, Schedule
 from bldopt.cli.options import AsJson, Force, Quiet, Report, Seed, Threads, to_json
-from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, say, tell
+from bldopt.cli.terminal import (
+    EXIT_INFEASIBLE,
+    EXIT_INTERRUPTED,
+    progress_line,
+    say,
+    show_written,
+    tell,
+)
 from bldopt.frame.sizing import MAX_ITERATIONS, METHODS, PATIENCE, STARTS
 from bldopt.frame.storage import check_destination
 
@@ -93,7 +100,7 @@ def size(
             tell(f"warning: {output}: {loss}")
     frame_files.write_extras(sizing, report, schedule)
     if not (as_json or quiet):
-        frame_summary.show_written(output, schedule, report)
+        show_written(output, schedule, report)
         if not output:
             say("Add -o FILE to write the sized model.")
     frame_summary.warn_of_buckling(source, sizing.analysis)

@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from bldopt.files import FilePath
+
 EXIT_INFEASIBLE = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
@@ -29,6 +31,12 @@ def say(line: str = "") -> None:
 
 def tell(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
+
+
+def show_written(*paths: FilePath | None) -> None:
+    say()
+    if written := [str(path) for path in paths if path]:
+        say(f"Wrote {', '.join(written)}")
 
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

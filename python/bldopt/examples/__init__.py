@@ -17,6 +17,7 @@ FRAMES = {
     "roof1955": "stadium roof: 1,955 members, 12 load cases, 150 combinations",
 }
 BUILDINGS = {
+    "house": "a commented house of three zones, to start your own building from",
     "bestest-600": "ASHRAE 140: a light room heated to 20 C and cooled to 27 C",
     "bestest-640": "ASHRAE 140: a light room with heating set back at night",
     "bestest-600ff": "ASHRAE 140: a light room with no heating or cooling",

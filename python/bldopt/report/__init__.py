@@ -2,24 +2,27 @@
 
 from bldopt.files import FilePath, write_atomically
 from bldopt.frame import Analysis, Sizing
+from bldopt.report.building import year_report
 from bldopt.report.frame import frame_report
 from bldopt.report.office import office_report
-from bldopt.thermal import Decision
+from bldopt.thermal import Decision, Year
 
 __all__ = ["render", "write"]
 
+_Result = Analysis | Sizing | Year | Decision
 
-def render(result: Analysis | Sizing | Decision) -> str:
+
+def render(result: _Result) -> str:
     """The whole page."""
+    if isinstance(result, Analysis | Sizing):
+        return frame_report(result)
+    if isinstance(result, Year):
+        return year_report(result)
     if isinstance(result, Decision):
         return office_report(result)
-    if not isinstance(result, Analysis | Sizing):
-        raise TypeError(
-            f"expected an Analysis, a Sizing or a Decision, not {type(result).__name__}"
-        )
-    return frame_report(result)
+    raise TypeError(f"expected an Analysis, Sizing, Year or Decision, not {type(result).__name__}")
 
 
-def write(result: Analysis | Sizing | Decision, path: FilePath) -> None:
+def write(result: _Result, path: FilePath) -> None:
     """Write the page, atomically."""
     write_atomically(path, render(result))

@@ -11,13 +11,6 @@ def dates(year_h: int) -> list[date]:
     return [first + timedelta(day) for day in range(year_h // 24)]
 
 
-def month_starts_h(year_h: int) -> list[int]:
-    return [24 * index for index, day in enumerate(dates(year_h)) if day.day == 1]
-
-
-def day_name(day: date) -> str:
-    return f"{day.day} {MONTHS[day.month - 1]}"
-
-
 def hour_ending(hour: int, year_h: int) -> str:
-    return f"{day_name(dates(year_h)[hour // 24])} {hour % 24 + 1:02}:00"
+    day = dates(year_h)[hour // 24]
+    return f"{day.day} {MONTHS[day.month - 1]} {hour % 24 + 1:02}:00"

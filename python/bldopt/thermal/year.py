@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from bldopt import _core
 from bldopt.errors import InputError
+from bldopt.files import FilePath, write_atomically
 from bldopt.thermal.building import Building
-from bldopt.thermal.clock import hour_ending, month_starts_h
-from bldopt.thermal.weather import Floats, Weather, read_weather
+from bldopt.thermal.clock import hour_ending
+from bldopt.thermal.hourly import Hourly, as_csv
+from bldopt.thermal.weather import Weather, read_weather
 
 if TYPE_CHECKING:
     from bldopt._core import SimulatedYear
@@ -33,18 +33,6 @@ class ZoneYear(NamedTuple):
     peak_cooling_kw: float
     unmet_hours: float
     """The time in which the plant was too small to hold its set point."""
-
-
-class Hourly(NamedTuple):
-    """Each hour's means, as a row for each hour and a column for each zone."""
-
-    air_c: Floats
-    radiant_c: Floats
-    """The surfaces' mean, by area."""
-    heating_w: Floats
-    cooling_w: Floats
-    solar_w: Floats
-    """Transmitted by the windows."""
 
 
 class Year:
@@ -104,17 +92,17 @@ class Year:
 
     @property
     def monthly_kwh(self) -> dict[str, list[float]]:
-        """Twelve sums of heating and of cooling, from the hourly values."""
-        loads_w = {"heating": self.hourly.heating_w, "cooling": self.hourly.cooling_w}
-        starts = month_starts_h(self.weather.hours)
-        return {
-            name: (np.add.reduceat(load_w.sum(axis=1), starts) / 1000).tolist()
-            for name, load_w in loads_w.items()
-        }
+        """Twelve sums of heating, and of cooling."""
+        return dict(
+            zip(("heating", "cooling"), map(list, self._native["monthly_kwh"]), strict=True)
+        )
+
+    def write_hourly(self, path: FilePath) -> None:
+        """Write every zone's hourly values as CSV, atomically."""
+        write_atomically(path, as_csv(self.hourly, self.building.zone_ids, self.weather))
 
     def to_dict(self) -> dict[str, Any]:
         """What `bldopt simulate --json` prints."""
-        has_hours = self._native["hourly"] is not None
         return {
             "kind": RESULT_KIND,
             "version": RESULT_VERSION,
@@ -127,7 +115,7 @@ class Year:
             "peak_heating_at": self.peak_heating_at,
             "peak_cooling_at": self.peak_cooling_at,
             "zones": {name: zone._asdict() for name, zone in self.zones.items()},
-            "monthly_kwh": self.monthly_kwh if has_hours else None,
+            "monthly_kwh": self.monthly_kwh,
             "balance_kwh": self.balance_kwh,
             "balance_error": self.balance_error,
             "incident_kwh_m2": self.incident_kwh_m2,

@@ -82,6 +82,7 @@ fn as_dict(py: Python, year: thermal::Year) -> PyResult<Bound<PyDict>> {
     let dict = PyDict::new(py);
     dict.set_item("heating", load(year.heating))?;
     dict.set_item("cooling", load(year.cooling))?;
+    dict.set_item("monthly_kwh", year.monthly_kwh)?;
     dict.set_item("zones", zones.collect::<Vec<_>>())?;
     dict.set_item("balance_kwh", year.balance_kwh.terms())?;
     dict.set_item("incident_kwh_m2", year.incident_kwh_m2)?;

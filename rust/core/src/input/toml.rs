@@ -10,12 +10,12 @@ const MAX_TOML_BYTES: usize = 32 << 20;
 /// The only key of the record that the parser makes of a date or a time.
 const DATE_KEY: &str = "$__toml_private_datetime";
 
-/// Reads TOML or, if it starts with a brace, the same document as JSON. The second part warns of a
+/// Reads TOML or, if it starts as JSON does, the same document as JSON. The second part warns of a
 /// guessed encoding.
 pub fn read_document(bytes: &[u8]) -> Result<(Value, Option<String>)> {
     check_size(bytes.len() as u64)?;
     let (text, warning) = decode(bytes)?;
-    let is_json = text.trim().is_empty() || text.trim_start().starts_with('{');
+    let is_json = text.trim().is_empty() || text.trim_start().starts_with(['{', '/']);
     Ok((if is_json { Value::parse(&text) } else { parse(&text) }?, warning))
 }
 
@@ -31,7 +31,10 @@ fn parse(text: &str) -> Result<Value> {
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut document = toml::from_str(&text).map_err(|error| {
-        let cause = InputError::new(format!("is not valid TOML: {}", error.message().trim()));
+        let message = error.message().trim();
+        let is_escape = message.contains("unicode value") || message.contains("escape");
+        let advice = if is_escape { "; write a path with / or in single quotes" } else { "" };
+        let cause = InputError::new(format!("is not valid TOML: {message}{advice}"));
         let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
             return cause;
         };

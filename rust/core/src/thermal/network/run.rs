@@ -68,6 +68,9 @@ impl WithSimd for Run<'_> {
                     accounts.add_hour(index, conditions.outdoors.air_c, &stepper, &sunlight);
                 }
             }
+            if count >= 0 {
+                accounts.end_day(calendar.date(day).month);
+            }
             for (room, zone) in stepper.rooms.iter().zip(&building.zones) {
                 if !VALID_C.contains(&room.now.room_c[0]) {
                     let (name, date) = (quoted(&zone.id), calendar.date(day));
@@ -113,6 +116,8 @@ struct Accounts<'a> {
     /// The length of a step.
     step_h: f64,
     areas_m2: Vec<f64>,
+    /// The heating and the cooling that are in the months so far.
+    booked_kwh: [f64; 2],
     year: Year,
 }
 
@@ -129,6 +134,7 @@ impl<'a> Accounts<'a> {
             hours,
             step_h: 1.0 / building.settings.steps_per_hour as f64,
             areas_m2: faces.map(|faces| faces.map(|face| face.area_m2).sum()).collect(),
+            booked_kwh: [0.0; 2],
             year: Year { zones, hourly, ..Year::default() },
         }
     }
@@ -174,6 +180,14 @@ impl<'a> Accounts<'a> {
         }
         year.heating.add(hour, heating_kw);
         year.cooling.add(hour, cooling_kw);
+    }
+
+    fn end_day(&mut self, month: usize) {
+        let totals_kwh = [self.year.heating.kwh, self.year.cooling.kwh];
+        let before_kwh = std::mem::replace(&mut self.booked_kwh, totals_kwh);
+        for (load, months) in self.year.monthly_kwh.iter_mut().enumerate() {
+            months[month - 1] += totals_kwh[load] - before_kwh[load];
+        }
     }
 
     fn close<S: Simd>(mut self, stepper: &Stepper<S>, sunlight: &Sunlight) -> Year {

@@ -90,6 +90,8 @@ pub struct Year {
     /// Of all zones together.
     pub heating: Load,
     pub cooling: Load,
+    /// Heating, then cooling.
+    pub monthly_kwh: [[f64; 12]; 2],
     pub zones: Vec<ZoneYear>,
     pub balance_kwh: Balance,
     /// Sunlight on the outside of each surface.

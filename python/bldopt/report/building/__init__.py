@@ -1,0 +1,93 @@
+"""The report of a building's year."""
+
+from collections.abc import Mapping
+
+from bldopt.report.page import Json, column, finite, packed, render_page
+from bldopt.thermal import Year
+from bldopt.thermal.clock import MONTHS, dates
+from bldopt.thermal.hourly import outdoor_means_c
+from bldopt.thermal.year_text import ZONE_COLUMNS, format_energy, format_power, unmet_notice
+
+# Each adds about 0.1 MB to the page.
+_MOST_ZONES_DRAWN = 100
+_WAYS = {
+    "heating": "Heating",
+    "solar_gains": "Sunlight absorbed inside",
+    "internal_gains": "Internal gains",
+    "from_storage": "Stored heat",
+    "thermal_bridges": "Thermal bridges",
+    "ground": "Ground",
+    "air_exchange": "Infiltration and ventilation",
+    "windows": "Windows",
+    "opaque_surfaces": "Walls, roofs and raised floors",
+    "cooling": "Cooling",
+}
+
+
+def year_report(year: Year) -> str:
+    zones, building = year.zones, year.building
+    notices = [unmet_notice(year), *building.warnings, *year.weather.warnings]
+    sunlit = {name: kwh_m2 for name, kwh_m2 in year.incident_kwh_m2.items() if kwh_m2}
+    data = {
+        "months": MONTHS,
+        "monthly": year.monthly_kwh,
+        "balance": _balance(year),
+        "firstDay": dates(year.weather.hours)[0].isoformat(),
+        "outdoor": packed(outdoor_means_c(year.weather)),
+        "drawn": _drawn_zones(year),
+        "zones": _zone_table(year),
+        "surfaces": _sun_table("Surface", "Incident, kWh/m²", sunlit),
+        "windows": _sun_table("Window", "Transmitted, kWh", year.transmitted_kwh),
+    }
+    return render_page(
+        "building/report.html",
+        data,
+        title=building.title or "Building",
+        year=year,
+        coldest=min(zones.items(), key=lambda item: item[1].min_c),
+        warmest=max(zones.items(), key=lambda item: item[1].max_c),
+        notices=[notice for notice in notices if notice],
+        format_energy=format_energy,
+        format_power=format_power,
+    )
+
+
+def _balance(year: Year) -> list[Json]:
+    terms = sorted(year.balance_kwh.items(), key=lambda item: item[1])
+    unseen_kwh = 1e-4 * max(abs(kwh) for _, kwh in terms)
+    return [
+        {"way": _WAYS[way], "kwh": finite(kwh), "text": format_energy(kwh)}
+        for way, kwh in terms
+        if abs(kwh) > unseen_kwh
+    ]
+
+
+def _drawn_zones(year: Year) -> list[Json]:
+    """Those with the largest loads, in the file's order."""
+    loads_kwh = [zone.heating_kwh + zone.cooling_kwh for zone in year.zones.values()]
+    largest = sorted(range(len(loads_kwh)), key=lambda index: -loads_kwh[index])
+    return [
+        {"id": year.building.zone_ids[index]}
+        | {name: packed(values[:, index]) for name, values in year.hourly._asdict().items()}
+        for index in sorted(largest[:_MOST_ZONES_DRAWN])
+    ]
+
+
+def _zone_table(year: Year) -> Json:
+    zones = list(year.zones.values())
+    columns = {"zone": column("Zone", year.building.zone_ids)}
+    for each in ZONE_COLUMNS:
+        texts, values = [each.text(zone) for zone in zones], [each.value(zone) for zone in zones]
+        columns[each.key] = column(each.title, texts, values)
+    if any(hours := [zone.unmet_hours for zone in zones]):
+        columns["unmet"] = column("Unmet, h", [f"{each:,.1f}" for each in hours], hours)
+    return {"columns": columns, "sortBy": "heating_kwh"}
+
+
+def _sun_table(noun: str, title: str, amounts: Mapping[str, float]) -> Json | None:
+    if not amounts:
+        return None
+    values = list(amounts.values())
+    bars = {"full": max(values), "colours": ["#f0a202"] * len(values)}
+    amount = column(title, [format_energy(value) for value in values], values, bars)
+    return {"columns": {"id": column(noun, list(amounts)), "amount": amount}, "sortBy": "amount"}

@@ -1,0 +1,48 @@
+"""A year's figures in words, the same in the terminal and in the report."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from bldopt.thermal.year import Year, ZoneYear
+
+
+def format_energy(kwh: float) -> str:
+    return f"{kwh:z,.1f}" if 0 < abs(kwh) < 100 else f"{kwh:z,.0f}"
+
+
+def format_power(kw: float) -> str:
+    return f"{kw:,.2f}" if 0 < kw < 100 else f"{kw:,.0f}"
+
+
+class ZoneColumn(NamedTuple):
+    key: str
+    title: str
+    short_title: str
+    format: Callable[[float], str]
+
+    def value(self, zone: ZoneYear) -> float:
+        return float(getattr(zone, self.key))
+
+    def text(self, zone: ZoneYear) -> str:
+        return self.format(self.value(zone))
+
+
+ZONE_COLUMNS = (
+    ZoneColumn("heating_kwh", "Heating, kWh", "heating kWh", format_energy),
+    ZoneColumn("peak_heating_kw", "Peak heating, kW", "peak kW", format_power),
+    ZoneColumn("cooling_kwh", "Cooling, kWh", "cooling kWh", format_energy),
+    ZoneColumn("peak_cooling_kw", "Peak cooling, kW", "peak kW", format_power),
+    ZoneColumn("min_c", "Lowest, °C", "min C", "{:z.1f}".format),
+    ZoneColumn("mean_c", "Mean, °C", "mean C", "{:z.1f}".format),
+    ZoneColumn("max_c", "Highest, °C", "max C", "{:z.1f}".format),
+)
+
+
+def unmet_notice(year: Year) -> str | None:
+    short = {name: zone.unmet_hours for name, zone in year.zones.items() if zone.unmet_hours}
+    if not short:
+        return None
+    worst = max(short, key=short.__getitem__)
+    others = f", and for less in {len(short) - 1:,} more" if len(short) > 1 else ""
+    hours = f"{round(short[worst], 2):,g}"
+    return f'at full power, the plant misses its set point for {hours} h in zone "{worst}"{others}'
