@@ -1,0 +1,128 @@
+"""A year of BESTEST case 600 beside EnergyPlus, and the time of buildings of 5 to 50 zones.
+
+The argument is an EPW file; without one, a Colorado year that comes with EnergyPlus is used.
+"""
+
+from harness import report, seconds  # isort: skip
+
+import gzip
+import pickle
+import sys
+from importlib.resources import files
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+import energyplus_peer
+from bldopt import thermal
+
+ROUNDS = 7
+YEARS_A_ROUND = 60
+
+
+def weather_path() -> Path:
+    if len(sys.argv) > 1:
+        return Path(sys.argv[1])
+    return next(Path(str(files("pyenergyplus"))).rglob("USA_CO_Golden*.epw"))
+
+
+def beside_energyplus(path: Path) -> None:
+    epw = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    building, weather = thermal.load("example:bestest-600"), thermal.read_weather(path)
+    frozen = pickle.dumps(weather)
+
+    def with_the_sun() -> float:
+        unused = pickle.loads(frozen)  # Weather keeps its sun and sky once they are worked out.
+        return seconds(lambda: thermal.simulate(building, unused))
+
+    def from_files() -> thermal.Year:
+        return thermal.simulate(thermal.load("example:bestest-600"), thermal.read_weather(path))
+
+    timers = {
+        "with the sun and the sky": with_the_sun,
+        "in weather used before": lambda: seconds(
+            lambda: thermal.simulate(building, weather, hourly=False)
+        ),
+        "reading both files too": lambda: seconds(from_files),
+    }
+    peers, rounds = [], []
+    for _ in range(ROUNDS):
+        peers.append(energyplus_peer.simulate(building.to_dict(), epw))
+        rounds.append([median(timer() for _ in range(YEARS_A_ROUND)) for timer in timers.values()])
+    peer_s, year = np.array([peer.seconds for peer in peers]), from_files()
+    print(f"Case 600 in {weather.description}")
+    for name, result in [("EnergyPlus", peers[0]), ("bldopt", year)]:
+        print(f"  {name}: heating {result.heating_kwh:.0f}, cooling {result.cooling_kwh:.0f} kWh")
+    print(f"  EnergyPlus: {median(peer_s):.2f} s")
+    for name, own_s in zip(timers, np.transpose(rounds), strict=True):
+        ratios = peer_s / own_s
+        spread = f"{median(ratios):.0f} times faster ({min(ratios):.0f} to {max(ratios):.0f})"
+        print(f"  bldopt, {name}: {1e3 * median(own_s):.2f} ms, {spread}")
+    ratio = median(peer_s / np.transpose(rounds)[0])
+    report("case 600, solar included", f"{ratio:.0f} times faster", "300", ratio >= 300)
+
+
+def block(zones: int, zones_a_floor: int) -> thermal.Building:
+    """Rooms of case 940, side by side and stacked, joined by concrete walls and floors."""
+    room = thermal.load("example:bestest-940").to_dict()
+    concrete = [{"material": "concrete block", "thickness_m": 0.15}]
+    document: dict[str, Any] = room | {"zones": [], "surfaces": [], "windows": []}
+    document["constructions"].append({"id": "party", "layers": concrete})
+    for zone in range(zones):
+        place, below = zone % zones_a_floor, zone - zones_a_floor
+        neighbours = {"west": zone - 1 if place else -1, "down": below}
+        is_listed_later = {"east": place < zones_a_floor - 1, "up": zone + zones_a_floor < zones}
+        document["zones"].append(room["zones"][0] | {"id": zone})
+        for surface in room["surfaces"]:
+            own = surface | {"id": f"{surface['id']} {zone}", "zone": zone}
+            if (other := neighbours.get(surface["facing"], -1)) >= 0:
+                own |= {"construction": "party", "adjacent_zone": other, "outside": None}
+            if not is_listed_later.get(surface["facing"]):
+                document["surfaces"].append(own)
+        for window in room["windows"]:
+            names = {key: f"{window[key]} {zone}" for key in ("id", "surface")}
+            document["windows"].append(window | names)
+    return thermal.Building.from_dict(document)
+
+
+def by_zones(weather: thermal.Weather, shape: str, zones_a_floor: int) -> None:
+    counts = np.array([5, 10, 20, 30, 40, 50])
+    blocks = [block(count, min(count, zones_a_floor)) for count in counts]
+
+    def timed(building: thermal.Building) -> float:
+        return seconds(lambda: thermal.simulate(building, weather, hourly=False))
+
+    times_s = np.median([list(map(timed, blocks)) for _ in range(2 * ROUNDS)], axis=0)
+    for count, time_s in zip(counts, times_s, strict=True):
+        print(f"  {count} zones: {1e3 * time_s:.1f} ms, {1e3 * time_s / count:.2f} ms a zone")
+    exponent = np.polyfit(np.log(counts), np.log(times_s), 1)[0]
+    report(
+        f"time by zones, {shape}",
+        f"exponent {exponent:.2f}",
+        "linear: 1.1 at most",
+        exponent <= 1.1,
+    )
+
+
+def on_threads(weather: thermal.Weather) -> None:
+    document = thermal.load("example:bestest-600").to_dict()
+    designs: list[thermal.Building] = []
+
+    def read_designs() -> None:
+        for turn in range(360):
+            designs.append(thermal.Building.from_dict(document | {"rotation_deg": turn}))
+
+    print(f"from_dict: {1e3 * seconds(read_designs) / len(designs):.2f} ms a design")
+    for threads in (1, None):
+        time_s = seconds(lambda n=threads: thermal.simulate_many(designs, weather, threads=n))
+        print(f"simulate_many, threads={threads}: {len(designs) / time_s:.0f} designs a second")
+
+
+if __name__ == "__main__":
+    beside_energyplus(weather_path())
+    climate = thermal.read_weather(weather_path())
+    by_zones(climate, "in a row", 50)
+    by_zones(climate, "five to a floor", 5)
+    on_threads(climate)
