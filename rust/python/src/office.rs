@@ -47,7 +47,7 @@ impl Office {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.0.notes()
+        self.0.notes().to_vec()
     }
 
     fn initial(&self) -> Vec<f64> {

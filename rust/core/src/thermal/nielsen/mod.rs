@@ -102,13 +102,27 @@ struct Hour {
     light: [Light; 2],
 }
 
+/// A run of hours that are all occupied or all empty.
+type Period = Vec<Hour>;
+
 /// A year's weather on two facades, ready for any zones.
 #[derive(Debug, Clone)]
 pub struct Year {
     conditions: Conditions,
-    /// The warm-up comes first.
-    hours: Vec<Hour>,
-    occupied_hours: usize,
+    warm_up: Vec<Period>,
+    periods: Vec<Period>,
+    /// By the fans at their least speed, in the whole year.
+    least_air_changes: f64,
+}
+
+/// A few designs run faster in 256 bits than in 512, and get the same results.
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn registers_for(design_count: usize) -> Arch {
+    match Arch::new() {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(wide) if design_count <= 4 => Arch::V3(*wide),
+        widest => widest,
+    }
 }
 
 impl Year {
@@ -128,14 +142,26 @@ impl Year {
                 }),
             }
         };
-        let hours: Vec<_> = (-(warm_up as isize)..count).map(hour_at).collect();
-        let occupied_hours = hours[warm_up..].iter().filter(|hour| hour.is_occupied).count();
-        Self { conditions, hours, occupied_hours }
+        let [warm_up, periods] = [-(warm_up as isize)..0, 0..count].map(|times| {
+            let hours: Vec<_> = times.map(hour_at).collect();
+            hours
+                .chunk_by(|a, b| a.is_occupied == b.is_occupied)
+                .map(Period::from)
+                .collect::<Vec<_>>()
+        });
+        let least_ach =
+            |hour: &Hour| conditions.controls[usize::from(hour.is_occupied)].min_mechanical_ach;
+        let least_air_changes = periods.iter().flatten().map(least_ach).sum();
+        Self { conditions, warm_up, periods, least_air_changes }
     }
 
     /// A pair's totals do not depend on the other pairs.
     pub fn totals(&self, pairs: &[[Zone; 2]]) -> Vec<[Totals; 2]> {
-        Arch::new().dispatch(Simulation { year: self, pairs, observers: &mut [(), ()] })
+        registers_for(pairs.len()).dispatch(Simulation {
+            year: self,
+            pairs,
+            observers: &mut [(), ()],
+        })
     }
 
     /// The same totals, and how they came about.

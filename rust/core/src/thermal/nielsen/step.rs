@@ -5,12 +5,12 @@
 //! are counted as the kelvins by which they move the air at the step's end.
 
 use pulp::Simd;
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::bytemuck::cast_slice_mut;
 
 use super::response::{Dependence, Response};
 use super::trace::{Observer, Step};
 use super::{Conditions, Controls, Hour, Zone};
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, Operand};
 
 /// For an absent limit. Infinity would give NaN when multiplied by zero.
 const NO_LIMIT: f64 = 1e100;
@@ -27,9 +27,58 @@ pub fn gather<S: Simd, T>(simd: S, items: &[T], value: impl Fn(&T) -> f64) -> La
     Lanes { simd, values: register[0] }
 }
 
-#[inline(always)]
-pub fn lane<S: Simd>(lanes: Lanes<S>, index: usize) -> f64 {
-    cast_slice(&[lanes.values])[index]
+/// The processor's own maximum and minimum. They take one cycle, where those of [`Lanes`], which
+/// compare and select, take several; and every step waits for a chain of them.
+pub trait Bounded<S: Simd> {
+    fn at_least(self, other: impl Operand<S>) -> Self;
+    fn at_most(self, other: impl Operand<S>) -> Self;
+}
+
+impl<S: Simd> Bounded<S> for Lanes<S> {
+    #[inline(always)]
+    fn at_least(self, other: impl Operand<S>) -> Self {
+        Self { values: self.simd.max_f64s(self.values, other.spread(self.simd)), ..self }
+    }
+
+    #[inline(always)]
+    fn at_most(self, other: impl Operand<S>) -> Self {
+        Self { values: self.simd.min_f64s(self.values, other.spread(self.simd)), ..self }
+    }
+}
+
+/// Which controls are in use. Given as a constant, it leaves the others out of the loop.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Features {
+    pub steps_per_hour: usize,
+    pub shades: bool,
+    pub vents: bool,
+    pub speeds_fans: bool,
+    pub has_limits: bool,
+}
+
+impl Features {
+    pub const PLANT_ONLY: Self = Self {
+        steps_per_hour: 1,
+        shades: false,
+        vents: false,
+        speeds_fans: false,
+        has_limits: false,
+    };
+    pub const VENTED: Self = Self { vents: true, ..Self::PLANT_ONLY };
+
+    pub fn of(controls: &Controls, steps_per_hour: usize) -> Self {
+        let speeds_fans = controls.max_mechanical_ach > controls.min_mechanical_ach
+            && (controls.bypass || controls.heat_recovery < 1.0);
+        let bypasses =
+            controls.bypass && controls.heat_recovery * controls.min_mechanical_ach > 0.0;
+        Self {
+            steps_per_hour,
+            shades: controls.min_shading_factor < 1.0,
+            vents: speeds_fans || bypasses || controls.max_natural_ach > 0.0,
+            speeds_fans,
+            has_limits: controls.heating_capacity_w_m2.or(controls.cooling_capacity_w_m2).is_some(),
+        }
+    }
 }
 
 /// A temperature at the step's end, before the controls act.
@@ -62,6 +111,7 @@ impl<S: Simd> Forecast<S> {
 }
 
 /// One facade's zones under one set of controls.
+#[repr(align(64))] // No register straddles two cache lines.
 pub struct Regime<S: Simd> {
     air: Forecast<S>,
     mass: Forecast<S>,
@@ -80,12 +130,9 @@ pub struct Regime<S: Simd> {
     held_venting: Lanes<S>,
     yielding_venting: Lanes<S>,
     free_venting_w_k: Lanes<S>,
-    /// Of the air that a unit of the fans' conductance takes, in m3/h.
+    /// The m3/h that the fans move for each W/K of their venting.
     fan_flow: Lanes<S>,
     most_shaded: f64,
-    vents: bool,
-    speeds_fans: bool,
-    has_limits: bool,
 }
 
 impl<S: Simd> Regime<S> {
@@ -99,9 +146,6 @@ impl<S: Simd> Regime<S> {
         let held_venting =
             per_watt * gather(simd, all, |(_, r)| r.free_venting_w_k + r.fan_venting_w_k);
         let faster_ach = controls.max_mechanical_ach - controls.min_mechanical_ach;
-        let speeds_fans = faster_ach > 0.0 && (controls.bypass || controls.heat_recovery < 1.0);
-        let bypasses =
-            controls.bypass && controls.heat_recovery * controls.min_mechanical_ach > 0.0;
         Self {
             air: Forecast::new(simd, all, |r| r.air),
             mass: Forecast::new(simd, all, |r| r.mass),
@@ -122,22 +166,27 @@ impl<S: Simd> Regime<S> {
                 faster_ach * zone.volume_m3 / r.fan_venting_w_k
             }),
             most_shaded: 1.0 - controls.min_shading_factor,
-            vents: speeds_fans || bypasses || controls.max_natural_ach > 0.0,
-            speeds_fans,
-            has_limits: controls.heating_capacity_w_m2.or(controls.cooling_capacity_w_m2).is_some(),
         }
     }
 
     /// Takes the air to its set point at once, with what capacity the rest of the step can spare.
     #[inline(always)]
-    fn jump(&self, state: &mut State<S>, outdoor_c: f64, sun_w: Lanes<S>) -> Lanes<S> {
-        let mut jump = state.air.max(self.heating_c).min(self.cooling_c) - state.air;
-        if self.has_limits {
+    fn jump(
+        &self,
+        uses: Features,
+        state: &mut State<S>,
+        outdoor_c: f64,
+        sun_w: Lanes<S>,
+    ) -> Lanes<S> {
+        let mut jump = state.air.at_least(self.heating_c).at_most(self.cooling_c) - state.air;
+        if uses.has_limits {
             let free = self.air.at(state, outdoor_c, sun_w);
             let scale = self.watts / self.air_capacity_w_k;
-            let spare_heating = self.most_heating_k - (self.heating_c - free).max(0.0);
-            let spare_cooling = (free - self.cooling_c).max(0.0) - self.most_cooling_k;
-            jump = jump.min(spare_heating.max(0.0) * scale).max(spare_cooling.min(0.0) * scale);
+            let spare_heating = self.most_heating_k - (self.heating_c - free).at_least(0.0);
+            let spare_cooling = (free - self.cooling_c).at_least(0.0) - self.most_cooling_k;
+            jump = jump
+                .at_most(spare_heating.at_least(0.0) * scale)
+                .at_least(spare_cooling.at_most(0.0) * scale);
         }
         state.air = state.air + jump;
         let watts = jump * self.air_capacity_w_k;
@@ -147,20 +196,21 @@ impl<S: Simd> Regime<S> {
 
     /// What venting takes off `free`. `rest` is the mean excess over outdoors, less the end's part.
     #[inline(always)]
-    fn venting(&self, free: Lanes<S>, rest: Lanes<S>) -> Lanes<S> {
+    fn venting(&self, uses: Features, free: Lanes<S>, rest: Lanes<S>) -> Lanes<S> {
         let yielding = self.yielding_venting * self.end_weight.mul_add(free, rest);
         let mut most =
-            yielding.min(self.held_venting * self.end_weight.mul_add(self.cooling_c, rest));
-        if self.has_limits {
-            most =
-                most.max(yielding - self.yielding_venting * self.end_weight * self.most_cooling_k);
+            yielding.at_most(self.held_venting * self.end_weight.mul_add(self.cooling_c, rest));
+        if uses.has_limits {
+            most = most
+                .at_least(yielding - self.yielding_venting * self.end_weight * self.most_cooling_k);
         }
-        most.min(free - self.passive_c).max(0.0)
+        most.at_most(free - self.passive_c).at_least(0.0)
     }
 
     #[inline(always)]
     pub fn step(
         &self,
+        uses: Features,
         state: &mut State<S>,
         hour: &Hour,
         mut sun_w: Lanes<S>,
@@ -169,26 +219,27 @@ impl<S: Simd> Regime<S> {
     ) {
         let (outdoor_c, zero) = (hour.outdoor_c, sun_w.like(0.0));
         let jump_w =
-            if is_new || self.has_limits { self.jump(state, outdoor_c, sun_w) } else { zero };
+            if is_new || uses.has_limits { self.jump(uses, state, outdoor_c, sun_w) } else { zero };
         let mut free = self.air.at(state, outdoor_c, sun_w);
-        if self.most_shaded > 0.0 {
-            let shaded =
-                (free - self.passive_c).min(self.air.on_sun * sun_w * self.most_shaded).max(0.0);
+        if uses.shades {
+            let shaded = (free - self.passive_c)
+                .at_most(self.air.on_sun * sun_w * self.most_shaded)
+                .at_least(0.0);
             (free, sun_w) = (free - shaded, sun_w - shaded * self.sun_watts);
         }
         let (mut rest, mut venting, mut vented) = (zero, zero, free);
-        if self.vents {
+        if uses.vents {
             rest = (1.0 - self.end_weight).mul_add(state.air, -outdoor_c);
-            venting = self.venting(free, rest);
+            venting = self.venting(uses, free, rest);
             vented = free - venting;
         }
-        let mut air = vented.max(self.heating_c).min(self.cooling_c);
-        if self.has_limits {
-            air = air.min(vented + self.most_heating_k).max(vented - self.most_cooling_k);
+        let mut air = vented.at_least(self.heating_c).at_most(self.cooling_c);
+        if uses.has_limits {
+            air = air.at_most(vented + self.most_heating_k).at_least(vented - self.most_cooling_k);
         }
-        if self.speeds_fans {
-            let excess = self.end_weight.mul_add(air, rest).max(FAN_FADE_K);
-            let by_fans_w_k = (venting * self.watts / excess - self.free_venting_w_k).max(0.0);
+        if uses.speeds_fans {
+            let excess = self.end_weight.mul_add(air, rest).at_least(FAN_FADE_K);
+            let by_fans_w_k = (venting * self.watts / excess - self.free_venting_w_k).at_least(0.0);
             state.extra_air = by_fans_w_k.mul_add(self.fan_flow, state.extra_air);
         }
         let plant_w = (air - vented) * self.watts;
@@ -196,12 +247,12 @@ impl<S: Simd> Regime<S> {
         observer.step(&Step {
             is_occupied: hour.is_occupied,
             outdoor_c,
-            air_c: [lane(state.air, 0), lane(air, 0)],
-            mass_c: [lane(state.mass, 0), lane(mass, 0)],
-            sun_w: lane(sun_w, 0),
-            venting_w: lane(venting * self.watts, 0),
-            jump_w: lane(jump_w, 0),
-            plant_w: lane(plant_w, 0),
+            air_c: [state.air.lane(0), air.lane(0)],
+            mass_c: [state.mass.lane(0), mass.lane(0)],
+            sun_w: sun_w.lane(0),
+            venting_w: (venting * self.watts).lane(0),
+            jump_w: jump_w.lane(0),
+            plant_w: plant_w.lane(0),
         });
         state.supply(plant_w);
         (state.air, state.mass) = (air, mass);
@@ -228,7 +279,7 @@ impl<S: Simd> State<S> {
 
     #[inline(always)]
     fn supply(&mut self, watts: Lanes<S>) {
-        self.heating = self.heating + watts.max(0.0);
-        self.cooling = self.cooling - watts.min(0.0);
+        self.heating = self.heating + watts.at_least(0.0);
+        self.cooling = self.cooling - watts.at_most(0.0);
     }
 }

@@ -6,6 +6,8 @@ use crate::input::schema::{Field, Kind, optional};
 use crate::input::value::Value;
 
 pub const WINDOW_AREAS: [&str; 2] = ["whole-facade", "printed"];
+/// Dim and dark, counted in Copenhagen for the default schedule (table D.8).
+pub const LIGHTING_HOURS: [f64; 2] = [917.0, 1143.0];
 
 section!(Building {
     floor_area_m2: POSITIVE => 2000.0,
@@ -80,8 +82,8 @@ section!(Services {
     fan_power_j_m3: NOT_NEGATIVE => 1000.0,
     hot_water_l_m2: NOT_NEGATIVE => 100.0,
     hot_water_rise_k: NOT_NEGATIVE => 55.0,
-    dim_hours: between(0.0, 8784.0) => 917.0,
-    dark_hours: between(0.0, 8784.0) => 1143.0,
+    dim_hours: between(0.0, 8784.0) => LIGHTING_HOURS[0],
+    dark_hours: between(0.0, 8784.0) => LIGHTING_HOURS[1],
     dim_lighting_w_m2: NOT_NEGATIVE => 2.0,
     dark_lighting_w_m2: NOT_NEGATIVE => 5.0,
 });
@@ -113,10 +115,10 @@ section!(Physics {
 });
 
 section!(Domain {
-    min_aspect_ratio: POSITIVE => 0.1,
-    max_aspect_ratio: POSITIVE => 10.0,
-    min_floors: POSITIVE => 0.95,
+    min_aspect_ratio: between(1e-6, 1e6) => 0.1,
+    max_aspect_ratio: between(1e-6, 1e6) => 10.0,
+    min_floors: between(1e-6, 1e6) => 0.95,
     min_window_fraction: between(1e-6, 1.0) => 0.1,
     max_window_fraction: between(1e-6, 1.0) => 0.9,
-    min_insulation_m: NOT_NEGATIVE => 0.01,
+    min_insulation_m: between(0.0, 1e6) => 0.01,
 });

@@ -1,5 +1,6 @@
 //! What lies behind a design's measures, and what to say beside them.
 
+use super::constants::LIGHTING_HOURS;
 use super::costs::{Cost, costs};
 use super::design::Design;
 use super::measures::Energy;
@@ -10,7 +11,7 @@ use super::settings::Settings;
 use crate::error::Result;
 use crate::input::names::{listed, quoted};
 use crate::input::value::Value;
-use crate::thermal::nielsen::{Balance, Totals, Trace, Zone};
+use crate::thermal::nielsen::{Balance, Schedule, Totals, Trace, Zone};
 
 fn geometry(settings: &Settings, design: &Design) -> Value {
     let [one, two] = &design.facades;
@@ -129,13 +130,24 @@ pub fn details(
     ]))
 }
 
-pub fn notes(settings: &Settings) -> Vec<String> {
+/// Whether the default hours of lighting are in use away from the latitude or the week they are for.
+fn has_foreign_lighting(settings: &Settings, latitude_deg: f64) -> bool {
+    let Schedule { days, from_hour, to_hour, .. } = settings.conditions.schedule;
+    let weekly_hours = days.iter().filter(|&&day| day).count() * (to_hour - from_hour);
+    [settings.services.dim_hours, settings.services.dark_hours] == LIGHTING_HOURS
+        && (weekly_hours != 50 || (latitude_deg - 55.4).abs() > 3.0)
+}
+
+pub fn notes(settings: &Settings, latitude_deg: f64) -> Vec<String> {
     let (mut notes, prices) = (Vec::new(), &settings.prices);
     let stand_ins: Vec<_> =
         all_prices(settings).filter(|(_, price)| price.is_stand_in).map(|(name, _)| name).collect();
     if !stand_ins.is_empty() {
         let (count, names) = (stand_ins.len(), listed(&stand_ins));
-        notes.push(format!("C_con rests on stand-in prices, which are from no catalogue ({count}: {names}). Set your own under \"prices\"."));
+        notes.push(format!(
+            "C_con uses stand-ins, not catalogue prices, for {count} of its prices: {names}. \
+             Set your own under \"prices\"."
+        ));
     }
     let defaults =
         prices.defaults.iter().copied().chain(settings.has_thesis_windows.then_some("windows"));
@@ -145,6 +157,13 @@ pub fn notes(settings: &Settings) -> Vec<String> {
     if !is_kroner && !defaults.is_empty() {
         let (currency, names) = (&prices.currency, listed(&defaults));
         notes.push(format!("The currency is {currency}, but these prices are still the defaults in Danish kroner, unconverted: {names}."));
+    }
+    if has_foreign_lighting(settings, latitude_deg) {
+        notes.push(
+            "The hours of lighting are those of a 50-hour week in Copenhagen. Set \"dim_hours\" and \
+             \"dark_hours\" under \"services\"."
+                .into(),
+        );
     }
     for (name, price) in all_prices(settings) {
         if let Some(fit) = &price.fit {

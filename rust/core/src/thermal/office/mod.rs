@@ -47,13 +47,15 @@ const DESIGNS_PER_TASK: usize = 16;
 pub struct Office {
     settings: Settings,
     year: Year,
+    notes: Vec<String>,
 }
 
 impl Office {
     /// The settings are a JSON record; `{}` gives the thesis's office.
     pub fn new(weather: &Weather, settings: &str) -> Result<Self> {
         let settings = Settings::read(Value::parse(settings)?)?;
-        Ok(Self { year: Year::new(weather, settings.conditions.clone()), settings })
+        let notes = details::notes(&settings, weather.site.latitude_deg);
+        Ok(Self { year: Year::new(weather, settings.conditions.clone()), settings, notes })
     }
 
     /// With the defaults filled in.
@@ -66,8 +68,8 @@ impl Office {
     }
 
     /// Lines to show with any result.
-    pub fn notes(&self) -> Vec<String> {
-        details::notes(&self.settings)
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     pub fn variable_count(&self) -> usize {

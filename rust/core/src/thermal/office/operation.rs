@@ -4,10 +4,9 @@ use super::section::{FRACTION, NOT_NEGATIVE, Range, TEMPERATURE, between, filled
 use crate::error::{Result, refuse};
 use crate::input::schema::{Field, Kind, optional};
 use crate::input::value::Value;
+use crate::thermal::calendar::WEEKDAYS;
 use crate::thermal::nielsen::{Controls, Schedule};
 
-const WEEKDAYS: [&str; 7] =
-    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const AIR_CHANGES: Range = between(0.0, 1000.0);
 
 section!(Hours {

@@ -134,6 +134,9 @@ impl Settings {
         let domain = within(all, "domain", read_domain)?;
         let prices = within(all, "prices", |record| PriceList::read(record, is_printed))?;
         let (windows, has_thesis_windows) = read_windows(all)?;
+        if let Value::Record(sections) = all {
+            sections.sort_by_key(|(key, _)| FIELDS.iter().position(|field| field.key == key));
+        }
         let conditions = Conditions {
             controls: [empty, occupied],
             schedule,

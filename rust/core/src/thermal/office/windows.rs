@@ -22,7 +22,7 @@ pub static WINDOWS: Table = Table {
 };
 
 pub const PROPERTIES: [&str; 4] = ["panes", "category", "u_w_m2k", "g_value"];
-/// Karlsson and Roos's category of uncoated glass.
+/// For a window whose category is not known.
 const USUAL_CATEGORY: f64 = 4.0;
 
 /// Table D.11.
