@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from office_reference import AIR_WH_M3K, occupied_hours, overheating_h, simulate, sunlight_w
 from pytest import approx
 from scipy.linalg import expm
 
 from bldopt.thermal import Office, Weather, read_weather
-from office_reference import AIR_WH_M3K, occupied_hours, overheating_h, simulate, sunlight_w
 
 ALWAYS = {
     "days": ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"],
@@ -128,22 +128,19 @@ def test_sunlight_follows_the_curve_of_the_blended_window(copenhagen):
 
 @pytest.mark.parametrize("controls", CONTROLS)
 def test_the_year_agrees_with_a_minute_by_minute_reference(copenhagen, controls):
-    def office_with(steps, limit_c):
+    def office_with(steps):
         simulation = {"warm_up_days": 0, "steps_per_hour": steps}
-        settings = {"simulation": simulation, "regulations": {"overheating_c": limit_c}}
-        return Office(copenhagen, CONTROLS[controls] | settings)
+        return Office(copenhagen, {**CONTROLS[controls], "simulation": simulation})
 
-    office = office_with(1, 26)
+    office = office_with(1)
     x, zones = office.initial, office.details(office.initial)["zones"]
     years = np.array([simulate(copenhagen, zone, office.settings) for zone in zones])
     # Each of heating, cooling and the fans as primary energy, for three floors.
     expected = 3 * years[:, 1:].sum(axis=(0, 2)) * [1e-3, 1e-3, 2.5 / 3600]
-    occupied = occupied_hours(8760)
+    overheating = [overheating_h([20, *year[0]], occupied_hours(8760)) for year in years]
 
-    # With the limit at the set point, 0.005 K can add most of an hour: that needs short steps.
-    for steps, share, limit_c in [(1, 0.003, 26.1), (20, 0.0005, 26)]:
-        office = office_with(steps, limit_c)
-        overheating = [overheating_h([20, *year[0]], occupied, limit_c + 0.001) for year in years]
+    for steps, share in [(1, 0.003), (20, 0.0005)]:
+        office = office_with(steps)
         energy, measures = office.details(x)["energy_kwh"], office.measures(x)
         found = [energy["heating"], energy["cooling"], 2.5 * energy["fans"]]
         assert found == approx(expected, abs=share * measures["Q_tot"])

@@ -108,11 +108,12 @@ class Weather:
         diffuse_horizontal_kwh_m2: ArrayLike | None = None,
         day_to_day_k: ArrayLike | None = None,
         dew_point_c: ArrayLike | None = None,
+        sky_infrared_w_m2: ArrayLike | None = None,
         wind_speed_m_s: ArrayLike | None = None,
     ) -> Self:
         """A synthetic year with these figures, each twelve from January or one for all months.
 
-        Radiation is a month's sum. `daily_range_k` is the mean of each day's highest temperature
+        Sunlight is a month's sum. `daily_range_k` is the mean of each day's highest temperature
         less its lowest, and `day_to_day_k` the standard deviation of the days' means.
         """
         required = {
@@ -124,6 +125,7 @@ class Weather:
             "diffuse_horizontal_kwh_m2": diffuse_horizontal_kwh_m2,
             "day_to_day_k": day_to_day_k,
             "dew_point_c": dew_point_c,
+            "sky_infrared_w_m2": sky_infrared_w_m2,
             "wind_speed_m_s": wind_speed_m_s,
         }
         native = _core.Weather.from_monthly_means(

@@ -67,11 +67,17 @@ impl Weather {
         py: Python,
         place: Place,
         required: [Months; 3],
-        optional: [Option<Months>; 4],
+        optional: [Option<Months>; 5],
         source: &str,
     ) -> PyResult<Self> {
         let [dry_bulb_c, daily_range_k, global_horizontal_kwh_m2] = required;
-        let [diffuse_horizontal_kwh_m2, day_to_day_k, dew_point_c, wind_speed_m_s] = optional;
+        let [
+            diffuse_horizontal_kwh_m2,
+            day_to_day_k,
+            dew_point_c,
+            sky_infrared_w_m2,
+            wind_speed_m_s,
+        ] = optional;
         let means = MonthlyMeans {
             dry_bulb_c,
             daily_range_k,
@@ -79,6 +85,7 @@ impl Weather {
             diffuse_horizontal_kwh_m2,
             day_to_day_k,
             dew_point_c,
+            sky_infrared_w_m2,
             wind_speed_m_s,
         };
         Self::made(py, || weather::Weather::from_monthly_means(site(place), &means, source))

@@ -1,6 +1,7 @@
 //! The days of a simulated year.
 
 use std::fmt;
+use std::ops::Range;
 
 pub const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
@@ -19,6 +20,8 @@ pub const MONTHS: [&str; 12] = [
     "December",
 ];
 pub const LONGEST_MONTHS: [usize; 12] = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+/// Each month, in a common year.
+const DAYS_BEFORE: [usize; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
 
 /// Both count from one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +36,7 @@ impl fmt::Display for Date {
     }
 }
 
-/// Its days count from zero.
+/// Its months, days and hours count from zero.
 #[derive(Debug, Clone, Copy)]
 pub struct Calendar {
     pub is_leap: bool,
@@ -42,8 +45,39 @@ pub struct Calendar {
 }
 
 impl Calendar {
+    /// These three are for dates alone, and start on a Monday.
+    pub const COMMON: Self = Self { is_leap: false, first_weekday: 0 };
+    pub const LEAP: Self = Self { is_leap: true, first_weekday: 0 };
+
+    pub fn with_hours(count: usize) -> Self {
+        if count == Self::LEAP.hour_count() { Self::LEAP } else { Self::COMMON }
+    }
+
     pub fn days(self) -> usize {
         365 + usize::from(self.is_leap)
+    }
+
+    pub fn hour_count(self) -> usize {
+        self.days() * 24
+    }
+
+    pub fn days_of(self, month: usize) -> Range<usize> {
+        let before = |month: usize| DAYS_BEFORE[month] + usize::from(self.is_leap && month > 1);
+        before(month)..before(month + 1)
+    }
+
+    pub fn hours_of(self, month: usize) -> Range<usize> {
+        let days = self.days_of(month);
+        days.start * 24..days.end * 24
+    }
+
+    pub fn month_of(self, day: usize) -> usize {
+        self.date(day).month - 1
+    }
+
+    /// As an EPW file counts: "3 March hour 24" ends at midnight.
+    pub fn hour_name(self, hour: usize) -> String {
+        format!("{} hour {}", self.date(hour / 24), hour % 24 + 1)
     }
 
     pub fn weekday(self, day: usize) -> usize {

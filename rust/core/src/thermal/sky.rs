@@ -1,8 +1,10 @@
 //! Sunlight and skylight on any plane, by the model of Perez and others (1990).
 
-use std::f64::consts::SQRT_2;
+use std::f64::consts::FRAC_PI_2;
 
-use super::sun::{self, Sun};
+use pulp::{Arch, Simd, WithSimd};
+
+use super::sun::{Days, Sun};
 use super::weather::{Hour, Site};
 
 /// The clearness at which each class of sky after the first, overcast one begins.
@@ -27,6 +29,29 @@ const HORIZON: [[f64; 3]; 8] = [
     [0.288, -0.823, 0.056],
     [0.264, -1.127, 0.131],
     [0.156, -1.377, 0.251],
+];
+/// acos(x) / sqrt(1 - x) from 0 to 1, to 1e-7.
+const ARC_COSINE: [f64; 8] = [
+    FRAC_PI_2,
+    -0.214_598_801_6,
+    0.088_978_987_4,
+    -0.050_174_304_6,
+    0.030_891_881,
+    -0.017_088_125_6,
+    0.006_670_090_1,
+    -0.001_262_491_1,
+];
+/// The air mass of Kasten and Young (1989) is 1 / (sin(h) + 1 / flatness) at an altitude of h, where
+/// flatness = (h in degrees + 6.07995)^1.6364 / 0.50572. This fit in radians gives the air mass to 1e-5.
+const FLATNESS: [f64; 8] = [
+    37.919_434,
+    584.885_25,
+    1742.203_6,
+    -1701.253_6,
+    2883.124_1,
+    -3319.983_4,
+    1981.499,
+    -456.872_79,
 ];
 /// The cosine of 85 degrees. Dividing by less would blow up the light of a low sun.
 pub(super) const LOW_SUN: f64 = 0.087_155_742_747_658_17;
@@ -105,37 +130,78 @@ impl Plane {
 }
 
 pub(super) fn year(site: &Site, hours: &[Hour]) -> Vec<SkyHour> {
-    let paths = SlantPaths::new();
-    let cos_latitude = site.latitude_deg.to_radians().cos();
-    let mut sky = Vec::with_capacity(hours.len());
-    sun::for_each_hour(site, hours.len(), |index, sun| {
-        sky.push(if sun.direction[2] > 0.0 {
-            by_day(&hours[index], sun, &paths)
-        } else {
-            by_twilight(&hours[index], sun, cos_latitude)
-        });
-    });
-    sky
+    Arch::new().dispatch(Year { site, hours })
 }
 
-#[inline]
-fn by_day(hour: &Hour, sun: Sun, paths: &SlantPaths) -> SkyHour {
-    let (direct, diffuse) = (hour.direct_normal_w_m2, hour.diffuse_horizontal_w_m2);
-    let [zenith, air_mass] = paths.at(sun.direction[2]);
-    let brightness = diffuse * air_mass / sun.extraterrestrial_w_m2;
+struct Year<'a> {
+    site: &'a Site,
+    hours: &'a [Hour],
+}
+
+impl WithSimd for Year<'_> {
+    type Output = Vec<SkyHour>;
+
+    /// The model runs on every hour, dark or not, so that the compiler can fill registers with them.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Vec<SkyHour> {
+        let cos_latitude = self.site.latitude_deg.to_radians().cos();
+        let mut sky = Vec::with_capacity(self.hours.len());
+        let mut days = Days::new(self.site, self.hours.len());
+        for hours in self.hours.as_chunks::<24>().0 {
+            let day = days.next_day();
+            let [mut direct, mut diffuse] = [[0.0; 24]; 2];
+            for (i, hour) in hours.iter().enumerate() {
+                (direct[i], diffuse[i]) = (hour.direct_normal_w_m2, hour.diffuse_horizontal_w_m2);
+            }
+            let [mut circumsolar, mut isotropic, mut horizon] = [[0.0; 24]; 3];
+            for i in 0..24 {
+                [circumsolar[i], isotropic[i], horizon[i]] =
+                    diffuse_parts(direct[i], diffuse[i], day.sun(i));
+            }
+            sky.extend((0..24).map(|i| match day.sun(i) {
+                sun if sun.direction[2] > 0.0 => SkyHour {
+                    sun: sun.direction,
+                    direct_normal: direct[i],
+                    circumsolar_normal: circumsolar[i],
+                    isotropic: isotropic[i],
+                    horizon: horizon[i],
+                    global_horizontal: hours[i].global_horizontal_w_m2,
+                },
+                sun => by_twilight(&hours[i], sun, cos_latitude),
+            }));
+        }
+        sky
+    }
+}
+
+/// The circumsolar, isotropic and horizon light of a [`SkyHour`], for a sun that is up. It has no
+/// branches and calls no library function.
+#[inline(always)]
+fn diffuse_parts(direct: f64, diffuse: f64, sun: Sun) -> [f64; 3] {
+    let up = sun.direction[2].abs();
+    let zenith = (1.0 - up).abs().sqrt() * polynomial(ARC_COSINE, up);
+    let flatness = polynomial(FLATNESS, FRAC_PI_2 - zenith);
+    let brightness = diffuse * flatness / ((up * flatness + 1.0) * sun.extraterrestrial_w_m2);
     // Clearness is 1 + direct / unit, compared without dividing because the unit may be zero.
     let unit = diffuse * (1.0 + 1.041 * zenith.powi(3));
-    let class = CLEARNESS_STEPS.iter().filter(|&step| direct >= (step - 1.0) * unit).count();
-    let share = |[constant, bright, low]: [f64; 3]| constant + bright * brightness + low * zenith;
-    let circumsolar = diffuse * share(CIRCUMSOLAR[class]).max(0.0);
-    SkyHour {
-        sun: sun.direction,
-        direct_normal: direct,
-        circumsolar_normal: circumsolar / sun.direction[2].max(LOW_SUN),
-        isotropic: diffuse - circumsolar,
-        horizon: diffuse * share(HORIZON[class]),
-        global_horizontal: hour.global_horizontal_w_m2,
+    let (mut around_sun, mut at_horizon) = (CIRCUMSOLAR[0], HORIZON[0]);
+    for class in 1..8 {
+        let is_as_clear = direct >= (CLEARNESS_STEPS[class - 1] - 1.0) * unit;
+        for i in 0..3 {
+            around_sun[i] = if is_as_clear { CIRCUMSOLAR[class][i] } else { around_sun[i] };
+            at_horizon[i] = if is_as_clear { HORIZON[class][i] } else { at_horizon[i] };
+        }
     }
+    let share = |[constant, bright, low]: [f64; 3]| constant + bright * brightness + low * zenith;
+    let circumsolar = diffuse * share(around_sun).max(0.0);
+    [circumsolar / up.max(LOW_SUN), diffuse - circumsolar, diffuse * share(at_horizon)]
+}
+
+/// The coefficients start with the constant.
+#[inline(always)]
+fn polynomial([a, b, c, d, e, f, g, h]: [f64; 8], x: f64) -> f64 {
+    let square = x * x;
+    (a + b * x + square * (c + d * x)) + square * square * (e + f * x + square * (g + h * x))
 }
 
 /// The model does not reach below the horizon, so the sky is even. Direct light is kept as far as
@@ -158,29 +224,4 @@ fn by_twilight(hour: &Hour, sun: Sun, cos_latitude: f64) -> SkyHour {
         }
     }
     sky
-}
-
-/// The zenith angle in radians and the air mass of Kasten and Young (1989), which would otherwise
-/// be most of a year's cost. Both are smooth in the root of one less the angle's cosine.
-struct SlantPaths([[f64; 2]; Self::STEPS + 1]);
-
-impl SlantPaths {
-    const STEPS: usize = 256;
-
-    fn new() -> Self {
-        Self(std::array::from_fn(|step| {
-            let root = step as f64 / Self::STEPS as f64;
-            let zenith = 2.0 * (root / SQRT_2).asin();
-            let curvature = 0.505_72 * (96.079_95 - zenith.to_degrees()).powf(-1.6364);
-            [zenith, 1.0 / (1.0 - root * root + curvature)]
-        }))
-    }
-
-    #[inline]
-    fn at(&self, cos_zenith: f64) -> [f64; 2] {
-        let position = (1.0 - cos_zenith).max(0.0).sqrt() * Self::STEPS as f64;
-        let step = (position as u32).min(Self::STEPS as u32 - 1);
-        let (below, above) = (self.0[step as usize], self.0[step as usize + 1]);
-        std::array::from_fn(|i| below[i] + (position - f64::from(step)) * (above[i] - below[i]))
-    }
 }

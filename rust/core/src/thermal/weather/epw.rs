@@ -1,12 +1,13 @@
 //! The text of an EPW file, as converters write it and as spreadsheets save it again.
 
-use super::calendar::{Calendar, MONTHS};
 use super::limits::{self, HOURLY, INFRARED, Limits, PRESSURE, SITE};
 use super::rows::{self, Row};
 use super::{Site, Weather, gaps, plausibility};
 use crate::error::{InputError, Result, refuse};
 use crate::input::names::quoted;
 use crate::input::text;
+use crate::thermal::calendar::{Calendar, MONTHS};
+use crate::thermal::sun;
 
 /// A year of minutes.
 const MAX_ROWS: usize = 366 * 24 * 60;
@@ -78,7 +79,7 @@ pub fn read(bytes: &[u8], source: &str) -> Result<Weather> {
 
     let mut warnings = Vec::from_iter(encoding_warning.filter(|_| !site.name.is_ascii()));
     let mut year = rows::into_year(all_rows, &mut warnings)?;
-    let suns = crate::thermal::sun::track(&site, year.len());
+    let suns = sun::track(&site, year.len());
     gaps::fill(&mut year, &site, &suns, &mut warnings)?;
     let hours = plausibility::check(&year, &site, &suns, &mut warnings)?;
     Ok(Weather { warnings, ..Weather::new(site, hours, source)? })
@@ -171,7 +172,7 @@ fn read_row(fields: &[&str], line: usize) -> Result<Row> {
         Ok(value as usize)
     };
     let (month, day) = (whole(1, "month", 1.0, 12.0)? - 1, whole(2, "day", 1.0, 31.0)?);
-    if day > Calendar::LEAP.days(month).len() {
+    if day > Calendar::LEAP.days_of(month).len() {
         refuse!("there is no {day} {}", MONTHS[month]);
     }
     let hour = whole(3, "hour", 1.0, 24.0)?;
@@ -202,7 +203,7 @@ fn measurement(field: &str, quantity: usize) -> Result<f64> {
     let limits = &HOURLY[quantity];
     let value = match number(field) {
         Some(value) => value,
-        None if ["", "NA", "N/A", "#N/A", "-"].contains(&bare(field)) => f64::NAN,
+        None if ["", "na", "n/a", "#n/a", "-"].contains(&&*bare(field).to_lowercase()) => f64::NAN,
         None => required(field, limits.name)?,
     };
     // Some converters write zero for a pressure or an infrared that they lack.
@@ -219,5 +220,5 @@ fn measurement(field: &str, quantity: usize) -> Result<f64> {
     if rows::LIGHT.contains(&quantity) && (LEAST_RADIATION_W_M2..0.0).contains(&value) {
         return Ok(0.0);
     }
-    limits.check(value).map(|()| value)
+    Err(limits.refusal(value))
 }

@@ -2,14 +2,12 @@
 
 use crate::thermal::sky::LOW_SUN;
 use crate::thermal::sun::Sun;
+use crate::thermal::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
 
 pub const USUAL_WIND_M_S: f64 = 2.5;
 pub const USUAL_SKY_COVER_TENTHS: f64 = 5.0;
 /// How far the dew point is below the dry-bulb temperature at about 70% humidity.
 pub const USUAL_DEW_DEPRESSION_K: f64 = 5.0;
-
-const STEFAN_BOLTZMANN: f64 = 5.6697e-8;
-const ZERO_C_K: f64 = 273.15;
 
 /// In the standard atmosphere.
 pub fn pressure_pa(elevation_m: f64) -> f64 {
@@ -18,9 +16,9 @@ pub fn pressure_pa(elevation_m: f64) -> f64 {
 
 /// EnergyPlus's formula, after Clark and Allen (1978) and Walton (1983).
 pub fn sky_infrared_w_m2(dry_bulb_c: f64, dew_point_c: f64, cover_tenths: f64) -> f64 {
-    let clear = 0.787 + 0.764 * ((dew_point_c.min(dry_bulb_c) + ZERO_C_K) / 273.0).ln();
+    let clear = 0.787 + 0.764 * ((dew_point_c.min(dry_bulb_c) + ZERO_CELSIUS_K) / 273.0).ln();
     let clouds = 1.0 + cover_tenths * (0.0224 + cover_tenths * (-0.0035 + cover_tenths * 0.000_28));
-    clear * clouds * STEFAN_BOLTZMANN * (dry_bulb_c + ZERO_C_K).powi(4)
+    clear * clouds * STEFAN_BOLTZMANN * (dry_bulb_c + ZERO_CELSIUS_K).powi(4)
 }
 
 /// Global, direct and diffuse radiation from the first, by Erbs, Klein and Duffie (1982).

@@ -81,6 +81,9 @@ impl Filler<'_> {
         remedy: &str,
         estimate: impl Fn(&Row, &Sun) -> Option<f64>,
     ) {
+        if !self.year.iter().any(|row| row.values[quantity].is_nan()) {
+            return;
+        }
         let mut is_filled = vec![false; self.year.len()];
         for (hour, row) in self.year.iter_mut().enumerate() {
             if row.values[quantity].is_nan()
@@ -142,7 +145,7 @@ impl Filler<'_> {
     }
 
     fn fill_light(&mut self, site: &Site) -> Result<()> {
-        self.forget_zeros();
+        self.check_zeros()?;
         let cos_latitude = site.latitude_deg.to_radians().cos();
         for (position, quantity) in LIGHT.into_iter().enumerate() {
             self.replace(quantity, "it was worked out from the other two", |row, sun| {
@@ -152,6 +155,7 @@ impl Filler<'_> {
         }
         for quantity in LIGHT {
             let is_dark = |sun: &Sun| sun.share_up(cos_latitude) == 0.0;
+            // An empty column is refused as such, not as its first day.
             if self.year.iter().all(|row| row.values[quantity].is_nan()) {
                 self.require(quantity)?;
             }
@@ -162,18 +166,21 @@ impl Filler<'_> {
         [DIRECT, DIFFUSE, GLOBAL].into_iter().try_for_each(|quantity| self.require(quantity))
     }
 
-    /// EnergyPlus does not use global radiation, and some converters leave it at zero. A sky that
-    /// never gives any light on a sunlit earth is likewise a column left unfilled.
-    fn forget_zeros(&mut self) {
+    /// A column of zeros beside sunlight in another was left unfilled. That is common for global
+    /// radiation, which EnergyPlus does not use.
+    fn check_zeros(&mut self) -> Result<()> {
+        let is_lit = |quantity: usize| self.year.iter().any(|row| row.values[quantity] > 0.0);
         let is_zero = |quantity: usize| self.year.iter().all(|row| row.values[quantity] == 0.0);
-        let unfilled: &[usize] = match LIGHT.map(is_zero) {
-            [true, _, false] | [true, false, _] => &[GLOBAL],
-            [false, true, true] => &[DIRECT, DIFFUSE],
-            _ => &[],
-        };
-        for row in self.year.iter_mut() {
-            unfilled.iter().for_each(|&quantity| row.values[quantity] = f64::NAN);
+        if is_lit(GLOBAL) && is_zero(DIRECT) && is_zero(DIFFUSE) {
+            refuse!(
+                "fields 15 and 16: the direct and diffuse radiation are missing; they are zero in \
+                 every row, and the global radiation is not"
+            );
         }
+        if is_zero(GLOBAL) && (is_lit(DIRECT) || is_lit(DIFFUSE)) {
+            self.year.iter_mut().for_each(|row| row.values[GLOBAL] = f64::NAN);
+        }
+        Ok(())
     }
 
     fn fill_infrared(&mut self) {

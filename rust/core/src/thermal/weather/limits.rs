@@ -1,8 +1,8 @@
 //! The values that each quantity can have on Earth, with room to spare.
 
-use super::calendar::Calendar;
 use super::{Hour, Site};
-use crate::error::{Result, refuse};
+use crate::error::{InputError, Result, refuse};
+use crate::thermal::calendar::Calendar;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
@@ -22,16 +22,20 @@ impl Limits {
         (self.least..=self.most).contains(&value)
     }
 
+    #[inline]
     pub fn check(&self, value: f64) -> Result<()> {
+        if self.holds(value) { Ok(()) } else { Err(self.refusal(value)) }
+    }
+
+    #[cold]
+    pub fn refusal(&self, value: f64) -> InputError {
         let Self { name, least, most, unit } = self;
         if value.is_nan() {
-            refuse!("the {name} is not a number");
+            return InputError::new(format!("the {name} is not a number"));
         }
-        if !self.holds(value) {
-            let shown = if value.abs() < 1e15 { value.to_string() } else { format!("{value:e}") };
-            refuse!("the {name} is {shown}{unit}; it must be from {least} to {most}");
-        }
-        Ok(())
+        let is_long = !(1e-9..1e15).contains(&value.abs()) && value != 0.0;
+        let shown = if is_long { format!("{value:e}") } else { value.to_string() };
+        InputError::new(format!("the {name} is {shown}{unit}; it must be from {least} to {most}"))
     }
 }
 
@@ -79,7 +83,7 @@ pub fn check_hour_count(count: usize) -> Result<()> {
 pub fn check_series(field: usize, values: impl Iterator<Item = f64>, count: usize) -> Result<()> {
     values.enumerate().try_for_each(|(index, value)| {
         HOURLY[field].check(value).map_err(|error| {
-            let date = Calendar::with_hours(count).name(index);
+            let date = Calendar::with_hours(count).hour_name(index);
             error.within(format_args!("{}[{index}] ({date})", Hour::FIELDS[field]))
         })
     })

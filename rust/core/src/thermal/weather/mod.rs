@@ -1,7 +1,6 @@
 //! A year of hourly weather.
 
 mod archive;
-mod calendar;
 mod climates;
 mod epw;
 mod estimates;
@@ -18,6 +17,7 @@ use std::sync::OnceLock;
 pub use series::Series;
 pub use synthetic::MonthlyMeans;
 
+use super::calendar::Calendar;
 use super::sky::{self, SkyHour};
 use super::sun::{self, Sun};
 use crate::error::Result;
@@ -163,7 +163,7 @@ impl Weather {
     }
 
     pub fn is_leap_year(&self) -> bool {
-        self.hours.len() == 366 * 24
+        Calendar::with_hours(self.hours.len()).is_leap
     }
 
     /// The sun and the sky's light in each hour, worked out on first use.

@@ -2,14 +2,18 @@
 
 use std::f64::consts::PI;
 
-use super::calendar::{Calendar, MONTHS};
 use super::limits::{DIFFUSE, DIRECT, DRY_BULB, GLOBAL, HOURLY};
 use super::rows::Row;
 use super::{Hour, Site, estimates};
 use crate::error::{Result, refuse};
+use crate::input::names::listed;
+use crate::thermal::calendar::{Calendar, MONTHS};
 use crate::thermal::sun::{self, Sun};
 
 const LARGEST_JUMP_K: f64 = 30.0;
+const LONGEST_SPIKE_H: usize = 6;
+/// A day with this much above the air has some light under any cloud.
+const SUNLIT_DAY_WH_M2: f64 = 1500.0;
 /// Real files are up to half an hour out, as their sources stamp an hour's start, middle or end.
 const SUSPECT_DELAY_H: f64 = 0.75;
 const IMPOSSIBLE_DELAY_H: f64 = 1.75;
@@ -30,29 +34,36 @@ pub fn check(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Hour>> {
     let hours: Vec<_> = year.iter().map(|row| Hour::from_array(row.values)).collect();
-    check_jumps(year)?;
+    check_jumps(year, warnings)?;
     if let Some(delay_h) = delay_h(site, &hours).filter(|delay| delay.abs() > IMPOSSIBLE_DELAY_H) {
         refuse!("the LOCATION line: {}", delay_described(delay_h));
     }
     check_nights(year, suns)?;
     check_months(year, suns)?;
     warnings.extend(clock_warning(site, &hours));
+    warnings.extend(darkness_warning(year, suns));
     warnings.extend(light_warning(&hours, suns));
     warnings.extend(pressure_warning(site, &hours));
     Ok(hours)
 }
 
-fn check_jumps(year: &[Row]) -> Result<()> {
+/// A jump and back again is a slip. One alone may be a test of a building's response to a step.
+fn check_jumps(year: &[Row], warnings: &mut Vec<String>) -> Result<()> {
+    let temperature_c = |hour: usize| year[hour].values[DRY_BULB];
     // The months of a typical year come from different years, and need not meet.
-    for pair in year.windows(2).filter(|pair| pair[0].month == pair[1].month) {
-        let (from, to) = (pair[0].values[DRY_BULB], pair[1].values[DRY_BULB]);
-        if (to - from).abs() > LARGEST_JUMP_K && pair[0].line < pair[1].line {
-            refuse!(
-                "{}: the dry-bulb temperature jumps from {from:.1} to {to:.1} C in an hour",
-                pair[1].place()
-            );
-        }
+    let is_jump = |&hour: &usize| {
+        (temperature_c(hour) - temperature_c(hour - 1)).abs() > LARGEST_JUMP_K
+            && year[hour].month == year[hour - 1].month
+    };
+    let described = |hour: usize| {
+        let (place, from, to) = (year[hour].place(), temperature_c(hour - 1), temperature_c(hour));
+        format!("{place}: the dry-bulb temperature jumps from {from:.1} to {to:.1} C in an hour")
+    };
+    let jumps: Vec<_> = (1..year.len()).filter(is_jump).collect();
+    if let Some(spike) = jumps.windows(2).find(|pair| pair[1] - pair[0] <= LONGEST_SPIKE_H) {
+        refuse!("{}, and jumps again at line {}", described(spike[0]), year[spike[1]].line);
     }
+    warnings.extend(jumps.first().map(|&hour| described(hour)));
     Ok(())
 }
 
@@ -61,7 +72,7 @@ fn delay_h(site: &Site, hours: &[Hour]) -> Option<f64> {
     let (mut total, mut late, mut on_time) = (0.0, 0.0, 0.0);
     for hour in 0..24 {
         let light: f64 = hours[hour..].iter().step_by(24).map(|at| at.global_horizontal_w_m2).sum();
-        let (sin, cos) = ((hour as f64 - 11.5 + sun::solar_lead_h(site)) * PI / 12.0).sin_cos();
+        let (sin, cos) = sun::mean_hour_angle(site, hour).sin_cos();
         (total, late, on_time) = (total + light, late + light * sin, on_time + light * cos);
     }
     (late.hypot(on_time) > 0.3 * total).then(|| late.atan2(on_time) * 12.0 / PI)
@@ -100,10 +111,10 @@ fn check_nights(year: &[Row], suns: &[Sun]) -> Result<()> {
 
 fn check_months(year: &[Row], suns: &[Sun]) -> Result<()> {
     for (month, name) in MONTHS.iter().enumerate() {
-        let hours = Calendar::with_hours(year.len()).hours(month);
+        let hours = Calendar::with_hours(year.len()).hours_of(month);
         let (rows, suns) = (&year[hours.clone()], &suns[hours]);
         let below: f64 = rows.iter().map(|row| row.values[GLOBAL]).sum();
-        let above: f64 = suns.iter().map(Sun::extraterrestrial_horizontal_w_m2).sum();
+        let above = sun::on_horizontal_wh_m2(suns);
         if below > CLEAREST_MONTH * above + TWILIGHT_W_M2 * rows.len() as f64 {
             refuse!(
                 "line {}: {name} has {:.0} kWh/m2 of global horizontal radiation, where only \
@@ -117,15 +128,32 @@ fn check_months(year: &[Row], suns: &[Sun]) -> Result<()> {
     Ok(())
 }
 
+/// Zeros may have been written for missing values.
+fn darkness_warning(year: &[Row], suns: &[Sun]) -> Option<String> {
+    let is_dark = |rows: &[Row]| rows.iter().all(|row| row.light() == [0.0; 3]);
+    if is_dark(year) {
+        return Some("the solar radiation is zero all year".into());
+    }
+    let dark_days = year
+        .chunks(24)
+        .zip(suns.chunks(24))
+        .filter(|(rows, suns)| is_dark(rows) && sun::on_horizontal_wh_m2(suns) > SUNLIT_DAY_WH_M2);
+    let lines: Vec<_> =
+        dark_days.map(|(rows, _)| format!("{}-{}", rows[0].line, rows[23].line)).collect();
+    (!lines.is_empty()).then(|| {
+        format!(
+            "the solar radiation is zero all day in lines {}, though the sun rises",
+            listed(&lines)
+        )
+    })
+}
+
 fn light_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
     let global: f64 = hours.iter().map(|hour| hour.global_horizontal_w_m2).sum();
     let on_ground = |(hour, sun): (&Hour, &Sun)| {
         hour.direct_normal_w_m2 * sun.direction[2].max(0.0) + hour.diffuse_horizontal_w_m2
     };
     let parts: f64 = hours.iter().zip(suns).map(on_ground).sum();
-    if global + parts == 0.0 {
-        return Some("the solar radiation is zero all year".into());
-    }
     ((parts - global).abs() > SUSPECT_MISMATCH * global).then(|| {
         format!(
             "direct and diffuse radiation add up to {:.0} kWh/m2 a year on the ground, but global \

@@ -1,12 +1,12 @@
 //! From a file's rows to the hours of one calendar year.
 
-use super::calendar::Calendar;
 use super::limits::{DIFFUSE, DIRECT, GLOBAL, INFRARED};
 use crate::error::{Result, refuse};
+use crate::thermal::calendar::Calendar;
 
 pub const LIGHT: [usize; 3] = [GLOBAL, DIRECT, DIFFUSE];
-/// No real year is brighter than this at its brightest, and none is less than half as bright.
-const BRIGHTEST_W_M2: f64 = 1250.0;
+/// A real year's brightest row is within a factor of 1.4 of this, or 1.8 in rows of a few minutes.
+const USUAL_BRIGHTEST_W_M2: f64 = 900.0;
 
 /// The month, the day and the hour count from zero.
 #[derive(Debug, Clone)]
@@ -24,11 +24,11 @@ pub struct Row {
 
 impl Row {
     fn hour_of_year(&self, calendar: Calendar) -> usize {
-        (calendar.days(self.month).start + self.day) * 24 + self.hour
+        (calendar.days_of(self.month).start + self.day) * 24 + self.hour
     }
 
     pub fn date(&self) -> String {
-        Calendar::LEAP.name(self.hour_of_year(Calendar::LEAP))
+        Calendar::LEAP.hour_name(self.hour_of_year(Calendar::LEAP))
     }
 
     pub fn place(&self) -> String {
@@ -45,7 +45,8 @@ pub fn into_year(mut rows: Vec<Row>, warnings: &mut Vec<String>) -> Result<Vec<R
     if rows.is_empty() {
         refuse!("no rows of weather follow the header; the file is truncated");
     }
-    let calendar = Calendar { is_leap: rows.iter().any(|row| (row.month, row.day) == (1, 28)) };
+    let is_leap = rows.iter().any(|row| (row.month, row.day) == (1, 28));
+    let calendar = Calendar { is_leap, ..Calendar::COMMON };
     let per_hour = rows_per_hour(&rows);
     check_sequence(&rows, calendar, per_hour)?;
     if per_hour > 1 {
@@ -82,7 +83,7 @@ fn check_sequence(rows: &[Row], calendar: Calendar, per_hour: usize) -> Result<(
                 if per_hour > 1 { format!(" (at {per_hour} an hour)") } else { String::new() };
             refuse!(
                 "line {line}: expected {} but found {}; rows are missing or out of order{rate}",
-                calendar.name(expected),
+                calendar.hour_name(expected),
                 row.date()
             );
         }
@@ -101,9 +102,10 @@ fn check_sequence(rows: &[Row], calendar: Calendar, per_hour: usize) -> Result<(
 /// An hour has the mean radiation of its rows, and the state of the last one.
 fn merge(rows: &[Row], per_hour: usize, warnings: &mut Vec<String>) -> Vec<Row> {
     // The format defines sunlight as the energy of a row's minutes, yet EnergyPlus takes it as
-    // power, and files are written both ways. A year's brightest row tells which.
+    // power, and files are written both ways. The reading that brings the brightest row nearer to the
+    // usual one, by ratio, is taken.
     let brightest = rows.iter().flat_map(Row::light).fold(0.0, f64::max);
-    let is_energy = brightest > 0.0 && brightest * per_hour as f64 <= BRIGHTEST_W_M2;
+    let is_energy = brightest > 0.0 && brightest * (per_hour as f64).sqrt() <= USUAL_BRIGHTEST_W_M2;
     if is_energy {
         warnings.push(format!(
             "solar radiation never exceeds {brightest}, so it was read as Wh/m2 in each of the \

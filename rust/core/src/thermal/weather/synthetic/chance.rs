@@ -34,7 +34,7 @@ impl Chance {
     pub fn daily_quantiles(&mut self, persistence: f64) -> Vec<f64> {
         let spells = self.spells(DAYS, persistence);
         let quantile = |day: usize| {
-            let month = &spells[YEAR.days(YEAR.month_of(day))];
+            let month = &spells[YEAR.days_of(YEAR.month_of(day))];
             let rank = month.iter().filter(|&&other| other < spells[day]).count();
             (rank as f64 + 0.5) / month.len() as f64
         };

@@ -5,11 +5,11 @@ mod light;
 mod temperature;
 
 use self::chance::Chance;
-use super::calendar::{Calendar, MONTHS};
 use super::estimates::{self, USUAL_WIND_M_S};
 use super::limits::{self, Limits};
 use super::{Hour, Site};
 use crate::error::Result;
+use crate::thermal::calendar::{Calendar, MONTHS};
 use crate::thermal::sun;
 
 const YEAR: Calendar = Calendar::COMMON;
@@ -29,6 +29,7 @@ pub struct MonthlyMeans {
     /// The standard deviation of the days' mean temperatures.
     pub day_to_day_k: Option<[f64; 12]>,
     pub dew_point_c: Option<[f64; 12]>,
+    pub sky_infrared_w_m2: Option<[f64; 12]>,
     pub wind_speed_m_s: Option<[f64; 12]>,
 }
 
@@ -42,6 +43,7 @@ impl MonthlyMeans {
             (self.diffuse_horizontal_kwh_m2, radiation("diffuse radiation")),
             (self.day_to_day_k, Limits::new("day-to-day deviation", 0.0, 10.0, " K")),
             (self.dew_point_c, Limits::new("dew point", -80.0, 35.0, " C")),
+            (self.sky_infrared_w_m2, Limits::new("sky infrared radiation", 40.0, 550.0, " W/m2")),
             (self.wind_speed_m_s, Limits::new("wind speed", 0.0, 25.0, " m/s")),
         ];
         for (values, limits) in given {
@@ -58,16 +60,15 @@ pub fn year(site: &Site, means: &MonthlyMeans) -> Result<Vec<Hour>> {
     means.check()?;
     let mut chance = Chance::default();
     let suns = sun::track(site, HOURS);
-    let clearness = light::daily_clearness(means, &suns, &mut chance)?;
+    let clearness = light::daily_clearness(means, &suns, &mut chance);
     let light = light::hourly(means, &suns, &clearness, &mut chance)?;
     let air = temperature::hourly(site, means, &clearness, &mut chance);
     let (wind_speeds, wind_directions) = wind(means, &mut chance);
-    let cover = through_days(&Vec::from_iter(clearness.iter().map(|&day| sky_cover_tenths(day))));
+    let infrared = sky_infrared(means, &air, &clearness);
     let pressure_pa = estimates::pressure_pa(site.elevation_m);
     let hour = |index: usize| {
-        let (air_c, dew_point_c) = (air.dry_bulb_c[index], air.dew_point_c[index]);
+        let (air_c, infrared) = (air.dry_bulb_c[index], infrared[index]);
         let [global, direct, diffuse] = light[index];
-        let infrared = estimates::sky_infrared_w_m2(air_c, dew_point_c, cover[index]);
         let (speed, direction) = (wind_speeds[index], wind_directions[index]);
         let values = [air_c, pressure_pa, global, direct, diffuse, infrared, speed, direction];
         // Rounding hides the last bits, in which one machine's sines differ from another's.
@@ -76,21 +77,35 @@ pub fn year(site: &Site, means: &MonthlyMeans) -> Result<Vec<Hour>> {
     Ok((0..HOURS).map(hour).collect())
 }
 
-/// Kasten and Czeplak's (1980) share of clear-sky radiation under cloud, solved for the cloud.
-fn sky_cover_tenths(clearness: f64) -> f64 {
+/// Opaque cloud is taken to grow evenly from a clear day to an overcast one.
+fn sky_infrared(means: &MonthlyMeans, air: &temperature::Air, clearness: &[f64]) -> Vec<f64> {
     const CLEAR_DAY: f64 = 0.72;
-    10.0 * ((1.0 - clearness / CLEAR_DAY) / 0.75).clamp(0.0, 1.0).powf(1.0 / 3.4)
+    const OVERCAST_DAY: f64 = 0.15;
+    let tenths =
+        |day: &f64| 10.0 * ((CLEAR_DAY - day) / (CLEAR_DAY - OVERCAST_DAY)).clamp(0.0, 1.0);
+    let cover = through_days(&Vec::from_iter(clearness.iter().map(tenths)));
+    let mut infrared = Vec::from_iter((0..HOURS).map(|hour| {
+        estimates::sky_infrared_w_m2(air.dry_bulb_c[hour], air.dew_point_c[hour], cover[hour])
+    }));
+    if let Some(wanted) = means.sky_infrared_w_m2 {
+        scale_months(&mut infrared, wanted);
+    }
+    infrared
+}
+
+fn scale_months(hours: &mut [f64], wanted_means: [f64; 12]) {
+    for (month, wanted) in wanted_means.into_iter().enumerate() {
+        let hours = &mut hours[YEAR.hours_of(month)];
+        let factor = wanted / mean(hours);
+        hours.iter_mut().for_each(|value| *value *= factor);
+    }
 }
 
 /// Speeds, and directions of which none prevails.
 fn wind(means: &MonthlyMeans, chance: &mut Chance) -> (Vec<f64>, Vec<f64>) {
     let strengths = chance.daily_quantiles(0.4).into_iter().map(|quantile| 0.4 + 1.2 * quantile);
     let mut speeds = through_days(&Vec::from_iter(strengths));
-    for (month, wanted) in means.wind_speed_m_s.unwrap_or([USUAL_WIND_M_S; 12]).iter().enumerate() {
-        let speeds = &mut speeds[YEAR.hours(month)];
-        let factor = wanted / mean(speeds);
-        speeds.iter_mut().for_each(|speed| *speed *= factor);
-    }
+    scale_months(&mut speeds, means.wind_speed_m_s.unwrap_or([USUAL_WIND_M_S; 12]));
     let veering = (0..HOURS).scan(0.0, |direction: &mut f64, _| {
         *direction = (*direction + 20.0 * chance.normal()).rem_euclid(360.0);
         Some(*direction)
@@ -116,7 +131,7 @@ fn through_days(days: &[f64]) -> Vec<f64> {
 fn through_months(months: &[f64; 12]) -> Vec<f64> {
     let at = |day: usize| {
         let month = YEAR.month_of(day);
-        let days = YEAR.days(month);
+        let days = YEAR.days_of(month);
         let past_middle = ((day - days.start) as f64 + 0.5) / days.len() as f64 - 0.5;
         let neighbour = months[(month + if past_middle < 0.0 { 11 } else { 1 }) % 12];
         months[month] + past_middle.abs() * (neighbour - months[month])

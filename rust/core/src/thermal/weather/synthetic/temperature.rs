@@ -19,7 +19,8 @@ pub struct Air {
 pub fn hourly(site: &Site, means: &MonthlyMeans, clearness: &[f64], chance: &mut Chance) -> Air {
     let spells = spells_k(means, chance);
     let shape: [f64; 24] = std::array::from_fn(|hour| {
-        let angle = (hour as f64 + sun::solar_lead_h(site)) * PI / 12.0;
+        // The angle is of the hour's end, and counts from one o'clock at night.
+        let angle = sun::mean_hour_angle(site, hour) + 11.5 * PI / 12.0;
         let harmonics = (1..).zip(DAILY_HARMONICS);
         harmonics
             .map(|(order, (size, phase))| size * (f64::from(order) * angle - phase).cos())
@@ -38,7 +39,7 @@ pub fn hourly(site: &Site, means: &MonthlyMeans, clearness: &[f64], chance: &mut
         dry_bulb_c =
             (0..HOURS).map(|hour| daily_means[hour] + swings[hour] * shape[hour % 24]).collect();
         for month in 0..12 {
-            let hours = &dry_bulb_c[YEAR.hours(month)];
+            let hours = &dry_bulb_c[YEAR.hours_of(month)];
             levels[month] += means.dry_bulb_c[month] - mean(hours);
             let found = mean(&Vec::from_iter(hours.chunks(24).map(range)));
             ranges[month] = (ranges[month] + means.daily_range_k[month] - found).max(0.0);
@@ -76,11 +77,11 @@ fn spells_k(means: &MonthlyMeans, chance: &mut Chance) -> Vec<f64> {
     for month in 0..12 {
         let wanted = means.day_to_day_k.map_or(usual_k, |months| months[month]);
         // The season's own drift is part of the deviation, and spells must fit in the daily range.
-        let drift = deviation(&seasons[YEAR.days(month)]);
+        let drift = deviation(&seasons[YEAR.days_of(month)]);
         let wanted =
             (wanted * wanted - drift * drift).max(0.0).sqrt().min(means.daily_range_k[month]);
-        let found = deviation(&Vec::from_iter(smoothed[YEAR.hours(month)].chunks(24).map(mean)));
-        spells[YEAR.days(month)].iter_mut().for_each(|spell| *spell *= wanted / found);
+        let found = deviation(&Vec::from_iter(smoothed[YEAR.hours_of(month)].chunks(24).map(mean)));
+        spells[YEAR.days_of(month)].iter_mut().for_each(|spell| *spell *= wanted / found);
     }
     spells
 }
