@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from office_reference import AIR_WH_M3K, occupied_hours, overheating_h, simulate, sunlight_w
 from pytest import approx
 from scipy.linalg import expm
 
 from bldopt.thermal import Office, Weather, read_weather
+from office_reference import AIR_WH_M3K, occupied_hours, overheating_h, simulate, sunlight_w
 
 ALWAYS = {
     "days": ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"],
@@ -132,14 +132,14 @@ def test_the_year_agrees_with_a_minute_by_minute_reference(copenhagen, controls)
         simulation = {"warm_up_days": 0, "steps_per_hour": steps}
         return Office(copenhagen, {**CONTROLS[controls], "simulation": simulation})
 
-    office = office_with(1)
+    office = office_with(None)
     x, zones = office.initial, office.details(office.initial)["zones"]
     years = np.array([simulate(copenhagen, zone, office.settings) for zone in zones])
     # Each of heating, cooling and the fans as primary energy, for three floors.
     expected = 3 * years[:, 1:].sum(axis=(0, 2)) * [1e-3, 1e-3, 2.5 / 3600]
     overheating = [overheating_h([20, *year[0]], occupied_hours(8760)) for year in years]
 
-    for steps, share in [(1, 0.003), (20, 0.0005)]:
+    for steps, share in [(None, 0.003), (20, 0.0005)]:
         office = office_with(steps)
         energy, measures = office.details(x)["energy_kwh"], office.measures(x)
         found = [energy["heating"], energy["cooling"], 2.5 * energy["fans"]]
@@ -172,7 +172,8 @@ def test_overheating_interpolates_the_hourly_temperatures(copenhagen):
 
 def test_an_ample_plant_is_an_unlimited_one(copenhagen):
     ample = {"occupied": {"heating_capacity_w_m2": 1000, "cooling_capacity_w_m2": 1000}}
-    limited, unlimited = Office(copenhagen, ample), Office(copenhagen)
+    limited = Office(copenhagen, ample)
+    unlimited = Office(copenhagen, {"simulation": {"steps_per_hour": 2}})
     x = unlimited.initial
     assert limited.evaluate(x) == approx(unlimited.evaluate(x), rel=1e-12)
 

@@ -58,6 +58,15 @@ pub fn read_schedule(record: &mut Value) -> Result<Schedule> {
     })
 }
 
+/// A plant that runs out of capacity does so part of the way through a step, so it gets shorter ones.
+pub fn read_simulation(record: &mut Value, controls: [&Controls; 2]) -> Result<Simulation> {
+    let capacities = controls.map(|it| [it.heating_capacity_w_m2, it.cooling_capacity_w_m2]);
+    if capacities.iter().flatten().flatten().any(|&capacity| capacity > 0.0) {
+        filled(record, "steps_per_hour", Value::Integer(2));
+    }
+    Simulation::read(record)
+}
+
 /// Refuses a pair of settings whose first is above its second.
 pub fn check_order((low_key, low): (&str, f64), (high_key, high): (&str, f64)) -> Result<()> {
     if low > high {

@@ -5,7 +5,7 @@ use super::constants::{
     Wall,
 };
 use super::operation::{
-    CONTROL_FIELDS, Hours, Simulation, check_order, read_controls, read_schedule,
+    CONTROL_FIELDS, Hours, Simulation, check_order, read_controls, read_schedule, read_simulation,
 };
 use super::price::{Secondary, expand};
 use super::price_list::{self, PriceList, secondary_of};
@@ -130,7 +130,8 @@ impl Settings {
         let services = within(all, "services", Services::read)?;
         let regulations = within(all, "regulations", Regulations::read)?;
         let physics = within(all, "physics", Physics::read)?;
-        let simulation = within(all, "simulation", Simulation::read)?;
+        let simulation =
+            within(all, "simulation", |record| read_simulation(record, [&empty, &occupied]))?;
         let domain = within(all, "domain", read_domain)?;
         let prices = within(all, "prices", |record| PriceList::read(record, is_printed))?;
         let (windows, has_thesis_windows) = read_windows(all)?;
