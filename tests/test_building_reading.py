@@ -46,6 +46,8 @@ def edited(old, new):
         (', outside = "ground"', "", 'surface "ground floor": say what is under this floor'),
         ("version = 1", "version = 2", "format version 2 is newer"),
         ("synthetic:copenhagen", r"C:\Users\a.epw", "write a path with / or in single quotes"),
+        ("rotation_deg = 0", "rotation_deg =\N{NO-BREAK SPACE}0", "has a no-break or wide space"),
+        ('"comfort" #', "\u201ccomfort\u201d #", "has curly quotes"),
         ("rotation_deg = 0", "deep = " + "[" * 5000, "line 7"),
     ],
     ids=lambda text: text[:20],
@@ -65,6 +67,7 @@ def test_heat_with_no_way_out_is_refused(load):
     ("old", "new", "message"),
     [
         ("heating_c = 18", "heating_c = 68", "set points are in Celsius"),
+        ("bypass_above_c = 23 }\nnight", "bypass = true }\nnight", "bypass never opens"),
         ("volume_m3 = 47", "volume_m3 = 470", "cannot enclose 470 m3"),
         ("volume_m3 = 47", "volume_m3 = 47\ncooling_capacity_w = 9", "has no effect without"),
         (

@@ -30,19 +30,29 @@ fn parse(text: &str) -> Result<Value> {
         refuse!("larger than the limit of {} MiB for TOML", MAX_TOML_BYTES >> 20);
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let mut document = toml::from_str(&text).map_err(|error| {
-        let message = error.message().trim();
-        let is_escape = message.contains("unicode value") || message.contains("escape");
-        let advice = if is_escape { "; write a path with / or in single quotes" } else { "" };
-        let cause = InputError::new(format!("is not valid TOML: {message}{advice}"));
-        let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
-            return cause;
-        };
-        let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
-        cause.within(format!("line {}, column {column}", before.matches('\n').count() + 1))
-    })?;
+    let mut document = toml::from_str(&text).map_err(|error| explained(&error, &text))?;
     dates_to_text(&mut document);
     Ok(document)
+}
+
+fn explained(error: &toml::de::Error, text: &str) -> InputError {
+    let message = error.message().trim();
+    let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
+        return InputError::new(format!("is not valid TOML: {message}"));
+    };
+    let start = before.rfind('\n').map_or(0, |end| end + 1);
+    let line = text[start..].lines().next().unwrap_or_default();
+    let advice = if message.contains("unicode value") || message.contains("escape") {
+        "; write a path with / or in single quotes"
+    } else if line.contains(['\u{a0}', '\u{202f}', '\u{3000}']) {
+        "; the line has a no-break or wide space, so type its spaces again"
+    } else if line.contains(['\u{201c}', '\u{201d}', '\u{2018}', '\u{2019}']) {
+        "; the line has curly quotes, where straight ones are needed"
+    } else {
+        ""
+    };
+    let (number, column) = (before.matches('\n').count() + 1, before[start..].chars().count() + 1);
+    InputError::new(format!("line {number}, column {column}: is not valid TOML: {message}{advice}"))
 }
 
 fn dates_to_text(value: &mut Value) {

@@ -34,6 +34,11 @@ pub fn read(
                 warn(format!("\"{capacity}\" has no effect without \"{set_point}\""));
             }
         }
+        let asks_for_bypass = record.get("ventilation").and_then(|it| it.flag("bypass"));
+        let follows_cooling = zone.bypass_above_c == Some(f64::INFINITY);
+        if asks_for_bypass == Some(true) && follows_cooling && record.get("cooling_c").is_none() {
+            warn("with no cooling, its bypass never opens; give \"bypass_above_c\"".into());
+        }
         Ok(zone)
     })
 }
