@@ -22,10 +22,21 @@ ROUNDS = 7
 YEARS_A_ROUND = 60
 
 
-def weather_path() -> Path:
-    if len(sys.argv) > 1:
-        return Path(sys.argv[1])
-    return next(Path(str(files("pyenergyplus"))).rglob("USA_CO_Golden*.epw"))
+def peers_weather(place: str) -> Path:
+    return next(Path(str(files("pyenergyplus"))).rglob(f"USA_*_{place}*.epw"))
+
+
+def in_other_climates() -> None:
+    for place in ("Chicago", "San.Francisco", "Phoenix", "Miami"):
+        for case in ("600", "900"):
+            building, path = thermal.load(f"example:bestest-{case}"), peers_weather(place)
+            own = thermal.simulate(building, thermal.read_weather(path))
+            peer = energyplus_peer.simulate(building.to_dict(), path.read_bytes())
+            print(
+                f"Case {case} in {place}, bldopt (EnergyPlus): "
+                f"heating {own.heating_kwh:.0f} ({peer.heating_kwh:.0f}), "
+                f"cooling {own.cooling_kwh:.0f} ({peer.cooling_kwh:.0f}) kWh"
+            )
 
 
 def beside_energyplus(path: Path) -> None:
@@ -121,8 +132,10 @@ def on_threads(weather: thermal.Weather) -> None:
 
 
 if __name__ == "__main__":
-    beside_energyplus(weather_path())
-    climate = thermal.read_weather(weather_path())
+    epw_path = Path(sys.argv[1]) if len(sys.argv) > 1 else peers_weather("Golden")
+    beside_energyplus(epw_path)
+    climate = thermal.read_weather(epw_path)
     by_zones(climate, "in a row", 50)
     by_zones(climate, "five to a floor", 5)
     on_threads(climate)
+    in_other_climates()
