@@ -4,6 +4,7 @@ mod air;
 mod films;
 mod layout;
 mod panel;
+mod partitions;
 mod run;
 mod stepper;
 mod sunlight;
