@@ -11,7 +11,7 @@ import numpy as np
 
 from bldopt.optimize.arrays import Mask, Matrix, Vector, largest
 from bldopt.thermal.decisions import models, steps
-from bldopt.thermal.decisions.designs import COUNT, Design, Evaluator
+from bldopt.thermal.decisions.designs import COUNT, FLOORS, Design, Evaluator, Pair
 from bldopt.thermal.decisions.models import Model, Plane
 from bldopt.thermal.decisions.steps import Quadratic, Step
 from bldopt.thermal.decisions.task import Rank, Task
@@ -48,15 +48,21 @@ class Leaf:
     def design(self) -> Design:
         return self.model.design
 
+    @property
+    def choices(self) -> tuple[float, Pair]:
+        return float(self.design.variables[FLOORS]), self.design.windows
+
 
 def if_feasible(leaf: Leaf | None) -> Leaf | None:
     return leaf if leaf and not leaf.rank.violation else None
 
 
 class Descent:
-    """`plane` stands in for overheating, and `insets` tighten the rows."""
+    """`plane`, if any, stands in for overheating. `insets` tighten the rows."""
 
-    def __init__(self, task: Task, start: Leaf, box: Box, plane: Plane, insets: Vector) -> None:
+    def __init__(
+        self, task: Task, start: Leaf, box: Box, plane: Plane | None, insets: Vector
+    ) -> None:
         self.task, self.box, self.plane, self.insets = task, box, plane, insets
         self.model, self.free = start.model, box.free
         self.multipliers, self.is_at_bound = start.multipliers, start.is_at_bound
@@ -64,9 +70,15 @@ class Descent:
         self.weights = np.zeros(insets.size)
         self.radius = _FIRST_RADIUS
 
-    def run(self, evaluator: Evaluator, tolerance: float, cutoff: Rank = _NO_CUTOFF) -> Leaf:
+    def run(
+        self,
+        evaluator: Evaluator,
+        tolerance: float,
+        cutoff: Rank = _NO_CUTOFF,
+        iterations: int = _MAX_ITERATIONS,
+    ) -> Leaf:
         """Ends early once it is plain that the cutoff will not be beaten."""
-        for _ in range(_MAX_ITERATIONS if self.free.any() else 0):
+        for _ in range(iterations if self.free.any() else 0):
             objective, shortfalls = self._standing(self.model)
             if not (shortfalls.any() or self.task.objective.any()):
                 break
@@ -88,7 +100,7 @@ class Descent:
 
     def quadratic(self) -> Quadratic:
         task, free = self.task, self.free
-        quantities, slopes = self.plane.over(self.model)
+        quantities, slopes = self._seen(self.model)
         rows, gradient = task.rows @ slopes[:, free], task.objective @ slopes[:, free]
         weights = (not self.restores) * task.objective - self.multipliers @ task.rows
         held = np.vstack([rows[self.multipliers > 0], np.eye(free.sum())[self.is_at_bound[free]]])
@@ -122,6 +134,9 @@ class Descent:
         is_usable = corrected and largest(corrected.move - step.move) < largest(step.move)
         return step._replace(move=corrected.move) if corrected and is_usable else step
 
+    def _seen(self, model: Model) -> tuple[Vector, Matrix]:
+        return self.plane.over(model) if self.plane else (model.design.quantities, model.slopes)
+
     def _curvatures(self) -> Matrix:
         assert self.model.curvature
         return self.model.curvature.matrices[:, self.free][:, :, self.free]
@@ -140,7 +155,7 @@ class Descent:
         return True
 
     def _standing(self, model: Model) -> tuple[float, Vector]:
-        quantities, _ = self.plane.over(model)
+        quantities, _ = self._seen(model)
         margins = self.task.margins(quantities) - self.insets
         return float(self.task.objective @ quantities), self.task.shortfalls(margins)
 
@@ -152,7 +167,7 @@ class Descent:
         self.is_at_bound[self.free] = is_pressed & (np.minimum(-least, most) < self.radius)
         if step.restores:
             return -step.change
-        slope = largest(self.task.objective @ self.model.slopes)
+        slope = largest(self.task.objective @ self._seen(self.model)[1])
         needed = 1.5 * step.multipliers + (0.05 * slope or 1.0)
         self.weights = np.maximum(needed, (needed + self.weights) / 2)
         return float(self.weights @ (shortfalls * self._is_movable) - step.change)

@@ -46,7 +46,7 @@ class Model:
     design: Design
     free: Mask
     slopes: Matrix
-    """A row for each quantity; 0 for overheating, and along variables that are not free."""
+    """A row for each quantity; 0 along variables that are not free."""
     curvature: Curvature | None = None
 
 
@@ -72,7 +72,6 @@ def measure(evaluator: Evaluator, variables: Vector, windows: Pair, free: Mask) 
     values = evaluator.many(probes, windows)
     slopes = np.zeros((len(NAMES), COUNT))
     slopes[:, free] = (values[1:] - values[0]).T / steps[free]
-    slopes[OVERHEATING] = 0
     return Model(Design(values[0], windows), free, slopes)
 
 

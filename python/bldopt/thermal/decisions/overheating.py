@@ -4,22 +4,33 @@ Planes through wide differences lead to the right place. The planes' limits are 
 out until the design stands at the very edge of the last step that meets the true ones.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from bldopt.optimize.arrays import Vector, largest
 from bldopt.thermal.decisions import models
 from bldopt.thermal.decisions.descent import Box, Descent, Leaf
-from bldopt.thermal.decisions.designs import COUNT, OVERHEATING, Evaluator
+from bldopt.thermal.decisions.designs import COUNT, FLOORS, OVERHEATING, Evaluator
 from bldopt.thermal.decisions.task import Rank, Task
 
 _TOLERANCE = 1e-10
 _ROUGH_TOLERANCE = 1e-7
 _MAX_PLANES = 12
 _SETTLED = 0.04
+_SETTLING_STEPS = 20
+# The variables before the insulation.
+_SHAPE = slice(4)
 
 
-def descend(evaluator: Evaluator, task: Task, start: Leaf, box: Box, cutoff: Rank) -> Leaf:
-    """The best design near the start, which must have slopes along the box's free variables."""
+def descend(
+    evaluator: Evaluator, task: Task, start: Leaf, box: Box, cutoff: Rank, known: Sequence[Leaf]
+) -> Leaf:
+    """The best design near the start, which must have slopes along the box's free variables.
+
+    It ends early if it will not beat the cutoff, or on coming to where a `known` descent ended.
+    """
     is_rough = task.hours > 0
     margins = task.margins(start.design.quantities)[is_rough]
     is_far = (margins > 3 * task.hours[is_rough]).all() and not task.objective[OVERHEATING].any()
@@ -29,12 +40,11 @@ def descend(evaluator: Evaluator, task: Task, start: Leaf, box: Box, cutoff: Ran
         missed = task.shortfalls(task.margins(leaf.design.quantities))[is_rough]
         if not missed.any() or not box.free.any() or cutoff.beats(_without(missed, leaf.rank)):
             return leaf
-    best, last = _follow_planes(evaluator, task, start, box)
-    if not last.restores and not cutoff.violation:
-        margins = task.margins(last.design.quantities)
-        hope = last.multipliers @ (np.maximum(margins, 0) + 3 * task.hours)
-        if last.rank.objective - hope > cutoff.objective:
-            return best
+    best, last = _follow_planes(evaluator, task, start, box, cutoff, known)
+    if end := _known_end(last, known):
+        return min(end, best, key=lambda leaf: leaf.rank)
+    if _is_hopeless(task, last, cutoff):
+        return best
     return min(best, seek_edge(evaluator, task, last, box, 1.0, 7), key=lambda leaf: leaf.rank)
 
 
@@ -66,7 +76,18 @@ def seek_edge(
     return best
 
 
-def _follow_planes(evaluator: Evaluator, task: Task, start: Leaf, box: Box) -> tuple[Leaf, Leaf]:
+def settle(evaluator: Evaluator, task: Task, start: Leaf, box: Box) -> Leaf:
+    """The last fraction of an hour, by the true slopes on the step where the design stands."""
+    descent = Descent(task, start, _around(start, box, np.full(COUNT, 0.1)), None, 0 * task.hours)
+    descent.radius = _SETTLED
+    leaf = descent.run(evaluator, _ROUGH_TOLERANCE / 10, iterations=_SETTLING_STEPS)
+    # The planes' multipliers stay, since they tell what a whole hour costs.
+    return replace(start, model=leaf.model, rank=leaf.rank) if leaf.rank < start.rank else start
+
+
+def _follow_planes(
+    evaluator: Evaluator, task: Task, start: Leaf, box: Box, cutoff: Rank, known: Sequence[Leaf]
+) -> tuple[Leaf, Leaf]:
     """The best leaf and the last. A variable's reach is halved each time it turns back."""
     leaves, last_move, reach = [start], np.zeros(COUNT), np.full(COUNT, 0.8)
     for _ in range(_MAX_PLANES):
@@ -75,13 +96,37 @@ def _follow_planes(evaluator: Evaluator, task: Task, start: Leaf, box: Box) -> t
         if not plane.slopes.any(axis=1).all():
             plane = models.fit_plane(evaluator, leaf.design, box.free, width=4)
         descent = Descent(task, leaf, _around(leaf, box, reach), plane, 0 * task.hours)
-        leaves.append(descent.run(evaluator, _ROUGH_TOLERANCE))
+        leaves.append(descent.run(evaluator, 100 * _ROUGH_TOLERANCE))
         move = models.logs(leaves[-1].design.variables) - models.logs(leaf.design.variables)
         if largest(move) < _SETTLED or not (leaves[-1].rank.violation or task.objective.any()):
+            break
+        is_held = largest(move / reach) > 0.99
+        if _known_end(leaves[-1], known) or (
+            not is_held and _is_hopeless(task, leaves[-1], cutoff)
+        ):
             break
         reach = np.where(move * last_move < 0, np.maximum(np.abs(move) / 2, reach / 8), reach)
         last_move = move
     return min(reversed(leaves), key=lambda leaf: leaf.rank), leaves[-1]
+
+
+def _is_hopeless(task: Task, leaf: Leaf, cutoff: Rank) -> bool:
+    """Even if three more hours were allowed."""
+    if leaf.restores or cutoff.violation:
+        return False
+    margins = task.margins(leaf.design.quantities)
+    hope = leaf.multipliers @ (np.maximum(margins, 0) + 3 * task.hours)
+    return bool(leaf.rank.objective - hope > cutoff.objective)
+
+
+def _known_end(leaf: Leaf, known: Sequence[Leaf]) -> Leaf | None:
+    """One of nearly the same shape. Insulation does not count: it hardly moves the hours."""
+    for other in known:
+        apart = models.logs(leaf.design.variables) - models.logs(other.design.variables)
+        is_alike = leaf.design.windows == other.design.windows and not apart[FLOORS]
+        if is_alike and not other.rank.violation and largest(apart[_SHAPE]) < _SETTLED:
+            return other
+    return None
 
 
 def _around(leaf: Leaf, box: Box, reach: Vector) -> Box:

@@ -78,37 +78,44 @@ def continuous_prices(study: Study, task: Task, leaf: Leaf) -> dict[Requirement,
 
 def discrete_prices(study: Study, leaf: Leaf) -> Iterator[tuple[Requirement, Price]]:
     """Of the requirements on floors and windows that bind, each found by searching again."""
-    here = study.objective.value(leaf.design.quantities)
-
-    def best_with(others: list[Requirement]) -> Design | None:
-        found = if_feasible(study.search(others, study.goal).near([leaf]))
-        return found.design if found else None
-
     for requirement in study.requirements:
-        if not is_discrete(study, requirement):
-            continue
-        others, admitted = (
-            without(study.requirements, requirement),
-            study.scope.admitted(requirement),
-        )
-        rates: list[float | None] = [None, None]
-        if isinstance(requirement, Limit) and admitted is None:
-            if study.margin(requirement, leaf.design) >= 1:
-                continue
-            for index, floors in enumerate((requirement.limit + 1, requirement.limit - 1)):
-                design = best_with([*others, replace(requirement, limit=floors)])
-                rates[index] = design and _change(study, design, here)
-        elif admitted is not None and admitted.all():
-            continue
-        freed = best_with(others) or leaf.design
-        gains = study.objective.sign * _change(study, freed, here) < 0
-        if gains or admitted is None:
-            yield requirement, Price(rates[0], rates[1], freed if gains else leaf.design)
+        others = without(study.requirements, requirement)
+        if (admitted := study.scope.admitted(requirement)) is not None:
+            freed = leaf if admitted.all() else _best_near(study, others, leaf)
+            if freed and _gains(study, freed, leaf):
+                yield requirement, Price(None, None, freed.design)
+        elif isinstance(requirement, Limit) and is_discrete(study, requirement):
+            if study.margin(requirement, leaf.design) < 1:
+                yield requirement, _floors_price(study, requirement, others, leaf)
 
 
-def _change(study: Study, design: Design, here: float) -> float:
-    change = study.objective.value(design.quantities) - here
-    return change if abs(change) > 1e-8 * study.scope.size_of(study.objective.form) else 0.0
+def _floors_price(study: Study, limit: Limit, others: list[Requirement], leaf: Leaf) -> Price:
+    """For a floor more and a floor fewer. If either gains, the search goes on with no limit."""
+    moved = [
+        _best_near(study, [*others, replace(limit, limit=limit.limit + step)], leaf)
+        for step in (1, -1)
+    ]
+    raised, lowered = (each and _change(study, each, leaf) for each in moved)
+    better = [each for each in moved if each and _gains(study, each, leaf)]
+    freed = if_feasible(study.search(others, study.goal).near(better))
+    return Price(raised, lowered, (freed or leaf).design)
+
+
+def _best_near(study: Study, requirements: list[Requirement], leaf: Leaf) -> Leaf | None:
+    return if_feasible(study.search(requirements, study.goal).near([leaf]))
+
+
+def _change(study: Study, found: Leaf, leaf: Leaf) -> float:
+    """With the same floors and windows it is the same optimum, whatever the last digits say."""
+    if found.choices == leaf.choices:
+        return 0.0
+    value = study.objective.value
+    return value(found.design.quantities) - value(leaf.design.quantities)
+
+
+def _gains(study: Study, found: Leaf, leaf: Leaf) -> bool:
+    resolution = 1e-8 * study.scope.size_of(study.objective.form)
+    return study.objective.sign * _change(study, found, leaf) < -resolution
 
 
 def _bounds(task: Task) -> Iterator[Limit]:

@@ -11,7 +11,7 @@ from bldopt.thermal.decisions import conflicts, front, prices, records, thesis
 from bldopt.thermal.decisions.conflicts import Relaxation
 from bldopt.thermal.decisions.decision import Decision, Json
 from bldopt.thermal.decisions.descent import Leaf, if_feasible
-from bldopt.thermal.decisions.designs import COUNT, Design, Evaluator, OutOfEvaluationsError
+from bldopt.thermal.decisions.designs import Design, Evaluator, OutOfEvaluationsError
 from bldopt.thermal.decisions.prices import Price
 from bldopt.thermal.decisions.problem import Problem, read_pareto, read_search
 from bldopt.thermal.decisions.requirements import Requirement
@@ -58,7 +58,7 @@ def decide(
     if measures and method != "auto":
         raise InputError(f"the method {method} traces no front; use auto, or leave out pareto")
     threads = None if threads is None else as_whole_number(threads, "threads", 1)
-    budget = options.get("max_evals", np.inf if method == "auto" else thesis.EVALUATIONS)
+    budget = options.get("max_evals", np.inf)
     if not isinstance(weather, Weather):
         if weather is None and problem.weather is None:
             raise InputError("the problem names no weather; pass an EPW file or synthetic:NAME")
@@ -150,13 +150,11 @@ class _Run:
             self.answer = self.relaxations[0].design
 
     def follow_thesis(self) -> None:
-        study = self.study
-        if study.evaluator.budget - study.evaluator.count < 2:
-            raise OutOfEvaluationsError
-        vector, quantities, self.status = thesis.blended_optimum(study)
-        self.blended = records.blend(study, quantities, vector)
-        variables, windows = thesis.rounded(self.task, vector)
-        self.answer = Design(np.concatenate([variables, quantities[COUNT:]]), windows)
+        blend = thesis.blended_optimum(self.study, self.task)
+        self.blended = records.blend(self.study, blend.quantities, blend.vector)
+        self.answer = thesis.rounded(self.task, blend)
+        _, quantities, self.status = thesis.real_optimum(self.study, self.task, self.answer)
+        self.answer = self.answer._replace(quantities=quantities)
 
     def _best_so_far(self) -> Design:
         study, seen = self.study, self.study.evaluator.buildable()

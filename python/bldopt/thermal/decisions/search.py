@@ -102,7 +102,7 @@ class Search:
         return int(first), int(second)
 
     def _climb(self, leaf: Leaf, sure_tries: int) -> None:
-        tried = {_choices(leaf)}
+        tried = {leaf.choices}
         while True:
             if self.best is None or leaf.rank.beats(self.best.rank):
                 self.best = leaf
@@ -117,7 +117,7 @@ class Search:
 
     def _moves(self, leaf: Leaf, tried: set[tuple[float, Pair]], sure_tries: int) -> Iterator[Leaf]:
         yield from self._window_moves(leaf, leaf.rank, tried, sure_tries)
-        floors, pair = _choices(leaf)
+        floors, pair = leaf.choices
         neighbours = []
         for other in (floors - 1, floors + 1):
             is_allowed = self.task.lower[FLOORS] <= other <= self.task.upper[FLOORS]
@@ -131,7 +131,7 @@ class Search:
     def _window_moves(
         self, leaf: Leaf, to_beat: Rank, tried: set[tuple[float, Pair]], sure_tries: int
     ) -> Iterator[Leaf]:
-        floors, _ = _choices(leaf)
+        floors, _ = leaf.choices
         listed = windows.shortlist(self.evaluator, self.task, leaf, self._box(floors), _SHORTLIST)
         untried = [(rank, pair) for rank, pair in listed if (floors, pair) not in tried]
         for count, (foretold, pair) in enumerate(untried):
@@ -158,22 +158,20 @@ class Search:
             start = replace(start, multipliers=near.multipliers, is_at_bound=near.is_at_bound)
         if not np.isfinite(model.slopes).all():
             return start
-        return overheating.descend(self.evaluator, self.task, start, box, cutoff)
+        return overheating.descend(self.evaluator, self.task, start, box, cutoff, self._climbed)
 
     def _polish(self) -> None:
         """Planes of several widths lean differently, and so find different edges of a step."""
-        for width in (0.5, 2.0, 1.0):
-            best = self.best
-            if best and best.multipliers @ self.task.hours > 0:
-                box = self._box(best.design.variables[FLOORS])
-                self.best = overheating.seek_edge(self.evaluator, self.task, best, box, width, 10)
-
-
-def _choices(leaf: Leaf) -> tuple[float, Pair]:
-    return float(leaf.design.variables[FLOORS]), leaf.design.windows
+        best = self.best
+        if best is None or not best.multipliers @ self.task.hours > 0:
+            return
+        box = self._box(best.design.variables[FLOORS])
+        for width in (0.5, 2.0):
+            best = overheating.seek_edge(self.evaluator, self.task, best, box, width, 10)
+        self.best = overheating.settle(self.evaluator, self.task, best, box)
 
 
 def _is_alike(leaf: Leaf, other: Leaf) -> bool:
     is_level = not (leaf.rank.beats(other.rank) or other.rank.beats(leaf.rank))
     is_near = models.distance(leaf.design, other.design) < _SAME_PLACE
-    return _choices(leaf) == _choices(other) and (is_level or is_near)
+    return leaf.choices == other.choices and (is_level or is_near)
