@@ -10,7 +10,7 @@ from bldopt import thermal
 from bldopt.cli import decide_summary
 from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
 from bldopt.cli.outputs import check_files
-from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, say, tell
+from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, show_written, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
 from bldopt.files import write_atomically
 from bldopt.thermal.decisions import wording
@@ -87,8 +87,8 @@ def decide(
         from bldopt.report import write
 
         write(decision, report)
-    if (output or report) and not (as_json or quiet):
-        say(f"Wrote {', '.join(str(path) for path in (output, report) if path)}")
+    if not (as_json or quiet):
+        show_written(output, report)
     for warning in decision.warnings:
         tell(f"warning: {source}: {warning}")
     if not decision.feasible:

@@ -14,6 +14,8 @@ from bldopt.thermal.decisions.study import Study, without
 
 # A miss below this share of a requirement's size is a descent's rounding.
 _NEGLIGIBLE = 1e-6
+# One below this is often no more than a descent that stopped at a step of the overheating hours.
+_DOUBTFUL = 1e-3
 # A relaxed limit is eased further, by these shares of its size and these hours of overheating,
 # until a search from the problem's own start finds a design.
 _ROOMS = ((1e-5, 0), (1e-3, 1), (1e-2, 3), (5e-2, 8))
@@ -31,16 +33,16 @@ class Relaxation(NamedTuple):
     """The sum of the changes, each as a share of its requirement's size."""
 
 
-def broken(study: Study, design: Design) -> list[Requirement]:
+def _broken(study: Study, design: Design, negligible: float = _NEGLIGIBLE) -> list[Requirement]:
     """The worst first."""
     misses = {each: study.miss(each, design, study.requirements) for each in study.requirements}
-    least = min(_NEGLIGIBLE, max(misses.values(), default=0) / 2)
+    least = min(negligible, max(misses.values(), default=0) / 2)
     return sorted((each for each in misses if misses[each] > least), key=lambda each: -misses[each])
 
 
 def irreducible_sets(study: Study, nearest: Design) -> Iterator[list[Requirement]]:
     """Enough sets to account for all that `nearest`, the design of least violation, breaks."""
-    remaining, suspects = list(study.requirements), broken(study, nearest)
+    remaining, suspects = list(study.requirements), _broken(study, nearest)
     while suspects:
         conflict = _irreducible(study, remaining, suspects[0], nearest)
         if not conflict:
@@ -79,7 +81,27 @@ def _witness(study: Study, requirements: Sequence[Requirement], nearest: Design)
     return leaf.design if leaf else None
 
 
-def relax(study: Study, design: Design, moved: Sequence[Requirement]) -> Relaxation | None:
+def relaxations(
+    study: Study, conflicts: Sequence[Sequence[Requirement]], nearest: Design
+) -> Iterator[Relaxation]:
+    """Of each requirement that can resolve all the conflicts alone, then of several together."""
+    singles = []
+    for each in study.requirements:
+        is_in_all = conflicts and all(each in conflict for conflict in conflicts)
+        if is_in_all and (alone := _relax_alone(study, each, nearest)):
+            singles.append(each)
+            yield alone
+    for moved in dict.fromkeys(
+        tuple(_broken(study, nearest, share)) for share in (_DOUBTFUL, _NEGLIGIBLE)
+    ):
+        if len(moved) == 1 and moved[0] in singles:
+            return
+        if joint := _relax(study, nearest, moved):
+            yield joint
+            return
+
+
+def _relax(study: Study, design: Design, moved: Sequence[Requirement]) -> Relaxation | None:
     """Moves those limits to the design's values, rounded outward to a few figures."""
     total = sum(study.miss(each, design, study.requirements) for each in moved)
     for share, hours in _ROOMS:
@@ -100,12 +122,12 @@ def optimised(study: Study, relaxation: Relaxation) -> Relaxation:
     return relaxation._replace(design=fresh) if fresh else relaxation
 
 
-def relax_alone(study: Study, requirement: Requirement, nearest: Design) -> Relaxation | None:
+def _relax_alone(study: Study, requirement: Requirement, nearest: Design) -> Relaxation | None:
     """The least change of this one that resolves everything, if any does."""
     others = without(study.requirements, requirement)
     witness = _witness(study, others, nearest)
     if witness is None or not isinstance(requirement, Limit):
-        return witness and relax(study, witness, [requirement])
+        return witness and _relax(study, witness, [requirement])
     leaves: list[Leaf | None] = []
     for sign, end, side in zip((-1, 1), requirement.interval, ("<=", ">="), strict=True):
         if np.isfinite(end):
@@ -115,8 +137,9 @@ def relax_alone(study: Study, requirement: Requirement, nearest: Design) -> Rela
             search = study.search(kept, sign * requirement.form.weights)
             leaves.append(if_feasible(search.everywhere([witness, nearest])))
     designs = [witness, *(leaf.design for leaf in leaves if leaf)]
+    designs += [nearest] * study.meets(others, nearest)
     best = min(designs, key=lambda design: study.miss(requirement, design, study.requirements))
-    return relax(study, best, [requirement])
+    return _relax(study, best, [requirement])
 
 
 def _eased(

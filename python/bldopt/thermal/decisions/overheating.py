@@ -112,7 +112,10 @@ def _follow_planes(
 
 def _is_hopeless(task: Task, leaf: Leaf, cutoff: Rank) -> bool:
     """Even if three more hours were allowed."""
-    if leaf.restores or cutoff.violation:
+    if leaf.restores:
+        hope = 3 * task.hours.sum()
+        return bool(leaf.rank.violation - hope > cutoff.violation)
+    if cutoff.violation:
         return False
     margins = task.margins(leaf.design.quantities)
     hope = leaf.multipliers @ (np.maximum(margins, 0) + 3 * task.hours)
@@ -124,7 +127,7 @@ def _known_end(leaf: Leaf, known: Sequence[Leaf]) -> Leaf | None:
     for other in known:
         apart = models.logs(leaf.design.variables) - models.logs(other.design.variables)
         is_alike = leaf.design.windows == other.design.windows and not apart[FLOORS]
-        if is_alike and not other.rank.violation and largest(apart[_SHAPE]) < _SETTLED:
+        if is_alike and other.restores == leaf.restores and largest(apart[_SHAPE]) < _SETTLED:
             return other
     return None
 

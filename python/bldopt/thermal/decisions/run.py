@@ -1,5 +1,7 @@
 """`decide`: the search, then the front and the prices, or else the conflicts."""
 
+import re
+from bisect import insort
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -21,6 +23,8 @@ from bldopt.thermal.office import SETTING_KEYS, VARIABLES, Office
 from bldopt.thermal.weather import Weather, read_weather
 
 FRONT_POINTS = 25
+# Relaxed limits are rounded outward, which lets a design draw back a little from the end.
+_NEAR_END = 0.8
 
 
 def decide(
@@ -84,6 +88,9 @@ def decide(
         run.status = "out_of_evaluations"
     except KeyboardInterrupt:
         run.status = "interrupted"
+    except InputError as error:
+        # A price may turn negative at some design, whose place in a batch tells the user nothing.
+        raise problem._placed(InputError(re.sub(r"^design \d+: ", "", str(error)))) from None
     evaluator.budget, evaluator.callback = budget, None
     return run.decision(problem.title, method)
 
@@ -136,15 +143,9 @@ class _Run:
         study = self.study
         self.answer = nearest
         self.conflicts.extend(conflicts.irreducible_sets(study, nearest))
-        moved = conflicts.broken(study, nearest)
-        for each in study.requirements:
-            is_in_all = self.conflicts and all(each in conflict for conflict in self.conflicts)
-            if is_in_all and (alone := conflicts.relax_alone(study, each, nearest)):
-                self.relaxations.append(alone)
-        is_known = any(list(each.changes) == moved for each in self.relaxations)
-        if not is_known and (joint := conflicts.relax(study, nearest, moved)):
-            self.relaxations.append(joint)
-        self.relaxations.sort(key=lambda each: each.total)
+        for relaxation in conflicts.relaxations(study, self.conflicts, nearest):
+            insort(self.relaxations, relaxation, key=lambda each: each.total)
+            self.answer = self.relaxations[0].design
         for index, relaxation in enumerate(self.relaxations):
             self.relaxations[index] = conflicts.optimised(study, relaxation)
             self.answer = self.relaxations[0].design
@@ -215,8 +216,8 @@ class _Run:
             warnings=self._warnings(runaway, points),
         )
 
-    def _runaway(self, design: Design) -> list[str]:
-        is_at_end = self.task.is_open & (design.variables >= self.task.upper * (1 - 1e-3))
+    def _runaway(self, design: Design, share: float = 0.999) -> list[str]:
+        is_at_end = self.task.is_open & (design.variables >= share * self.task.upper)
         return [VARIABLES[index] for index in np.flatnonzero(is_at_end)]
 
     def _warnings(self, runaway: list[str], points: list[Design]) -> list[str]:
@@ -234,6 +235,11 @@ class _Run:
             warnings.append(
                 f"the front runs away: it goes on past {limits(far)}, where the search ends; add a "
                 f'requirement such as "{far[0]} <= ..."'
+            )
+        if self.relaxations and (far := self._runaway(self.relaxations[0].design, _NEAR_END)):
+            warnings.append(
+                f"the least relaxation needs a design near {limits(far)}, where the search ends; "
+                f'for a more sensible one add a requirement such as "{far[0]} <= ..."'
             )
         if self.status == "out_of_evaluations":
             warnings.append("the evaluations ran out: the result is what had been found by then")

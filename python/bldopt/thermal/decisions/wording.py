@@ -101,7 +101,7 @@ def if_dropped(decision: Decision, requirement: Json) -> str:
 def conflict(requirements: list[Json]) -> str:
     names = [f"{each['statement']} (no. {each['number']})" for each in requirements]
     if len(names) == 1:
-        return f"{names[0]} is met by no design within the office's bounds"
+        return f"{names[0]} is met by no design in the range searched"
     return f"{', '.join(names[:-1])} and {names[-1]} cannot hold together"
 
 
