@@ -20,6 +20,8 @@ _MAX_ITERATIONS = 60
 _FIRST_RADIUS = 1.5
 # Curvature measured further away than this, in logarithms, is measured again.
 _STALE = 0.7
+# A violation that falls by less than this share in a step will not be mended.
+_LEAST_MENDED_SHARE = 1e-5
 _NO_CUTOFF = Rank(np.inf, np.inf)
 
 
@@ -87,7 +89,9 @@ class Descent:
             if step is None:
                 break
             gain = self._adopt(step, shortfalls)
-            is_small = gain < tolerance * (shortfalls.sum() if step.restores else 1)
+            is_small = gain < (
+                _LEAST_MENDED_SHARE * shortfalls.sum() if step.restores else tolerance
+            )
             if is_small and (step.restores or not shortfalls[self._is_movable].any()):
                 break
             if self._is_hopeless(step, objective, shortfalls, cutoff):

@@ -84,9 +84,9 @@ def discrete_prices(study: Study, leaf: Leaf) -> Iterator[tuple[Requirement, Pri
             freed = leaf if admitted.all() else _best_near(study, others, leaf)
             if freed and _gains(study, freed, leaf):
                 yield requirement, Price(None, None, freed.design)
-        elif isinstance(requirement, Limit) and is_discrete(study, requirement):
-            if study.margin(requirement, leaf.design) < 1:
-                yield requirement, _floors_price(study, requirement, others, leaf)
+        elif is_discrete(study, requirement) and study.margin(requirement, leaf.design) < 1:
+            assert isinstance(requirement, Limit)
+            yield requirement, _floors_price(study, requirement, others, leaf)
 
 
 def _floors_price(study: Study, limit: Limit, others: list[Requirement], leaf: Leaf) -> Price:
@@ -95,7 +95,7 @@ def _floors_price(study: Study, limit: Limit, others: list[Requirement], leaf: L
         _best_near(study, [*others, replace(limit, limit=limit.limit + step)], leaf)
         for step in (1, -1)
     ]
-    raised, lowered = (each and _change(study, each, leaf) for each in moved)
+    raised, lowered = (_change(study, each, leaf) if each else None for each in moved)
     better = [each for each in moved if each and _gains(study, each, leaf)]
     freed = if_feasible(study.search(others, study.goal).near(better))
     return Price(raised, lowered, (freed or leaf).design)

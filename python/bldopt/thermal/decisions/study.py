@@ -89,10 +89,7 @@ def prepare(
     for each in requirements:
         if not isinstance(each, Limit):
             each.admits(office.windows)
-    try:
-        vector = _start_vector(office, start)
-    except InputError as error:
-        raise InputError(f'"start": {error}') from None
+    vector = _start_vector(office, start)
     vectors = np.array([office.initial, vector] if start else [vector])
     try:
         usual, initial = evaluator.blended(vectors)[[0, -1]]
@@ -104,18 +101,26 @@ def prepare(
 
 
 def _start_vector(office: Office, start: Mapping[str, Any]) -> Vector:
-    named = dict(start)
+    named = {}
     for key, value in start.items():
-        if key not in VARIABLES:
-            named[key] = office.windows[find_window(str(value).strip(), office.windows)]
-            continue
-        lower, upper = office.bounds[VARIABLES.index(key)]
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            raise InputError(f'"{key}" must be a number, not {value!r:.80}')
-        most = min(upper, _LARGEST_START)
-        if not lower <= value <= most:
-            raise InputError(f'"{key}" must be from {lower:g} to {most:g}, not {value!r:.80}')
+        try:
+            named[key] = _start_value(office, key, value)
+        except InputError as error:
+            raise InputError(f'"start": "{key}": {error}') from None
     return office.design(**named)
+
+
+def _start_value(office: Office, key: str, value: object) -> float | str:
+    if key not in VARIABLES:
+        return office.windows[find_window(str(value).strip(), office.windows)]
+    try:
+        number = float(str(value))
+    except ValueError:
+        raise InputError(f"must be a number, not {value!r:.80}") from None
+    lower, upper = np.minimum(office.bounds[VARIABLES.index(key)], [np.inf, _LARGEST_START])
+    if not lower <= number <= upper:
+        raise InputError(f"must be from {lower:g} to {upper:g}, not {value!r:.80}")
+    return number
 
 
 def _sizes(office: Office, usual: Vector) -> Vector:
