@@ -46,11 +46,11 @@ const ARC_COSINE: [f64; 8] = [
 const FLATNESS: [f64; 8] = [
     37.919_434,
     584.885_25,
-    1742.203_6,
-    -1701.253_6,
-    2883.124_1,
-    -3319.983_4,
-    1981.499,
+    1_742.203_6,
+    -1_701.253_6,
+    2_883.124_1,
+    -3_319.983_4,
+    1_981.499,
     -456.872_79,
 ];
 /// The cosine of 85 degrees. Dividing by less would blow up the light of a low sun.

@@ -106,8 +106,8 @@ impl Days {
         let (from, to) = (self.midnight, self.orbit.sun());
         self.midnight = to;
         let mut rows = [[0.0; 24]; 4];
-        for hour in 0..24 {
-            let [elapsed, sin, cos] = [0, 1, 2].map(|row| self.times[row][hour]);
+        for (hour, &elapsed) in self.times[0].iter().enumerate() {
+            let [sin, cos] = [1, 2].map(|row| self.times[row][hour]);
             let [along, ahead, polar, strength] =
                 [0, 1, 2, 3].map(|i| from[i] + elapsed * (to[i] - from[i]));
             // A chord is a little short; one Newton step restores the length.

@@ -157,12 +157,12 @@ fn mean_cubed<S: Simd>(sum_c: Lanes<S>) -> Lanes<S> {
 }
 
 /// The cube root and the fourth root. The first is one step of Halley's method, which is within
-/// 0.03% from 0.01 to 200.
+/// 0.001% from 0.01 to 200.
 #[inline(always)]
 fn roots<S: Simd>(value: Lanes<S>) -> [Lanes<S>; 2] {
     let square_root = value.sqrt();
     let fourth_root = square_root.sqrt();
-    let guess = fourth_root.mul_add(0.67, 0.3 * square_root);
+    let guess = fourth_root.mul_add(0.903, square_root.mul_add(0.189, -0.093));
     let cube = guess.squared() * guess;
     [guess * value.mul_add(2.0, cube) / cube.mul_add(2.0, value), fourth_root]
 }
@@ -215,7 +215,7 @@ mod tests {
         for step in 0..=1000 {
             let value = 0.01 * 2e4_f64.powf(f64::from(step) / 1000.0);
             let root = roots(Lanes::splat(pulp::Scalar::new(), value))[0].lane(0);
-            assert!((root / value.cbrt() - 1.0).abs() < 3e-4, "{value}");
+            assert!((root / value.cbrt() - 1.0).abs() < 1e-5, "{value}");
         }
     }
 }
