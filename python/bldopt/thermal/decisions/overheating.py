@@ -12,7 +12,7 @@ import numpy as np
 from bldopt.optimize.arrays import Vector, largest
 from bldopt.thermal.decisions import models
 from bldopt.thermal.decisions.descent import Box, Descent, Leaf
-from bldopt.thermal.decisions.designs import COUNT, FLOORS, OVERHEATING, Evaluator
+from bldopt.thermal.decisions.designs import COUNT, OVERHEATING, Evaluator
 from bldopt.thermal.decisions.task import Rank, Task
 
 _TOLERANCE = 1e-10
@@ -20,8 +20,8 @@ _ROUGH_TOLERANCE = 1e-7
 _MAX_PLANES = 12
 _SETTLED = 0.04
 _SETTLING_STEPS = 20
-# The variables before the insulation.
-_SHAPE = slice(4)
+# Ends within these logarithms are one. The optimum is flattest along the insulation.
+_SAME_END = np.array([0.04, 0, 0.04, 0.04, 0.35, 0.1, 0.35])
 
 
 def descend(
@@ -123,11 +123,10 @@ def _is_hopeless(task: Task, leaf: Leaf, cutoff: Rank) -> bool:
 
 
 def _known_end(leaf: Leaf, known: Sequence[Leaf]) -> Leaf | None:
-    """One of nearly the same shape. Insulation does not count: it hardly moves the hours."""
     for other in known:
         apart = models.logs(leaf.design.variables) - models.logs(other.design.variables)
-        is_alike = leaf.design.windows == other.design.windows and not apart[FLOORS]
-        if is_alike and other.restores == leaf.restores and largest(apart[_SHAPE]) < _SETTLED:
+        is_alike = leaf.design.windows == other.design.windows and leaf.restores == other.restores
+        if is_alike and (np.abs(apart) <= _SAME_END).all():
             return other
     return None
 

@@ -127,14 +127,20 @@ class _Run:
         if self.pareto:
             self.front.extend(front.trace(study, self.pareto, leaf, self.front_points))
         leaf = self._with_lucky_finds(leaf)
-        self.answer = leaf.design
-        self.prices = prices.continuous_prices(study, self.task, leaf)
-        self.prices.update(prices.discrete_prices(study, leaf))
+        self._price(leaf)
+        # The searches behind the prices come at the problem from other sides.
+        if (better := self._with_lucky_finds(leaf)) is not leaf:
+            self._price(better)
+
+    def _price(self, leaf: Leaf) -> None:
+        self.answer, self.prices = leaf.design, {}
+        self.prices.update(prices.continuous_prices(self.study, self.task, leaf))
+        self.prices.update(prices.discrete_prices(self.study, leaf))
 
     def _with_lucky_finds(self, leaf: Leaf) -> Leaf:
         """A design that was evaluated for another purpose may be better."""
         seen = self.task.best_of(*self.study.evaluator.buildable())
-        if seen is None or self.task.rank(seen) >= (0, leaf.rank.objective - 1e-6):
+        if seen is None or self.task.rank(seen) >= (0, leaf.rank.objective - 1e-5):
             return leaf
         found = self.study.search(self.study.requirements, self.study.goal).near([seen])
         return found if found and found.rank < leaf.rank else leaf
