@@ -17,6 +17,8 @@ from bldopt.thermal.decisions.task import Rank, Task
 
 _TOLERANCE = 1e-10
 _ROUGH_TOLERANCE = 1e-7
+# A plane is soon replaced, and is itself wrong by more than this.
+_PLANE_TOLERANCE = 3e-4
 _MAX_PLANES = 12
 _SETTLED = 0.04
 _SETTLING_STEPS = 20
@@ -96,7 +98,7 @@ def _follow_planes(
         if not plane.slopes.any(axis=1).all():
             plane = models.fit_plane(evaluator, leaf.design, box.free, width=4)
         descent = Descent(task, leaf, _around(leaf, box, reach), plane, 0 * task.hours)
-        leaves.append(descent.run(evaluator, 100 * _ROUGH_TOLERANCE))
+        leaves.append(descent.run(evaluator, _PLANE_TOLERANCE))
         move = models.logs(leaves[-1].design.variables) - models.logs(leaf.design.variables)
         if largest(move) < _SETTLED or not (leaves[-1].rank.violation or task.objective.any()):
             break
