@@ -45,7 +45,7 @@ def compare(name: str, data: dict) -> None:
         began, peer.evaluations = time.process_time(), 0
         best = search()
         ratio = (time.process_time() - began) / ours_s
-        found = "nothing feasible" if best is None else f"{best / ours - 1:+.4%}"
+        found = "nothing feasible" if best is None else f"{best / ours - 1:+z.4%}"
         print(f"  {label}: {found} in {ratio:.1f} times as long, {peer.evaluations:,} evaluations")
 
 
