@@ -29,7 +29,6 @@ MAX_REQUIREMENTS = 200
 MAX_FRONT_POINTS = 500
 
 _MAX_BYTES = 8 << 20
-_STRING_OR_INFINITY = re.compile(r'("(?:[^"\\]++|\\.)*+")|inf')
 _PLAIN_KEYS = (
     "kind",
     "version",
@@ -104,12 +103,6 @@ def load_problem(source: FilePath) -> Problem:
         text, notice = _core.toml_to_json(contents)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    # The core writes TOML's infinity as it is, which is not JSON.
-    text = (
-        _STRING_OR_INFINITY.sub(lambda match: match[1] or "Infinity", text)
-        if "inf" in text
-        else text
-    )
     try:
         problem = Problem._read(json.loads(text), str(source), [notice] if notice else [], contents)
     except InputError as error:

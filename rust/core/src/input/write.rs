@@ -26,6 +26,10 @@ fn write_inline(out: &mut String, value: &Value) {
                 write_inline(out, value);
             })
         }
+        // A document not yet checked may hold TOML's infinity. JSON5 and Python read this spelling.
+        Value::Number(number) if number.is_infinite() => {
+            out.push_str(if *number < 0.0 { "-Infinity" } else { "Infinity" });
+        }
         scalar => out.push_str(&scalar.to_string()),
     }
 }
