@@ -4,7 +4,8 @@ BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 NATIVE_SOURCES := Cargo.toml $(shell find rust -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
 
-.PHONY: demo install test test-rust test-python lint lint-python lint-rust bench package-check clean
+.PHONY: demo install test test-rust test-python lint lint-python lint-stub lint-rust bench package-check clean
+.DELETE_ON_ERROR:
 
 demo: install
 	$(BIN)/bldopt size example:roof1955
@@ -16,15 +17,18 @@ test: test-rust test-python
 test-rust: install
 	MAKEFLAGS= cargo test --release --workspace
 
+# The workers fill the cores, where BLAS's own threads would only spin.
 test-python: install
-	$(BIN)/pytest -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
 
-lint: lint-python lint-rust
+lint: lint-python lint-stub lint-rust
 
-lint-python: install
+lint-python: .venv/requirements.txt
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+lint-stub: install
 	$(BIN)/python -m mypy.stubtest bldopt._core
 
 lint-rust: | $(BIN)/pip
@@ -54,7 +58,13 @@ clean:
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml $(NATIVE_SOURCES) | $(BIN)/pip
+# Apart from bldopt itself, so that the linters need not wait for the Rust build.
+.venv/requirements.txt: pyproject.toml | $(BIN)/pip
+	@$(BIN)/python -c "import sys, tomllib; p = tomllib.load(sys.stdin.buffer)['project']; \
+	  print(*p['dependencies'], *p['optional-dependencies']['dev'], sep='\n')" <$< >$@
+	$(BIN)/pip install --quiet --requirement $@
+
+.venv/installed: .venv/requirements.txt $(NATIVE_SOURCES)
 	@echo "Building bldopt; the first build takes a few minutes."
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable .
 	@touch $@
