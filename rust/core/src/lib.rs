@@ -24,8 +24,10 @@ mod error;
 pub mod frame;
 mod input;
 mod lanes;
+mod shell;
 #[doc(hidden)] // Public for the benchmarks only.
 pub mod sparse;
+pub mod supercube;
 pub mod thermal;
 mod threads;
 

@@ -11,7 +11,7 @@ use crate::raise;
 use crate::weather::Weather;
 
 #[pyclass(frozen, module = "bldopt._core")]
-pub struct Building(thermal::Building);
+pub struct Building(pub thermal::Building);
 
 #[pymethods]
 impl Building {

@@ -2,11 +2,13 @@
 
 mod building;
 mod frame;
+mod layout_search;
 mod office;
 mod schema;
 mod sections;
 mod shapes;
 mod sizing;
+mod supercube;
 mod weather;
 
 use pyo3::prelude::*;
@@ -36,6 +38,17 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<weather::Weather>()?;
     module.add_function(wrap_pyfunction!(building::simulate_many, module)?)?;
     module.add_class::<building::Building>()?;
+    module.add("LAYOUT_CONSTRAINTS", bldopt_core::supercube::CONSTRAINTS)?;
+    module.add("LAYOUT_MOVES", bldopt_core::supercube::MOVES)?;
+    module.add_function(wrap_pyfunction!(supercube::supercube_designs, module)?)?;
+    module.add_function(wrap_pyfunction!(supercube::supercube_repair, module)?)?;
+    module.add_function(wrap_pyfunction!(supercube::supercube_violations, module)?)?;
+    module.add_class::<supercube::Design>()?;
+    module.add_class::<supercube::EnergyModel>()?;
+    module.add_class::<supercube::Structure>()?;
+    module.add_class::<layout_search::Layout>()?;
+    module.add_class::<layout_search::LayoutEvaluator>()?;
+    module.add_class::<layout_search::LayoutProblem>()?;
     module.add_class::<frame::FrameModel>()?;
     module.add_class::<frame::FrameSolver>()?;
     module.add_class::<frame::FrameAnalysis>()

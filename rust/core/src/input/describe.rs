@@ -16,7 +16,9 @@ pub fn describe(fields: &[Field]) -> Value {
 
 fn describe_kind(kind: Kind) -> Value {
     match kind {
-        Kind::Number | Kind::Positive | Kind::Between(..) => json!({"type": "number"}),
+        Kind::Number | Kind::Positive | Kind::Between(..) | Kind::Whole(..) => {
+            json!({"type": "number"})
+        }
         Kind::Flag => json!({"type": "flag"}),
         Kind::Text => json!({"type": "text"}),
         Kind::Id | Kind::NumberOrId => json!({"type": "id"}),

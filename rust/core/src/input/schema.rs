@@ -17,6 +17,8 @@ pub enum Kind {
     Positive,
     /// A number from the first to the second.
     Between(f64, f64),
+    /// A whole number from the first to the second.
+    Whole(i64, i64),
     NumberOrId,
     Flag,
     Text,
@@ -156,6 +158,14 @@ fn normalise(value: &mut Value, kind: Kind) -> Result<()> {
             if !(lowest..=highest).contains(&as_number(value)?) {
                 refuse!("must be from {lowest} to {highest}, not {value}");
             }
+        }
+        Kind::Whole(lowest, highest) => {
+            let number = as_number(value)?;
+            let whole = if let Value::Integer(exact) = *value { exact } else { number as i64 };
+            if whole as f64 != number || !(lowest..=highest).contains(&whole) {
+                refuse!("must be a whole number from {lowest} to {highest}, not {value}");
+            }
+            *value = Value::Integer(whole);
         }
         Kind::NumberOrId if value.as_text().is_some_and(|it| it.trim().parse::<f64>().is_err()) => {
             normalise(value, Kind::Id)?;

@@ -70,6 +70,11 @@ impl Cholesky {
         self.flops
     }
 
+    /// The numbers that the factor holds.
+    pub fn value_count(&self) -> usize {
+        self.values.len()
+    }
+
     /// Fails with the first equation whose pivot is below `least_share` of its diagonal entry.
     ///
     /// It runs on one thread: faer does not promise the same rounding for every thread count.

@@ -11,10 +11,14 @@ use crate::error::{Result, refuse};
 const MAX_FACTOR_ENTRIES: f64 = 1e9;
 /// How minimum degree breaks its ties moves the cost of the factor by a tenth or more, and one
 /// ordering is cheap beside the many factorisations that use it.
-const ATTEMPTS: u64 = 12;
+pub const ATTEMPTS: u64 = 12;
 
 /// Approximate minimum degree on whole blocks, which keeps each block's equations together.
-pub fn elimination_order(block_sizes: &[usize], neighbours: &[Vec<u32>]) -> Result<Vec<usize>> {
+pub fn elimination_order(
+    block_sizes: &[usize],
+    neighbours: &[Vec<u32>],
+    attempts: u64,
+) -> Result<Vec<usize>> {
     let mut blocks: Vec<_> = (0..block_sizes.len()).collect();
     let (mut best, mut least) = minimum_degree(&blocks, neighbours)?;
     let largest_block = block_sizes.iter().copied().max().unwrap_or(0) as f64;
@@ -25,7 +29,7 @@ pub fn elimination_order(block_sizes: &[usize], neighbours: &[Vec<u32>]) -> Resu
              the limit is {MAX_FACTOR_ENTRIES:e}"
         );
     }
-    for attempt in 1..ATTEMPTS {
+    for attempt in 1..attempts {
         // Fibonacci hashing: a shuffle that is the same on every machine.
         let multiplier = 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(attempt);
         blocks.sort_by_key(|&block| multiplier.wrapping_mul(block as u64));

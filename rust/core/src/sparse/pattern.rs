@@ -2,7 +2,7 @@
 
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat, SymbolicSparseColMatRef};
 
-use super::ordering::elimination_order;
+use super::ordering::{ATTEMPTS, elimination_order};
 use crate::error::Result;
 
 /// The lower triangle, by columns. Equations are numbered in the order they are eliminated, so
@@ -16,6 +16,15 @@ pub struct Pattern {
 impl Pattern {
     /// Block `i` has `block_sizes[i]` equations; each link couples all those of two blocks.
     pub fn new(block_sizes: &[usize], links: impl Iterator<Item = [usize; 2]>) -> Result<Self> {
+        Self::with_attempts(block_sizes, links, ATTEMPTS)
+    }
+
+    /// As [`Pattern::new`], with the best of so many orderings.
+    pub fn with_attempts(
+        block_sizes: &[usize],
+        links: impl Iterator<Item = [usize; 2]>,
+        attempts: u64,
+    ) -> Result<Self> {
         let mut neighbours = vec![Vec::new(); block_sizes.len()];
         for [a, b] in links.filter(|&[a, b]| a != b && block_sizes[a] * block_sizes[b] > 0) {
             neighbours[a].push(b as u32);
@@ -25,7 +34,7 @@ impl Pattern {
             list.sort_unstable();
             list.dedup();
         }
-        let order = elimination_order(block_sizes, &neighbours)?;
+        let order = elimination_order(block_sizes, &neighbours, attempts)?;
         let mut first_equation = vec![0; block_sizes.len()];
         let mut next = 0;
         for &block in &order {

@@ -14,6 +14,7 @@ pub mod sun;
 pub mod weather;
 
 pub use building::Building;
+pub(crate) use building::format as building_format;
 pub use network::{Balance, Hourly, Load, Year, ZoneYear, simulate_many};
 pub use weather::Weather;
 

@@ -17,7 +17,7 @@ const MAX_SURFACES: usize = 50_000;
 pub const TEMPERATURES_C: [f64; 2] = [-100.0, 200.0];
 const TEMPERATURE: Kind = Between(TEMPERATURES_C[0], TEMPERATURES_C[1]);
 const FRACTION: Kind = Between(0.0, 1.0);
-const ANGLE: Kind = Between(-360.0, 360.0);
+pub const ANGLE: Kind = Between(-360.0, 360.0);
 const LENGTH: Kind = Between(1e-3, 1e4);
 const OFFSET: Kind = Between(0.0, 1e4);
 const AREA: Kind = Between(1e-6, 1e7);
@@ -45,7 +45,7 @@ pub const DOCUMENT: &[Field] = &[
     WINDOWS.field(),
 ];
 
-const SIMULATION: &[Field] = &[
+pub const SIMULATION: &[Field] = &[
     optional("steps_per_hour", Between(1.0, 60.0)),
     optional("warm_up_days", Between(0.0, 3650.0)),
     optional("initial_c", TEMPERATURE),

@@ -1,7 +1,7 @@
 //! A building: zones of air, and the surfaces and windows around them.
 
 pub(super) mod conduction;
-mod format;
+pub(crate) mod format;
 pub(super) mod glazing;
 pub(super) mod ground;
 mod read;

@@ -41,6 +41,10 @@ impl Building {
         read.map_err(|error| located(error, source))
     }
 
+    pub(crate) fn from_document(document: Value) -> Result<Self> {
+        from_document(document)
+    }
+
     pub(in crate::thermal) fn locate(&self, error: InputError) -> InputError {
         located(error, self.source.as_deref())
     }

@@ -1,0 +1,117 @@
+//! What a layout must satisfy beyond the five constraints, and the proofs that none can.
+
+use super::grid::{Grid, UP};
+use crate::error::{Result, refuse};
+use crate::input::names::quoted;
+
+/// Bounds that leave exactly one layout must not be refused for rounding.
+const SLACK: f64 = 1.0 + 1e-12;
+pub(super) const EXTENT_KEYS: [&str; 3] = ["site_width_m", "site_depth_m", "max_height_m"];
+
+#[derive(Debug, Clone)]
+pub struct Bounds {
+    pub grid: Grid,
+    pub volume_m3: f64,
+    /// The least and the greatest size of a cell along each axis.
+    pub cell_m: [[f64; 2]; 3],
+    /// Of the whole layout; infinite where free.
+    pub extent_m: [f64; 3],
+    /// The least and the greatest, for each space.
+    pub floor_area_m2: Vec<[f64; 2]>,
+    pub connected: bool,
+}
+
+impl Bounds {
+    /// Whether they ask for no more than the paper does.
+    pub fn are_plain(&self) -> bool {
+        !self.connected
+            && self.extent_m == [f64::INFINITY; 3]
+            && self.floor_area_m2.iter().all(|&range| range == [0.0, f64::INFINITY])
+    }
+
+    /// The part of the grid that the site has room for.
+    pub(super) fn usable_grid(&self) -> Result<Grid> {
+        let mut counts = self.grid.counts();
+        for axis in 0..3 {
+            let (extent_m, least_m) = (self.extent_m[axis], self.cell_m[axis][0]);
+            counts[axis] = counts[axis].min((extent_m / least_m * SLACK) as usize);
+            if counts[axis] == 0 {
+                let key = quoted(EXTENT_KEYS[axis]);
+                refuse!(
+                    "{key}: {extent_m} m is less than the smallest cell, which has {least_m} m"
+                );
+            }
+        }
+        Grid::new(counts)
+    }
+
+    /// Refuses bounds that provably no layout meets.
+    pub(super) fn check(&self, ids: &[String]) -> Result<()> {
+        let (grid, usable, spaces) = (self.grid, self.usable_grid()?, ids.len());
+        if spaces > grid.cell_count() {
+            refuse!(
+                "\"spaces\": {spaces} spaces need more than the {} cells of a {grid} grid",
+                grid.cell_count()
+            );
+        }
+        if spaces > usable.cell_count() {
+            refuse!(
+                "\"spaces\": {spaces} spaces need more than the {} cells ({usable}) that the site \
+                 and the height have room for",
+                usable.cell_count()
+            );
+        }
+        let least_m = self.cell_m.map(|[least, _]| least);
+        let most_m =
+            [0, 1, 2].map(|i| self.extent_m[i].min(usable.counts()[i] as f64 * self.cell_m[i][1]));
+        let (least_m2, most_m2) = (least_m[0] * least_m[1], most_m[0] * most_m[1]);
+        for (id, &[least, most]) in ids.iter().zip(&self.floor_area_m2) {
+            let id = quoted(id);
+            if least > most {
+                refuse!(
+                    "space {id}: its least floor area, {least} m2, is above its greatest, {most} m2"
+                );
+            }
+            if least > most_m2 * SLACK {
+                refuse!(
+                    "space {id}: needs {least} m2 of floor, but the largest plan has {} m2",
+                    most_m2 as f32
+                );
+            }
+            if most * SLACK < least_m2 {
+                refuse!(
+                    "space {id}: may have {most} m2 of floor, but the smallest cell has {} m2",
+                    least_m2 as f32
+                );
+            }
+        }
+        let floors_m2 = self.floor_area_m2.iter();
+        let lowest_m3: f64 = floors_m2.clone().map(|it| it[0].max(least_m2) * least_m[UP]).sum();
+        let highest_m3 = floors_m2.map(|it| it[1]).sum::<f64>().min(most_m2) * most_m[UP];
+        let volume_m3 = self.volume_m3;
+        if volume_m3 * SLACK < lowest_m3 {
+            refuse!(
+                "\"volume_m3\": a volume of {volume_m3} m3 is too small: with their least cells and \
+                 floor areas, the spaces take {} m3",
+                lowest_m3 as f32
+            );
+        }
+        if volume_m3 > highest_m3 * SLACK {
+            refuse!(
+                "\"volume_m3\": a volume of {volume_m3} m3 is too large: the bounds on the cells, the \
+                 site and the floor areas hold at most {} m3",
+                highest_m3 as f32
+            );
+        }
+        let [smallest_m3, largest_m3] =
+            [0, 1].map(|end| self.cell_m.iter().map(|it| it[end]).product::<f64>());
+        if (volume_m3 / largest_m3 / SLACK).ceil() > volume_m3 / smallest_m3 * SLACK {
+            refuse!(
+                "\"volume_m3\": no whole number of cells of {} to {} m3 makes a volume of {volume_m3} m3",
+                smallest_m3 as f32,
+                largest_m3 as f32
+            );
+        }
+        Ok(())
+    }
+}

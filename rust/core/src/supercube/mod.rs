@@ -1,0 +1,37 @@
+//! Building layouts on the supercube of van der Blom, Boonstra, Hofmeyer and Emmerich, "A
+//! super-structure based optimisation approach for building spatial designs".
+//!
+//! ```
+//! use bldopt_core::supercube::{Cuboid, Design, Structure};
+//!
+//! let room = Cuboid { size_m: [6.0, 4.0, 3.0], corner_m: [0.0; 3] };
+//! let design = Design::from_cuboids(&[room], None)?;
+//! assert_eq!(design.surface_area_m2(), 84.0);
+//! let compliance = Structure::new(Default::default()).analyse(&design)?;
+//! assert!((compliance.total_n_m() - 4.584963).abs() < 1e-6);
+//! # Ok::<(), bldopt_core::InputError>(())
+//! ```
+
+mod bounds;
+mod boxes;
+mod constraints;
+mod design;
+mod energy;
+mod grid;
+mod mask;
+mod objectives;
+mod population;
+mod problem;
+mod search;
+mod structure;
+
+pub use bounds::Bounds;
+pub use constraints::{CONSTRAINTS, Violations};
+pub use design::{Cuboid, Design};
+pub use energy::EnergyModel;
+pub use grid::Grid;
+pub use objectives::{Evaluator, OBJECTIVES, Objective};
+pub use population::{Population, Repair};
+pub use problem::Problem;
+pub use search::{Breeder, Layout, MOVES, Move};
+pub use structure::{Compliance, Structure, StructureSettings};

@@ -1,0 +1,136 @@
+//! The mesh of one arrangement of spaces, which serves for all its dimensions.
+
+use std::collections::HashMap;
+
+use super::grammar::{Panel, panels};
+use super::{Compliance, StructureSettings};
+use crate::error::Result;
+use crate::shell::{Assembly, Plate, Stiffness};
+use crate::supercube::design::Design;
+use crate::supercube::grid::{Block, UP, across};
+
+/// Gravity, then wind towards -x, +x, -y and +y. Every other wind is a sum of two of these.
+const CASES: usize = 5;
+const N_PER_KN: f64 = 1e3;
+const PA_PER_MPA: f64 = 1e6;
+
+pub struct Mesh {
+    panels: Vec<Panel>,
+    /// Each panel's elements are adjacent.
+    assembly: Assembly,
+}
+
+impl Mesh {
+    pub fn new(blocks: &[Block], settings: &StructureSettings) -> Result<Self> {
+        let count = settings.mesh;
+        let mut panels = panels(blocks, count)?;
+        panels.retain(|panel| settings.ground_slab || panel.face.high[UP] > 0);
+        let (mut nodes, mut is_pinned) = (HashMap::new(), Vec::new());
+        let (mut quads, mut own) = (Vec::new(), Vec::new());
+        for &Panel { face, normal, .. } in &panels {
+            let [u, v] = across(normal);
+            own.clear();
+            for (i, j) in (0..=count).flat_map(|i| (0..=count).map(move |j| (i, j))) {
+                // Panels that meet are cut alike, so a plane and a count of steps name one point.
+                let mut place = face.low.map(|plane| plane * count);
+                for (axis, steps) in [(u, i), (v, j)] {
+                    place[axis] =
+                        if steps == count { face.high[axis] * count } else { place[axis] + steps };
+                }
+                let key = place.iter().fold(0_u64, |key, &part| key << 21 | part as u64);
+                let node = *nodes.entry(key).or_insert(is_pinned.len());
+                is_pinned.resize(nodes.len(), false);
+                is_pinned[node] |= normal != UP && place[UP] == 0;
+                own.push(node);
+            }
+            for first in (0..count).flat_map(|i| (0..count).map(move |j| i * (count + 1) + j)) {
+                quads.push([0, count + 1, count + 2, 1].map(|offset| own[first + offset]));
+            }
+        }
+        Ok(Self { panels, assembly: Assembly::new(is_pinned, quads)? })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.assembly.bytes()
+    }
+
+    pub fn analyse(&mut self, design: &Design, settings: &StructureSettings) -> Result<Compliance> {
+        let loads_n = self.assemble(design, settings);
+        let mut displacements_m = loads_n.clone();
+        self.assembly.solve(displacements_m.as_flattened_mut(), CASES)?;
+        let energy_n_m = |a: usize, b: usize| {
+            0.5 * loads_n.iter().zip(&displacements_m).map(|(f, u)| f[a] * u[b]).sum::<f64>()
+        };
+        let winds_n_m = (0..settings.wind_directions).map(|wind| {
+            let from = std::f64::consts::TAU * wind as f64 / settings.wind_directions as f64;
+            let (x, y) = (-from.sin(), -from.cos());
+            let (a, b) = (wind_case(0, usize::from(x > 0.0)), wind_case(1, usize::from(y > 0.0)));
+            x * x * energy_n_m(a, a)
+                + 2.0 * (x * y).abs() * energy_n_m(a, b)
+                + y * y * energy_n_m(b, b)
+        });
+        Ok(Compliance {
+            gravity_n_m: energy_n_m(0, 0),
+            winds_n_m: winds_n_m.collect(),
+            panels: self.panels.len(),
+            nodes: self.assembly.node_count(),
+        })
+    }
+
+    /// Fills the stiffness matrix, and returns each equation's loads.
+    fn assemble(&mut self, design: &Design, settings: &StructureSettings) -> Vec<[f64; CASES]> {
+        let plate = Plate {
+            thickness: settings.thickness_m,
+            modulus: settings.modulus_mpa * PA_PER_MPA,
+            poisson: settings.poisson,
+        };
+        let each = settings.mesh * settings.mesh;
+        let mut loads_n = vec![[0.0; CASES]; self.assembly.equation_count()];
+        self.assembly.clear();
+        for (index, panel) in self.panels.iter().enumerate() {
+            let size_m = design.size_m(panel.face);
+            let [a, b] = across(panel.normal).map(|axis| size_m[axis] / settings.mesh as f64);
+            let stiffness =
+                Stiffness::new(plate, [[0.0, 0.0], [a, 0.0], [a, b], [0.0, b]], panel.normal);
+            let tractions_kn_m2 = tractions_kn_m2(panel, settings);
+            for quad in index * each..(index + 1) * each {
+                self.assembly.add(quad, &stiffness);
+                for node in self.assembly.quads()[quad] {
+                    for (case, axis) in [UP, 0, 0, 1, 1].into_iter().enumerate() {
+                        if let Some(equation) = self.assembly.equation(node, axis) {
+                            loads_n[equation][case] +=
+                                tractions_kn_m2[case] * N_PER_KN * a * b / 4.0;
+                        }
+                    }
+                }
+            }
+        }
+        loads_n
+    }
+}
+
+/// The wind that blows towards the low (0) or high (1) side of an axis.
+fn wind_case(axis: usize, side: usize) -> usize {
+    1 + 2 * axis + side
+}
+
+/// Each along its case's own axis.
+fn tractions_kn_m2(panel: &Panel, settings: &StructureSettings) -> [f64; CASES] {
+    let mut tractions = [0.0; CASES];
+    let is_floor = panel.normal == UP && panel.is_inside[1];
+    if panel.normal == UP {
+        tractions[0] = -if is_floor { settings.floor_load_kn_m2 } else { settings.roof_load_kn_m2 };
+    }
+    if is_floor || panel.is_inside == [true; 2] {
+        return tractions;
+    }
+    for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        let size = match (panel.normal == axis, panel.is_inside[side]) {
+            (true, true) => settings.wind_pressure_kn_m2,
+            (true, false) => settings.wind_suction_kn_m2,
+            (false, _) => settings.wind_shear_kn_m2,
+        };
+        tractions[wind_case(axis, side)] = if side == 1 { size } else { -size };
+    }
+    tractions
+}

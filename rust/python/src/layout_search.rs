@@ -1,0 +1,131 @@
+//! A layout problem, and the operators and objectives that its search calls.
+
+use bldopt_core::supercube::{self, Breeder, Evaluator, MOVES, Move, Objective, Problem};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+
+use crate::raise;
+use crate::supercube::{Design, Supercube};
+use crate::weather::Weather;
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct Layout(supercube::Layout);
+
+#[pymethods]
+impl Layout {
+    fn design(&self) -> Design {
+        Design(self.0.design())
+    }
+
+    fn to_supercube(&self) -> Supercube {
+        let (grid, sizes_m, bits) = self.0.to_supercube();
+        (grid.counts(), sizes_m, bits)
+    }
+}
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct LayoutProblem(Problem, Breeder);
+
+#[pymethods]
+impl LayoutProblem {
+    #[new]
+    fn new(documents: Vec<PyBackedBytes>) -> PyResult<Self> {
+        let documents: Vec<&[u8]> = documents.iter().map(AsRef::as_ref).collect();
+        let problem = Problem::from_documents(&documents).map_err(raise)?;
+        let breeder = Breeder::new(problem.bounds.clone()).map_err(raise)?;
+        Ok(Self(problem, breeder))
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    fn ids(&self) -> Vec<String> {
+        self.0.ids.clone()
+    }
+
+    fn objectives(&self) -> Vec<&str> {
+        self.0.objectives.iter().map(|objective| objective.name()).collect()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.clone()
+    }
+
+    fn grid(&self) -> [usize; 3] {
+        self.0.bounds.grid.counts()
+    }
+
+    fn volume_m3(&self) -> f64 {
+        self.0.bounds.volume_m3
+    }
+
+    fn cell_m(&self) -> [[f64; 2]; 3] {
+        self.0.bounds.cell_m
+    }
+
+    fn has_plain_bounds(&self) -> bool {
+        self.0.bounds.are_plain()
+    }
+
+    fn arrangement(&self, layout: &Layout) -> Vec<u8> {
+        self.1.arrangement(&layout.0)
+    }
+
+    fn sample(&self, py: Python, seed: u64, repairs: usize) -> Option<Layout> {
+        py.detach(|| self.1.sample(seed, repairs)).map(Layout)
+    }
+
+    fn resize(&self, py: Python, parent: &Layout, step: f64, seed: u64) -> Option<Layout> {
+        py.detach(|| self.1.resize(&parent.0, step, seed)).map(Layout)
+    }
+
+    fn rearrange(
+        &self,
+        py: Python,
+        parent: &Layout,
+        name: Option<&str>,
+        seed: u64,
+    ) -> PyResult<Option<Layout>> {
+        let kind = |name| match MOVES.iter().position(|&known| known == name) {
+            Some(position) => Ok(Move::ALL[position]),
+            None => Err(PyValueError::new_err(format!("there is no move {name:?}"))),
+        };
+        let kind = name.map(kind).transpose()?;
+        Ok(py.detach(|| self.1.rearrange(&parent.0, kind, seed)).map(Layout))
+    }
+}
+
+#[pyclass(frozen, module = "bldopt._core")]
+pub struct LayoutEvaluator(Evaluator);
+
+#[pymethods]
+impl LayoutEvaluator {
+    /// `structure` and `energy` are the settings, as JSON.
+    #[new]
+    fn new(
+        objectives: Vec<String>,
+        structure: &str,
+        energy: &str,
+        weather: Option<&Weather>,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let made = || {
+            Evaluator::new(
+                objectives.iter().map(|name| Objective::named(name)).collect::<Result<_, _>>()?,
+                supercube::StructureSettings::from_json(structure)
+                    .map_err(|it| it.within("\"structure\""))?,
+                supercube::EnergyModel::from_json(energy).map_err(|it| it.within("\"energy\""))?,
+                weather.map(|weather| (*weather.0).clone()),
+                threads,
+            )
+        };
+        made().map(Self).map_err(raise)
+    }
+
+    fn evaluate(&self, py: Python, designs: Vec<Py<Design>>) -> PyResult<Vec<Vec<f64>>> {
+        let designs: Vec<_> = designs.iter().map(|design| &design.get().0).collect();
+        py.detach(|| self.0.evaluate(&designs)).map_err(raise)
+    }
+}
