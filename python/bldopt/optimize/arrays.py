@@ -73,6 +73,19 @@ def excess(values: Vector, lower: Vector, upper: Vector) -> Vector:
     return np.maximum(np.maximum(lower - values, values - upper), 0.0)
 
 
+def mirror(points: Matrix, lower: Vector, upper: Vector) -> Matrix:
+    """Reflects at the bounds as often as it takes. They may be infinite or equal."""
+    is_inside = (lower <= points) & (points <= upper)
+    if is_inside.all():
+        return points
+    width = upper - lower
+    with np.errstate(invalid="ignore"):
+        folded = upper - np.abs((points - lower) % (2 * width) - width)
+        once = np.where(points < lower, 2 * lower - points, 2 * upper - points)
+    reflected = np.clip(np.where(np.isfinite(folded), folded, once), lower, upper)
+    return np.where(is_inside, points, reflected)
+
+
 # These two give NumPy floats, with which a division by 0 or an overflow does not raise.
 def largest(values: NDArray[np.float64]) -> float:
     """The largest magnitude, or 0 of nothing."""

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from bldopt.errors import InputError
+from bldopt.optimize.evolution.search import ES
 from bldopt.optimize.genopt import ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES
 from bldopt.optimize.method import Method
 from bldopt.optimize.options import suggest
@@ -14,7 +15,7 @@ from bldopt.optimize.variables import Variables
 
 _METHODS = {
     method.name: method
-    for method in (SQP_FILTER, SLPF, SQPF, GFSQPF, ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES)
+    for method in (SQP_FILTER, SLPF, SQPF, GFSQPF, ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES, ES)
 }
 METHODS = tuple(_METHODS)
 # GenOpt's 4 resolve a 160th of the range; these, about a 100,000th.

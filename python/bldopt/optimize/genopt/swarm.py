@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Matrix, Vector
+from bldopt.optimize.arrays import Matrix, Vector, mirror
 from bldopt.optimize.method import Ending, Problem, Status, Steps
 from bldopt.optimize.options import Options, number, one_of, whole_number
 from bldopt.optimize.variables import Space
@@ -140,13 +140,6 @@ class _Swarm:
 
         self.positions[:, self._is_continuous] = moved
         self.positions[:, self._is_discrete] = self._code.decode(bits)
-
-
-def mirror(points: Matrix, lower: Vector, upper: Vector) -> Matrix:
-    """Reflects at the bounds as often as it takes."""
-    width = upper - lower
-    folded = np.clip(upper - np.abs((points - lower) % (2 * width) - width), lower, upper)
-    return np.where((lower <= points) & (points <= upper), points, folded)
 
 
 class GrayCode:

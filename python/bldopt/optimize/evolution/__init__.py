@@ -1,0 +1,1 @@
+"""The self-adaptive mixed-integer (mu + lambda) evolution strategy. See docs/evolution.md."""
