@@ -1,0 +1,42 @@
+"""Layouts of cuboid spaces: their surface, compliance and energy, and the search for good ones."""
+
+from bldopt.spatial.design import Box, Design
+from bldopt.spatial.export import to_obj, write_building, write_obj
+from bldopt.spatial.objectives import (
+    Compliance,
+    Structure,
+    compliance,
+    energy,
+    evaluate,
+    surface_area,
+    to_building,
+)
+from bldopt.spatial.problem import Problem, load_problem
+from bldopt.spatial.result import Layout, Result
+from bldopt.spatial.run import search
+from bldopt.spatial.storage import load_design
+from bldopt.spatial.supercube import CONSTRAINTS, repair_volume, violations
+
+__all__ = [
+    "CONSTRAINTS",
+    "Box",
+    "Compliance",
+    "Design",
+    "Layout",
+    "Problem",
+    "Result",
+    "Structure",
+    "compliance",
+    "energy",
+    "evaluate",
+    "load_design",
+    "load_problem",
+    "repair_volume",
+    "search",
+    "surface_area",
+    "to_building",
+    "to_obj",
+    "violations",
+    "write_building",
+    "write_obj",
+]

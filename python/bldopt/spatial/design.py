@@ -1,0 +1,133 @@
+"""A feasible layout: an immutable value, checked by the core."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bldopt import _core
+from bldopt.documents import as_json
+from bldopt.errors import InputError
+from bldopt.optimize.arrays import Mask, Vector, as_numbers, as_vector
+from bldopt.spatial.supercube import as_population
+
+
+class Box(NamedTuple):
+    """A space's size and lowest corner, in metres. x is east, y north and z up."""
+
+    width: float
+    depth: float
+    height: float
+    x: float
+    y: float
+    z: float
+
+
+class Design:
+    """Cuboid spaces that stand on the ground or on one another. Make one with a `from_` method."""
+
+    def __init__(self, native: _core.Design, ids: Sequence[str] | None = None) -> None:
+        if not isinstance(native, _core.Design):
+            raise TypeError("use Design.from_boxes, from_supercube or from_dict")
+        self._native = native
+        self._ids = ids
+
+    @classmethod
+    def from_boxes(
+        cls, boxes: Iterable[ArrayLike], ids: Iterable[str | int] | None = None
+    ) -> "Design":
+        """Each box is (width, depth, height, x, y, z). Sides within 2 mm count as touching."""
+        if not isinstance(boxes, Iterable):
+            raise InputError(f"boxes: expected a list of boxes, not {boxes!r:.80}")
+        rows = []
+        for number, box in enumerate(boxes, 1):
+            row = as_numbers(box, f"space {number}")
+            if row.shape != (len(Box._fields),):
+                raise InputError(
+                    f"space {number}: expected ({', '.join(Box._fields)}), not {box!r:.80}"
+                )
+            rows.append(row.tolist())
+        names = None if ids is None else [str(each) for each in ids]
+        return Design(_core.Design.from_boxes(rows, names), names)
+
+    @classmethod
+    def from_supercube(
+        cls, bits: ArrayLike, widths_m: ArrayLike, depths_m: ArrayLike, heights_m: ArrayLike
+    ) -> "Design":
+        """`bits` has the shape (spaces, width, depth, height). The cells start at the origin."""
+        population, shape = as_population(bits)
+        if shape:
+            raise InputError(
+                "bits: expected one supercube, of shape (spaces, width, depth, height)"
+            )
+        given = {"widths_m": widths_m, "depths_m": depths_m, "heights_m": heights_m}
+        sizes = [as_vector(values, name) for name, values in given.items()]
+        for name, values, count in zip(given, sizes, population.shape[2:], strict=True):
+            if values.size != count:
+                raise InputError(f"{name}: has {values.size} values for {count} cells")
+        return Design(_core.supercube_designs(population, np.concatenate(sizes))[0])
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Design":
+        """Reads the key `spaces` of a layout as `to_dict` or a result gives it."""
+        spaces = data.get("spaces") if isinstance(data, Mapping) else None
+        if spaces is None:
+            raise InputError('"spaces" is missing; a layout lists its spaces under that key')
+        return Design(*_core.Design.from_json(as_json({"spaces": spaces}, "layout").decode()))
+
+    @cached_property
+    def boxes(self) -> tuple[Box, ...]:
+        return tuple(Box(*row) for row in self._native.boxes())
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        return tuple(self._ids or map(str, range(1, len(self.boxes) + 1)))
+
+    @property
+    def volume_m3(self) -> float:
+        return self._native.volume_m3()
+
+    @property
+    def floor_area_m2(self) -> float:
+        return sum(box.width * box.depth for box in self.boxes)
+
+    @property
+    def extent_m(self) -> tuple[float, float, float]:
+        """The width, depth and height of the whole."""
+        sizes, corners = np.hsplit(np.array(self.boxes), 2)
+        width, depth, height = ((corners + sizes).max(axis=0) - corners.min(axis=0)).tolist()
+        return width, depth, height
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether walls and floors join all spaces into one building."""
+        return self._native.is_connected()
+
+    def to_supercube(self) -> tuple[Mask, Vector, Vector, Vector]:
+        """The least supercube that holds it, as `from_supercube` takes it."""
+        grid, sizes_m, bits = self._native.to_supercube()
+        widths_m, depths_m, heights_m = np.split(np.array(sizes_m), np.cumsum(grid[:2]))
+        flags = np.frombuffer(bits, dtype=bool).reshape(-1, *grid).copy()
+        return flags, widths_m, depths_m, heights_m
+
+    def to_dict(self) -> dict[str, Any]:
+        spaces = [
+            {"id": name, "x": x, "y": y, "z": z, "width": width, "depth": depth, "height": height}
+            for name, (width, depth, height, x, y, z) in zip(self.ids, self.boxes, strict=True)
+        ]
+        return {"volume": self.volume_m3, "spaces": spaces}
+
+    def __reduce__(self) -> tuple[Callable[..., "Design"], tuple[object, ...]]:
+        return Design.from_boxes, (self.boxes, self.ids)
+
+    def __repr__(self) -> str:
+        extent = " x ".join(f"{length:.4g}" for length in self.extent_m)
+        return f"<Design: {len(self.boxes)} spaces, {self.volume_m3:.6g} m3 within {extent} m>"
+
+
+def native_of(design: Design) -> _core.Design:
+    if not isinstance(design, Design):
+        raise TypeError(f"expected a Design, not {type(design).__name__}; use Design.from_boxes")
+    return design._native

@@ -1,0 +1,100 @@
+"""Runs a layout search."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bldopt.errors import InputError
+from bldopt.files import FilePath
+from bldopt.spatial import evolution, published
+from bldopt.spatial.design import Design
+from bldopt.spatial.front import knee
+from bldopt.spatial.objectives import as_weather, evaluator
+from bldopt.spatial.problem import Problem
+from bldopt.spatial.record import Record
+from bldopt.spatial.result import Layout, Result
+from bldopt.spatial.supercube import CONSTRAINTS
+from bldopt.thermal import Weather
+
+MAX_EVALS = 1000
+FRONT_POINTS = 30
+
+
+def search(
+    problem: Problem,
+    weather: Weather | FilePath | None = None,
+    *,
+    method: str | None = None,
+    penalty: str | None = None,
+    max_evals: int | None = None,
+    max_candidates: int | None = None,
+    front_points: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    callback: Callable[[int], object] | None = None,
+) -> Result:
+    """The best layout or, for several objectives, a front. Ctrl-C gives the best so far.
+
+    The arguments replace the problem's `weather` and `[search]`. `callback` gets the number of
+    evaluations so far.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError("expected a Problem; use spatial.Problem or spatial.load_problem")
+    problem = problem.replace(
+        search={
+            "method": method,
+            "penalty": penalty,
+            "max_evals": max_evals,
+            "max_candidates": max_candidates,
+            "front_points": front_points,
+            "seed": seed,
+        }
+    )
+    document, names = problem.to_dict(), problem.objectives
+    settings = {"method": "auto", "max_evals": MAX_EVALS, "seed": 0} | document["search"]
+    if settings["method"] == "es":
+        published.require_suitable(problem)
+        settings = {"penalty": "graded", "max_candidates": published.MAX_CANDIDATES} | settings
+    elif keys := sorted(settings.keys() & {"penalty", "max_candidates"}):
+        raise InputError(f'"{keys[0]}" belongs to the method es; the default search needs none')
+    document["search"] = settings
+    if weather is None and "energy" in names:
+        weather = problem.weather
+    if (year := as_weather(weather)) and year.source:
+        document["weather"] = year.source
+
+    record = Record(
+        evaluator(names, year, document.get("structure"), document.get("energy"), threads),
+        len(names),
+        settings["max_evals"],
+        settings.get("front_points", FRONT_POINTS),
+        callback,
+    )
+    random = np.random.default_rng(settings["seed"])
+    try:
+        if settings["method"] == "es":
+            is_graded = settings["penalty"] == "graded"
+            status = published.search(
+                problem, record, random, is_graded, settings["max_candidates"]
+            )
+        else:
+            status = evolution.search(problem._native, record, random)
+    except KeyboardInterrupt:
+        status = "interrupted"
+    designs, values = record.best()
+    rates = record.violations / max(record.candidates, 1)
+    return Result(
+        front=[
+            Layout(Design(design, problem.ids), dict(zip(names, row, strict=True)))
+            for design, row in zip(designs, values.tolist(), strict=True)
+        ],
+        picked=knee(values) if designs else 0,
+        objective_names=names,
+        status=status,
+        problem=document,
+        weather=year,
+        evaluations=record.evaluations,
+        candidates=record.candidates,
+        violation_rates=dict(zip(CONSTRAINTS, rates.tolist(), strict=True)),
+        history=record.history,
+    )
