@@ -1,11 +1,8 @@
 //! faer's supernodal Cholesky: the pattern is analysed once, and refactorised in place.
 
 use faer::Par;
-use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
+use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::cholesky::simplicial::{
-    prefactorize_symbolic_cholesky, prefactorize_symbolic_cholesky_scratch,
-};
 use faer::sparse::linalg::cholesky::supernodal::{
     self, SupernodalLltRef, SymbolicSupernodalCholesky,
 };
@@ -14,6 +11,7 @@ use pulp::Arch;
 use super::out_of_memory;
 use super::pattern::Pattern;
 use super::substitution::Substitution;
+use super::symbolic;
 use crate::error::Result;
 
 pub struct Cholesky {
@@ -27,26 +25,7 @@ pub struct Cholesky {
 
 impl Cholesky {
     pub fn new(pattern: &Pattern, instructions: Arch) -> Result<Self> {
-        let size = pattern.equation_count();
-        let upper = pattern.symbolic().transpose().to_col_major().map_err(out_of_memory)?;
-        let need = StackReq::or(
-            prefactorize_symbolic_cholesky_scratch::<u32>(size, pattern.entry_count()),
-            supernodal::factorize_supernodal_symbolic_cholesky_scratch::<u32>(size),
-        );
-        let mut scratch = MemBuffer::try_new(need).map_err(out_of_memory)?;
-        let stack = MemStack::new(&mut scratch);
-        let (mut tree, mut column_counts) = (vec![0; size], vec![0; size]);
-        let tree =
-            prefactorize_symbolic_cholesky(&mut tree, &mut column_counts, upper.as_ref(), stack);
-        let symbolic = supernodal::factorize_supernodal_symbolic_cholesky(
-            upper.as_ref(),
-            tree,
-            &column_counts,
-            stack,
-            Default::default(),
-        )
-        .map_err(out_of_memory)?;
-
+        let (symbolic, column_counts) = symbolic::analyse(pattern)?;
         let need = supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
             &symbolic,
             Par::Seq,

@@ -4,6 +4,7 @@ mod cholesky;
 mod ordering;
 mod pattern;
 mod substitution;
+mod symbolic;
 
 pub use cholesky::{Cholesky, dependent_equations};
 pub use pattern::Pattern;

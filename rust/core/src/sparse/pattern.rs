@@ -1,6 +1,8 @@
 //! The ordering and the pattern of a matrix made of dense blocks.
 
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMat, SymbolicSparseColMatRef};
+use std::ops::Range;
+
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 
 use super::ordering::{ATTEMPTS, elimination_order};
 use crate::error::Result;
@@ -11,6 +13,14 @@ use crate::error::Result;
 pub struct Pattern {
     first_equation: Vec<u32>,
     entries: SymbolicSparseColMat<u32>,
+    blocks: Vec<Block>,
+}
+
+#[derive(Debug)]
+pub(super) struct Block {
+    pub equations: Range<u32>,
+    /// The positions of the earlier blocks that it is coupled with, rising.
+    pub earlier: Vec<usize>,
 }
 
 impl Pattern {
@@ -36,28 +46,39 @@ impl Pattern {
         }
         let order = elimination_order(block_sizes, &neighbours, attempts)?;
         let mut first_equation = vec![0; block_sizes.len()];
-        let mut next = 0;
+        let mut positions = vec![0; block_sizes.len()];
+        let (mut blocks, mut next) = (Vec::new(), 0);
         for &block in &order {
-            first_equation[block] = next;
-            next += block_sizes[block] as u32;
+            (first_equation[block], positions[block]) = (next, blocks.len());
+            let equations = next..next + block_sizes[block] as u32;
+            next = equations.end;
+            if !equations.is_empty() {
+                blocks.push(Block { equations, earlier: Vec::new() });
+            }
         }
 
-        let equations =
-            |block: usize| first_equation[block]..first_equation[block] + block_sizes[block] as u32;
         let (mut column_starts, mut rows) = (vec![0], Vec::new());
-        for &block in &order {
-            let own = equations(block);
-            let coupled = neighbours[block].iter().flat_map(|&other| equations(other as usize));
-            let mut below: Vec<_> = coupled.filter(|&row| row >= own.end).collect();
-            below.sort_unstable();
-            for column in own.clone() {
-                rows.extend((column..own.end).chain(below.iter().copied()));
+        let (mut later, mut column) = (Vec::new(), Vec::new());
+        for &block in order.iter().filter(|&&block| block_sizes[block] > 0) {
+            let own = positions[block];
+            later.clear();
+            later.extend(neighbours[block].iter().map(|&other| positions[other as usize]));
+            later.retain(|&other| other > own);
+            later.sort_unstable();
+            column.clear();
+            column.extend(blocks[own].equations.clone());
+            for &other in &later {
+                column.extend(blocks[other].equations.clone());
+                blocks[other].earlier.push(own);
+            }
+            for above in 0..block_sizes[block] {
+                rows.extend_from_slice(&column[above..]);
                 column_starts.push(rows.len() as u32);
             }
         }
         let size = next as usize;
         let entries = SymbolicSparseColMat::new_checked(size, size, column_starts, None, rows);
-        Ok(Self { first_equation, entries })
+        Ok(Self { first_equation, entries, blocks })
     }
 
     pub fn equation_count(&self) -> usize {
@@ -98,11 +119,12 @@ impl Pattern {
         }
     }
 
-    pub(super) fn symbolic(&self) -> SymbolicSparseColMatRef<'_, u32> {
-        self.entries.as_ref()
+    /// Those that have equations, in the order they are eliminated.
+    pub(super) fn blocks(&self) -> &[Block] {
+        &self.blocks
     }
 
     pub(super) fn with_values<'a>(&'a self, values: &'a [f64]) -> SparseColMatRef<'a, u32, f64> {
-        SparseColMatRef::new(self.symbolic(), &values[..self.entry_count()])
+        SparseColMatRef::new(self.entries.as_ref(), &values[..self.entry_count()])
     }
 }
