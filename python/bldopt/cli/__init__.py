@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from bldopt import InputError, ModelWarning, __version__
-from bldopt.cli import analyze, convert, decide, examples, sections, simulate, size
+from bldopt.cli import analyze, convert, decide, examples, layout, sections, simulate, size
 from bldopt.cli.terminal import EXIT_BAD_INPUT, tell
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app.command()(size.size)
 app.command()(convert.convert)
 app.command()(simulate.simulate)
 app.command()(decide.decide)
+app.command()(layout.layout)
 app.command()(sections.sections)
 app.command()(examples.examples)
 

@@ -44,7 +44,12 @@ def _list(as_json: bool) -> None:
     if as_json:
         print(to_json(shipped.DESCRIPTIONS), end="")
         return
-    kinds = {"size": shipped.FRAMES, "simulate": shipped.BUILDINGS, "decide": shipped.PROBLEMS}
+    kinds = {
+        "size": shipped.FRAMES,
+        "simulate": shipped.BUILDINGS,
+        "decide": shipped.PROBLEMS,
+        "layout": shipped.LAYOUTS,
+    }
     rows = ((name, command, what) for command, each in kinds.items() for name, what in each.items())
     show_table(["name", "command", "what it is"], rows)
     say()

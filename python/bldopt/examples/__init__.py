@@ -30,8 +30,9 @@ PROBLEMS = {
     "office-cost": "for `decide`: the cheapest office that meets the regulations",
     "office-energy": "for `decide`: the office that uses least energy within a budget",
 }
+LAYOUTS = {"pavilion": "for `layout`: six rooms on a tight site, energy against compliance"}
 
-DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS
+DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS | LAYOUTS
 _PREFIX = "example:"
 
 

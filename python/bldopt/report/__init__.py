@@ -4,12 +4,14 @@ from bldopt.files import FilePath, write_atomically
 from bldopt.frame import Analysis, Sizing
 from bldopt.report.building import year_report
 from bldopt.report.frame import frame_report
+from bldopt.report.layout import layout_report
 from bldopt.report.office import office_report
+from bldopt.spatial import Result
 from bldopt.thermal import Decision, Year
 
 __all__ = ["render", "write"]
 
-_Result = Analysis | Sizing | Year | Decision
+_Result = Analysis | Sizing | Year | Decision | Result
 
 
 def render(result: _Result) -> str:
@@ -20,7 +22,10 @@ def render(result: _Result) -> str:
         return year_report(result)
     if isinstance(result, Decision):
         return office_report(result)
-    raise TypeError(f"expected an Analysis, Sizing, Year or Decision, not {type(result).__name__}")
+    if isinstance(result, Result):
+        return layout_report(result)
+    kinds = "an Analysis, Sizing, Year, Decision or spatial.Result"
+    raise TypeError(f"expected {kinds}, not {type(result).__name__}")
 
 
 def write(result: _Result, path: FilePath) -> None:

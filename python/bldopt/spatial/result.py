@@ -119,3 +119,12 @@ class Result:
 def lasting_weather(source: str) -> str:
     """A name that means the same weather from any folder."""
     return os.path.abspath(source) if Path(source).is_file() else source  # noqa: PTH100 (drops ..)
+
+
+def with_weather(problem: dict[str, Any], weather: Weather | None) -> dict[str, Any]:
+    """Names the weather that was used; none if it was made in memory, and so has no name."""
+    if weather is None:
+        return problem
+    others = {key: value for key, value in problem.items() if key != "weather"}
+    is_named = weather.source.startswith("synthetic:") or os.path.isfile(weather.source)  # noqa: PTH113 (never raises)
+    return others | {"weather": weather.source} if is_named else others

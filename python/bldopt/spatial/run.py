@@ -12,7 +12,7 @@ from bldopt.spatial.front import knee
 from bldopt.spatial.objectives import as_weather, evaluator
 from bldopt.spatial.problem import Problem
 from bldopt.spatial.record import Record
-from bldopt.spatial.result import Layout, Result
+from bldopt.spatial.result import Layout, Result, with_weather
 from bldopt.spatial.supercube import CONSTRAINTS
 from bldopt.thermal import Weather
 
@@ -60,8 +60,7 @@ def search(
     document["search"] = settings
     if weather is None and "energy" in names:
         weather = problem.weather
-    if (year := as_weather(weather)) and year.source:
-        document["weather"] = year.source
+    year = as_weather(weather)
 
     record = Record(
         evaluator(names, year, document.get("structure"), document.get("energy"), threads),
@@ -91,7 +90,7 @@ def search(
         picked=knee(values) if designs else 0,
         objective_names=names,
         status=status,
-        problem=document,
+        problem=with_weather(document, year),
         weather=year,
         evaluations=record.evaluations,
         candidates=record.candidates,

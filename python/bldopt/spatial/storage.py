@@ -32,6 +32,7 @@ class Saved(NamedTuple):
     """A position in `designs`."""
     problem: dict[str, Any]
     """Those keys of a problem that bear on evaluating a layout."""
+    warnings: list[str]
 
     def position(self, pick: int | None) -> int:
         """Of the layout with this number, counted from 1."""
@@ -46,13 +47,15 @@ def load_design(source: FilePath, pick: int | None = None) -> Design:
     saved = read_saved(read_bytes(examples.resolve(source), MAX_FILE_BYTES), source)
     if saved is None:
         raise InputError(f'{source}: is no layout: it needs a list of boxes under "spaces"')
-    with _within(source):
+    for warning in saved.warnings:
+        warnings.warn(f"{source}: {warning}", ModelWarning, stacklevel=2)
+    with within(source):
         return saved.designs[saved.position(pick)]
 
 
 def read_saved(contents: bytes, source: FilePath) -> Saved | None:
     """None for a file of another kind."""
-    with _within(source):
+    with within(source):
         text, warning = _core.toml_to_json(contents)
         # The core spells NaN as Python does, and refuses it where it meets it again.
         document = {key.strip().lower(): value for key, value in json.loads(text).items()}
@@ -61,12 +64,10 @@ def read_saved(contents: bytes, source: FilePath) -> Saved | None:
         )
         if str(document.get("kind") or implied).strip().lower() != KIND:
             return None
-        if warning:
-            warnings.warn(f"{source}: {warning}", ModelWarning, stacklevel=3)
         document = {key: value for key, value in document.items() if value is not None}
         _check_keys(document)
         designs, picked = _designs(document)
-        return Saved(designs, picked, _problem(document, source))
+        return Saved(designs, picked, _problem(document, source), [warning] if warning else [])
 
 
 def _check_keys(document: dict[str, Any]) -> None:
@@ -89,7 +90,7 @@ def _designs(document: dict[str, Any]) -> tuple[list[Design], int]:
         raise InputError(f'"front" must be a list of layouts, not {front!r:.80}')
     designs = []
     for number, layout in enumerate(front, 1):
-        with _within(f"layout {number} of the front"):
+        with within(f"layout {number} of the front"):
             designs.append(Design.from_dict(layout))
     if designs and "spaces" not in document:
         return designs, 0
@@ -115,7 +116,7 @@ def _problem(document: dict[str, Any], source: FilePath) -> dict[str, Any]:
 
 
 @contextmanager
-def _within(place: object) -> Iterator[None]:
+def within(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -54,8 +54,9 @@ function showTable(section, { columns, sortBy }) {
   }
 }
 
-function tableCell({ texts, numbers, bars }, row) {
+function tableCell({ texts, numbers, bars, swatches }, row) {
   const cell = make("td", { className: numbers ? "number" : "" }, texts[row]);
+  if (swatches) cell.prepend(make("span", { className: "swatch heavy", style: `background: ${swatches[row]}` }));
   if (bars && texts[row]) {
     const fill = make("span");
     fill.style.width = `${100 * Math.min((numbers[row] ?? Infinity) / (bars.full || 1), 1)}%`;

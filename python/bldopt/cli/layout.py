@@ -1,0 +1,193 @@
+"""`bldopt layout`."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bldopt import InputError, examples, spatial
+from bldopt.cli import layout_flags as flags
+from bldopt.cli import layout_summary
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
+from bldopt.cli.outputs import check_files
+from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, show_written, tell
+from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.files import read_bytes, write_atomically
+from bldopt.spatial import given, storage
+from bldopt.spatial.problem import read_problem
+from bldopt.thermal import Weather
+
+# So that an exported building runs as it is.
+_FALLBACK_WEATHER = "synthetic:copenhagen"
+
+
+@dataclass(frozen=True)
+class _Files:
+    result: Path | None
+    obj: Path | None
+    building: Path | None
+    report: Path | None
+
+    def __post_init__(self) -> None:
+        suffix = self.result.suffix.lower() if self.result else ""
+        if flag := {".obj": "--obj", ".toml": "--building", ".html": "--report"}.get(suffix):
+            raise InputError(f"{self.result}: -o writes JSON; for a {suffix} file use {flag}")
+
+
+def layout(
+    words: flags.Words = None,
+    grid: flags.Grid = None,
+    spaces: flags.Spaces = None,
+    objective: flags.Objectives = None,
+    volume: flags.Volume = None,
+    min_cell: flags.MinCell = None,
+    max_cell: flags.MaxCell = None,
+    site: flags.Site = None,
+    max_height: flags.MaxHeight = None,
+    min_area: flags.MinArea = None,
+    max_area: flags.MaxArea = None,
+    connected: flags.Connected = None,
+    weather: WeatherFile = None,
+    glazing_ratio: flags.GlazingRatio = None,
+    mesh: flags.Mesh = None,
+    method: flags.Method = None,
+    penalty: flags.Penalty = None,
+    max_evals: flags.MaxEvals = None,
+    front_points: flags.FrontPoints = None,
+    seed: flags.Seed = None,
+    pick: flags.Pick = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the result as JSON."),
+    ] = None,
+    obj: Annotated[
+        Path | None, typer.Option(metavar="FILE.obj", help="Write the layout as a 3D model.")
+    ] = None,
+    building: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Write it for `bldopt simulate`.")
+    ] = None,
+    report: Report = None,
+    as_json: AsJson = False,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    force: Force = False,
+) -> None:
+    """Arrange spaces for the least surface, compliance or energy. Ctrl-C keeps the best so far."""
+    began = time.perf_counter()
+    source, objectives = flags.sort_words(words or [], objective or [])
+    site_width_m, site_depth_m = flags.read_site(site)
+    values = {
+        "grid": grid,
+        "spaces": spaces,
+        "objectives": objectives or None,
+        "volume_m3": volume,
+        "min_cell_m": min_cell,
+        "max_cell_m": max_cell,
+        "site_width_m": site_width_m,
+        "site_depth_m": site_depth_m,
+        "max_height_m": max_height,
+        "min_floor_area_m2": min_area,
+        "max_floor_area_m2": max_area,
+        "connected": connected,
+        "glazing_ratio": glazing_ratio,
+        "mesh": mesh,
+        "method": method,
+        "penalty": penalty,
+        "max_evals": max_evals,
+        "front_points": front_points,
+        "seed": seed,
+    }
+    values = {key: value for key, value in values.items() if value is not None}
+    files = _Files(output, obj, building, report)
+    with flags.named_in_errors(values, is_only_input=source is None):
+        problem, saved = _read(source, values)
+        if pick is not None and not saved:
+            raise InputError("--pick needs a saved front: search with -o FILE, then give that file")
+        year = _weather(weather, problem, source, is_exported=bool(building))
+        inputs = [source, year.source if year and not year.is_synthetic else None]
+        check_files([output, obj, building, report], inputs, force)
+        if saved:
+            result = given.evaluate_saved(saved, saved.position(pick), problem, year, threads)
+        else:
+            with progress_line(is_wanted=not quiet) as show:
+                result = spatial.search(
+                    problem,
+                    year,
+                    threads=threads,
+                    callback=lambda count: show(f"{count:,} valid layouts evaluated"),
+                )
+
+    # The result is printed first, so that it survives a file that cannot be written.
+    try:
+        if as_json:
+            print(to_json(result.to_dict()), end="")
+        elif not quiet:
+            layout_summary.show(result, time.perf_counter() - began, output)
+    finally:
+        written = _write(result, files)
+    if not (as_json or quiet):
+        show_written(*written)
+    if not result.feasible or result.status not in ("completed", "evaluated"):
+        tell(result.message if source is None else f"{source}: {result.message}")
+    if result.status == "interrupted":
+        raise typer.Exit(EXIT_INTERRUPTED)
+    raise typer.Exit(0 if result.feasible else EXIT_INFEASIBLE)
+
+
+def _read(
+    source: str | None, values: dict[str, Any]
+) -> tuple[spatial.Problem, storage.Saved | None]:
+    keys = flags.as_keys(values)
+    if source is None:
+        if not values:
+            raise InputError("give a file, or flags: bldopt layout --grid 3x3x2 --spaces 5")
+        return spatial.Problem(**keys), None
+    contents = read_bytes(examples.resolve(source), storage.MAX_FILE_BYTES)
+    if saved := storage.read_saved(contents, source):
+        flags.refuse_search_flags(values, source)
+        with storage.within(source):
+            problem = given.settings_of(saved, keys)
+    else:
+        problem = read_problem(contents, source, keys)
+    for warning in saved.warnings if saved else problem.warnings:
+        tell(f"warning: {source}: {warning}")
+    return problem, saved
+
+
+def _weather(
+    flag: str | None, problem: spatial.Problem, source: str | None, is_exported: bool
+) -> Weather | None:
+    is_needed = "energy" in problem.objectives
+    if flag is None and not (is_needed or is_exported):
+        return None
+    if flag is None and is_needed and source is None:
+        raise InputError(
+            "the energy objective needs weather; add --weather FILE.epw or, to try without one, "
+            f"--weather {_FALLBACK_WEATHER}"
+        )
+    named = problem.weather or (None if is_needed else _FALLBACK_WEATHER)
+    return load_weather(flag, named, source or "")
+
+
+def _write(result: spatial.Result, files: _Files) -> list[Path | None]:
+    if files.result:
+        write_atomically(files.result, to_json(result.to_dict()))
+    if files.report:
+        from bldopt.report import write
+
+        write(result, files.report)
+    if not result.feasible:
+        return [files.result, files.report]
+    if files.obj:
+        spatial.write_obj(result.design, files.obj)
+    if files.building:
+        spatial.write_building(
+            result.design,
+            files.building,
+            weather=result.problem.get("weather"),
+            title=result.title,
+            **result.problem.get("energy", {}),
+        )
+    return [files.result, files.obj, files.building, files.report]
