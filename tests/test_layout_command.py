@@ -38,7 +38,7 @@ def test_a_front_is_saved_picked_from_exported_and_simulated(tmp_path):
     summary = run(*SMALL, "--objective", "compliance", "energy", *energy, "-o", "front.json")
     assert "bldopt layout front.json --pick N" in summary
     front = json.loads((tmp_path / "front.json").read_text())["front"]
-    exports = ("--obj", "a.obj", "--building", "a.toml", "--json")
+    exports = ("-o", "a.obj", "--building", "a.toml", "--json")
     picked = json.loads(run("layout", "front.json", "--pick", str(len(front)), *exports))
     assert picked["objectives"] == approx(front[-1]["objectives"])
     assert (tmp_path / "a.obj").read_text().count("\nf ") == 18

@@ -41,7 +41,9 @@ Schedule = Annotated[
 
 def load_frame(source: str, ignore: Ignore, code: str | None = None) -> frame.Model:
     if examples.resolve(source).suffix.lower() == ".toml":
-        raise InputError(f"{source}: is not a frame; TOML files are for `simulate` and `decide`")
+        raise InputError(
+            f"{source}: is not a frame; TOML files are for `simulate`, `decide` and `layout`"
+        )
     model = frame.load(source, ignore=ignore or ())
     if code is not None:
         model = model.with_code(code)

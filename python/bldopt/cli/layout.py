@@ -1,9 +1,8 @@
 """`bldopt layout`."""
 
 import time
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -23,17 +22,21 @@ from bldopt.thermal import Weather
 _FALLBACK_WEATHER = "synthetic:copenhagen"
 
 
-@dataclass(frozen=True)
-class _Files:
+class _Files(NamedTuple):
     result: Path | None
     obj: Path | None
     building: Path | None
     report: Path | None
 
-    def __post_init__(self) -> None:
+    def by_suffix(self) -> "_Files":
+        """`-o a.obj` means `--obj a.obj`, and so on."""
         suffix = self.result.suffix.lower() if self.result else ""
-        if flag := {".obj": "--obj", ".toml": "--building", ".html": "--report"}.get(suffix):
-            raise InputError(f"{self.result}: -o writes JSON; for a {suffix} file use {flag}")
+        kind = {".obj": "obj", ".toml": "building", ".html": "report"}.get(suffix)
+        if kind and getattr(self, kind):
+            raise InputError(
+                f"{self.result}: -o with a {suffix} file means --{kind}; give only one"
+            )
+        return self._replace(result=None, **{kind: self.result}) if kind else self
 
 
 def layout(
@@ -100,16 +103,17 @@ def layout(
         "seed": seed,
     }
     values = {key: value for key, value in values.items() if value is not None}
-    files = _Files(output, obj, building, report)
+    files = _Files(output, obj, building, report).by_suffix()
     with flags.named_in_errors(values, is_only_input=source is None):
         problem, saved = _read(source, values)
         if pick is not None and not saved:
             raise InputError("--pick needs a saved front: search with -o FILE, then give that file")
-        year = _weather(weather, problem, source, is_exported=bool(building))
+        year = _weather(weather, problem, source, is_exported=bool(files.building))
         inputs = [source, year.source if year and not year.is_synthetic else None]
-        check_files([output, obj, building, report], inputs, force)
+        check_files(files, inputs, force)
         if saved:
-            result = given.evaluate_saved(saved, saved.position(pick), problem, year, threads)
+            with storage.within(source):
+                result = given.evaluate_saved(saved, saved.position(pick), problem, year, threads)
         else:
             with progress_line(is_wanted=not quiet) as show:
                 result = spatial.search(
@@ -124,7 +128,7 @@ def layout(
         if as_json:
             print(to_json(result.to_dict()), end="")
         elif not quiet:
-            layout_summary.show(result, time.perf_counter() - began, output)
+            layout_summary.show(result, time.perf_counter() - began, files.result)
     finally:
         written = _write(result, files)
     if not (as_json or quiet):
@@ -190,4 +194,4 @@ def _write(result: spatial.Result, files: _Files) -> list[Path | None]:
             title=result.title,
             **result.problem.get("energy", {}),
         )
-    return [files.result, files.obj, files.building, files.report]
+    return list(files)
