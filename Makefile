@@ -47,6 +47,8 @@ bench: install
 	$(BIN)/python benches/thermal.py
 	$(BIN)/python benches/office.py
 	$(BIN)/python benches/decide.py
+	$(BIN)/python benches/layout_speed.py
+	$(BIN)/python benches/layout_search.py
 	cargo bench --quiet --workspace --bench substitution
 
 package-check: install
