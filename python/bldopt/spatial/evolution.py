@@ -14,10 +14,10 @@ from bldopt.spatial.record import Record
 _OFFSPRING = 16
 _SAMPLED_SHARE = 0.1
 _MOST_SAMPLES = 200
-_FIRST_PARENTS = 12
+_FIRST_PARENTS = 24
 _REARRANGED_SHARE = 0.5
 # Of the logarithms of the sizes.
-_FIRST_STEP, _STEP_RANGE = 0.2, (1e-4, 1.0)
+_FIRST_STEP, _STEP_RANGE = 0.5, (1e-4, 1.0)
 _STEP_SPREAD = 0.5
 # Together these keep the step at which one resizing in five succeeds.
 _GROWTH, _DECAY = 1.5, 1.5**-0.25
