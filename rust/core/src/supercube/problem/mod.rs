@@ -116,7 +116,7 @@ fn grid(document: &Value) -> Result<Grid> {
     let parts = typed.split(['x', 'X', '\u{d7}', '*', ',']).map(|part| {
         let part = part.trim();
         let is_number = !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        is_number.then(|| part.parse().unwrap_or(usize::MAX))
+        part.parse().ok().filter(|_| is_number)
     });
     match parts.collect::<Option<Vec<_>>>().and_then(|counts| counts.try_into().ok()) {
         Some(counts) => Grid::new(counts),
