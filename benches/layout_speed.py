@@ -4,6 +4,7 @@ from harness import report, seconds  # isort: skip
 
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -18,9 +19,9 @@ from layouts import DESIGNS, random_designs
 SUPERCUBES = 2_000_000
 
 
-def in_turn(rounds: int, *tasks: Callable[[], object]) -> list[float]:
-    """The median seconds of each. Taking turns spreads the machine's noise evenly."""
-    return np.median([[seconds(task) for task in tasks] for _ in range(rounds)], axis=0).tolist()
+def in_turn(rounds: int, *tasks: Callable[[], object]) -> np.ndarray:
+    """A row of seconds for each task. Taking turns spreads the machine's noise evenly."""
+    return np.array([[seconds(task) for task in tasks] for _ in range(rounds)]).T
 
 
 def time_compliance(name: str) -> None:
@@ -33,13 +34,16 @@ def time_compliance(name: str) -> None:
         return kept.analyze(spatial.Design.from_boxes(boxes))
 
     peer = partial(shell_peer.compliance, boxes)
-    new_s, kept_s, peer_s = in_turn(100, ours, resized, peer)
+    # The peer gives the heap back to the system, so the call after it also pays for fresh pages.
+    times_ms = 1e3 * in_turn(100, ours, ours, resized, peer)
+    cold_ms, new_ms, kept_ms, peer_ms = np.median(times_ms, axis=1)
     figure = (
-        f"{1e3 * new_s:.2f} ms, or {1e3 * kept_s:.2f} ms on a kept mesh; SciPy takes "
-        f"{peer_s / new_s:.1f} times as long, and differs by {abs(peer() / ours() - 1):.0e}"
+        f"{new_ms:.2f} ms (best {times_ms[1].min():.2f}, cold {cold_ms:.2f}, on a kept mesh "
+        f"{kept_ms:.2f}); SciPy takes {peer_ms / new_ms:.1f} times as long, and differs by "
+        f"{abs(peer() / ours() - 1):.0e}"
     )
     if name == "C":
-        report("compliance of C from its boxes", figure, "3 ms", new_s <= 3e-3)
+        report("compliance of C from its boxes", figure, "3 ms", new_ms <= 3)
     else:
         print(f"compliance of {name} from its boxes: {figure}")
 
@@ -75,23 +79,31 @@ def time_constraints(name: str, bits: np.ndarray) -> None:
     some = bits[: SUPERCUBES // 20]
     assert (numpy_is_feasible(some) != spatial.violations(some).any(axis=1)).all()
     checks = [partial(spatial.violations, bits, threads=count) for count in (1, 2)]
-    one_s, two_s, peer_s = in_turn(9, *checks, partial(numpy_is_feasible, some))
-    rate = SUPERCUBES / one_s
-    figure = f"{rate / 1e6:.1f} million a second, {rate * peer_s / len(some):.0f} times NumPy's"
+
+    def unshared() -> None:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(partial(spatial.violations, threads=1), np.split(bits, 2)))
+
+    one_s, two_s, apart_s, peer_s = in_turn(15, *checks, unshared, partial(numpy_is_feasible, some))
+    rate, peer_rate = SUPERCUBES / np.median(one_s), len(some) / np.median(peer_s)
+    figure = f"{rate / 1e6:.1f} million a second, {rate / peer_rate:.0f} times NumPy's"
     report(f"3335 checks, {name}", figure, "5 million", rate >= 5e6)
     report_threads(one_s, two_s)
+    print(f"  the machine's own gain, on two separate calls: {np.median(one_s / apart_s):.2f}")
 
 
 def time_objective(name: str, count: int) -> None:
     designs = random_designs(count)
     evaluate = partial(spatial.evaluate, designs, name, weather="synthetic:copenhagen")
     one_s, two_s = in_turn(7, partial(evaluate, threads=1), partial(evaluate, threads=2))
-    print(f"{name} of random 3335 layouts: {1e3 * one_s / count:.1f} ms each")
+    print(f"{name} of random 3335 layouts: {1e3 * np.median(one_s) / count:.1f} ms each")
     report_threads(one_s, two_s)
 
 
-def report_threads(one_s: float, two_s: float) -> None:
-    report("  on two threads", f"{one_s / two_s:.2f} times", "1.6", one_s / two_s >= 1.6)
+def report_threads(one_s: np.ndarray, two_s: np.ndarray) -> None:
+    gain = np.median(one_s / two_s)
+    figure = f"{gain:.2f} times (best against best: {one_s.min() / two_s.min():.2f})"
+    report("  on two threads", figure, "1.6", gain >= 1.6)
 
 
 def main() -> None:
