@@ -29,8 +29,7 @@ class Record:
         self.candidates = 0
         """With those that broke a constraint, and so were not evaluated."""
         self.violations = np.zeros(len(_core.LAYOUT_CONSTRAINTS), dtype=int)
-        self.history: list[tuple[int, list[float]]] = []
-        """The evaluations so far and each objective's least value, whenever one falls."""
+        self._falls: list[tuple[int, list[float]]] = []
         # One attribute, so that Ctrl-C cannot part the designs from their values.
         self._best: tuple[list[_core.Design], Matrix] = [], np.empty((0, objective_count))
 
@@ -38,13 +37,25 @@ class Record:
     def remaining(self) -> int:
         return self.max_evals - self.evaluations
 
+    @property
+    def history(self) -> list[tuple[int, list[float]]]:
+        """The evaluations so far and each objective's least value, whenever one falls."""
+        if not len(kept := self._best[1]):
+            return []
+        # A layout that was lower only by rounding is not on the front, so it is no gain here.
+        floor = kept.min(axis=0)
+        firsts: dict[tuple[float, ...], int] = {}
+        for number, least in self._falls:
+            firsts.setdefault(tuple(np.maximum(least, floor).tolist()), number)
+        return [(number, list(least)) for least, number in firsts.items()]
+
     def evaluate(self, designs: Sequence[_core.Design]) -> Matrix:
         known, known_values = self._best
         values = np.array(self._evaluator.evaluate(designs)).reshape(-1, known_values.shape[1])
         for number, row in enumerate(values.tolist(), self.evaluations + 1):
-            least = list(map(min, row, self.history[-1][1])) if self.history else row
-            if not self.history or least != self.history[-1][1]:
-                self.history.append((number, least))
+            least = list(map(min, row, self._falls[-1][1])) if self._falls else row
+            if not self._falls or least != self._falls[-1][1]:
+                self._falls.append((number, least))
         self.evaluations += len(designs)
         self.candidates += len(designs)
         if designs:
