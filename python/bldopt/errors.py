@@ -1,5 +1,8 @@
 """What bldopt raises and warns."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""
@@ -7,3 +10,12 @@ class InputError(ValueError):
 
 class ModelWarning(UserWarning):
     """Something in a model that is legal but probably not meant."""
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Puts the place in front of an error's message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

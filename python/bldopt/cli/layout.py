@@ -13,6 +13,7 @@ from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
 from bldopt.cli.outputs import check_files
 from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, show_written, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.errors import within
 from bldopt.files import read_bytes, write_atomically
 from bldopt.spatial import given, storage
 from bldopt.spatial.problem import read_problem
@@ -112,7 +113,7 @@ def layout(
         inputs = [source, year.source if year and not year.is_synthetic else None]
         check_files(files, inputs, force)
         if saved:
-            with storage.within(source):
+            with within(source):
                 result = given.evaluate_saved(saved, saved.position(pick), problem, year, threads)
         else:
             with progress_line(is_wanted=not quiet) as show:
@@ -151,7 +152,7 @@ def _read(
     contents = read_bytes(examples.resolve(source), storage.MAX_FILE_BYTES)
     if saved := storage.read_saved(contents, source):
         flags.refuse_search_flags(values, source)
-        with storage.within(source):
+        with within(source):
             problem = given.settings_of(saved, keys)
     else:
         problem = read_problem(contents, source, keys)

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within
 from bldopt.files import FilePath, check_writable, write_atomically
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Units
-from bldopt.tables.grid import Table, within
+from bldopt.tables.grid import Table
 
 _TEXT, _LENGTH, _MASS, _RATIO = "@", "#,##0.000", "#,##0.0", "0.000"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bldopt import _core
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within
 from bldopt.files import FilePath, check_writable, read_bytes, write_atomically
 
 FORMATS = ("json", "xlsx", "csv", "saf")
@@ -147,7 +147,6 @@ def _new_workbook(
     from bldopt.frame.saf.export import export
     from bldopt.frame.tables.write import tables_of
     from bldopt.tables import xlsx_write
-    from bldopt.tables.grid import within
 
     with within(path):
         tables, losses = export(model, document) if as_saf else (tables_of(document), [])

@@ -2,12 +2,10 @@
 
 import json
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from bldopt import _core, examples
-from bldopt.errors import InputError, ModelWarning
+from bldopt.errors import InputError, ModelWarning, within
 from bldopt.files import FilePath, read_bytes
 from bldopt.optimize.arrays import as_whole_number
 from bldopt.optimize.options import suggest
@@ -113,11 +111,3 @@ def _problem(document: dict[str, Any], source: FilePath) -> dict[str, Any]:
     if isinstance(named := problem.get("weather"), str):
         problem["weather"] = locate_weather(named, examples.resolve(source))
     return problem
-
-
-@contextmanager
-def within(place: object) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

@@ -3,13 +3,12 @@
 import difflib
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from bldopt.errors import InputError
+from bldopt.errors import within
 
 MAX_CELL_CHARACTERS = 32_767
 """The most that a spreadsheet's cell holds."""
@@ -84,15 +83,6 @@ class Table:
     rows: Sequence[Sequence[str | float | None]]
     number_formats: Mapping[int, str] = field(default_factory=dict)
     """By column, for a workbook. `@` keeps what is typed there later as text."""
-
-
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Puts the place in front of an error's message."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def column_letters(column: int) -> str:

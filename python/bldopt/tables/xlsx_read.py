@@ -25,8 +25,8 @@ from openpyxl.worksheet._reader import (
 )
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
-from bldopt.errors import InputError
-from bldopt.tables.grid import Cell, Row, Sheet, Unreadable, quoted, within
+from bldopt.errors import InputError, within
+from bldopt.tables.grid import Cell, Row, Sheet, Unreadable, quoted
 
 MAX_UNPACKED_BYTES = 100 << 20
 MAX_ROWS = 1_048_576

@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TypeVar
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within
 from bldopt.frame.saf import spec
 from bldopt.frame.saf.unsupported import Findings
 from bldopt.tables import cells, units
-from bldopt.tables.grid import Cell, Row, Sheet, advice, closest, quoted, slug, split_unit, within
+from bldopt.tables.grid import Cell, Row, Sheet, advice, closest, quoted, slug, split_unit
 from bldopt.tables.numbers import Numbers
 
 _Found = TypeVar("_Found")

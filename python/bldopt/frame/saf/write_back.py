@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from bldopt import _core
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within
 from bldopt.frame.saf import spec
 from bldopt.frame.saf.book import Item, Objects
 from bldopt.frame.saf.members import Member, unused
@@ -15,7 +15,7 @@ from bldopt.frame.saf.profiles import Value, has_shape, profile
 from bldopt.frame.saf.read import Import, is_saf, read_saf
 from bldopt.frame.saf.unsupported import ALL
 from bldopt.tables import units, xlsx_patch
-from bldopt.tables.grid import listed, quoted, within
+from bldopt.tables.grid import listed, quoted
 from bldopt.tables.xlsx_read import read_workbook
 
 _OTHER_TABLES = ("materials", "nodes", "supports", "load_cases", "nodal_loads", "member_loads")

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within
 from bldopt.frame.tables import values
 from bldopt.frame.tables.layout import NO_UNIT, Column, Layout
 from bldopt.frame.tables.values import Reading
 from bldopt.tables import cells, units
-from bldopt.tables.grid import Row, Sheet, advice, quoted, slug, split_unit, within
+from bldopt.tables.grid import Row, Sheet, advice, quoted, slug, split_unit
 
 CASE_PREFIX = re.compile(r"(?is)factors?[ .:_]+(.+)")
 """Tells a load case's column from a key of the same name."""

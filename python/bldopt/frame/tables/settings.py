@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within
 from bldopt.frame.tables import layout, values
 from bldopt.frame.tables.layout import Column
 from bldopt.frame.tables.values import Reading
 from bldopt.tables import cells, units
-from bldopt.tables.grid import Cell, Row, Sheet, advice, closest, quoted, slug, split_unit, within
+from bldopt.tables.grid import Cell, Row, Sheet, advice, closest, quoted, slug, split_unit
 
 _REMARKS = re.compile(
     r"#.*|(note|comment|remark|description|author|engineer|client|project|job|date|revision)s?"
