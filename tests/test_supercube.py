@@ -12,9 +12,9 @@ from bldopt.spatial import Design
 from layouts import DESIGNS, literal_surface, literal_violations, random_designs
 
 
-def every_mask(grid, first=0, count=None):
+def every_mask(grid):
     cells = int(np.prod(grid))
-    numbers = np.arange(first, first + (count or 2**cells), dtype="<u4")
+    numbers = np.arange(2**cells, dtype="<u4")
     bits = np.unpackbits(numbers.view(np.uint8).reshape(-1, 4), 1, cells, bitorder="little")
     return bits.view(bool).reshape(-1, 1, *grid)
 

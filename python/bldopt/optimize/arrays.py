@@ -11,6 +11,7 @@ from bldopt.errors import InputError
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 
 def as_numbers(given: Any, what: str) -> NDArray[np.float64]:

@@ -1,5 +1,7 @@
 """The default search: evolution among feasible layouts, for one objective or a front."""
 
+from __future__ import annotations  # Or every command would load numpy.random.
+
 import math
 from dataclasses import dataclass
 

@@ -1,11 +1,8 @@
 """Selection by dominance and hypervolume, as in SMS-EMOA."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bldopt.optimize.arrays import Matrix
-
-Indices = NDArray[np.intp]
+from bldopt.optimize.arrays import Indices, Matrix
 
 # Beyond the front's worst values, as a share of its extent.
 _REFERENCE = 1.1

@@ -1,5 +1,7 @@
 """The method of van der Blom, Boonstra, Hofmeyer and Emmerich, as published."""
 
+from __future__ import annotations  # Or every command would load numpy.random.
+
 import math
 
 import numpy as np
@@ -42,13 +44,14 @@ def search(
 ) -> str:
     """Gives the status."""
     cell_m, cells = problem._native.cell_m(), math.prod(problem.grid)
+    shape = (len(problem.ids), *problem.grid)
     lower, upper = np.repeat(cell_m, problem.grid, axis=0).T
     first_step, least_step, greatest_step = np.outer(_STEPS, upper)
     variation = Variation(lower, upper, least_step, greatest_step, np.zeros(lower.size, dtype=bool))
 
     def ranks_of(genomes: Genomes) -> Matrix | None:
         """Repairs the sizes in place. None if that fails, which ends the run."""
-        bits = genomes.bits.view(np.uint8).reshape(-1, len(problem.ids), *problem.grid)
+        bits = genomes.bits.view(np.uint8).reshape(-1, *shape)
         sizes_m, reached = _core.supercube_repair(
             bits, genomes.numbers, problem.volume_m3, _VOLUME_TOLERANCE, cell_m
         )
@@ -72,7 +75,7 @@ def search(
     parents = Genomes(
         random.uniform(lower, upper, (count, lower.size)),
         np.tile(first_step, (count, 1)),
-        random.random((count, len(problem.ids) * cells)) < 1 / cells,
+        random.random((count, math.prod(shape))) < 1 / cells,
     )
     if (ranks := ranks_of(parents)) is None:
         return "repair_failed"

@@ -1,15 +1,14 @@
 """Recombination, mutation and selection, on a whole population at once."""
 
+from __future__ import annotations  # Or every command would load numpy.random.
+
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bldopt.optimize.arrays import Mask, Matrix, Vector, mirror
-
-Indices = NDArray[np.intp]
+from bldopt.optimize.arrays import Indices, Mask, Matrix, Vector, mirror
 
 
 class Genomes(NamedTuple):
@@ -21,7 +20,7 @@ class Genomes(NamedTuple):
     """One for each number."""
     bits: Mask
 
-    def pick(self, rows: Indices) -> "Genomes":
+    def pick(self, rows: Indices) -> Genomes:
         return Genomes(self.numbers[rows], self.steps[rows], self.bits[rows])
 
 

@@ -19,7 +19,13 @@ pub struct Panel {
 
 /// `mesh` is the number of elements along a panel's edge, for the limit on their total.
 pub fn panels(blocks: &[Block], mesh: usize) -> Result<Vec<Panel>> {
-    let cuts = [0, 1, 2].map(|axis| conforming_cuts(blocks, axis));
+    let touching: Vec<Vec<usize>> = blocks
+        .iter()
+        .map(|block| {
+            (0..blocks.len()).filter(|&other| block.meet(blocks[other]).is_some()).collect()
+        })
+        .collect();
+    let cuts = [0, 1, 2].map(|axis| conforming_cuts(blocks, &touching, axis));
     let mut panels = BTreeMap::new();
     for (space, block) in blocks.iter().enumerate() {
         for normal in 0..3 {
@@ -49,13 +55,7 @@ pub fn panels(blocks: &[Block], mesh: usize) -> Result<Vec<Panel>> {
 
 /// The planes at which each space is cut along one axis, its own sides included. A cut passes on to
 /// every space that it touches, along a face or an edge, and no further.
-fn conforming_cuts(blocks: &[Block], axis: usize) -> Vec<Vec<usize>> {
-    let touching: Vec<Vec<usize>> = blocks
-        .iter()
-        .map(|block| {
-            (0..blocks.len()).filter(|&other| block.meet(blocks[other]).is_some()).collect()
-        })
-        .collect();
+fn conforming_cuts(blocks: &[Block], touching: &[Vec<usize>], axis: usize) -> Vec<Vec<usize>> {
     let mut cuts: Vec<_> =
         blocks.iter().map(|it| BTreeSet::from([it.low[axis], it.high[axis]])).collect();
     let mut pending: Vec<_> = (blocks.iter().enumerate())
