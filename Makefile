@@ -2,7 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
-NATIVE_SOURCES := Cargo.toml $(shell find rust -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
+NATIVE_SOURCES := Cargo.toml $(wildcard cython/*.p*) \
+  $(shell find rust -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
 
 .PHONY: demo install test test-rust test-python lint lint-python lint-stub lint-rust bench package-check clean
 .DELETE_ON_ERROR:
@@ -29,7 +30,7 @@ lint-python: .venv/requirements.txt
 	$(BIN)/mypy
 
 lint-stub: install
-	$(BIN)/python -m mypy.stubtest bldopt._core
+	$(BIN)/python -m mypy.stubtest bldopt._core bldopt._rbf
 
 lint-rust: | $(BIN)/pip
 	cargo fmt --check
