@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from pytest import approx
-from rbf_reference import Textbook
 from scipy.interpolate import RBFInterpolator
 from scipy.optimize import minimize
 
 from bldopt._rbf import KERNELS, Fence, Interpolant, Merit, search
+from rbf_reference import Textbook
 
 every_kernel = pytest.mark.parametrize("kernel", KERNELS)
 LENGTHS = np.array([0.3, 0.5, 0.4])
@@ -117,6 +117,15 @@ def test_the_deviance_s_slopes_are_finite_differences(kernel):
     logs = np.log([*LENGTHS, 0.003])
     expected = differences(lambda x: model_at(x).deviances()[0], logs)
     assert model_at(logs).deviance_slopes() == approx(expected, abs=1e-5)
+
+
+def test_the_slopes_are_the_mean_over_outputs_that_are_not_constant():
+    points, values = sample()
+    outputs = [values, np.cos(points.sum(axis=1))]
+    model = fitted("matern", points, values)
+    slopes = [model.fit([output]) or model.deviance_slopes() for output in outputs]
+    model.fit([*outputs, np.ones(len(points))])
+    assert model.deviance_slopes() == approx(np.mean(slopes, axis=0))
 
 
 @every_kernel

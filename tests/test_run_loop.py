@@ -206,7 +206,7 @@ def test_integers_and_lists_of_values():
         integrality=[True, False, False],
         choices={1: [0.3, 0.05, 0.12, 0.2]},
     )
-    assert result.method == "pso-hooke-jeeves"
+    assert result.method == "rbf"
     assert result.x == approx([3, 0.12, 0.5], abs=1e-4)
     assert set(result.history.x[:, 0]) <= set(range(1, 8))
     assert set(result.history.x[:, 1]) <= {0.3, 0.05, 0.12, 0.2}
@@ -214,7 +214,8 @@ def test_integers_and_lists_of_values():
 
 def test_auto_says_what_it_chose():
     assert minimize(bowl, [0, 0], max_evals=2).message.startswith("sqp-filter: ")
-    assert Optimizer(bounds=BOX).method == "pso-hooke-jeeves"
+    assert Optimizer(bounds=BOX).method == "rbf"
+    assert Optimizer(bounds=BOX * 26).method == "pso-hooke-jeeves"
     assert Optimizer(bounds=BOX, domain=sum).method == "sqp-filter"
 
 

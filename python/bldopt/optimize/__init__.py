@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from bldopt.optimize.journal import read_journal
     from bldopt.optimize.method import Status
     from bldopt.optimize.optimizer import Optimizer
+    from bldopt.optimize.rbf.fidelities import minimize_two_fidelities
+    from bldopt.optimize.rbf.surrogate import Surrogate
     from bldopt.optimize.registry import METHODS
     from bldopt.optimize.run import minimize
 
@@ -18,7 +20,9 @@ __all__ = [
     "History",
     "Optimizer",
     "Status",
+    "Surrogate",
     "minimize",
+    "minimize_two_fidelities",
     "read_journal",
     "space_mapping",
 ]
@@ -30,7 +34,9 @@ _HOMES = {
     "History": "history",
     "Optimizer": "optimizer",
     "Status": "method",
+    "Surrogate": "rbf.surrogate",
     "minimize": "run",
+    "minimize_two_fidelities": "rbf.fidelities",
     "read_journal": "journal",
 }
 

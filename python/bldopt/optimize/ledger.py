@@ -56,6 +56,7 @@ class Ledger:
                 evaluation,
             )
         self.evaluations.append(evaluation)
+        self._problem.samples.append(sample)
         self.samples[evaluation.x.tobytes()] = sample
         return sample
 

@@ -72,6 +72,8 @@ class Problem:
     upper: Vector = field(default_factory=lambda: np.empty(0))
     best: Sample | None = None
     """Kept by the loop: the evaluation of least rank."""
+    samples: list[Sample] = field(default_factory=list)
+    """Kept by the loop: every evaluation. A search begins with those of earlier runs, if any."""
     iterations: int = 0
     explain: Callable[[Sample], dict[str, Any]] | None = None
     """Set by the method: gives further keys of the result, in the user's units."""

@@ -221,6 +221,7 @@ class Optimizer:
                 self._has_started = True
                 if self._problem.best and not self._variables.has_start:
                     self._problem.start = self._problem.best.x
+                if known:
                     self._start_search()
                 self._propose(self._first_proposal)
             elif all(isinstance(item, Sample) or item in known for item in self._batch):

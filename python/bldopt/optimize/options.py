@@ -35,14 +35,20 @@ def number(
     return option(default, read)
 
 
-def whole_number(default: int | None, *, least: float = -np.inf) -> Any:
-    return option(default, lambda given, what: as_whole_number(given, what, least))
+def whole_number(default: int | None, *, least: float = -np.inf, most: float = np.inf) -> Any:
+    def read(given: Any, what: str) -> int:
+        value = as_whole_number(given, what, least)
+        if value > most:
+            raise InputError(f"{what}: expected a whole number of at most {most:,}, not {given!r}")
+        return value
+
+    return option(default, read)
 
 
 def one_of(default: str, *others: str) -> Any:
     def read(given: Any, what: str) -> str:
         for name in (default, *others):
-            if isinstance(given, str) and _plain(given) == _plain(name):
+            if isinstance(given, str) and plain_name(given) == plain_name(name):
                 return name
         raise InputError(f"{what}: expected one of {', '.join((default, *others))}, not {given!r}")
 
@@ -78,10 +84,10 @@ def read_options(
         return kind(**defaults)
     if not isinstance(given, Mapping):
         raise InputError(f"options: expected a dictionary, not {type(given).__name__}")
-    fields = {_plain(field.name): field for field in dataclasses.fields(kind)}
+    fields = {plain_name(field.name): field for field in dataclasses.fields(kind)}
     values = {}
     for key, value in given.items():
-        field = fields.get(_plain(str(key)))
+        field = fields.get(plain_name(str(key)))
         if field is None:
             names = [field.name for field in fields.values()]
             raise InputError(f"options: {method} has no option {key!r}. {suggest(key, names)}")
@@ -106,5 +112,5 @@ def suggest(given: object, names: Iterable[str]) -> str:
     return (f"Did you mean {close[0]!r}? " if close else "") + f"There are: {', '.join(names)}"
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return name.lower().replace("_", "").replace("-", "")

@@ -9,17 +9,31 @@ from bldopt.optimize.evolution.search import ES
 from bldopt.optimize.genopt import ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES
 from bldopt.optimize.method import Method
 from bldopt.optimize.options import suggest
+from bldopt.optimize.rbf import GUTMANN, RBF
 from bldopt.optimize.sqp import SQP_FILTER
 from bldopt.optimize.thesis import GFSQPF, SLPF, SQPF
 from bldopt.optimize.variables import Variables
 
 _METHODS = {
     method.name: method
-    for method in (SQP_FILTER, SLPF, SQPF, GFSQPF, ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES, ES)
+    for method in (
+        SQP_FILTER,
+        SLPF,
+        SQPF,
+        GFSQPF,
+        ARMIJO,
+        HOOKE_JEEVES,
+        PSO,
+        PSO_HOOKE_JEEVES,
+        ES,
+        RBF,
+        GUTMANN,
+    )
 }
 METHODS = tuple(_METHODS)
 # GenOpt's 4 resolve a 160th of the range; these, about a 100,000th.
 _FINE_MESH_REDUCTIONS = 14
+_MOST_SURROGATE_VARIABLES = 50
 
 
 def find_method(name: Any) -> Method:
@@ -37,6 +51,8 @@ def choose_method(
     is_boxed = np.isfinite(variables.lower).all() and np.isfinite(variables.upper).all()
     is_bare = is_boxed and not (variables.has_start or is_constrained or has_gradient)
     if is_bare or (variables.is_discrete & variables.is_free).any():
+        if is_boxed and variables.is_free.sum() <= _MOST_SURROGATE_VARIABLES:
+            return "rbf", {}
         return "pso-hooke-jeeves", {"number_of_step_reduction": _FINE_MESH_REDUCTIONS}
     return "sqp-filter", {}
 

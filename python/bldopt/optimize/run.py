@@ -1,7 +1,7 @@
 """`minimize`: the run loop, with the evaluations made for you."""
 
 import pickle
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import (
     Executor,
     Future,
@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within
 from bldopt.files import FilePath
 from bldopt.optimize.arrays import Vector, as_whole_number
 from bldopt.optimize.constraints import require_function
@@ -42,6 +42,7 @@ def minimize(
     target: float | None = None,
     seed: int | np.random.Generator | None = None,
     workers: int | Executor = 1,
+    earlier: Iterable[Evaluation | tuple[ArrayLike, Any]] = (),
     journal: FilePath | None = None,
     journal_label: str | None = None,
     callback: Callable[..., Any] | None = None,
@@ -62,6 +63,8 @@ def minimize(
         target: Ends the run at the first feasible `fun <= target`.
         seed: By default 1, so that a run can be repeated.
         workers: A number of threads, or any `concurrent.futures.Executor`.
+        earlier: Evaluations to start from, or pairs of x and what `fun` would return there. They
+            count in `max_evals` and are not repeated.
         journal: A file that keeps every evaluation. The same call resumes from it.
         journal_label: Names the model and its version. A journal with another is refused.
         callback: Called after each evaluation, in either of SciPy's forms. It ends the run by
@@ -96,6 +99,7 @@ def minimize(
         options=options,
         _objective=fun,
     ) as optimizer:
+        _tell_earlier(optimizer, earlier)
         task = partial(optimizer._simulation.run, fun)
         if isinstance(workers, Executor):
             _require_portable(task, workers)
@@ -109,6 +113,19 @@ def minimize(
         else:
             _run_in_turn(optimizer, task)
         return optimizer.result()
+
+
+def _tell_earlier(optimizer: Optimizer, earlier: Any) -> None:
+    if not isinstance(earlier, Iterable) or isinstance(earlier, str | Mapping):
+        raise InputError(f"earlier: expected a list or a history, not {type(earlier).__name__}")
+    for index, item in enumerate(earlier):
+        with within(f"earlier[{index}]"):
+            if isinstance(item, Evaluation):
+                optimizer.tell(item.x, item)
+            elif isinstance(item, tuple | list) and len(item) == 2:
+                optimizer.tell(*item)
+            else:
+                raise InputError("expected an Evaluation, or a pair of x and its value")
 
 
 def _run_in_turn(optimizer: Optimizer, task: Task) -> None:
