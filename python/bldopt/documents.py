@@ -1,4 +1,4 @@
-"""Python's data as a document for the core to validate."""
+"""What the readers of our documents share."""
 
 import json
 from collections.abc import Mapping
@@ -15,6 +15,15 @@ def as_json(data: Mapping[str, Any], noun: str) -> bytes:
         return json.dumps(data, default=_plain).encode()
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"the {noun} is not plain data: {error}") from error
+
+
+def require_version(version: object, newest: int) -> None:
+    if isinstance(version, int | float) and version > newest:
+        raise InputError(
+            f"format version {version} is newer than this bldopt reads ({newest}); upgrade bldopt"
+        )
+    if str(version).strip() not in (f"{newest}", f"{newest}.0"):
+        raise InputError(f"there is no format version {version!r:.80}; this bldopt reads {newest}")
 
 
 def _plain(value: object) -> object:

@@ -8,7 +8,17 @@ from typing import Annotated
 import typer
 
 from bldopt import InputError, ModelWarning, __version__
-from bldopt.cli import analyze, convert, decide, examples, layout, sections, simulate, size
+from bldopt.cli import (
+    analyze,
+    convert,
+    daylight,
+    decide,
+    examples,
+    layout,
+    sections,
+    simulate,
+    size,
+)
 from bldopt.cli.terminal import EXIT_BAD_INPUT, tell
 
 app = typer.Typer(
@@ -23,6 +33,7 @@ app.command()(convert.convert)
 app.command()(simulate.simulate)
 app.command()(decide.decide)
 app.command()(layout.layout)
+app.command()(daylight.daylight)
 app.command()(sections.sections)
 app.command()(examples.examples)
 

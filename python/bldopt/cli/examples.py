@@ -49,6 +49,7 @@ def _list(as_json: bool) -> None:
         "simulate": shipped.BUILDINGS,
         "decide": shipped.PROBLEMS,
         "layout": shipped.LAYOUTS,
+        "daylight": shipped.DAYLIGHT,
     }
     rows = ((name, command, what) for command, each in kinds.items() for name, what in each.items())
     show_table(["name", "command", "what it is"], rows)

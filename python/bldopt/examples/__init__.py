@@ -31,8 +31,9 @@ PROBLEMS = {
     "office-energy": "for `decide`: the office that uses least energy within a budget",
 }
 LAYOUTS = {"pavilion": "for `layout`: six rooms on a tight site, energy against compliance"}
+DAYLIGHT = {"louvres": "for `daylight`: a tropical room behind six groups of disk louvres"}
 
-DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS | LAYOUTS
+DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS | LAYOUTS | DAYLIGHT
 _PREFIX = "example:"
 
 

@@ -1,8 +1,10 @@
 """HTML reports, drawn from results alone. Each is one file that needs no network."""
 
+from bldopt.daylight import Result as DaylightResult
 from bldopt.files import FilePath, write_atomically
 from bldopt.frame import Analysis, Sizing
 from bldopt.report.building import year_report
+from bldopt.report.daylight import daylight_report
 from bldopt.report.frame import frame_report
 from bldopt.report.layout import layout_report
 from bldopt.report.office import office_report
@@ -11,7 +13,7 @@ from bldopt.thermal import Decision, Year
 
 __all__ = ["render", "write"]
 
-_Result = Analysis | Sizing | Year | Decision | Result
+_Result = Analysis | Sizing | Year | Decision | Result | DaylightResult
 
 
 def render(result: _Result) -> str:
@@ -24,7 +26,9 @@ def render(result: _Result) -> str:
         return office_report(result)
     if isinstance(result, Result):
         return layout_report(result)
-    kinds = "an Analysis, Sizing, Year, Decision or spatial.Result"
+    if isinstance(result, DaylightResult):
+        return daylight_report(result)
+    kinds = "an Analysis, Sizing, Year, Decision, spatial.Result or daylight.Result"
     raise TypeError(f"expected {kinds}, not {type(result).__name__}")
 
 

@@ -5,6 +5,7 @@ import warnings
 from typing import Any, NamedTuple
 
 from bldopt import _core, examples
+from bldopt.documents import require_version
 from bldopt.errors import InputError, ModelWarning, within
 from bldopt.files import FilePath, read_bytes
 from bldopt.optimize.arrays import as_whole_number
@@ -69,13 +70,7 @@ def read_saved(contents: bytes, source: FilePath) -> Saved | None:
 
 
 def _check_keys(document: dict[str, Any]) -> None:
-    version = document.get("version", VERSION)
-    if isinstance(version, int | float) and version > VERSION:
-        raise InputError(
-            f"format version {version} is newer than this bldopt reads ({VERSION}); upgrade bldopt"
-        )
-    if str(version).strip() not in (f"{VERSION}", f"{VERSION}.0"):
-        raise InputError(f"there is no format version {version!r:.80}; this bldopt reads {VERSION}")
+    require_version(document.get("version", VERSION), VERSION)
     for key in sorted(document.keys() - set(_KEYS)):
         raise InputError(f"unknown key {key!r:.80}. {suggest(key, _KEYS)}")
 

@@ -6,6 +6,11 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const PLOT_CONFIG = { responsive: true, displayModeBar: false, showSendToCloud: false, showTips: false };
 const PLOT_FONT = { family: getComputedStyle(document.body).fontFamily, size: 13, color: "#5b6674" };
 
+const byId = (id) => document.getElementById(id);
+const plotIn = (id) => byId(id).querySelector(".plot");
+const axis = (text, more) => ({ title: { text, standoff: 10, font: PLOT_FONT }, gridcolor: "#edf0f4", zeroline: false, automargin: true, ...more });
+const framed = (more) => ({ font: PLOT_FONT, margin: { l: 10, r: 10, t: 30, b: 10 }, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" }, ...more });
+
 /** Children that are strings become text. */
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);

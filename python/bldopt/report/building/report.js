@@ -5,10 +5,6 @@ const [HOT, COLD, SUN, INK, GREY] = ["#d1492e", "#3f7fc4", "#f0a202", "#1c2530",
 const HOUR_MS = 3600e3;
 const outdoor = unpacked(data.outdoor);
 const yearStart = Date.parse(data.firstDay);
-const byId = (id) => document.getElementById(id);
-const plotIn = (id) => byId(id).querySelector(".plot");
-const axis = (text, more) => ({ title: { text, standoff: 10, font: PLOT_FONT }, gridcolor: "#edf0f4", zeroline: false, automargin: true, ...more });
-const framed = (more) => ({ font: PLOT_FONT, margin: { l: 10, r: 10, t: 30, b: 10 }, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" }, ...more });
 const stamp = (hours) => new Date(yearStart + hours * HOUR_MS).toISOString().slice(0, 16);
 const middles = Array.from(outdoor, (_, hour) => stamp(hour + 0.5));
 // The year's number means nothing, so no label shows it.

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from bldopt.errors import InputError
 from bldopt.thermal.decisions.expressions import plain
 
 _TOKEN = re.compile(
@@ -28,6 +29,14 @@ _LINE_END = re.compile(r"\r\n?|\n")
 
 _Tokens = Iterator[tuple[re.Match[str], re.Match[str]]]
 """Each token with the one after it."""
+
+
+def placed(error: InputError, source: str | None, contents: bytes) -> InputError:
+    """With the file and the line, where they are known."""
+    line = line_of(str(error), contents)
+    return InputError(
+        ": ".join(filter(None, [source, f"line {line}" if line else None, str(error)]))
+    )
 
 
 def line_of(message: str, contents: bytes) -> int | None:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from bldopt import _core, examples
-from bldopt.documents import as_json
+from bldopt.documents import as_json, require_version
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath, read_bytes
 from bldopt.thermal.decisions.expressions import NAMES, advice, plain
 from bldopt.thermal.decisions.front import sense
-from bldopt.thermal.decisions.lines import line_of
+from bldopt.thermal.decisions.lines import placed
 from bldopt.thermal.decisions.requirements import (
     Objective,
     Requirement,
@@ -69,7 +69,7 @@ class Problem:
         return dict(json.loads(json.dumps(self._document | weather)))
 
     def _placed(self, error: InputError) -> InputError:
-        return _placed(error, self.source, self._contents)
+        return placed(error, self.source, self._contents)
 
     @classmethod
     def _read(
@@ -106,18 +106,10 @@ def load_problem(source: FilePath) -> Problem:
     try:
         problem = Problem._read(json.loads(text), str(source), [notice] if notice else [], contents)
     except InputError as error:
-        raise _placed(error, str(source), contents) from None
+        raise placed(error, str(source), contents) from None
     for warning in problem.warnings:
         warnings.warn(f"{source}: {warning}", ModelWarning, stacklevel=2)
     return problem
-
-
-def _placed(error: InputError, source: str | None, contents: bytes) -> InputError:
-    """With the file and the line, where they are known."""
-    line = line_of(str(error), contents)
-    return InputError(
-        ": ".join(filter(None, [source, f"line {line}" if line else None, str(error)]))
-    )
 
 
 def read_pareto(given: Any) -> list[str]:
@@ -157,12 +149,7 @@ def _check_header(document: dict[str, Any]) -> None:
     kind, version = document.get("kind", KIND), document.get("version", VERSION)
     if plain(str(kind)) != KIND:
         raise InputError(f'"kind" is "{kind!s:.80}", but a problem of kind "{KIND}" is needed')
-    if isinstance(version, int | float) and version > VERSION:
-        raise InputError(
-            f"format version {version} is newer than this bldopt reads ({VERSION}); upgrade bldopt"
-        )
-    if str(version).strip() not in (f"{VERSION}", f"{VERSION}.0"):
-        raise InputError(f"there is no format version {version!r:.80}; this bldopt reads {VERSION}")
+    require_version(version, VERSION)
 
 
 def _check_placing(document: dict[str, Any]) -> None:

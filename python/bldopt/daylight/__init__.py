@@ -1,0 +1,10 @@
+"""Louvre angles for daylight without glare, simulated by Radiance. See docs/daylight.md."""
+
+from bldopt.daylight.measures import Measures
+from bldopt.daylight.radiance import RadianceError
+from bldopt.daylight.result import Result, Trial
+from bldopt.daylight.run import evaluate, optimize
+from bldopt.daylight.storage import load
+from bldopt.daylight.study import Study
+
+__all__ = ["Measures", "RadianceError", "Result", "Study", "Trial", "evaluate", "load", "optimize"]

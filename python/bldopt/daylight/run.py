@@ -1,0 +1,148 @@
+"""Finds a study's best angles, or simulates given ones."""
+
+import os
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bldopt.daylight.radiance import RadianceError
+from bldopt.daylight.result import Result, Trial
+from bldopt.daylight.simulator import Simulator, fingerprint
+from bldopt.daylight.store import Store
+from bldopt.daylight.study import OPEN_DEG, Study
+from bldopt.daylight.trials import Abort, Trials
+from bldopt.errors import InputError
+from bldopt.files import FilePath
+from bldopt.optimize.arrays import as_vector, as_whole_number
+from bldopt.thermal.weather import Weather, read_weather
+
+if TYPE_CHECKING:
+    from bldopt.optimize import Surrogate
+
+
+def optimize(
+    study: Study,
+    weather: Weather | None = None,
+    *,
+    store: FilePath | None = None,
+    threads: int | None = None,
+    callback: Callable[[Trial], object] | None = None,
+) -> Result:
+    """Maximises the objective. Ctrl-C ends the search with the best design so far.
+
+    Args:
+        study: Its `search` table says how; change it with `study.with_changes`.
+        weather: By default the study's.
+        store: A file that keeps every simulation. The search starts from those it holds.
+        threads: The most processes at once; by default one a core. No result depends on it.
+        callback: Is given each design as it is measured.
+
+    Raises:
+        RadianceError: If Radiance is missing or keeps failing, with its own message.
+    """
+    # It brings SciPy, which would slow the start of every command.
+    from bldopt.daylight.search import search
+
+    year, fidelity = _year(study, weather), study.search.fidelity
+    qualities = ("low", "high") if fidelity == "both" else (fidelity,)
+    with closing(Store(store)) as kept:
+        simulators = {
+            each: Simulator(study, year, each, kept, _count(threads)) for each in qualities
+        }
+        trials = Trials(simulators, callback)
+        try:
+            found = search(study, trials, _earlier(study, simulators, kept, trials))
+        except Abort as abort:
+            raise abort.args[0] from None
+        except KeyboardInterrupt:
+            if not trials.best:
+                raise
+            return _result(study, year, trials, "interrupted")
+    if found is None:
+        raise InputError("max_evals: is 0, but no simulation of this study is stored")
+    status = "converged" if found.success else "out_of_evaluations"
+    surrogate = found.get("surrogate")
+    return _result(study, year, trials, status, surrogate and surrogate.negated())
+
+
+def evaluate(
+    study: Study,
+    angles_deg: ArrayLike,
+    weather: Weather | None = None,
+    *,
+    store: FilePath | None = None,
+    threads: int | None = None,
+) -> Result:
+    """One design: an angle for each group, or one for all. It is simulated at high quality,
+    unless the study's fidelity is `low`. The other arguments are those of `optimize`.
+    """
+    year, angles = _year(study, weather), as_vector(angles_deg, "angles") + 0.0
+    if angles.size not in (1, count := len(study.groups)):
+        groups = ", ".join(study.groups)
+        raise InputError(f"angles: there are {angles.size}; expected one, or {count}: {groups}")
+    for angle in angles[~((angles >= 0) & (angles <= OPEN_DEG))]:
+        raise InputError(f"angles: {angle:g} is not from 0 (closed) to {OPEN_DEG:g} (open)")
+    quality = "low" if study.search.fidelity == "low" else "high"
+    with closing(Store(store)) as kept:
+        trials = Trials({quality: Simulator(study, year, quality, kept, _count(threads))}, None)
+        trials.add(quality, np.broadcast_to(angles, count).tolist())
+    return _result(study, year, trials, "evaluated")
+
+
+def _year(study: Study, weather: Weather | None) -> Weather:
+    if not isinstance(study, Study):
+        raise InputError(f"study: expected a Study, not {type(study).__name__}; see daylight.load")
+    if weather is None and study.weather is None:
+        raise InputError("weather: the study names none, so one must be given")
+    return weather if isinstance(weather, Weather) else read_weather(weather or str(study.weather))
+
+
+def _count(threads: int | None) -> int:
+    return os.cpu_count() or 1 if threads is None else as_whole_number(threads, "threads", 1)
+
+
+def _earlier(
+    study: Study, simulators: Mapping[str, Simulator], store: Store, trials: Trials
+) -> dict[str, list[tuple[list[float], dict[str, Any]]]]:
+    """What was stored when this run was first made, so that a repeat of it takes the same path."""
+    marks = [mark for each in simulators.values() for mark in (each.model, each.sky_fingerprint)]
+    last = store.begin(fingerprint(*marks, repr(study.objective), repr(study.search)))
+    # A run that may simulate nothing has no path to repeat.
+    known = last if study.search.max_evals != 0 else None
+    return {
+        quality: [
+            (x, trials.add(quality, x, is_earlier=True))
+            for x in store.angles(simulator.model, known)
+            if all(angle.is_integer() for angle in x)  # as the search's are, unlike some given ones
+        ]
+        for quality, simulator in simulators.items()
+    }
+
+
+def _result(
+    study: Study, year: Weather, trials: Trials, status: str, surrogate: "Surrogate | None" = None
+) -> Result:
+    if trials.best is None:
+        raise RadianceError(trials.failures[-1])
+    (trial, measures), warnings = trials.best, []
+    if trials.failures:
+        warnings.append(
+            f"{len(trials.failures)} of the simulations failed; first, {trials.failures[0]}"
+        )
+    if trial.quality == "low" and study.search.fidelity != "low":
+        warnings.append("no design was simulated at high quality, so these figures are rough")
+    made = tuple(trials.made)
+    return Result(
+        study,
+        year,
+        trial.angles_deg,
+        measures,
+        trial.quality,
+        status,
+        made,
+        surrogate,
+        tuple(warnings),
+    )

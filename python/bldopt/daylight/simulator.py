@@ -1,0 +1,64 @@
+"""A study's year at given angles: from the store if it is there, else from Radiance."""
+
+import hashlib
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bldopt.daylight import radiance, scene
+from bldopt.daylight.measures import Measures, measure, occupied_hours
+from bldopt.daylight.store import Store, Stored
+from bldopt.daylight.study import Study
+from bldopt.thermal.weather import Weather
+
+
+class Outcome(NamedTuple):
+    measures: Measures
+    seconds: float
+    is_simulated: bool
+
+
+class Simulator:
+    """At one quality, `low` or `high`."""
+
+    def __init__(
+        self, study: Study, weather: Weather, quality: str, store: Store, threads: int
+    ) -> None:
+        self._study, self._store, self._threads = study, store, threads
+        self._quality = settings = study.low if quality == "low" else study.high
+        self._sensors = scene.sensors(study)
+        hours, ground = (
+            occupied_hours(study.objective, weather.hours),
+            study.room.ground_reflectance,
+        )
+        self._sky = radiance.sky_matrix(weather, hours, settings.sky_divisions, ground)
+        self.model = fingerprint(
+            # Distinct angles show which louvre is in which group.
+            scene.describe(study, range(1, 1 + len(study.groups))),
+            " ".join(f"{value:z.6f}" for value in self._sensors.flat),
+            f"{settings.bounces} {settings.rays} {settings.sky_divisions}",
+        )
+        """Names all that the daylight coefficients depend on, but the angles."""
+
+    @property
+    def sky_fingerprint(self) -> str:
+        return hashlib.sha256(self._sky.tobytes()).hexdigest()
+
+    def measure(self, angles_deg: Sequence[float]) -> Outcome:
+        found = self._store.find(self.model, angles_deg, (len(self._sensors), len(self._sky)))
+        stored = found or self._simulate(angles_deg)
+        measures = measure(self._study, stored.coefficients @ self._sky)
+        return Outcome(measures, stored.seconds, found is None)
+
+    def _simulate(self, angles_deg: Sequence[float]) -> Stored:
+        began = time.perf_counter()
+        coefficients = radiance.daylight_coefficients(
+            scene.describe(self._study, angles_deg), self._sensors, self._quality, self._threads
+        )
+        stored = Stored(coefficients, time.perf_counter() - began)
+        self._store.add(self.model, angles_deg, stored)
+        return stored
+
+
+def fingerprint(*parts: str) -> str:
+    return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:32]

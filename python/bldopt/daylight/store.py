@@ -1,0 +1,118 @@
+"""The SQLite file that keeps every simulation of a study. docs/daylight.md gives the format."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from bldopt.daylight.radiance import Singles
+from bldopt.documents import require_version
+from bldopt.errors import InputError, within
+from bldopt.files import FilePath, check_writable
+
+KIND, VERSION = "bldopt.daylight-simulations", 1
+_TABLES = (
+    "CREATE TABLE about (kind TEXT NOT NULL, version INTEGER NOT NULL)",
+    """CREATE TABLE simulations (
+        number INTEGER PRIMARY KEY, model TEXT NOT NULL, angles TEXT NOT NULL,
+        seconds REAL NOT NULL, coefficients BLOB NOT NULL,
+        UNIQUE (model, angles))""",
+    "CREATE TABLE runs (run TEXT PRIMARY KEY, known INTEGER NOT NULL)",
+)
+_LOCK_WAIT_S = 30.0
+
+
+class Stored(NamedTuple):
+    coefficients: Singles
+    seconds: float
+
+
+class Store:
+    """With no path it is kept in memory. Several processes may share a file."""
+
+    def __init__(self, path: FilePath | None) -> None:
+        self._path = path
+        if path is not None:
+            check_writable(path)
+        with self._errors():
+            # An absolute path is never taken for one of SQLite's special names.
+            name = ":memory:" if path is None else Path(path).absolute()
+            self._connection = sqlite3.connect(name, _LOCK_WAIT_S, isolation_level=None)
+        try:
+            with self._errors():
+                self._prepare()
+        except BaseException:
+            self.close()
+            raise
+
+    def begin(self, run: str) -> int:
+        """The number of the last simulation that was here when this run was first made."""
+        with self._errors():
+            self._connection.execute(
+                "INSERT OR IGNORE INTO runs SELECT ?, coalesce(max(number), 0) FROM simulations",
+                (run,),
+            )
+            found = self._connection.execute("SELECT known FROM runs WHERE run = ?", (run,))
+            return int(found.fetchone()[0])
+
+    def angles(self, model: str, last: int | None = None) -> list[list[float]]:
+        """Of a model's simulations, in the order made, up to the number `last`."""
+        query = "SELECT angles FROM simulations WHERE model = ? AND number <= coalesce(?, number)"
+        with self._errors():
+            rows = self._connection.execute(query + " ORDER BY number", (model, last))
+            return [[float(angle) for angle in json.loads(text)] for (text,) in rows]
+
+    def find(
+        self, model: str, angles_deg: Sequence[float], shape: tuple[int, int]
+    ) -> Stored | None:
+        query = "SELECT coefficients, seconds FROM simulations WHERE model = ? AND angles = ?"
+        with self._errors():
+            row = self._connection.execute(query, (model, json.dumps(angles_deg))).fetchone()
+            if row is None:
+                return None
+            contents = zlib.decompressobj().decompress(row[0], 4 * shape[0] * shape[1] + 1)
+            return Stored(np.frombuffer(contents, "<f4").reshape(shape), float(row[1]))
+
+    def add(self, model: str, angles_deg: Sequence[float], simulation: Stored) -> None:
+        """On disk when this returns."""
+        contents = zlib.compress(simulation.coefficients.astype("<f4").tobytes())
+        row = (model, json.dumps(angles_deg), simulation.seconds, contents)
+        with self._errors():
+            self._connection.execute(
+                "INSERT OR IGNORE INTO simulations VALUES (NULL, ?, ?, ?, ?)", row
+            )
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def _prepare(self) -> None:
+        execute = self._connection.execute
+        execute("BEGIN IMMEDIATE")
+        tables = {name for (name,) in execute("SELECT name FROM sqlite_master")}
+        if not tables:
+            for table in _TABLES:
+                execute(table)
+            execute("INSERT INTO about VALUES (?, ?)", (KIND, VERSION))
+        else:
+            about = execute("SELECT * FROM about").fetchone() if "about" in tables else None
+            if not about or about[0] != KIND:
+                raise InputError("is a database, but not of daylight simulations")
+            require_version(about[-1], VERSION)
+        execute("COMMIT")
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        with within(self._path or "the store"):
+            try:
+                yield
+            except InputError:
+                raise
+            except (sqlite3.Error, zlib.error, ValueError, TypeError) as error:
+                raise InputError(
+                    f"cannot be used to keep simulations: {error}. Name another file, or move it"
+                ) from error

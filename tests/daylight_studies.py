@@ -1,0 +1,44 @@
+"""A daylight study that Radiance simulates in a few hundredths of a second."""
+
+import tomllib
+
+from bldopt.daylight import Study
+
+SMALL = """\
+kind = "daylight"
+weather = "synthetic:singapore"
+
+[room]
+width_m = 3
+depth_m = 4
+height_m = 3
+facade_azimuth_deg = 250
+
+[louvres]
+size = 1.2
+groups = ["top top top", "low low low"]
+
+[work_plane]
+spacing_m = 2
+
+[[views]]
+x_m = 1.5
+y_m = 1.5
+
+[objective]
+useful_min_lux = 100
+max_intolerable_share = 0.1
+
+[low]
+bounces = 2
+rays = 128
+
+[high]
+bounces = 3
+rays = 1024
+sky_divisions = 1
+"""
+
+
+def small(**changes):
+    return Study.from_dict(tomllib.loads(SMALL)).with_changes(**changes)
