@@ -51,9 +51,9 @@ def test_closed_slats_let_nothing_in_and_open_ones_more_and_more():
 
 def test_the_groups_are_where_the_study_draws_them():
     study = small(room=BLACK, louvres={"groups": ["left right"], "shape": "slat", "reflectance": 0})
-    left, right = under_a_uniform_sky(study, [180, 0], 4096)[:2]
+    left, right = under_a_uniform_sky(study, [180, 0])[:2]
     assert left > 1.5 * right
-    assert under_a_uniform_sky(study, [0, 180], 4096)[:2] == approx([right, left], rel=0.2)
+    assert under_a_uniform_sky(study, [0, 180])[:2] == approx([right, left], rel=0.2)
 
 
 def test_the_sky_holds_the_weather_s_light():

@@ -66,7 +66,8 @@ def sky_matrix(
     for first in range(0, len(lines), _HOURS_PER_SKY_RUN):
         part = lines[first : first + _HOURS_PER_SKY_RUN]
         output = _run("gendaymtx", flags, (header + "".join(part)).encode())
-        blocks.append(_table("gendaymtx", output, patch_count(divisions), len(part)) @ _LUX_PER_RGB)
+        colours = _table("gendaymtx", output, patch_count(divisions), len(part))
+        blocks.append(np.einsum("phc,c->ph", colours, _LUX_PER_RGB))
     return np.hstack(blocks)
 
 

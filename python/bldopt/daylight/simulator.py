@@ -9,6 +9,7 @@ from bldopt.daylight import radiance, scene
 from bldopt.daylight.measures import Measures, measure, occupied_hours
 from bldopt.daylight.store import Store, Stored
 from bldopt.daylight.study import Study
+from bldopt.optimize.blas import one_thread
 from bldopt.thermal.weather import Weather
 
 
@@ -47,7 +48,8 @@ class Simulator:
     def measure(self, angles_deg: Sequence[float]) -> Outcome:
         found = self._store.find(self.model, angles_deg, (len(self._sensors), len(self._sky)))
         stored = found or self._simulate(angles_deg)
-        measures = measure(self._study, stored.coefficients @ self._sky)
+        with one_thread():
+            measures = measure(self._study, stored.coefficients @ self._sky)
         return Outcome(measures, stored.seconds, found is None)
 
     def _simulate(self, angles_deg: Sequence[float]) -> Stored:

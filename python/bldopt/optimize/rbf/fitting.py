@@ -6,7 +6,7 @@ import numpy as np
 
 from bldopt import _rbf
 from bldopt.optimize.arrays import Matrix, Vector
-from bldopt.optimize.rbf.blas import one_thread
+from bldopt.optimize.blas import one_thread
 from bldopt.optimize.rbf.model import Model, scale_rows
 from bldopt.optimize.rbf.warps import HANDICAPS, Warps
 
@@ -96,7 +96,7 @@ def settled_fit(points: Matrix, values: Vector, kernel: str = "auto") -> Fit:
 
 def _can_compare(points: Matrix) -> bool:
     """A linear tail takes n + 1 points before it leaves any error to judge a kernel by."""
-    return len(points) > 2 * (points.shape[1] + 1)
+    return len(points) > 2 * (len(points[0]) + 1)
 
 
 class _Tuner:

@@ -8,11 +8,11 @@ import numpy as np
 
 from bldopt import _rbf
 from bldopt.optimize.arrays import Matrix, Vector
+from bldopt.optimize.blas import one_thread
 from bldopt.optimize.method import Ending, Sample, Status, Steps
 from bldopt.optimize.options import Options, number, one_of, whole_number
 from bldopt.optimize.rbf.allowed import allow, widest_gap
 from bldopt.optimize.rbf.archive import Archive
-from bldopt.optimize.rbf.blas import one_thread
 from bldopt.optimize.rbf.surrogate import Surrogate
 
 _PATIENCE_PER_VARIABLE = 100

@@ -8,11 +8,11 @@ import numpy as np
 from bldopt import _rbf
 from bldopt.errors import InputError
 from bldopt.optimize.arrays import Matrix, Vector
+from bldopt.optimize.blas import one_thread
 from bldopt.optimize.method import Problem, Sample
 from bldopt.optimize.rbf import selection
 from bldopt.optimize.rbf.archive import Archive
 from bldopt.optimize.rbf.bands import least_bumpy_values
-from bldopt.optimize.rbf.blas import one_thread
 from bldopt.optimize.rbf.fitting import Fit, settled_fit
 from bldopt.optimize.rbf.thinning import thin
 

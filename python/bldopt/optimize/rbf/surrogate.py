@@ -76,7 +76,7 @@ class Surrogate:
         unit = np.ptp(values)
         if not unit:
             return float(values.size > 1)
-        weights = KDTree(points).query(points, [2])[0][:, 0] ** 2 + 1e-300
+        weights = np.ravel(KDTree(points).query(points, [2])[0]) ** 2 + 1e-300
         shares = (values - values.min()) / unit
         variance = np.average((shares - np.average(shares, weights=weights)) ** 2, weights=weights)
         unexplained = np.average((self._misses / unit) ** 2, weights=weights) / variance

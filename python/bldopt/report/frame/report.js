@@ -164,7 +164,6 @@ async function showConvergence() {
     trace("feasible", feasible, "mass", { mode: "markers", marker: { color: "#24509a", size: 6 } }),
     trace("not feasible", infeasible, "mass", { mode: "markers", marker: { color: "#d7191c", size: 8, symbol: "x" } }),
   ];
-  const axis = (text, more) => ({ title: { text, standoff: 10, font: PLOT_FONT }, gridcolor: "#edf0f4", zeroline: false, automargin: true, ...more });
   // A long search that made its gains at the start would show them as one vertical line.
   const early = steps.find((step) => step.feasible && step.mass < 1.02 * steps.at(-1).mass);
   const isLog = analyses > 50 && early?.analyses < analyses / 10;

@@ -1,4 +1,4 @@
-"""Holds BLAS to one thread: at these sizes more are slower, and would change the rounding."""
+"""Holds BLAS to one thread: on small matrices more are slower, and they change the rounding."""
 
 import threading
 from collections.abc import Iterator
@@ -32,4 +32,7 @@ def one_thread() -> Iterator[None]:
 
 @cache
 def _controller() -> Any:
+    # Only what is loaded is found, and SciPy has a BLAS of its own.
+    import scipy.linalg  # noqa: F401
+
     return ThreadpoolController().select(user_api="blas")
