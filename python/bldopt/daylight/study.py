@@ -134,7 +134,7 @@ class Search:
     method: str = one_of("rbf", "gutmann")
     fidelity: str = one_of("both", "high", "low")
     max_evals: int | None = whole_number(None, least=0, most=100_000)
-    low_error: float = number(0.15, least=0, most=1)
+    low_error: float = number(0.1, least=0, most=1)
     seed: int = whole_number(1, least=0, most=2**53)
 
 
@@ -145,7 +145,8 @@ _TABLES: dict[str, tuple[type, dict[str, Any]]] = {
     "louvres": (Louvres, {}),
     "work_plane": (WorkPlane, {}),
     "objective": (Objective, {}),
-    "low": (Quality, {"bounces": 3, "rays": 1024, "sky_divisions": 1}),
+    # Few paths live to bounce often, so fewer bounces would lose light and save little time.
+    "low": (Quality, {"bounces": 8, "rays": 1024, "sky_divisions": 1}),
     "high": (Quality, {"bounces": 8, "rays": 16384, "sky_divisions": 2}),
     "search": (Search, {}),
 }
