@@ -5,6 +5,8 @@ cdef int MOST_MULTIPLIER_UPDATES = 10
 cdef double SUFFICIENT_DECREASE = 1e-4
 # The first move, as a share of the box.
 cdef double FIRST_MOVE = 0.1
+# Along a constraint the moves are small until the curvature across it has been told from the rest.
+cdef int SMALL_MOVES_WITH_ROWS = 6
 
 
 cdef class Descent:
@@ -40,7 +42,7 @@ cdef class Descent:
     cdef void _descend(
         self, double* point, const double* lower, const double* upper
     ) noexcept nogil:
-        cdef int n = self.dimension, d
+        cdef int n = self.dimension, small_moves = 0, d
         cdef double value = self.merit.lagrangian(point), span = 0.0, new_value
         cdef bint has_curvature = False
         self.merit.gradient(&self.slope[0])
@@ -59,7 +61,9 @@ cdef class Descent:
             value = new_value
             copy(n, &self.trial[0], point)
             if has_curvature and self._length(self.move) <= self.tolerance * span:
-                return
+                small_moves += 1
+                if not self.merit.rows or small_moves >= SMALL_MOVES_WITH_ROWS:
+                    return
             self.merit.gradient(&self.new_slope[0])
             for d in range(n):
                 self.change[d] = self.new_slope[d] - self.slope[d] if self.move[d] != 0 else 0.0

@@ -80,16 +80,16 @@ def test_a_biased_constraint_is_corrected():
     def simulate(x, bias=0.0):
         return {"fun": x.sum(), "ineq": [x.prod() - 1 + bias]}
 
-    result = minimize_two_fidelities(
-        simulate,
-        lambda x: simulate(x, 0.3),
-        bounds=[(0.1, 4)] * 2,
-        low_error=[0, 0.4],
-        target=2.005,
-    )
-    assert result.low.fun < 1.7
-    assert (result.success, result.feasible) == (True, True)
-    assert result.nfev < minimize(simulate, bounds=[(0.1, 4)] * 2, target=2.005).nfev
+    shares = []
+    for seed in range(1, 6):
+        given = {"bounds": [(0.1, 4)] * 2, "target": 2.005, "seed": seed}
+        result = minimize_two_fidelities(
+            simulate, lambda x: simulate(x, 0.3), low_error=[0, 0.4], **given
+        )
+        assert result.low.fun < 1.7
+        assert (result.success, result.feasible) == (True, True)
+        shares.append(result.nfev / minimize(simulate, **given).nfev)
+    assert np.median(shares) <= 0.5
 
 
 @both

@@ -193,6 +193,16 @@ def test_the_search_meets_constraints_as_slsqp_does():
     assert found[best] == approx(peer.x, abs=1e-5)
 
 
+@pytest.mark.parametrize("start", [(0.62, 0.55, 0.56), (0.7, 0.5, 0.51), (0.3, 0.6, 0.74)])
+def test_the_search_follows_a_curved_equality_from_a_start_on_it(start):
+    points, _ = sample(200)
+    off_sphere = 10 * ((points**2).sum(axis=1) - 1)
+    model = fitted("cubic", points, -0.2 * points.sum(axis=1), off_sphere, -off_sphere)
+    box = np.zeros(3), np.ones(3), np.zeros(3)
+    found, *_ = search(Merit(model), Fence(points, NOWHERE, 0), [start], *box, 1, 40, 1e-4)
+    assert found[-1] == approx(np.full(3, 3**-0.5), abs=0.01)
+
+
 def test_the_search_finds_the_best_unvisited_point_of_a_lattice():
     lattice = grid(6)
     order = wavy(lattice).argsort()

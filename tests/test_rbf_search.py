@@ -141,9 +141,12 @@ def test_constraints_from_the_simulation(method):
     assert result.x == approx([2.32952, 3.17849], abs=0.01)
 
 
-def test_an_equality():
-    result = reaches(lambda x: {"fun": x.sum(), "eq": [x @ x - 1]}, [(-2, 1.5)] * 2, -1.414)
-    assert result.maxcv <= 1e-6
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_an_equality(seed):
+    def simulate(x):
+        return {"fun": x.sum(), "eq": [x @ x - 1]}
+
+    assert reaches(simulate, [(-2, 1.5)] * 2, -1.414, seed=seed).maxcv <= 1e-6
 
 
 def test_a_minimum_on_the_edge_of_the_domain():

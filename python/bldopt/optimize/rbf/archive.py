@@ -129,6 +129,9 @@ class Archive:
         """How far the objective commonly lies above its least. It is positive."""
         return float(usual_sizes((self.objective - self.objective.min())[None])[0])
 
+    def penalty(self, index: int) -> float:
+        return float(self.scores[index] - self.objective[index])
+
     def scale_at(self, index: int) -> float:
         """What a gain is compared with: the value itself, unless the values differ by less."""
         return min(abs(float(self.objective[index])), self.spread)

@@ -11,6 +11,7 @@ from bldopt.optimize.rbf.fitting import Fit, Fitter
 from bldopt.optimize.rbf.frontier import failure_margins
 from bldopt.optimize.rbf.loop import Step
 from bldopt.optimize.rbf.model import Region
+from bldopt.optimize.rbf.thinning import distances_to_better
 
 # As shares of each variable's range.
 _FIRST_RADIUS, _LONGEST_RADIUS, _LEAST_RADIUS = 0.2, 0.4, 1e-9
@@ -27,6 +28,8 @@ _BOLDNESS = 3.0
 _SHADOW = 0.6
 # In trust radii: the failures that may mark the edge of where the simulation works.
 _FRONTIER_REACH = 10.0
+# In trust radii. A cheap search ends in a cluster, which would crowd out all other neighbours.
+_ROUGH_GAP = 0.1
 _SPACING = 1e-4
 _MOVES = 2
 
@@ -80,7 +83,9 @@ class Descent:
             return Step(fit.search(region, fence, None, boldness, caution), self._move_to)
         point = fit.search(region, fence, caution=caution)
         promise = 0.0 if point is None else self._promise(fit, point)
-        if promise <= self._negligible:
+        # However small its penalty, a best point that breaks a constraint is no answer.
+        needs_repair = self.centre == archive.best and archive.penalty(self.centre) > 0
+        if promise <= (0.0 if needs_repair else self._negligible):
             bold = fit.search(region, fence, None, _BOLDNESS, caution)
             return Step(bold, partial(self._learn, 0.0))
         return Step(point, partial(self._learn, promise))
@@ -104,7 +109,7 @@ class Descent:
         here, there = fit.restore(outputs[:, 0])
         before, after = np.maximum(outputs[:, 1:], 0).sum(axis=1)
         share = 1 - after / before if after < before else 0.0
-        relief = share * (archive.scores[self.centre] - archive.objective[self.centre])
+        relief = share * archive.penalty(self.centre)
         # If a step toward the constraints does not pay, the penalty is too light to be exact.
         if 0 < relief < 2 * (there - here):
             relief *= archive.raise_price()
@@ -152,6 +157,11 @@ class Descent:
         offsets = (archive.points - archive.points[self.centre]) / self._reach
         distances = np.sqrt((offsets * offsets).sum(axis=1))
         is_better = archive.scores < archive.scores[self.centre]
-        usable = np.flatnonzero(~is_better | (np.abs(offsets).max(axis=1) <= 1))
+        is_usable = ~is_better | (np.abs(offsets).max(axis=1) <= 1)
+        if archive.is_rough.any():
+            is_usable &= ~archive.is_rough | (distances_to_better(offsets, distances) > _ROUGH_GAP)
+        usable = np.flatnonzero(is_usable)
+        if usable.size <= size:  # too few for a slope
+            usable = np.arange(len(archive))
         count = min((size + 1) * (size + 2) + 2, max(80, 4 * size))
         return usable[np.argsort(distances[usable], kind="stable")[:count]]

@@ -104,7 +104,7 @@ class Cycle:
         archive, caution = self._archive, self._archive.caution
         lowest, best = self._minimum(model, caution), self._best
         least, known = model.predict(lowest)[0], model.predict(archive.points[best])[0]
-        is_feasible = archive.scores[best] == archive.objective[best]
+        is_feasible = not archive.penalty(best)
         if (least < known - _LEAST_PROMISE * size or not is_feasible) and fence.admits(lowest):
             return lowest
         if archive.is_rough[best] and not (pending == archive.points[best]).all(axis=1).any():
