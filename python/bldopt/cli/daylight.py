@@ -2,25 +2,19 @@
 
 import re
 import time
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bldopt import InputError, examples
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
+from bldopt.cli.delivery import deliver, finish
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
 from bldopt.cli.outputs import check_files
-from bldopt.cli.terminal import (
-    EXIT_INFEASIBLE,
-    EXIT_INTERRUPTED,
-    progress_line,
-    say,
-    show_table,
-    show_written,
-    tell,
-)
+from bldopt.cli.terminal import progress_line, say, show_table, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
-from bldopt.files import check_writable, write_atomically
+from bldopt.files import check_writable
 
 if TYPE_CHECKING:
     from bldopt.daylight import Result, Trial
@@ -111,29 +105,9 @@ def daylight(
                 callback=lambda trial: (trials.append(trial), show(wording.progress(trials))),  # type: ignore[func-returns-value]
             )
 
-    # The result is printed first, so that it survives a file that cannot be written.
-    text = to_json(result.to_dict()) if output or as_json else ""
-    try:
-        if as_json:
-            print(text, end="")
-        elif not quiet:
-            _show(result, time.perf_counter() - began, kept)
-    finally:
-        if output:
-            write_atomically(output, text)
-    if report:
-        from bldopt.report import write
-
-        write(result, report)
-    if not (as_json or quiet):
-        show_written(output, report)
-    for warning in result.warnings:
-        tell(f"warning: {source}: {warning}")
-    if not result.feasible:
-        tell(f"{source}: {wording.shortfall(result)}")
-    if result.status == "interrupted":
-        raise typer.Exit(EXIT_INTERRUPTED)
-    raise typer.Exit(0 if result.feasible else EXIT_INFEASIBLE)
+    summary = partial(_show, result, time.perf_counter() - began, kept)
+    deliver(result, None if quiet else summary, as_json, output, report)
+    finish(source, result, wording.shortfall)
 
 
 def _store(source: str, named: Path | None, is_unwanted: bool) -> Path | None:

@@ -1,6 +1,7 @@
 """`bldopt decide`."""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,11 +9,11 @@ import typer
 
 from bldopt import thermal
 from bldopt.cli import decide_summary
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
+from bldopt.cli.delivery import deliver, finish
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
 from bldopt.cli.outputs import check_files
-from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, show_written, tell
+from bldopt.cli.terminal import progress_line, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
-from bldopt.files import write_atomically
 from bldopt.thermal.decisions import wording
 from bldopt.thermal.decisions.run import FRONT_POINTS
 
@@ -73,26 +74,6 @@ def decide(
             callback=lambda count: show(f"{count:,} designs evaluated"),
         )
 
-    # The result is printed first, so that it survives a file that cannot be written.
-    text = to_json(decision.to_dict()) if output or as_json else ""
-    try:
-        if as_json:
-            print(text, end="")
-        elif not quiet:
-            decide_summary.show(decision, time.perf_counter() - began)
-    finally:
-        if output:
-            write_atomically(output, text)
-    if report:
-        from bldopt.report import write
-
-        write(decision, report)
-    if not (as_json or quiet):
-        show_written(output, report)
-    for warning in decision.warnings:
-        tell(f"warning: {source}: {warning}")
-    if not decision.feasible:
-        tell(f"{source}: {wording.shortfall(decision)}")
-    if decision.status == "interrupted":
-        raise typer.Exit(EXIT_INTERRUPTED)
-    raise typer.Exit(0 if decision.feasible else EXIT_INFEASIBLE)
+    summary = partial(decide_summary.show, decision, time.perf_counter() - began)
+    deliver(decision, None if quiet else summary, as_json, output, report)
+    finish(source, decision, wording.shortfall)
