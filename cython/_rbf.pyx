@@ -1,7 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: initializedcheck=False, auto_pickle=False
+# cython: initializedcheck=False, auto_pickle=False, autotestdict=False
 """Radial basis interpolation and the search for the least bumpy point. See docs/rbf-kernel.md."""
 
+cimport cython
 from libc.math cimport INFINITY, asinh, exp, fabs, log, rint, sqrt
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dsyrk, dtrsm, dtrsv

@@ -9,6 +9,7 @@ cdef double FIRST_MOVE = 0.1
 cdef int SMALL_MOVES_WITH_ROWS = 6
 
 
+@cython.internal
 cdef class Descent:
     """It stops at moves below `tolerance` times the box, and stays out of failures' shadows."""
 

@@ -8,6 +8,7 @@ cdef enum:
 cdef double LEAST_SQUARED_POWER = 1e-18
 
 
+@cython.internal
 cdef class Probe:
     """Workspace, and the results for the latest block. One thread uses it."""
 

@@ -36,6 +36,7 @@ def search(
     return found[0][:count], found[1][:count], found[2][:count]
 
 
+@cython.internal
 cdef class Search:
     cdef Merit merit
     cdef Fence fence
