@@ -165,6 +165,14 @@ def test_a_bad_store_is_refused_and_left_alone(damage, message, tmp_path):
     assert store.read_bytes() == before
 
 
+@pytest.mark.parametrize("contents", [b"x", b"notes on the room"])
+def test_another_file_is_not_taken_for_a_store(contents, tmp_path):
+    (store := tmp_path / "kept.db").write_bytes(contents)
+    with pytest.raises(InputError, match=r"kept\.db: .*simulations"):
+        daylight.evaluate(small(), 90, store=store)
+    assert store.read_bytes() == contents
+
+
 def test_radiance_s_own_message_is_reported(monkeypatch):
     monkeypatch.setattr(scene, "describe", lambda *_: "void plastik wall 0 0 0\n")
     with pytest.raises(daylight.RadianceError, match=r'oconv failed.*unknown type "plastik"'):

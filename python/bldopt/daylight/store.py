@@ -13,7 +13,7 @@ import numpy as np
 from bldopt.daylight.radiance import Singles
 from bldopt.documents import require_version
 from bldopt.errors import InputError, within
-from bldopt.files import FilePath, check_writable
+from bldopt.files import FilePath, check_writable, passes_for_empty_database
 
 KIND, VERSION = "bldopt.daylight-simulations", 1
 _TABLES = (
@@ -39,6 +39,8 @@ class Store:
         self._path = path
         if path is not None:
             check_writable(path)
+            if passes_for_empty_database(Path(path)):
+                raise InputError(f"{path}: is not a store of daylight simulations")
         with self._errors():
             # An absolute path is never taken for one of SQLite's special names.
             name = ":memory:" if path is None else Path(path).absolute()

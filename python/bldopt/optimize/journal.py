@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from bldopt.errors import InputError
-from bldopt.files import FilePath, check_writable
+from bldopt.files import FilePath, check_writable, passes_for_empty_database
 from bldopt.optimize.history import Evaluation, History
 
 KIND = "bldopt.journal"
@@ -149,8 +149,7 @@ def _as_path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
         raise InputError(f"journal: expected a path, not {path!r}")
     file = Path(path).expanduser()
-    # SQLite takes a file of one byte for an empty one, and would write over it.
-    if os.access(file, os.R_OK) and file.stat().st_size == 1:
+    if passes_for_empty_database(file):
         raise InputError(f"{file}: is not a bldopt journal")
     return file
 
