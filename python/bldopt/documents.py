@@ -6,7 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from bldopt.errors import InputError
+from bldopt import _core, examples
+from bldopt.errors import InputError, within
+from bldopt.files import FilePath, read_bytes
+
+_MAX_BYTES = 8 << 20
+
+
+def read_document(source: FilePath) -> tuple[Any, bytes, str | None]:
+    """Of TOML, JSON or `example:NAME`: the data, the file's bytes, and any warning."""
+    contents = read_bytes(examples.resolve(source), _MAX_BYTES)
+    with within(source):
+        text, notice = _core.toml_to_json(contents)
+    return json.loads(text), contents, notice
 
 
 def as_json(data: Mapping[str, Any], noun: str) -> bytes:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from bldopt import _core, examples
-from bldopt.documents import as_json, require_version
+from bldopt import examples
+from bldopt.documents import as_json, read_document, require_version
 from bldopt.errors import InputError, ModelWarning
-from bldopt.files import FilePath, read_bytes
+from bldopt.files import FilePath
 from bldopt.thermal.decisions.expressions import NAMES, advice, plain
 from bldopt.thermal.decisions.front import sense
 from bldopt.thermal.decisions.lines import placed
@@ -28,7 +28,6 @@ METHODS = ("auto", "gfsqpf")
 MAX_REQUIREMENTS = 200
 MAX_FRONT_POINTS = 500
 
-_MAX_BYTES = 8 << 20
 _PLAIN_KEYS = (
     "kind",
     "version",
@@ -98,13 +97,9 @@ class Problem:
 
 def load_problem(source: FilePath) -> Problem:
     """Read a problem file, in TOML or JSON, or `example:NAME`."""
-    contents = read_bytes(examples.resolve(source), _MAX_BYTES)
+    given, contents, notice = read_document(source)
     try:
-        text, notice = _core.toml_to_json(contents)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    try:
-        problem = Problem._read(json.loads(text), str(source), [notice] if notice else [], contents)
+        problem = Problem._read(given, str(source), [notice] if notice else [], contents)
     except InputError as error:
         raise placed(error, str(source), contents) from None
     for warning in problem.warnings:
