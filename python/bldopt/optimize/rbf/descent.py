@@ -10,7 +10,7 @@ from bldopt.optimize.rbf.archive import Archive
 from bldopt.optimize.rbf.fitting import Fit, Fitter
 from bldopt.optimize.rbf.frontier import failure_margins
 from bldopt.optimize.rbf.loop import Step
-from bldopt.optimize.rbf.model import Region
+from bldopt.optimize.rbf.model import region_about
 from bldopt.optimize.rbf.thinning import distances_to_better
 
 # As shares of each variable's range.
@@ -68,12 +68,9 @@ class Descent:
     def propose(self, pending: Matrix) -> Step:
         """The model's minimum; if that is pending or promises nothing, a point to learn from."""
         archive, fit = self._archive, self._current_fit()
-        centre, cube = archive.points[self.centre], archive.cube
-        lower, upper = cube.box(centre, self._reach)
-        shares = archive.problem.random.random((10 + 4 * cube.size, cube.size))
-        candidates = lower + shares * (upper - lower)
-        candidates[:2] = centre + 0.02 * (candidates[:2] - centre)
-        region = Region(lower, upper, cube.steps, candidates)
+        centre = archive.points[self.centre]
+        region = region_about(archive, centre, self._reach, 10 + 4 * centre.size)
+        region.candidates[:2] = centre + 0.02 * (region.candidates[:2] - centre)
         has_frontier = len(fit.outputs) > 1 + len(archive.rows)
         fence = archive.fence(pending, _SPACING * self.radius, 0.0 if has_frontier else _SHADOW)
         caution = np.append(archive.caution, np.zeros(int(has_frontier)))

@@ -7,7 +7,7 @@ import numpy as np
 from bldopt.optimize.arrays import Matrix, Vector
 from bldopt.optimize.rbf.archive import Archive
 from bldopt.optimize.rbf.fitting import Fit, Fitter
-from bldopt.optimize.rbf.model import Region, scale_rows
+from bldopt.optimize.rbf.model import Region, region_about, scale_rows
 from bldopt.optimize.rbf.thinning import Subset
 from bldopt.optimize.rbf.warps import Warps
 
@@ -48,10 +48,8 @@ class Exploration:
         )
 
     def _region(self, centre: Vector, reach: float) -> Region:
-        cube = self._archive.cube
-        lower, upper = cube.box(centre, reach)
-        shares = self._archive.problem.random.random((100 + 20 * cube.size, cube.size))
-        return Region(lower, upper, cube.steps, lower + shares * (upper - lower), 2, 15, 1e-3)
+        region = region_about(self._archive, centre, reach, 100 + 20 * centre.size)
+        return region._replace(starts=2, iterations=15, tolerance=1e-3)
 
     def _current_fit(self) -> Fit:
         archive, fit = self._archive, self._fit

@@ -14,7 +14,7 @@ from bldopt.optimize.options import whole_number
 from bldopt.optimize.rbf import selection
 from bldopt.optimize.rbf.archive import Archive
 from bldopt.optimize.rbf.loop import Step, SurrogateOptions, run
-from bldopt.optimize.rbf.model import Model, Region, scale_rows
+from bldopt.optimize.rbf.model import Model, Region, region_about, scale_rows
 from bldopt.optimize.rbf.thinning import Subset
 
 _SPACING = 1e-5
@@ -122,17 +122,15 @@ class Cycle:
         return best if lowest is None else lowest
 
     def _region(self, centre: Vector | None = None, reach: float = 1.0) -> Region:
-        cube = self._archive.cube
-        lower, upper = cube.box(np.zeros(cube.size) if centre is None else centre, reach)
-        shares = self._archive.problem.random.random((100 + 20 * cube.size, cube.size))
-        candidates = lower + shares * (upper - lower)
+        size = self._archive.cube.size
+        middle = np.zeros(size) if centre is None else centre
+        region = region_about(self._archive, middle, reach, 100 + 20 * size)
         if centre is not None:
             # A shallow target's best point lies very near the minimum.
-            shrinkage = np.geomspace(0.01, 0.5, 10 + 2 * cube.size)[:, None]
-            candidates[: shrinkage.size] += (1 - shrinkage) * (
-                centre - candidates[: shrinkage.size]
-            )
-        return Region(lower, upper, cube.steps, candidates, 3, 25, 1e-4)
+            shrinkage = np.geomspace(0.01, 0.5, 10 + 2 * size)[:, None]
+            near = region.candidates[: shrinkage.size]
+            near += (1 - shrinkage) * (centre - near)
+        return region._replace(starts=3, iterations=25)
 
     def _scaled_values(self) -> tuple[Vector, float]:
         """From 0 to 1; and in those units, the best value's size or 1 if that is more."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from bldopt import _rbf
 from bldopt.optimize.arrays import Matrix, Vector
-from bldopt.optimize.rbf.archive import usual_sizes
+from bldopt.optimize.rbf.archive import Archive, usual_sizes
 
 # Beyond this many usual sizes a constraint's values are compressed.
 _PLAIN_SIZES = 10.0
@@ -25,6 +25,14 @@ class Region(NamedTuple):
     starts: int = 1
     iterations: int = 40
     tolerance: float = 1e-4
+
+
+def region_about(archive: Archive, centre: Vector, reach: Vector | float, count: int) -> Region:
+    """A box within the cube, with `count` candidates spread over it at random."""
+    cube = archive.cube
+    lower, upper = cube.box(centre, reach)
+    shares = archive.problem.random.random((count, cube.size))
+    return Region(lower, upper, cube.steps, lower + shares * (upper - lower))
 
 
 class Model:
