@@ -8,7 +8,7 @@ from bldopt.daylight.study import Study
 from bldopt.documents import read_document
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
-from bldopt.thermal.decisions.lines import placed
+from bldopt.lines import placed
 from bldopt.thermal.weather import locate_weather
 
 

@@ -7,11 +7,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
-from bldopt.documents import as_json, require_version
+from bldopt.documents import as_json
 from bldopt.errors import InputError, within
-from bldopt.optimize.options import number, one_of, option, plain_name, suggest, whole_number
+from bldopt.keys import check_header, read_text, record, spelled
+from bldopt.optimize.options import number, one_of, option, whole_number
 
 KIND, VERSION = "daylight", 1
 MAX_GROUPS = 50
@@ -26,8 +27,6 @@ _SHORTEST_M = 0.01
 # Clear glass reflects the rest at its two faces.
 _CLEAREST_GLASS = 0.918
 
-_Record = TypeVar("_Record")
-
 
 def _length(default: float | None) -> Any:
     return number(default, least=_SHORTEST_M, most=_LONGEST_M)
@@ -35,12 +34,6 @@ def _length(default: float | None) -> Any:
 
 def _share(default: float) -> Any:
     return number(default, least=0, most=1)
-
-
-def _read_text(given: Any, what: str) -> str:
-    if not isinstance(given, str):
-        raise InputError(f"{what}: expected text in quotes, not {given!r:.80}")
-    return given
 
 
 def _read_groups(given: Any, what: str) -> tuple[tuple[str, ...], ...]:
@@ -175,16 +168,15 @@ class Study:
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """From the keys of a study file."""
         given = json.loads(as_json(data, "study"))
-        if isinstance(given, dict):
-            _check_header({plain_name(key.strip()): value for key, value in given.items()})
-        document = _spelled(given, _TOP_KEYS)
+        check_header(given, KIND, VERSION)
+        document = spelled(given, _TOP_KEYS)
         tables: dict[str, Any] = {}
         for name, (kind, defaults) in _TABLES.items():
             with within(f'"{name}"'):
-                tables[name] = _record(kind, document.get(name, {}), defaults)
+                tables[name] = record(kind, document.get(name, {}), defaults, _TOP_KEYS, _OPTIONAL)
         study = cls(
-            title=_read_text(document.get("title", ""), '"title"'),
-            weather=_read_text(document.get("weather", ""), '"weather"') or None,
+            title=read_text(document.get("title", ""), '"title"'),
+            weather=read_text(document.get("weather", ""), '"weather"') or None,
             views=_views(document.get("views"), tables["room"]),
             **tables,
         )
@@ -252,46 +244,6 @@ class Study:
         _require_below('"objective": "start_h"', objective.start_h, "end_h", objective.end_h)
 
 
-def _check_header(document: dict[str, Any]) -> None:
-    """Comes before the check of keys: another kind or a newer version has keys we do not know."""
-    kind = document.get("kind", KIND)
-    if str(kind).strip().lower() != KIND:
-        raise InputError(f'"kind" is "{kind!s:.80}", but a study of kind "{KIND}" is needed')
-    require_version(document.get("version", VERSION), VERSION)
-
-
-def _spelled(given: Any, keys: tuple[str, ...]) -> dict[str, Any]:
-    """A table with its keys as we spell them."""
-    if not isinstance(given, dict):
-        raise InputError(f"expected a table of keys, not {given!r:.80}")
-    known = {plain_name(key): key for key in keys}
-    table: dict[str, Any] = {}
-    for typed, value in given.items():
-        key = known.get(plain_name(typed.strip()).replace("louvers", "louvres"))
-        if key is None and typed in _TOP_KEYS:
-            raise InputError(f'"{typed}" stands under a [heading]; move it above the first one')
-        if key is None:
-            raise InputError(f'unknown key "{typed:.80}". {suggest(typed, keys)}')
-        if key in table:
-            raise InputError(f'"{key}" is given twice')
-        if value is not None:
-            table[key] = value
-    return table
-
-
-def _record(kind: type[_Record], given: Any, defaults: Mapping[str, Any]) -> _Record:
-    fields = {each.name: each for each in dataclasses.fields(kind)}  # type: ignore[arg-type]
-    values = {**defaults, **_spelled(given, tuple(fields))}
-    for name, each in fields.items():
-        if isinstance(values.get(name), bool):
-            raise InputError(f'"{name}": cannot be true or false')
-        if name in values:
-            values[name] = each.metadata["read"](values[name], f'"{name}"')
-        elif each.default is None and name not in _OPTIONAL:
-            raise InputError(f"needs the key {name}")
-    return kind(**values)
-
-
 def _views(given: Any, room: Room) -> tuple[View, ...]:
     if given is None:
         return (View(room.width_m / 2, room.depth_m / 2, min(1.2, room.height_m / 2)),)
@@ -301,7 +253,7 @@ def _views(given: Any, room: Room) -> tuple[View, ...]:
     views = []
     for position, keys in enumerate(listed, 1):
         with within(f'"views": view {position}'):
-            view = _record(View, keys, {})
+            view = record(View, keys, {}, _TOP_KEYS, _OPTIONAL)
             _require_below("x_m", view.x_m, "the room's width", room.width_m)
             _require_below("y_m", view.y_m, "the room's depth", room.depth_m)
             _require_below("height_m", view.height_m, "the room's height", room.height_m)

@@ -10,7 +10,7 @@ from bldopt import _core, examples
 from bldopt.documents import as_json
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath, read_bytes
-from bldopt.thermal.decisions.lines import line_of
+from bldopt.lines import line_of
 from bldopt.thermal.weather import locate_weather
 
 MAX_FILE_BYTES = 32 << 20

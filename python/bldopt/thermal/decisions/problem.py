@@ -11,9 +11,9 @@ from bldopt import examples
 from bldopt.documents import as_json, read_document, require_version
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
+from bldopt.lines import placed
 from bldopt.thermal.decisions.expressions import NAMES, advice, plain
 from bldopt.thermal.decisions.front import sense
-from bldopt.thermal.decisions.lines import placed
 from bldopt.thermal.decisions.requirements import (
     Objective,
     Requirement,

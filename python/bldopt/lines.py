@@ -1,4 +1,4 @@
-"""The line of a problem file that an error is about.
+"""The line of a document that an error is about.
 
 A parsed document has no positions. But a message starts with the trail of keys that leads to the
 fault, and that trail can be followed through the text, which is known to be valid TOML or JSON.
@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from bldopt.errors import InputError
-from bldopt.thermal.decisions.expressions import plain
 
 _TOKEN = re.compile(
     r"#[^\r\n]*"
@@ -22,7 +21,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _STEP = re.compile(
-    r'requirement (?P<number>[0-9]+)|window "(?P<id>[^"]*)": '
+    r'(?P<list>requirement|constraint) (?P<number>[0-9]+)|window "(?P<id>[^"]*)": '
     r'|(?:unknown key )?"(?P<key>[^"]*)"(?:: )?|(?P<bare>minimize|maximize|pareto)\b'
 )
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -46,7 +45,7 @@ def line_of(message: str, contents: bytes) -> int | None:
     offset, read = None, 0
     while step := _STEP.match(message, read):
         if step["number"]:
-            found = _key("requirements", tokens) and _item(int(step["number"]), tokens)
+            found = _key(step["list"] + "s", tokens) and _item(int(step["number"]), tokens)
         elif step["id"]:
             found = next((each.end() for each, _ in tokens if _word(each) == step["id"]), None)
         else:
@@ -57,14 +56,18 @@ def line_of(message: str, contents: bytes) -> int | None:
     return offset and len(_LINE_END.findall(text, 0, offset)) + 1
 
 
+def _plain(name: str) -> str:
+    return name.strip().casefold().replace("_", "")
+
+
 def _word(token: re.Match[str]) -> str:
     return token[0].strip("\"'")
 
 
 def _key(name: str, tokens: _Tokens) -> int | None:
-    spellings = {plain(name), plain(name).replace("imize", "imise")}
+    spellings = {_plain(name), _plain(name).replace("imize", "imise")}
     for token, following in tokens:
-        if following[0] in ("=", ":", ".", "]") and plain(_word(token)) in spellings:
+        if following[0] in ("=", ":", ".", "]") and _plain(_word(token)) in spellings:
             return token.end()
     return None
 
