@@ -25,6 +25,7 @@ class SurrogateOptions(Options):
     first_points: int | None = whole_number(None, least=1, most=10_000)
     batch_size: int = whole_number(1, least=1, most=1000)
     patience: int | None = whole_number(None, least=1)
+    confidence: float | None = number(None, above=0, most=1)
     tolerance: float = number(1e-6, least=0)
     least_gain: float = number(0.0, least=0)
     max_points: int = whole_number(1000, least=20, most=20_000)
@@ -62,6 +63,9 @@ def run(archive: Archive, options: SurrogateOptions, strategy: Strategy) -> Step
         idle += len(batch)
         if problem.best and _is_gain(archive, record, problem.best, options):
             record, idle = problem.best, 0
+        if idle - len(batch) < patience / 2 <= idle and _is_understood(archive, options):
+            reason = f"the last {idle} evaluations gained nothing, and the surrogate fits well"
+            return Ending(Status.CONVERGED, reason)
     return Ending(Status.CONVERGED, f"the last {idle} evaluations gained nothing")
 
 
@@ -115,6 +119,13 @@ def _is_gain(
     # The second term lets a run end whose minimum is 0.
     scale = min(abs(best.fun) + tolerance * archive.spread, archive.spread)
     return record.fun - best.fun > max(tolerance * scale, options.least_gain)
+
+
+def _is_understood(archive: Archive, options: SurrogateOptions) -> bool:
+    best = archive.problem.best
+    if options.confidence is None or best is None or not best.is_feasible:
+        return False
+    return _surrogate(archive, options, best).confidence >= options.confidence
 
 
 def _surrogate(archive: Archive, options: SurrogateOptions, best: Sample) -> Surrogate:
