@@ -94,6 +94,10 @@ def daylight_coefficients(scene: str, sensors: Matrix, quality: Quality, threads
             return np.vstack(list(pool.map(trace, parts)))
 
 
+def require_installed() -> None:
+    _home()
+
+
 def _home() -> Path:
     # Importing the package would change this process's PATH.
     spec = find_spec("pyradiance")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bldopt.daylight.radiance import RadianceError
+from bldopt.daylight.radiance import RadianceError, require_installed
 from bldopt.daylight.result import Result, Trial
 from bldopt.daylight.simulator import Simulator, fingerprint
 from bldopt.daylight.store import Store
@@ -18,6 +18,7 @@ from bldopt.errors import InputError
 from bldopt.files import FilePath
 from bldopt.optimize.arrays import as_vector, as_whole_number
 from bldopt.thermal.weather import Weather, read_weather
+from bldopt.workers import Workers, open_workers
 
 if TYPE_CHECKING:
     from bldopt.optimize import Surrogate
@@ -29,6 +30,8 @@ def optimize(
     *,
     store: FilePath | None = None,
     threads: int | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
     callback: Callable[[Trial], object] | None = None,
 ) -> Result:
     """Maximises the objective. Ctrl-C ends the search with the best design so far.
@@ -38,6 +41,8 @@ def optimize(
         weather: By default the study's.
         store: A file that keeps every simulation. The search starts from those it holds.
         threads: The most processes at once; by default one a core. No result depends on it.
+        workers: Designs to propose and simulate at once; by default one, or a cluster's threads.
+        scheduler: The address of a Dask scheduler, or a Dask client. Radiance then runs there.
         callback: Is given each design as it is measured.
 
     Raises:
@@ -48,13 +53,14 @@ def optimize(
 
     year, fidelity = _year(study, weather), study.search.fidelity
     qualities = ("low", "high") if fidelity == "both" else (fidelity,)
-    with closing(Store(store)) as kept:
-        simulators = {
-            each: Simulator(study, year, each, kept, _count(threads)) for each in qualities
-        }
+    with closing(open_workers(workers, scheduler)) as pool, closing(Store(store)) as kept:
+        pool.check(require_installed)
+        place = _place(pool, threads)
+        simulators = {each: Simulator(study, year, each, kept, *place) for each in qualities}
         trials = Trials(simulators, callback)
         try:
-            found = search(study, trials, _earlier(study, simulators, kept, trials))
+            earlier = _earlier(study, simulators, kept, trials, pool.count)
+            found = search(study, trials, earlier, pool.count)
         except Abort as abort:
             raise abort.args[0] from None
         except KeyboardInterrupt:
@@ -75,6 +81,7 @@ def evaluate(
     *,
     store: FilePath | None = None,
     threads: int | None = None,
+    scheduler: Any = None,
 ) -> Result:
     """One design: an angle for each group, or one for all. It is simulated at high quality,
     unless the study's fidelity is `low`. The other arguments are those of `optimize`.
@@ -86,8 +93,9 @@ def evaluate(
     for angle in angles[~((angles >= 0) & (angles <= OPEN_DEG))]:
         raise InputError(f"angles: {angle:g} is not from 0 (closed) to {OPEN_DEG:g} (open)")
     quality = "low" if study.search.fidelity == "low" else "high"
-    with closing(Store(store)) as kept:
-        trials = Trials({quality: Simulator(study, year, quality, kept, _count(threads))}, None)
+    with closing(open_workers(None, scheduler)) as pool, closing(Store(store)) as kept:
+        simulator = Simulator(study, year, quality, kept, *_place(pool, threads))
+        trials = Trials({quality: simulator}, None)
         trials.add(quality, np.broadcast_to(angles, count).tolist())
     return _result(study, year, trials, "evaluated")
 
@@ -100,15 +108,20 @@ def _year(study: Study, weather: Weather | None) -> Weather:
     return weather if isinstance(weather, Weather) else read_weather(weather or str(study.weather))
 
 
-def _count(threads: int | None) -> int:
-    return os.cpu_count() or 1 if threads is None else as_whole_number(threads, "threads", 1)
+def _place(pool: Workers, threads: int | None) -> tuple[int, Workers | None]:
+    """The processes for one design, and the cluster, which counts a design as one thread."""
+    most = None if threads is None else as_whole_number(threads, "threads", 1)
+    if pool.is_remote:
+        return most or 1, pool
+    return max((most or os.cpu_count() or 1) // pool.count, 1), None
 
 
 def _earlier(
-    study: Study, simulators: Mapping[str, Simulator], store: Store, trials: Trials
+    study: Study, simulators: Mapping[str, Simulator], store: Store, trials: Trials, batch: int
 ) -> dict[str, list[tuple[list[float], dict[str, Any]]]]:
     """What was stored when this run was first made, so that a repeat of it takes the same path."""
     marks = [mark for each in simulators.values() for mark in (each.model, each.sky_fingerprint)]
+    marks += [f"batches of {batch}"] if batch > 1 else []
     last = store.begin(fingerprint(*marks, repr(study.objective), repr(study.search)))
     # A run that may simulate nothing has no path to repeat.
     known = last if study.search.max_evals != 0 else None

@@ -20,7 +20,7 @@ _LOW_SHARE = 0.8
 Earlier = Mapping[str, list[tuple[list[float], dict[str, Any]]]]
 
 
-def search(study: Study, trials: Trials, earlier: Earlier) -> OptimizeResult | None:
+def search(study: Study, trials: Trials, earlier: Earlier, batch: int) -> OptimizeResult | None:
     """`earlier` has a list for each quality in use. None if nothing is stored or may be spent."""
     settings, count = study.search, len(study.groups)
     budget = (
@@ -28,8 +28,8 @@ def search(study: Study, trials: Trials, earlier: Earlier) -> OptimizeResult | N
     )
     shared: dict[str, Any] = {"bounds": [(0, OPEN_DEG)] * count, "method": settings.method}
     # Designs less than a degree apart differ by Radiance's noise alone.
-    shared |= {"seed": settings.seed, "integrality": 1}
-    options = {"least_gain": _LEAST_GAIN, "feasibility_tol": 0}
+    shared |= {"seed": settings.seed, "integrality": 1, "workers": batch}
+    options = {"least_gain": _LEAST_GAIN, "feasibility_tol": 0, "batch_size": batch}
     # The optimiser counts earlier designs in its budget.
     most = {quality: len(stored) + budget for quality, stored in earlier.items()}
     if len(earlier) == 2:

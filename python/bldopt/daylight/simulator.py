@@ -3,14 +3,17 @@
 import hashlib
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from bldopt.daylight import radiance, scene
 from bldopt.daylight.measures import Measures, measure, occupied_hours
 from bldopt.daylight.store import Store, Stored
-from bldopt.daylight.study import Study
+from bldopt.daylight.study import Quality, Study
+from bldopt.optimize.arrays import Matrix
 from bldopt.optimize.blas import one_thread
 from bldopt.thermal.weather import Weather
+from bldopt.workers import Workers
 
 
 class Outcome(NamedTuple):
@@ -23,11 +26,19 @@ class Simulator:
     """At one quality, `low` or `high`."""
 
     def __init__(
-        self, study: Study, weather: Weather, quality: str, store: Store, threads: int
+        self,
+        study: Study,
+        weather: Weather,
+        quality: str,
+        store: Store,
+        threads: int,
+        cluster: Workers | None = None,
     ) -> None:
-        self._study, self._store, self._threads = study, store, threads
-        self._quality = settings = study.low if quality == "low" else study.high
+        self._study, self._store, self._cluster = study, store, cluster
+        settings = study.low if quality == "low" else study.high
         self._sensors = scene.sensors(study)
+        trace = partial(_trace, self._sensors, settings, threads)
+        self._trace = cluster.share(trace) if cluster else trace
         hours, ground = (
             occupied_hours(study.objective, weather.hours),
             study.room.ground_reflectance,
@@ -53,13 +64,21 @@ class Simulator:
         return Outcome(measures, stored.seconds, found is None)
 
     def _simulate(self, angles_deg: Sequence[float]) -> Stored:
-        began = time.perf_counter()
-        coefficients = radiance.daylight_coefficients(
-            scene.describe(self._study, angles_deg), self._sensors, self._quality, self._threads
-        )
-        stored = Stored(coefficients, time.perf_counter() - began)
+        described = scene.describe(self._study, angles_deg)
+        if self._cluster:
+            ((_, stored),) = self._cluster.each(self._trace, [described])
+        else:
+            stored = self._trace(described)
+        if not isinstance(stored, Stored):
+            raise radiance.RadianceError(f"Radiance failed: {stored}")
         self._store.add(self.model, angles_deg, stored)
         return stored
+
+
+def _trace(sensors: Matrix, quality: Quality, threads: int, described: str) -> Stored:
+    began = time.perf_counter()
+    coefficients = radiance.daylight_coefficients(described, sensors, quality, threads)
+    return Stored(coefficients, time.perf_counter() - began)
 
 
 def fingerprint(*parts: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import threading
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -33,10 +34,10 @@ class Stored(NamedTuple):
 
 
 class Store:
-    """With no path it is kept in memory. Several processes may share a file."""
+    """With no path it is kept in memory. Threads may share it, and processes a file."""
 
     def __init__(self, path: FilePath | None) -> None:
-        self._path = path
+        self._path, self._lock = path, threading.Lock()
         if path is not None:
             check_writable(path)
             if passes_for_empty_database(Path(path)):
@@ -44,7 +45,9 @@ class Store:
         with self._errors():
             # An absolute path is never taken for one of SQLite's special names.
             name = ":memory:" if path is None else Path(path).absolute()
-            self._connection = sqlite3.connect(name, _LOCK_WAIT_S, isolation_level=None)
+            self._connection = sqlite3.connect(
+                name, _LOCK_WAIT_S, isolation_level=None, check_same_thread=False
+            )
         try:
             with self._errors():
                 self._prepare()
@@ -90,7 +93,8 @@ class Store:
             )
 
     def close(self) -> None:
-        self._connection.close()
+        with self._lock:
+            self._connection.close()
 
     def _prepare(self) -> None:
         execute = self._connection.execute
@@ -109,7 +113,7 @@ class Store:
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
-        with within(self._path or "the store"):
+        with self._lock, within(self._path or "the store"):
             try:
                 yield
             except InputError:

@@ -1,5 +1,6 @@
 """The designs that a run has looked at, and the best of them."""
 
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -21,6 +22,7 @@ class Trials:
         self, simulators: Mapping[str, Simulator], callback: Callable[[Trial], object] | None
     ) -> None:
         self._simulators, self._callback = simulators, callback
+        self._lock = threading.Lock()
         self.made: list[Trial] = []
         self.failures: list[str] = []
         self.asked = self._failures_in_a_row = 0
@@ -39,16 +41,18 @@ class Trials:
         measures, seconds, is_simulated = self._simulators[quality].measure(angles)
         figures = measures.objective, measures.udi, measures.glare
         trial = Trial(quality, angles, *figures, seconds, is_simulated, is_earlier)
-        self.made.append(trial)
-        if quality not in self._best or _rank(measures) > _rank(self._best[quality][1]):
-            self._best[quality] = trial, measures
-        if self._callback:
-            self._callback(trial)
+        with self._lock:
+            self.made.append(trial)
+            if quality not in self._best or _rank(trial, measures) > _rank(*self._best[quality]):
+                self._best[quality] = trial, measures
+            if self._callback:
+                self._callback(trial)
         return {"fun": -measures.balance, "ineq": [measures.glare_margin]}
 
     def ask(self, quality: str, angles_deg: Sequence[float]) -> dict[str, Any]:
         """`add`, for the optimiser to call."""
-        self.asked += 1
+        with self._lock:
+            self.asked += 1
         try:
             values = self.add(quality, angles_deg)
         except RadianceError as error:
@@ -63,6 +67,9 @@ class Trials:
         return values
 
 
-def _rank(measures: Measures) -> tuple[float, float]:
-    """Where every design is penalised, the one nearest to avoiding that."""
-    return min(measures.glare_margin, 0.0), measures.balance
+def _rank(trial: Trial, measures: Measures) -> tuple[float, ...]:
+    """Where every design is penalised, the one nearest to avoiding that.
+
+    The angles settle a tie, since designs may finish in any order.
+    """
+    return min(measures.glare_margin, 0.0), measures.balance, *trial.angles_deg
