@@ -12,6 +12,6 @@ __all__ = ["InputError", "ModelWarning", "__version__", "frame"]
 
 def __getattr__(name: str) -> ModuleType:
     # Loaded on first use: `optimize` brings SciPy, which would slow the start of every command.
-    if name in ("daylight", "optimize", "spatial"):
+    if name in ("daylight", "optimize", "spatial", "study"):
         return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

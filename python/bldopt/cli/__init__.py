@@ -10,11 +10,13 @@ import typer
 from bldopt import InputError, ModelWarning, __version__
 from bldopt.cli import (
     analyze,
+    assess,
     convert,
     daylight,
     decide,
     examples,
     layout,
+    run,
     sections,
     simulate,
     size,
@@ -34,6 +36,8 @@ app.command()(simulate.simulate)
 app.command()(decide.decide)
 app.command()(layout.layout)
 app.command()(daylight.daylight)
+app.command()(run.run)
+app.command()(assess.assess)
 app.command()(sections.sections)
 app.command()(examples.examples)
 

@@ -1,24 +1,16 @@
 """`bldopt analyze`."""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
 from bldopt import frame
 from bldopt.cli import frame_files, frame_summary
 from bldopt.cli.frame_files import Code, Ignore, ModelFile, Schedule
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
+from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads, to_json
 from bldopt.cli.terminal import show_written, tell
 from bldopt.files import check_writable, write_atomically
 
 
 def analyze(
     source: ModelFile,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the full result as JSON."),
-    ] = None,
+    output: JsonOutput = None,
     code: Code = None,
     report: Report = None,
     schedule: Schedule = None,

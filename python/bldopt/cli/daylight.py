@@ -10,7 +10,7 @@ import typer
 
 from bldopt import InputError, examples
 from bldopt.cli.delivery import deliver, finish
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
+from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Scheduler, Threads, Workers
 from bldopt.cli.outputs import check_files
 from bldopt.cli.terminal import progress_line, say, show_table, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
@@ -27,10 +27,7 @@ def daylight(
         str, typer.Argument(metavar="STUDY", help="A TOML file, or example:louvres.")
     ],
     weather: WeatherFile = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the full result as JSON."),
-    ] = None,
+    output: JsonOutput = None,
     report: Report = None,
     alpha: Annotated[
         float | None,
@@ -77,6 +74,8 @@ def daylight(
     ] = False,
     as_json: AsJson = False,
     threads: Threads = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
     force: Force = False,
 ) -> None:
@@ -93,7 +92,9 @@ def daylight(
     kept = _store(source, store, no_store)
     check_files([output, report, kept], [source, None if year.is_synthetic else year.source], force)
     if angles is not None:
-        result = evaluate(study, _read_angles(angles), year, store=kept, threads=threads)
+        result = evaluate(
+            study, _read_angles(angles), year, store=kept, threads=threads, scheduler=scheduler
+        )
     else:
         with progress_line(is_wanted=not quiet) as show:
             trials: list[Trial] = []
@@ -102,6 +103,8 @@ def daylight(
                 year,
                 store=kept,
                 threads=threads,
+                workers=workers,
+                scheduler=scheduler,
                 callback=lambda trial: (trials.append(trial), show(wording.progress(trials))),  # type: ignore[func-returns-value]
             )
 
@@ -116,8 +119,7 @@ def _store(source: str, named: Path | None, is_unwanted: bool) -> Path | None:
         raise InputError("--store and --no-store: give only one")
     if named or is_unwanted:
         return named
-    study = examples.resolve(source)
-    path = (study.parent if study == Path(source) else Path()) / f"{study.stem}.simulations.db"
+    path = examples.beside(source, ".simulations.db")
     try:
         check_writable(path)
     except InputError as error:

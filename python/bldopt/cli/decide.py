@@ -2,7 +2,6 @@
 
 import time
 from functools import partial
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +9,7 @@ import typer
 from bldopt import thermal
 from bldopt.cli import decide_summary
 from bldopt.cli.delivery import deliver, finish
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
+from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads
 from bldopt.cli.outputs import check_files
 from bldopt.cli.terminal import progress_line, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
@@ -23,10 +22,7 @@ def decide(
         str, typer.Argument(metavar="PROBLEM", help="A TOML file, or example:office-cost.")
     ],
     weather: WeatherFile = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the full result as JSON."),
-    ] = None,
+    output: JsonOutput = None,
     report: Report = None,
     pareto: Annotated[
         str | None,

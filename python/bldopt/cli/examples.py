@@ -8,8 +8,8 @@ import typer
 from bldopt import InputError
 from bldopt import examples as shipped
 from bldopt.cli.options import AsJson, to_json
-from bldopt.cli.terminal import say, show_table
-from bldopt.files import check_writable, write_atomically
+from bldopt.cli.terminal import say, show_table, tell
+from bldopt.files import check_writable, write_atomically, write_folder
 
 
 def examples(
@@ -27,17 +27,28 @@ def examples(
             raise InputError("name the example to copy, as in: bldopt examples portal -o mine.json")
         _list(as_json)
         return
-    source = shipped.path(name)
+    source, others = shipped.path(name), shipped.companions(name)
     text = source.read_text(encoding="utf-8")
     if output is None:
         print(text, end="")
+        if others:
+            tell(
+                f"note: it needs {', '.join(it.name for it in others)} too; copy all with -o FOLDER"
+            )
         return
+    if others and not output.suffix and not output.exists():
+        write_folder(output, {}, ())
     target = output / source.name if output.is_dir() else output
-    check_writable(target)
-    if target.is_file() and not force:
-        raise InputError(f"{target}: already exists; choose another name, or add --force")
-    write_atomically(target, text)
-    say(f"Wrote {target}")
+    copies = {target: source} | {target.with_name(each.name): each for each in others}
+    if len(copies) <= len(others):
+        raise InputError(f"{target}: is the name of another of the example's files")
+    for path in copies:
+        check_writable(path)
+        if path.is_file() and not force:
+            raise InputError(f"{path}: already exists; choose another name, or add --force")
+    for path, original in copies.items():
+        write_atomically(path, original.read_bytes())
+    say(f"Wrote {', '.join(map(str, copies))}")
 
 
 def _list(as_json: bool) -> None:
@@ -50,6 +61,7 @@ def _list(as_json: bool) -> None:
         "decide": shipped.PROBLEMS,
         "layout": shipped.LAYOUTS,
         "daylight": shipped.DAYLIGHT,
+        "run": shipped.STUDIES,
     }
     rows = ((name, command, what) for command, each in kinds.items() for name, what in each.items())
     show_table(["name", "command", "what it is"], rows)

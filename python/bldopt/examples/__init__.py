@@ -32,8 +32,12 @@ PROBLEMS = {
 }
 LAYOUTS = {"pavilion": "for `layout`: six rooms on a tight site, energy against compliance"}
 DAYLIGHT = {"louvres": "for `daylight`: a tropical room behind six groups of disk louvres"}
+STUDIES = {
+    "cabin": "for `run`: a commented study of a small Python program, to start your own from",
+    "energyplus": "for `run`: an office's walls and orientation, simulated by EnergyPlus",
+}
 
-DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS | LAYOUTS | DAYLIGHT
+DESCRIPTIONS = FRAMES | BUILDINGS | PROBLEMS | LAYOUTS | DAYLIGHT | STUDIES
 _PREFIX = "example:"
 
 
@@ -44,10 +48,24 @@ def path(name: str) -> Path:
         near = difflib.get_close_matches(key, DESCRIPTIONS, n=1)
         advice = f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(DESCRIPTIONS)}"
         raise InputError(f'there is no example "{name}"; {advice}')
-    return Path(__file__).with_name(f"{key}.json" if key in FRAMES else f"{key}.toml")
+    folder = Path(__file__).parent / (key if key in STUDIES else "")
+    return folder / (f"{key}.json" if key in FRAMES else f"{key}.toml")
+
+
+def companions(name: str) -> list[Path]:
+    """The other files that a shipped input needs beside it."""
+    main = path(name)
+    files = main.parent.iterdir() if main.stem in STUDIES else ()
+    return sorted(each for each in files if each.is_file() and each != main)
 
 
 def resolve(source: FilePath) -> Path:
     """The file that a path or an `example:NAME` stands for."""
     name = os.fspath(source)
     return path(name[len(_PREFIX) :]) if name.lower().startswith(_PREFIX) else Path(name)
+
+
+def beside(source: FilePath, suffix: str) -> Path:
+    """A place for what an input leaves behind. An example's is in the working folder."""
+    file = resolve(source)
+    return (file.parent if file == Path(source) else Path()) / f"{file.stem}{suffix}"

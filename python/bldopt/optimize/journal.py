@@ -111,7 +111,7 @@ class Journal:
             raise OSError(f"{self._path}: cannot record an evaluation: {error}") from error
 
     def retry_failures(self) -> None:
-        """Nothing worked, so the fault is in the set-up: the next run should try again."""
+        """For when the fault is in the set-up: `begin` then leaves them out."""
         with suppress(sqlite3.ProgrammingError):  # closed, so the next run will mark them
             self._connection.execute("UPDATE evaluations SET retry = 1 WHERE error IS NOT NULL")
 

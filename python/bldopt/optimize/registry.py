@@ -33,7 +33,7 @@ _METHODS = {
 METHODS = tuple(_METHODS)
 # GenOpt's 4 resolve a 160th of the range; these, about a 100,000th.
 _FINE_MESH_REDUCTIONS = 14
-_MOST_SURROGATE_VARIABLES = 50
+MOST_SURROGATE_VARIABLES = 50
 
 
 def find_method(name: Any) -> Method:
@@ -51,7 +51,7 @@ def choose_method(
     is_boxed = np.isfinite(variables.lower).all() and np.isfinite(variables.upper).all()
     is_bare = is_boxed and not (variables.has_start or is_constrained or has_gradient)
     if is_bare or (variables.is_discrete & variables.is_free).any():
-        if is_boxed and variables.is_free.sum() <= _MOST_SURROGATE_VARIABLES:
+        if is_boxed and variables.is_free.sum() <= MOST_SURROGATE_VARIABLES:
             return "rbf", {}
         return "pso-hooke-jeeves", {"number_of_step_reduction": _FINE_MESH_REDUCTIONS}
     return "sqp-filter", {}

@@ -3,17 +3,21 @@
 from bldopt.daylight import Result as DaylightResult
 from bldopt.files import FilePath, write_atomically
 from bldopt.frame import Analysis, Sizing
+from bldopt.report.assessment import assessment_report
 from bldopt.report.building import year_report
 from bldopt.report.daylight import daylight_report
 from bldopt.report.frame import frame_report
 from bldopt.report.layout import layout_report
 from bldopt.report.office import office_report
+from bldopt.report.study import study_report
 from bldopt.spatial import Result
+from bldopt.study.assessment.result import Assessment
+from bldopt.study.result import Result as StudyResult
 from bldopt.thermal import Decision, Year
 
 __all__ = ["render", "write"]
 
-_Result = Analysis | Sizing | Year | Decision | Result | DaylightResult
+_Result = Analysis | Sizing | Year | Decision | Result | DaylightResult | StudyResult | Assessment
 
 
 def render(result: _Result) -> str:
@@ -28,7 +32,11 @@ def render(result: _Result) -> str:
         return layout_report(result)
     if isinstance(result, DaylightResult):
         return daylight_report(result)
-    kinds = "an Analysis, Sizing, Year, Decision, spatial.Result or daylight.Result"
+    if isinstance(result, StudyResult):
+        return study_report(result)
+    if isinstance(result, Assessment):
+        return assessment_report(result)
+    kinds = "an Analysis, Sizing, Year, Decision, Assessment, or the Result of a search"
     raise TypeError(f"expected {kinds}, not {type(result).__name__}")
 
 

@@ -67,7 +67,7 @@ def _parse(path: Path, vocabulary: Container[str], warnings: list[str]) -> tuple
         data = read_bytes(path, MAX_FILE_BYTES)
     except InputError as error:
         raise InputError(str(error).removeprefix(f"{path}: ")) from None
-    text, is_guessed = _decode(data)
+    text, is_guessed = decode(data)
     if is_guessed:
         warnings.append(
             f"{path.name} is not UTF-8 and was read as Windows-1252; "
@@ -82,7 +82,7 @@ def _parse(path: Path, vocabulary: Container[str], warnings: list[str]) -> tuple
     return _rows(text, delimiter), delimiter
 
 
-def _decode(data: bytes) -> tuple[str, bool]:
+def decode(data: bytes) -> tuple[str, bool]:
     """The text, and whether its encoding is a guess."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("is a workbook under another name; save it as CSV")

@@ -1,0 +1,179 @@
+"""Answers designs: from the journal where it can, else by simulations on the workers."""
+
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bldopt.errors import InputError
+from bldopt.optimize.arrays import Vector
+from bldopt.optimize.history import Evaluation
+from bldopt.optimize.optimizer import Optimizer
+from bldopt.study.archive import Archive
+from bldopt.study.formulas import UndefinedError
+from bldopt.study.methods import FOLDER, LOG, as_evaluation, initial_failures
+from bldopt.study.simulator import Job, Outcome, SimulationError
+from bldopt.study.study import Study
+from bldopt.study.wording import design_text
+from bldopt.workers import WorkerLostError, Workers
+
+_Design = tuple[str, ...]
+
+
+class Evaluator:
+    """Every new evaluation is in the journal before anything else sees it."""
+
+    def __init__(
+        self,
+        study: Study,
+        workers: Workers,
+        archive: Archive | None,
+        keep: str = "failed",
+        on_simulated: Callable[[Evaluation], object] = lambda evaluation: None,
+    ) -> None:
+        self.study, self._workers, self._archive = study, workers, archive
+        self._keep, self._on_simulated = keep, on_simulated
+        self._simulator = study.simulator.for_a_run()
+        self._input_names = self._simulator.input_names
+        self._handle = workers.share(self._simulator)
+        self.simulated = 0
+        self.simulation_seconds = 0.0
+        self.known: dict[bytes, Evaluation] = {}
+        self._outcomes: dict[_Design, Outcome] = {}
+        """By design. A format may round several points to one, and other searches add theirs."""
+        if archive:
+            self.known = {each.x.tobytes(): each for each in archive.evaluations}
+            for evaluation in (*archive.of_same_model(), *archive.evaluations):
+                self._remember(evaluation)
+
+    def collect_unclaimed(self) -> None:
+        """Takes what a cluster has finished, or will, for a process that has died."""
+        if not self._archive:
+            return
+        # As in the journal, failures stand only where something has worked.
+        has_worked = bool(self.known)
+        for job, outcome in self._workers.unclaimed(self._archive.owner):
+            if np.array(job.x).tobytes() not in self.known and (has_worked or not outcome.error):
+                self._finish(job, outcome, self._archive.new_folder())
+
+    def drop_unclaimed(self) -> None:
+        if self._archive:
+            self._workers.drop(self._archive.owner)
+
+    def evaluate(self, points: Iterable[Vector]) -> Generator[Evaluation, None, None]:
+        """One for each distinct point, in the order they finish."""
+        waiting: dict[_Design, list[Vector]] = {}
+        jobs: list[Job] = []
+        folders: dict[tuple[float, ...], Path | None] = {}
+        for key, x in {x.tobytes(): x for x in points}.items():
+            if key in self.known:
+                yield self.known[key]
+                continue
+            try:
+                job = Job(tuple(x.tolist()), self.study.inputs(x.tolist()), None, self._keep)
+            except UndefinedError as error:
+                yield self._record(as_evaluation(self.study, x.tolist(), Outcome({}, str(error))))
+                continue
+            if outcome := self._outcomes.get(design := self._design(job.inputs)):
+                yield self._record(as_evaluation(self.study, job.x, outcome))
+                continue
+            if design in waiting:
+                waiting[design].append(x)
+                continue
+            waiting[design] = []
+            folders[job.x] = folder = self._archive.new_folder() if self._archive else None
+            is_here = folder and not self._workers.is_remote
+            jobs.append(job._replace(folder=folder) if is_here else job._replace(keep="none"))
+        if not jobs:
+            return
+        owner = self._archive.owner if self._archive else None
+        with closing(self._workers.each(self._handle, jobs, owner)) as finished:
+            for job, answer in finished:
+                evaluation, outcome = self._finish(job, answer, folders[job.x])
+                yield evaluation
+                for x in waiting[self._design(job.inputs)]:
+                    yield self._record(as_evaluation(self.study, x.tolist(), outcome))
+
+    def evaluate_all(self, points: Sequence[Vector]) -> None:
+        """Into `known`. Raises if the first several fail, or if there is none."""
+        has_worked = any(not each.failed for each in self.known.values())
+        with closing(self.evaluate(points)) as evaluations:
+            for count, evaluation in enumerate(evaluations, 1):
+                has_worked = has_worked or not evaluation.failed
+                if not has_worked and count >= initial_failures(self.study):
+                    break
+        if not has_worked:
+            self.drop_unclaimed()
+            raise self.nothing_worked()
+
+    def drive(self, optimizers: Sequence[Optimizer]) -> None:
+        """Runs them to their ends, side by side, so that all their points keep the workers busy."""
+        while active := [each for each in optimizers if not each.done]:
+            askers: dict[bytes, list[Optimizer]] = {}
+            for optimizer in active:
+                for x in optimizer.ask():
+                    askers.setdefault(x.tobytes(), []).append(optimizer)
+            with closing(self.evaluate(np.frombuffer(key) for key in list(askers))) as evaluations:
+                for evaluation in evaluations:
+                    asking = askers.pop(evaluation.x.tobytes())
+                    for optimizer in asking:
+                        optimizer.tell(evaluation.x, evaluation)
+                    if askers and len(active) == 1 and active[0].done:
+                        return self.drop_unclaimed()
+
+    def nothing_worked(self) -> InputError:
+        if not (failures := list(self.known.values())):
+            limits = ", ".join(dict.fromkeys(each.text for each in self.study.domain))
+            return InputError(f"no design within the bounds was found that meets {limits}")
+        first = failures[0]
+        count = f"the first {len(failures)} simulations all" if failures[1:] else "the simulation"
+        design = design_text(self.study.design(first.x.tolist()))
+        message = f"{count} failed. At {design}: {first.error}"
+        if self._archive and FOLDER in first.outputs:
+            message += f". See {self._archive.path / first.outputs[FOLDER]}"
+        return SimulationError(message, first.outputs.get(LOG, ""))
+
+    def close(self) -> None:
+        self._simulator.stop()
+
+    def _design(self, values: Mapping[str, Any]) -> _Design:
+        """What the simulator sees of it, in which 1 and 1.0 differ."""
+        return tuple(repr(values.get(name)) for name in self._input_names)
+
+    def _remember(self, evaluation: Evaluation) -> None:
+        values, names = evaluation.outputs, self._simulator.output_names
+        if all(name in values for name in names):
+            outcome = Outcome({name: values[name] for name in names}, seconds=evaluation.seconds)
+            self._outcomes[self._design(values)] = outcome
+
+    def _finish(
+        self, job: Job, answer: Outcome | WorkerLostError, folder: Path | None
+    ) -> tuple[Evaluation, Outcome]:
+        outcome = Outcome({}, str(answer)) if isinstance(answer, WorkerLostError) else answer
+        evaluation = as_evaluation(self.study, job.x, outcome)
+        is_kept = evaluation.failed or (job.keep == "all" and job.folder is not None)
+        name = folder.relative_to(self._archive.path) if folder and self._archive else None
+        if name and is_kept:
+            evaluation = replace(
+                evaluation, outputs={**evaluation.outputs, FOLDER: name.as_posix()}
+            )
+        self._record(evaluation)
+        self.simulated += 1
+        self.simulation_seconds += outcome.seconds
+        if name and self._archive and evaluation.failed:
+            design = design_text(self.study.design(job.x))
+            self._archive.write(
+                name / "bldopt.log", f"{design}\n{evaluation.error}\n{outcome.log}\n"
+            )
+        self._on_simulated(evaluation)
+        return evaluation, outcome
+
+    def _record(self, evaluation: Evaluation) -> Evaluation:
+        if self._archive:
+            self._archive.add(evaluation)
+        self.known[evaluation.x.tobytes()] = evaluation
+        self._remember(evaluation)
+        return evaluation

@@ -1,0 +1,179 @@
+"""Searches a study for its best design."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any
+
+from bldopt.errors import InputError
+from bldopt.files import FilePath
+from bldopt.optimize.history import Evaluation
+from bldopt.optimize.method import Status
+from bldopt.optimize.options import one_of, plain_name
+from bldopt.study import methods
+from bldopt.study.archive import Archive
+from bldopt.study.evaluator import Evaluator
+from bldopt.study.result import Check, Result, Trial, history_csv
+from bldopt.study.simulator import KEEP
+from bldopt.study.study import Study, require_study
+from bldopt.workers import open_workers
+
+HISTORY, BEST = Path("history.csv"), Path("best")
+_HISTORY_INTERVAL_S = 5.0
+
+
+def optimize(
+    study: Study,
+    folder: FilePath,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    keep: str = "failed",
+    retry_failed: bool = False,
+    callback: Callable[[Sequence[Trial]], object] | None = None,
+) -> Result:
+    """The same call resumes. Ctrl-C ends the search with the best design so far.
+
+    Args:
+        study: Its `search` says how; change that with `study.with_search`.
+        folder: Keeps the journal, the history, the best design's input files and the failures.
+        workers: Simulations at once; by default one, or all of a cluster's threads.
+        scheduler: The address of a Dask scheduler, or a Dask client.
+        keep: Which simulations' folders stay: `failed`, `all` or `none`.
+        retry_failed: Forget the journal's failures, so that their designs may be tried again.
+        callback: Is given the trials so far, after each simulation.
+
+    Raises:
+        SimulationError: If the first simulations all fail, with the first one's cause and log.
+    """
+    require_study(study)
+    keep = one_of(*KEEP).metadata["read"](keep, "keep")
+    if keep == "all" and scheduler is not None:
+        raise InputError("keep: a cluster sends back outputs and logs, but not whole folders")
+    methods.optimizer_for(study)  # refuses bad settings before anything is made
+    with ExitStack() as stack:
+        pool = stack.enter_context(closing(open_workers(workers, scheduler)))
+        pool.check(study.simulator.checker())
+        search = study.search
+        settings = {"method": methods.method_name(study), "seed": search.seed}
+        archive = Archive(folder, study, settings | {"options": _path_options(study)}, retry_failed)
+        stack.enter_context(closing(archive))
+        progress = _Progress(study, archive, callback)
+        evaluator = Evaluator(study, pool, archive, keep, progress.update)
+        stack.enter_context(closing(evaluator))
+        stack.callback(progress.write_history)
+        batch = methods.batch_size(study, pool.count)
+        optimizer = methods.optimizer_for(study, batch)
+        try:
+            evaluator.collect_unclaimed()
+            for evaluation in archive.head_start(batch) if batch else ():
+                optimizer.tell(evaluation.x, evaluation)
+            evaluator.drive([optimizer])
+            found: Any = optimizer.result()
+        except KeyboardInterrupt:
+            if all(each.failed for each in archive.evaluations):
+                raise
+            found = None
+        result = _result(evaluator, archive, progress.trials(), found)
+        for name, contents in study.simulator.input_files(study.inputs(result.best.x)).items():
+            archive.write(BEST / name, contents)
+        return result
+
+
+class _Progress:
+    def __init__(
+        self, study: Study, archive: Archive, callback: Callable[[Sequence[Trial]], object] | None
+    ) -> None:
+        self._study, self._archive, self._callback = study, archive, callback
+        self._trials: list[Trial] = []
+        self._written = time.monotonic()
+
+    def trials(self) -> list[Trial]:
+        new = self._archive.evaluations[len(self._trials) :]
+        self._trials += [_trial(self._study, each, self._archive.path) for each in new]
+        return self._trials
+
+    def update(self, _: Evaluation) -> None:
+        if time.monotonic() - self._written > _HISTORY_INTERVAL_S:
+            self.write_history()
+        if self._callback:
+            self._callback(self.trials())
+
+    def write_history(self) -> None:
+        # A spreadsheet that has it open may lock it, and the journal holds the same.
+        with suppress(InputError):
+            self._archive.write(HISTORY, history_csv(self._study, self.trials()))
+        self._written = time.monotonic()
+
+
+def _path_options(study: Study) -> dict[str, Any]:
+    """Without those that only say when to stop, or how many to run at once."""
+    free = ("patience", "tolerance", "confidence", "batchsize", "maxinitialfailures")
+    options = {plain_name(key): value for key, value in study.search.options.items()}
+    return {key: value for key, value in options.items() if key not in free}
+
+
+def _trial(study: Study, evaluation: Evaluation, home: Path) -> Trial:
+    values = dict(evaluation.outputs)
+    log, folder = values.pop(methods.LOG, ""), values.pop(methods.FOLDER, None)
+    violation = None if evaluation.failed else evaluation.maxcv
+    return Trial(
+        tuple(evaluation.x.tolist()),
+        values,
+        None if evaluation.failed else study.sign * evaluation.fun,
+        violation,
+        methods.is_feasible(study, evaluation),
+        evaluation.seconds,
+        evaluation.error,
+        log,
+        folder and home / folder,
+    )
+
+
+def _result(evaluator: Evaluator, archive: Archive, trials: list[Trial], found: Any) -> Result:
+    """`found` is the optimiser's result; None after Ctrl-C."""
+    study = evaluator.study
+    worked = [trial for trial in trials if trial.error is None]
+    if not worked:
+        raise evaluator.nothing_worked()
+    # The journal may hold more than this run asked for.
+    best = min(
+        worked, key=lambda it: (not it.feasible and it.violation, study.sign * (it.objective or 0))
+    )
+    checks = []
+    for each in study.constraints:
+        margin = each.margin(best.values)
+        holds = (abs(margin) if each.is_equality else -margin) <= methods.feasibility_tol(study)
+        left, right = each.left(best.values), each.right(best.values)
+        checks.append(Check(each.text, left, each.relation, right, holds))
+    warnings = []
+    if failures := [trial for trial in trials if trial.error is not None]:
+        first = failures[0]
+        place = f" (see {first.folder})" if first.folder else ""
+        warnings.append(
+            f"{len(failures)} of {len(trials)} designs failed; first, {first.error}{place}"
+        )
+    surrogate = found and found.get("surrogate")
+    return Result(
+        study,
+        methods.method_name(study),
+        Status(found.status).name.lower() if found else "interrupted",
+        _reason(found) if found else "it was interrupted",
+        best,
+        tuple(checks),
+        tuple(trials),
+        evaluator.simulated,
+        evaluator.simulation_seconds,
+        archive.path,
+        surrogate.negated() if surrogate and study.sign < 0 else surrogate or None,
+        tuple(warnings),
+    )
+
+
+def _reason(found: Any) -> str:
+    """The optimiser's message, without its name and its count of failures."""
+    if found.status is Status.TARGET_REACHED:
+        return "the target was reached"
+    reason = str(found.message).partition(": ")[2].partition(f". {found.nfail} of ")[0]
+    return reason.replace("gained nothing", "gained too little")
