@@ -1,6 +1,7 @@
 """The `bldopt` command: one short module for each subcommand."""
 
 import io
+import logging
 import sys
 import warnings
 from typing import Annotated
@@ -63,6 +64,8 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # The commands print a model's warnings themselves.
     warnings.simplefilter("ignore", ModelWarning)
+    # Dask logs a traceback for each lost connection, which the commands report in a line.
+    logging.getLogger("distributed.client").disabled = True
     try:
         app(prog_name="bldopt")
     except InputError as error:

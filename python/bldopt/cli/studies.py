@@ -41,5 +41,5 @@ def failures_shown(source: str | None) -> Iterator[None]:
         yield
     except InputError as error:
         for line in error.log.splitlines() if isinstance(error, SimulationError) else ():
-            tell(line.expandtabs())
+            tell(f"  | {line.expandtabs()}")
         raise InputError(f"{source}: {error}" if source else str(error)) from None

@@ -14,8 +14,8 @@ _PLAIN = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _DIGITS = {
     None: _PLAIN,
     "separator": _PLAIN,
-    "decimal": r"(?:[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?![0-9])|[0-9]+|(?=,[0-9]))(?:,[0-9]+)?",
-    "thousands": rf"(?:[0-9]{{1,3}}(?:,[0-9]{{3}})+(?![0-9])(?:\.[0-9]*)?|{_PLAIN})",
+    "decimal": r"(?:[1-9][0-9]{0,2}(?:[. ][0-9]{3})+(?![0-9])|[0-9]+|(?=,[0-9]))(?:,[0-9]+)?",
+    "thousands": rf"(?:[0-9]{{1,3}}(?:[, ][0-9]{{3}})+(?![0-9])(?:\.[0-9]*)?|{_PLAIN})",
 }
 _NUMBERS = {
     comma: re.compile(rf"(?P<digits>[+-]?{digits})(?P<exponent>{_EXPONENT})")
@@ -24,7 +24,10 @@ _NUMBERS = {
 _NO_VALUE = re.compile(r"[+-]?(\*{2,}|nan|inf(inity)?|1\.#[a-z]+)(?![a-z])", re.IGNORECASE)
 # Digits that go on after another mark: a date, a time, a version or grouped thousands.
 _GOES_ON = re.compile(r"[.:/'_\u00a0\u202f\u2009\u2019][0-9]|[EeDd][+-]?$")
-_GROUPED_BY_A_POINT = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}"
+# One number, or two?
+_UNCLEAR = re.compile(
+    r"[+-]?(?:[0-9]+,[0-9]|[1-9][0-9]{0,2}(?: [0-9]{3}(?![0-9])|\.[0-9]{3},[0-9]++(?!\.)))[0-9.,]*"
+)
 _LONGEST = 400
 
 
@@ -54,20 +57,18 @@ def _scan(typed: str, comma: str | None) -> tuple[float, str] | None:
     if not match:
         return None
     digits, exponent, rest = match["digits"], match["exponent"], text[match.end() :]
-    is_whole = digits.lstrip("+-").isdigit()
-    if is_whole and exponent[:1] in ("+", "-"):
+    if digits.lstrip("+-").isdigit() and exponent[:1] in ("+", "-"):
         exponent, rest = "", exponent + rest
-    could_be_grouped = is_whole or re.fullmatch(_GROUPED_BY_A_POINT, digits)
-    if comma is None and could_be_grouped and not exponent and re.match(r",[0-9]", rest):
+    if comma is None and (unclear := _UNCLEAR.match(text)):
         raise InputError(
-            f"{word} is ambiguous; say what its comma is, with comma = "
+            f"{quoted(unclear[0])} is ambiguous; say how numbers are written, with comma = "
             + " or ".join(map(quoted, COMMAS))
         )
     if _GOES_ON.match(rest) or len(match[0]) == _LONGEST:
         raise InputError(f"found {word}, which is not one number")
     if comma == "decimal":
         digits = digits.replace(".", "").replace(",", ".")
-    value = float(digits.replace(",", "") + "e" + (exponent.lstrip("EeDdQq") or "0"))
+    value = float(re.sub("[, ]", "", digits) + "e" + (exponent.lstrip("EeDdQq") or "0"))
     if not math.isfinite(value):
         raise InputError(f"found {word}, which is too large")
     return value, rest

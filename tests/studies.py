@@ -1,0 +1,83 @@
+"""Small studies whose simulator is a few lines of Python."""
+
+import json
+import sys
+import time
+
+import psutil
+import tomli_w
+
+from bldopt import study
+
+# With -S -I it starts in milliseconds.
+PYTHON = ["%python%", "-S", "-I"]
+BOWL = "print('cost =', (x - 0.3) ** 2 + (y + 1) ** 2 + 5)"
+BOX = {"x": {"min": -1, "max": 1, "start": 0.9}, "y": {"min": -2, "max": 2, "start": 1}}
+
+
+def write(folder, code=BOWL, **keys):
+    """The template is the program: `code` runs with each variable set, and `calls` counts runs."""
+    variables = keys.setdefault("variables", BOX)
+    lines = [
+        "import os, sys, time",
+        *(
+            f"{name} = '%{name}%'" if _is_text(keys) else f"{name} = %{name}%"
+            for name, keys in variables.items()
+        ),
+        f"with open({str(folder / 'calls')!r}, 'a') as calls:",
+        f"    print(repr([{', '.join(variables)}]), file=calls)",
+        code,
+    ]
+    (folder / "model.py").write_text("\n".join(lines))
+    defaults = {"command": [*PYTHON, "model.py"], "templates": ["model.py"]}
+    defaults["outputs"] = {"cost": {"after": "cost ="}}
+    (folder / "study.toml").write_text(tomli_w.dumps(defaults | keys))
+    return folder / "study.toml"
+
+
+def _is_text(variable):
+    return any(isinstance(value, str) for value in variable.get("values", ()))
+
+
+def run(folder, code=BOWL, *, settings=None, **keys):
+    return study.optimize(study.load(write(folder, code, **keys)), folder / "run", **settings or {})
+
+
+def calls(folder):
+    path = folder / "calls"
+    return path.read_text().splitlines() if path.exists() else []
+
+
+def as_call(trial):
+    return repr([trial["values"][name] for name in BOX])
+
+
+def read_json(done):
+    return json.loads(done.stdout)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def with_children(folder):
+    """Code that starts a child and a child in a session of its own, notes all three, and hangs."""
+    sleeper = [sys.executable, "-S", "-c", "import time; time.sleep(300)"]
+    return f"""
+import subprocess
+children = [subprocess.Popen({sleeper!r}, start_new_session=apart).pid for apart in (False, True)]
+with open({str(folder / "pids.tmp")!r}, "w") as file:
+    print(os.getpid(), *children, file=file)
+os.rename(file.name, file.name.removesuffix(".tmp"))
+time.sleep(300)
+"""

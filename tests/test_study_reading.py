@@ -1,0 +1,207 @@
+"""A study's file, formulas and templates; and what is refused before anything runs."""
+
+import math
+import random
+
+import pytest
+from pytest import approx
+
+from bldopt import InputError, ModelWarning, examples, study
+from bldopt.study.formulas import UndefinedError, read_constraints, read_formula
+
+BASE = {
+    "command": ["%python%", "in.txt"],
+    "templates": ["in.txt"],
+    "variables": {"x": {"min": 0, "max": 1}},
+    "outputs": {"cost": {"after": "cost"}},
+}
+
+
+def made(folder, template=b"%x%", **keys):
+    (folder / "in.txt").write_bytes(template)
+    return study.from_dict({k: v for k, v in (BASE | keys).items() if v is not None}, folder)
+
+
+def filled(loaded, *x):
+    return loaded.simulator.input_files(loaded.inputs(x))
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("encoding", "mark"),
+    [
+        ("utf-8", ""),
+        ("utf-8", "\ufeff"),
+        ("cp1252", ""),
+        ("utf-16-le", "\ufeff"),
+        ("utf-16-be", "\ufeff"),
+        ("utf-16-le", ""),
+        ("utf-32-le", "\ufeff"),
+    ],
+)
+def test_a_template_keeps_its_encoding_and_line_ends(tmp_path, encoding, mark, ending):
+    text = mark + ending.join(["! 20 °C, 50% of it, 100%%", "k = %x%;%x%", "%wall%", "", "end\n"])
+    variables = BASE["variables"] | {"wall": {"values": ["Ziegel", "Gemäuer"]}}
+    loaded = made(tmp_path, text.encode(encoding), variables=variables)
+    expected = text.replace("%x%", "0.25").replace("%wall%", "Gemäuer")
+    assert filled(loaded, 0.25, 1) == {"in.txt": expected.encode(encoding)}
+
+
+def test_any_bytes_about_a_mark_are_kept(tmp_path):
+    generator = random.Random(1)
+    for _ in range(100):
+        before, after = (generator.randbytes(40).replace(b"%", b"") for _ in range(2))
+        loaded = made(tmp_path, b"! " + before + b"%x%" + after)
+        assert filled(loaded, 1.0)["in.txt"] == b"! " + before + b"1.0" + after
+
+
+def test_a_named_encoding_and_another_name(tmp_path):
+    templates = [{"from": "in.txt", "to": "model\\壁.txt", "encoding": "shift_jis"}]
+    variables = {"x": {"values": ["木", "鉄"]}}
+    loaded = made(tmp_path, "表=%x%".encode("sjis"), templates=templates, variables=variables)
+    assert filled(loaded, 1) == {"model/壁.txt": "表=鉄".encode("sjis")}
+
+
+def test_how_values_are_written(tmp_path):
+    variables = {
+        "x": {"Min": 0, "Max": 1, "Ini": 0.5, "format": "8.3f"},
+        "n": {"type": "INTEGER", "min": 1, "max": 9},
+        "Opt-R": {"values": [4, 2.5, 1.0]},
+        "on": {"values": [True, False]},
+    }
+    formulas = {"twice": "2 * n", "sum": "%Opt-R% + tenth * 3", "tenth": 0.1}
+    formulas["wide"] = {"formula": "1000 * x", "format": "%.2E"}
+    template = b"%x%|%n%|%Opt-R%|%on%|%twice%|%sum%|%wide%|%PATH%"
+    loaded = made(tmp_path, template, variables=variables, formulas=formulas, not_marks=["PATH"])
+    assert (
+        filled(loaded, 0.12345, 3, 1, 1)["in.txt"] == b"   0.123|3|1.0|false|6|1.3|1.23E+02|%PATH%"
+    )
+    assert loaded.design([0.12345, 3, 4, 0]) == {"x": 0.123, "n": 3, "Opt-R": 4, "on": "true"}
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("-a^2 + 2**-1", -8.5),
+        ("2^3^2", 512),
+        ("1e1 * (a - lambda) / 4", 2.5),
+        ("add(%a%, multiply(%a%, 2), subtract(1, divide(1, 2)))", 9.5),
+        ("max(a, 1, 7) + sqrt(a + 1) + cos(pi) + ceil(0.1)", 9),
+        ("1_000\n + a", 1003),
+    ],
+)
+def test_formulas(text, value):
+    assert read_formula(text)({"a": 3, "lambda": 2}) == approx(value)
+
+
+@pytest.mark.parametrize("text", ["1 / a", "log(a)", "(a - 1) ^ 0.5", "9^9^9 + a", "1e308 * 10"])
+def test_a_formula_with_no_value(text):
+    with pytest.raises(UndefinedError, match="has no value"):
+        read_formula(text)({"a": 0})
+
+
+def test_constraints_are_margins():
+    low, high = read_constraints("1 <= 2 * a < 6")
+    assert (low.margin({"a": 3}), high.margin({"a": 1})) == approx((5, 4), abs=1e-5)
+    assert high.margin({"a": 3}) < -1e-6
+    assert read_constraints("a = pi")[0].margin({"a": math.pi}) == 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"template": b"a\r\n%x% %thicknes%"}, "in.txt: line 2: unknown mark %thicknes%"),
+        ({"template": b"%X%"}, 'unknown mark %X%; did you mean "x"'),
+        ({"template": b"% x %"}, '"x": is in no template and not in the command'),
+        ({"template": b"none", "formulas": {"y": "x"}}, '"x": is in no template'),
+        ({"template": b"%x% %cost%"}, "unknown mark %cost%"),
+        ({"template": b"\xff\xfea"}, "is not utf-16-le text"),
+        ({"template": b"\xb0%x%", "variables": {"x": {"values": ["木"]}}}, "cannot hold"),
+        ({"templates": ["in.tx"]}, 'there is no "in.tx" in .*did you mean "in.txt"'),
+        ({"templates": ["in.txt", "in.txt"]}, "two templates"),
+        ({"templates": [{"from": "in.txt", "to": "../in.txt"}]}, "not inside"),
+        ({"templates": [{"from": "in.txt", "encoding": "klingon"}]}, "there is none named"),
+        ({"files": ["*.epw"]}, "no file matches"),
+        ({"files": ["."]}, "holds the study itself"),
+        ({"command": "sim -i 'a b'"}, r'no shell reads it: command = \["sim", "-i", "a b"\]'),
+        ({"command": ["sim", ">", "out"]}, "needs a shell"),
+        ({"command": ["sim", "%y%"]}, "argument 2: unknown mark %y%"),
+        ({"command": []}, "expected a program"),
+        ({"command": None}, "has no command"),
+        ({"outputs": {}}, "has no outputs"),
+        ({"outputs": {"c": {"after": "a", "json": "b"}}}, '"c": is ambiguous'),
+        ({"outputs": {"c": {"after": "a", "row": 1}}}, 'goes with "column"'),
+        ({"outputs": {"c": {"file": "/etc/out"}}}, "not inside"),
+        ({"outputs": {"x": {}}}, "is already a variable"),
+        ({"outputs": {"c": {}, "minimize": "c"}}, r'"minimize" stands under a \[heading\]'),
+        ({"variables": {"x": {"min": 0}}}, "needs both min and max"),
+        ({"variables": {"x": {"min": 2, "max": 1}}}, "above max"),
+        ({"variables": {"x": {"min": "0", "max": 1}}}, "without quotes"),
+        ({"variables": {"x": {"min": 0, "max": 1, "start": 2}}}, "not from 0 to 1"),
+        ({"variables": {"x": {"type": "integer", "min": 0.5, "max": 3}}}, "is an integer"),
+        ({"variables": {"x": {"min": 0.004, "max": 1, "format": ".2f"}}}, "outside the bounds"),
+        ({"variables": {"x": {"values": [1, 1.0]}}}, "twice"),
+        ({"variables": {"x": {"values": ["a"], "start": 1}}}, "not one of the values"),
+        ({"variables": {"x y": {"values": [1]}}}, "cannot be a name"),
+        ({"variables": {"x": {"values": ["a"]}}, "minimize": "x"}, "x holds text"),
+        ({"formulas": {"a": "b", "b": "a + x"}}, "needs itself"),
+        ({"minimize": "cots"}, 'unknown name "cots"; did you mean "cost"'),
+        ({"minimize": "cost", "maximize": "x"}, "one objective"),
+        ({"minimize": "__import__('os').getpid()"}, "cannot be read"),
+        ({"minimize": "cost.real"}, "cannot be read"),
+        ({"minimize": "2 cost"}, "cannot be read"),
+        ({"minimize": "0,5 * cost"}, "holds a comma"),
+        ({"minimize": "open(cost)"}, 'unknown function "open"'),
+        ({"minimize": "-" * 1000 + "cost"}, "deep|cannot be read"),
+        ({"constraints": ["cost"]}, "constraint 1, .*is not one comparison"),
+        ({"constraints": ["cost != 1"]}, "must compare with"),
+        ({"timeout_s": 0}, "above 0"),
+        ({"errors": [{"file": "log"}]}, "needs a text"),
+        ({"kind": "building"}, 'of kind "study" is needed'),
+        ({"version": 2}, "newer than this bldopt"),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_bad_studies(tmp_path, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        made(tmp_path, **keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"command": ["no-such-simulator"]}, '"no-such-simulator" is not on the PATH'),
+        ({"command": [["%python%"], ["no-such-simulator"]]}, "is not on the PATH"),
+        ({"command": ["./absent"]}, "does not exist"),
+        ({"command": ["sim -i in.txt"]}, "each argument as its own item"),
+        ({"command": ["./plain"]}, "make it executable"),
+        ({"search": {"method": "hook-jeeves"}}, "Did you mean 'hooke-jeeves'"),
+        ({"search": {"options": {"stpe": 1}}}, "has no option 'stpe'"),
+        ({"search": {"options": {"batch_size": "two"}}}, "batch_size"),
+        ({"search": {"method": "armijo"}, "constraints": ["cost < 1"]}, "takes no constraints"),
+        ({"search": {"method": "armijo"}, "variables": {"x": {"values": [1, 2]}}}, "but x is one"),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_a_run_that_cannot_work_leaves_nothing(tmp_path, keys, cause):
+    (tmp_path / "plain").write_text("not a program")
+    with pytest.raises(InputError, match=cause):
+        study.optimize(made(tmp_path, **keys), tmp_path / "run")
+    assert not (tmp_path / "run").exists()
+
+
+def test_a_variable_for_the_objective_alone_is_a_warning(tmp_path):
+    with pytest.warns(ModelWarning, match='"x": is in no template.*does not see it'):
+        made(tmp_path, b"fixed", minimize="cost + 2 * x")
+
+
+def test_an_error_names_its_line(tmp_path):
+    for each in [examples.path("cabin"), *examples.companions("cabin")]:
+        (tmp_path / each.name).write_bytes(each.read_bytes())
+    path = tmp_path / "cabin.toml"
+    text = path.read_text()
+    for old, new in (("max = 0.8", "max = 0"), ("peak_c <= 28", "peak <= 28")):
+        path.write_text(text.replace(old, new))
+        line = text[: text.index(old)].count("\n") + 1
+        with pytest.raises(InputError, match=rf"cabin\.toml: line {line}: "):
+            study.load(path)
