@@ -54,6 +54,8 @@ bench: install
 	$(BIN)/python benches/rbf_counts.py unseen 10
 	$(BIN)/python benches/rbf_speed.py
 	$(BIN)/python benches/louvres.py
+	$(BIN)/python benches/workers.py
+	$(BIN)/python benches/assess.py
 	cargo bench --quiet --workspace --bench substitution
 
 package-check: install

@@ -3,11 +3,15 @@
 import json
 import sys
 import time
+from dataclasses import dataclass
 
 import psutil
 import tomli_w
 
 from bldopt import study
+from bldopt.study.formulas import read_formula
+from bldopt.study.simulator import Outcome
+from bldopt.study.variables import read_variable
 
 # With -S -I it starts in milliseconds.
 PYTHON = ["%python%", "-S", "-I"]
@@ -81,3 +85,34 @@ with open({str(folder / "pids.tmp")!r}, "w") as file:
 os.rename(file.name, file.name.removesuffix(".tmp"))
 time.sleep(300)
 """
+
+
+@dataclass
+class Function:
+    """A simulator in this process."""
+
+    function: object
+    input_names: tuple
+    output_names = ("f",)
+
+    def for_a_run(self):
+        return self
+
+    def checker(self):
+        return self.stop
+
+    def stop(self):
+        pass
+
+    def __call__(self, job):
+        value = self.function(*(job.inputs[name] for name in self.input_names))
+        return Outcome({}, "no value") if value is None else Outcome({"f": float(value)})
+
+
+def posed(function, *variables, **more):
+    """A variable that is not given runs from -2 to 2."""
+    count = function.__code__.co_argcount
+    keys = [*variables, *[{"min": -2, "max": 2}] * (count - len(variables))]
+    read = tuple(read_variable(f"x{at}", each) for at, each in enumerate(keys))
+    simulator = Function(function, tuple(each.name for each in read))
+    return study.Study("", read, simulator, read_formula("f"), **more)

@@ -1,6 +1,5 @@
 """The indices against the paper's tables, its six problems, and properties of known functions."""
 
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -10,12 +9,10 @@ from scipy.optimize import rosen
 import studies
 from bldopt import study
 from bldopt.study.assessment import indices, tables
-from bldopt.study.formulas import read_constraints, read_formula
-from bldopt.study.simulator import Outcome
-from bldopt.study.variables import read_variable
+from bldopt.study.formulas import read_constraints
 from commands import bldopt
 from pages import HOSTILE, cells, opened
-from studies import calls, read_json
+from studies import calls, posed, read_json
 
 # Table 1: the optimum, its objective, and the ranges.
 OPTIMA = {
@@ -126,36 +123,6 @@ def test_the_report(six, tmp_path, browser_without_webgl):
         assert cells(page, "grades", 2)[5] == "- - - -"
         assert cells(page, "runs", 3).count("refused") == 2
         assert page.locator(".js-plotly-plot").count() == 1 + 8 + 6
-
-
-@dataclass
-class Function:
-    """A simulator in this process."""
-
-    function: object
-    input_names: tuple
-    output_names = ("f",)
-
-    def for_a_run(self):
-        return self
-
-    def checker(self):
-        return self.stop
-
-    def stop(self):
-        pass
-
-    def __call__(self, job):
-        value = self.function(*(job.inputs[name] for name in self.input_names))
-        return Outcome({}, "no value") if value is None else Outcome({"f": float(value)})
-
-
-def posed(function, *variables, **more):
-    count = function.__code__.co_argcount
-    keys = [*variables, *[{"min": -2, "max": 2}] * (count - len(variables))]
-    read = tuple(read_variable(f"x{at}", each) for at, each in enumerate(keys))
-    simulator = Function(function, tuple(each.name for each in read))
-    return study.Study("", read, simulator, read_formula("f"), **more)
 
 
 WHOLE = {"type": "integer", "min": -3, "max": 3}

@@ -57,6 +57,11 @@ def test_the_study_says_what_a_comma_is(printed, comma, value):
         read(f"E = {printed}", after="E =")
 
 
+@pytest.mark.parametrize("cell", ["1,234.5", "1 234.5", "1\u202f234.5", "1234,5", "1,2345D3"])
+def test_a_cell_holds_one_number(cell):
+    assert read(f'v,label\n"{cell}",here', column="v", row="here") == 1234.5
+
+
 def test_any_double_is_read_back_from_fortran_and_c_forms():
     generator = random.Random(1)
     for _ in range(300):

@@ -70,6 +70,7 @@ def assess(
 ) -> None:
     """Find a problem's properties, and compare methods on it; by default on six of a building."""
     from bldopt.study.assessment import run
+    from bldopt.study.assessment.problems import BUDGET
 
     began, description = time.perf_counter(), ""
     if properties_only and methods:
@@ -90,7 +91,10 @@ def assess(
             workers = os.cpu_count()
     check_files([output, report], inputs, force)
     if folder and not quiet:
+        budgets = sum(max_evals or each.search.max_evals or BUDGET for each in studies.values())
         tell(f"note: simulations are kept in {folder}, and the same command resumes")
+        if most := budgets * len(names) * repeats:
+            tell(f"note: the runs may take up to {most:,}; see --repeats, --methods, --max-evals")
     with failures_shown(source), progress_line(is_wanted=not quiet) as show:
         result = run.assess(
             {key: each.with_search(None, max_evals, seed) for key, each in studies.items()},

@@ -1,5 +1,6 @@
 """Answers designs: from the journal where it can, else by simulations on the workers."""
 
+import re
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -21,6 +22,7 @@ from bldopt.study.wording import design_text
 from bldopt.workers import WorkerLostError, Workers
 
 _Design = tuple[str, ...]
+_MISSING_FILE = re.compile(r"(?i)no such file|not ?found|(cannot|can't|not) (find|open)")
 
 
 class Evaluator:
@@ -134,7 +136,10 @@ class Evaluator:
         message = f"{count} failed. At {design}: {first.error}"
         if self._archive and FOLDER in first.outputs:
             message += f". See {self._archive.path / first.outputs[FOLDER]}"
-        return SimulationError(message, first.outputs.get(LOG, ""))
+        log = first.outputs.get(LOG, "")
+        if _MISSING_FILE.search(log):
+            message += '. If it lacks a file from the study\'s folder, list that in "files"'
+        return SimulationError(message, log)
 
     def close(self) -> None:
         self._simulator.stop()

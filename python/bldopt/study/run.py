@@ -1,5 +1,6 @@
 """Searches a study for its best design."""
 
+import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
@@ -63,6 +64,8 @@ def optimize(
         evaluator = Evaluator(study, pool, archive, keep, progress.update)
         stack.enter_context(closing(evaluator))
         stack.callback(progress.write_history)
+        if pool.count > 1 and settings["method"] == "hooke-jeeves":
+            logging.getLogger("bldopt").warning("note: hooke-jeeves uses one worker at a time")
         batch = methods.batch_size(study, pool.count)
         optimizer = methods.optimizer_for(study, batch)
         try:

@@ -60,9 +60,9 @@ def _labelled(column: _Column, label: str) -> list[_Row]:
     index = column.position
     if rows := [row for row in column.rows if label.strip().casefold() in _labels(row, index)]:
         return rows
-    labels = {cell: None for row in column.rows for cell in row.cells[:index] if cell}
+    labels = {cell: None for row in column.rows for cell in row.cells if cell[:1].isalpha()}
     hint = f"; {advice(label, list(labels))}" if labels else ""
-    raise InputError(f"has no row labelled {quoted(label)} left of the column{hint}")
+    raise InputError(f"has no row labelled {quoted(label)}{hint}")
 
 
 def _of_values(column: _Column, number: int | None, comma: str | None) -> list[_Row]:
@@ -134,7 +134,7 @@ def _places(cells: list[str], wanted: str) -> list[int]:
 
 
 def _labels(row: _Row, index: int) -> set[str]:
-    return {cell.casefold() for cell in row.cells[:index]}
+    return {cell.casefold() for at, cell in enumerate(row.cells) if at != index}
 
 
 def _has_number(cells: list[str], comma: str | None) -> bool:

@@ -28,6 +28,7 @@ _GOES_ON = re.compile(r"[.:/'_\u00a0\u202f\u2009\u2019][0-9]|[EeDd][+-]?$")
 _UNCLEAR = re.compile(
     r"[+-]?(?:[0-9]+,[0-9]|[1-9][0-9]{0,2}(?: [0-9]{3}(?![0-9])|\.[0-9]{3},[0-9]++(?!\.)))[0-9.,]*"
 )
+_SPACES = str.maketrans("\u00a0\u202f\u2009", "   ")
 _LONGEST = 400
 
 
@@ -39,10 +40,12 @@ def leading_number(text: str, comma: str | None) -> float | None:
 
 def whole_number(text: str, comma: str | None) -> float | None:
     """As `leading_number`, if nothing follows. In a cell, `1,5` can only be one and a half."""
-    text = text.strip()
-    is_grouped = re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text)
-    if comma is None and not is_grouped and re.fullmatch(r"\S?[0-9]+,[0-9]+([Ee]\S+)?", text):
-        comma = "decimal"
+    text = text.strip().translate(_SPACES)
+    if comma is None and not re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
+        if re.fullmatch(r"\S?[0-9]+,[0-9]+([EeDd]\S+)?", text):
+            comma = "decimal"
+        elif re.fullmatch(r"\S?[1-9][0-9]{0,2}([, ][0-9]{3})+(\.[0-9]*)?", text):
+            comma = "thousands"
     found = _scan(text, comma)
     return found[0] if found and not found[1] else None
 

@@ -1,0 +1,52 @@
+"""The throughput of two workers over that of one, on simulations that compute for a second."""
+
+from harness import report, seconds  # isort: skip
+
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from bldopt import study
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import clusters
+
+DESIGNS, ROUNDS = 20, 3
+MODEL = """
+import time
+while time.process_time() < 1: pass
+print((%x% - 0.3) ** 2 + %y% ** 2)
+"""
+STUDY = {
+    "command": ["%python%", "-S", "-c", MODEL],
+    "variables": {name: {"min": -1, "max": 1} for name in "xy"},
+    "outputs": {"cost": {}},
+    "search": {"method": "rbf", "max_evals": DESIGNS},
+}
+
+
+def whole_run_s(**where: Any) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(lambda: study.optimize(study.from_dict(STUDY), folder, **where))
+
+
+def compare(name: str, one: dict[str, Any], two: dict[str, Any]) -> None:
+    pairs = [(whole_run_s(**one), whole_run_s(**two)) for _ in range(ROUNDS)]
+    gain = median(alone / together for alone, together in pairs)
+    added_ms = 1e3 * (median(alone for alone, _ in pairs) / DESIGNS - 1)
+    print(f"{name}: one worker adds {added_ms:.0f} ms to a simulation")
+    report(f"{name}, two workers over one", f"{gain:.2f} times", "1.7", gain >= 1.7)
+
+
+if __name__ == "__main__":
+    study.optimize  # noqa: B018 (loads SciPy before the clock starts)
+    compare("local", {"workers": 1}, {"workers": 2})
+    with (
+        tempfile.TemporaryDirectory() as first,
+        tempfile.TemporaryDirectory() as second,
+        clusters.started(Path(first), 1) as small,
+        clusters.started(Path(second), 2) as large,
+    ):
+        compare("Dask", {"scheduler": small.address}, {"scheduler": large.address})
