@@ -1,6 +1,5 @@
 """The indices against the paper's tables, its six problems, and properties of known functions."""
 
-
 import numpy as np
 import pytest
 from pytest import approx

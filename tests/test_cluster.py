@@ -123,8 +123,9 @@ def test_what_the_workers_lack_is_said_before_the_run(cluster, tmp_path):
     (tmp_path / "simulate").unlink()
     with pytest.raises(InputError, match=r'the worker at tcp://127\.0\.0\.1.* list it in "files"'):
         study.optimize(loaded, tmp_path / "run", scheduler=cluster.address)
-    with pytest.raises(InputError, match="scheduler: cannot connect to pigeon://"):
-        study.optimize(loaded, tmp_path / "run", scheduler="pigeon://127.0.0.1:1")
+    for address in ("pigeon://127.0.0.1:1", "127.0.0.1:x", "127.0.0.1"):
+        with pytest.raises(InputError, match="scheduler: cannot connect to"):
+            study.optimize(loaded, tmp_path / "run", scheduler=address)
 
 
 def test_a_lost_scheduler_is_an_error_and_the_run_resumes_without_it(tmp_path, tmp_path_factory):

@@ -13,7 +13,7 @@ import pytest
 from pytest import approx
 
 import studies
-from bldopt import InputError, optimize, study, thermal
+from bldopt import InputError, examples, optimize, study, thermal
 from bldopt.study.assessment.standard_building import standard_building
 from bldopt.thermal.epw_writing import as_epw
 from commands import COMMAND, bldopt
@@ -107,6 +107,25 @@ def test_if_the_first_all_fail_it_stops_and_tries_them_again_next_time(tmp_path)
     assert len(calls(tmp_path)) <= 6
     licence.touch()
     assert read_json(bldopt("run", path, "--json"))["failed"] == 0
+
+
+def test_quick_failures_do_not_end_a_run_whose_first_design_is_still_running(tmp_path):
+    code = f"""
+if x != 0.9: sys.exit(1)
+while len(open(calls.name).readlines()) < 12: time.sleep(0.01)
+{BOWL}"""
+    result = run(tmp_path, code, search=evals(16, method="pso"), settings={"workers": 2})
+    assert (len(result.failures), result.variables["x"]) == (15, 0.9)
+
+
+def test_a_pattern_brings_neither_the_study_nor_its_journal(tmp_path):
+    bldopt("examples", "cabin", "-o", tmp_path)
+    path = tmp_path / "cabin.toml"
+    for budget in (2, 3):
+        text = examples.path("cabin").read_text().replace("evals = 100", f"evals = {budget}")
+        path.write_text('files = ["*"]\n' + text)
+        result = study.optimize(study.load(path), tmp_path / "cabin.run")
+    assert result.simulated == 1
 
 
 def test_a_missing_output_file_is_named_beside_those_that_are_there(tmp_path):

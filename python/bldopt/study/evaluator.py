@@ -50,27 +50,42 @@ class Evaluator:
             self.known = {each.x.tobytes(): each for each in archive.evaluations}
             for evaluation in (*archive.of_same_model(), *archive.evaluations):
                 self._remember(evaluation)
+        self._has_worked = any(not each.failed for each in self.known.values())
+        self._first: list[bytes] = []
 
     def collect_unclaimed(self) -> None:
         """Takes what a cluster has finished, or will, for a process that has died."""
         if not self._archive:
             return
         # As in the journal, failures stand only where something has worked.
-        has_worked = bool(self.known)
         for job, outcome in self._workers.unclaimed(self._archive.owner):
-            if np.array(job.x).tobytes() not in self.known and (has_worked or not outcome.error):
+            is_new = np.array(job.x).tobytes() not in self.known
+            if is_new and (self._has_worked or not outcome.error):
                 self._finish(job, outcome, self._archive.new_folder())
 
-    def drop_unclaimed(self) -> None:
+    def _drop_unclaimed(self) -> None:
         if self._archive:
             self._workers.drop(self._archive.owner)
 
     def evaluate(self, points: Iterable[Vector]) -> Generator[Evaluation, None, None]:
-        """One for each distinct point, in the order they finish."""
+        """One for each distinct point, in the order they finish. Raises if the first all fail.
+
+        Those are the first asked for: a failure is often quicker than a simulation that works.
+        """
+        distinct, most = {x.tobytes(): x for x in points}, initial_failures(self.study)
+        self._first = list(dict.fromkeys([*self._first, *distinct]))[:most]
+        with closing(self._answers(distinct)) as answers:
+            for evaluation in answers:
+                if not self._has_worked and sum(key in self.known for key in self._first) == most:
+                    self._drop_unclaimed()
+                    raise self.nothing_worked()
+                yield evaluation
+
+    def _answers(self, points: Mapping[bytes, Vector]) -> Generator[Evaluation, None, None]:
         waiting: dict[_Design, list[Vector]] = {}
         jobs: list[Job] = []
         folders: dict[tuple[float, ...], Path | None] = {}
-        for key, x in {x.tobytes(): x for x in points}.items():
+        for key, x in points.items():
             if key in self.known:
                 yield self.known[key]
                 continue
@@ -100,15 +115,10 @@ class Evaluator:
                     yield self._record(as_evaluation(self.study, x.tolist(), outcome))
 
     def evaluate_all(self, points: Sequence[Vector]) -> None:
-        """Into `known`. Raises if the first several fail, or if there is none."""
-        has_worked = any(not each.failed for each in self.known.values())
-        with closing(self.evaluate(points)) as evaluations:
-            for count, evaluation in enumerate(evaluations, 1):
-                has_worked = has_worked or not evaluation.failed
-                if not has_worked and count >= initial_failures(self.study):
-                    break
-        if not has_worked:
-            self.drop_unclaimed()
+        """Into `known`. Raises if none works."""
+        for _ in self.evaluate(points):
+            pass
+        if not self._has_worked:
             raise self.nothing_worked()
 
     def drive(self, optimizers: Sequence[Optimizer]) -> None:
@@ -124,13 +134,13 @@ class Evaluator:
                     for optimizer in asking:
                         optimizer.tell(evaluation.x, evaluation)
                     if askers and len(active) == 1 and active[0].done:
-                        return self.drop_unclaimed()
+                        return self._drop_unclaimed()
 
     def nothing_worked(self) -> InputError:
         if not (failures := list(self.known.values())):
             limits = ", ".join(dict.fromkeys(each.text for each in self.study.domain))
             return InputError(f"no design within the bounds was found that meets {limits}")
-        first = failures[0]
+        first = self.known.get(self._first[0], failures[0])
         count = f"the first {len(failures)} simulations all" if failures[1:] else "the simulation"
         design = design_text(self.study.design(first.x.tolist()))
         message = f"{count} failed. At {design}: {first.error}"
@@ -180,5 +190,6 @@ class Evaluator:
         if self._archive:
             self._archive.add(evaluation)
         self.known[evaluation.x.tobytes()] = evaluation
+        self._has_worked |= not evaluation.failed
         self._remember(evaluation)
         return evaluation

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Vector
+from bldopt.optimize.arrays import Vector, as_whole_number
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.optimizer import Optimizer
 from bldopt.optimize.options import Options, plain_name
@@ -94,7 +94,8 @@ def is_feasible(study: Study, evaluation: Evaluation) -> bool:
 
 def initial_failures(study: Study) -> int:
     """So many failures end a run in which nothing has worked."""
-    return int(_given_options(study).get("maxinitialfailures", _INITIAL_FAILURES))
+    given = _given_options(study).get("maxinitialfailures", _INITIAL_FAILURES)
+    return as_whole_number(given, "options: max_initial_failures", 1)
 
 
 def domain_margins(study: Study, x: Sequence[float]) -> list[float]:
@@ -143,7 +144,7 @@ def _given_options(study: Study) -> Mapping[str, Any]:
 
 
 def _options(study: Study, batch: int | None) -> dict[str, Any]:
-    defaults: dict[str, Any] = {"max_initial_failures": _INITIAL_FAILURES, "batch_size": batch}
+    defaults: dict[str, Any] = {"batch_size": batch}
     if any(each.step for each in study.variables):
         # The methods' own default is a tenth of the range.
         defaults["step"] = [
@@ -158,4 +159,6 @@ def _options(study: Study, batch: int | None) -> dict[str, Any]:
     kept = {
         key: it for key, it in defaults.items() if key in names and plain_name(key) not in given
     }
-    return {**kept, **study.search.options}
+    own = {k: v for k, v in study.search.options.items() if plain_name(k) != "maxinitialfailures"}
+    # The evaluator applies that limit, since it also knows what has finished out of turn.
+    return {**kept, **own, "max_initial_failures": initial_failures(study) + budget(study)}

@@ -39,6 +39,7 @@ def read_program(
     inputs: Sequence[Variable | Derived],
     outputs: Sequence[Output],
     home: Path,
+    own_name: str | None,
 ) -> tuple[Program, list[Path]]:
     """With the files that it was read from."""
     names = [*(each.name for each in inputs), PYTHON]
@@ -46,7 +47,9 @@ def read_program(
         not_marks = {text.strip("%") for text in _texts(document.get("not_marks", []))}
     with within('"errors"'):
         errors = tuple(_errors(document.get("errors", [])))
-    sources = Sources(home, {*(each.file for each in outputs), *(name for name, _ in errors)})
+    sources = Sources(
+        home, own_name, {*(each.file for each in outputs), *(name for name, _ in errors)}
+    )
     templates = {}
     with within('"templates"'):
         for source, keys in _entries(document.get("templates", []), ("encoding",)):

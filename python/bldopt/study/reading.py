@@ -41,9 +41,9 @@ _Item = TypeVar("_Item")
 
 def load(source: FilePath) -> Study:
     """Read a study, in TOML or JSON, or `example:NAME`, with the files that it names."""
-    given, contents, notice = read_document(source)
+    (given, contents, notice), path = read_document(source), examples.resolve(source)
     try:
-        study = _read(given, examples.resolve(source).parent)
+        study = _read(given, path.parent, path.name)
     except InputError as error:
         raise placed(error, str(source), contents) from None
     return _warned(
@@ -62,7 +62,7 @@ def _warned(study: Study, place: str) -> Study:
     return study
 
 
-def _read(given: Any, home: Path) -> Study:
+def _read(given: Any, home: Path, own_name: str | None = None) -> Study:
     check_header(given, KIND, VERSION)
     document = spelled(given, (*_PLAIN_KEYS, *_TABLES))
     variables = _named(document, "variables", read_variable)
@@ -80,7 +80,9 @@ def _read(given: Any, home: Path) -> Study:
     objective, sign = _objective(document, names, next(iter(outputs)))
     constraints = _constraints(document.get("constraints", []), names)
     inputs: list[Variable | Derived] = [*variables.values(), *before]
-    program, sources = program_keys.read_program(document, inputs, [*outputs.values()], home)
+    program, sources = program_keys.read_program(
+        document, inputs, [*outputs.values()], home, own_name
+    )
     asked = {*objective.names, *(name for each in constraints for name in each.names)}
     notices = tuple(_unmarked(variables, before + after, set(program.input_names), asked))
     return Study(

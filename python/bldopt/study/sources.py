@@ -18,8 +18,9 @@ _PASSED_OVER = ("__pycache__", ".git", ".DS_Store")
 
 
 class Sources:
-    def __init__(self, home: Path, outputs: Collection[str]) -> None:
-        self._home, self._outputs = home, outputs
+    def __init__(self, home: Path, study: str | None, outputs: Collection[str]) -> None:
+        """`study` is the name of the study's own file in `home`."""
+        self._home, self._study, self._outputs = home, study, outputs
         self._size = 0
         self.files: dict[str, File] = {}
         """By their names in a simulation's folder."""
@@ -42,7 +43,9 @@ class Sources:
             if not matches:
                 raise InputError(f"no file matches {quoted(source)}")
             for match in matches:
-                self._add_tree(self._home / match, _target(match, None))
+                # Or each run, and each edit of the study, would change the model.
+                if match != self._study and not Path(match).parts[0].endswith(".run"):
+                    self._add_tree(self._home / match, _target(match, None))
             return
         path, name = self._locate(source), _target(source, target)
         if name in self._outputs:

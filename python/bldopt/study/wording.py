@@ -36,7 +36,7 @@ def progress(trials: Sequence[Trial], sign: int) -> str:
     values = [sign * (trial.objective or 0.0) for trial in trials if trial.feasible]
     failed = sum(trial.error is not None for trial in trials)
     best = f"best {shown(sign * min(values))}" if values else "none feasible yet"
-    return f"{len(trials)} designs{f', {failed} failed' if failed else ''}; {best}"
+    return f"design {len(trials)}{f', {failed} failed' if failed else ''}; {best}"
 
 
 def shortfall(result: Result) -> str:

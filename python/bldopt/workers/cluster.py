@@ -19,6 +19,7 @@ distributed: Any = import_module("distributed")
 
 _CONNECT_S = 10
 _FIRST_WORKER_S = 3
+_LAST_PORT = 65_535
 _ADVICE = "The scheduler and every worker need the same bldopt as this machine"
 
 
@@ -138,6 +139,11 @@ def _connect(address: Any) -> Any:
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler: expected an address such as tcp://head:8786, not {address!r}")
     try:
+        # A client that is given a bad address cannot be closed.
+        port = address.strip().rpartition(":")[2].rstrip("/")
+        if not (port.isdecimal() and int(port) <= _LAST_PORT):
+            raise ValueError("it does not end in a port's number")
+        distributed.comm.get_address_host_port(address.strip())
         return distributed.Client(address.strip(), timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(

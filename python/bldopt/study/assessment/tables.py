@@ -77,7 +77,8 @@ def _properties(assessment: Assessment) -> Summary:
         ]
         for each in assessment.problems
     ]
-    columns = ["problem", "properties", "best design", ">objective", "recommended"]
+    best = "best design" if assessment.methods else "best sample"
+    columns = ["problem", "properties", best, ">objective", "recommended"]
     reasons = {
         f"{each.properties.recommended}: {each.properties.reason}.": None
         for each in assessment.problems
