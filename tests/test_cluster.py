@@ -64,7 +64,7 @@ def test_a_failures_log_comes_home(cluster, tmp_path):
     log = (result.failures[0].folder / "bldopt.log").read_text()
     assert "/cluster" in log
     assert str(tmp_path) not in log
-    with pytest.raises(study.SimulationError, match="the first 5 simulations all failed"):
+    with pytest.raises(study.SimulationError, match=r"the first \d+ simulations all failed"):
         studies.run(
             tmp_path, "1 / 0", search={"method": "pso"}, settings={"scheduler": cluster.address}
         )

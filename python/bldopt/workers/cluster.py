@@ -1,5 +1,6 @@
 """Jobs on a Dask cluster, which shares no file system with us."""
 
+import itertools
 import logging
 import pickle
 import uuid
@@ -29,6 +30,7 @@ class Cluster:
     def __init__(self, scheduler: Any, count: int | None) -> None:
         self._is_ours = not isinstance(scheduler, distributed.Client)
         self._client = _connect(scheduler) if self._is_ours else scheduler
+        self._turns = itertools.count()
         self._place = f"the cluster at {self._client.scheduler.address}"
         try:
             with self._errors():
@@ -54,10 +56,11 @@ class Cluster:
 
     def each(self, handle: Any, jobs: Sequence[Any], owner: str | None = None) -> Finished:
         with self._errors():
-            # Dask would search a job for tasks of its own.
-            packed = [pickle.dumps(job) for job in jobs]
             keys = [_new_key(owner or "job") for _ in jobs]
-            futures = self._client.map(_work, packed, key=keys, function=handle)
+            threads = [it for it, count in self._client.nthreads().items() for _ in range(count)]
+            futures = [
+                self._submit(handle, *each, threads) for each in zip(jobs, keys, strict=True)
+            ]
             if owner and futures:
                 # A published future outlives its client.
                 self._client.publish_dataset(**dict(zip(keys, futures, strict=True)))
@@ -76,6 +79,20 @@ class Cluster:
     def close(self) -> None:
         if self._is_ours:
             self._client.close()
+
+    def _submit(self, handle: Any, job: Any, key: str, threads: list[str]) -> Any:
+        # Left alone, Dask queues every job on the worker that holds the function. This is only a
+        # hint: it still moves jobs to idle workers, and away from dead ones.
+        turn = next(self._turns)
+        hint = (
+            {"workers": threads[turn % len(threads)], "allow_other_workers": True}
+            if threads
+            else {}
+        )
+        # Packed, or Dask would search the job for tasks of its own. It would also start at the end.
+        return self._client.submit(
+            _work, pickle.dumps(job), handle, key=key, priority=-turn, **hint
+        )
 
     def _published(self, owner: str) -> list[str]:
         return [name for name in self._client.list_datasets() if owner in str(name)]
