@@ -160,7 +160,12 @@ def test_the_same_command_resumes_and_no_simulation_outlives_it(tmp_path, how):
     is_seventh = "len(open(calls.name).readlines()) == 7"
     code = f"{BOWL}\nif not {is_seventh}: sys.exit()\n{studies.with_children(tmp_path)}"
     path = write(tmp_path, code, search=evals(12))
-    with subprocess.Popen([*COMMAND, "run", path, "--json"], stdout=subprocess.PIPE) as first:
+    with subprocess.Popen(
+        [*COMMAND, "run", path, "--json"],
+        stdout=subprocess.PIPE,
+        # A shell starts background jobs with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as first:
         wait_until(pids.exists)
         assert "in use by another run" in bldopt("run", path, status=2).stderr
         first.send_signal(how)
