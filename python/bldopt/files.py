@@ -2,8 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from bldopt.errors import InputError
@@ -40,6 +40,16 @@ def read_bytes(path: FilePath, limit_bytes: int) -> bytes:
     if is_too_large or len(contents) > limit_bytes:
         raise InputError(f"{path}: larger than the limit of {limit_bytes >> 20} MiB")
     return contents
+
+
+@contextmanager
+def writing_under(folder: FilePath) -> Iterator[None]:
+    """A failure names the file or folder that could not be made there."""
+    try:
+        yield
+    except OSError as error:
+        place = error.filename or folder
+        raise InputError(f"{place}: cannot be written: {error.strerror}") from error
 
 
 def write_atomically(path: FilePath, contents: str | bytes) -> None:

@@ -24,7 +24,7 @@ _STEP = re.compile(
     r'(?P<list>requirement|constraint) (?P<number>[0-9]+)|window "(?P<id>[^"]*)": '
     r'|(?:unknown key )?"(?P<key>[^"]*)"(?:: )?|(?P<bare>minimize|maximize|pareto)\b'
 )
-_LINE_END = re.compile(r"\r\n?|\n")
+LINE_END = re.compile(r"\r\n?|\n")
 
 _Tokens = Iterator[tuple[re.Match[str], re.Match[str]]]
 """Each token with the one after it."""
@@ -53,7 +53,12 @@ def line_of(message: str, contents: bytes) -> int | None:
         if not found:
             break
         offset, read = found, step.end()
-    return offset and len(_LINE_END.findall(text, 0, offset)) + 1
+    return offset and line_at(text, offset)
+
+
+def line_at(text: str, offset: int) -> int:
+    """From 1, with any line ends."""
+    return len(LINE_END.findall(text, 0, offset)) + 1
 
 
 def _plain(name: str) -> str:

@@ -2,7 +2,8 @@
 
 import dataclasses
 import difflib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,15 +25,24 @@ def number(
     below: float = np.inf,
     most: float = np.inf,
 ) -> Any:
-    def read(given: Any, what: str) -> float:
-        value = as_numbers(given, what)
-        if value.ndim or not (above < value < below and least <= value <= most):
-            limits = {"above": above, "at least": least, "below": below, "at most": most}
-            words = [f" {word} {limit:g}" for word, limit in limits.items() if np.isfinite(limit)]
-            raise InputError(f"{what}: expected a finite number{' and'.join(words)}, not {given!r}")
-        return float(value)
+    return option(default, partial(as_number, above=above, least=least, below=below, most=most))
 
-    return option(default, read)
+
+def as_number(
+    given: Any,
+    what: str,
+    *,
+    above: float = -np.inf,
+    least: float = -np.inf,
+    below: float = np.inf,
+    most: float = np.inf,
+) -> float:
+    value = as_numbers(given, what)
+    if value.ndim or not (above < value < below and least <= value <= most):
+        limits = {"above": above, "at least": least, "below": below, "at most": most}
+        words = [f" {word} {limit:g}" for word, limit in limits.items() if np.isfinite(limit)]
+        raise InputError(f"{what}: expected a finite number{' and'.join(words)}, not {given!r}")
+    return float(value)
 
 
 def whole_number(default: int | None, *, least: float = -np.inf, most: float = np.inf) -> Any:
@@ -46,13 +56,14 @@ def whole_number(default: int | None, *, least: float = -np.inf, most: float = n
 
 
 def one_of(default: str, *others: str) -> Any:
-    def read(given: Any, what: str) -> str:
-        for name in (default, *others):
-            if isinstance(given, str) and plain_name(given) == plain_name(name):
-                return name
-        raise InputError(f"{what}: expected one of {', '.join((default, *others))}, not {given!r}")
+    return option(default, partial(as_one_of, names=(default, *others)))
 
-    return option(default, read)
+
+def as_one_of(given: Any, what: str, names: Sequence[str]) -> str:
+    for name in names:
+        if isinstance(given, str) and plain_name(given) == plain_name(name):
+            return name
+    raise InputError(f"{what}: expected one of {', '.join(names)}, not {given!r}")
 
 
 def per_variable() -> Any:

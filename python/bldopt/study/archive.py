@@ -5,13 +5,13 @@ import logging
 import re
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from bldopt.documents import require_version
 from bldopt.errors import InputError, within
-from bldopt.files import FilePath, read_bytes, write_atomically
+from bldopt.files import FilePath, read_bytes, write_atomically, writing_under
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.journal import Journal, read_journal
 from bldopt.study.study import Study
@@ -34,7 +34,7 @@ class Archive:
         """`settings` are all else that decides which designs are tried."""
         self._model = study.simulator.fingerprints
         asked = json.loads(json.dumps({**_question(study), **settings}))
-        with _writing(top):
+        with writing_under(top):
             self._others = _searches(Path(top))
             self.path, self._record = self._find(asked) or self._create(Path(top), asked)
         self._others.pop(self.path, None)
@@ -89,7 +89,7 @@ class Archive:
         self.evaluations.append(evaluation)
 
     def write(self, name: Path, contents: str | bytes) -> None:
-        with _writing(name):
+        with writing_under(name):
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(self.path / name, contents)
 
@@ -176,12 +176,3 @@ def _read_record(path: Path) -> dict[str, Any]:
                     case None | {"batch": int(), "known": int()}:
                         return dict(record)
         raise InputError("is damaged; move its folder away")
-
-
-@contextmanager
-def _writing(path: FilePath) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        place = error.filename or path
-        raise InputError(f"{place}: cannot be written: {error.strerror}") from error

@@ -4,6 +4,7 @@ import dataclasses
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -54,6 +55,13 @@ def batch_size(study: Study, workers: int) -> int | None:
     return given or min(workers, math.ceil(budget(study) / _LEAST_BATCHES))
 
 
+def path_settings(study: Study) -> dict[str, Any]:
+    """Those that decide which designs are tried; not when to stop, or how many to run at once."""
+    free = ("patience", "tolerance", "confidence", "batchsize", "maxinitialfailures")
+    options = {key: value for key, value in _given_options(study).items() if key not in free}
+    return {"method": method_name(study), "seed": study.search.seed, "options": options}
+
+
 def optimizer_for(study: Study, batch: int | None = None) -> Optimizer:
     """Raises InputError if the method cannot take this study, or these options."""
     variables, search = study.variables, study.search
@@ -99,12 +107,12 @@ def initial_failures(study: Study) -> int:
 
 
 def domain_margins(study: Study, x: Sequence[float]) -> list[float]:
-    margins = []
-    for each in study.domain:
-        try:
-            margins.append(each.margin(study.inputs(x)))
-        except UndefinedError:
-            margins.append(math.nan)
+    margins = [math.nan] * len(study.domain)
+    with suppress(UndefinedError):
+        inputs = study.inputs(x)
+        for row, each in enumerate(study.domain):
+            with suppress(UndefinedError):
+                margins[row] = each.margin(inputs)
     return margins
 
 
@@ -132,7 +140,7 @@ def as_evaluation(study: Study, x: Sequence[float], outcome: Outcome) -> Evaluat
 
 
 def _free_count(study: Study) -> int:
-    return sum(each.lower < each.upper for each in study.variables)
+    return sum(each.is_free for each in study.variables)
 
 
 def _option_names(study: Study) -> set[str]:

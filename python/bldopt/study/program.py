@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 
 from bldopt import energyplus
 from bldopt.errors import InputError, within
-from bldopt.files import read_bytes
+from bldopt.files import read_bytes, writing_under
 from bldopt.study.outputs import Output
 from bldopt.study.places import STDERR, STDOUT, called
 from bldopt.study.processes import Processes
@@ -117,12 +117,9 @@ class Program:
     def __call__(self, job: Job) -> Outcome:
         began, folder, is_kept = time.perf_counter(), None, False
         try:
-            try:
+            with writing_under(job.folder or "the temporary folder"):
                 folder = (job.folder or Path(tempfile.mkdtemp(prefix="bldopt-"))).absolute()
                 self._fill(folder, job.inputs)
-            except OSError as error:
-                place = error.filename or folder
-                raise InputError(f"{place}: cannot be written: {error.strerror}") from error
             outcome = self._outcome(folder, self._texts(job.inputs))
             is_kept = job.keep == "all" or (job.keep == "failed" and outcome.error is not None)
             return outcome._replace(seconds=time.perf_counter() - began)

@@ -8,7 +8,8 @@ from typing import Any
 
 from bldopt.errors import InputError, within
 from bldopt.keys import read_text, spelled
-from bldopt.optimize.options import number, whole_number
+from bldopt.optimize.arrays import as_whole_number
+from bldopt.optimize.options import as_number
 from bldopt.study.outputs import Output
 from bldopt.study.places import STDERR, STDOUT, inner_path
 from bldopt.study.program import PYTHON, Program
@@ -69,8 +70,8 @@ def read_program(
         environment = _environment(document.get("environment", {}), names, not_marks)
     with within('"stdin"'):
         stdin = _stdin(document.get("stdin"), sources)
-    read_timeout = number(None, above=0, most=_LONGEST_TIMEOUT_S).metadata["read"]
-    read_code = whole_number(None, least=0).metadata["read"]
+    exit_codes = _listed(document.get("exit_codes", 0))
+    timeout_s = document.get("timeout_s", DEFAULT_TIMEOUT_S)
     program = Program(
         commands,
         templates,
@@ -81,8 +82,8 @@ def read_program(
         {each.name: each.format for each in inputs if each.format},
         environment,
         stdin,
-        tuple(read_code(each, '"exit_codes"') for each in _listed(document.get("exit_codes", 0))),
-        read_timeout(document.get("timeout_s", DEFAULT_TIMEOUT_S), '"timeout_s"'),
+        tuple(as_whole_number(each, '"exit_codes"', 0) for each in exit_codes),
+        as_number(timeout_s, '"timeout_s"', above=0, most=_LONGEST_TIMEOUT_S),
     )
     return program, sources.paths
 

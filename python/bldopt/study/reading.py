@@ -14,7 +14,8 @@ from bldopt.errors import InputError, ModelWarning, within
 from bldopt.files import FilePath
 from bldopt.keys import check_header, misplaced, read_text, spelled
 from bldopt.lines import placed
-from bldopt.optimize.options import number, whole_number
+from bldopt.optimize.arrays import as_whole_number
+from bldopt.optimize.options import as_number
 from bldopt.study import program_keys
 from bldopt.study.formulas import Constraint, Formula, read_constraints, read_formula
 from bldopt.study.outputs import read_output
@@ -225,13 +226,11 @@ def _unmarked(
 
 def _search(given: Any) -> Search:
     keys = spelled(given, ("method", "max_evals", "seed", "target", "options"), _PLAIN_KEYS)
-    fields = {
-        "max_evals": whole_number(None, least=1),
-        "seed": whole_number(None, least=0),
-        "target": number(None),
-    }
-    for key in fields.keys() & keys.keys():
-        keys[key] = fields[key].metadata["read"](keys[key], f'"{key}"')
+    for key, least in (("max_evals", 1), ("seed", 0)):
+        if key in keys:
+            keys[key] = as_whole_number(keys[key], f'"{key}"', least)
+    if "target" in keys:
+        keys["target"] = as_number(keys["target"], '"target"')
     keys["method"] = read_text(keys.get("method", "auto"), '"method"').strip().lower()
     if not isinstance(options := keys.get("options", {}), dict):
         raise InputError(f'"options": expected a table of keys, not {options!r:.80}')

@@ -11,7 +11,7 @@ from bldopt.errors import InputError
 from bldopt.files import FilePath
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.method import Status
-from bldopt.optimize.options import one_of, plain_name
+from bldopt.optimize.options import as_one_of
 from bldopt.study import methods
 from bldopt.study.archive import Archive
 from bldopt.study.evaluator import Evaluator
@@ -49,16 +49,15 @@ def optimize(
         SimulationError: If the first simulations all fail, with the first one's cause and log.
     """
     require_study(study)
-    keep = one_of(*KEEP).metadata["read"](keep, "keep")
+    keep = as_one_of(keep, "keep", KEEP)
     if keep == "all" and scheduler is not None:
         raise InputError("keep: a cluster sends back outputs and logs, but not whole folders")
     methods.optimizer_for(study)  # refuses bad settings before anything is made
     with ExitStack() as stack:
         pool = stack.enter_context(closing(open_workers(workers, scheduler)))
         pool.check(study.simulator.checker())
-        search = study.search
-        settings = {"method": methods.method_name(study), "seed": search.seed}
-        archive = Archive(folder, study, settings | {"options": _path_options(study)}, retry_failed)
+        settings = methods.path_settings(study)
+        archive = Archive(folder, study, settings, retry_failed)
         stack.enter_context(closing(archive))
         progress = _Progress(study, archive, callback)
         evaluator = Evaluator(study, pool, archive, keep, progress.update)
@@ -108,13 +107,6 @@ class _Progress:
         with suppress(InputError):
             self._archive.write(HISTORY, history_csv(self._study, self.trials()))
         self._written = time.monotonic()
-
-
-def _path_options(study: Study) -> dict[str, Any]:
-    """Without those that only say when to stop, or how many to run at once."""
-    free = ("patience", "tolerance", "confidence", "batchsize", "maxinitialfailures")
-    options = {plain_name(key): value for key, value in study.search.options.items()}
-    return {key: value for key, value in options.items() if key not in free}
 
 
 def _trial(study: Study, evaluation: Evaluation, home: Path) -> Trial:

@@ -9,6 +9,7 @@ from typing import Any, Self
 from bldopt.errors import InputError
 from bldopt.keys import read_text
 from bldopt.optimize.arrays import as_whole_number
+from bldopt.optimize.options import plain_name
 from bldopt.study.formulas import Constraint, Formula
 from bldopt.study.simulator import Simulator
 from bldopt.study.variables import Derived, Value, Variable, rounded
@@ -99,7 +100,7 @@ def require_study(given: object) -> None:
 
 
 def _is_common(option: str) -> bool:
-    return option.lower().replace("_", "") in ("feasibilitytol", "maxinitialfailures")
+    return plain_name(option) in ("feasibilitytol", "maxinitialfailures")
 
 
 def _worked_out(values: dict[str, Value], formulas: Sequence[Derived]) -> dict[str, Value]:

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from bldopt.errors import InputError
+from bldopt.lines import LINE_END, line_at
 from bldopt.tables.grid import advice
 
 NAME = re.compile(r"[^\W\d](?:[\w.:-]{0,198}\w)?")
 
 _MARK = re.compile(f"%({NAME.pattern})%")
-_LINE_END = re.compile(r"\r\n?|\n")
 # None of these codecs adds or drops a byte order mark.
 _WIDE = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -34,9 +34,9 @@ class Marked:
             for mark in _MARK.finditer(pieces[index]):
                 if mark[1] not in not_marks:
                     before = "".join(pieces[:index]) + pieces[index][: mark.start()]
-                    line = len(_LINE_END.findall(before)) + 1
+                    line = line_at(before, len(before))
                     raise InputError(
-                        f"{f'line {line}: ' if _LINE_END.search(text) else ''}unknown mark "
+                        f"{f'line {line}: ' if LINE_END.search(text) else ''}unknown mark "
                         f"{mark[0]}; {advice(mark[1], list(names))} (if it is plain text, add "
                         f'not_marks = ["{mark[1]}"] to the study)'
                     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from bldopt.errors import InputError, within
 from bldopt.keys import read_text, spelled
-from bldopt.optimize.options import one_of, plain_name
+from bldopt.optimize.options import as_one_of, plain_name
 from bldopt.study.formulas import Formula, read_formula
 
 MAX_VALUES = 10_000
@@ -15,7 +15,7 @@ Value = float | str
 
 _KEYS = ("type", "min", "max", "values", "start", "step", "format")
 _OTHER_KEYS = {"ini": "start", "initial": "start", "lower": "min", "upper": "max"}
-_TYPES = one_of("continuous", "integer", "list").metadata["read"]
+_TYPES = ("continuous", "integer", "list")
 _FORMAT = re.compile(r"[<>]?[+ ]?0?[0-9]{0,2}(\.[0-9]{1,2}[eEfFgG]|[eEfFgGd])")
 _LARGEST = 1e30
 _LARGEST_WHOLE = 2**53
@@ -34,6 +34,10 @@ class Variable:
     start: float | None = None
     step: float | None = None
     format: str = ""
+
+    @property
+    def is_free(self) -> bool:
+        return self.lower < self.upper
 
     @property
     def is_text(self) -> bool:
@@ -99,7 +103,9 @@ def read_variable(name: str, given: Any) -> Variable:
     if len(renamed) < len(given):
         raise InputError("has one key twice, under two of its names")
     keys = spelled(renamed, _KEYS)
-    kind = _TYPES(keys.get("type", "list" if "values" in keys else "continuous"), '"type"')
+    kind = as_one_of(
+        keys.get("type", "list" if "values" in keys else "continuous"), '"type"', _TYPES
+    )
     spec = _read_format(keys.get("format", ""))
     if "values" in keys or kind == "list":
         return _listed(name, keys, spec)

@@ -13,13 +13,13 @@ __all__ = ["WorkerLostError", "Workers", "open_workers"]
 MAX_WORKERS = 1000
 
 
-def open_workers(workers: int | None, scheduler: Any, default: int = 1) -> Workers:
+def open_workers(workers: int | None, scheduler: Any) -> Workers:
     """`scheduler` is an address or a Dask client. With one, `workers` replaces its own count."""
     count = None if workers is None else as_whole_number(workers, "workers", 1)
     if count and count > MAX_WORKERS:
         raise InputError(f"workers: is {count:,}; the limit is {MAX_WORKERS:,}")
     if scheduler is None:
-        return LocalWorkers(count or default)
+        return LocalWorkers(count or 1)
     if find_spec("distributed") is None:
         raise InputError(
             "scheduler: a cluster needs Dask, which is not installed. Add it with: "

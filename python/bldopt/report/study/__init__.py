@@ -11,7 +11,7 @@ _LONGEST_CAUSE = 120
 
 def study_report(result: Result) -> str:
     study, trials = result.study, result.trials
-    varied = [(at, each) for at, each in enumerate(study.variables) if each.lower < each.upper]
+    varied = [(at, each) for at, each in enumerate(study.variables) if each.is_free]
     data = {
         "sign": study.sign,
         "objectives": [trial.objective for trial in trials],

@@ -61,7 +61,7 @@ class Properties:
 
 def find_properties(evaluator: Evaluator, sample: Sample) -> Properties:
     study, floor = evaluator.study, _SAMPLE_SHARE * sample.spread
-    free = [each for each in study.variables if each.lower < each.upper]
+    free = [each for each in study.variables if each.is_free]
     # A list of texts has no order, and so no shape.
     shaped = [
         _known_part(line)

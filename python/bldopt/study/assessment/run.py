@@ -72,7 +72,7 @@ def assess(
     for study in problems.values():
         require_study(study)
         optimizer_for(study)  # a fault in its own settings is not a method's refusal
-        if all(each.lower == each.upper for each in study.variables):
+        if not any(each.is_free for each in study.variables):
             raise InputError("every variable is fixed, so there is nothing to assess")
     finished: list[Problem] = []
     with closing(open_workers(workers, scheduler)) as pool:

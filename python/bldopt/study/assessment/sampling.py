@@ -42,7 +42,7 @@ class Sample:
 def take_sample(evaluator: Evaluator, points_a_line: int | None, seed: int) -> Sample:
     """Each variable is swept through the start and through random designs."""
     study, random = evaluator.study, np.random.default_rng(seed)
-    free = [at for at, each in enumerate(study.variables) if each.lower < each.upper]
+    free = [at for at, each in enumerate(study.variables) if each.is_free]
     count = points_a_line or (POINTS_FOR_MORE if free[1:] else POINTS_FOR_ONE_VARIABLE)
     bases = [start_of(study), *(_random_design(study, random) for _ in range(_BASES - 1))]
     lines = [

@@ -24,7 +24,7 @@ class Scorer:
     def score(self, found: OptimizeResult) -> Repeat:
         history: list[Evaluation] = list(found["history"])
         variables = self.study.variables
-        free = [at for at, each in enumerate(variables) if each.lower < each.upper]
+        free = [at for at, each in enumerate(variables) if each.is_free]
         ranges = np.array([variables[at].upper - variables[at].lower for at in free])
         points = np.array([each.x for each in history]).reshape(-1, len(variables))
         best, validity, speed, valid_after = None, None, len(history), None

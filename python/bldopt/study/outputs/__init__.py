@@ -5,7 +5,8 @@ from typing import Any
 
 from bldopt.errors import InputError, within
 from bldopt.keys import read_text, spelled
-from bldopt.optimize.options import one_of, plain_name, whole_number
+from bldopt.optimize.arrays import as_whole_number
+from bldopt.optimize.options import as_one_of, plain_name
 from bldopt.study.outputs import from_csv, from_json, from_text
 from bldopt.study.outputs.found import TAKES, Found, taken
 from bldopt.study.outputs.numbers import COMMAS
@@ -14,7 +15,6 @@ from bldopt.study.places import STDOUT, inner_path
 _WAYS = ("after", "json", "column")
 _KEYS = ("file", *_WAYS, "first_character_at", "row", "take", "comma")
 _BELONGS_TO = {"first_character_at": "after", "row": "column"}
-_read_position = whole_number(None, least=1).metadata["read"]
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,12 @@ def read_output(name: str, given: Any) -> Output:
 def _read_key(key: str, given: Any) -> Any:
     what = f'"{key}"'
     if key in ("take", "comma"):
-        return one_of(*(TAKES if key == "take" else COMMAS)).metadata["read"](given, what)
+        return as_one_of(given, what, TAKES if key == "take" else COMMAS)
     if key == "json":
         with within(what):
             return from_json.read_path(given)
     if key == "first_character_at" or (key in ("column", "row") and not isinstance(given, str)):
-        return _read_position(given, what)
+        return as_whole_number(given, what, 1)
     if not read_text(given, what).strip():
         raise InputError(f"{what}: is empty")
     with within(what):

@@ -4,11 +4,10 @@ import re
 from functools import partial
 
 from bldopt.errors import InputError
+from bldopt.lines import LINE_END, line_at
 from bldopt.study.outputs.found import Found
 from bldopt.study.outputs.numbers import leading_number, whole_number
 from bldopt.tables.grid import quoted
-
-_LINE_END = re.compile(r"\r\n?|\n")
 
 
 def after_delimiter(
@@ -50,7 +49,7 @@ def bare_numbers(text: str, comma: str | None) -> list[Found]:
 def _is_in_column(text: str, offset: int, column: int) -> bool:
     start = offset - column + 1
     is_line_start = start == 0 or (start > 0 and text[start - 1] in "\r\n")
-    return is_line_start and not _LINE_END.search(text, start, offset)
+    return is_line_start and not LINE_END.search(text, start, offset)
 
 
 def _is_value(rest: str, comma: str | None) -> bool:
@@ -76,4 +75,4 @@ def _alone(line: str, comma: str | None) -> float:
 
 
 def _line(text: str, offset: int) -> str:
-    return f"line {len(_LINE_END.findall(text, 0, offset)) + 1}"
+    return f"line {line_at(text, offset)}"

@@ -52,10 +52,13 @@ def whole_number(text: str, comma: str | None) -> float | None:
 
 def _scan(typed: str, comma: str | None) -> tuple[float, str] | None:
     text = typed[:_LONGEST].replace("\N{MINUS SIGN}", "-")
-    word = quoted(text.split()[0]) if text.strip() else ""
     if _NO_VALUE.match(text):
-        cause = "a number too wide for its field" if "**" in word else "not a finite number"
-        raise InputError(f"found {word}, which is {cause}")
+        cause = (
+            "a number too wide for its field"
+            if "**" in _first_word(text)
+            else "not a finite number"
+        )
+        raise InputError(f"found {_first_word(text)}, which is {cause}")
     match = _NUMBERS[comma].match(text)
     if not match:
         return None
@@ -68,10 +71,14 @@ def _scan(typed: str, comma: str | None) -> tuple[float, str] | None:
             + " or ".join(map(quoted, COMMAS))
         )
     if _GOES_ON.match(rest) or len(match[0]) == _LONGEST:
-        raise InputError(f"found {word}, which is not one number")
+        raise InputError(f"found {_first_word(text)}, which is not one number")
     if comma == "decimal":
         digits = digits.replace(".", "").replace(",", ".")
     value = float(re.sub("[, ]", "", digits) + "e" + (exponent.lstrip("EeDdQq") or "0"))
     if not math.isfinite(value):
-        raise InputError(f"found {word}, which is too large")
+        raise InputError(f"found {_first_word(text)}, which is too large")
     return value, rest
+
+
+def _first_word(text: str) -> str:
+    return quoted(text.split()[0])
