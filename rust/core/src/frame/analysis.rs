@@ -1,6 +1,6 @@
 //! The result of one design cycle: a plain value, which later cycles do not touch.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::assembly::add_scaled;
 use super::check::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
@@ -22,8 +22,9 @@ pub struct Analysis {
     pub(super) design: Vec<usize>,
     /// By node, then by case.
     pub(super) displacements: Vec<[f64; 6]>,
-    /// By member, then by case. The other end forces follow by statics.
-    pub(super) forces: Vec<Basic>,
+    /// By member, then by case. They take four times the displacements' memory and few callers
+    /// want them, so the checks' own are not kept.
+    pub(super) forces: OnceLock<Vec<Basic>>,
 }
 
 /// The state of a member at one position, in its local axes.
@@ -85,8 +86,7 @@ impl Analysis {
                 "the model is not checked to a steel code; its \"code\" must be BS5950 or EN1993"
             );
         }
-        let case_count = self.structure.case_count();
-        let by_case = &self.forces[member * case_count..][..case_count];
+        let by_case = self.basic_forces(member);
         let forces = self.model().combinations[combination].combined(by_case);
         Ok(Audit::new(&self.structure, member, self.design[member], combination, &forces))
     }
@@ -116,7 +116,7 @@ impl Analysis {
         let load = self.structure.loadings[member].case(case);
         let summary =
             load.map_or_else(SpanSummary::default, |load| load.summary(area, element.length));
-        element.end_forces(self.basic_forces(member, case), &summary)
+        element.end_forces(&self.basic_forces(member)[case], &summary)
     }
 
     /// What the supports and springs exert, in global axes, by node and then by case.
@@ -168,7 +168,7 @@ impl Analysis {
         let rigidity = Rigidity::new(model, &model.members[member], self.design[member]);
         let mut points = vec![MemberPoint::default(); positions.len()];
         for &(case, factor) in factors {
-            let basic = self.basic_forces(member, case);
+            let basic = &self.basic_forces(member)[case];
             let span = self.structure.loadings[member]
                 .case(case)
                 .map(|load| load.span(rigidity.area, length));
@@ -201,8 +201,25 @@ impl Analysis {
         Ok(points)
     }
 
-    fn basic_forces(&self, member: usize, case: usize) -> &Basic {
-        let case_count = self.structure.case_count();
-        &self.forces[member * case_count..][..case_count][case]
+    /// By case. The other end forces follow by statics.
+    pub(super) fn basic_forces(&self, member: usize) -> &[Basic] {
+        let (structure, case_count) = (&*self.structure, self.structure.case_count());
+        let all = self.forces.get_or_init(|| {
+            let mut all = vec![Basic::default(); self.design.len() * case_count];
+            for (index, by_case) in all.chunks_mut(case_count).enumerate() {
+                let model = &structure.model;
+                let rigidity = Rigidity::new(model, &model.members[index], self.design[index]);
+                let stiffness = structure.elements[index].stiffness(&rigidity);
+                structure.recover_forces(
+                    index,
+                    &rigidity,
+                    &stiffness,
+                    &self.displacements,
+                    by_case,
+                );
+            }
+            all
+        });
+        &all[member * case_count..][..case_count]
     }
 }

@@ -3,33 +3,58 @@
 use super::element::{Basic, Element, Rigidity, Stiffness};
 use super::span::SpanSummary;
 use super::structure::Structure;
-
-const LOWER_TRIANGLE: usize = 12 * 13 / 2;
+use crate::sparse::Block;
 
 /// The global stiffness matrix and the map that scatters elements into it.
 pub struct StiffnessMatrix {
-    /// In the order of the pattern, then one spare entry that takes what has no equation.
-    pub values: Vec<f64>,
-    /// By member: where each entry of its lower triangle goes, row by row.
-    pub slots: Vec<[u32; LOWER_TRIANGLE]>,
+    pub blocks: Vec<Block>,
+    /// By member.
+    pub places: Vec<MemberPlace>,
     /// Of the spring on each of `Freedoms::sprung`.
     pub idle_springs: Vec<f64>,
 }
 
+/// The blocks that a member adds to: those of its two nodes, and the one between them.
+pub struct MemberPlace {
+    ends: [u32; 2],
+    between: u32,
+    start_leads: bool,
+}
+
+impl MemberPlace {
+    /// Reads only the lower triangle of the member's matrix.
+    #[inline(always)]
+    pub fn add(&self, blocks: &mut [Block], matrix: &[[f64; 12]; 12]) {
+        for (end, offset) in [(0, 0), (1, 6)] {
+            let block = &mut blocks[self.ends[end] as usize];
+            for column in 0..6 {
+                for row in column..6 {
+                    block[column][row] += matrix[offset + row][offset + column];
+                }
+            }
+        }
+        let block = &mut blocks[self.between as usize];
+        if self.start_leads {
+            for (of_start, sums) in block.iter_mut().enumerate() {
+                (0..6).for_each(|of_end| sums[of_end] += matrix[6 + of_end][of_start]);
+            }
+        } else {
+            for (sums, terms) in block.iter_mut().zip(&matrix[6..]) {
+                (0..6).for_each(|of_start| sums[of_start] += terms[of_start]);
+            }
+        }
+    }
+}
+
 impl StiffnessMatrix {
     pub fn new(structure: &Structure) -> Self {
-        let freedoms = &structure.freedoms;
-        let spare = freedoms.pattern.entry_count();
-        let slots = structure.elements.iter().map(|element| {
-            let equation = |index: usize| freedoms.equation(element.nodes[index / 6], index % 6);
-            let pairs = (0..12).flat_map(|row| (0..=row).map(move |column| (row, column)));
-            let mut slots = pairs.map(|(row, column)| match (equation(row), equation(column)) {
-                (Some(row), Some(column)) => freedoms.pattern.slot(row, column),
-                _ => spare,
-            });
-            std::array::from_fn(|_| slots.next().expect("one slot an entry") as u32)
+        let pattern = &structure.freedoms.pattern;
+        let places = structure.elements.iter().map(|element| MemberPlace {
+            ends: element.nodes.map(|node| pattern.block([node; 2]) as u32),
+            between: pattern.block(element.nodes) as u32,
+            start_leads: pattern.leads(element.nodes),
         });
-        Self { values: vec![0.0; spare + 1], slots: slots.collect(), idle_springs: Vec::new() }
+        Self { blocks: pattern.zeros(), places: places.collect(), idle_springs: Vec::new() }
     }
 
     /// `spring` gives the stiffness to use for a support's spring, from its freedom and its own.
@@ -39,17 +64,12 @@ impl StiffnessMatrix {
         stiffnesses: &[Stiffness],
         spring: impl Fn(usize, f64) -> f64,
     ) {
-        let (freedoms, values) = (&structure.freedoms, &mut self.values[..]);
-        values.fill(0.0);
-        for ((element, stiffness), slots) in
-            structure.elements.iter().zip(stiffnesses).zip(&self.slots)
+        let (freedoms, blocks) = (&structure.freedoms, &mut self.blocks[..]);
+        blocks.fill(Block::default());
+        for ((element, stiffness), place) in
+            structure.elements.iter().zip(stiffnesses).zip(&self.places)
         {
-            let matrix = element.global_matrix(stiffness);
-            for (index, row) in matrix.iter().enumerate() {
-                for (&slot, entry) in slots[index * (index + 1) / 2..].iter().zip(&row[..=index]) {
-                    values[slot as usize] += entry;
-                }
-            }
+            place.add(blocks, &element.global_matrix(stiffness));
         }
         for (index, node) in structure.model.nodes.iter().enumerate() {
             for (freedom, &stiffness) in
@@ -57,7 +77,7 @@ impl StiffnessMatrix {
             {
                 let equation =
                     freedoms.equation(index, freedom).expect("a spring's freedom is free");
-                values[freedoms.pattern.diagonal_slot(equation)] += spring(freedom, stiffness);
+                *freedoms.pattern.entry(blocks, equation, equation) += spring(freedom, stiffness);
             }
         }
         // Any stiffness would do; the node's own keeps the matrix well scaled.
@@ -65,9 +85,9 @@ impl StiffnessMatrix {
         for idle in &freedoms.sprung {
             let diagonal = freedoms
                 .components(idle)
-                .map(|(equation, _)| values[freedoms.pattern.diagonal_slot(equation)]);
+                .map(|(equation, _)| freedoms.pattern.diagonal(blocks, equation));
             let stiffness = diagonal.fold(0.0, f64::max);
-            freedoms.pattern.add_outer_product(values, stiffness, freedoms.components(idle));
+            freedoms.pattern.add_outer_product(blocks, stiffness, freedoms.components(idle));
             self.idle_springs.push(stiffness);
         }
     }

@@ -69,11 +69,9 @@ impl Freedoms {
             }
         }
 
-        let sizes: Vec<_> =
-            is_free.iter().map(|node| node.iter().filter(|&&free| free).count()).collect();
-        let pattern = Pattern::new(&sizes, elements.iter().map(|element| element.nodes))?;
+        let pattern = Pattern::new(&is_free, elements.iter().map(|element| element.nodes))?;
         let equations = is_free.iter().enumerate().map(|(node, is_free)| {
-            let mut numbers = pattern.first_equation(node) as u32..;
+            let mut numbers = pattern.equations(node).start as u32..;
             is_free.map(|free| if free { numbers.next() } else { None })
         });
         Ok(Self { equations: equations.collect(), pattern, dropped, sprung })
@@ -146,13 +144,14 @@ fn spins(rotations: &mut [Subspace], twists: &[Twist]) -> Result<Vec<Idle>> {
         .zip(firm_ranks)
         .map(|(subspace, firm)| &subspace.basis[firm..subspace.rank])
         .collect();
-    let sizes: Vec<_> = loose.iter().map(|directions| directions.len()).collect();
-    if sizes.iter().all(|&size| size == 0) {
+    if loose.iter().all(|directions| directions.is_empty()) {
         return Ok(Vec::new());
     }
-    let pattern = Pattern::new(&sizes, twists.iter().map(|&(nodes, _)| nodes))?;
-    let equations = |node: usize| (pattern.first_equation(node)..).zip(loose[node].iter().copied());
-    let mut matrix = vec![0.0; pattern.entry_count()];
+    let is_free: Vec<_> =
+        loose.iter().map(|directions| std::array::from_fn(|it| it < directions.len())).collect();
+    let pattern = Pattern::new(&is_free, twists.iter().map(|&(nodes, _)| nodes))?;
+    let equations = |node: usize| pattern.equations(node).zip(loose[node].iter().copied());
+    let mut matrix = pattern.zeros();
     for &([start, end], axis) in twists {
         let terms = |node, sign: f64| {
             equations(node)

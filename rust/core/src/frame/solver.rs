@@ -1,6 +1,6 @@
 //! The design cycle: assemble, factorise, solve all load cases, recover forces, check.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use pulp::Arch;
 use rayon::prelude::*;
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::analysis::Analysis;
 use super::assembly::{StiffnessMatrix, add_member_loads, nodal_loads};
 use super::check::{Checker, MemberCheck, SolvedDesign};
-use super::element::{Basic, Rigidity, Stiffness};
+use super::element::{Rigidity, Stiffness};
 use super::model::Model;
 use super::stability::{check_geometry, check_idle_loads, ill_conditioned};
 use super::structure::Structure;
@@ -56,8 +56,9 @@ impl Solver {
         let threads = thread_pool(threads, model.members.len() / MEMBERS_PER_THREAD)?;
         let structure = Arc::new(Structure::new(model)?);
         let mut matrix = StiffnessMatrix::new(&structure);
-        let mut factor = Cholesky::new(&structure.freedoms.pattern, instructions)?;
-        check_geometry(&structure, &mut matrix, &mut factor)?;
+        let thread_count = threads.as_ref().map_or(1, rayon::ThreadPool::current_num_threads);
+        let mut factor = Cholesky::new(&structure.freedoms.pattern, instructions, thread_count)?;
+        check_geometry(&structure, &mut matrix, &mut factor, threads.as_ref())?;
         Ok(Self {
             checker: Checker::new(&structure, instructions),
             threads,
@@ -85,7 +86,7 @@ impl Solver {
 
     /// Floating-point operations in one factorisation.
     pub fn factor_flops(&self) -> f64 {
-        self.factor.flops()
+        self.structure.freedoms.pattern.flops()
     }
 
     /// One whole design cycle; nothing is remembered from earlier ones.
@@ -168,8 +169,7 @@ impl Solver {
 
     /// Solves and checks the current design.
     fn respond(&mut self) -> Result<Analysis> {
-        let (structure, case_count) = (&*self.structure, self.structure.case_count());
-        let design = &self.current[..];
+        let (structure, design) = (&*self.structure, &self.current[..]);
         self.loads.clone_from(&self.nodal_loads);
         add_member_loads(&mut self.loads, structure, &self.rigidities, &self.stiffnesses);
         let mut displacements = solve(structure, &mut self.factor, &self.loads, &mut self.solution);
@@ -183,16 +183,13 @@ impl Solver {
             stiffnesses: &self.stiffnesses,
             displacements: &displacements,
         };
-        let mut forces = vec![Basic::default(); design.len() * case_count];
         let mut members = vec![MemberCheck::default(); design.len()];
         let checker = &self.checker;
         match &self.threads {
-            None => checker.check_members(&solved, 0, &mut forces, &mut members),
+            None => checker.check_members(&solved, 0, &mut members),
             Some(threads) => threads.install(|| {
-                let forces = forces.par_chunks_mut(MEMBERS_PER_TASK * case_count);
-                let tasks = forces.zip(members.par_chunks_mut(MEMBERS_PER_TASK)).enumerate();
-                tasks.for_each(|(task, (forces, members))| {
-                    checker.check_members(&solved, task * MEMBERS_PER_TASK, forces, members);
+                members.par_chunks_mut(MEMBERS_PER_TASK).enumerate().for_each(|(task, members)| {
+                    checker.check_members(&solved, task * MEMBERS_PER_TASK, members);
                 });
             }),
         }
@@ -203,7 +200,7 @@ impl Solver {
             members,
             worst_displacement: checker.check_displacements(&solved),
             displacements,
-            forces,
+            forces: OnceLock::new(),
         };
         if !self.solution.iter().all(|value| value.is_finite()) || analysis.has_overflowed() {
             refuse!("the results overflow; look for a load or a property in the wrong units");
@@ -226,7 +223,12 @@ impl Solver {
         }
         self.matrix.assemble(structure, &self.stiffnesses, |_, stiffness| stiffness);
         self.factor
-            .factorise(&structure.freedoms.pattern, &self.matrix.values, LEAST_PIVOT_SHARE)
+            .factorise(
+                &structure.freedoms.pattern,
+                &self.matrix.blocks,
+                LEAST_PIVOT_SHARE,
+                self.threads.as_ref(),
+            )
             .map_err(|equation| ill_conditioned(structure, equation))?;
         self.current.extend(design);
         self.factorised.clone_from(&self.current);
@@ -274,20 +276,23 @@ fn solve(
     let freedoms = &structure.freedoms;
     let case_count = loads.len() / freedoms.equations.len();
     solution.resize(freedoms.pattern.equation_count() * case_count, 0.0);
-    freedoms.numbered().for_each(|(node, freedom, equation)| {
-        let row = &mut solution[equation * case_count..][..case_count];
-        row.iter_mut()
-            .zip(&loads[node * case_count..])
-            .for_each(|(value, load)| *value = load[freedom]);
-    });
+    for (equations, by_case) in freedoms.equations.iter().zip(loads.chunks_exact(case_count)) {
+        for (freedom, equation) in equations.iter().enumerate() {
+            let Some(equation) = equation else { continue };
+            let row = &mut solution[*equation as usize * case_count..];
+            row.iter_mut().zip(by_case).for_each(|(value, load)| *value = load[freedom]);
+        }
+    }
     factor.solve(solution, case_count);
-    let mut displacements = vec![[0.0; 6]; loads.len()];
-    freedoms.numbered().for_each(|(node, freedom, equation)| {
-        let row = &solution[equation * case_count..][..case_count];
-        row.iter()
-            .zip(&mut displacements[node * case_count..])
-            .for_each(|(value, moved)| moved[freedom] = *value);
-    });
+    let mut displacements = Vec::with_capacity(loads.len());
+    let none = vec![0.0; case_count];
+    for equations in &freedoms.equations {
+        let rows = equations.map(|equation| match equation {
+            Some(equation) => &solution[equation as usize * case_count..][..case_count],
+            None => &none[..case_count],
+        });
+        displacements.extend((0..case_count).map(|case| rows.map(|row| row[case])));
+    }
     displacements
 }
 

@@ -19,6 +19,7 @@ pub fn check_geometry(
     structure: &Structure,
     matrix: &mut StiffnessMatrix,
     factor: &mut Cholesky,
+    threads: Option<&rayon::ThreadPool>,
 ) -> Result<()> {
     const LEAST_EIGENVALUE: f64 = 1e-14;
     let pattern = &structure.freedoms.pattern;
@@ -31,17 +32,18 @@ pub fn check_geometry(
         .map(|element| element.stiffness(&Rigidity::balanced(element.length)));
     let lever = |freedom: usize| if freedom < 3 { 1.0 } else { structure.typical_length };
     matrix.assemble(structure, &balanced.collect::<Vec<_>>(), |freedom, _| lever(freedom).powi(2));
-    let slots = || (0..pattern.equation_count()).map(|equation| pattern.diagonal_slot(equation));
-    let scales: Vec<_> = slots().map(|slot| matrix.values[slot].sqrt()).collect();
+    let equations = 0..pattern.equation_count();
+    let scales: Vec<_> =
+        equations.clone().map(|it| pattern.diagonal(&matrix.blocks, it).sqrt()).collect();
 
     // A singular matrix is shifted until it factorises, to find out how the structure moves.
     let mut shift = 0.0;
-    while let Err(equation) = factor.factorise(pattern, &matrix.values, 0.0) {
+    while let Err(equation) = factor.factorise(pattern, &matrix.blocks, 0.0, threads) {
         if shift > 1.0 {
             return Err(ill_conditioned(structure, equation));
         }
         shift = f64::max(10.0 * shift, LEAST_EIGENVALUE);
-        slots().for_each(|slot| matrix.values[slot] *= 1.0 + shift);
+        equations.clone().for_each(|it| *pattern.entry(&mut matrix.blocks, it, it) *= 1.0 + shift);
     }
     let (eigenvalue, mode) = lowest_mode(factor, &scales);
     if shift == 0.0 && eigenvalue > LEAST_EIGENVALUE {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::element::Element;
+use super::element::{Basic, Element, Rigidity, Stiffness};
 use super::freedoms::Freedoms;
 use super::loading::MemberLoading;
 use super::model::Model;
@@ -34,5 +34,26 @@ impl Structure {
 
     pub fn case_count(&self) -> usize {
         self.model.load_cases.len()
+    }
+
+    /// A member's basic forces in each case, from displacements by node and then by case.
+    #[inline(always)]
+    pub fn recover_forces(
+        &self,
+        member: usize,
+        rigidity: &Rigidity,
+        stiffness: &Stiffness,
+        displacements: &[[f64; 6]],
+        by_case: &mut [Basic],
+    ) {
+        let (element, count) = (&self.elements[member], by_case.len());
+        let [start, end] = element.nodes.map(|node| &displacements[node * count..][..count]);
+        for (forces, (start, end)) in by_case.iter_mut().zip(start.iter().zip(end)) {
+            *forces = stiffness.forces(&element.deformation(start, end));
+        }
+        for load in &self.loadings[member].cases {
+            let summary = load.summary(rigidity.area, element.length);
+            by_case[load.case].add(&element.fixed_end_forces(rigidity, stiffness, &summary));
+        }
     }
 }

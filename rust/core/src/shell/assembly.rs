@@ -1,33 +1,32 @@
 //! The stiffness matrix of a mesh whose connections stay while its dimensions change.
 
-use std::ops::Range;
-
 use super::element::Stiffness;
 use crate::error::{Result, refuse};
-use crate::sparse::{Cholesky, Pattern};
+use crate::sparse::{Block, Cholesky, Pattern};
 
 /// A pivot below this share of its diagonal has lost nearly all its digits.
 const LEAST_PIVOT_SHARE: f64 = 1e-12;
 /// A layout's mesh is factorised a few times only, which would not repay a second ordering.
-const ORDERING_ATTEMPTS: u64 = 1;
+const ORDERING_ATTEMPTS: usize = 1;
 
 pub struct Assembly {
     is_pinned: Vec<bool>,
     quads: Vec<[usize; 4]>,
     pattern: Pattern,
     factor: Cholesky,
-    matrix: Vec<f64>,
+    matrix: Vec<Block>,
 }
 
 impl Assembly {
     /// A pinned node turns but does not move.
     pub fn new(is_pinned: Vec<bool>, quads: Vec<[usize; 4]>) -> Result<Self> {
-        let sizes: Vec<_> = is_pinned.iter().map(|&pinned| free(pinned).len()).collect();
+        let is_free = |&pinned| std::array::from_fn(|freedom| freedom >= first_free(pinned));
+        let is_free: Vec<_> = is_pinned.iter().map(is_free).collect();
         let links =
             quads.iter().flat_map(|&[a, b, c, d]| [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]);
-        let pattern = Pattern::with_attempts(&sizes, links, ORDERING_ATTEMPTS)?;
-        let factor = Cholesky::new(&pattern, pulp::Arch::new())?;
-        Ok(Self { matrix: vec![0.0; pattern.entry_count()], is_pinned, quads, pattern, factor })
+        let pattern = Pattern::with_attempts(&is_free, links, ORDERING_ATTEMPTS)?;
+        let factor = Cholesky::new(&pattern, pulp::Arch::new(), 1)?;
+        Ok(Self { matrix: pattern.zeros(), is_pinned, quads, pattern, factor })
     }
 
     pub fn quads(&self) -> &[[usize; 4]] {
@@ -44,45 +43,35 @@ impl Assembly {
 
     /// Roughly the memory that it holds.
     pub fn bytes(&self) -> usize {
-        12 * self.matrix.len() + 8 * self.factor.value_count()
+        size_of_val(&self.matrix[..]) + self.factor.bytes()
     }
 
     /// None for a translation of a pinned node.
     pub fn equation(&self, node: usize, freedom: usize) -> Option<usize> {
-        let skipped = free(self.is_pinned[node]).start;
-        Some(self.pattern.first_equation(node) + freedom.checked_sub(skipped)?)
+        let skipped = first_free(self.is_pinned[node]);
+        Some(self.pattern.equations(node).start + freedom.checked_sub(skipped)?)
     }
 
     pub fn clear(&mut self) {
-        self.matrix.fill(0.0);
+        self.matrix.fill(Block::default());
     }
 
     pub fn add(&mut self, quad: usize, stiffness: &Stiffness) {
-        let corners = self.quads[quad]
-            .map(|node| (self.pattern.first_equation(node), free(self.is_pinned[node])));
-        for (a, (first_column, columns)) in corners.iter().enumerate() {
-            for (b, (first_row, rows)) in corners.iter().enumerate() {
-                if first_row < first_column {
-                    continue;
-                }
-                // A node's columns hold the same rows, each starting one row lower than the last.
-                let depth = self.pattern.slot(*first_row, *first_column)
-                    - self.pattern.diagonal_slot(*first_column);
-                for (k, column) in columns.clone().enumerate() {
-                    let above = if a == b { k } else { 0 };
-                    let values =
-                        &stiffness.0[6 * a + column][6 * b + rows.start + above..6 * b + 6];
-                    let start = self.pattern.diagonal_slot(first_column + k) + depth + above - k;
-                    let entries = &mut self.matrix[start..start + values.len()];
-                    entries.iter_mut().zip(values).for_each(|(entry, value)| *entry += value);
-                }
+        let corners = self.quads[quad];
+        for (a, b) in (0..4).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+            let nodes = [corners[a], corners[b]];
+            let (first, second) = if self.pattern.leads(nodes) { (a, b) } else { (b, a) };
+            let block = &mut self.matrix[self.pattern.block(nodes)];
+            for (sums, terms) in block.iter_mut().zip(&stiffness.0[6 * first..]) {
+                let terms = terms.as_chunks::<6>().0[second];
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
             }
         }
     }
 
     /// Overwrites loads with displacements. Each equation's `count` values are adjacent.
     pub fn solve(&mut self, values: &mut [f64], count: usize) -> Result<()> {
-        if self.factor.factorise(&self.pattern, &self.matrix, LEAST_PIVOT_SHARE).is_err() {
+        if self.factor.factorise(&self.pattern, &self.matrix, LEAST_PIVOT_SHARE, None).is_err() {
             refuse!(
                 "the walls and slabs differ too much in stiffness to be solved; check their \
                  thickness, and look for spaces that miss lining up by a sliver"
@@ -93,6 +82,6 @@ impl Assembly {
     }
 }
 
-fn free(is_pinned: bool) -> Range<usize> {
-    if is_pinned { 3..6 } else { 0..6 }
+fn first_free(is_pinned: bool) -> usize {
+    if is_pinned { 3 } else { 0 }
 }

@@ -1,101 +1,117 @@
-//! faer's supernodal Cholesky: the pattern is analysed once, and refactorised in place.
+//! The multifrontal Cholesky factorisation: planned once, and repeated with no allocation.
 
-use faer::Par;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::cholesky::supernodal::{
-    self, SupernodalLltRef, SymbolicSupernodalCholesky,
-};
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
+use rayon::ThreadPool;
+use rayon::prelude::*;
 
-use super::out_of_memory;
-use super::pattern::Pattern;
+use super::aligned::Aligned;
+use super::dense::{Below, Panel, Pivots, Remainder, STRIPS};
+use super::fronts::{Front, Fronts};
+use super::gathering::{Addition, Band, Update};
+use super::pattern::{Block, Pattern};
+use super::schedule::{Place, Share, schedule};
 use super::substitution::Substitution;
-use super::symbolic;
 use crate::error::Result;
 
+/// The columns of a front that are made at a time, and so the unit of work for a thread.
+const BAND: usize = 64;
+/// A smaller front is done before another thread has started.
+const LEAST_SHARED_FLOPS: usize = 1_000_000;
+
 pub struct Cholesky {
-    symbolic: SymbolicSupernodalCholesky<u32>,
-    values: Vec<f64>,
-    scratch: MemBuffer,
-    workspace: Vec<f64>,
+    pub(super) layout: Fronts,
+    /// By front.
+    places: Vec<Place>,
+    shares: Vec<Share>,
+    workspace: Aligned,
     instructions: Arch,
-    flops: f64,
+}
+
+/// The rows in a strip. Narrow registers are taken two or four at a time, to keep enough in flight.
+pub(super) const fn strip<S: Simd>() -> usize {
+    if S::F64_LANES == 8 { 8 } else { 4 }
+}
+
+struct StripOf;
+
+impl WithSimd for StripOf {
+    type Output = usize;
+
+    fn with_simd<S: Simd>(self, _: S) -> usize {
+        strip::<S>()
+    }
 }
 
 impl Cholesky {
-    pub fn new(pattern: &Pattern, instructions: Arch) -> Result<Self> {
-        let (symbolic, column_counts) = symbolic::analyse(pattern)?;
-        let need = supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
-            &symbolic,
-            Par::Seq,
-            Default::default(),
-        );
-        let mut values = Vec::new();
-        values.try_reserve_exact(symbolic.len_val()).map_err(out_of_memory)?;
-        values.resize(symbolic.len_val(), 0.0);
-        Ok(Self {
-            symbolic,
-            values,
-            scratch: MemBuffer::try_new(need).map_err(out_of_memory)?,
-            workspace: Vec::new(),
-            instructions,
-            flops: column_counts.iter().map(|&count| f64::from(count).powi(2)).sum(),
-        })
+    /// Plans the work for so many threads. The results are the same for any number.
+    pub fn new(pattern: &Pattern, instructions: Arch, threads: usize) -> Result<Self> {
+        let strip = instructions.dispatch(StripOf);
+        let layout = Fronts::new(pattern, strip);
+        let (places, shares) = schedule(&pattern.supernodes, &layout.fronts, threads, strip)?;
+        Ok(Self { layout, places, shares, workspace: Aligned::default(), instructions })
     }
 
-    /// Floating-point operations in one factorisation, not counting padding.
-    pub fn flops(&self) -> f64 {
-        self.flops
-    }
-
-    /// The numbers that the factor holds.
-    pub fn value_count(&self) -> usize {
-        self.values.len()
+    /// Roughly the memory that it holds.
+    pub fn bytes(&self) -> usize {
+        let values = self.shares.iter().flat_map(|share| {
+            [&share.factor, &share.stacks[0], &share.stacks[1], &share.panel].map(|it| it.len())
+        });
+        size_of::<f64>() * (values.sum::<usize>() + self.workspace.len())
     }
 
     /// Fails with the first equation whose pivot is below `least_share` of its diagonal entry.
-    ///
-    /// It runs on one thread: faer does not promise the same rounding for every thread count.
     pub fn factorise(
         &mut self,
         pattern: &Pattern,
-        matrix: &[f64],
+        matrix: &[Block],
         least_share: f64,
+        threads: Option<&ThreadPool>,
     ) -> std::result::Result<(), usize> {
-        use faer::linalg::cholesky::llt::factor::LltError::NonPositivePivot;
-        supernodal::factorize_supernodal_numeric_llt(
-            &mut self.values,
-            pattern.with_values(matrix),
-            Default::default(),
-            &self.symbolic,
-            Par::Seq,
-            MemStack::new(&mut self.scratch),
-            Default::default(),
-        )
-        .map_err(|NonPositivePivot { index }| index.min(pattern.equation_count() - 1))?;
-        let is_weak = |(equation, root): &(usize, f64)| {
-            root * root < least_share * matrix[pattern.diagonal_slot(*equation)]
+        match threads {
+            Some(threads) => threads.install(|| self.eliminate(pattern, matrix, 0.0, true)),
+            None => self.eliminate(pattern, matrix, 0.0, false),
+        }
+        let is_weak = |&(equation, reciprocal): &(usize, f64)| {
+            let inverse_share = pattern.diagonal(matrix, equation) * reciprocal * reciprocal;
+            reciprocal == 0.0 || least_share * inverse_share > 1.0
         };
-        self.diagonal().enumerate().find(is_weak).map_or(Ok(()), |(equation, _)| Err(equation))
+        self.reciprocals(pattern).find(is_weak).map_or(Ok(()), |(equation, _)| Err(equation))
     }
 
     /// Overwrites right-hand sides with solutions. Each equation's `count` values are adjacent.
     pub fn solve(&mut self, values: &mut [f64], count: usize) {
-        let factor = SupernodalLltRef::new(&self.symbolic, &self.values);
-        self.instructions.dispatch(Substitution {
-            factor,
-            values,
-            count,
-            workspace: &mut self.workspace,
-        });
+        let mut workspace = std::mem::take(&mut self.workspace);
+        let task = Substitution { factor: self, values, count, workspace: &mut workspace };
+        self.instructions.dispatch(task);
+        self.workspace = workspace;
     }
 
-    fn diagonal(&self) -> impl Iterator<Item = f64> {
-        let factor = SupernodalLltRef::new(&self.symbolic, &self.values);
-        (0..self.symbolic.n_supernodes()).flat_map(move |supernode| {
-            let panel = factor.supernode(supernode).val();
-            (0..panel.ncols()).map(move |column| panel[(column, column)])
+    /// The factor from a front's first strip on.
+    #[inline(always)]
+    pub(super) fn values_from(&self, front: usize) -> &[f64] {
+        &self.shares[self.places[front].share].factor[self.places[front].factor..]
+    }
+
+    fn eliminate(&mut self, pattern: &Pattern, matrix: &[Block], floor: f64, is_shared: bool) {
+        let Self { layout, places, shares, instructions, .. } = self;
+        let system = System { pattern, layout, places, matrix, floor };
+        let (trunk, subtrees) = shares.split_last_mut().expect("there is a trunk");
+        in_chunks(subtrees, 1, is_shared, |_, own| {
+            instructions.dispatch(Task { system, own: &mut own[0], done: &[], is_shared: false });
+        });
+        instructions.dispatch(Task { system, own: trunk, done: subtrees, is_shared });
+    }
+
+    /// Each equation, with one over the root of its pivot; zero if that was refused.
+    fn reciprocals(&self, pattern: &Pattern) -> impl Iterator<Item = (usize, f64)> {
+        let strip = self.instructions.dispatch(StripOf);
+        (0..pattern.supernodes.len()).flat_map(move |index| {
+            let (front, values) = (&self.layout.fronts[index], self.values_from(index));
+            (0..front.width).map(move |column| {
+                let lane = column & (strip - 1);
+                let place = (column - lane) * front.width + column * strip + lane;
+                (front.first_equation + column, values[place])
+            })
         })
     }
 }
@@ -104,32 +120,109 @@ impl Cholesky {
 /// is at most `tolerance`. Holding them all leaves the matrix definite.
 pub fn dependent_equations(
     pattern: &Pattern,
-    matrix: &[f64],
+    matrix: &[Block],
     tolerance: f64,
 ) -> Result<Vec<usize>> {
-    // A huge pivot in place of a vanishing one holds its equation, and marks it.
-    const HELD: f64 = 1e100;
-    let mut factor = Cholesky::new(pattern, Arch::Scalar)?;
-    let need = supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, f64>(
-        &factor.symbolic,
-        Par::Seq,
-        Default::default(),
-    );
-    let regularisation = LdltRegularization {
-        dynamic_regularization_signs: Some(&vec![1; pattern.equation_count()]),
-        dynamic_regularization_delta: HELD,
-        dynamic_regularization_epsilon: tolerance,
-    };
-    supernodal::factorize_supernodal_numeric_ldlt(
-        &mut factor.values,
-        pattern.with_values(matrix),
-        regularisation,
-        &factor.symbolic,
-        Par::Seq,
-        MemStack::new(&mut MemBuffer::try_new(need).map_err(out_of_memory)?),
-        Default::default(),
-    )
-    .expect("every pivot is positive or replaced");
-    let pivots = factor.diagonal().enumerate();
-    Ok(pivots.filter(|&(_, pivot)| pivot == HELD).map(|(equation, _)| equation).collect())
+    let mut factor = Cholesky::new(pattern, Arch::Scalar, 1)?;
+    factor.eliminate(pattern, matrix, tolerance, false);
+    let held = factor.reciprocals(pattern).filter(|&(_, reciprocal)| reciprocal == 0.0);
+    Ok(held.map(|(equation, _)| equation).collect())
+}
+
+#[derive(Clone, Copy)]
+struct System<'a> {
+    pattern: &'a Pattern,
+    layout: &'a Fronts,
+    places: &'a [Place],
+    matrix: &'a [Block],
+    floor: f64,
+}
+
+/// The fronts of one share.
+struct Task<'a> {
+    system: System<'a>,
+    own: &'a mut Share,
+    /// The shares that hold the other children.
+    done: &'a [Share],
+    is_shared: bool,
+}
+
+impl WithSimd for Task<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        for position in 0..self.own.fronts.len() {
+            let index = self.own.fronts[position];
+            if const { strip::<S>() == 8 } {
+                self.eliminate::<S, 8>(simd, index);
+            } else {
+                self.eliminate::<S, 4>(simd, index);
+            }
+        }
+    }
+}
+
+impl Task<'_> {
+    fn eliminate<S: Simd, const N: usize>(&mut self, simd: S, index: usize) {
+        let System { pattern, layout, places, matrix, floor } = self.system;
+        let (front, place, done) = (&layout.fronts[index], places[index], self.done);
+        let &Front { width, top, side, .. } = front;
+        let height = front.height();
+        let is_shared = self.is_shared && width * height * height > LEAST_SHARED_FLOPS;
+        let [own_stack, other_stack] =
+            self.own.stacks.get_disjoint_mut([place.stack, 1 - place.stack]).expect("two stacks");
+        let other_stack = &*other_stack;
+        let add_children = |band: &mut Band| {
+            for &child in &pattern.supernodes[index].children {
+                let (Front { side, runs, .. }, at) = (&layout.fronts[child], places[child]);
+                let stack = match at.share == place.share {
+                    true => other_stack,
+                    false => &done[at.share].stacks[at.stack],
+                };
+                let (values, runs) = (&stack[at.update..], &layout.runs[runs.clone()]);
+                simd.vectorize(Addition(band, Update { values, side: *side, runs }));
+            }
+        };
+
+        let columns = &mut self.own.panel[..top * height];
+        in_chunks(columns, BAND * height, is_shared, |number, values| {
+            values.fill(0.0);
+            let mut band = Band { values, first_column: number * BAND, first_row: 0, height };
+            band.load(pattern, index, front, &layout.block_starts, matrix);
+            add_children(&mut band);
+        });
+
+        let panel = Panel::<N> { cells: columns.as_chunks().0, strips: height / N, width };
+        let factor = self.own.factor[place.factor..][..width * height].as_chunks_mut().0;
+        let (pivots, below) = factor.split_at_mut(width * top / N);
+        simd.vectorize(Pivots { panel, strips: pivots, floor });
+        let strips = BAND / N * STRIPS;
+        in_chunks(below, strips * width, is_shared, |number, own| {
+            simd.vectorize(Below { panel, pivots, first: top / N + number * strips, strips: own });
+        });
+
+        let columns = &mut own_stack[place.update..][..side * side];
+        in_chunks(columns, BAND * side, is_shared, |number, values| {
+            let (first, band) = (number * BAND / N, values.as_chunks_mut().0);
+            simd.vectorize(Remainder::<N> { below, width, first, band });
+            let first_column = top + number * BAND;
+            add_children(&mut Band { values, first_column, first_row: top, height: side });
+        });
+    }
+}
+
+/// Calls `work` with each chunk and its number, on all threads of the current pool if `is_shared`.
+fn in_chunks<T: Send>(
+    values: &mut [T],
+    length: usize,
+    is_shared: bool,
+    work: impl Fn(usize, &mut [T]) + Send + Sync,
+) {
+    let chunks = values.chunks_mut(length.max(1)).enumerate();
+    match is_shared {
+        // In turn rather than by halves, since the first chunks of a triangle are the heaviest.
+        true => chunks.par_bridge().for_each(|(number, chunk)| work(number, chunk)),
+        false => chunks.for_each(|(number, chunk)| work(number, chunk)),
+    }
 }

@@ -1,69 +1,148 @@
-//! The order in which blocks of equations are eliminated.
+//! The order in which nodes are eliminated, and the tree that follows from it.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd::{self, FlopCount};
+use feral_amf::{CscPattern, amf_order};
 
-use super::out_of_memory;
-use crate::error::{Result, refuse};
+use crate::error::{InputError, Result, refuse};
 
 /// 8 GB of values; it also keeps every index within 32 bits.
-const MAX_FACTOR_ENTRIES: f64 = 1e9;
-/// How minimum degree breaks its ties moves the cost of the factor by a tenth or more, and one
+const MAX_FACTOR_ENTRIES: usize = 1_000_000_000;
+/// How minimum fill breaks its ties moves the cost of the factor by a tenth or more, and one
 /// ordering is cheap beside the many factorisations that use it.
-pub const ATTEMPTS: u64 = 12;
+pub const ATTEMPTS: usize = 8;
 
-/// Approximate minimum degree on whole blocks, which keeps each block's equations together.
-pub fn elimination_order(
-    block_sizes: &[usize],
-    neighbours: &[Vec<u32>],
-    attempts: u64,
-) -> Result<Vec<usize>> {
-    let mut blocks: Vec<_> = (0..block_sizes.len()).collect();
-    let (mut best, mut least) = minimum_degree(&blocks, neighbours)?;
-    let largest_block = block_sizes.iter().copied().max().unwrap_or(0) as f64;
-    let entries = (least.n_div + blocks.len() as f64) * largest_block.powi(2);
-    if entries > MAX_FACTOR_ENTRIES {
-        refuse!(
-            "the factor of the stiffness matrix would hold about {entries:.1e} numbers; \
-             the limit is {MAX_FACTOR_ENTRIES:e}"
-        );
-    }
-    for attempt in 1..attempts {
-        // Fibonacci hashing: a shuffle that is the same on every machine.
-        let multiplier = 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(attempt);
-        blocks.sort_by_key(|&block| multiplier.wrapping_mul(block as u64));
-        let (order, cost) = minimum_degree(&blocks, neighbours)?;
-        if cost.n_mult_subs_ldl < least.n_mult_subs_ldl {
-            (best, least) = (order, cost);
-        }
-    }
-    Ok(best)
+/// Nodes with their numbers of equations, and the others that each is coupled with.
+pub struct Graph {
+    pub sizes: Vec<usize>,
+    starts: Vec<usize>,
+    neighbours: Vec<usize>,
 }
 
-/// The ordering that results when the blocks are numbered as listed.
-fn minimum_degree(blocks: &[usize], neighbours: &[Vec<u32>]) -> Result<(Vec<usize>, FlopCount)> {
-    let count = blocks.len();
-    let mut numbers = vec![0; count];
-    blocks.iter().zip(0_u32..).for_each(|(&block, number)| numbers[block] = number);
-    let (mut starts, mut rows) = (vec![0], Vec::new());
-    for &block in blocks {
-        let start = rows.len();
-        rows.extend(neighbours[block].iter().map(|&other| numbers[other as usize]));
-        rows[start..].sort_unstable();
-        starts.push(rows.len() as u32);
+impl Graph {
+    /// A node with no equations is coupled with nothing.
+    pub fn new(sizes: Vec<usize>, links: impl Iterator<Item = [usize; 2]>) -> Self {
+        let links: Vec<_> = links.filter(|&[a, b]| a != b && sizes[a] * sizes[b] > 0).collect();
+        let mut ends = vec![0; sizes.len() + 1];
+        links.as_flattened().iter().for_each(|&node| ends[node + 1] += 1);
+        (1..ends.len()).for_each(|node| ends[node] += ends[node - 1]);
+        let mut listed = vec![0; 2 * links.len()];
+        for (node, other) in links.into_iter().flat_map(|[a, b]| [(a, b), (b, a)]) {
+            listed[ends[node]] = other;
+            ends[node] += 1;
+        }
+        let (mut starts, mut neighbours) = (vec![0], Vec::with_capacity(listed.len()));
+        let (mut seen_from, mut start) = (vec![usize::MAX; sizes.len()], 0);
+        for (node, &end) in ends[..sizes.len()].iter().enumerate() {
+            let is_new = |&&other: &&usize| std::mem::replace(&mut seen_from[other], node) != node;
+            neighbours.extend(listed[start..end].iter().filter(is_new));
+            starts.push(neighbours.len());
+            start = end;
+        }
+        Self { sizes, starts, neighbours }
     }
-    let graph = SymbolicSparseColMatRef::new_checked(count, count, &starts, None, &rows);
-    let (mut order, mut inverse) = (vec![0; count], vec![0; count]);
-    let mut scratch =
-        MemBuffer::try_new(amd::order_scratch::<u32>(count, rows.len())).map_err(out_of_memory)?;
-    let cost = amd::order(
-        &mut order,
-        &mut inverse,
-        graph,
-        Default::default(),
-        MemStack::new(&mut scratch),
-    )
-    .map_err(out_of_memory)?;
-    Ok((order.into_iter().map(|number| blocks[number as usize]).collect(), cost))
+
+    pub fn neighbours(&self, node: usize) -> &[usize] {
+        &self.neighbours[self.starts[node]..self.starts[node + 1]]
+    }
+
+    /// The same nodes by their distance from the first of their component.
+    fn breadth_first(&self, nodes: &[usize]) -> Vec<usize> {
+        let (mut is_seen, mut order) = (vec![false; self.sizes.len()], Vec::new());
+        let mut is_new = |node: usize| !std::mem::replace(&mut is_seen[node], true);
+        for &first in nodes {
+            let mut next = order.len();
+            order.extend(is_new(first).then_some(first));
+            while let Some(&node) = order.get(next) {
+                order.extend(self.neighbours(node).iter().copied().filter(|&other| is_new(other)));
+                next += 1;
+            }
+        }
+        order
+    }
+
+    fn positions(&self, nodes: &[usize]) -> Vec<usize> {
+        let mut positions = vec![0; self.sizes.len()];
+        nodes.iter().enumerate().for_each(|(position, &node)| positions[node] = position);
+        positions
+    }
+}
+
+/// The nodes that have equations. Each list is by position in the order.
+pub struct Elimination {
+    pub nodes: Vec<usize>,
+    pub parents: Vec<Option<usize>>,
+    /// The rows that the factor has below each node's own.
+    pub heights: Vec<usize>,
+    pub flops: f64,
+}
+
+impl Elimination {
+    /// The cheapest of so many orderings by approximate minimum fill. Ties are best broken alike
+    /// all over a regular mesh, so the nodes are numbered as given and then in sweeps across it.
+    pub fn new(graph: &Graph, attempts: usize) -> Result<Self> {
+        let mut nodes: Vec<_> = (0..graph.sizes.len()).filter(|&it| graph.sizes[it] > 0).collect();
+        let Some(mut best) = Self::in_order(graph, minimum_fill(graph, &nodes)?) else {
+            refuse!(
+                "the factor of the stiffness matrix would hold too many numbers; \
+                 the limit is {MAX_FACTOR_ENTRIES:e}"
+            );
+        };
+        for attempt in 1..attempts {
+            nodes.reverse();
+            if attempt % 2 == 1 {
+                // Each sweep starts far from where the last one ended.
+                let start = nodes.len() * (attempt - 1) / attempts;
+                nodes.rotate_left(start);
+                nodes = graph.breadth_first(&nodes);
+            }
+            let other = Self::in_order(graph, minimum_fill(graph, &nodes)?);
+            best = other.filter(|other| other.flops < best.flops).unwrap_or(best);
+        }
+        Ok(best)
+    }
+
+    /// `None` as soon as the factor proves too large.
+    fn in_order(graph: &Graph, nodes: Vec<usize>) -> Option<Self> {
+        let (count, positions) = (nodes.len(), graph.positions(&nodes));
+        let sizes: Vec<_> = nodes.iter().map(|&node| graph.sizes[node]).collect();
+        let (mut parents, mut heights) = (vec![None; count], vec![0; count]);
+        let (mut reached_from, mut entries): (Vec<_>, _) = ((0..count).collect(), 0);
+        for (row, &node) in nodes.iter().enumerate() {
+            let others = graph.neighbours(node).iter().map(|&other| positions[other]);
+            for mut column in others.filter(|&column| column < row) {
+                while reached_from[column] != row {
+                    reached_from[column] = row;
+                    heights[column] += sizes[row];
+                    entries += sizes[row] * sizes[column];
+                    column = *parents[column].get_or_insert(row);
+                }
+            }
+            if entries > MAX_FACTOR_ENTRIES {
+                return None;
+            }
+        }
+        let flops = sizes.iter().zip(&heights).map(|(&size, &height)| flops(size, height)).sum();
+        Some(Self { nodes, parents, heights, flops })
+    }
+}
+
+/// Of eliminating `width` dense columns that have `height` rows below them.
+pub fn flops(width: usize, height: usize) -> f64 {
+    let sum_of_squares = |last: f64| last * (last + 1.0) * (2.0 * last + 1.0) / 6.0;
+    sum_of_squares((width + height) as f64) - sum_of_squares(height as f64)
+}
+
+/// The ordering that results when the nodes are numbered as listed.
+fn minimum_fill(graph: &Graph, nodes: &[usize]) -> Result<Vec<usize>> {
+    let numbers = graph.positions(nodes);
+    let (mut starts, mut rows) = (vec![0], Vec::with_capacity(graph.neighbours.len()));
+    for &node in nodes {
+        let start = rows.len();
+        rows.extend(graph.neighbours(node).iter().map(|&other| numbers[other] as i32));
+        rows[start..].sort_unstable();
+        starts.push(rows.len() as i32);
+    }
+    let pattern = CscPattern::new(nodes.len(), &starts, &rows).expect("the rows are sorted");
+    let order = amf_order(&pattern)
+        .map_err(|error| InputError::new(format!("cannot order the equations: {error}")))?;
+    Ok(order.into_iter().map(|number| nodes[number as usize]).collect())
 }

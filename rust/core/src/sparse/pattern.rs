@@ -1,130 +1,153 @@
-//! The ordering and the pattern of a matrix made of dense blocks.
+//! The numbering of the equations, and where each value of the matrix is stored.
 
 use std::ops::Range;
 
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
-
-use super::ordering::{ATTEMPTS, elimination_order};
+use super::ordering::{ATTEMPTS, Elimination, Graph};
+use super::supernodes::{Supernode, supernodes};
 use crate::error::Result;
 
-/// The lower triangle, by columns. Equations are numbered in the order they are eliminated, so
-/// nothing is permuted when values change.
+/// What couples two nodes: by a freedom of the one eliminated first, then by one of the other.
+/// Freedoms with no equation keep their places, and are never read; nor is the part of a node's
+/// own block that lies above the diagonal.
+pub type Block = [[f64; 6]; 6];
+
+/// Equations are numbered in the order they are eliminated, so nothing is permuted when values
+/// change.
 #[derive(Debug)]
 pub struct Pattern {
-    first_equation: Vec<u32>,
-    entries: SymbolicSparseColMat<u32>,
-    blocks: Vec<Block>,
+    /// By node: its position in the order; `None` if it has no equation.
+    positions: Vec<Option<u32>>,
+    /// By position.
+    pub(super) columns: Vec<Column>,
+    /// By block: the position of the node of its rows.
+    pub(super) block_rows: Vec<u32>,
+    /// By equation: its node's position, and its freedom.
+    owners: Vec<(u32, u8)>,
+    pub(super) supernodes: Vec<Supernode>,
+    flops: f64,
 }
 
 #[derive(Debug)]
-pub(super) struct Block {
-    pub equations: Range<u32>,
-    /// The positions of the earlier blocks that it is coupled with, rising.
-    pub earlier: Vec<usize>,
+pub(super) struct Column {
+    pub equations: Range<usize>,
+    /// Its own, then those that couple it with later nodes.
+    pub blocks: Range<usize>,
 }
 
 impl Pattern {
-    /// Block `i` has `block_sizes[i]` equations; each link couples all those of two blocks.
-    pub fn new(block_sizes: &[usize], links: impl Iterator<Item = [usize; 2]>) -> Result<Self> {
-        Self::with_attempts(block_sizes, links, ATTEMPTS)
+    /// Each node has an equation for each freedom that is free; each link couples two nodes.
+    pub fn new(is_free: &[[bool; 6]], links: impl Iterator<Item = [usize; 2]>) -> Result<Self> {
+        Self::with_attempts(is_free, links, ATTEMPTS)
     }
 
     /// As [`Pattern::new`], with the best of so many orderings.
     pub fn with_attempts(
-        block_sizes: &[usize],
+        is_free: &[[bool; 6]],
         links: impl Iterator<Item = [usize; 2]>,
-        attempts: u64,
+        attempts: usize,
     ) -> Result<Self> {
-        let mut neighbours = vec![Vec::new(); block_sizes.len()];
-        for [a, b] in links.filter(|&[a, b]| a != b && block_sizes[a] * block_sizes[b] > 0) {
-            neighbours[a].push(b as u32);
-            neighbours[b].push(a as u32);
-        }
-        for list in &mut neighbours {
-            list.sort_unstable();
-            list.dedup();
-        }
-        let order = elimination_order(block_sizes, &neighbours, attempts)?;
-        let mut first_equation = vec![0; block_sizes.len()];
-        let mut positions = vec![0; block_sizes.len()];
-        let (mut blocks, mut next) = (Vec::new(), 0);
-        for &block in &order {
-            (first_equation[block], positions[block]) = (next, blocks.len());
-            let equations = next..next + block_sizes[block] as u32;
-            next = equations.end;
-            if !equations.is_empty() {
-                blocks.push(Block { equations, earlier: Vec::new() });
-            }
-        }
+        let freedoms = |node: usize| (0..6).filter(move |&it| is_free[node][usize::from(it)]);
+        let sizes = (0..is_free.len()).map(|node| freedoms(node).count());
+        let graph = Graph::new(sizes.collect(), links);
+        let elimination = Elimination::new(&graph, attempts)?;
+        let (order, supernodes) = supernodes(&elimination, &graph.sizes);
+        let mut positions = vec![None; is_free.len()];
+        order.iter().zip(0..).for_each(|(&node, position)| positions[node] = Some(position));
 
-        let (mut column_starts, mut rows) = (vec![0], Vec::new());
-        let (mut later, mut column) = (Vec::new(), Vec::new());
-        for &block in order.iter().filter(|&&block| block_sizes[block] > 0) {
-            let own = positions[block];
-            later.clear();
-            later.extend(neighbours[block].iter().map(|&other| positions[other as usize]));
-            later.retain(|&other| other > own);
-            later.sort_unstable();
-            column.clear();
-            column.extend(blocks[own].equations.clone());
-            for &other in &later {
-                column.extend(blocks[other].equations.clone());
-                blocks[other].earlier.push(own);
-            }
-            for above in 0..block_sizes[block] {
-                rows.extend_from_slice(&column[above..]);
-                column_starts.push(rows.len() as u32);
-            }
+        let (mut columns, mut block_rows, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        for (&node, own) in order.iter().zip(0_u32..) {
+            let (first_equation, first_block) = (owners.len(), block_rows.len());
+            owners.extend(freedoms(node).map(|freedom: u8| (own, freedom)));
+            let others = graph.neighbours(node).iter().filter_map(|&other| positions[other]);
+            block_rows.extend(others.filter(|&other| other > own).chain([own]));
+            block_rows[first_block..].sort_unstable();
+            let (equations, blocks) = (first_equation..owners.len(), first_block..block_rows.len());
+            columns.push(Column { equations, blocks });
         }
-        let size = next as usize;
-        let entries = SymbolicSparseColMat::new_checked(size, size, column_starts, None, rows);
-        Ok(Self { first_equation, entries, blocks })
+        Ok(Self { positions, columns, block_rows, owners, supernodes, flops: elimination.flops })
     }
 
     pub fn equation_count(&self) -> usize {
-        self.entries.ncols()
+        self.owners.len()
     }
 
-    pub fn entry_count(&self) -> usize {
-        self.entries.row_idx().len()
+    /// Floating-point operations in one factorisation, not counting stored zeros.
+    pub fn flops(&self) -> f64 {
+        self.flops
     }
 
-    pub fn first_equation(&self, block: usize) -> usize {
-        self.first_equation[block] as usize
+    /// A matrix of zeros. Its last block is spare, and takes what has no equation.
+    pub fn zeros(&self) -> Vec<Block> {
+        vec![Block::default(); self.block_rows.len() + 1]
     }
 
-    /// Where the value coupling two equations is stored. Their blocks must be the same or linked.
-    pub fn slot(&self, a: usize, b: usize) -> usize {
-        let (row, column) = (a.max(b) as u32, a.min(b));
-        let start = self.diagonal_slot(column);
-        let rows = &self.entries.row_idx()[start..self.entries.col_ptr()[column + 1] as usize];
-        start + rows.binary_search(&row).expect("the equations are coupled")
+    /// A node's equations, in the order of its free freedoms.
+    pub fn equations(&self, node: usize) -> Range<usize> {
+        self.positions[node].map_or(0..0, |at| self.columns[at as usize].equations.clone())
     }
 
-    pub fn diagonal_slot(&self, equation: usize) -> usize {
-        self.entries.col_ptr()[equation] as usize
+    /// Whether the first of two nodes indexes their block first.
+    pub fn leads(&self, [a, b]: [usize; 2]) -> bool {
+        self.positions[a] <= self.positions[b]
+    }
+
+    /// The index of the block of two nodes, which must be the same or linked.
+    pub fn block(&self, nodes: [usize; 2]) -> usize {
+        match nodes.map(|node| self.positions[node]) {
+            [Some(a), Some(b)] => self.block_between(a.min(b), a.max(b)),
+            _ => self.block_rows.len(),
+        }
+    }
+
+    pub fn diagonal(&self, matrix: &[Block], equation: usize) -> f64 {
+        let (position, freedom) = self.owners[equation];
+        let block = &matrix[self.columns[position as usize].blocks.start];
+        block[usize::from(freedom)][usize::from(freedom)]
+    }
+
+    /// The value that couples two equations. Their nodes must be the same or linked.
+    pub fn entry<'a>(&self, matrix: &'a mut [Block], a: usize, b: usize) -> &'a mut f64 {
+        let ((earlier, column), (later, row)) = (self.owners[a.min(b)], self.owners[a.max(b)]);
+        &mut matrix[self.block_between(earlier, later)][usize::from(column)][usize::from(row)]
     }
 
     /// Adds `factor` times the outer product of a sparse vector with itself.
     pub fn add_outer_product(
         &self,
-        matrix: &mut [f64],
+        matrix: &mut [Block],
         factor: f64,
         vector: impl Iterator<Item = (usize, f64)> + Clone,
     ) {
         for (row, a) in vector.clone() {
             for (column, b) in vector.clone().filter(|&(column, _)| column <= row) {
-                matrix[self.slot(row, column)] += factor * a * b;
+                *self.entry(matrix, row, column) += factor * a * b;
             }
         }
     }
 
-    /// Those that have equations, in the order they are eliminated.
-    pub(super) fn blocks(&self) -> &[Block] {
-        &self.blocks
+    /// The lower triangle as rows, columns and values.
+    pub fn triplets<'a>(
+        &'a self,
+        matrix: &'a [Block],
+    ) -> impl Iterator<Item = (usize, usize, f64)> + 'a {
+        (0..self.equation_count()).flat_map(move |column| {
+            let blocks = self.columns[self.owners[column].0 as usize].blocks.clone();
+            blocks.flat_map(move |block| {
+                let rows = self.columns[self.block_rows[block] as usize].equations.clone();
+                let values = &matrix[block][self.freedom(column)];
+                let rows = rows.filter(move |&row| row >= column);
+                rows.map(move |row| (row, column, values[self.freedom(row)]))
+            })
+        })
     }
 
-    pub(super) fn with_values<'a>(&'a self, values: &'a [f64]) -> SparseColMatRef<'a, u32, f64> {
-        SparseColMatRef::new(self.entries.as_ref(), &values[..self.entry_count()])
+    #[inline(always)]
+    pub(super) fn freedom(&self, equation: usize) -> usize {
+        self.owners[equation].1.into()
+    }
+
+    fn block_between(&self, earlier: u32, later: u32) -> usize {
+        let blocks = self.columns[earlier as usize].blocks.clone();
+        blocks.start + self.block_rows[blocks].binary_search(&later).expect("the nodes are linked")
     }
 }

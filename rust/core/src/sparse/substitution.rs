@@ -1,21 +1,18 @@
-//! Forward and back substitution with the right-hand sides across SIMD lanes.
-//!
-//! A frame's supernodes are narrow, so faer's solve spends most of its time calling small dense
-//! kernels. This one streams through the factor once each way; docs/performance.md has the gain.
+//! Forward and back substitution with the right-hand sides across SIMD lanes. It streams through
+//! the factor once each way.
 
-use faer::sparse::linalg::cholesky::supernodal::{SupernodalLltRef, SupernodeRef};
 use pulp::{Simd, WithSimd};
 
-/// Columns held in registers at once: one node's.
-const TILE: usize = 6;
-const CACHE_LINE_BYTES: usize = 64;
+use super::aligned::Aligned;
+use super::cholesky::{Cholesky, strip};
+use super::dense::{scale, subtract, unrolled};
 
 pub struct Substitution<'a> {
-    pub factor: SupernodalLltRef<'a, u32, f64>,
+    pub factor: &'a Cholesky,
     /// Each equation's `count` values are adjacent.
     pub values: &'a mut [f64],
     pub count: usize,
-    pub workspace: &'a mut Vec<f64>,
+    pub workspace: &'a mut Aligned,
 }
 
 impl WithSimd for Substitution<'_> {
@@ -23,181 +20,192 @@ impl WithSimd for Substitution<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        // Rows are padded to whole registers, and aligned so that none straddles two cache lines.
-        let width = self.count.div_ceil(S::F64_LANES);
-        let (row_length, size) = (width * S::F64_LANES, self.factor.symbolic().nrows());
-        self.workspace.clear();
-        self.workspace.resize(size * row_length + CACHE_LINE_BYTES / size_of::<f64>(), 0.0);
-        let skipped =
-            self.workspace.as_ptr().addr().wrapping_neg() % CACHE_LINE_BYTES / size_of::<f64>();
-        let padded = &mut self.workspace[skipped..][..size * row_length];
-        for (row, values) in
-            padded.chunks_exact_mut(row_length).zip(self.values.chunks_exact(self.count))
-        {
+        if const { strip::<S>() == 8 } {
+            self.run::<S, 8>(simd);
+        } else {
+            self.run::<S, 4>(simd);
+        }
+    }
+}
+
+impl Substitution<'_> {
+    #[inline(always)]
+    fn run<S: Simd, const N: usize>(self, simd: S) {
+        // Rows are padded to whole cells, and one more row takes the fronts' padding.
+        let length = self.count.next_multiple_of(N);
+        self.workspace.reset((self.values.len() / self.count + 1) * length);
+        let given = self.values.chunks_exact(self.count);
+        for (row, values) in self.workspace.chunks_exact_mut(length).zip(given) {
             row[..self.count].copy_from_slice(values);
         }
 
-        let mut rows = Rows { simd, registers: S::as_mut_simd_f64s(padded).0, width };
-        let supernodes = 0..self.factor.symbolic().n_supernodes();
-        for index in supernodes.clone() {
-            let supernode = self.factor.supernode(index);
-            let columns = supernode.val().ncols();
-            let tiled = columns - columns % TILE;
-            for first in (0..tiled).step_by(TILE) {
-                rows.sweep::<TILE, true>(supernode, first);
-            }
-            for first in tiled..columns {
-                rows.sweep::<1, true>(supernode, first);
-            }
+        let mut rows =
+            Rows::<S, N> { simd, cells: self.workspace.as_chunks_mut().0, length: length / N };
+        let fronts = 0..self.factor.layout.fronts.len();
+        for index in fronts.clone() {
+            rows.sweep::<true>(&Columns::new(self.factor, index));
         }
-        for index in supernodes.rev() {
-            let supernode = self.factor.supernode(index);
-            let columns = supernode.val().ncols();
-            let tiled = columns - columns % TILE;
-            for first in (tiled..columns).rev() {
-                rows.sweep::<1, false>(supernode, first);
-            }
-            for first in (0..tiled).step_by(TILE).rev() {
-                rows.sweep::<TILE, false>(supernode, first);
-            }
+        for index in fronts.rev() {
+            rows.sweep::<false>(&Columns::new(self.factor, index));
         }
 
-        for (row, values) in
-            padded.chunks_exact(row_length).zip(self.values.chunks_exact_mut(self.count))
-        {
+        let found = self.workspace.chunks_exact(length);
+        for (values, row) in self.values.chunks_exact_mut(self.count).zip(found) {
             values.copy_from_slice(&row[..self.count]);
         }
     }
 }
 
-struct Rows<'a, S: Simd> {
-    simd: S,
-    registers: &'a mut [S::f64s],
-    /// Registers in a row.
+/// One front's part of the factor.
+struct Columns<'a, const N: usize> {
+    cells: &'a [[f64; N]],
+    /// By strip.
+    equations: &'a [[u32; N]],
+    first_equation: usize,
     width: usize,
 }
 
-/// `N` adjacent columns of the factor, each from the first one's diagonal down.
-struct Tile<'a, const N: usize> {
-    columns: [&'a [f64]; N],
-    first_equation: usize,
-    /// The rows below the tile: the rest of its supernode, then those under that.
-    rest: usize,
-    pattern: &'a [u32],
-}
-
-impl<S: Simd> Rows<'_, S> {
+impl<'a, const N: usize> Columns<'a, N> {
     #[inline(always)]
-    fn sweep<const N: usize, const FORWARD: bool>(
-        &mut self,
-        supernode: SupernodeRef<u32, f64>,
-        first: usize,
-    ) {
-        let panel = supernode.val();
-        let column = |offset| {
-            &panel.col(first + offset).try_as_col_major().expect("panels are dense").as_slice()
-                [first..]
-        };
-        let tile = Tile::<N> {
-            columns: std::array::from_fn(column),
-            first_equation: supernode.start() + first,
-            rest: panel.ncols() - first - N,
-            pattern: supernode.pattern(),
-        };
-        for register in (0..self.width - 1).step_by(2) {
-            self.substitute::<N, 2, FORWARD>(&tile, register);
-        }
-        if self.width % 2 == 1 {
-            self.substitute::<N, 1, FORWARD>(&tile, self.width - 1);
-        }
-    }
-
-    /// Solves for a tile's unknowns in `R` registers of each row.
-    #[inline(always)]
-    fn substitute<const N: usize, const R: usize, const FORWARD: bool>(
-        &mut self,
-        tile: &Tile<N>,
-        register: usize,
-    ) {
-        let simd = self.simd;
-        let mut own = [[simd.splat_f64s(0.0); R]; N];
-        for (offset, values) in own.iter_mut().enumerate() {
-            *values = *self.row(tile.first_equation + offset, register);
-        }
-        if FORWARD {
-            // A load on one node reaches only a few supernodes on the way down.
-            let lanes: &[f64] = pulp::bytemuck::cast_slice(own.as_flattened());
-            if lanes.iter().all(|&value| value == 0.0) {
-                return;
-            }
-            for j in 0..N {
-                own[j] = scaled(simd, own[j], 1.0 / tile.columns[j][j]);
-                for i in j + 1..N {
-                    own[i] = less(simd, own[i], tile.columns[j][i], own[j]);
-                }
-            }
-        }
-        let height = tile.rest + tile.pattern.len();
-        let mut below = tile.columns;
-        for column in &mut below {
-            *column = &column[N..][..height];
-        }
-        for i in 0..height {
-            let equation = match i.checked_sub(tile.rest) {
-                None => tile.first_equation + N + i,
-                Some(index) => tile.pattern[index] as usize,
-            };
-            let row = self.row(equation, register);
-            let mut values = *row;
-            for (own, column) in own.iter_mut().zip(below) {
-                match FORWARD {
-                    true => values = less(simd, values, column[i], *own),
-                    false => *own = less(simd, *own, column[i], values),
-                }
-            }
-            if FORWARD {
-                *row = values;
-            }
-        }
-        if !FORWARD {
-            for j in (0..N).rev() {
-                for i in j + 1..N {
-                    own[j] = less(simd, own[j], tile.columns[j][i], own[i]);
-                }
-                own[j] = scaled(simd, own[j], 1.0 / tile.columns[j][j]);
-            }
-        }
-        for (offset, values) in own.into_iter().enumerate() {
-            *self.row(tile.first_equation + offset, register) = values;
+    fn new(factor: &'a Cholesky, index: usize) -> Self {
+        let front = &factor.layout.fronts[index];
+        Self {
+            cells: factor.values_from(index).as_chunks().0,
+            equations: factor.layout.rows[front.rows.clone()].as_chunks().0,
+            first_equation: front.first_equation,
+            width: front.width,
         }
     }
 
     #[inline(always)]
-    fn row<const R: usize>(&mut self, equation: usize, register: usize) -> &mut [S::f64s; R] {
-        self.registers[equation * self.width + register..]
-            .first_chunk_mut()
-            .expect("the row exists")
+    fn tile(&self, strip: usize, index: usize) -> &'a [[f64; N]; N] {
+        self.cells[strip * self.width + index * N..].first_chunk().expect("the factor has slack")
     }
 }
 
-#[inline(always)]
-fn scaled<S: Simd, const R: usize>(simd: S, mut values: [S::f64s; R], factor: f64) -> [S::f64s; R] {
-    for value in &mut values {
-        *value = simd.mul_f64s(*value, simd.splat_f64s(factor));
-    }
-    values
-}
-
-/// `values` less `factor` times `other`.
-#[inline(always)]
-fn less<S: Simd, const R: usize>(
+struct Rows<'a, S: Simd, const N: usize> {
     simd: S,
-    mut values: [S::f64s; R],
-    factor: f64,
-    other: [S::f64s; R],
-) -> [S::f64s; R] {
-    for (value, other) in values.iter_mut().zip(other) {
-        *value = simd.negate_mul_add_e_f64s(simd.splat_f64s(factor), other, *value);
+    cells: &'a mut [[f64; N]],
+    /// Cells in a row.
+    length: usize,
+}
+
+/// `R` cells of each of a strip's rows.
+type Strip<const N: usize, const R: usize> = [[[f64; N]; R]; N];
+
+impl<S: Simd, const N: usize> Rows<'_, S, N> {
+    #[inline(always)]
+    fn sweep<const FORWARD: bool>(&mut self, columns: &Columns<N>) {
+        for first in (0..self.length).step_by(3) {
+            match (FORWARD, self.length - first) {
+                (true, 1) => self.forward::<1>(columns, first),
+                (true, 2) => self.forward::<2>(columns, first),
+                (true, _) => self.forward::<3>(columns, first),
+                (false, 1) => self.backward::<1>(columns, first),
+                (false, 2) => self.backward::<2>(columns, first),
+                (false, _) => self.backward::<3>(columns, first),
+            }
+        }
     }
-    values
+
+    #[inline(always)]
+    fn forward<const R: usize>(&mut self, columns: &Columns<N>, first: usize) {
+        let (simd, width) = (self.simd, columns.width);
+        // A load on one node reaches only a few fronts on the way up.
+        let mut pivots = columns.first_equation..columns.first_equation + width;
+        if pivots.all(|equation| *self.row::<R>(equation, first) == [[0.0; N]; R]) {
+            return;
+        }
+        for (index, equations) in columns.equations.iter().enumerate() {
+            let cells = &columns.cells[index * width..][..width];
+            let (left, diagonal) = cells.split_at(width.min(index * N));
+            let mut own = self.load::<R>(equations, first);
+            for (equation, factors) in (columns.first_equation..).zip(left) {
+                let known = *self.row::<R>(equation, first);
+                for (own, &factor) in own.iter_mut().zip(factors) {
+                    subtract_row(simd, own, &known, factor);
+                }
+            }
+            if !diagonal.is_empty() {
+                unrolled!(row in [0 1 2 3 4 5 6 7] below N, {
+                    if let Some(factors) = diagonal.get(row) {
+                        scale_row(simd, &mut own[row], factors[row]);
+                        let known = own[row];
+                        for later in row + 1..N {
+                            subtract_row(simd, &mut own[later], &known, factors[later]);
+                        }
+                    }
+                });
+            }
+            for (&equation, own) in equations.iter().zip(&own) {
+                *self.row(equation as usize, first) = *own;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn backward<const R: usize>(&mut self, columns: &Columns<N>, first: usize) {
+        let (simd, width) = (self.simd, columns.width);
+        for index in (0..width.div_ceil(N)).rev() {
+            let mut own = self.load::<R>(&columns.equations[index], first);
+            for (strip, equations) in columns.equations.iter().enumerate().skip(index + 1) {
+                let factors = columns.tile(strip, index);
+                for (row, &equation) in equations.iter().enumerate() {
+                    let known = *self.row::<R>(equation as usize, first);
+                    for (own, factors) in own.iter_mut().zip(factors) {
+                        subtract_row(simd, own, &known, factors[row]);
+                    }
+                }
+            }
+            // Past the last pivot a tile holds other cells, so those rows are dropped.
+            let factors = columns.tile(index, index);
+            unrolled!(row in [7 6 5 4 3 2 1 0] below N, {
+                if index * N + row < width {
+                    scale_row(simd, &mut own[row], factors[row][row]);
+                    let known = own[row];
+                    *self.row(columns.first_equation + index * N + row, first) = known;
+                    for (own, factors) in own.iter_mut().zip(factors).take(row) {
+                        subtract_row(simd, own, &known, factors[row]);
+                    }
+                }
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn load<const R: usize>(&mut self, equations: &[u32; N], first: usize) -> Strip<N, R> {
+        let mut strip = [[[0.0; N]; R]; N];
+        for (row, &equation) in strip.iter_mut().zip(equations) {
+            *row = *self.row(equation as usize, first);
+        }
+        strip
+    }
+
+    #[inline(always)]
+    fn row<const R: usize>(&mut self, equation: usize, first: usize) -> &mut [[f64; N]; R] {
+        self.cells[equation * self.length + first..].first_chunk_mut().expect("the row exists")
+    }
+}
+
+#[inline(always)]
+fn subtract_row<S: Simd, const N: usize, const R: usize>(
+    simd: S,
+    row: &mut [[f64; N]; R],
+    other: &[[f64; N]; R],
+    factor: f64,
+) {
+    for (cell, other) in row.iter_mut().zip(other) {
+        subtract(simd, cell, other, factor);
+    }
+}
+
+#[inline(always)]
+fn scale_row<S: Simd, const N: usize, const R: usize>(
+    simd: S,
+    row: &mut [[f64; N]; R],
+    factor: f64,
+) {
+    for cell in row {
+        scale(simd, cell, factor);
+    }
 }

@@ -9,7 +9,7 @@ use crate::frame::assembly::StiffnessMatrix;
 use crate::frame::element::{Rigidity, Stiffness};
 use crate::frame::structure::Structure;
 use crate::frame::vector::{Vector, add, dot, halves, scale, subtract};
-use crate::sparse::Cholesky;
+use crate::sparse::{Block, Cholesky};
 
 /// How the outer coordinates of one plane of a member follow from its nodes.
 struct Attachment {
@@ -25,7 +25,7 @@ pub struct Joints<'a> {
     structure: &'a Structure,
     attachments: Vec<Attachment>,
     elastic: StiffnessMatrix,
-    values: Vec<f64>,
+    blocks: Vec<Block>,
     factor: Cholesky,
     /// By node, from the last solve.
     pub displacements: Vec<[f64; 6]>,
@@ -45,8 +45,8 @@ impl<'a> Joints<'a> {
             structure,
             attachments: attachments(structure, &stiffnesses),
             elastic,
-            values: Vec::new(),
-            factor: Cholesky::new(&structure.freedoms.pattern, Arch::new())?,
+            blocks: Vec::new(),
+            factor: Cholesky::new(&structure.freedoms.pattern, Arch::new(), 1)?,
             displacements: vec![[0.0; 6]; model.nodes.len()],
         })
     }
@@ -54,8 +54,8 @@ impl<'a> Joints<'a> {
     /// Takes each plane's stiffness in place of its first-order one. False unless the whole is
     /// positive definite.
     pub fn factorise(&mut self, stiffness: impl Fn(usize) -> Matrix<OUTER>) -> bool {
-        self.values.clone_from(&self.elastic.values);
-        for (member, slots) in self.elastic.slots.iter().enumerate() {
+        self.blocks.clone_from(&self.elastic.blocks);
+        for (member, place) in self.elastic.places.iter().enumerate() {
             // Blocks of three: the start's translation and rotation, then the end's.
             const COORDINATE: [usize; 4] = [0, 1, 0, 2];
             let planes = [2 * member, 2 * member + 1].map(|plane| {
@@ -64,9 +64,9 @@ impl<'a> Joints<'a> {
                 add_matrix(&mut change, -1.0, elastic);
                 (change, [chord[0], *about, chord[1], *about])
             });
-            let mut slots = slots.iter();
-            for row in 0..12 {
-                let mut entries = [[0.0; 3]; 4];
+            let mut matrix = [[0.0; 12]; 12];
+            for (row, entries) in matrix.iter_mut().enumerate() {
+                let entries = entries.as_chunks_mut::<3>().0;
                 for (change, vectors) in &planes {
                     let (change, lead) = (change[COORDINATE[row / 3]], vectors[row / 3][row % 3]);
                     for (block, entries) in entries.iter_mut().enumerate() {
@@ -74,12 +74,10 @@ impl<'a> Joints<'a> {
                         *entries = add(*entries, term);
                     }
                 }
-                for (entry, &slot) in entries.as_flattened()[..=row].iter().zip(&mut slots) {
-                    self.values[slot as usize] += entry;
-                }
             }
+            place.add(&mut self.blocks, &matrix);
         }
-        self.factor.factorise(&self.structure.freedoms.pattern, &self.values, 0.0).is_ok()
+        self.factor.factorise(&self.structure.freedoms.pattern, &self.blocks, 0.0, None).is_ok()
     }
 
     /// Replaces the loads on each plane's outer coordinates with their displacements.

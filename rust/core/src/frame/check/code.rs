@@ -159,8 +159,7 @@ mod tests {
             (&rigidities, &stiffnesses, &analysis.displacements);
         let solved = SolvedDesign { structure, design, rigidities, stiffnesses, displacements };
         let mut checks = vec![MemberCheck::default(); design.len()];
-        let mut forces = analysis.forces.clone();
-        Checker::new(structure, instructions).check_members(&solved, 0, &mut forces, &mut checks);
+        Checker::new(structure, instructions).check_members(&solved, 0, &mut checks);
         checks
     }
 
@@ -176,8 +175,8 @@ mod tests {
                 let model = model.with_code(code).unwrap();
                 let analysis =
                     Solver::new(Arc::clone(&model), 1).unwrap().analyze(&model.design()).unwrap();
-                let by_member = analysis.forces.chunks(model.load_cases.len()).enumerate();
-                let expected = by_member.map(|(member, by_case)| {
+                let expected = (0..model.members.len()).map(|member| {
+                    let by_case = analysis.basic_forces(member);
                     let resistance = Resistance::new(&model, member, analysis.design[member]);
                     let ultimate =
                         model.combinations.iter().enumerate().filter(|(_, each)| each.for_strength);

@@ -203,29 +203,32 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
     #[inline(always)]
     fn search_bounded<M: Measure<N>>(&mut self, measure: &M) {
         let simd = self.simd;
+        let is_screened = M::IS_SCREENED && self.bounds.len() > 1;
         let mut likeliest = 0;
-        if M::IS_SCREENED && self.bounds.len() > 1 {
+        if is_screened {
             for (outline, controls) in self.outlines.iter_mut().zip(&self.controls) {
                 *outline = measure.outline(controls);
             }
-            let mut highest = 0.0;
             for (register, bound) in self.bounds.iter_mut().enumerate() {
                 let [centre, spread] =
                     self.combinations.combine_outlines(simd, register, &self.outlines);
                 *bound = simd.reduce_max_f64s(measure.bound(simd, centre, spread));
-                (likeliest, highest) =
-                    if *bound > highest { (register, *bound) } else { (likeliest, highest) };
             }
+            let highest = self.bounds.iter().fold(0.0, |a, &b| if b > a { b } else { a });
+            likeliest = self.bounds.iter().position(|&bound| bound == highest).unwrap_or(0);
         }
         // Starting where the peak is likeliest lets the most registers be skipped.
-        let mut best = 0.0;
-        for register in (likeliest..self.bounds.len()).chain(0..likeliest) {
-            if self.bounds[register] < best {
+        let (mut best, count) = (0.0, self.bounds.len());
+        for turn in likeliest..likeliest + count {
+            let register = if turn < count { turn } else { turn - count };
+            if is_screened && self.bounds[register] < best {
                 continue;
             }
             let controls = self.combinations.combine(simd, register, &self.controls);
             self.reached[register] = measure.along(simd, &controls, best);
-            best = best.max(simd.reduce_max_f64s(self.reached[register]));
+            if is_screened {
+                best = best.max(simd.reduce_max_f64s(self.reached[register]));
+            }
         }
     }
 

@@ -11,6 +11,8 @@ use crate::frame::vector::Vector;
 
 /// The distance between even stations, as a share of the length.
 const SPACING: f64 = 1.0 / (EVEN_STATIONS - 1) as f64;
+const MIDSPAN: usize = EVEN_STATIONS / 2;
+const _: () = assert!(EVEN_STATIONS % 2 == 1, "midspan must be a station");
 
 /// Stress over its limit in a truss member. The one channel is N/A.
 pub struct AxialStress {
@@ -124,14 +126,25 @@ impl Measure<3> for FibreStress {
         if inside <= floor.max(simd.reduce_max_f64s(peak)) {
             return peak;
         }
-        for station in 1..EVEN_STATIONS - 1 {
-            let mut channels = [simd.splat_f64s(0.0); 3];
-            for (control, weight) in controls.iter().zip(bezier_weights(station as f64 * SPACING)) {
-                for (channel, &value) in channels.iter_mut().zip(control) {
-                    *channel = simd.mul_add_e_f64s(simd.splat_f64s(weight), value, *channel);
-                }
+        // The same holds for each half, whose control points lie much closer to the curve.
+        let inner = [halfway(simd, start, middle), halfway(simd, middle, end)];
+        let centre = self.of(simd, halfway(simd, inner[0], inner[1]));
+        peak = simd.max_f64s(peak, centre);
+        let floor = floor.max(simd.reduce_max_f64s(peak));
+        for (inner, stations) in inner.into_iter().zip([1..MIDSPAN, MIDSPAN + 1..2 * MIDSPAN]) {
+            if 0.5 * simd.reduce_max_f64s(simd.add_f64s(peak, self.of(simd, inner))) <= floor {
+                continue;
             }
-            peak = simd.max_f64s(peak, self.of(simd, channels));
+            for station in stations {
+                let weights = bezier_weights(station as f64 * SPACING);
+                let mut channels = [simd.splat_f64s(0.0); 3];
+                for (control, weight) in controls.iter().zip(weights) {
+                    for (channel, &value) in channels.iter_mut().zip(control) {
+                        *channel = simd.mul_add_e_f64s(simd.splat_f64s(weight), value, *channel);
+                    }
+                }
+                peak = simd.max_f64s(peak, self.of(simd, channels));
+            }
         }
         peak
     }
@@ -238,7 +251,7 @@ impl Measure<2> for Deflection {
             simd.mul_add_e_f64s(simd.splat_f64s(2.0), dot(simd, level, bow), dot(simd, tilt, tilt));
         let (half_linear, half_cubic) = (dot(simd, level, tilt), dot(simd, tilt, bow));
         let mut peak = simd.splat_f64s(0.0);
-        for station in 1..EVEN_STATIONS.div_ceil(2) {
+        for station in 1..MIDSPAN + 1 {
             let (t, taper) =
                 (0.5 - station as f64 * SPACING, Self::taper(station as f64 * SPACING));
             let squared = simd.splat_f64s(t * t);
@@ -258,4 +271,12 @@ impl Measure<2> for Deflection {
 #[inline(always)]
 fn dot<S: Simd>(simd: S, a: [S::f64s; 2], b: [S::f64s; 2]) -> S::f64s {
     simd.mul_add_e_f64s(a[0], b[0], simd.mul_f64s(a[1], b[1]))
+}
+
+#[inline(always)]
+fn halfway<S: Simd>(simd: S, mut a: [S::f64s; 3], b: [S::f64s; 3]) -> [S::f64s; 3] {
+    for (a, b) in a.iter_mut().zip(b) {
+        *a = simd.mul_f64s(simd.add_f64s(*a, b), simd.splat_f64s(0.5));
+    }
+    a
 }

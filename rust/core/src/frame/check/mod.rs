@@ -89,23 +89,6 @@ impl SolvedDesign<'_> {
         let case_count = self.structure.case_count();
         &self.displacements[node * case_count..][..case_count]
     }
-
-    #[inline(always)]
-    fn recover_forces(&self, member: usize, by_case: &mut [Basic]) {
-        let (element, stiffness, rigidity) =
-            (&self.structure.elements[member], &self.stiffnesses[member], &self.rigidities[member]);
-        let ends = self
-            .displacements_of(element.nodes[0])
-            .iter()
-            .zip(self.displacements_of(element.nodes[1]));
-        for (forces, (start, end)) in by_case.iter_mut().zip(ends) {
-            *forces = stiffness.forces(&element.deformation(start, end));
-        }
-        for load in &self.structure.loadings[member].cases {
-            let summary = load.summary(rigidity.area, element.length);
-            by_case[load.case].add(&element.fixed_end_forces(rigidity, stiffness, &summary));
-        }
-    }
 }
 
 pub(super) struct Checker {
@@ -126,15 +109,9 @@ impl Checker {
         }
     }
 
-    /// Fills in the forces (by member, then by case) and the checks of the members from `first` on.
-    pub fn check_members(
-        &self,
-        solved: &SolvedDesign,
-        first: usize,
-        forces: &mut [Basic],
-        checks: &mut [MemberCheck],
-    ) {
-        self.instructions.dispatch(MemberTask { checker: self, solved, first, forces, checks });
+    /// Fills in the checks of the members from `first` on.
+    pub fn check_members(&self, solved: &SolvedDesign, first: usize, checks: &mut [MemberCheck]) {
+        self.instructions.dispatch(MemberTask { checker: self, solved, first, checks });
     }
 
     pub fn check_displacements(&self, solved: &SolvedDesign) -> Option<DisplacementCheck> {
@@ -186,7 +163,6 @@ struct MemberTask<'a> {
     checker: &'a Checker,
     solved: &'a SolvedDesign<'a>,
     first: usize,
-    forces: &'a mut [Basic],
     checks: &'a mut [MemberCheck],
 }
 
@@ -201,12 +177,11 @@ impl WithSimd for MemberTask<'_> {
         let mut beam_stress = Envelope::new(simd, &self.checker.strength, case_count);
         let mut deflection = Envelope::new(simd, &self.checker.serviceability, case_count);
         let mut steel = SteelEnvelope::new(simd, &self.checker.strength, case_count);
-        for (offset, (forces, check)) in
-            self.forces.chunks_mut(case_count).zip(self.checks).enumerate()
-        {
-            let index = self.first + offset;
-            self.solved.recover_forces(index, forces);
+        let forces = &mut vec![Basic::default(); case_count][..];
+        for (index, check) in (self.first..).zip(self.checks) {
             let (member, rigidity) = (&model.members[index], &self.solved.rigidities[index]);
+            let (stiffness, moved) = (&self.solved.stiffnesses[index], self.solved.displacements);
+            structure.recover_forces(index, rigidity, stiffness, moved, forces);
             let (loading, length) = (&structure.loadings[index], structure.elements[index].length);
             let profile = Profile { forces, loading, length, rigidity };
 

@@ -50,7 +50,7 @@ fn nudgeable_frame() -> Arc<Model> {
 fn combined_forces(analysis: &Analysis, member: usize) -> Basic {
     let mut sum = Basic::default();
     for &(case, factor) in &analysis.model().combinations[0].factors {
-        sum.add(&analysis.forces[member * analysis.structure.case_count() + case].scaled(factor));
+        sum.add(&analysis.basic_forces(member)[case].scaled(factor));
     }
     sum
 }

@@ -125,10 +125,10 @@ impl Watchlist {
 
     /// The readings of some members, highest first.
     pub fn read(&self, analysis: &Analysis, members: &[usize]) -> Vec<Reading> {
-        let (structure, case_count) = (&*analysis.structure, analysis.structure.case_count());
+        let structure = &*analysis.structure;
         let checks = members.iter().flat_map(|&member| self.0[member].iter().flatten());
         let readings = checks.map(|check| {
-            let by_case = &analysis.forces[check.member * case_count..];
+            let by_case = analysis.basic_forces(check.member);
             let mut forces = Basic::default();
             for &(case, factor) in &structure.model.combinations[check.combination].factors {
                 forces.add(&by_case[case].scaled(factor));

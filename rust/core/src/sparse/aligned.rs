@@ -1,0 +1,50 @@
+//! Numbers that start on a cache line, so that no register straddles two.
+
+use std::ops::{Deref, DerefMut};
+
+use crate::error::{InputError, Result};
+
+const LINE_BYTES: usize = 64;
+const LINE_VALUES: usize = LINE_BYTES / size_of::<f64>();
+
+#[derive(Default)]
+pub struct Aligned {
+    values: Vec<f64>,
+    skipped: usize,
+}
+
+impl Aligned {
+    pub fn zeros(count: usize) -> Result<Self> {
+        let mut values = Vec::new();
+        values
+            .try_reserve_exact(count + LINE_VALUES)
+            .map_err(|_| InputError::new("the model is too large for this machine's memory"))?;
+        let mut aligned = Self { values, skipped: 0 };
+        aligned.reset(count);
+        Ok(aligned)
+    }
+
+    /// Becomes `count` zeros.
+    pub fn reset(&mut self, count: usize) {
+        self.values.clear();
+        self.values.reserve(count + LINE_VALUES);
+        self.skipped = self.values.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<f64>();
+        self.values.resize(self.skipped + count, 0.0);
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.values[self.skipped..]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.values[self.skipped..]
+    }
+}
