@@ -27,6 +27,8 @@ pub struct Panel<S: Simd> {
     area_m2: Lanes<S>,
     response: Pairs<S>,
     settled: Pairs<S>,
+    /// What the faces' temperatures add to `released` in the same step, through the modes too.
+    prompt: Pairs<S>,
     modes: Vec<Modes<S>>,
     pub coefficients: Coefficients<S>,
     /// From the heat supplied to the faces to their temperatures.
@@ -39,6 +41,9 @@ pub struct Panel<S: Simd> {
     pub from_twin: Lanes<S>,
     /// What the wall would give off with both faces at 0 C.
     released: [Lanes<S>; 2],
+    /// The part of the next `released` that the modes already hold. With it, the next step can
+    /// start before the modes have been advanced.
+    carried: [Lanes<S>; 2],
     faces_c: [Lanes<S>; 2],
     /// Over the steps since the coefficients were set.
     sums_c: [Lanes<S>; 2],
@@ -70,6 +75,7 @@ impl<S: Simd> Panel<S> {
             area_m2: each(&|face| face.area_m2),
             response: pairs(&|face| face.conduction.response),
             settled: pairs(&|face| face.conduction.settled),
+            prompt: [zero; 3],
             modes: modes.collect(),
             coefficients: Coefficients::zero(simd),
             compliance: [zero; 3],
@@ -77,11 +83,12 @@ impl<S: Simd> Panel<S> {
             supply: [zero; 2],
             from_twin: zero,
             released: [zero; 2],
+            carried: [zero; 2],
             faces_c: [zero.like(initial_c); 2],
             sums_c: [zero; 2],
             entered: zero,
         };
-        panel.store();
+        panel.start();
         panel
     }
 
@@ -129,15 +136,20 @@ impl<S: Simd> Panel<S> {
         let outside = across.mul_add(heat, outer.mul_add(self.from_twin, self.faces_c[1]));
         self.faces_c = [inside, outside];
         self.sums_c = [self.sums_c[0] + inside, self.sums_c[1] + outside];
-        let [mut inward, mut outward] = times(&self.settled, self.faces_c);
+        let ([own, across, outer], [inward, outward]) = (self.prompt, self.carried);
+        self.released = [
+            own.mul_add(inside, across.mul_add(outside, inward)),
+            across.mul_add(inside, outer.mul_add(outside, outward)),
+        ];
+        let [mut inward, mut outward] = [inside.like(0.0); 2];
         for mode in &mut self.modes {
-            let state =
+            mode.state =
                 mode.outside.mul_add(outside, mode.inside.mul_add(inside, mode.decay * mode.state));
-            mode.state = state;
+            let kept = mode.decay * mode.state;
             (inward, outward) =
-                (mode.inside.mul_add(state, inward), mode.outside.mul_add(state, outward));
+                (mode.inside.mul_add(kept, inward), mode.outside.mul_add(kept, outward));
         }
-        self.released = [inward, outward];
+        self.carried = [inward, outward];
     }
 
     /// After the last step with these coefficients. Returns the inner faces' areas times the sums
@@ -157,10 +169,18 @@ impl<S: Simd> Panel<S> {
         self.modes.iter().fold(inward + outward, |sum, mode| sum + held(mode))
     }
 
-    fn store(&mut self) {
-        self.released = self.modes.iter().fold(times(&self.settled, self.faces_c), |sums, mode| {
-            [sums[0] + mode.inside * mode.state, sums[1] + mode.outside * mode.state]
-        });
+    fn start(&mut self) {
+        (self.prompt, self.released) = (self.settled, times(&self.settled, self.faces_c));
+        for mode in &self.modes {
+            let shape = [mode.inside, mode.outside];
+            for (face, share) in shape.into_iter().enumerate() {
+                self.released[face] = self.released[face] + share * mode.state;
+                self.carried[face] = self.carried[face] + share * mode.decay * mode.state;
+            }
+            for (entry, [a, b]) in self.prompt.iter_mut().zip([[0, 0], [0, 1], [1, 1]]) {
+                *entry = *entry + shape[a] * shape[b];
+            }
+        }
     }
 }
 

@@ -62,6 +62,8 @@ impl WithSimd for Run<'_> {
                 // The year's last hour need not lead on to its first.
                 let before_c = hours[index.saturating_sub(1)].dry_bulb_c;
                 let conditions = conditions(before_c, &hours[index], ground_c[day]);
+                // The films' roots are slow to come, and the sunlight is shared out meanwhile.
+                stepper.set_films(hour, 0, &conditions.outdoors);
                 sunlight.set(&sky[index], calendar, day, hour);
                 stepper.run_hour(hour, &conditions, &sunlight)?;
                 if count >= 0 {

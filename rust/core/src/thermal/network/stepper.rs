@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pulp::Simd;
 
-use super::air::{Air, Day, OutdoorAir, Settled};
+use super::air::{Air, Controls, Day, OutdoorAir, Settled};
 use super::films::{Outdoors, star_views};
 use super::layout::Layout;
 use super::panel::Panel;
@@ -30,6 +30,23 @@ pub struct Sums {
     pub steps_at_capacity: f64,
 }
 
+impl Sums {
+    #[inline(always)]
+    fn add(&mut self, now: &Settled, controls: &Controls) {
+        self.air_c += now.room_c[0];
+        if now.plant_w > 0.0 {
+            self.heating_w += now.plant_w;
+        } else {
+            self.cooling_w -= now.plant_w;
+        }
+        self.gains_w += controls.gains_w[0] + controls.gains_w[1];
+        self.exchange_w += now.exchange_w;
+        if now.is_at_capacity {
+            self.steps_at_capacity += 1.0;
+        }
+    }
+}
+
 pub struct Room {
     panels: Range<usize>,
     is_alone: bool,
@@ -39,6 +56,52 @@ pub struct Room {
     pub heat_w: [f64; 2],
     pub now: Settled,
     pub sums: Sums,
+}
+
+impl Room {
+    /// A room that shares no surface. Each step waits for the last, so a panel starts the next as
+    /// it ends one, while its values are still in registers.
+    #[inline(always)]
+    fn run_alone<S: Simd>(
+        &mut self,
+        panels: &mut [Panel<S>],
+        steps: Range<usize>,
+        mut outdoors: OutdoorAir,
+        rise_k: f64,
+        sun_w: f64,
+    ) {
+        let (first, others) = panels.split_first_mut().expect("a zone has a surface");
+        let mut from_faces_w = first.predict(outdoors.temperature_c);
+        for panel in others.iter_mut() {
+            from_faces_w = plus(from_faces_w, panel.predict(outdoors.temperature_c));
+        }
+        for step in steps.clone() {
+            let (heat_w, controls) =
+                (self.heat_w(from_faces_w, step, sun_w), &self.day.steps[step]);
+            let now = self.air.settle(heat_w, controls, outdoors);
+            self.now = now;
+            self.sums.add(&now, controls);
+            outdoors.temperature_c += rise_k;
+            let is_last = step + 1 == steps.end;
+            first.advance(now.room_c);
+            if !is_last {
+                from_faces_w = first.predict(outdoors.temperature_c);
+            }
+            for panel in others.iter_mut() {
+                panel.advance(now.room_c);
+                if !is_last {
+                    from_faces_w = plus(from_faces_w, panel.predict(outdoors.temperature_c));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn heat_w<S: Simd>(&self, from_faces_w: [Lanes<S>; 2], step: usize, sun_w: f64) -> [f64; 2] {
+        let [convective_w, radiant_w] = self.day.steps[step].gains_w;
+        let held_w = self.air.capacity_w_k * self.now.room_c[0];
+        [convective_w + sun_w + held_w + from_faces_w[0].sum(), radiant_w + from_faces_w[1].sum()]
+    }
 }
 
 /// An hour's weather.
@@ -55,6 +118,7 @@ pub struct Stepper<S: Simd> {
     pub panels: Vec<Panel<S>>,
     pub rooms: Vec<Room>,
     partitions: Partitions,
+    has_partitions: bool,
 }
 
 impl<S: Simd> Stepper<S> {
@@ -77,10 +141,18 @@ impl<S: Simd> Stepper<S> {
                 sums: Sums::default(),
             });
         }
-        Self { simd, steps_per_hour: settings.steps_per_hour, panels, rooms, partitions }
+        let has_partitions = rooms.iter().any(|room| !room.is_alone);
+        Self {
+            simd,
+            steps_per_hour: settings.steps_per_hour,
+            panels,
+            rooms,
+            partitions,
+            has_partitions,
+        }
     }
 
-    /// Leaves the hour's totals in the rooms' `sums`.
+    /// After [`Stepper::set_films`] for the first step. Leaves the hour's totals in the rooms' `sums`.
     #[inline(always)]
     pub fn run_hour(
         &mut self,
@@ -98,9 +170,21 @@ impl<S: Simd> Stepper<S> {
         };
         for first in (0..steps).step_by(STEPS_PER_UPDATE) {
             let (end, mut outdoor_sum_c) = (steps.min(first + STEPS_PER_UPDATE), 0.0);
-            self.factorise(hour * steps + (first + end) / 2, &weather.outdoors, sunlight);
-            for step in first..end {
-                self.step(hour * steps + step, outdoors, sunlight)?;
+            if first > 0 {
+                self.set_films(hour, first, &weather.outdoors);
+            }
+            self.factorise(sunlight);
+            let block = hour * steps + first..hour * steps + end;
+            for (room, sunlit) in self.rooms.iter_mut().zip(&sunlight.rooms) {
+                if room.is_alone {
+                    let panels = &mut self.panels[room.panels.clone()];
+                    room.run_alone(panels, block.clone(), outdoors, rise_k, sunlit.air_w);
+                }
+            }
+            for step in block {
+                if self.has_partitions {
+                    self.step_joined(step, outdoors, sunlight)?;
+                }
                 outdoor_sum_c += outdoors.temperature_c;
                 outdoors.temperature_c += rise_k;
             }
@@ -115,15 +199,22 @@ impl<S: Simd> Stepper<S> {
         Ok(())
     }
 
+    /// Sets the surface coefficients that hold from a step of the hour on.
     #[inline(always)]
-    fn factorise(&mut self, middle_step: usize, outdoors: &Outdoors, sunlight: &Sunlight) {
-        let simd = self.simd;
+    pub fn set_films(&mut self, hour: usize, first: usize, outdoors: &Outdoors) {
+        let end = self.steps_per_hour.min(first + STEPS_PER_UPDATE);
+        let middle_step = hour * self.steps_per_hour + (first + end) / 2;
         for room in &self.rooms {
             let room_c = room.day.steps[middle_step].expected_c(&room.now);
             for panel in &mut self.panels[room.panels.clone()] {
                 panel.set_films(room_c, outdoors);
             }
         }
+    }
+
+    #[inline(always)]
+    fn factorise(&mut self, sunlight: &Sunlight) {
+        let simd = self.simd;
         self.partitions.share_films(&mut self.panels);
         let [inside, outside] = &sunlight.absorbed_w_m2;
         let (inside, outside) = (S::as_simd_f64s(inside).0, S::as_simd_f64s(outside).0);
@@ -140,40 +231,32 @@ impl<S: Simd> Stepper<S> {
     }
 
     #[inline(always)]
-    fn step(&mut self, step: usize, outdoors: OutdoorAir, sunlight: &Sunlight) -> Result<()> {
-        for (room, sunlit) in self.rooms.iter_mut().zip(&sunlight.rooms) {
-            let mut sum = [Lanes::splat(self.simd, 0.0); 2];
-            for panel in &mut self.panels[room.panels.clone()] {
-                let own = panel.predict(outdoors.temperature_c);
-                sum = [sum[0] + own[0], sum[1] + own[1]];
-            }
-            let controls = &room.day.steps[step];
-            let [convective_w, radiant_w] = controls.gains_w;
-            let held_w = room.air.capacity_w_k * room.now.room_c[0];
-            room.heat_w =
-                [convective_w + sunlit.air_w + held_w + sum[0].sum(), radiant_w + sum[1].sum()];
-            room.sums.gains_w += convective_w + radiant_w;
+    fn step_joined(&mut self, step: usize, outdoors: OutdoorAir, sun: &Sunlight) -> Result<()> {
+        for (room, sunlit) in self.rooms.iter_mut().zip(&sun.rooms) {
             if room.is_alone {
-                room.now = room.air.settle(room.heat_w, controls, outdoors);
+                continue;
             }
+            let mut heat_w = [Lanes::splat(self.simd, 0.0); 2];
+            for panel in &mut self.panels[room.panels.clone()] {
+                heat_w = plus(heat_w, panel.predict(outdoors.temperature_c));
+            }
+            room.heat_w = room.heat_w(heat_w, step, sunlit.air_w);
         }
         self.partitions.settle(&mut self.rooms, &mut self.panels, step, outdoors)?;
         for room in &mut self.rooms {
-            let (now, sums) = (&room.now, &mut room.sums);
+            if room.is_alone {
+                continue;
+            }
             for panel in &mut self.panels[room.panels.clone()] {
-                panel.advance(now.room_c);
+                panel.advance(room.now.room_c);
             }
-            sums.air_c += now.room_c[0];
-            if now.plant_w > 0.0 {
-                sums.heating_w += now.plant_w;
-            } else {
-                sums.cooling_w -= now.plant_w;
-            }
-            sums.exchange_w += now.exchange_w;
-            if now.is_at_capacity {
-                sums.steps_at_capacity += 1.0;
-            }
+            room.sums.add(&room.now, &room.day.steps[step]);
         }
         Ok(())
     }
+}
+
+#[inline(always)]
+fn plus<S: Simd>(a: [Lanes<S>; 2], b: [Lanes<S>; 2]) -> [Lanes<S>; 2] {
+    [a[0] + b[0], a[1] + b[1]]
 }

@@ -24,6 +24,8 @@ pub struct Room {
     /// The shares of the entering light that the air gets, and of the beam that the floors reflect.
     to_air: f64,
     reflected: f64,
+    /// The shares of the beam, and of the scattered light, that the inner faces absorb.
+    absorbed: [f64; 2],
     pub air_w: f64,
 }
 
@@ -108,6 +110,7 @@ impl<'a> Sunlight<'a> {
         let [inside, outside] = &mut self.absorbed_w_m2;
         inside.fill(0.0);
         outside.fill(0.0);
+        let mut gained_w = 0.0;
         for &(index, plane) in &self.exposed {
             let (face, light) = (&faces[index], &self.planes[plane].1);
             match face.part {
@@ -121,6 +124,7 @@ impl<'a> Sunlight<'a> {
                     let all = beam.plus(1.0, diffuse);
                     self.transmitted_wh[position] += face.area_m2 * all.transmitted;
                     (inside[index], outside[index]) = (all.inside, all.outside);
+                    gained_w += face.area_m2 * all.inside;
                 }
                 Part::Surface(position) => {
                     self.incident_wh_m2[position] += light.total();
@@ -129,17 +133,17 @@ impl<'a> Sunlight<'a> {
                 _ => {}
             }
         }
-        let mut gained_w = 0.0;
         for (room, range) in self.rooms.iter_mut().zip(&self.layout.zones) {
             room.air_w = room.to_air * room.transmitted_w();
             gained_w += room.air_w;
             let scattered_w = room.diffuse_w + room.reflected * room.beam_w;
-            for index in range.clone() {
-                let Shares { of_beam, of_diffuse } = self.shares[index];
-                inside[index] += of_beam * room.beam_w + of_diffuse[0] * scattered_w;
-                outside[index] += of_diffuse[1] * scattered_w;
-                gained_w += faces[index].area_m2 * inside[index];
+            let beam_w = room.beam_w;
+            let absorbed = inside[range.clone()].iter_mut().zip(&mut outside[range.clone()]);
+            for ((inside, outside), shares) in absorbed.zip(&self.shares[range.clone()]) {
+                *inside += shares.of_beam * beam_w + shares.of_diffuse[0] * scattered_w;
+                *outside += shares.of_diffuse[1] * scattered_w;
             }
+            gained_w += room.absorbed[0] * beam_w + room.absorbed[1] * scattered_w;
         }
         self.gained_wh += gained_w;
         for &(face, twin) in &self.layout.twins {
@@ -166,7 +170,13 @@ fn room(faces: &[Face], to_air: f64, building: &Building, shares: &mut Vec<Share
                 .map(|absorbed| (1.0 - to_air) * absorbed * per(taking_m2)),
         }
     }));
-    Room { to_air, reflected: 1.0 - over(&of_beam), ..Room::default() }
+    let absorbed = [over(&of_beam), over(&|face| fate(face).inside) * per(taking_m2)];
+    Room {
+        to_air,
+        reflected: 1.0 - absorbed[0],
+        absorbed: absorbed.map(|share| (1.0 - to_air) * share),
+        ..Room::default()
+    }
 }
 
 /// The share of the hour's light that a window's movable shading stops.
