@@ -98,7 +98,7 @@ class Peer:
 
     def standing(self, variables, windows):
         """A row for each design: what is to be least, then the margins, all of order 1."""
-        weights = np.eye(len(self.office.windows))[np.asarray(windows, int)].reshape(
+        weights = np.eye(len(self.office.window_ids))[np.asarray(windows, int)].reshape(
             len(variables), -1
         )
         named = self._named(np.hstack([variables, weights]))
@@ -110,7 +110,7 @@ class Peer:
 
     def of(self, variables):
         """The objective and the least margin of a decision's `variables`."""
-        windows = [self.office.windows.index(variables[f"window{side}"]) for side in (1, 2)]
+        windows = [self.office.window_ids.index(variables[f"window{side}"]) for side in (1, 2)]
         x = np.array([variables[name] for name in VARIABLES])
         row = self.standing(x[None], [windows])[0]
         inside = min((x - self.lower).min(), (self.upper - x).min())
@@ -135,7 +135,7 @@ class Peer:
                 len(genes), len(self.rows) + 1
             )
 
-        bounds = [*np.log([self.lower, self.upper]).T, *[(0, len(self.office.windows) - 1)] * 2]
+        bounds = [*np.log([self.lower, self.upper]).T, *[(0, len(self.office.window_ids) - 1)] * 2]
         bounds[1] = self.lower[1], self.upper[1]
         result = scipy.optimize.differential_evolution(
             lambda x: rows(x)[:, 0],
@@ -157,7 +157,7 @@ class Peer:
 
     def slsqp(self, starts, seed=0):
         """The best feasible end of descents for each choice of floors and windows, or None."""
-        random, count = np.random.default_rng(seed), len(self.office.windows)
+        random, count = np.random.default_rng(seed), len(self.office.window_ids)
         ends = []
         for floors, *windows in itertools.product(
             range(int(self.lower[1]), int(self.upper[1]) + 1), range(count), range(count)

@@ -37,7 +37,7 @@ def configuration(name, objectives="surface", **keys):
 
 def random_designs(count, grid="3x3x3", spaces=5):
     problem = spatial.Problem(grid=grid, spaces=spaces)
-    return [spatial.search(problem, max_evals=1, seed=seed).design for seed in range(count)]
+    return [spatial.optimize(problem, max_evals=1, seed=seed).design for seed in range(count)]
 
 
 def beams(cells, axis):

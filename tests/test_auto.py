@@ -56,7 +56,7 @@ def small_problem(seed, code):
 def test_proven_optima(name):
     sizing = sized(name)
     assert (sizing.mass, sizing.feasible) == (approx(OPTIMA_LB[name], abs=1e-3), True)
-    assert sizing.runs[0].stopped == "converged"
+    assert sizing.runs[0].status == "converged"
 
 
 @pytest.mark.parametrize("start", ["model", "smallest", "smallest-largest"])
@@ -147,15 +147,15 @@ def test_a_seed_repeats_exactly_on_any_number_of_threads():
 @pytest.mark.parametrize(
     ("options", "stopped"),
     [
-        ({"max_analyses": 9}, "max-analyses"),
-        ({"max_iterations": 9}, "max-iterations"),
-        ({"patience": 5}, "no-improvement"),
-        ({"effort": 1e-3}, "effort"),
+        ({"max_analyses": 9}, "out_of_analyses"),
+        ({"max_iterations": 9}, "out_of_iterations"),
+        ({"patience": 5}, "stalled"),
+        ({"effort": 1e-3}, "out_of_effort"),
     ],
 )
 def test_stopping_rules(options, stopped):
     sizing = sized("truss200", **options)
-    assert [run.stopped for run in sizing.runs] == [stopped]
+    assert [run.status for run in sizing.runs] == [stopped]
     if "patience" in options:
         assert sizing.analyses == sizing.history[-1].analyses + 5
     elif "effort" not in options:

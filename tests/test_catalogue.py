@@ -118,7 +118,7 @@ def test_properties_of_every_section_are_those_of_its_outline():
 def test_a_uk_section_weighs_what_its_name_says():
     for entry in catalogue.select("UB") + catalogue.select("UC"):
         named = float(entry.name.rpartition("x")[2])
-        assert entry.mass_per_metre == approx(named, abs=0.7, rel=0.004), entry.name
+        assert entry.mass_kg_m == approx(named, abs=0.7, rel=0.004), entry.name
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ def test_ctrl_c_keeps_the_best_design():
     assert process.returncode == 130
     assert "interrupted" in errors
     result = json.loads(output)
-    assert result["interrupted"]
+    assert result["status"] == "interrupted"
     assert frame.load("best.json").mass == result["mass"]
 
 

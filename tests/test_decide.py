@@ -276,7 +276,7 @@ def test_max_evals_is_a_hard_cap_and_the_verdict_stays_true(monkeypatch, method,
 
     def counted(office, designs, threads=1):
         counts.append(len(np.atleast_2d(designs)))
-        return evaluate(office, designs, threads)
+        return evaluate(office, designs, threads=threads)
 
     with monkeypatch.context() as patch:
         patch.setattr(thermal.Office, "evaluate", counted)
@@ -311,7 +311,7 @@ def test_threads_change_nothing_and_a_seed_changes_only_the_path():
     [
         ({"method": "sqp"}, 'unknown method "sqp"'),
         ({"max_evals": 0}, "max_evals must be a whole number of at least 1"),
-        ({"threads": 0}, "threads: expected a whole number"),
+        ({"threads": 0}, "threads must be at least 1"),
         ({"pareto": "C_con"}, "name two measures"),
         ({"pareto": "C_con,ccon"}, "names C_con twice"),
         ({"pareto": "C_con,Q_tot", "method": "gfsqpf"}, "traces no front"),

@@ -116,13 +116,13 @@ def test_the_first_format_of_a_result_opens():
     result, stored = map(json.loads, (bldopt("layout", path, "--json").stdout, path.read_text()))
     assert (len(result["front"]), result["picked"]) == (len(stored["front"]), stored["picked"])
     assert result["objectives"] == approx(stored["objectives"])
-    assert spatial.load_design(path, 1).ids == ("hall", "2")
+    assert spatial.load_design(path, 1).space_ids == ("hall", "2")
 
 
 def test_a_layout_is_picked_turned_cut_and_saved_in_the_report(browser_without_webgl, tmp_path):
     rooms = [{"id": name} for name in HOSTILE]
     problem = configuration("2225", ["surface", "compliance"], title=HOSTILE[0], rooms=rooms)
-    result = spatial.search(problem, max_evals=200, front_points=5)
+    result = spatial.optimize(problem, max_evals=200, front_points=5)
     with opened(browser_without_webgl, result, tmp_path) as page:
         assert page.locator("h1").text_content() == HOSTILE[0]
         assert set(cells(page, "spaces", 1)) == {*HOSTILE, "5"}
@@ -149,7 +149,7 @@ def test_a_layout_is_picked_turned_cut_and_saved_in_the_report(browser_without_w
 
 def test_the_drawing_shows_the_nearest_space_at_every_point(browser_without_webgl, tmp_path):
     script = Path(__file__).with_name("cast_rays.js").read_text()
-    result = spatial.search(configuration("55540"), max_evals=1, seed=1)
+    result = spatial.optimize(configuration("55540"), max_evals=1, seed=1)
     with opened(browser_without_webgl, result, tmp_path) as page:
         for camera in ([0.6, 0.5], [2.1, 0.2], [3.9, 1.1], [5.5, 0.7]):
             wrong = page.evaluate(script, camera)

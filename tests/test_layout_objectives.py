@@ -75,7 +75,7 @@ def test_threads_change_no_objective():
 def test_a_building_s_surfaces_close_each_space():
     for design in random_designs(8):
         building = spatial.to_building(design).to_dict()
-        for name, box in zip(design.ids, design.boxes, strict=True):
+        for name, box in zip(design.space_ids, design.boxes, strict=True):
             own = [
                 it for it in building["surfaces"] if name in (it["zone"], it.get("adjacent_zone"))
             ]
@@ -124,7 +124,7 @@ def test_an_exported_building_uses_the_energy_of_its_layout(tmp_path, name):
     design = Design.from_boxes(DESIGNS["B"], ['a "b"', "k\u00f8kken\n#", "[[zones]]"])
     spatial.write_building(design, tmp_path / name, glazing_ratio=0.5)
     year = thermal.simulate(thermal.load(tmp_path / name), WEATHER)
-    assert tuple(year.zones) == design.ids
+    assert tuple(year.zones) == design.space_ids
     assert year.heating_kwh + year.cooling_kwh == spatial.energy(design, WEATHER, glazing_ratio=0.5)
 
 

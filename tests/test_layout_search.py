@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 
 from bldopt import InputError, _core, spatial
-from bldopt.spatial import Problem, search
+from bldopt.spatial import Problem, optimize
 from layouts import LEAST_SURFACE_M2, configuration, literal_violations
 
 SEEDS = range(5)
@@ -40,7 +40,7 @@ def walk(problem, steps):
 @pytest.mark.parametrize(("name", "least_m2"), LEAST_SURFACE_M2.items())
 def test_the_least_surface_is_found_at_the_exact_volume(name, least_m2):
     problem = configuration(name)
-    results = [search(problem, seed=seed) for seed in SEEDS]
+    results = [optimize(problem, seed=seed) for seed in SEEDS]
     areas_m2 = [result.objectives["surface"] for result in results]
     assert min(areas_m2) > least_m2 * (1 - 1e-7)
     assert np.median(areas_m2) < least_m2 * 1.001
@@ -52,7 +52,7 @@ def test_the_least_surface_is_found_at_the_exact_volume(name, least_m2):
 def test_the_single_penalty_finds_nothing_on_3335_and_the_graded_one_completes():
     problem = configuration("3335", search={"method": "es", "max_candidates": 50_000})
     for seed in SEEDS:
-        single, graded = (search(problem, penalty=it, seed=seed) for it in ("single", "graded"))
+        single, graded = (optimize(problem, penalty=it, seed=seed) for it in ("single", "graded"))
         assert (single.status, single.evaluations) == ("out_of_candidates", 0)
         assert single.candidates == 50_000
         assert single.violation_rates["cuboid_shape"] > 0.95
@@ -61,7 +61,9 @@ def test_the_single_penalty_finds_nothing_on_3335_and_the_graded_one_completes()
 
 
 def test_the_published_method_breaks_constraints_about_as_often_as_in_the_paper():
-    runs = [search(configuration("2221"), method="es", seed=seed).violation_rates for seed in SEEDS]
+    runs = [
+        optimize(configuration("2221"), method="es", seed=seed).violation_rates for seed in SEEDS
+    ]
     rates = {name: np.mean([run[name] for run in runs]) for name in spatial.CONSTRAINTS}
     assert rates["no_overlap"] == rates["connected_cuboid"] == 0
     # Tables 1 to 3 have 0.42 to 0.48, and 0.29 to 0.35.
@@ -72,17 +74,17 @@ def test_the_published_method_breaks_constraints_about_as_often_as_in_the_paper(
 def test_the_default_search_is_stiffer_than_the_published_one():
     problem = configuration("2223", "compliance", structure={"mesh": 2})
     ours, published = (
-        np.median([search(problem, method=it, seed=s).objectives["compliance"] for s in range(3)])
+        np.median([optimize(problem, method=it, seed=s).objectives["compliance"] for s in range(3)])
         for it in ("auto", "es")
     )
     assert ours < published
 
 
 def test_fifty_spaces_need_no_infeasible_evaluation():
-    result = search(configuration("66650"))
+    result = optimize(configuration("66650"))
     assert result.evaluations == result.candidates == 1000
     assert result.objectives["surface"] == approx(3 * (2 * 64 * 216) ** (2 / 3), rel=1e-3)
-    assert len(spatial.Design.from_boxes(result.design.boxes).ids) == 50
+    assert len(spatial.Design.from_boxes(result.design.boxes).space_ids) == 50
 
 
 @pytest.mark.parametrize("name", ["2225", "2228", "3335", "1191", "66650"])
@@ -131,14 +133,14 @@ def test_every_layout_keeps_the_site_the_floor_areas_and_the_connection():
 
 
 def test_a_narrow_site_gives_the_best_box_that_fits():
-    result = search(Problem(grid="3x3x3", spaces=4, site_depth_m=8))
+    result = optimize(Problem(grid="3x3x3", spaces=4, site_depth_m=8))
     best = minimize_scalar(lambda x: 8 * x + 2 * (8 + x) * 1728 / (8 * x), bounds=(3, 59))
     assert result.objectives["surface"] == approx(best.fun, rel=1e-3)
 
 
 def test_bounds_that_leave_one_layout_are_met():
     keys = {"site_width_m": 6, "site_depth_m": 6, "max_height_m": 3, "volume_m3": 108}
-    result = search(Problem(grid="3x3x3", spaces=4, **keys), max_evals=50)
+    result = optimize(Problem(grid="3x3x3", spaces=4, **keys), max_evals=50)
     assert [box[:3] for box in result.design.boxes] == [(3, 3, 3)] * 4
 
 
@@ -146,7 +148,7 @@ def test_bounds_that_no_layout_meets_are_reported():
     # Two rooms fit the site, but not side by side or one above the other.
     site = {"site_width_m": 5, "site_depth_m": 5, "max_height_m": 7}
     rooms = [{"max_floor_area_m2": 10}, {"min_floor_area_m2": 20}]
-    result = search(Problem(grid="2x2x2", volume_m3=100, rooms=rooms, **site))
+    result = optimize(Problem(grid="2x2x2", volume_m3=100, rooms=rooms, **site))
     assert (result.feasible, result.status, result.evaluations) == (False, "no_layout_found", 0)
     with pytest.raises(InputError, match="there is no layout"):
         _ = result.design
@@ -155,7 +157,7 @@ def test_bounds_that_no_layout_meets_are_reported():
 @pytest.mark.parametrize("names", [["surface", "compliance"], ["compliance", "energy", "surface"]])
 def test_a_front_is_sorted_undominated_and_true(names):
     problem = configuration("2222", names, weather="synthetic:denver", structure={"mesh": 2})
-    result = search(problem, max_evals=48 if "energy" in names else 400, front_points=8)
+    result = optimize(problem, max_evals=48 if "energy" in names else 400, front_points=8)
     values = np.array([list(each.objectives.values()) for each in result.front])
     assert 3 <= len(values) <= 8
     assert (np.diff(values[:, 0]) > 0).all()
@@ -168,9 +170,9 @@ def test_a_front_is_sorted_undominated_and_true(names):
 
 def test_the_seed_decides_and_threads_do_not():
     problem = configuration("2223", ["surface", "compliance"], search={"max_evals": 80})
-    one, many = (search(problem, threads=count).to_dict() for count in (1, 3))
+    one, many = (optimize(problem, threads=count).to_dict() for count in (1, 3))
     assert one == many
-    assert search(problem, seed=1).to_dict()["spaces"] != one["spaces"]
+    assert optimize(problem, seed=1).to_dict()["spaces"] != one["spaces"]
 
 
 def test_ctrl_c_keeps_the_best_so_far():
@@ -178,6 +180,6 @@ def test_ctrl_c_keeps_the_best_so_far():
         if count > 100:
             raise KeyboardInterrupt
 
-    result = search(configuration("3335"), callback=interrupt)
+    result = optimize(configuration("3335"), callback=interrupt)
     assert (result.status, result.feasible) == ("interrupted", True)
     assert spatial.surface_area(result.design) == result.history[-1][1][0]

@@ -141,8 +141,8 @@ def test_turning_the_building_round_swaps_its_zones(office):
 def test_a_design_gives_the_same_bits_alone_in_a_batch_and_on_threads(office):
     designs = random_designs(71)
     alone = np.array([office.evaluate(x) for x in designs])
-    for threads in (1, 2, 3, 0):
-        assert np.array_equal(office.evaluate(designs, threads), alone)
+    for threads in (1, 2, 3, None):
+        assert np.array_equal(office.evaluate(designs, threads=threads), alone)
     assert np.array_equal(office.evaluate(np.asfortranarray(designs)[::-1])[::-1], alone)
     assert office.evaluate(designs[:0]).shape == (0, 16)
 
@@ -159,7 +159,7 @@ def test_finite_differences_do_not_depend_on_the_step(office):
 
 
 def test_the_interface_describes_the_variables(office):
-    assert office.windows == ("double", "triple")
+    assert office.window_ids == ("double", "triple")
     assert office.initial.tolist() == office.design().tolist() == PUBLISHED[0].tolist()
     chosen = office.design(floors=4, window1="triple", window2="double")
     assert chosen.tolist() == [0.2, 4, 0.4, 0.4, 0.2, 0.2, 0.2, 0, 1, 1, 0]
@@ -213,7 +213,7 @@ def test_the_corners_of_the_domain_give_sound_numbers(office, floor_area_m2, rea
         (lambda o: o.design(flors=2), "did you mean 'floors'"),
         (lambda o: o.design(floors="two"), "floors must be a number"),
         (lambda o: o.design(window1="tripple"), "did you mean 'triple'"),
-        (lambda o: Office("site.epw"), "read_weather"),
+        (lambda o: Office(8760), "a file's path or synthetic:NAME"),
     ],
 )
 def test_a_bad_call_is_refused(office, call, message):

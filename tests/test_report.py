@@ -89,7 +89,7 @@ def test_a_plane_frame_is_seen_face_on_unless_it_moves_out_of_its_plane():
 
 
 def test_bad_arguments(tmp_path):
-    with pytest.raises(TypeError, match="or the Result of a search, not Model"):
+    with pytest.raises(InputError, match="or the Result of a search, not Model"):
         report.write(frame.load("example:portal"), tmp_path / "out.html")
     with pytest.raises(InputError, match="cannot be written"):
         report.write(analyze(beam(FIXED, None)), tmp_path / "absent" / "out.html")

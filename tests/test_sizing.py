@@ -130,17 +130,17 @@ def test_starts(start, areas, method):
 @pytest.mark.parametrize(
     ("pulls", "options", "stopped", "analyses"),
     [
-        ([95, 190], {}, "fully-constrained", 3),
-        ([250], {}, "local-optimum", 3),
-        ([50], {"start": "largest", "max_iterations": 2}, "max-iterations", 2),
-        ([450], {"start": "largest", "patience": 1, "areas": (1, 4, 9)}, "no-improvement", 2),
-        ([450], {"max_analyses": 2}, "max-analyses", 2),
+        ([95, 190], {}, "fully_constrained", 3),
+        ([250], {}, "local_optimum", 3),
+        ([50], {"start": "largest", "max_iterations": 2}, "out_of_iterations", 2),
+        ([450], {"start": "largest", "patience": 1, "areas": (1, 4, 9)}, "stalled", 2),
+        ([450], {"max_analyses": 2}, "out_of_analyses", 2),
     ],
 )
 def test_stopping_rules(pulls, options, stopped, analyses):
     options = {"start": "smallest", "areas": (1, 2, 3, 4, 5)} | options
     (run,) = frame.size(chain(pulls, options.pop("areas")), "fcd", **options).runs
-    assert (run.stopped, run.analyses) == (stopped, analyses)
+    assert (run.status, run.analyses) == (stopped, analyses)
 
 
 @each_method
@@ -197,10 +197,8 @@ def test_an_interruption_holds_the_best_design(method):
             raise KeyboardInterrupt
 
     truss = frame.load("example:truss200")
-    with pytest.raises(frame.SizingInterrupted) as caught:
-        frame.size(truss, method, start="largest", callback=interrupt)
-    kept = caught.value.sizing
-    assert kept.interrupted
+    kept = frame.size(truss, method, start="largest", callback=interrupt)
+    assert kept.status == "interrupted"
     assert (kept.analyses, kept.mass) == (20, seen[-1].mass)
     assert kept.mass < seen[0].mass
     if method == "fcd":  # The other method spends the end of a known budget differently.

@@ -19,7 +19,7 @@ BASE = {
 
 def made(folder, template=b"%x%", **keys):
     (folder / "in.txt").write_bytes(template)
-    return study.from_dict({k: v for k, v in (BASE | keys).items() if v is not None}, folder)
+    return study.Study.from_dict({k: v for k, v in (BASE | keys).items() if v is not None}, folder)
 
 
 def filled(loaded, *x):

@@ -265,7 +265,7 @@ def test_files_commands_input_and_environment(tmp_path):
             "copy": {"file": "data/out.txt", "after": "* +"},
         },
     }
-    result = study.optimize(study.from_dict(keys, home), tmp_path / "run")
+    result = study.optimize(study.Study.from_dict(keys, home), tmp_path / "run")
     assert result.outputs == {"x_seen": 1001000, "copy": 1001000}
 
 

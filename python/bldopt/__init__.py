@@ -1,17 +1,29 @@
 """A fast engine for optimising buildings. Start with `from bldopt import frame, optimize`."""
 
-from importlib import import_module
-from types import ModuleType
+from typing import TYPE_CHECKING
 
-from bldopt import frame
+from bldopt.phases import record_phases  # isort: skip (it notes when loading began)
+
 from bldopt._core import __version__
 from bldopt.errors import InputError, ModelWarning
+from bldopt.lazy import on_first_use
 
-__all__ = ["InputError", "ModelWarning", "__version__", "frame"]
+__all__ = [
+    "InputError",
+    "ModelWarning",
+    "__version__",
+    "daylight",
+    "frame",
+    "optimize",
+    "record_phases",
+    "report",
+    "spatial",
+    "study",
+    "thermal",
+]
 
-
-def __getattr__(name: str) -> ModuleType:
-    # Loaded on first use: `optimize` brings SciPy, which would slow the start of every command.
-    if name in ("daylight", "optimize", "spatial", "study"):
-        return import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if TYPE_CHECKING:
+    from bldopt import daylight, frame, optimize, report, spatial, study, thermal
+else:
+    # A program waits only for the disciplines that it uses, and for their libraries.
+    __getattr__, __dir__ = on_first_use(__name__, dict.fromkeys({*__all__} - {*globals()}))

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from bldopt.errors import InputError
+from bldopt.phases import phase
 
 FilePath = str | os.PathLike[str]
 
@@ -52,6 +53,7 @@ def writing_under(folder: FilePath) -> Iterator[None]:
         raise InputError(f"{place}: cannot be written: {error.strerror}") from error
 
 
+@phase("writing")
 def write_atomically(path: FilePath, contents: str | bytes) -> None:
     """Replace the file's contents, or leave it as it was. Text is written in UTF-8."""
     data = contents.encode() if isinstance(contents, str) else contents

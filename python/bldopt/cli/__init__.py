@@ -4,43 +4,27 @@ import io
 import logging
 import sys
 import warnings
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from bldopt import InputError, ModelWarning, __version__
-from bldopt.cli import (
-    analyze,
-    assess,
-    convert,
-    daylight,
-    decide,
-    examples,
-    layout,
-    run,
-    sections,
-    simulate,
-    size,
-)
+from bldopt.cli.profiling import with_profile
 from bldopt.cli.terminal import EXIT_BAD_INPUT, tell
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+_COMPUTING = (
+    "analyze",
+    "size",
+    "convert",
+    "simulate",
+    "decide",
+    "layout",
+    "daylight",
+    "run",
+    "assess",
 )
-app.command()(analyze.analyze)
-app.command()(size.size)
-app.command()(convert.convert)
-app.command()(simulate.simulate)
-app.command()(decide.decide)
-app.command()(layout.layout)
-app.command()(daylight.daylight)
-app.command()(run.run)
-app.command()(assess.assess)
-app.command()(sections.sections)
-app.command()(examples.examples)
+_COMMANDS = (*_COMPUTING, "sections", "examples")
 
 
 def _show_version(is_asked: bool) -> None:
@@ -49,13 +33,27 @@ def _show_version(is_asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _bldopt(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
     """Analyse and optimise buildings. Try: bldopt size example:portal"""
+
+
+def _app(named: list[str]) -> typer.Typer:
+    """With only the command that is named, if one is, so that the others need not be imported."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_bldopt)
+    for name in [name for name in named if name in _COMMANDS] or _COMMANDS:
+        command = getattr(import_module(f"{__name__}.{name}"), name)
+        app.command()(with_profile(command) if name in _COMPUTING else command)
+    return app
 
 
 def main() -> None:
@@ -67,7 +65,7 @@ def main() -> None:
     # Dask logs a traceback for each lost connection, which the commands report in a line.
     logging.getLogger("distributed.client").disabled = True
     try:
-        app(prog_name="bldopt")
+        _app(sys.argv[1:2])(prog_name="bldopt")
     except InputError as error:
         tell(f"error: {error}")
         sys.exit(EXIT_BAD_INPUT)

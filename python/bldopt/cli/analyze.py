@@ -31,7 +31,7 @@ def analyze(
             + frame_summary.some_of(unsized)
         )
     analysis = frame.Solver(model, threads).analyze()
-    text = to_json(analysis.to_dict()) if output or as_json else ""
+    text = to_json(analysis) if output or as_json else ""
     if output:
         write_atomically(output, text)
     if as_json:

@@ -20,7 +20,7 @@ def deliver(
 ) -> None:
     """`show` prints the summary; it is None for a quiet command."""
     # The result is printed first, so that it survives a file that cannot be written.
-    text = to_json(result.to_dict()) if output or as_json else ""
+    text = to_json(result) if output or as_json else ""
     try:
         if as_json:
             print(text, end="")

@@ -10,12 +10,12 @@ _WORST_MEMBERS = 10
 _MOST_ROWS = 40
 _STOPS = {
     "converged": "restarts find nothing lighter",
-    "effort": "spent its --effort",
-    "fully-constrained": "fully constrained",
-    "local-optimum": "no single move helps",
-    "no-improvement": "no gain within --patience",
-    "max-iterations": "reached --max-iterations",
-    "max-analyses": "reached --max-analyses",
+    "out_of_effort": "spent its --effort",
+    "fully_constrained": "fully constrained",
+    "local_optimum": "no single move helps",
+    "stalled": "no gain within --patience",
+    "out_of_iterations": "reached --max-iterations",
+    "out_of_analyses": "reached --max-analyses",
     "interrupted": "interrupted",
 }
 
@@ -45,7 +45,7 @@ def show_sizing(model: Model, sizing: Sizing, seconds: float) -> None:
                 _mass(run.mass, model),
                 "yes" if run.feasible else "no",
                 f"{run.analyses:,}",
-                _STOPS[run.stopped],
+                _STOPS[run.status],
             ]
             for run in sizing.runs
         ),

@@ -117,7 +117,7 @@ def layout(
                 result = given.evaluate_saved(saved, saved.position(pick), problem, year, threads)
         else:
             with progress_line(is_wanted=not quiet) as show:
-                result = spatial.search(
+                result = spatial.optimize(
                     problem,
                     year,
                     threads=threads,
@@ -127,7 +127,7 @@ def layout(
     # The result is printed first, so that it survives a file that cannot be written.
     try:
         if as_json:
-            print(to_json(result.to_dict()), end="")
+            print(to_json(result), end="")
         elif not quiet:
             layout_summary.show(result, time.perf_counter() - began, files.result)
     finally:
@@ -178,7 +178,7 @@ def _weather(
 
 def _write(result: spatial.Result, files: _Files) -> list[Path | None]:
     if files.result:
-        write_atomically(files.result, to_json(result.to_dict()))
+        write_atomically(files.result, to_json(result))
     if files.report:
         from bldopt.report import write
 

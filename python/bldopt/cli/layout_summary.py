@@ -58,10 +58,10 @@ def _show_front(result: Result, saved_as: Path | None) -> None:
 
 
 def _show_spaces(design: Design) -> None:
-    shown = list(zip(design.ids, design.boxes, strict=True))[:_MOST_SPACES]
+    shown = list(zip(design.space_ids, design.boxes, strict=True))[:_MOST_SPACES]
     show_table(
         ["space", ">width m", ">depth m", ">height m", ">x m", ">y m", ">z m", ">floor m2"],
         ([name, *(f"{n:.2f}" for n in (*box, box.width * box.depth))] for name, box in shown),
     )
-    if more := len(design.ids) - len(shown):
+    if more := len(design.space_ids) - len(shown):
         say(f"and {more:,} more; --json and --report list them all")

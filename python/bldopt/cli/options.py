@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from bldopt.phases import phase
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Let a result overwrite the input.")]
 JsonOutput = Annotated[
@@ -30,5 +32,8 @@ Workers = Annotated[
 ]
 
 
-def to_json(result: dict[str, Any]) -> str:
-    return json.dumps(result, allow_nan=False) + "\n"
+@phase("writing")
+def to_json(result: Any) -> str:
+    """Of plain data, or of what has `to_dict`."""
+    data = result if isinstance(result, dict) else result.to_dict()
+    return json.dumps(data, allow_nan=False) + "\n"

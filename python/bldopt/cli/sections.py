@@ -29,7 +29,7 @@ def sections(
         advice = f'did you mean "{near}"?' if near else "`bldopt sections` lists the families"
         raise InputError(f'no catalogue section matches "{typed}"; {advice}')
     if as_json:
-        records = [asdict(entry) | {"mass_per_metre": entry.mass_per_metre} for entry in entries]
+        records = [asdict(entry) | {"mass_kg_m": entry.mass_kg_m} for entry in entries]
         print(to_json({"kind": "sections", "version": 1, "sections": records}), end="")
     elif pattern:
         _show_properties(entries)
@@ -52,7 +52,7 @@ def _show_properties(entries: list[catalogue.Entry]) -> None:
     rows = (
         [
             entry.name,
-            _figure(entry.mass_per_metre),
+            _figure(entry.mass_kg_m),
             *(_figure(entry.properties[key] * 100**power) for key, power in _POWERS.items()),
         ]
         for entry in entries

@@ -53,7 +53,7 @@ def simulate(
     tables = [path for path in (output if is_table else None, hourly) if path]
 
     year = thermal.simulate(building, climate, hourly=bool(tables or report))
-    text = to_json(year.to_dict())
+    text = to_json(year)
     if as_json:
         print(text, end="")
     elif not quiet:

@@ -41,7 +41,14 @@ def size(
         float, typer.Option(metavar="FACTOR", help="Search this many times as long (auto).")
     ] = 1.0,
     max_analyses: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="The most designs to solve in all.")
+        int | None,
+        typer.Option(
+            "--max-analyses",
+            "--max-evals",
+            min=1,
+            metavar="N",
+            help="The most designs to solve in all.",
+        ),
     ] = None,
     max_iterations: Annotated[
         int | None,
@@ -73,26 +80,23 @@ def size(
     if output:
         check_destination(output)
     with progress_line(is_wanted=not quiet) as show:
-        try:
-            sizing = frame.size(
-                model,
-                method,
-                start=start,
-                max_analyses=max_analyses,
-                max_iterations=max_iterations,
-                patience=patience,
-                seed=seed,
-                effort=effort,
-                threads=threads,
-                callback=lambda progress: show(frame_summary.progress(progress, model)),
-            )
-        except frame.SizingInterrupted as interruption:
-            sizing = interruption.sizing
+        sizing = frame.size(
+            model,
+            method,
+            start=start,
+            max_analyses=max_analyses,
+            max_iterations=max_iterations,
+            patience=patience,
+            seed=seed,
+            effort=effort,
+            threads=threads,
+            callback=lambda progress: show(frame_summary.progress(progress, model)),
+        )
 
     # The result is printed first, so that it survives a file that cannot be written.
     try:
         if as_json:
-            print(to_json(sizing.to_dict()), end="")
+            print(to_json(sizing), end="")
         elif not quiet:
             frame_summary.show_sizing(model, sizing, time.perf_counter() - began)
     finally:
@@ -106,7 +110,7 @@ def size(
     frame_summary.warn_of_buckling(source, sizing.analysis)
     if not sizing.feasible:
         tell(f"{source}: {frame_summary.shortfall(sizing)}")
-    if sizing.interrupted:
+    if sizing.status == "interrupted":
         tell("interrupted: the result is the best design so far")
         raise typer.Exit(EXIT_INTERRUPTED)
     raise typer.Exit(0 if sizing.feasible else EXIT_INFEASIBLE)

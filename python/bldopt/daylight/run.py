@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bldopt.arguments import require, thread_count
 from bldopt.daylight.radiance import RadianceError, require_installed
 from bldopt.daylight.result import Result, Trial
 from bldopt.daylight.simulator import Simulator, fingerprint
@@ -16,18 +17,23 @@ from bldopt.daylight.study import OPEN_DEG, Study
 from bldopt.daylight.trials import Abort, Trials
 from bldopt.errors import InputError
 from bldopt.files import FilePath
-from bldopt.optimize.arrays import as_vector, as_whole_number
-from bldopt.thermal.weather import Weather, read_weather
+from bldopt.optimize.arrays import as_vector
+from bldopt.phases import phase
+from bldopt.thermal.weather import Weather, as_weather
 from bldopt.workers import Workers, open_workers
 
 if TYPE_CHECKING:
     from bldopt.optimize import Surrogate
 
 
+@phase("search")
 def optimize(
     study: Study,
-    weather: Weather | None = None,
+    weather: Weather | FilePath | None = None,
     *,
+    method: str | None = None,
+    max_evals: int | None = None,
+    seed: int | None = None,
     store: FilePath | None = None,
     threads: int | None = None,
     workers: int | None = None,
@@ -37,7 +43,7 @@ def optimize(
     """Maximises the objective. Ctrl-C ends the search with the best design so far.
 
     Args:
-        study: Its `search` table says how; change it with `study.with_changes`.
+        study: Its `search` table says how, but for `method`, `max_evals` and `seed` if given.
         weather: By default the study's.
         store: A file that keeps every simulation. The search starts from those it holds.
         threads: The most processes at once; by default one a core. No result depends on it.
@@ -51,7 +57,9 @@ def optimize(
     # It brings SciPy, which would slow the start of every command.
     from bldopt.daylight.search import search
 
-    year, fidelity = _year(study, weather), study.search.fidelity
+    year = _year(study, weather)
+    study = study.with_changes(search={"method": method, "max_evals": max_evals, "seed": seed})
+    fidelity = study.search.fidelity
     qualities = ("low", "high") if fidelity == "both" else (fidelity,)
     with closing(open_workers(workers, scheduler)) as pool, closing(Store(store)) as kept:
         pool.check(require_installed)
@@ -77,7 +85,7 @@ def optimize(
 def evaluate(
     study: Study,
     angles_deg: ArrayLike,
-    weather: Weather | None = None,
+    weather: Weather | FilePath | None = None,
     *,
     store: FilePath | None = None,
     threads: int | None = None,
@@ -100,17 +108,14 @@ def evaluate(
     return _result(study, year, trials, "evaluated")
 
 
-def _year(study: Study, weather: Weather | None) -> Weather:
-    if not isinstance(study, Study):
-        raise InputError(f"study: expected a Study, not {type(study).__name__}; see daylight.load")
-    if weather is None and study.weather is None:
-        raise InputError("weather: the study names none, so one must be given")
-    return weather if isinstance(weather, Weather) else read_weather(weather or str(study.weather))
+def _year(study: Study, weather: Weather | FilePath | None) -> Weather:
+    require(study, Study, "daylight.load")
+    return as_weather(weather, study.weather)
 
 
 def _place(pool: Workers, threads: int | None) -> tuple[int, Workers | None]:
     """The processes for one design, and the cluster, which counts a design as one thread."""
-    most = None if threads is None else as_whole_number(threads, "threads", 1)
+    most = thread_count(threads)
     if pool.is_remote:
         return most or 1, pool
     return max((most or os.cpu_count() or 1) // pool.count, 1), None

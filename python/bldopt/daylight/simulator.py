@@ -12,6 +12,7 @@ from bldopt.daylight.store import Store, Stored
 from bldopt.daylight.study import Quality, Study
 from bldopt.optimize.arrays import Matrix
 from bldopt.optimize.blas import one_thread
+from bldopt.phases import phase
 from bldopt.thermal.weather import Weather
 from bldopt.workers import Workers
 
@@ -25,6 +26,7 @@ class Outcome(NamedTuple):
 class Simulator:
     """At one quality, `low` or `high`."""
 
+    @phase("preparation")
     def __init__(
         self,
         study: Study,
@@ -56,6 +58,7 @@ class Simulator:
     def sky_fingerprint(self) -> str:
         return hashlib.sha256(self._sky.tobytes()).hexdigest()
 
+    @phase("evaluations")
     def measure(self, angles_deg: Sequence[float]) -> Outcome:
         found = self._store.find(self.model, angles_deg, (len(self._sensors), len(self._sky)))
         stored = found or self._simulate(angles_deg)

@@ -9,9 +9,11 @@ from bldopt.documents import read_document
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
 from bldopt.lines import placed
+from bldopt.phases import phase
 from bldopt.thermal.weather import locate_weather
 
 
+@phase("reading")
 def load(source: FilePath) -> Study:
     """Read a study, in TOML or JSON, or `example:NAME`."""
     given, contents, notice = read_document(source)

@@ -5,7 +5,7 @@ from bldopt.frame.analysis import Analysis, Check, MemberCheck, MemberDiagram
 from bldopt.frame.buckling import Buckling
 from bldopt.frame.model import Model, Units, load
 from bldopt.frame.search import Progress
-from bldopt.frame.sizing import Run, Sizing, SizingInterrupted, size
+from bldopt.frame.sizing import Run, Sizing, size
 from bldopt.frame.solver import Solver
 
 __all__ = [
@@ -18,7 +18,6 @@ __all__ = [
     "Progress",
     "Run",
     "Sizing",
-    "SizingInterrupted",
     "Solver",
     "Units",
     "catalogue",

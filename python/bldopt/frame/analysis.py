@@ -126,15 +126,7 @@ class Analysis:
     @cached_property
     def governing(self) -> tuple[str, ...]:
         """By member: the check and the combination behind its utilisation."""
-        combinations = self.model.combination_ids
-
-        def describe(found: tuple[str, int] | None, ratio: float) -> str:
-            if found is None:
-                return "not checked"
-            # What makes a member uncheckable does so under every combination.
-            return found[0] if math.isinf(ratio) else f"{found[0]} in {combinations[found[1]]}"
-
-        return tuple(map(describe, self._native.governing(), self.utilisation.tolist()))
+        return tuple(self._native.governing())
 
     @property
     def failing_members(self) -> list[str]:
@@ -182,6 +174,12 @@ class Analysis:
     def buckling(self) -> Buckling | None:
         """The lowest elastic buckling mode, found when first asked for. None if there is none."""
         return lowest_buckling(self.model, self._native)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The model's, and that of a low buckling factor."""
+        caution = self.buckling and self.buckling.warning
+        return [*self.model.warnings, *([caution] if caution else [])]
 
     def along(
         self,
@@ -263,7 +261,6 @@ class Analysis:
     def _describe(self, kind: str, **details: object) -> dict[str, Any]:
         """The part that the results of analysis and of sizing share."""
         buckling = self.buckling
-        cautions = [buckling.warning] if buckling and buckling.warning else []
         rows = zip(
             self.sections.items(),
             self.areas.tolist(),
@@ -285,15 +282,22 @@ class Analysis:
                 for check in self.checks
             ],
             "buckling": buckling.to_dict() if buckling else None,
-            "warnings": self.model.warnings + cautions,
+            "warnings": self.warnings,
             "members": {
                 member: {"section": section, "area": area, "utilisation": ratio, "governing": why}
                 for (member, section), area, ratio, why in rows
             },
         }
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _analysed_again, (self.model, self._design)
+
     def __repr__(self) -> str:
         return f"<Analysis: mass {self.mass:g}, max_utilisation {self.max_utilisation:.4f}>"
+
+
+def _analysed_again(model: Model, design: Indices) -> Analysis:
+    return Analysis(model, _core.FrameSolver(model._native, 1).analyze(design))
 
 
 def _finite(ratio: float) -> float | None:

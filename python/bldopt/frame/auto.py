@@ -4,6 +4,7 @@ from bldopt import _core
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Indices
 from bldopt.frame.search import Search, Trial
+from bldopt.phases import native_phases
 
 
 class NativeSizing:
@@ -29,16 +30,19 @@ class NativeSizing:
         """Search until a rule ends it, and say which."""
         search = self._search
         bounds = [bound for bound in (self._max_iterations, search.analyses_left) if bound]
-        stopped = _core.size_frame(
-            search.solver._native,
-            search.space.design(levels),
-            self._seed,
-            self._effort,
-            min(bounds, default=None),
-            self._patience,
-            self._observe,
+        with native_phases(search.solver._native.seconds_by_phase):
+            stopped = _core.size_frame(
+                search.solver._native,
+                search.space.design(levels),
+                self._seed,
+                self._effort,
+                min(bounds, default=None),
+                self._patience,
+                self._observe,
+            )
+        return (
+            "out_of_iterations" if stopped == "out_of_analyses" and not search.is_spent else stopped
         )
-        return "max-iterations" if stopped == "max-analyses" and not search.is_spent else stopped
 
     def _observe(self, improved: _core.FrameAnalysis | None) -> None:
         self.iterations += 1

@@ -8,6 +8,7 @@ import numpy as np
 
 from bldopt import _core
 from bldopt.frame.model import Floats, Model, read_only
+from bldopt.phases import phase
 
 FIRST_ORDER_LIMIT = 10
 """Both steel codes allow a first-order analysis from this sway factor up."""
@@ -112,6 +113,7 @@ class Buckling:
         return f"{sway}, which meets {limit}."
 
 
+@phase("buckling")
 def lowest_buckling(model: Model, analysis: _core.FrameAnalysis) -> Buckling | None:
     """None if no strength combination has a buckling mode."""
     found = _core.frame_buckling(analysis)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from bldopt import _core
 
+__all__ = ["Entry", "find", "select", "suggestion"]
+
 STEEL_DENSITY_KG_M3 = 7850.0
 
 
@@ -22,8 +24,7 @@ class Entry:
     """A, Iy, Iz, J, Iw, the elastic Wy and Wz, the plastic Wply and Wplz, Asy and Asz."""
 
     @property
-    def mass_per_metre(self) -> float:
-        """In kg."""
+    def mass_kg_m(self) -> float:
         return STEEL_DENSITY_KG_M3 * self.properties["A"]
 
 

@@ -62,14 +62,14 @@ class FullyConstrainedDesign:
         """Iterate until one of the rules of step 10 applies, and say which."""
         for trial, critical in self._iterations(levels):
             if trial.feasible and (critical >= MARGIN_RATIO).all():
-                return "fully-constrained"
+                return "fully_constrained"
             if self.iterations - self._last_improvement >= self._patience:
-                return "no-improvement"
+                return "stalled"
             if self.iterations >= self._max_iterations:
-                return "max-iterations"
+                return "out_of_iterations"
             if self._search.is_spent:
-                return "max-analyses"
-        return "local-optimum"
+                return "out_of_analyses"
+        return "local_optimum"
 
     def _iterations(self, levels: Indices) -> Iterator[tuple[Trial, Floats]]:
         improved = yield from self._resize_until_repeat(levels)

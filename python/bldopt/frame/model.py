@@ -15,6 +15,7 @@ from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
 from bldopt.frame import storage
 from bldopt.frame.storage import Origin
+from bldopt.phases import phase
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -49,6 +50,7 @@ class Model:
         data: dict[str, Any] = json.loads(self._native.to_json())
         return data
 
+    @phase("writing")
     def save(
         self, path: FilePath, *, to: str | None = None, saf: FilePath | None = None
     ) -> list[str]:
@@ -179,12 +181,15 @@ class Model:
         return dict(zip(self.member_ids, names, strict=True))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self._native.to_json(), self._origin)
+        # Not `to_json`, whose sections would come back in another order: designs are positions.
+        design = None if self._native.members_without_section() else self._own_design
+        return _unpickle, (self._native.json_as_read(), self.section_ids, design, self._origin)
 
     def __repr__(self) -> str:
         return f"<Model {self.title!r}: {len(self.node_ids)} nodes, {len(self.member_ids)} members>"
 
 
+@phase("reading")
 def load(source: FilePath, *, ignore: str | Iterable[str] = ()) -> Model:
     """Read a model: JSON, a workbook (ours or SAF), a folder of CSV files, or `example:NAME`.
 
@@ -208,5 +213,9 @@ def _warned(model: Model) -> Model:
     return model
 
 
-def _unpickle(text: str, origin: Origin | None = None) -> Model:
-    return Model(_core.FrameModel.from_bytes(text.encode(), None), origin)
+def _unpickle(
+    text: str, section_ids: Sequence[str], design: Indices | None, origin: Origin
+) -> Model:
+    native = _core.FrameModel.from_bytes(text.encode(), None)
+    native = native.with_catalogue_sections(section_ids[len(native.section_ids()) :]) or native
+    return Model(native if design is None else native.with_design(design), origin)

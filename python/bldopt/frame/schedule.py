@@ -8,6 +8,7 @@ from bldopt.errors import InputError, within
 from bldopt.files import FilePath, check_writable, write_atomically
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Units
+from bldopt.phases import phase
 from bldopt.tables.grid import Table
 
 _TEXT, _LENGTH, _MASS, _RATIO = "@", "#,##0.000", "#,##0.0", "0.000"
@@ -64,6 +65,7 @@ def check_schedule_path(path: FilePath) -> None:
     check_writable(path)
 
 
+@phase("writing")
 def write_schedule(analysis: Analysis, path: FilePath) -> None:
     """Write the schedule as `.csv`, or as `.xlsx` with totals by section and by group."""
     check_schedule_path(path)

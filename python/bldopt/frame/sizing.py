@@ -13,6 +13,7 @@ from bldopt.frame.fcd import PAPER_STARTS, FullyConstrainedDesign, start_levels
 from bldopt.frame.model import Model
 from bldopt.frame.search import Progress, Search
 from bldopt.frame.solver import Solver
+from bldopt.phases import phase
 
 METHODS = ("auto", "fcd")
 STARTS = ("auto", "model", "all", *PAPER_STARTS)
@@ -30,9 +31,9 @@ class Run:
     mass: float
     feasible: bool
     analyses: int
-    stopped: str
-    """`converged` or `effort` (auto), `fully-constrained` or `local-optimum` (FCD),
-    `no-improvement`, `max-iterations`, `max-analyses` or `interrupted`."""
+    status: str
+    """`converged` or `out_of_effort` (auto), `fully_constrained` or `local_optimum` (FCD),
+    `stalled`, `out_of_iterations`, `out_of_analyses` or `interrupted`."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ class Sizing:
     analyses: int
     """Designs solved in the search, over all starts."""
     runs: tuple[Run, ...]
-    interrupted: bool
+    status: str
+    """That of the last run, or `interrupted`."""
     history: tuple[Progress, ...] = ()
     """The state after each analysis that improved on the best design."""
 
@@ -68,6 +70,10 @@ class Sizing:
     def sections(self) -> dict[str, str]:
         return self.analysis.sections
 
+    @property
+    def warnings(self) -> list[str]:
+        return self.analysis.warnings
+
     def to_dict(self) -> dict[str, Any]:
         """What `bldopt size --json` prints."""
         return self.analysis._describe(
@@ -75,20 +81,13 @@ class Sizing:
             initial_mass=self.initial_mass,
             method=self.method,
             analyses=self.analyses,
-            interrupted=self.interrupted,
+            status=self.status,
             runs=[asdict(run) for run in self.runs],
             failing_members=self.analysis.failing_members,
         )
 
 
-class SizingInterrupted(KeyboardInterrupt):
-    """Ctrl-C during `size`. It still stops the program, but holds the best design so far."""
-
-    def __init__(self, sizing: Sizing) -> None:
-        super().__init__()
-        self.sizing = sizing
-
-
+@phase("search")
 def size(
     model: Model,
     method: str = "auto",
@@ -99,10 +98,10 @@ def size(
     patience: int | None = None,
     seed: int | None = 0,
     effort: float = 1.0,
-    threads: int | None = 1,
+    threads: int | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Sizing:
-    """Pick a candidate for each of the model's groups.
+    """Pick a candidate for each of the model's groups. Ctrl-C gives the best design so far.
 
     Args:
         method: `auto` for the core's search, or `fcd` for Fully Constrained Design.
@@ -160,12 +159,8 @@ def size(
         except KeyboardInterrupt:  # Pressed again, or late: it must not cost the whole search.
             interrupted = True
     history = tuple(search.history)
-    sizing = Sizing(
-        analysis, method, model.mass, search.analyses, tuple(runs), interrupted, history
-    )
-    if interrupted:
-        raise SizingInterrupted(sizing)
-    return sizing
+    status = "interrupted" if interrupted else runs[-1].status
+    return Sizing(analysis, method, model.mass, search.analyses, tuple(runs), status, history)
 
 
 def _choice(name: str, given: str, choices: tuple[str, ...]) -> str:

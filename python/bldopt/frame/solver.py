@@ -1,11 +1,11 @@
 """Prepare a model once, then analyse any number of designs."""
 
-import operator
-
 from bldopt import _core
+from bldopt.arguments import require, thread_count
 from bldopt.errors import InputError
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Floats, Model, Sections
+from bldopt.phases import native_phases, phase
 
 
 class Solver:
@@ -15,13 +15,14 @@ class Solver:
     for any number.
     """
 
-    def __init__(self, model: Model, threads: int | None = 1) -> None:
-        if not isinstance(model, Model):
-            raise TypeError(f"expected a Model, as frame.load returns, not {type(model).__name__}")
-        if threads is not None and operator.index(threads) < 1:
-            raise InputError(f"threads must be at least 1, not {threads}")
-        self.model = model
-        self._native = _core.FrameSolver(model._native, min(threads or 0, len(model.member_ids)))
+    @phase("preparation")
+    def __init__(self, model: Model, threads: int | None = None) -> None:
+        require(model, Model, "frame.load")
+        self.model, self._threads = model, threads
+        self._native = _core.FrameSolver(model._native, thread_count(threads))
+
+    def __reduce__(self) -> tuple[type["Solver"], tuple[Model, int | None]]:
+        return Solver, (self.model, self._threads)
 
     def analyze(self, sections: Sections | None = None) -> Analysis:
         """One whole design cycle, checks included, for the model's sections or for others."""
@@ -31,8 +32,9 @@ class Solver:
             if sections is None:
                 raise
             # A catalogue section that the model lacks needs another model; a mistake fails again.
-            return Solver(self.model.with_sections(sections)).analyze()
-        return Analysis(self.model, self._native.analyze(design))
+            return Solver(self.model.with_sections(sections), self._threads).analyze()
+        with native_phases(self._native.seconds_by_phase):
+            return Analysis(self.model, self._native.analyze(design))
 
     def virtual_work_density(self, analysis: Analysis) -> Floats:
         """Each member's share of the analysis's worst displacement, per unit of its volume.

@@ -1,7 +1,8 @@
 """Optimisation of costly functions. It knows nothing of buildings. See docs/optimize.md."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from bldopt.lazy import on_first_use
 
 if TYPE_CHECKING:
     from bldopt.optimize import space_mapping
@@ -38,17 +39,8 @@ _HOMES = {
     "minimize": "run",
     "minimize_two_fidelities": "rbf.fidelities",
     "read_journal": "journal",
+    "space_mapping": None,
 }
 
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
-
-
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        module = import_module(f"{__name__}.{_HOMES.get(name, name)}")
-        return getattr(module, name) if name in _HOMES else module
+    __getattr__, __dir__ = on_first_use(__name__, _HOMES)

@@ -23,10 +23,12 @@ from bldopt.optimize.constraints import require_function
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.method import Method
 from bldopt.optimize.optimizer import Optimizer
+from bldopt.phases import phase, waited_for
 
 Task = Callable[[Vector], Evaluation]
 
 
+@phase("search")
 def minimize(
     fun: Callable[[Vector], Any],
     x0: ArrayLike | None = None,
@@ -131,7 +133,9 @@ def _tell_earlier(optimizer: Optimizer, earlier: Any) -> None:
 def _run_in_turn(optimizer: Optimizer, task: Task) -> None:
     while not optimizer.done:
         for x in optimizer.ask():
-            optimizer.tell(x, task(x))
+            with phase("evaluations"):
+                evaluation = task(x)
+            optimizer.tell(x, evaluation)
             if optimizer.done:
                 return
 
@@ -141,7 +145,7 @@ def _run_on(executor: Executor, optimizer: Optimizer, task: Task) -> None:
         running: set[Future[Evaluation]] = set()
         try:
             running.update(executor.submit(task, x) for x in optimizer.ask())
-            for future in as_completed(running):
+            for future in waited_for(as_completed(running), "evaluations"):
                 evaluation = future.result()
                 running.remove(future)
                 optimizer.tell(evaluation.x, evaluation)

@@ -1,8 +1,10 @@
 """HTML reports, drawn from results alone. Each is one file that needs no network."""
 
 from bldopt.daylight import Result as DaylightResult
+from bldopt.errors import InputError
 from bldopt.files import FilePath, write_atomically
 from bldopt.frame import Analysis, Sizing
+from bldopt.phases import phase
 from bldopt.report.assessment import assessment_report
 from bldopt.report.building import year_report
 from bldopt.report.daylight import daylight_report
@@ -20,6 +22,7 @@ __all__ = ["render", "write"]
 _Result = Analysis | Sizing | Year | Decision | Result | DaylightResult | StudyResult | Assessment
 
 
+@phase("report")
 def render(result: _Result) -> str:
     """The whole page."""
     if isinstance(result, Analysis | Sizing):
@@ -37,7 +40,7 @@ def render(result: _Result) -> str:
     if isinstance(result, Assessment):
         return assessment_report(result)
     kinds = "an Analysis, Sizing, Year, Decision, Assessment, or the Result of a search"
-    raise TypeError(f"expected {kinds}, not {type(result).__name__}")
+    raise InputError(f"expected {kinds}, not {type(result).__name__}")
 
 
 def write(result: _Result, path: FilePath) -> None:

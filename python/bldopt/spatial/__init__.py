@@ -13,7 +13,7 @@ from bldopt.spatial.objectives import (
 )
 from bldopt.spatial.problem import Problem, load_problem
 from bldopt.spatial.result import Layout, Result
-from bldopt.spatial.run import search
+from bldopt.spatial.run import optimize
 from bldopt.spatial.storage import load_design
 from bldopt.spatial.supercube import CONSTRAINTS, repair_volume, violations
 
@@ -31,8 +31,8 @@ __all__ = [
     "evaluate",
     "load_design",
     "load_problem",
+    "optimize",
     "repair_volume",
-    "search",
     "surface_area",
     "to_building",
     "to_obj",

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bldopt import _core
+from bldopt.arguments import require
 from bldopt.documents import as_json
 from bldopt.errors import InputError
 from bldopt.optimize.arrays import Mask, Vector, as_numbers, as_vector
@@ -36,7 +37,7 @@ class Design:
 
     @classmethod
     def from_boxes(
-        cls, boxes: Iterable[ArrayLike], ids: Iterable[str | int] | None = None
+        cls, boxes: Iterable[ArrayLike], space_ids: Iterable[str | int] | None = None
     ) -> "Design":
         """Each box is (width, depth, height, x, y, z). Sides within 2 mm count as touching."""
         if not isinstance(boxes, Iterable):
@@ -49,7 +50,7 @@ class Design:
                     f"space {number}: expected ({', '.join(Box._fields)}), not {box!r:.80}"
                 )
             rows.append(row.tolist())
-        names = None if ids is None else [str(each) for each in ids]
+        names = None if space_ids is None else [str(each) for each in space_ids]
         return Design(_core.Design.from_boxes(rows, names), names)
 
     @classmethod
@@ -82,7 +83,7 @@ class Design:
         return tuple(Box(*row) for row in self._native.boxes())
 
     @cached_property
-    def ids(self) -> tuple[str, ...]:
+    def space_ids(self) -> tuple[str, ...]:
         return tuple(self._ids or map(str, range(1, len(self.boxes) + 1)))
 
     @property
@@ -115,12 +116,14 @@ class Design:
     def to_dict(self) -> dict[str, Any]:
         spaces = [
             {"id": name, "x": x, "y": y, "z": z, "width": width, "depth": depth, "height": height}
-            for name, (width, depth, height, x, y, z) in zip(self.ids, self.boxes, strict=True)
+            for name, (width, depth, height, x, y, z) in zip(
+                self.space_ids, self.boxes, strict=True
+            )
         ]
         return {"volume": self.volume_m3, "spaces": spaces}
 
     def __reduce__(self) -> tuple[Callable[..., "Design"], tuple[object, ...]]:
-        return Design.from_boxes, (self.boxes, self.ids)
+        return Design.from_boxes, (self.boxes, self.space_ids)
 
     def __repr__(self) -> str:
         extent = " x ".join(f"{length:.4g}" for length in self.extent_m)
@@ -128,6 +131,5 @@ class Design:
 
 
 def native_of(design: Design) -> _core.Design:
-    if not isinstance(design, Design):
-        raise TypeError(f"expected a Design, not {type(design).__name__}; use Design.from_boxes")
+    require(design, Design, "Design.from_boxes")
     return design._native

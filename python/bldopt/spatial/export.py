@@ -18,7 +18,7 @@ _FACES = ((0, 2, 3, 1), (4, 5, 7, 6), (0, 1, 5, 4), (2, 6, 7, 3), (0, 4, 6, 2), 
 def to_obj(design: Design) -> str:
     """An object for each space: a closed box, its faces anticlockwise from outside."""
     lines = ["# A layout from bldopt, in metres. x is east, y north and z up."]
-    names = [re.sub(r"[^\w.-]", "_", name) for name in design.ids]
+    names = [re.sub(r"[^\w.-]", "_", name) for name in design.space_ids]
     are_distinct = len(set(names)) == len(names)
     for space, (name, box) in enumerate(zip(names, design.boxes, strict=True)):
         lines.append(f"o {name}" if are_distinct else f"o {space + 1}_{name}")

@@ -15,7 +15,7 @@ _ANY_GRID = {"grid": "1x1x1", "spaces": 1}
 
 def settings_of(saved: Saved, keys: Mapping[str, Any]) -> Problem:
     """Only its title, weather, objectives, structure and energy have a meaning."""
-    return Problem(**_ANY_GRID, **saved.problem).replace(**keys)
+    return Problem(**_ANY_GRID, **saved.problem).with_changes(**keys)
 
 
 def evaluate_saved(

@@ -1,17 +1,20 @@
 """Surface area, compliance and energy. Settings are the keys of [structure] and [energy]."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bldopt import _core
+from bldopt.arguments import thread_count
 from bldopt.documents import as_json
 from bldopt.files import FilePath
 from bldopt.optimize.arrays import Matrix
+from bldopt.phases import phase
 from bldopt.spatial.design import Design, native_of
-from bldopt.spatial.supercube import thread_count
-from bldopt.thermal import Building, Weather, read_weather
+from bldopt.thermal import Building
+from bldopt.thermal.weather import Weather, as_weather
 
 UNITS = {"surface": "m2", "compliance": "N m", "energy": "kWh"}
 Settings = Mapping[str, Any]
@@ -33,10 +36,14 @@ class Structure:
     only in their dimensions. Threads may share one."""
 
     def __init__(self, **settings: Any) -> None:
+        self._settings = settings
         self._native = _core.Structure(_as_text(settings))
 
     def analyze(self, design: Design) -> Compliance:
-        return Compliance(*self._native.analyse(native_of(design)))
+        return Compliance(*self._native.analyze(native_of(design)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Structure, **self._settings), ()
 
 
 def surface_area(design: Design) -> float:
@@ -56,9 +63,12 @@ def energy(design: Design, weather: Weather | FilePath, **settings: Any) -> floa
 
 def to_building(design: Design, **settings: Any) -> Building:
     """The building that `energy` simulates, with a zone for each space."""
-    return Building(_core.EnergyModel(_as_text(settings)).building(native_of(design), design.ids))
+    return Building(
+        _core.EnergyModel(_as_text(settings)).building(native_of(design), design.space_ids)
+    )
 
 
+@phase("evaluations")
 def evaluate(
     designs: Iterable[Design],
     objectives: str | Iterable[str],
@@ -71,7 +81,8 @@ def evaluate(
     """A row for each design and a column for each objective, computed side by side."""
     names = [objectives] if isinstance(objectives, str) else list(objectives)
     natives = [native_of(design) for design in designs]
-    rows = evaluator(names, as_weather(weather), structure, energy, threads).evaluate(natives)
+    year = None if weather is None else as_weather(weather)
+    rows = evaluator(names, year, structure, energy, threads).evaluate(natives)
     return np.array(rows).reshape(len(natives), len(names))
 
 
@@ -89,10 +100,6 @@ def evaluator(
         None if weather is None else weather._native,
         thread_count(threads),
     )
-
-
-def as_weather(given: Weather | FilePath | None) -> Weather | None:
-    return given if given is None or isinstance(given, Weather) else read_weather(given)
 
 
 def _as_text(settings: Settings) -> str:

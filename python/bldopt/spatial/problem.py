@@ -11,6 +11,7 @@ from bldopt.documents import as_json
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath, read_bytes
 from bldopt.lines import line_of
+from bldopt.phases import phase
 from bldopt.thermal.weather import locate_weather
 
 MAX_FILE_BYTES = 32 << 20
@@ -27,12 +28,17 @@ class Problem:
         self._source = source
         self._document: dict[str, Any] = json.loads(self._native.to_json())
 
-    def replace(self, **keys: Any) -> "Problem":
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Problem":
+        """From the keys of a problem file."""
+        return _restore([as_json(data, "problem")], None)
+
+    def with_changes(self, **keys: Any) -> "Problem":
         """A copy with these keys changed. Of a table such as `energy`, the other keys stay."""
         return _restore([as_json(each, "problem") for each in (self.to_dict(), keys)], None)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys that were given: `Problem(**problem.to_dict())` is the same problem."""
+        """The keys that were given: `from_dict` makes the same problem of them."""
         document: dict[str, Any] = json.loads(self._native.to_json())
         return document if self.weather is None else document | {"weather": self.weather}
 
@@ -52,7 +58,7 @@ class Problem:
         return tuple(self._native.grid())
 
     @property
-    def ids(self) -> tuple[str, ...]:
+    def space_ids(self) -> tuple[str, ...]:
         """One for each space."""
         return tuple(self._native.ids())
 
@@ -73,7 +79,7 @@ class Problem:
 
     def __repr__(self) -> str:
         return (
-            f"<Problem: {len(self.ids)} spaces on {self._document['grid']} cells, "
+            f"<Problem: {len(self.space_ids)} spaces on {self._document['grid']} cells, "
             f"{self.volume_m3:g} m3, least {' and '.join(self.objectives)}>"
         )
 
@@ -83,6 +89,7 @@ def load_problem(source: FilePath, **keys: Any) -> Problem:
     return read_problem(read_bytes(examples.resolve(source), MAX_FILE_BYTES), source, keys)
 
 
+@phase("reading")
 def read_problem(contents: bytes, source: FilePath, keys: Mapping[str, Any]) -> Problem:
     try:
         problem = _restore([contents, as_json(keys, "problem")], str(examples.resolve(source)))

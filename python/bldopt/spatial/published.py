@@ -29,7 +29,7 @@ def require_suitable(problem: Problem) -> None:
             "method es knows no site, height, floor areas or connection; leave out those or the "
             "method"
         )
-    if (bits := len(problem.ids) * math.prod(problem.grid)) > _MAX_BITS:
+    if (bits := len(problem.space_ids) * math.prod(problem.grid)) > _MAX_BITS:
         raise InputError(
             f"method es would need {bits:,} bits (spaces times cells); its limit is {_MAX_BITS:,}"
         )
@@ -44,7 +44,7 @@ def search(
 ) -> str:
     """Gives the status."""
     cell_m, cells = problem._native.cell_m(), math.prod(problem.grid)
-    shape = (len(problem.ids), *problem.grid)
+    shape = (len(problem.space_ids), *problem.grid)
     lower, upper = np.repeat(cell_m, problem.grid, axis=0).T
     first_step, least_step, greatest_step = np.outer(_STEPS, upper)
     variation = Variation(lower, upper, least_step, greatest_step, np.zeros(lower.size, dtype=bool))

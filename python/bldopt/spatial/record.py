@@ -6,6 +6,7 @@ import numpy as np
 
 from bldopt import _core
 from bldopt.optimize.arrays import Matrix
+from bldopt.phases import phase
 from bldopt.spatial.front import front
 
 # The front is thinned to its final size at the end, from this many times as many points.
@@ -51,7 +52,8 @@ class Record:
 
     def evaluate(self, designs: Sequence[_core.Design]) -> Matrix:
         known, known_values = self._best
-        values = np.array(self._evaluator.evaluate(designs)).reshape(-1, known_values.shape[1])
+        with phase("evaluations"):
+            values = np.array(self._evaluator.evaluate(designs)).reshape(-1, known_values.shape[1])
         for number, row in enumerate(values.tolist(), self.evaluations + 1):
             least = list(map(min, row, self._falls[-1][1])) if self._falls else row
             if not self._falls or least != self._falls[-1][1]:

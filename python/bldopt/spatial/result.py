@@ -63,6 +63,11 @@ class Result:
         return self.front[self.picked]
 
     @property
+    def warnings(self) -> list[str]:
+        """The weather's."""
+        return self.weather.warnings if self.weather else []
+
+    @property
     def title(self) -> str:
         return str(self.problem.get("title", ""))
 

@@ -4,23 +4,26 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bldopt.arguments import require
 from bldopt.errors import InputError
 from bldopt.files import FilePath
+from bldopt.phases import phase
 from bldopt.spatial import evolution, published
 from bldopt.spatial.design import Design
 from bldopt.spatial.front import knee
-from bldopt.spatial.objectives import as_weather, evaluator
+from bldopt.spatial.objectives import evaluator
 from bldopt.spatial.problem import Problem
 from bldopt.spatial.record import Record
 from bldopt.spatial.result import Layout, Result, with_weather
 from bldopt.spatial.supercube import CONSTRAINTS
-from bldopt.thermal import Weather
+from bldopt.thermal.weather import Weather, as_weather
 
 MAX_EVALS = 1000
 FRONT_POINTS = 30
 
 
-def search(
+@phase("search")
+def optimize(
     problem: Problem,
     weather: Weather | FilePath | None = None,
     *,
@@ -38,9 +41,8 @@ def search(
     The arguments replace the problem's `weather` and `[search]`. `callback` gets the number of
     evaluations so far.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError("expected a Problem; use spatial.Problem or spatial.load_problem")
-    problem = problem.replace(
+    require(problem, Problem, "spatial.load_problem")
+    problem = problem.with_changes(
         search={
             "method": method,
             "penalty": penalty,
@@ -60,7 +62,7 @@ def search(
     document["search"] = settings
     if weather is None and "energy" in names:
         weather = problem.weather
-    year = as_weather(weather)
+    year = None if weather is None else as_weather(weather)
 
     record = Record(
         evaluator(names, year, document.get("structure"), document.get("energy"), threads),
@@ -84,7 +86,7 @@ def search(
     rates = record.violations / max(record.candidates, 1)
     return Result(
         front=[
-            Layout(Design(design, problem.ids), dict(zip(names, row, strict=True)))
+            Layout(Design(design, problem.space_ids), dict(zip(names, row, strict=True)))
             for design, row in zip(designs, values.tolist(), strict=True)
         ],
         picked=knee(values) if designs else 0,

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bldopt import _core
+from bldopt.arguments import thread_count
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Mask, Matrix, as_numbers, as_vector, as_whole_number
+from bldopt.optimize.arrays import Mask, Matrix, as_numbers, as_vector
 
 CONSTRAINTS = tuple(_core.LAYOUT_CONSTRAINTS)
-_MOST_THREADS = 4096
 
 
 def violations(bits: ArrayLike, *, threads: int | None = None) -> Mask:
@@ -64,8 +64,3 @@ def as_population(bits: ArrayLike) -> tuple[NDArray[np.uint8], tuple[int, ...]]:
         raise InputError("bits: each must be 0 or 1")
     shape = array.shape[:-4]
     return flags.view(np.uint8).reshape(int(np.prod(shape)), *array.shape[-4:]), shape
-
-
-def thread_count(threads: int | None) -> int:
-    """As the core takes it: 0 for all cores."""
-    return 0 if threads is None else min(as_whole_number(threads, "threads", 1), _MOST_THREADS)

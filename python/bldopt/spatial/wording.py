@@ -15,7 +15,7 @@ def extent(design: Design) -> str:
 
 def task(result: Result) -> str:
     problem, names = result.problem, result.objective_names
-    count = len(result.design.ids) if result.feasible else problem.get("spaces")
+    count = len(result.design.space_ids) if result.feasible else problem.get("spaces")
     count = count or len(problem["rooms"])
     spaces = f"{count:,} space{'s' * (count != 1)}"
     if result.status == "evaluated":

@@ -1,14 +1,15 @@
 """Optimise over any simulator, and assess which method suits it. See docs/run.md."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from bldopt.lazy import on_first_use
 
 if TYPE_CHECKING:
     from bldopt.study.assessment.problems import standard_problem
     from bldopt.study.assessment.properties import Properties
     from bldopt.study.assessment.result import Assessment
     from bldopt.study.assessment.run import assess, classify
-    from bldopt.study.reading import from_dict, load
+    from bldopt.study.reading import load
     from bldopt.study.result import Result, Trial
     from bldopt.study.run import optimize
     from bldopt.study.simulator import SimulationError
@@ -23,7 +24,6 @@ __all__ = [
     "Trial",
     "assess",
     "classify",
-    "from_dict",
     "load",
     "optimize",
     "standard_problem",
@@ -39,20 +39,10 @@ _HOMES = {
     "Trial": "result",
     "assess": "assessment.run",
     "classify": "assessment.run",
-    "from_dict": "reading",
     "load": "reading",
     "optimize": "run",
     "standard_problem": "assessment.problems",
 }
 
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
-
-
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    __getattr__, __dir__ = on_first_use(__name__, _HOMES)

@@ -13,6 +13,7 @@ from bldopt.errors import InputError
 from bldopt.optimize.arrays import Vector
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.optimizer import Optimizer
+from bldopt.phases import waited_for
 from bldopt.study.archive import Archive
 from bldopt.study.formulas import UndefinedError
 from bldopt.study.methods import FOLDER, LOG, as_evaluation, initial_failures
@@ -108,7 +109,7 @@ class Evaluator:
             return
         owner = self._archive.owner if self._archive else None
         with closing(self._workers.each(self._handle, jobs, owner)) as finished:
-            for job, answer in finished:
+            for job, answer in waited_for(finished, "evaluations"):
                 evaluation, outcome = self._finish(job, answer, folders[job.x])
                 yield evaluation
                 for x in waiting[self._design(job.inputs)]:

@@ -16,6 +16,7 @@ from bldopt.keys import check_header, misplaced, read_text, spelled
 from bldopt.lines import placed
 from bldopt.optimize.arrays import as_whole_number
 from bldopt.optimize.options import as_number
+from bldopt.phases import phase
 from bldopt.study import program_keys
 from bldopt.study.formulas import Constraint, Formula, read_constraints, read_formula
 from bldopt.study.outputs import read_output
@@ -40,6 +41,7 @@ _TABLES = ("variables", "formulas", "outputs", "search")
 _Item = TypeVar("_Item")
 
 
+@phase("reading")
 def load(source: FilePath) -> Study:
     """Read a study, in TOML or JSON, or `example:NAME`, with the files that it names."""
     (given, contents, notice), path = read_document(source), examples.resolve(source)
@@ -53,7 +55,6 @@ def load(source: FilePath) -> Study:
 
 
 def from_dict(data: Mapping[str, Any], home: FilePath = ".") -> Study:
-    """From the keys of a study file. The files that it names are in the folder `home`."""
     return _warned(_read(json.loads(as_json(data, "study")), Path(home)), "")
 
 

@@ -68,6 +68,10 @@ class Result:
         return self.best.feasible
 
     @property
+    def evaluations(self) -> int:
+        return len(self.trials)
+
+    @property
     def objective(self) -> float:
         assert self.best.objective is not None
         return self.best.objective
@@ -100,7 +104,7 @@ class Result:
             **{name: getattr(self, name) for name in names},
             "constraints": [check._asdict() for check in self.checks],
             "seed": self.study.search.seed,
-            "evaluations": len(self.trials),
+            "evaluations": self.evaluations,
             "failed": len(self.failures),
             "simulated": self.simulated,
             "simulation_seconds": self.simulation_seconds,

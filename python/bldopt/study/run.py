@@ -7,27 +7,33 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
+from bldopt.arguments import require
 from bldopt.errors import InputError
 from bldopt.files import FilePath
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.method import Status
 from bldopt.optimize.options import as_one_of
+from bldopt.phases import phase
 from bldopt.study import methods
 from bldopt.study.archive import Archive
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.result import Check, Result, Trial, history_csv
 from bldopt.study.simulator import KEEP
-from bldopt.study.study import Study, require_study
+from bldopt.study.study import Study
 from bldopt.workers import open_workers
 
 HISTORY, BEST = Path("history.csv"), Path("best")
 _HISTORY_INTERVAL_S = 5.0
 
 
+@phase("search")
 def optimize(
     study: Study,
     folder: FilePath,
     *,
+    method: str | None = None,
+    max_evals: int | None = None,
+    seed: int | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     keep: str = "failed",
@@ -37,7 +43,7 @@ def optimize(
     """The same call resumes. Ctrl-C ends the search with the best design so far.
 
     Args:
-        study: Its `search` says how; change that with `study.with_search`.
+        study: Its `search` says how, but for `method`, `max_evals` and `seed` if given.
         folder: Keeps the journal, the history, the best design's input files and the failures.
         workers: Simulations at once; by default one, or all of a cluster's threads.
         scheduler: The address of a Dask scheduler, or a Dask client.
@@ -48,7 +54,8 @@ def optimize(
     Raises:
         SimulationError: If the first simulations all fail, with the first one's cause and log.
     """
-    require_study(study)
+    require(study, Study, "study.load")
+    study = study.with_search(method, max_evals, seed)
     keep = as_one_of(keep, "keep", KEEP)
     if keep == "all" and scheduler is not None:
         raise InputError("keep: a cluster sends back outputs and logs, but not whole folders")

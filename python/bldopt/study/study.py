@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from bldopt.errors import InputError
+from bldopt.files import FilePath
 from bldopt.keys import read_text
 from bldopt.optimize.arrays import as_whole_number
 from bldopt.optimize.options import plain_name
@@ -28,7 +28,7 @@ class Search:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Make one with `load` or `from_dict`."""
+    """Make one with `load` or `Study.from_dict`."""
 
     title: str
     variables: tuple[Variable, ...]
@@ -44,6 +44,13 @@ class Study:
     sources: tuple[Path, ...] = ()
     """The files that it brings."""
     warnings: tuple[str, ...] = ()
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any], home: FilePath = ".") -> "Study":
+        """From the keys of a study file. The files that it names are in the folder `home`."""
+        from bldopt.study.reading import from_dict  # which imports this module
+
+        return from_dict(data, home)
 
     def with_search(
         self, method: str | None = None, max_evals: int | None = None, seed: int | None = None
@@ -92,11 +99,6 @@ class Study:
     def values(self, inputs: Mapping[str, Value], outputs: Mapping[str, float]) -> dict[str, Value]:
         """Everything that has a name. Raises UndefinedError."""
         return _worked_out({**inputs, **outputs}, self.after)
-
-
-def require_study(given: object) -> None:
-    if not isinstance(given, Study):
-        raise InputError(f"study: expected a Study, not {type(given).__name__}; see study.load")
 
 
 def _is_common(option: str) -> bool:

@@ -10,6 +10,7 @@ from bldopt import _core, examples
 from bldopt.documents import as_json
 from bldopt.errors import ModelWarning
 from bldopt.files import FilePath
+from bldopt.phases import phase
 from bldopt.thermal.weather import locate_weather
 
 
@@ -73,6 +74,7 @@ class Building:
         return f"<Building {self.title!r}: {zones=}, {surfaces=}, {windows=}>"
 
 
+@phase("reading")
 def load(source: FilePath) -> Building:
     """Read a building file, or the shipped one that `example:NAME` names."""
     path = examples.resolve(source)

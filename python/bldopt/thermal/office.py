@@ -3,16 +3,17 @@
 import json
 from collections.abc import Mapping
 from difflib import get_close_matches
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bldopt import _core
+from bldopt.arguments import thread_count
 from bldopt.documents import as_json
 from bldopt.errors import InputError
-from bldopt.thermal.weather import Weather
+from bldopt.files import FilePath
+from bldopt.thermal.weather import Weather, as_weather
 
 Floats = NDArray[np.float64]
 
@@ -49,13 +50,14 @@ _UNITS_AND_DESCRIPTIONS = {
 class Office:
     """A building of two zones a floor, prepared for one weather and one set of constants.
 
-    A design is a vector: the `VARIABLES`, then the weight of each of `windows` on facade 1, then
+    A design is a vector: the `VARIABLES`, then the weight of each of `window_ids` on facade 1, then
     on facade 2. `settings` are nested plain data under the `SETTING_KEYS`; see docs/office.md.
     """
 
-    def __init__(self, weather: Weather, settings: Mapping[str, Any] | None = None) -> None:
-        if not isinstance(weather, Weather):
-            raise InputError(f"the weather must come from read_weather, not be {weather!r:.80}")
+    def __init__(
+        self, weather: Weather | FilePath, settings: Mapping[str, Any] | None = None
+    ) -> None:
+        weather = as_weather(weather)
         document = as_json({} if settings is None else settings, "settings record")
         self._native = _core.Office(weather._native, document.decode())
         self._weather = weather
@@ -64,7 +66,7 @@ class Office:
         return type(self), (self._weather, self.settings)
 
     def __repr__(self) -> str:
-        return f"<Office with windows {', '.join(self.windows)} in {self._weather!r}>"
+        return f"<Office with windows {', '.join(self.window_ids)} in {self._weather!r}>"
 
     @property
     def weather(self) -> Weather:
@@ -76,7 +78,7 @@ class Office:
         return dict(json.loads(self._native.settings()))
 
     @property
-    def windows(self) -> tuple[str, ...]:
+    def window_ids(self) -> tuple[str, ...]:
         return tuple(self._native.windows())
 
     @property
@@ -109,14 +111,14 @@ class Office:
 
     def design(self, **decisions: float | str) -> Floats:
         """The initial design but for the given `VARIABLES`, and ids for `window1` and `window2`."""
-        x, count = self.initial, len(self.windows)
+        x, count = self.initial, len(self.window_ids)
         facades = {"window1": len(VARIABLES), "window2": len(VARIABLES) + count}
         for name, value in decisions.items():
             _check_known("variable", name, (*VARIABLES, *facades))
             if name in facades:
-                _check_known("window", str(value), self.windows)
+                _check_known("window", str(value), self.window_ids)
                 first = facades[name]
-                x[first : first + count] = [window == str(value) for window in self.windows]
+                x[first : first + count] = [window == str(value) for window in self.window_ids]
                 continue
             try:
                 x[VARIABLES.index(name)] = float(value)
@@ -130,12 +132,10 @@ class Office:
         margins = self._native.domain(np.atleast_2d(designs))
         return margins if designs.ndim == 2 else margins.reshape(-1)
 
-    def evaluate(self, x: ArrayLike, threads: int = 1) -> Floats:
-        """The `MEASURES` of a design, or of each row of designs. 0 threads means all cores."""
-        if not isinstance(threads, int | Integral) or not 0 <= threads <= 2**16:
-            raise InputError(f"threads must be a whole number, 0 for all cores, not {threads!r}")
+    def evaluate(self, x: ArrayLike, *, threads: int | None = None) -> Floats:
+        """The `MEASURES` of a design, or of each row of designs."""
         designs = _designs(x, (1, 2))
-        measures = self._native.evaluate(np.atleast_2d(designs), threads)
+        measures = self._native.evaluate(np.atleast_2d(designs), thread_count(threads))
         return measures if designs.ndim == 2 else measures.reshape(-1)
 
     def measures(self, x: ArrayLike) -> dict[str, float]:

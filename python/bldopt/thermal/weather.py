@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from bldopt import _core
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
+from bldopt.phases import phase
 
 Floats = NDArray[np.float64]
 
@@ -230,6 +231,7 @@ class Weather:
         return f"<Weather: {self.description}>"
 
 
+@phase("weather")
 def read_weather(source: FilePath) -> Weather:
     """Read an EPW file (plain, .gz or .zip), or make the year that `synthetic:NAME` names."""
     if not isinstance(source, str | os.PathLike):
@@ -240,6 +242,15 @@ def read_weather(source: FilePath) -> Weather:
     if path.lower() in _core.Weather.synthetic_names() and not Path(path).is_file():
         raise InputError(f"{path}: there is no such file; did you mean synthetic:{path.lower()}?")
     return Weather(_announced(_core.Weather.load(path)))
+
+
+def as_weather(given: Weather | FilePath | None, named: str | None = None) -> Weather:
+    """What was given or read from it; without one, what the input has `named`."""
+    if isinstance(given, Weather):
+        return given
+    if given is None and named is None:
+        raise InputError("the input names no weather; give an EPW file or synthetic:NAME")
+    return read_weather(str(named) if given is None else given)
 
 
 def locate_weather(named: str, beside: FilePath | None) -> str:

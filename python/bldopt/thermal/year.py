@@ -1,18 +1,19 @@
 """A building's simulated year."""
 
 import math
-import operator
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bldopt import _core
+from bldopt.arguments import require, thread_count
 from bldopt.errors import InputError
 from bldopt.files import FilePath, write_atomically
+from bldopt.phases import phase
 from bldopt.thermal.building import Building
 from bldopt.thermal.clock import hour_ending
 from bldopt.thermal.hourly import Hourly, as_csv
-from bldopt.thermal.weather import Weather, read_weather
+from bldopt.thermal.weather import Weather, as_weather
 
 if TYPE_CHECKING:
     from bldopt._core import SimulatedYear
@@ -97,6 +98,12 @@ class Year:
             zip(("heating", "cooling"), map(list, self._native["monthly_kwh"]), strict=True)
         )
 
+    @property
+    def warnings(self) -> list[str]:
+        """The building's and the weather's."""
+        return [*self.building.warnings, *self.weather.warnings]
+
+    @phase("writing")
     def write_hourly(self, path: FilePath) -> None:
         """Write every zone's hourly values as CSV, atomically."""
         write_atomically(path, as_csv(self.hourly, self.building.zone_ids, self.weather))
@@ -121,7 +128,7 @@ class Year:
             "incident_kwh_m2": self.incident_kwh_m2,
             "transmitted_kwh": self.transmitted_kwh,
             "warm_up_days": self.warm_up_days,
-            "warnings": [*self.building.warnings, *self.weather.warnings],
+            "warnings": self.warnings,
         }
 
     def _stamp(self, hour: int) -> str:
@@ -131,20 +138,20 @@ class Year:
         return f"<Year: heating {self.heating_kwh:.0f} kWh, cooling {self.cooling_kwh:.0f} kWh>"
 
 
-def simulate(building: Building, weather: Weather | None = None, *, hourly: bool = True) -> Year:
+@phase("simulation")
+def simulate(
+    building: Building, weather: Weather | FilePath | None = None, *, hourly: bool = True
+) -> Year:
     """A year of heating, cooling and temperatures; by default in the weather its file names."""
-    _check_building(building)
-    if weather is None:
-        if building.weather is None:
-            raise InputError("the building names no weather; give one from read_weather")
-        weather = read_weather(building.weather)
-    _check_weather(weather)
-    return Year(building, weather, building._native.simulate(weather._native, hourly))
+    require(building, Building, "thermal.load")
+    year = as_weather(weather, building.weather)
+    return Year(building, year, building._native.simulate(year._native, hourly))
 
 
+@phase("simulation")
 def simulate_many(
     buildings: Iterable[Building],
-    weather: Weather,
+    weather: Weather | FilePath,
     *,
     hourly: bool = False,
     threads: int | None = None,
@@ -152,20 +159,7 @@ def simulate_many(
     """As `simulate` for each, in one call. The results are the same for any number of threads."""
     designs = list(buildings)
     for building in designs:
-        _check_building(building)
-    _check_weather(weather)
-    if threads is not None and operator.index(threads) < 1:
-        raise InputError(f"threads must be at least 1, not {threads}")
-    natives = [building._native for building in designs]
-    years = _core.simulate_many(natives, weather._native, hourly, min(threads or 0, len(designs)))
-    return [Year(building, weather, year) for building, year in zip(designs, years, strict=True)]
-
-
-def _check_building(building: Building) -> None:
-    if not isinstance(building, Building):
-        raise TypeError(f"expected a Building, as load returns, not {type(building).__name__}")
-
-
-def _check_weather(weather: Weather) -> None:
-    if not isinstance(weather, Weather):
-        raise TypeError(f"expected Weather, as read_weather returns, not {type(weather).__name__}")
+        require(building, Building, "thermal.load")
+    climate, natives = as_weather(weather), [building._native for building in designs]
+    years = _core.simulate_many(natives, climate._native, hourly, thread_count(threads))
+    return [Year(building, climate, year) for building, year in zip(designs, years, strict=True)]

@@ -3,9 +3,11 @@
 #[error("{0}")]
 pub struct InputError(String);
 
+/// What a call that reads input returns.
 pub type Result<T> = std::result::Result<T, InputError>;
 
 impl InputError {
+    /// An error with this message.
     pub fn new(message: impl Into<String>) -> Self {
         Self(message.into())
     }

@@ -1,4 +1,14 @@
-//! The engine of bldopt. It holds no Python and no global state.
+//! The engine of bldopt. It holds no Python, no global state and no `unsafe`.
+//!
+//! | module | start with |
+//! |---|---|
+//! | [`frame`] | [`frame::Model`] and [`frame::Solver`]: analysis and sizing of steel frames |
+//! | [`thermal`] | [`thermal::Building`] and [`thermal::Weather`]: a year of heating and cooling |
+//! | [`supercube`] | [`supercube::Design`]: the surface, compliance and energy of a layout |
+//!
+//! Files are read with `load`, or from memory with `from_bytes`; the manual in `docs/` gives their
+//! formats. Input that cannot be used is an [`InputError`], and an index out of range panics.
+//! Where a call takes `threads`, 0 stands for all cores, and the number changes no result.
 //!
 //! ```
 //! use bldopt_core::frame::{Model, Solver};
@@ -20,16 +30,27 @@
 //! # Ok::<(), bldopt_core::InputError>(())
 //! ```
 
+#![warn(missing_docs)]
+
 mod error;
 pub mod frame;
 mod input;
 mod lanes;
 mod shell;
-#[doc(hidden)] // Public for the benchmarks only.
-pub mod sparse;
+#[allow(missing_docs)] // Reached only through `internal`.
+mod sparse;
 pub mod supercube;
 pub mod thermal;
 mod threads;
 
 pub use error::{InputError, Result};
-pub use input::toml::toml_to_json;
+
+/// What the Python package and the benchmarks need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::frame::internal::*;
+    pub use crate::input::toml::toml_to_json;
+    pub use crate::sparse::{Block, Cholesky, Pattern};
+    pub use crate::supercube::internal::*;
+    pub use crate::thermal::internal::*;
+}

@@ -72,7 +72,7 @@ pub fn simulate_many<'py>(
 fn as_dict(py: Python, year: thermal::Year) -> PyResult<Bound<PyDict>> {
     let load = |load: Load| (load.kwh, load.peak_kw, load.peak_hour);
     let zones = year.zones.iter().map(|zone| {
-        let thermal::ZoneYear { heating, cooling, min_c, max_c, mean_c, unmet_hours } = *zone;
+        let thermal::ZoneYear { heating, cooling, min_c, max_c, mean_c, unmet_hours, .. } = *zone;
         (load(heating), load(cooling), min_c, max_c, mean_c, unmet_hours)
     });
     let hourly = year.hourly.map(|it| {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bldopt_core::frame::{Analysis, MemberCheck, Model, Ratio, Solver};
+use bldopt_core::internal;
 use numpy::{PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -11,6 +12,7 @@ use crate::raise;
 use crate::sections::{Details, details};
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
+type Indices<'py> = Bound<'py, PyArray1<isize>>;
 type Table<'py> = PyResult<Bound<'py, PyArray2<f64>>>;
 type Cube<'py> = PyResult<Bound<'py, PyArray3<f64>>>;
 type Named = Vec<(&'static str, f64)>;
@@ -21,7 +23,7 @@ pub fn indices(design: &Design) -> Vec<usize> {
     design.as_array().iter().map(|&index| index as usize).collect()
 }
 
-fn index_array<'py>(py: Python<'py>, indices: &[usize]) -> Bound<'py, PyArray1<isize>> {
+fn index_array<'py>(py: Python<'py>, indices: &[usize]) -> Indices<'py> {
     PyArray1::from_iter(py, indices.iter().map(|&index| index as isize))
 }
 
@@ -44,6 +46,10 @@ impl FrameModel {
         self.0.to_json()
     }
 
+    fn json_as_read(&self) -> String {
+        internal::frame_json_as_read(&self.0)
+    }
+
     fn title(&self) -> &str {
         &self.0.title
     }
@@ -58,7 +64,7 @@ impl FrameModel {
     }
 
     fn code(&self) -> Option<&'static str> {
-        self.0.limits.code().map(|code| code.name())
+        self.0.code().map(|code| code.name())
     }
 
     fn with_code(&self, code: &str) -> PyResult<Self> {
@@ -131,7 +137,7 @@ impl FrameModel {
         self.0.variables().into_iter().map(|variable| (variable.group, variable.members)).collect()
     }
 
-    fn design<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
+    fn design<'py>(&self, py: Python<'py>) -> Indices<'py> {
         index_array(py, &self.0.design())
     }
 
@@ -139,7 +145,7 @@ impl FrameModel {
         &self,
         py: Python<'py>,
         changes: Vec<(String, String)>,
-    ) -> PyResult<Bound<'py, PyArray1<isize>>> {
+    ) -> PyResult<Indices<'py>> {
         Ok(index_array(py, &self.0.design_with(&changes).map_err(raise)?))
     }
 
@@ -156,7 +162,7 @@ impl FrameModel {
     }
 }
 
-/// Python threads that share a solver take turns.
+/// Python threads that share a solver take turns. None waits for it while holding the GIL.
 #[pyclass(frozen, module = "bldopt._core")]
 pub struct FrameSolver(Mutex<Solver>);
 
@@ -174,12 +180,25 @@ impl FrameSolver {
         Ok(Self(Mutex::new(solver)))
     }
 
-    fn equation_count(&self) -> usize {
-        self.lock().equation_count()
+    fn equation_count(&self, py: Python) -> usize {
+        py.detach(|| self.lock().equation_count())
     }
 
-    fn factor_flops(&self) -> f64 {
-        self.lock().factor_flops()
+    fn factor_flops(&self, py: Python) -> f64 {
+        py.detach(|| self.lock().factor_flops())
+    }
+
+    fn seconds_by_phase(&self, py: Python) -> Named {
+        let timings = py.detach(|| self.lock().timings()).named().into_iter();
+        timings.map(|(phase, time)| (phase, time.as_secs_f64())).collect()
+    }
+
+    /// Rows, columns and values of one triangle, and each equation's place node by node.
+    fn stiffness<'py>(&self, py: Python<'py>) -> ([Indices<'py>; 2], Floats<'py>, Indices<'py>) {
+        let (entries, places) = py.detach(|| internal::stiffness_triplets(&self.lock()));
+        let (rows, columns, values): (Vec<_>, Vec<_>, _) = entries.into_iter().collect();
+        let ends = [index_array(py, &rows), index_array(py, &columns)];
+        (ends, PyArray1::from_vec(py, values), index_array(py, &places))
     }
 
     fn analyze(&self, py: Python, design: Design) -> PyResult<FrameAnalysis> {
@@ -218,13 +237,15 @@ impl FrameAnalysis {
         &self,
         py: Python<'py>,
         parts: usize,
-        row: impl Fn(usize, usize) -> [f64; N],
+        row: impl Sync + Fn(usize, usize) -> [f64; N],
     ) -> Cube<'py> {
         let cases = self.0.model().load_cases.len();
         let mut values = Vec::with_capacity(parts * cases * N);
-        for part in 0..parts {
-            (0..cases).for_each(|case| values.extend(row(part, case)));
-        }
+        py.detach(|| {
+            for part in 0..parts {
+                (0..cases).for_each(|case| values.extend(row(part, case)));
+            }
+        });
         PyArray1::from_vec(py, values).reshape([parts, cases, N])
     }
 }
@@ -239,7 +260,7 @@ impl FrameAnalysis {
         self.0.max_utilisation()
     }
 
-    fn design<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
+    fn design<'py>(&self, py: Python<'py>) -> Indices<'py> {
         index_array(py, self.0.design())
     }
 
@@ -255,11 +276,8 @@ impl FrameAnalysis {
         self.ratios(py, |member| member.deflection)
     }
 
-    fn governing(&self) -> Vec<Option<(&'static str, usize)>> {
-        let members = self.0.members.iter();
-        members
-            .map(|member| member.governing().map(|(check, ratio)| (check, ratio.combination)))
-            .collect()
+    fn governing(&self) -> Vec<String> {
+        (0..self.0.members.len()).map(|member| self.0.governing(member)).collect()
     }
 
     fn uncovered<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
@@ -299,7 +317,7 @@ impl FrameAnalysis {
 
     fn reactions<'py>(&self, py: Python<'py>) -> Cube<'py> {
         let model = self.0.model();
-        let reactions = self.0.reactions().into_flattened();
+        let reactions = py.detach(|| self.0.reactions()).into_flattened();
         PyArray1::from_vec(py, reactions).reshape([model.nodes.len(), model.load_cases.len(), 6])
     }
 

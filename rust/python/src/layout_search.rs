@@ -1,6 +1,7 @@
 //! A layout problem, and the operators and objectives that its search calls.
 
-use bldopt_core::supercube::{self, Breeder, Evaluator, MOVES, Move, Objective, Problem};
+use bldopt_core::internal::{self, Breeder, MOVES, Move, Problem};
+use bldopt_core::supercube::{self, Evaluator, Objective};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -10,7 +11,7 @@ use crate::supercube::{Design, Supercube};
 use crate::weather::Weather;
 
 #[pyclass(frozen, module = "bldopt._core")]
-pub struct Layout(supercube::Layout);
+pub struct Layout(internal::Layout);
 
 #[pymethods]
 impl Layout {

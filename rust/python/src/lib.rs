@@ -39,7 +39,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(building::simulate_many, module)?)?;
     module.add_class::<building::Building>()?;
     module.add("LAYOUT_CONSTRAINTS", bldopt_core::supercube::CONSTRAINTS)?;
-    module.add("LAYOUT_MOVES", bldopt_core::supercube::MOVES)?;
+    module.add("LAYOUT_MOVES", bldopt_core::internal::MOVES)?;
     module.add_function(wrap_pyfunction!(supercube::supercube_designs, module)?)?;
     module.add_function(wrap_pyfunction!(supercube::supercube_repair, module)?)?;
     module.add_function(wrap_pyfunction!(supercube::supercube_violations, module)?)?;

@@ -1,6 +1,6 @@
 //! The office model, and fits of prices.
 
-use bldopt_core::thermal::office::{self, DOMAIN_CONSTRAINTS, MEASURES, VARIABLES};
+use bldopt_core::internal::office::{self, DOMAIN_CONSTRAINTS, MEASURES, VARIABLES};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 

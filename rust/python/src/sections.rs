@@ -1,6 +1,7 @@
 //! Sections, of a model or of the catalogue.
 
-use bldopt_core::frame::{Section, catalogue};
+use bldopt_core::frame::Section;
+use bldopt_core::internal::catalogue;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 

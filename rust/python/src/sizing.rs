@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use bldopt_core::frame::sizing::{Settings, Stop};
+use bldopt_core::frame::sizing::Settings;
 use pyo3::prelude::*;
 
 use crate::frame::{Design, FrameAnalysis, FrameSolver, indices};
@@ -22,7 +22,9 @@ pub fn size_frame(
     patience: Option<usize>,
     observe: Py<PyAny>,
 ) -> PyResult<&'static str> {
-    let settings = Settings { start: Some(indices(&start)), seed, effort, max_analyses, patience };
+    let mut settings = Settings::default();
+    (settings.start, settings.seed, settings.effort) = (Some(indices(&start)), seed, effort);
+    (settings.max_analyses, settings.patience) = (max_analyses, patience);
     let mut outcome = Ok(());
     let sizing = py.detach(|| {
         solver.lock().size(&settings, |progress| {
@@ -32,11 +34,5 @@ pub fn size_frame(
         })
     });
     outcome?;
-    Ok(match sizing.map_err(raise)?.stop {
-        Stop::Converged => "converged",
-        Stop::Effort => "effort",
-        Stop::MaxAnalyses => "max-analyses",
-        Stop::Patience => "no-improvement",
-        Stop::Interrupted => "interrupted",
-    })
+    Ok(sizing.map_err(raise)?.stop.name())
 }

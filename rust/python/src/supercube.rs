@@ -111,8 +111,8 @@ impl Structure {
     }
 
     /// The compliance in all, under gravity and under each wind; the panels and the nodes.
-    fn analyse(&self, py: Python, design: &Design) -> PyResult<(f64, f64, Vec<f64>, usize, usize)> {
-        let it = py.detach(|| self.0.analyse(&design.0)).map_err(raise)?;
+    fn analyze(&self, py: Python, design: &Design) -> PyResult<(f64, f64, Vec<f64>, usize, usize)> {
+        let it = py.detach(|| self.0.analyze(&design.0)).map_err(raise)?;
         Ok((it.total_n_m(), it.gravity_n_m, it.winds_n_m, it.panels, it.nodes))
     }
 }

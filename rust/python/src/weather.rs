@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bldopt_core::thermal::sun::Sun;
-use bldopt_core::thermal::weather::{self, Hour, MonthlyMeans, Series, Site};
+use bldopt_core::internal::{MonthlyMeans, Series, Sun};
+use bldopt_core::thermal::{self, Hour, Site};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -20,12 +20,12 @@ fn site((name, latitude_deg, longitude_deg, utc_offset_h, elevation_m): Place) -
 }
 
 #[pyclass(frozen, module = "bldopt._core")]
-pub struct Weather(pub Arc<weather::Weather>);
+pub struct Weather(pub Arc<thermal::Weather>);
 
 impl Weather {
     fn made(
         py: Python,
-        make: impl Send + FnOnce() -> bldopt_core::Result<weather::Weather>,
+        make: impl Send + FnOnce() -> bldopt_core::Result<thermal::Weather>,
     ) -> PyResult<Self> {
         py.detach(make).map(|weather| Self(Arc::new(weather))).map_err(raise)
     }
@@ -35,12 +35,12 @@ impl Weather {
 impl Weather {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
-        Self::made(py, || weather::Weather::load(path))
+        Self::made(py, || thermal::Weather::load(path))
     }
 
     #[staticmethod]
     fn synthetic(py: Python, name: &str) -> PyResult<Self> {
-        Self::made(py, || weather::Weather::synthetic(name))
+        Self::made(py, || thermal::Weather::synthetic(name))
     }
 
     /// A `label` (whether it is synthetic, and its warnings) restores a pickled year.
@@ -54,7 +54,7 @@ impl Weather {
     ) -> PyResult<Self> {
         let series = Series(series.map(|values| values.map(|values| values.as_array().to_vec())));
         Self::made(py, || {
-            let mut weather = weather::Weather::from_series(site(place), series, source)?;
+            let mut weather = thermal::Weather::from_series(site(place), series, source)?;
             if let Some(label) = label {
                 (weather.is_synthetic, weather.warnings) = label;
             }
@@ -88,12 +88,12 @@ impl Weather {
             sky_infrared_w_m2,
             wind_speed_m_s,
         };
-        Self::made(py, || weather::Weather::from_monthly_means(site(place), &means, source))
+        Self::made(py, || thermal::Weather::from_monthly_means(site(place), &means, source))
     }
 
     #[staticmethod]
     fn synthetic_names() -> Vec<&'static str> {
-        weather::Weather::synthetic_names()
+        thermal::Weather::synthetic_names()
     }
 
     #[staticmethod]

@@ -17,7 +17,7 @@ def frame_report(result: Analysis | Sizing) -> str:
     warnings = list(model.warnings)
     if buckling and buckling.warning:
         warnings.insert(0, buckling.warning)
-    if sizing and sizing.interrupted:
+    if sizing and sizing.status == "interrupted":
         warnings.insert(0, "the search was interrupted: this is the best design so far")
     data = {
         "units": model.units._asdict(),

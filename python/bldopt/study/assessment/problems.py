@@ -9,6 +9,7 @@ from bldopt import examples, thermal
 from bldopt._core import __version__
 from bldopt.documents import read_document
 from bldopt.errors import InputError
+from bldopt.files import FilePath
 from bldopt.study.assessment.standard_building import (
     BASE_DESIGN,
     FLOOR_M2,
@@ -22,6 +23,7 @@ from bldopt.study.simulator import Job, Outcome, digest
 from bldopt.study.study import Search, Study
 from bldopt.study.variables import Derived, Value, read_variable
 from bldopt.thermal.epw_writing import as_epw
+from bldopt.thermal.weather import as_weather
 
 BUDGET = 300
 DEFAULT_WEATHER = "synthetic:nanjing"
@@ -51,17 +53,13 @@ NUMBERS = tuple(_PROBLEMS)
 
 
 def standard_problem(
-    number: int, weather: thermal.Weather | None = None, *, energyplus: bool = False
+    number: int, weather: thermal.Weather | FilePath | None = None, *, energyplus: bool = False
 ) -> Study:
     """Test 1 to 6, as a study. Its objective is plant, lights and equipment, in kWh/m2 a year."""
     if isinstance(number, bool) or number not in NUMBERS:
         raise InputError(f"problem: expected a number from 1 to 6, not {number!r:.80}")
     name, variables, changes = _PROBLEMS[number]
-    year = (
-        weather
-        if isinstance(weather, thermal.Weather)
-        else thermal.read_weather(weather or DEFAULT_WEATHER)
-    )
+    year = as_weather(weather, DEFAULT_WEATHER)
     if energyplus:
         study = _on_energyplus(variables, changes, year)
     else:

@@ -5,12 +5,14 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import Any
 
+from bldopt.arguments import require
 from bldopt.errors import InputError
 from bldopt.files import FilePath
 from bldopt.optimize.arrays import as_whole_number
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.optimizer import Optimizer
 from bldopt.optimize.registry import find_method
+from bldopt.phases import phase
 from bldopt.study.archive import ASSESSMENT, Archive
 from bldopt.study.assessment.descents import descend
 from bldopt.study.assessment.problems import BUDGET
@@ -20,7 +22,7 @@ from bldopt.study.assessment.sampling import take_sample
 from bldopt.study.assessment.scoring import Scorer
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.methods import is_feasible, optimizer_for
-from bldopt.study.study import Study, require_study
+from bldopt.study.study import Study
 from bldopt.workers import Workers, open_workers
 
 METHODS = ("armijo", "hooke-jeeves", "pso", "pso-hooke-jeeves", "auto")
@@ -37,6 +39,7 @@ class _Plan:
     callback: Callable[[int, int], object] | None
 
 
+@phase("search")
 def assess(
     studies: Study | Mapping[int, Study],
     folder: FilePath | None = None,
@@ -70,7 +73,7 @@ def assess(
         callback,
     )
     for study in problems.values():
-        require_study(study)
+        require(study, Study, "study.load")
         optimizer_for(study)  # a fault in its own settings is not a method's refusal
         if not any(each.is_free for each in study.variables):
             raise InputError("every variable is fixed, so there is nothing to assess")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bldopt.optimize.arrays import Matrix, Vector
+from bldopt.phases import phase
 from bldopt.thermal.decisions.expressions import NAMES
 from bldopt.thermal.office import VARIABLES, Office
 
@@ -16,7 +17,6 @@ OVERHEATING = [NAMES.index("OH1"), NAMES.index("OH2")]
 WINDOW_U = [NAMES.index("U_win1"), NAMES.index("U_win2")]
 # Smaller batches are over before a thread has woken.
 _LEAST_THREADED_BATCH = 48
-_MOST_THREADS = 1024
 
 Pair = tuple[int, int]
 """The windows of the two facades, by their places in the database."""
@@ -46,8 +46,8 @@ class Evaluator:
         callback: Callable[[int], object] | None,
     ) -> None:
         self.office, self.budget, self.count = office, budget, 0
-        self.bounds, self._window_count = office.bounds[:COUNT], len(office.windows)
-        self._threads, self.callback = min(threads or 0, _MOST_THREADS), callback
+        self.bounds, self._window_count = office.bounds[:COUNT], len(office.window_ids)
+        self._threads, self.callback = threads, callback
         self._batches = [(np.empty((0, len(NAMES))), np.empty((0, 2), int))]
 
     def vectors(self, variables: Matrix, windows: ArrayLike) -> Matrix:
@@ -67,7 +67,8 @@ class Evaluator:
             self.callback(self.count)
         self.count += len(vectors)
         threads = self._threads if len(vectors) >= _LEAST_THREADED_BATCH else 1
-        return np.hstack([vectors[:, :COUNT], self.office.evaluate(vectors, threads=threads)])
+        with phase("evaluations"):
+            return np.hstack([vectors[:, :COUNT], self.office.evaluate(vectors, threads=threads)])
 
     def many(self, variables: Matrix, windows: ArrayLike) -> Matrix:
         quantities = self.blended(self.vectors(variables, windows))

@@ -12,6 +12,7 @@ from bldopt.documents import as_json, read_document, require_version
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
 from bldopt.lines import placed
+from bldopt.phases import phase
 from bldopt.thermal.decisions.expressions import NAMES, advice, plain
 from bldopt.thermal.decisions.front import sense
 from bldopt.thermal.decisions.requirements import (
@@ -95,6 +96,7 @@ class Problem:
         return cls(title, located, source, notices, document, objective, requirements, contents)
 
 
+@phase("reading")
 def load_problem(source: FilePath) -> Problem:
     """Read a problem file, in TOML or JSON, or `example:NAME`."""
     given, contents, notice = read_document(source)

@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bldopt.arguments import require, thread_count
 from bldopt.errors import InputError
 from bldopt.files import FilePath
-from bldopt.optimize.arrays import as_whole_number
+from bldopt.phases import phase
 from bldopt.thermal.decisions import conflicts, front, prices, records, thesis
 from bldopt.thermal.decisions.conflicts import Relaxation
 from bldopt.thermal.decisions.decision import Decision, Json
@@ -20,13 +21,14 @@ from bldopt.thermal.decisions.requirements import Requirement
 from bldopt.thermal.decisions.study import Study, prepare
 from bldopt.thermal.decisions.task import Task
 from bldopt.thermal.office import SETTING_KEYS, VARIABLES, Office
-from bldopt.thermal.weather import Weather, read_weather
+from bldopt.thermal.weather import Weather, as_weather
 
 FRONT_POINTS = 25
 # Relaxed limits are rounded outward, which lets a design draw back a little from the end.
 _NEAR_END = 0.8
 
 
+@phase("search")
 def decide(
     problem: Problem,
     weather: Weather | FilePath | None = None,
@@ -52,8 +54,7 @@ def decide(
         threads: The most to use; by default all cores. The result does not depend on it.
         callback: Is told the number of evaluations so far, before each batch.
     """
-    if not isinstance(problem, Problem):
-        raise InputError("the problem must come from load_problem or Problem.from_dict")
+    require(problem, Problem, "thermal.load_problem")
     document = problem.to_dict()
     given = {"method": method, "seed": seed, "max_evals": max_evals, "front_points": front_points}
     options = read_search(document.get("search", {})) | read_search(given)
@@ -61,12 +62,9 @@ def decide(
     measures = document.get("pareto") if pareto is None else read_pareto(pareto)
     if measures and method != "auto":
         raise InputError(f"the method {method} traces no front; use auto, or leave out pareto")
-    threads = None if threads is None else as_whole_number(threads, "threads", 1)
+    thread_count(threads)
     budget = options.get("max_evals", np.inf)
-    if not isinstance(weather, Weather):
-        if weather is None and problem.weather is None:
-            raise InputError("the problem names no weather; pass an EPW file or synthetic:NAME")
-        weather = read_weather(str(problem.weather) if weather is None else weather)
+    weather = as_weather(weather, problem.weather)
     try:
         office = Office(weather, {key: document[key] for key in SETTING_KEYS if key in document})
         # One evaluation is kept back to confirm the answer.

@@ -88,7 +88,7 @@ def prepare(
     office = evaluator.office
     for each in requirements:
         if not isinstance(each, Limit):
-            each.admits(office.windows)
+            each.admits(office.window_ids)
     vector = _start_vector(office, start)
     vectors = np.array([office.initial, vector] if start else [vector])
     try:
@@ -96,7 +96,7 @@ def prepare(
     except OutOfEvaluationsError:
         usual, initial = np.ones(len(NAMES)), None
     window_u = np.array([window["u_w_m2k"] for window in office.settings["windows"]], float)
-    scope = Scope(evaluator.bounds, office.windows, window_u, _sizes(office, usual))
+    scope = Scope(evaluator.bounds, office.window_ids, window_u, _sizes(office, usual))
     return Study(evaluator, scope, objective, requirements, seed, vector, initial)
 
 
@@ -112,7 +112,7 @@ def _start_vector(office: Office, start: Mapping[str, Any]) -> Vector:
 
 def _start_value(office: Office, key: str, value: object) -> float | str:
     if key not in VARIABLES:
-        return office.windows[find_window(str(value).strip(), office.windows)]
+        return office.window_ids[find_window(str(value).strip(), office.window_ids)]
     try:
         number = float(str(value))
     except ValueError:

@@ -12,9 +12,12 @@ use super::structure::Structure;
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
 
+/// One design, solved and checked. It is a plain value, which later cycles do not touch.
 #[derive(Debug, Clone)]
 pub struct Analysis {
+    /// Of all members.
     pub mass: f64,
+    /// By member.
     pub members: Vec<MemberCheck>,
     /// The displacement nearest to its limit, or furthest past it.
     pub worst_displacement: Option<DisplacementCheck>,
@@ -29,6 +32,7 @@ pub struct Analysis {
 
 /// The state of a member at one position, in its local axes.
 #[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
 pub struct MemberPoint {
     /// N, Vy, Vz, T, My, Mz: what the part beyond the cut exerts on the part before it.
     pub forces: [f64; 6],
@@ -37,10 +41,12 @@ pub struct MemberPoint {
 }
 
 impl Analysis {
+    /// The model that it is a design of.
     pub fn model(&self) -> &Arc<Model> {
         &self.structure.model
     }
 
+    /// Each member's section.
     pub fn design(&self) -> &[usize] {
         &self.design
     }
@@ -49,6 +55,18 @@ impl Analysis {
     pub fn max_utilisation(&self) -> f64 {
         let displacement = self.worst_displacement.map_or(0.0, |worst| worst.ratio);
         self.members.iter().map(MemberCheck::utilisation).fold(displacement, f64::max)
+    }
+
+    /// The check and the combination behind a member's utilisation, such as `stress in ULS3`.
+    pub fn governing(&self, member: usize) -> String {
+        match self.members[member].governing() {
+            None => "not checked".into(),
+            // What makes a member uncheckable does so under every combination.
+            Some((check, ratio)) if ratio.value.is_infinite() => check.into(),
+            Some((check, ratio)) => {
+                format!("{check} in {}", self.model().combinations[ratio.combination].id)
+            }
+        }
     }
 
     /// For each kind of member check made: its name, the member that fares worst, and its ratio.
@@ -69,7 +87,7 @@ impl Analysis {
     }
 
     /// Whether a ratio is infinite for any reason other than a member that cannot be checked.
-    pub fn has_overflowed(&self) -> bool {
+    pub(super) fn has_overflowed(&self) -> bool {
         let is_uncovered = |member: usize| {
             self.model().limits.steel().is_some()
                 && Resistance::new(self.model(), member, self.design[member]).capacity.is_err()
@@ -91,6 +109,7 @@ impl Analysis {
         Ok(Audit::new(&self.structure, member, self.design[member], combination, &forces))
     }
 
+    /// Whether no ratio is above [`FEASIBLE_RATIO`]. That is so too if nothing is checked.
     pub fn is_feasible(&self) -> bool {
         self.max_utilisation() <= FEASIBLE_RATIO
     }
@@ -101,6 +120,7 @@ impl Analysis {
         self.displacements[node * case_count..][..case_count][case]
     }
 
+    /// In global axes, under one combination.
     pub fn combined_displacement(&self, node: usize, combination: usize) -> [f64; 6] {
         let mut sum = [0.0; 6];
         for &(case, factor) in &self.model().combinations[combination].factors {

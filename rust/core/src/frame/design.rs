@@ -12,12 +12,16 @@ use crate::input::write::to_json;
 
 /// One choice in sizing: a linked group, or one member of an unlinked group.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Variable {
+    /// Whose candidates it chooses from.
     pub group: usize,
+    /// Those that take the chosen section.
     pub members: Vec<usize>,
 }
 
 impl Model {
+    /// The choices that sizing makes.
     pub fn variables(&self) -> Vec<Variable> {
         let mut members_of = vec![Vec::new(); self.groups.len()];
         for (index, member) in self.members.iter().enumerate() {
@@ -101,6 +105,7 @@ impl Model {
         Ok(has_more.then(|| Arc::new(Self { sections: list.sections, ..self.clone() })))
     }
 
+    /// Refuses a design of the wrong length, or with a section that its member cannot take.
     pub fn check_design(&self, design: &[usize]) -> Result<()> {
         if design.len() != self.members.len() {
             refuse!("{} sections were given for {} members", design.len(), self.members.len());

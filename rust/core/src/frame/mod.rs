@@ -1,11 +1,27 @@
 //! Linear elastic analysis and checking of 3D frames and trusses.
 //!
-//! Read a [`Model`], prepare a [`Solver`] once, and get an [`Analysis`] for each design.
+//! Read a [`Model`], prepare a [`Solver`] once, and get an [`Analysis`] for each design. A
+//! *design* is a section for each member, by its position in [`Model::sections`]. Numbers are in the
+//! model's own [`Units`].
+//!
+//! ```
+//! use bldopt_core::frame::{Model, Solver};
+//!
+//! let model = Model::load("../../python/bldopt/examples/portal.json")?;
+//! let mut solver = Solver::new(model.clone(), 1)?;
+//! let mut design = model.design();
+//! let before = solver.analyze(&design)?;
+//! design[0] = model.groups[0].candidates[0];
+//! let after = solver.analyze(&design)?;
+//! assert!(after.mass < before.mass && after.max_utilisation() > before.max_utilisation());
+//! # Ok::<(), bldopt_core::InputError>(())
+//! ```
 
 mod analysis;
 mod assembly;
 mod buckling;
-pub mod catalogue;
+#[allow(missing_docs)] // Reached only through `internal`.
+mod catalogue;
 mod check;
 mod curves;
 mod design;
@@ -23,6 +39,7 @@ mod span;
 mod stability;
 mod steel;
 mod structure;
+mod timings;
 mod units;
 mod update;
 mod vector;
@@ -31,13 +48,28 @@ pub use analysis::{Analysis, MemberPoint};
 pub use buckling::{Buckling, MODE_POINTS};
 pub use check::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
 pub use design::Variable;
-pub use model::*;
-pub use section::{Section, Shape};
+pub use model::{Code, Combination, DIRECTIONS, Group, LoadCase, Material, Member, Model, Node};
+pub use section::Section;
 pub use solver::Solver;
-pub use steel::{Audit, Grade};
+pub use steel::Audit;
+pub use timings::Timings;
 pub use units::{Unit, Units};
 
-/// The keys and types of the model file, as JSON.
-pub fn schema_json() -> String {
-    crate::input::describe::describe(format::DOCUMENT).to_string()
+pub(crate) mod internal {
+    pub use super::solver::stiffness_triplets;
+
+    /// The standard sections.
+    pub mod catalogue {
+        pub use crate::frame::catalogue::*;
+    }
+
+    /// The keys and types of the model file, as JSON.
+    pub fn frame_schema_json() -> String {
+        crate::input::describe::describe(super::format::DOCUMENT).to_string()
+    }
+
+    /// The file that a model was read from, without the sections that it was given since.
+    pub fn frame_json_as_read(model: &super::Model) -> String {
+        crate::input::write::to_json(&model.document)
+    }
 }

@@ -16,21 +16,28 @@ pub const DIRECTIONS: [&str; 6] = ["ux", "uy", "uz", "rx", "ry", "rz"];
 /// Made only by reading, and shared immutably, so it is always valid.
 #[derive(Debug, Clone)]
 pub struct Model {
+    /// Empty if the file has none.
     pub title: String,
+    /// Of every number in the model and its results.
     pub units: Units,
-    pub shear_deformation: bool,
+    pub(crate) shear_deformation: bool,
+    /// In the file's order, as are the other lists.
     pub materials: Vec<Material>,
     /// The file's sections, then those made from the groups' `areas` and from catalogue names.
     pub sections: Vec<Section>,
+    /// The joints and the supports.
     pub nodes: Vec<Node>,
+    /// The beams and the truss members.
     pub members: Vec<Member>,
+    /// What the combinations are made of.
     pub load_cases: Vec<LoadCase>,
-    pub nodal_loads: Vec<NodalLoad>,
-    pub member_loads: Vec<MemberLoad>,
+    pub(crate) nodal_loads: Vec<NodalLoad>,
+    pub(crate) member_loads: Vec<MemberLoad>,
     /// The file's combinations or, if it has none, one for each load case.
     pub combinations: Vec<Combination>,
+    /// The lists of candidates for sizing.
     pub groups: Vec<Group>,
-    pub limits: Limits,
+    pub(crate) limits: Limits,
     /// Things that are legal but probably not meant.
     pub warnings: Vec<String>,
     /// The file's name, for messages.
@@ -39,22 +46,32 @@ pub struct Model {
     pub(super) document: Arc<Value>,
 }
 
+/// A linear elastic material.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Material {
+    /// As in the file.
     pub id: String,
+    /// Force over area.
     pub young_modulus: f64,
     /// Needed by beams only.
     pub shear_modulus: Option<f64>,
+    /// Mass over volume.
     pub density: f64,
     /// The file's `fy`, or else the grade's nominal strength.
     pub yield_strength: Option<f64>,
-    pub grade: Option<&'static Grade>,
+    pub(crate) grade: Option<&'static Grade>,
 }
 
+/// A joint, with its support if it has one.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Node {
+    /// As in the file.
     pub id: String,
+    /// x, y and z, which is up.
     pub position: Vector,
+    /// For each of [`DIRECTIONS`].
     pub fixed: [bool; 6],
     /// Stiffness to the ground in global axes; zero where there is no spring.
     pub springs: [f64; 6],
@@ -66,25 +83,32 @@ impl Node {
         self.fixed[direction] || self.springs[direction] > 0.0
     }
 
+    /// Whether it is held in any direction.
     pub fn is_support(&self) -> bool {
         (0..6).any(|direction| self.is_held(direction))
     }
 }
 
+/// A straight member of one section.
 #[derive(Debug, Clone)]
 pub struct Member {
+    /// As in the file.
     pub id: String,
     /// Start and end.
     pub nodes: [usize; 2],
+    /// A truss member carries axial force only.
     pub is_truss: bool,
+    /// Its position in the model.
     pub material: usize,
     /// `None` where the choice is left to the member's group.
     pub section: Option<usize>,
+    /// `None` for a member that sizing leaves as it is.
     pub group: Option<usize>,
+    /// The turn of its section about its axis.
     pub roll_degrees: f64,
     /// At the start and at the end, in local axes.
     pub released: [[bool; 6]; 2],
-    pub restraint: Restraint,
+    pub(crate) restraint: Restraint,
 }
 
 /// The lengths over which a member buckles, for the steel codes.
@@ -104,8 +128,11 @@ pub struct BucklingLength {
     pub is_sway: bool,
 }
 
+/// A set of loads that act together.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct LoadCase {
+    /// As in the file.
     pub id: String,
     /// Factor on gravity along -Z.
     pub self_weight: f64,
@@ -142,10 +169,15 @@ pub enum SpanLoad {
     },
 }
 
+/// Load cases with factors.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Combination {
+    /// As in the file.
     pub id: String,
+    /// Whether strength is checked under it.
     pub for_strength: bool,
+    /// Whether deflections and displacements are.
     pub for_deflection: bool,
     /// Load cases and their factors.
     pub factors: Vec<(usize, f64)>,
@@ -165,9 +197,13 @@ impl Combination {
     }
 }
 
+/// Members that choose from one list of sections.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Group {
+    /// As in the file.
     pub id: String,
+    /// Whether all its members take the same section.
     pub linked: bool,
     /// Sections by ascending area.
     pub candidates: Vec<usize>,
@@ -213,10 +249,15 @@ pub enum StressLimit {
     Steel(SteelRules),
 }
 
+/// What strength is checked to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Code {
+    /// A limit on the stress in the extreme fibre, with no buckling.
     Stress,
+    /// BS 5950-1.
     Bs5950,
+    /// EN 1993-1-1.
     En1993,
 }
 
@@ -250,13 +291,19 @@ pub struct DisplacementLimit {
 
 impl Model {
     /// From a member's start to its end.
-    pub fn span(&self, member: &Member) -> Vector {
+    pub(super) fn span(&self, member: &Member) -> Vector {
         let [start, end] = member.nodes.map(|node| self.nodes[node].position);
         subtract(end, start)
     }
 
+    /// Between its nodes.
     pub fn length(&self, member: &Member) -> f64 {
         norm(self.span(member))
+    }
+
+    /// What strength is checked to, if it is checked.
+    pub fn code(&self) -> Option<Code> {
+        self.limits.code()
     }
 
     /// Whether any limit applies under any combination.

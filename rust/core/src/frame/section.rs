@@ -58,20 +58,27 @@ impl Shape {
 
 /// A property that the file does not give is zero; reading refuses a model that needs it.
 #[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
 pub struct Section {
+    /// As in the file, or the catalogue's name.
     pub id: String,
+    #[doc(hidden)]
     pub shape: Option<Shape>,
+    #[doc(hidden)]
     pub catalogue: Option<&'static Entry>,
     /// Of a hollow section; otherwise it is hot-finished.
     pub is_cold_formed: bool,
+    /// Of the whole section.
     pub area: f64,
     /// Second moments of area, Iy and Iz.
     pub inertia: [f64; 2],
+    /// Saint-Venant's.
     pub torsion_constant: f64,
     /// Zero for a hollow section.
     pub warping_constant: f64,
     /// Elastic section moduli, Wy and Wz.
     pub elastic_modulus: [f64; 2],
+    /// About y, then about z.
     pub plastic_modulus: [f64; 2],
     /// Effective areas for shear along local y, then along local z.
     pub shear_area: [f64; 2],

@@ -12,6 +12,7 @@ use super::element::{Rigidity, Stiffness};
 use super::model::Model;
 use super::stability::{check_geometry, check_idle_loads, ill_conditioned};
 use super::structure::Structure;
+use super::timings::{Stopwatch, Timings};
 use super::update::Update;
 use crate::error::{Result, refuse};
 use crate::sparse::Cholesky;
@@ -43,6 +44,7 @@ pub struct Solver {
     loads: Vec<[f64; 6]>,
     /// By equation, then by case.
     solution: Vec<f64>,
+    timings: Timings,
 }
 
 impl Solver {
@@ -72,14 +74,17 @@ impl Solver {
             nodal_loads: nodal_loads(&structure),
             loads: Vec::new(),
             solution: Vec::new(),
+            timings: Timings::default(),
             structure,
         })
     }
 
+    /// The model that it was prepared for.
     pub fn model(&self) -> &Arc<Model> {
         &self.structure.model
     }
 
+    /// The freedoms that are solved for.
     pub fn equation_count(&self) -> usize {
         self.structure.freedoms.pattern.equation_count()
     }
@@ -87,6 +92,11 @@ impl Solver {
     /// Floating-point operations in one factorisation.
     pub fn factor_flops(&self) -> f64 {
         self.structure.freedoms.pattern.flops()
+    }
+
+    /// The time spent so far, by phase.
+    pub fn timings(&self) -> Timings {
+        self.timings
     }
 
     /// One whole design cycle; nothing is remembered from earlier ones.
@@ -128,6 +138,7 @@ impl Solver {
             return self.factorise(design);
         }
         let (structure, model) = (&*self.structure, &self.structure.model);
+        let mut watch = Stopwatch::start();
         self.update.extend(structure, &modes, &self.stiffnesses, |loads| {
             solve(structure, &mut self.factor, loads, &mut self.solution)
         });
@@ -139,6 +150,7 @@ impl Solver {
             }
         }
         self.update.aim_at(structure, &self.stiffnesses);
+        watch.lap(&mut self.timings.factorisation);
         Ok(())
     }
 
@@ -162,19 +174,24 @@ impl Solver {
 
     /// The current design's displacements under any loads, both by node and then by load.
     pub(super) fn displace(&mut self, loads: &[[f64; 6]]) -> Vec<[f64; 6]> {
+        let mut watch = Stopwatch::start();
         let mut displacements = solve(&self.structure, &mut self.factor, loads, &mut self.solution);
         self.update.correct(&self.structure, &mut displacements);
+        watch.lap(&mut self.timings.substitution);
         displacements
     }
 
     /// Solves and checks the current design.
     fn respond(&mut self) -> Result<Analysis> {
         let (structure, design) = (&*self.structure, &self.current[..]);
+        let mut watch = Stopwatch::start();
         self.loads.clone_from(&self.nodal_loads);
         add_member_loads(&mut self.loads, structure, &self.rigidities, &self.stiffnesses);
+        watch.lap(&mut self.timings.assembly);
         let mut displacements = solve(structure, &mut self.factor, &self.loads, &mut self.solution);
         check_idle_loads(structure, &self.matrix, &self.loads, &self.solution)?;
         self.update.correct(structure, &mut displacements);
+        watch.lap(&mut self.timings.substitution);
 
         let solved = SolvedDesign {
             structure,
@@ -205,11 +222,13 @@ impl Solver {
         if !self.solution.iter().all(|value| value.is_finite()) || analysis.has_overflowed() {
             refuse!("the results overflow; look for a load or a property in the wrong units");
         }
+        watch.lap(&mut self.timings.checks);
         Ok(analysis)
     }
 
     fn factorise(&mut self, design: &[usize]) -> Result<()> {
         let structure = &*self.structure;
+        let mut watch = Stopwatch::start();
         self.current.clear();
         self.update.clear();
         self.rigidities.clear();
@@ -222,6 +241,7 @@ impl Solver {
             self.rigidities.push(rigidity);
         }
         self.matrix.assemble(structure, &self.stiffnesses, |_, stiffness| stiffness);
+        watch.lap(&mut self.timings.assembly);
         self.factor
             .factorise(
                 &structure.freedoms.pattern,
@@ -230,6 +250,7 @@ impl Solver {
                 self.threads.as_ref(),
             )
             .map_err(|equation| ill_conditioned(structure, equation))?;
+        watch.lap(&mut self.timings.factorisation);
         self.current.extend(design);
         self.factorised.clone_from(&self.current);
         Ok(())
@@ -264,6 +285,15 @@ impl Solver {
         });
         Ok(densities.collect())
     }
+}
+
+/// The lower triangle of the matrix last factorised, for other solvers to be timed on. Also each
+/// equation's place when they are numbered node by node.
+pub fn stiffness_triplets(solver: &Solver) -> (Vec<(usize, usize, f64)>, Vec<usize>) {
+    let freedoms = &solver.structure.freedoms;
+    let mut places = vec![0; solver.equation_count()];
+    freedoms.numbered().enumerate().for_each(|(place, (.., equation))| places[equation] = place);
+    (freedoms.pattern.triplets(&solver.matrix.blocks).collect(), places)
 }
 
 /// Displacements under `loads`, both by node and then by case.

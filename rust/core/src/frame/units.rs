@@ -11,17 +11,23 @@ const NEWTONS: [f64; 5] = [1.0, 1e3, 1e6, POUND_FORCE_N, 1e3 * POUND_FORCE_N];
 pub(super) const MASS_UNITS: [&str; 3] = ["kg", "t", "lb"];
 const KILOGRAMS: [f64; 3] = [1.0, 1e3, POUND_KG];
 
+/// A unit of length, force or mass.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Unit {
+    /// Such as `kN`.
     pub name: &'static str,
     /// Its size in metres, newtons or kilograms.
     pub in_si: f64,
 }
 
+/// A model's units. All others follow from these.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Units {
+    /// Of coordinates and of sections alike.
     pub length: Unit,
+    /// Of loads and of results.
     pub force: Unit,
+    /// Of densities and of the frame's mass.
     pub mass: Unit,
 }
 
@@ -39,7 +45,7 @@ impl Units {
     }
 
     /// The weight of one unit of mass, in the unit of force.
-    pub fn weight_per_mass(&self) -> f64 {
+    pub(super) fn weight_per_mass(&self) -> f64 {
         self.mass.in_si * GRAVITY_M_S2 / self.force.in_si
     }
 

@@ -47,7 +47,7 @@ impl Cholesky {
     pub fn new(pattern: &Pattern, instructions: Arch, threads: usize) -> Result<Self> {
         let strip = instructions.dispatch(StripOf);
         let layout = Fronts::new(pattern, strip);
-        let (places, shares) = schedule(&pattern.supernodes, &layout.fronts, threads, strip)?;
+        let (places, shares) = schedule(&pattern.supernodes, &layout.fronts, threads)?;
         Ok(Self { layout, places, shares, workspace: Aligned::default(), instructions })
     }
 

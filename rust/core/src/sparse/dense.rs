@@ -131,8 +131,8 @@ impl<const N: usize> Panel<'_, N> {
         let mut tiles = [[[0.0; N]; N]; R];
         for column in 0..N {
             let cells = &self.cells[(index * N + column) * self.strips + first_strip..][..R];
-            for strip in 0..R {
-                tiles[strip][column] = cells[strip];
+            for (tile, cell) in tiles.iter_mut().zip(cells) {
+                tile[column] = *cell;
             }
         }
         tiles

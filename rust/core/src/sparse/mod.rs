@@ -9,6 +9,7 @@ mod cholesky;
 mod dense;
 mod fronts;
 mod gathering;
+mod lookahead;
 mod ordering;
 mod pattern;
 mod schedule;

@@ -36,7 +36,6 @@ pub fn schedule(
     supernodes: &[Supernode],
     fronts: &[Front],
     threads: usize,
-    strip: usize,
 ) -> Result<(Vec<Place>, Vec<Share>)> {
     let trunk = if threads > 1 { threads } else { 0 };
     let mut places = vec![Place { share: trunk, ..Place::default() }; fronts.len()];
@@ -67,8 +66,7 @@ pub fn schedule(
         }
         Ok(Share {
             fronts: own,
-            // Back substitution reads whole tiles, past the last column.
-            factor: Aligned::zeros(factor + strip * strip)?,
+            factor: Aligned::zeros(factor)?,
             stacks: [Aligned::zeros(peaks[0])?, Aligned::zeros(peaks[1])?],
             panel: Aligned::zeros(panel)?,
         })

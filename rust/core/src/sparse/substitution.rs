@@ -6,6 +6,7 @@ use pulp::{Simd, WithSimd};
 use super::aligned::Aligned;
 use super::cholesky::{Cholesky, strip};
 use super::dense::{scale, subtract, unrolled};
+use super::lookahead::Lookahead;
 
 pub struct Substitution<'a> {
     pub factor: &'a Cholesky,
@@ -39,8 +40,9 @@ impl Substitution<'_> {
             row[..self.count].copy_from_slice(values);
         }
 
+        let cells = self.workspace.as_chunks_mut().0;
         let mut rows =
-            Rows::<S, N> { simd, cells: self.workspace.as_chunks_mut().0, length: length / N };
+            Rows::<S, N> { simd, cells, length: length / N, lookahead: Lookahead::new() };
         let fronts = 0..self.factor.layout.fronts.len();
         for index in fronts.clone() {
             rows.sweep::<true>(&Columns::new(self.factor, index));
@@ -77,9 +79,10 @@ impl<'a, const N: usize> Columns<'a, N> {
         }
     }
 
+    /// Its cells left of the diagonal tile, and the rest; none if it lies below the pivots.
     #[inline(always)]
-    fn tile(&self, strip: usize, index: usize) -> &'a [[f64; N]; N] {
-        self.cells[strip * self.width + index * N..].first_chunk().expect("the factor has slack")
+    fn strip(&self, index: usize) -> (&'a [[f64; N]], &'a [[f64; N]]) {
+        self.cells[index * self.width..][..self.width].split_at(self.width.min(index * N))
     }
 }
 
@@ -88,6 +91,7 @@ struct Rows<'a, S: Simd, const N: usize> {
     cells: &'a mut [[f64; N]],
     /// Cells in a row.
     length: usize,
+    lookahead: Lookahead,
 }
 
 /// `R` cells of each of a strip's rows.
@@ -117,10 +121,10 @@ impl<S: Simd, const N: usize> Rows<'_, S, N> {
             return;
         }
         for (index, equations) in columns.equations.iter().enumerate() {
-            let cells = &columns.cells[index * width..][..width];
-            let (left, diagonal) = cells.split_at(width.min(index * N));
+            let (left, diagonal) = columns.strip(index);
             let mut own = self.load::<R>(equations, first);
             for (equation, factors) in (columns.first_equation..).zip(left) {
+                self.lookahead.pass(factors);
                 let known = *self.row::<R>(equation, first);
                 for (own, &factor) in own.iter_mut().zip(factors) {
                     subtract_row(simd, own, &known, factor);
@@ -146,29 +150,35 @@ impl<S: Simd, const N: usize> Rows<'_, S, N> {
     #[inline(always)]
     fn backward<const R: usize>(&mut self, columns: &Columns<N>, first: usize) {
         let (simd, width) = (self.simd, columns.width);
-        for index in (0..width.div_ceil(N)).rev() {
+        // The strips below the pivots may come in any order, so they come as they lie in memory.
+        let top = width.div_ceil(N);
+        for turn in 0..columns.equations.len() {
+            let last = columns.equations.len() - 1;
+            let index = if top + turn <= last { top + turn } else { last - turn };
+            let (left, diagonal) = columns.strip(index);
             let mut own = self.load::<R>(&columns.equations[index], first);
-            for (strip, equations) in columns.equations.iter().enumerate().skip(index + 1) {
-                let factors = columns.tile(strip, index);
-                for (row, &equation) in equations.iter().enumerate() {
-                    let known = *self.row::<R>(equation as usize, first);
-                    for (own, factors) in own.iter_mut().zip(factors) {
-                        subtract_row(simd, own, &known, factors[row]);
+            if !diagonal.is_empty() {
+                unrolled!(row in [7 6 5 4 3 2 1 0] below N, {
+                    if let Some(factors) = diagonal.get(row) {
+                        let mut found = own[row];
+                        for later in row + 1..N {
+                            subtract_row(simd, &mut found, &own[later], factors[later]);
+                        }
+                        scale_row(simd, &mut found, factors[row]);
+                        own[row] = found;
+                        *self.row(columns.first_equation + index * N + row, first) = found;
                     }
-                }
+                });
             }
-            // Past the last pivot a tile holds other cells, so those rows are dropped.
-            let factors = columns.tile(index, index);
-            unrolled!(row in [7 6 5 4 3 2 1 0] below N, {
-                if index * N + row < width {
-                    scale_row(simd, &mut own[row], factors[row][row]);
-                    let known = own[row];
-                    *self.row(columns.first_equation + index * N + row, first) = known;
-                    for (own, factors) in own.iter_mut().zip(factors).take(row) {
-                        subtract_row(simd, own, &known, factors[row]);
-                    }
+            for (equation, factors) in (columns.first_equation..).zip(left) {
+                self.lookahead.pass(factors);
+                let row = self.row::<R>(equation, first);
+                let mut sum = *row;
+                for (known, &factor) in own.iter().zip(factors) {
+                    subtract_row(simd, &mut sum, known, factor);
                 }
-            });
+                *row = sum;
+            }
         }
     }
 

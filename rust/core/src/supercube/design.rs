@@ -6,10 +6,13 @@ use crate::error::Result;
 /// A space by its size and its lowest corner.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Cuboid {
+    /// Width, depth and height.
     pub size_m: [f64; 3],
+    /// East, north and up.
     pub corner_m: [f64; 3],
 }
 
+/// A feasible layout: cuboid spaces that stand on the ground or on one another.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Design {
     /// Rising; each is a side of some space.
@@ -48,6 +51,7 @@ impl Design {
         Self { planes_m, blocks }
     }
 
+    /// Its spaces, with the building's lowest corner at the origin.
     pub fn cuboids(&self) -> Vec<Cuboid> {
         let cuboid = |&block: &Block| Cuboid {
             size_m: self.size_m(block),
@@ -64,6 +68,7 @@ impl Design {
         Ok((grid, sizes_m.collect(), bits_of(grid, &self.blocks)))
     }
 
+    /// Of all spaces.
     pub fn volume_m3(&self) -> f64 {
         self.blocks.iter().map(|&block| self.size_m(block).iter().product::<f64>()).sum()
     }

@@ -16,6 +16,7 @@ pub const UP: usize = 2;
 pub struct Grid([usize; 3]);
 
 impl Grid {
+    /// Refuses an empty grid, and one of more than 64 cells along an axis or 4,096 in all.
     pub fn new(counts: [usize; 3]) -> Result<Self> {
         let grid = Self(counts);
         if counts.contains(&0) {
@@ -30,10 +31,12 @@ impl Grid {
         Ok(grid)
     }
 
+    /// The cells along each axis.
     pub fn counts(self) -> [usize; 3] {
         self.0
     }
 
+    /// The cells in all.
     pub fn cell_count(self) -> usize {
         self.0.iter().product()
     }
@@ -44,20 +47,20 @@ impl Grid {
     }
 
     /// Where an axis has its sizes in the list of all widths, then depths, then heights.
-    pub fn sizes_along(self, axis: usize) -> Range<usize> {
+    pub(super) fn sizes_along(self, axis: usize) -> Range<usize> {
         let first = self.0[..axis].iter().sum();
         first..first + self.0[axis]
     }
 
-    pub fn stride(self, axis: usize) -> usize {
+    pub(super) fn stride(self, axis: usize) -> usize {
         self.0[axis + 1..].iter().product()
     }
 
-    pub fn position(self, cell: usize) -> [usize; 3] {
+    pub(super) fn position(self, cell: usize) -> [usize; 3] {
         [0, 1, 2].map(|axis| cell / self.stride(axis) % self.0[axis])
     }
 
-    pub fn cells_of(self, block: Block) -> impl Iterator<Item = usize> {
+    pub(super) fn cells_of(self, block: Block) -> impl Iterator<Item = usize> {
         let [_, depth, height] = self.0;
         block
             .columns()

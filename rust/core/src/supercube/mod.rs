@@ -7,7 +7,7 @@
 //! let room = Cuboid { size_m: [6.0, 4.0, 3.0], corner_m: [0.0; 3] };
 //! let design = Design::from_cuboids(&[room], None)?;
 //! assert_eq!(design.surface_area_m2(), 84.0);
-//! let compliance = Structure::new(Default::default()).analyse(&design)?;
+//! let compliance = Structure::new(Default::default()).analyze(&design)?;
 //! assert!((compliance.total_n_m() - 4.584963).abs() < 1e-6);
 //! # Ok::<(), bldopt_core::InputError>(())
 //! ```
@@ -21,17 +21,21 @@ mod grid;
 mod mask;
 mod objectives;
 mod population;
+#[allow(missing_docs)] // Reached only through `internal`.
 mod problem;
+#[allow(missing_docs)] // Reached only through `internal`.
 mod search;
 mod structure;
 
-pub use bounds::Bounds;
 pub use constraints::{CONSTRAINTS, Violations};
 pub use design::{Cuboid, Design};
 pub use energy::EnergyModel;
 pub use grid::Grid;
-pub use objectives::{Evaluator, OBJECTIVES, Objective};
+pub use objectives::{Evaluator, Objective};
 pub use population::{Population, Repair};
-pub use problem::Problem;
-pub use search::{Breeder, Layout, MOVES, Move};
 pub use structure::{Compliance, Structure, StructureSettings};
+
+pub(crate) mod internal {
+    pub use super::problem::Problem;
+    pub use super::search::{Breeder, Layout, MOVES, Move};
+}

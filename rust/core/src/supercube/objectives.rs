@@ -12,7 +12,9 @@ use crate::threads::thread_pool;
 
 pub const OBJECTIVES: [&str; 3] = ["surface", "compliance", "energy"];
 
+/// What a layout is judged by; less is better.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Objective {
     /// In m2.
     Surface,
@@ -23,6 +25,7 @@ pub enum Objective {
 }
 
 impl Objective {
+    /// `surface`, `compliance` or `energy`.
     pub fn named(name: &str) -> Result<Self> {
         let all = [Self::Surface, Self::Compliance, Self::Energy];
         match all.into_iter().find(|objective| objective.name() == name) {
@@ -31,11 +34,13 @@ impl Objective {
         }
     }
 
+    /// As [`Objective::named`] takes it.
     pub fn name(self) -> &'static str {
         OBJECTIVES[self as usize]
     }
 }
 
+/// Computes objectives for many designs, side by side.
 pub struct Evaluator {
     objectives: Vec<Objective>,
     structure: Structure,
@@ -78,7 +83,7 @@ impl Evaluator {
     fn value(&self, objective: Objective, design: &Design) -> Result<f64> {
         match objective {
             Objective::Surface => Ok(design.surface_area_m2()),
-            Objective::Compliance => Ok(self.structure.analyse(design)?.total_n_m()),
+            Objective::Compliance => Ok(self.structure.analyze(design)?.total_n_m()),
             Objective::Energy => {
                 self.energy.energy_kwh(design, self.weather.as_ref().expect("checked at the start"))
             }

@@ -20,6 +20,7 @@ pub struct Population<'a> {
 /// What volume repair aims at.
 #[derive(Debug, Clone, Copy)]
 pub struct Repair {
+    /// Of all spaces together.
     pub volume_m3: f64,
     /// A share of the volume.
     pub tolerance: f64,
@@ -28,6 +29,7 @@ pub struct Repair {
 }
 
 impl<'a> Population<'a> {
+    /// Refuses bits that do not make whole supercubes.
     pub fn new(grid: Grid, spaces: usize, bits: &'a [u8]) -> Result<Self> {
         if !(1..=MAX_SPACES).contains(&spaces) {
             refuse!("a supercube has from 1 to {MAX_SPACES} spaces, not {spaces}");
@@ -41,10 +43,12 @@ impl<'a> Population<'a> {
         Ok(Self { grid, spaces, bits })
     }
 
+    /// The number of supercubes.
     pub fn len(&self) -> usize {
         self.bits.len() / self.bits_each()
     }
 
+    /// Whether it has no supercube.
     pub fn is_empty(&self) -> bool {
         self.bits.is_empty()
     }

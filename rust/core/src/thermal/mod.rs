@@ -2,21 +2,45 @@
 //!
 //! Times are local standard time. Azimuths are degrees clockwise from north, and tilts are degrees
 //! from facing up: a wall has 90 and a floor 180.
+//!
+//! ```
+//! use bldopt_core::thermal::{Building, Weather};
+//!
+//! let building = Building::load("../../python/bldopt/examples/bestest-600.toml")?;
+//! let weather = Weather::synthetic("denver")?; // or Weather::load("site.epw")
+//! let year = building.simulate(&weather, true)?;
+//! let hourly_wh: f64 = year.hourly.expect("it was asked for").heating_w.iter().sum();
+//! assert!((hourly_wh / 1e3 - year.heating.kwh).abs() < 1e-6);
+//! # Ok::<(), bldopt_core::InputError>(())
+//! ```
 
 mod building;
 mod calendar;
 mod karlsson_roos;
 mod network;
+#[allow(missing_docs)] // Reached only through `internal`.
 mod nielsen;
-pub mod office;
-pub mod sky;
-pub mod sun;
-pub mod weather;
+#[allow(missing_docs)] // Reached only through `internal`.
+mod office;
+mod sky;
+#[allow(missing_docs)] // Reached only through `internal`.
+mod sun;
+mod weather;
 
 pub use building::Building;
 pub(crate) use building::format as building_format;
 pub use network::{Balance, Hourly, Load, Year, ZoneYear, simulate_many};
-pub use weather::Weather;
+pub use weather::{Hour, Site, Weather};
+
+pub(crate) mod internal {
+    pub use super::sun::Sun;
+    pub use super::weather::{MonthlyMeans, Series};
+
+    /// The office of Pedersen's thesis.
+    pub mod office {
+        pub use crate::thermal::office::*;
+    }
+}
 
 const ZERO_CELSIUS_K: f64 = 273.15;
 /// In W/m2K4.

@@ -25,9 +25,13 @@ pub const MODE_POINTS: usize = 17;
 /// The sway factor is an estimate, so combinations within this share of it need not be told apart.
 const SWAY_SLACK: f64 = 0.03;
 
+/// The lowest elastic buckling mode of an [`Analysis`].
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Buckling {
+    /// What the combination's loads can be multiplied by before the frame buckles.
     pub factor: f64,
+    /// The combination with the lowest factor.
     pub combination: usize,
     /// The member whose compression does most work in the mode.
     pub member: usize,

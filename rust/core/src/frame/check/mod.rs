@@ -21,15 +21,19 @@ pub const FEASIBLE_RATIO: f64 = 1.0 + 1e-9;
 /// Demand over limit, under the combination where that is largest.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ratio {
+    /// Above 1, the check fails.
     pub value: f64,
+    /// Its position in the model.
     pub combination: usize,
 }
 
 /// A check that does not apply to the member is `None`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
 pub struct MemberCheck {
     /// Strength, under any code.
     pub stress: Option<Ratio>,
+    /// From the chord between the member's ends.
     pub deflection: Option<Ratio>,
     /// Under a steel code, the clause behind `stress` or why the member cannot be checked.
     pub clause: Option<&'static str>,
@@ -58,18 +62,25 @@ impl MemberCheck {
         self.clause.is_some_and(|clause| is_infinite || super::steel::is_exclusion(clause))
     }
 
+    /// The largest ratio; zero if no check applies.
     pub fn utilisation(&self) -> f64 {
         self.governing().map_or(0.0, |(_, ratio)| ratio.value)
     }
 }
 
+/// A node's displacement beside its limit.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct DisplacementCheck {
+    /// Its position in the model.
     pub node: usize,
+    /// A position in [`DIRECTIONS`](super::DIRECTIONS).
     pub direction: usize,
+    /// The one in which it is largest.
     pub combination: usize,
     /// The displacement itself, with its sign.
     pub value: f64,
+    /// Its magnitude over the limit.
     pub ratio: f64,
 }
 

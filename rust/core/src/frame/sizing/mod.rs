@@ -1,4 +1,20 @@
 //! Chooses the lightest candidates that meet a model's limits. docs/sizing.md gives the method.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! use bldopt_core::frame::{Model, Solver, sizing::Settings};
+//!
+//! let model = Model::load("../../python/bldopt/examples/truss10-case1.json")?;
+//! let mut settings = Settings::default();
+//! settings.seed = 1;
+//! let sizing = Solver::new(model.clone(), 1)?.size(&settings, |_| ControlFlow::Continue(()))?;
+//! assert!(sizing.analysis.is_feasible());
+//! assert!((sizing.analysis.mass - 5130.203).abs() < 0.01); // the known optimum, in pounds
+//! let file = model.with_design(sizing.analysis.design())?.to_json();
+//! # assert!(Model::from_bytes(file.as_bytes(), None).is_ok());
+//! # Ok::<(), bldopt_core::InputError>(())
+//! ```
 
 mod approximation;
 mod candidates;
@@ -19,7 +35,9 @@ use super::analysis::Analysis;
 use super::solver::Solver;
 use crate::error::{Result, refuse};
 
+/// How to search. Start from the default, and set the fields that are to differ.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Settings {
     /// A section for each member, to begin from. By default the model's own.
     pub start: Option<Vec<usize>>,
@@ -41,8 +59,11 @@ impl Default for Settings {
 
 /// The state of a search after one analysis.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Progress<'a> {
+    /// The designs solved so far.
     pub analyses: usize,
+    /// The lightest feasible design so far or, with none, the least violated.
     pub best: &'a Analysis,
     /// Whether the last design analysed is the best.
     pub has_improved: bool,
@@ -50,22 +71,42 @@ pub struct Progress<'a> {
 
 /// Why a search ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Stop {
     /// Restarts stopped finding anything lighter.
     Converged,
+    /// The work that [`Settings::effort`] allows is spent.
     Effort,
+    /// [`Settings::max_analyses`] was reached.
     MaxAnalyses,
+    /// [`Settings::patience`] ran out.
     Patience,
     /// The observer asked for it.
     Interrupted,
 }
 
+impl Stop {
+    /// As results spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::Effort => "out_of_effort",
+            Self::MaxAnalyses => "out_of_analyses",
+            Self::Patience => "stalled",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
+
+/// The outcome of [`Solver::size`].
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Sizing {
     /// A fresh analysis of the lightest feasible design found or, with none, the least violated.
     pub analysis: Analysis,
     /// Designs solved, exactly or by an update.
     pub analyses: usize,
+    /// Why it ended.
     pub stop: Stop,
 }
 

@@ -13,9 +13,13 @@ use crate::lanes::Lanes;
 
 /// One member under one combination. One that cannot be checked has only a ratio and a clause.
 #[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct Audit {
+    /// Infinite if the member cannot be checked.
     pub ratio: f64,
+    /// The clause behind the ratio, or why the member cannot be checked.
     pub clause: &'static str,
+    /// The section's class, from 1 to 4.
     pub class: Option<u8>,
     /// Each clause that applies, with its largest ratio over all stations.
     pub ratios: Vec<(&'static str, f64)>,

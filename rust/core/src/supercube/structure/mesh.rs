@@ -54,7 +54,7 @@ impl Mesh {
         self.assembly.bytes()
     }
 
-    pub fn analyse(&mut self, design: &Design, settings: &StructureSettings) -> Result<Compliance> {
+    pub fn analyze(&mut self, design: &Design, settings: &StructureSettings) -> Result<Compliance> {
         let loads_n = self.assemble(design, settings);
         let mut displacements_m = loads_n.clone();
         self.assembly.solve(displacements_m.as_flattened_mut(), CASES)?;

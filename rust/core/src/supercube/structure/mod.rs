@@ -20,15 +20,20 @@ const MAX_KEPT_BYTES: usize = 512 << 20;
 
 /// The strain energy of each load case.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Compliance {
+    /// Under the floors' and the roofs' loads.
     pub gravity_n_m: f64,
     /// From the north first, then clockwise.
     pub winds_n_m: Vec<f64>,
+    /// The walls and slabs of the model.
     pub panels: usize,
+    /// Of its mesh.
     pub nodes: usize,
 }
 
 impl Compliance {
+    /// Of all load cases.
     pub fn total_n_m(&self) -> f64 {
         self.gravity_n_m + self.winds_n_m.iter().sum::<f64>()
     }
@@ -43,18 +48,20 @@ pub struct Structure {
 }
 
 impl Structure {
+    /// With no mesh kept yet.
     pub fn new(settings: StructureSettings) -> Self {
         Self { settings, kept: Mutex::default() }
     }
 
-    pub fn analyse(&self, design: &Design) -> Result<Compliance> {
+    /// Refuses a design too large to mesh, or too ill-conditioned to solve.
+    pub fn analyze(&self, design: &Design) -> Result<Compliance> {
         let mut blocks = design.blocks.clone();
         blocks.sort_unstable();
         let mut mesh = match self.take(&blocks) {
             Some(mesh) => mesh,
             None => Mesh::new(&blocks, &self.settings)?,
         };
-        let compliance = mesh.analyse(design, &self.settings);
+        let compliance = mesh.analyze(design, &self.settings);
         self.keep(blocks, mesh);
         compliance
     }

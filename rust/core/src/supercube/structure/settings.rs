@@ -21,6 +21,7 @@ pub const FIELDS: &[Field] = &[
     optional("wind_directions", Whole(0, 360)),
 ];
 
+/// The material, the mesh and the loads. The default is the paper's.
 #[derive(Debug, Clone, PartialEq)]
 pub struct StructureSettings {
     /// Elements along each edge of a panel.

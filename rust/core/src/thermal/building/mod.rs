@@ -24,6 +24,7 @@ pub(super) const FLOOR_TILT_DEG: f64 = 135.0;
 /// A checked building file, with all that does not depend on the weather worked out.
 #[derive(Debug, Clone)]
 pub struct Building {
+    /// Empty if the file has none.
     pub title: String,
     /// What errors call it.
     pub source: Option<String>,
@@ -46,14 +47,17 @@ impl Building {
         to_json(&self.document)
     }
 
+    /// In the order of the results.
     pub fn zone_ids(&self) -> Vec<&str> {
         self.zones.iter().map(|zone| &*zone.id).collect()
     }
 
+    /// In the order of [`Year::incident_kwh_m2`](super::Year::incident_kwh_m2).
     pub fn surface_ids(&self) -> Vec<&str> {
         self.surfaces.iter().map(|surface| &*surface.id).collect()
     }
 
+    /// In the order of [`Year::transmitted_kwh`](super::Year::transmitted_kwh).
     pub fn window_ids(&self) -> Vec<&str> {
         self.windows.iter().map(|window| &*window.id).collect()
     }

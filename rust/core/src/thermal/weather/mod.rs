@@ -9,6 +9,7 @@ mod limits;
 mod plausibility;
 mod rows;
 mod series;
+#[allow(missing_docs)] // Reached only through `internal`.
 mod synthetic;
 
 use std::path::Path;
@@ -23,24 +24,33 @@ use super::sun::{self, Sun};
 use crate::error::Result;
 use crate::input::text;
 
+/// Where a year of weather belongs.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Site {
+    /// The city's.
     pub name: String,
     /// North is positive.
     pub latitude_deg: f64,
     /// East is positive.
     pub longitude_deg: f64,
+    /// Of its standard time; east is positive.
     pub utc_offset_h: f64,
+    /// Above the sea.
     pub elevation_m: f64,
 }
 
 /// Radiation is the hour's mean; all else is the state at its end.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hour {
+    /// The air's temperature.
     pub dry_bulb_c: f64,
+    /// At the site, not reduced to sea level.
     pub pressure_pa: f64,
+    /// Sun and sky, on a horizontal plane.
     pub global_horizontal_w_m2: f64,
+    /// The sun alone, on a plane that faces it.
     pub direct_normal_w_m2: f64,
+    /// The sky alone, on a horizontal plane.
     pub diffuse_horizontal_w_m2: f64,
     /// Long-wave radiation from the sky on a horizontal surface.
     pub sky_infrared_w_m2: f64,
@@ -63,6 +73,7 @@ impl Hour {
         "wind_direction_deg",
     ];
 
+    /// In the order of [`Self::FIELDS`].
     pub fn to_array(&self) -> [f64; 8] {
         [
             self.dry_bulb_c,
@@ -76,6 +87,7 @@ impl Hour {
         ]
     }
 
+    /// The reverse of [`Self::to_array`].
     pub fn from_array(values: [f64; 8]) -> Self {
         Self {
             dry_bulb_c: values[0],
@@ -90,12 +102,16 @@ impl Hour {
     }
 }
 
+/// A checked year of hourly weather. Threads and buildings may share one.
 #[derive(Debug, Clone)]
 pub struct Weather {
+    /// Where it belongs.
     pub site: Site,
     /// A file's path, or `synthetic:NAME`.
     pub source: String,
+    /// Whether it was made from monthly means, not measured.
     pub is_synthetic: bool,
+    /// What was missing or doubtful in its file, and what was done about it.
     pub warnings: Vec<String>,
     hours: Vec<Hour>,
     sky: OnceLock<Vec<SkyHour>>,
@@ -106,11 +122,12 @@ impl Weather {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let source = path.as_ref().display().to_string();
         let bytes = text::read_file(path.as_ref()).map_err(|error| error.within(&source))?;
-        Self::from_bytes(&bytes, &source)
+        Self::from_bytes(&bytes, Some(&source))
     }
 
     /// Reads the contents of such a file; `source` is what errors call it.
-    pub fn from_bytes(bytes: &[u8], source: &str) -> Result<Self> {
+    pub fn from_bytes(bytes: &[u8], source: Option<&str>) -> Result<Self> {
+        let source = source.unwrap_or("weather");
         let read = || epw::read(&archive::unpack(bytes)?, source);
         read().map_err(|error| error.within(source))
     }
@@ -133,6 +150,7 @@ impl Weather {
     }
 
     /// A year of one's own series, with those left out estimated.
+    #[doc(hidden)]
     pub fn from_series(site: Site, series: Series, source: &str) -> Result<Self> {
         let hours = series.into_hours(&site).map_err(|error| error.within(source))?;
         let mut weather = Self::new(site, hours, source)?;
@@ -147,11 +165,13 @@ impl Weather {
         Self::from_monthly_means(climate.site(), &climate.means, &source)
     }
 
+    /// The climates that have a synthetic year.
     pub fn synthetic_names() -> Vec<&'static str> {
         climates::keys()
     }
 
     /// A synthetic year that has these means. The same means always give the same year.
+    #[doc(hidden)]
     pub fn from_monthly_means(site: Site, means: &MonthlyMeans, source: &str) -> Result<Self> {
         let hours = synthetic::year(&site, means).map_err(|error| error.within(source))?;
         Ok(Self { is_synthetic: true, ..Self::new(site, hours, source)? })
@@ -162,16 +182,18 @@ impl Weather {
         &self.hours
     }
 
+    /// Whether it has 366 days.
     pub fn is_leap_year(&self) -> bool {
         Calendar::with_hours(self.hours.len()).is_leap
     }
 
     /// The sun and the sky's light in each hour, worked out on first use.
-    pub fn sky(&self) -> &[SkyHour] {
+    pub(super) fn sky(&self) -> &[SkyHour] {
         self.sky.get_or_init(|| sky::year(&self.site, &self.hours))
     }
 
     /// The sun at the middle of each hour.
+    #[doc(hidden)]
     pub fn suns(&self) -> Vec<Sun> {
         sun::track(&self.site, self.hours.len())
     }

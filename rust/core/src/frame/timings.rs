@@ -1,0 +1,43 @@
+//! Where a solver's time has gone.
+
+use std::time::{Duration, Instant};
+
+/// Time on the clock in each phase, over all of a [`Solver`](super::Solver)'s designs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timings {
+    /// Of the stiffness matrix and the loads.
+    pub assembly: Duration,
+    /// Of the stiffness matrix.
+    pub factorisation: Duration,
+    /// For the load cases, and for the sensitivities in sizing.
+    pub substitution: Duration,
+    /// With the recovery of the members' forces.
+    pub checks: Duration,
+}
+
+impl Timings {
+    /// Each phase with its name.
+    pub fn named(&self) -> Vec<(&'static str, Duration)> {
+        vec![
+            ("assembly", self.assembly),
+            ("factorisation", self.factorisation),
+            ("substitution", self.substitution),
+            ("checks", self.checks),
+        ]
+    }
+}
+
+/// Adds the time since it was last read to a total.
+pub(super) struct Stopwatch(Instant);
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    pub fn lap(&mut self, total: &mut Duration) {
+        let now = Instant::now();
+        *total += now - std::mem::replace(&mut self.0, now);
+    }
+}
