@@ -3,9 +3,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 NATIVE_SOURCES := Cargo.toml $(wildcard cython/*.p*) \
-  $(shell find rust -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
+  $(shell find rust/core rust/python -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
+CARGO_TARGET_DIR ?= target
+CAPI_PACKAGES := -p bldopt-capi
+WORKLOAD ?= roof
 
-.PHONY: demo install test test-rust test-python lint lint-python lint-stub lint-rust bench package-check clean
+.PHONY: demo install capi test test-rust test-capi test-python lint lint-python lint-stub lint-rust \
+  bench profile fuzz package-check clean
 .DELETE_ON_ERROR:
 
 demo: install
@@ -13,10 +17,21 @@ demo: install
 
 install: .venv/installed
 
-test: test-rust test-python
+capi:
+	MAKEFLAGS= cargo build --release $(CAPI_PACKAGES)
+	mkdir -p dist/capi/include dist/capi/lib
+	cp rust/capi/include/bldopt.h dist/capi/include/
+	find $(CARGO_TARGET_DIR)/release -maxdepth 1 -name 'libbldopt.*' ! -name '*.d' -exec cp {} dist/capi/lib/ \;
+
+test: test-rust test-capi test-python
 
 test-rust: install
-	MAKEFLAGS= cargo test --release --workspace
+	MAKEFLAGS= cargo test --release
+
+# Built with the bindings, it shares their compiled dependencies.
+test-capi: install
+	$(MAKE) capi CAPI_PACKAGES=
+	bash rust/capi/tests/run
 
 # The workers fill the cores, where BLAS's own threads would only spin.
 test-python: install
@@ -34,35 +49,26 @@ lint-stub: install
 
 lint-rust: | $(BIN)/pip
 	cargo fmt --check
-	cargo clippy --workspace --all-targets -- -D warnings
+	cargo clippy --workspace --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --quiet --no-deps -p bldopt-core
 
+# ONLY="roof scale" runs some of them.
 bench: install
 	$(BIN)/pip install --quiet 'openseespy>=3.7' 'optiprofiler>=2' rbfopt pySOT six
-	$(BIN)/python benches/roof.py
-	$(BIN)/python benches/trusses.py
-	$(BIN)/python benches/scale.py
-	$(BIN)/python benches/filter_runs.py
-	$(BIN)/python benches/cutest.py
-	$(BIN)/python benches/space_mapping.py
-	$(BIN)/python benches/journal.py
-	$(BIN)/python benches/thermal.py
-	$(BIN)/python benches/office.py
-	$(BIN)/python benches/decide.py
-	$(BIN)/python benches/layout_speed.py
-	$(BIN)/python benches/layout_search.py
-	$(BIN)/python benches/rbf_counts.py
-	$(BIN)/python benches/rbf_counts.py unseen 10
-	$(BIN)/python benches/rbf_speed.py
-	$(BIN)/python benches/louvres.py
-	$(BIN)/python benches/workers.py
-	$(BIN)/python benches/assess.py
-	cargo bench --quiet --workspace --bench substitution
+	$(BIN)/python benches/run.py $(ONLY)
+
+profile: install
+	$(BIN)/python benches/native_profile.py $(WORKLOAD)
+
+fuzz: install
+	$(BIN)/pip install --quiet atheris
+	$(BIN)/python fuzz/run.py $(if $(MINUTES),--minutes $(MINUTES)) $(ONLY)
 
 package-check: install
 	PYTHON=$(abspath $(BIN)/python) bash .ci/package-check
 
 clean:
-	rm -rf .venv target python/bldopt/*.so
+	rm -rf .venv target dist python/bldopt/*.so
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,167 @@
+//! The results of one design of a frame.
+
+use std::ffi::c_char;
+use std::mem::MaybeUninit;
+
+use bldopt_core::frame::{Analysis, MemberCheck};
+
+use crate::boundary::*;
+
+/// One design, solved and checked. It never changes.
+pub struct BldoptAnalysis(pub Analysis);
+
+#[repr(C)]
+pub struct BldoptSummary {
+    pub mass: f64,
+    /// The largest ratio of any check, displacements included.
+    pub max_utilisation: f64,
+    /// Whether any limit applies.
+    pub is_checked: bool,
+    /// Whether some limit applies, and no ratio is above 1 + 1e-9.
+    pub is_feasible: bool,
+}
+
+impl BldoptSummary {
+    pub fn of(analysis: &Analysis) -> Self {
+        let (mass, max_utilisation) = (analysis.mass, analysis.max_utilisation());
+        let is_checked = analysis.model().is_checked();
+        Self {
+            mass,
+            max_utilisation,
+            is_checked,
+            is_feasible: is_checked && analysis.is_feasible(),
+        }
+    }
+}
+
+#[repr(u32)]
+#[derive(Clone, Copy)]
+pub enum BldoptResponse {
+    /// For each node: ux, uy, uz, rx, ry, rz in global axes, rotations in radians.
+    Displacements,
+    /// For each node: fx, fy, fz, mx, my, mz of its supports and springs, in global axes.
+    Reactions,
+    /// For each member, in its local axes: the six that its start node exerts on it, then its end's.
+    EndForces,
+}
+
+/// Demand over limit. It is 0 where nothing is checked, and infinite for a section that a steel
+/// code's checks do not cover.
+#[repr(u32)]
+#[derive(Clone, Copy)]
+pub enum BldoptRatio {
+    /// The larger of the other two.
+    Utilisation,
+    Stress,
+    Deflection,
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_analysis_summary(
+    analysis: Option<&BldoptAnalysis>,
+    summary: Option<&mut MaybeUninit<BldoptSummary>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    give(summary, error, || Ok(BldoptSummary::of(&given(analysis, "analysis")?.0)))
+}
+
+/// Each member's section.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_analysis_design(
+    analysis: Option<&BldoptAnalysis>,
+    buffer: *mut usize,
+    capacity: usize,
+    needed: Option<&mut MaybeUninit<usize>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    let buffer = unsafe { Buffer::new(buffer, capacity, needed) };
+    guard(error, || buffer.fill(given(analysis, "analysis")?.0.design()))
+}
+
+/// A `BldoptResponse` under one load case.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_analysis_response(
+    analysis: Option<&BldoptAnalysis>,
+    response: u32,
+    load_case: usize,
+    buffer: *mut f64,
+    capacity: usize,
+    needed: Option<&mut MaybeUninit<usize>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    use BldoptResponse::*;
+    guard(error, || {
+        let analysis = &given(analysis, "analysis")?.0;
+        let (model, cases) = (analysis.model(), analysis.model().load_cases.len());
+        let case = position(load_case, cases, "load_case")?;
+        let all = [Displacements, Reactions, EndForces];
+        let rows: Vec<_> = match one_of(&all, response, "BldoptResponse")? {
+            Displacements => {
+                (0..model.nodes.len()).map(|it| analysis.displacement(it, case)).collect()
+            }
+            Reactions => analysis.reactions().into_iter().skip(case).step_by(cases).collect(),
+            EndForces => {
+                (0..model.members.len()).flat_map(|it| analysis.end_forces(it, case)).collect()
+            }
+        };
+        unsafe { Buffer::new(buffer, capacity, needed) }.fill(rows.as_flattened())
+    })
+}
+
+/// A `BldoptRatio` of each member, under the combination in which it is largest.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_analysis_ratios(
+    analysis: Option<&BldoptAnalysis>,
+    ratio: u32,
+    buffer: *mut f64,
+    capacity: usize,
+    needed: Option<&mut MaybeUninit<usize>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    use BldoptRatio::*;
+    guard(error, || {
+        let kind = one_of(&[Utilisation, Stress, Deflection], ratio, "BldoptRatio")?;
+        let value = |member: &MemberCheck| match kind {
+            Utilisation => member.utilisation(),
+            Stress => member.stress.map_or(0.0, |ratio| ratio.value),
+            Deflection => member.deflection.map_or(0.0, |ratio| ratio.value),
+        };
+        let values: Vec<_> = given(analysis, "analysis")?.0.members.iter().map(value).collect();
+        unsafe { Buffer::new(buffer, capacity, needed) }.fill(&values)
+    })
+}
+
+/// The check and the combination behind a member's utilisation, such as "stress in ULS3".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_analysis_governing(
+    analysis: Option<&BldoptAnalysis>,
+    member: usize,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut MaybeUninit<usize>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    guard(error, || {
+        let analysis = &given(analysis, "analysis")?.0;
+        let text = analysis.governing(position(member, analysis.members.len(), "member")?);
+        unsafe { Buffer::new(buffer, capacity, needed) }.fill_text(&text)
+    })
+}
+
+/// The lowest elastic buckling factor of any combination; infinite if nothing can buckle. It is
+/// worked out at each call, for the cost of several analyses.
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_analysis_buckling_factor(
+    analysis: Option<&BldoptAnalysis>,
+    factor: Option<&mut MaybeUninit<f64>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    give(factor, error, || {
+        Ok(given(analysis, "analysis")?.0.buckling()?.map_or(f64::INFINITY, |mode| mode.factor))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_analysis_free(analysis: Option<Box<BldoptAnalysis>>) {
+    drop(analysis);
+}

@@ -1,0 +1,214 @@
+//! Buildings and their simulated years.
+
+use std::ffi::{c_char, c_void};
+use std::mem::MaybeUninit;
+
+use bldopt_core::thermal::{Building, Load, Year};
+
+use crate::boundary::*;
+use crate::weather::BldoptWeather;
+
+/// A building's zones, fabric and use. It never changes.
+pub struct BldoptBuilding(Building);
+
+/// A simulated year. It never changes.
+pub struct BldoptYear(Year);
+
+#[repr(u32)]
+#[derive(Clone, Copy)]
+pub enum BldoptBuildingList {
+    Zones,
+    /// What is legal in the building but probably not meant.
+    Warnings,
+}
+
+impl BldoptBuilding {
+    fn list(&self, list: u32) -> Outcome<Vec<&str>> {
+        use BldoptBuildingList::*;
+        Ok(match one_of(&[Zones, Warnings], list, "BldoptBuildingList")? {
+            Zones => self.0.zone_ids(),
+            Warnings => self.0.warnings.iter().map(String::as_str).collect(),
+        })
+    }
+}
+
+/// Sensible heat, given to the air or taken from it. Peaks are of hourly means.
+#[repr(C)]
+pub struct BldoptLoads {
+    pub heating_kwh: f64,
+    pub cooling_kwh: f64,
+    pub peak_heating_kw: f64,
+    pub peak_cooling_kw: f64,
+}
+
+fn loads_of(heating: Load, cooling: Load) -> BldoptLoads {
+    BldoptLoads {
+        heating_kwh: heating.kwh,
+        cooling_kwh: cooling.kwh,
+        peak_heating_kw: heating.peak_kw,
+        peak_cooling_kw: cooling.peak_kw,
+    }
+}
+
+#[repr(C)]
+pub struct BldoptZoneYear {
+    pub loads: BldoptLoads,
+    /// Of the air's hourly means.
+    pub min_c: f64,
+    pub max_c: f64,
+    pub mean_c: f64,
+    /// The time in which the plant was too small to hold its set point.
+    pub unmet_hours: f64,
+}
+
+/// Hourly means. The first hour ends at 01:00 on 1 January.
+#[repr(u32)]
+#[derive(Clone, Copy)]
+pub enum BldoptSeries {
+    AirC,
+    /// The surfaces' mean, by area.
+    RadiantC,
+    HeatingW,
+    CoolingW,
+    /// Transmitted by the windows.
+    SolarW,
+}
+
+/// Reads a building's file, in TOML or JSON.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_building_load(
+    path: *const c_char,
+    building: Option<&mut MaybeUninit<*mut BldoptBuilding>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    create(building, error, || Ok(BldoptBuilding(Building::load(unsafe { text(path, "path") }?)?)))
+}
+
+/// Reads the contents of such a file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_building_from_bytes(
+    bytes: *const c_void,
+    count: usize,
+    building: Option<&mut MaybeUninit<*mut BldoptBuilding>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    create(building, error, || {
+        let bytes = unsafe { array(bytes.cast(), count, "bytes") }?;
+        Ok(BldoptBuilding(Building::from_bytes(bytes, None)?))
+    })
+}
+
+/// The length of a `BldoptBuildingList`.
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_building_count(
+    building: Option<&BldoptBuilding>,
+    list: u32,
+    count: Option<&mut MaybeUninit<usize>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    give(count, error, || Ok(given(building, "building")?.list(list)?.len()))
+}
+
+/// One entry of a `BldoptBuildingList`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_building_text(
+    building: Option<&BldoptBuilding>,
+    list: u32,
+    index: usize,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: Option<&mut MaybeUninit<usize>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    guard(error, || {
+        let entries = given(building, "building")?.list(list)?;
+        let entry = entries[position(index, entries.len(), "index")?];
+        unsafe { Buffer::new(buffer, capacity, needed) }.fill_text(entry)
+    })
+}
+
+/// One year, after a warm-up. `hourly` keeps each zone's hourly values.
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_building_simulate(
+    building: Option<&BldoptBuilding>,
+    weather: Option<&BldoptWeather>,
+    hourly: bool,
+    year: Option<&mut MaybeUninit<*mut BldoptYear>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    create(year, error, || {
+        let (building, weather) = (given(building, "building")?, given(weather, "weather")?);
+        Ok(BldoptYear(building.0.simulate(&weather.0, hourly)?))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_building_free(building: Option<Box<BldoptBuilding>>) {
+    drop(building);
+}
+
+/// Of all zones together.
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_year_loads(
+    year: Option<&BldoptYear>,
+    loads: Option<&mut MaybeUninit<BldoptLoads>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    give(loads, error, || given(year, "year").map(|year| loads_of(year.0.heating, year.0.cooling)))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_year_zone(
+    year: Option<&BldoptYear>,
+    zone: usize,
+    result: Option<&mut MaybeUninit<BldoptZoneYear>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    give(result, error, || {
+        let zones = &given(year, "year")?.0.zones;
+        let zone = zones[position(zone, zones.len(), "zone")?];
+        Ok(BldoptZoneYear {
+            loads: loads_of(zone.heating, zone.cooling),
+            min_c: zone.min_c,
+            max_c: zone.max_c,
+            mean_c: zone.mean_c,
+            unmet_hours: zone.unmet_hours,
+        })
+    })
+}
+
+/// One zone's `BldoptSeries`, of 8,760 or 8,784 values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bldopt_year_hourly(
+    year: Option<&BldoptYear>,
+    series: u32,
+    zone: usize,
+    buffer: *mut f64,
+    capacity: usize,
+    needed: Option<&mut MaybeUninit<usize>>,
+    error: Option<&mut MaybeUninit<BldoptError>>,
+) -> BldoptStatus {
+    use BldoptSeries::*;
+    guard(error, || {
+        let year = &given(year, "year")?.0;
+        let zone = position(zone, year.zones.len(), "zone")?;
+        let Some(hourly) = &year.hourly else {
+            return Err(misuse("the year was simulated without hourly values"));
+        };
+        let all =
+            match one_of(&[AirC, RadiantC, HeatingW, CoolingW, SolarW], series, "BldoptSeries")? {
+                AirC => &hourly.air_c,
+                RadiantC => &hourly.radiant_c,
+                HeatingW => &hourly.heating_w,
+                CoolingW => &hourly.cooling_w,
+                SolarW => &hourly.solar_w,
+            };
+        let values: Vec<_> = all[zone..].iter().step_by(year.zones.len()).copied().collect();
+        unsafe { Buffer::new(buffer, capacity, needed) }.fill(&values)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn bldopt_year_free(year: Option<Box<BldoptYear>>) {
+    drop(year);
+}
