@@ -1,6 +1,6 @@
 """The whole assessment; then what `auto`'s early ending costs on much harder functions."""
 
-from harness import report, run_command  # isort: skip
+from harness import compare, report, run_command  # isort: skip
 
 import json
 import sys
@@ -31,8 +31,8 @@ def six_problems() -> None:
     worst = max(each["validity"]["g"] for each in auto)
     report("auto's worst g, over all seeds", f"{worst:.1g}", "0.001", worst <= 0.001)
     for key, name in (("valid_after", "until valid"), ("evaluations", "until it ends")):
-        share = sum(it[key] for it in auto) / sum(it["evaluations"] for it in hybrid)
-        report(f"auto's simulations {name}, over the hybrid's", f"{share:.2f}", "0.5", share <= 0.5)
+        ours, theirs = sum(it[key] for it in auto), sum(it["evaluations"] for it in hybrid)
+        compare(f"auto on six buildings, {name}", "GenOpt's hybrid", ours, theirs, "simulations", 2)
 
 
 def hard_functions() -> None:

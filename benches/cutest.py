@@ -5,7 +5,7 @@ constraints as black boxes, and one evaluation is all the functions at one new p
 on the command line to run only those.
 """
 
-from harness import report  # isort: skip
+from harness import compare, report  # isort: skip
 
 import logging
 import sys
@@ -118,7 +118,7 @@ def main() -> None:
         print(f"| {solver} | {wanted} | {both.sum()} | {theirs:.0f} | {ours:.0f} | {own_ms:.2g} |")
         if solver.startswith("SLSQP"):
             report("  solved", str(solved), f"{wanted} or more", solved >= wanted)
-            report("  mean evaluations", f"{ours:.1f}", f"{theirs:.1f} or fewer", ours <= theirs)
+            compare("sqp-filter on CUTEst", solver, ours, theirs, "evaluations", least=1)
     print("Solved by a peer alone:", *np.array(names)[is_solved.any(axis=0) & ~is_solved[0]])
 
 

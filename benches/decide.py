@@ -1,6 +1,6 @@
 """`bldopt decide` as a whole command, and its search beside two of SciPy's on the same model."""
 
-from harness import report, run_command  # isort: skip
+from harness import compare, report, run_command  # isort: skip
 
 import json
 import sys
@@ -31,7 +31,7 @@ def time_commands(weather: str) -> None:
     print(f"office-energy with a front of C_con and Q_tot: {front.seconds:.2f} s")
 
 
-def compare(name: str, data: dict) -> None:
+def beside_scipy(name: str, data: dict) -> None:
     began = time.process_time()
     decision = solve(data, threads=1)
     ours_s, ours = time.process_time() - began, decision.objective["value"]
@@ -39,14 +39,14 @@ def compare(name: str, data: dict) -> None:
     print(f"{name}: {ours:,.0f} in {ours_s:.2f} s, {decision.evaluations:,} evaluations")
     peer = Peer(data)
     searches = {"differential evolution": partial(peer.evolution, GENERATIONS)}
-    if (peer.upper[1] - peer.lower[1] + 1) * len(peer.office.windows) ** 2 <= MOST_DESCENTS:
+    if (peer.upper[1] - peer.lower[1] + 1) * len(peer.office.window_ids) ** 2 <= MOST_DESCENTS:
         searches["SLSQP for each choice"] = partial(peer.slsqp, starts=1)
     for label, search in searches.items():
         began, peer.evaluations = time.process_time(), 0
         best = search()
-        ratio = (time.process_time() - began) / ours_s
+        compare(f"decide, {name}", label, ours_s, time.process_time() - began)
         found = "nothing feasible" if best is None else f"{best / ours - 1:+z.4%}"
-        print(f"  {label}: {found} in {ratio:.1f} times as long, {peer.evaluations:,} evaluations")
+        print(f"  it finds {found} in {peer.evaluations:,} evaluations")
 
 
 def main() -> None:
@@ -55,7 +55,7 @@ def main() -> None:
     time_commands(weather)
     problems = {f"office-{name}": example(name, weather=weather) for name in ("cost", "energy")}
     for name, data in (problems | variations()).items():
-        compare(name, data)
+        beside_scipy(name, data)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,27 @@
 """What the benchmarks share. Import it first: it holds every library to one thread."""
 
+import json
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 for variable in ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"):
     os.environ[variable] = "1"
+
+CPU_INFO = Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""
+# The peers get their best BLAS kernels, which an OpenBLAS older than the processor would not pick.
+if " avx512vl" in CPU_INFO:
+    os.environ["OPENBLAS_CORETYPE"] = "SkylakeX"
+os.environ.pop("OPENBLAS_L2_SIZE", None)
+
+RECORDS = "BLDOPT_BENCH_RECORDS"
+"""Names the file in which `run.py` collects what `report` and `compare` print."""
+
+_TIME_UNITS = ((1, "s"), (1e3, "ms"), (1e6, "us"), (1e9, "ns"))
 
 # A child's peak memory starts from its parent's, so a fresh small interpreter starts the command.
 _MEASURE = """
@@ -45,3 +58,30 @@ def run_command(*arguments: str) -> Outcome:
 
 def report(what: str, figure: str, target: str, is_met: bool) -> None:
     print(f"{what}: {figure} (target: {target}; {'met' if is_met else 'MISSED'})")
+    _record(kind="target", what=what.strip(), figure=figure, target=target, met=bool(is_met))
+
+
+def compare(
+    what: str, peer: str, ours: float, theirs: float, unit: str = "s", least: float | None = None
+) -> None:
+    """Two costs from the same run. Their ratio is above 1 where ours is the lower."""
+    ratio = float(theirs / ours)
+    is_met = None if least is None else ratio >= least
+    verdict = "" if least is None else f" (target: {least:.3g}; {'met' if is_met else 'MISSED'})"
+    print(f"{what}: {shown(ours, unit)}, {peer} {shown(theirs, unit)}: {ratio:.3g} times{verdict}")
+    costs = {"ours": float(ours), "theirs": float(theirs), "unit": unit}
+    _record(kind="ratio", what=what, peer=peer, **costs, ratio=ratio, least=least, met=is_met)
+
+
+def shown(cost: float, unit: str) -> str:
+    if unit == "s":
+        cost, unit = next(
+            ((cost * scale, name) for scale, name in _TIME_UNITS if cost * scale >= 1), (cost, "s")
+        )
+    return f"{cost:.3g} {unit}" if cost < 1000 else f"{cost:,.0f} {unit}"
+
+
+def _record(**fields: object) -> None:
+    if path := os.environ.get(RECORDS):
+        with Path(path).open("a") as file:
+            print(json.dumps(fields), file=file)

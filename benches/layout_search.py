@@ -1,6 +1,6 @@
 """The default layout search beside the published method, on the paper's six configurations."""
 
-from harness import report  # isort: skip
+from harness import compare, report  # isort: skip
 
 import sys
 import time
@@ -18,7 +18,7 @@ SEEDS = range(int(sys.argv[1]) if len(sys.argv) > 1 else 5)
 
 def runs(name: str, objective: str, **settings: str) -> list[spatial.Result]:
     problem = configuration(name, objective, search=settings)
-    return [spatial.search(problem, seed=seed) for seed in SEEDS]
+    return [spatial.optimize(problem, seed=seed) for seed in SEEDS]
 
 
 def median(results: list[spatial.Result]) -> float:
@@ -43,13 +43,14 @@ def compare_searches(name: str) -> None:
     figure = f"{above:+.4%} of the least; published {theirs:+.2%}"
     report(f"{name} surface", figure, "0.1%", above <= 1e-3)
     ours, published = (median(runs(name, "compliance", method=it)) for it in ("auto", "es"))
-    report(f"{name} compliance", f"{ours:.2f} N m", f"below {published:.2f}", ours < published)
+    if np.isfinite(published):
+        compare(f"layout {name}, compliance", "the published ES", ours, published, "N m", least=1)
 
 
 def scale() -> None:
     for objective, method in (("surface", "auto"), ("compliance", "auto"), ("surface", "es")):
         began = time.perf_counter()
-        result = spatial.search(configuration("66650", objective), method=method)
+        result = spatial.optimize(configuration("66650", objective), method=method)
         print(
             f"6x6x6 with 50 spaces, {method}: {result}, {result.candidates - result.evaluations:,} "
             f"infeasible, {time.perf_counter() - began:.1f} s"
@@ -58,9 +59,9 @@ def scale() -> None:
 
 def main() -> None:
     print(f"Medians of {len(SEEDS)} seeds. The constraints: {', '.join(spatial.CONSTRAINTS)}")
-    for compare in (compare_penalties, compare_searches):
+    for comparison in (compare_penalties, compare_searches):
         for name in LEAST_SURFACE_M2:
-            compare(name)
+            comparison(name)
     scale()
 
 

@@ -1,6 +1,6 @@
 """A layout's compliance beside SciPy, the constraints beside NumPy, and both on two threads."""
 
-from harness import report, seconds  # isort: skip
+from harness import compare, report, seconds  # isort: skip
 
 import sys
 from collections.abc import Callable
@@ -37,15 +37,13 @@ def time_compliance(name: str) -> None:
     # The peer gives the heap back to the system, so the call after it also pays for fresh pages.
     times_ms = 1e3 * in_turn(100, ours, ours, resized, peer)
     cold_ms, new_ms, kept_ms, peer_ms = np.median(times_ms, axis=1)
-    figure = (
-        f"{new_ms:.2f} ms (best {times_ms[1].min():.2f}, cold {cold_ms:.2f}, on a kept mesh "
-        f"{kept_ms:.2f}); SciPy takes {peer_ms / new_ms:.1f} times as long, and differs by "
-        f"{abs(peer() / ours() - 1):.0e}"
+    compare(f"compliance of layout {name}", "SciPy", new_ms / 1e3, peer_ms / 1e3)
+    print(
+        f"  best {times_ms[1].min():.2f} ms, cold {cold_ms:.2f}, on a kept mesh {kept_ms:.2f}; "
+        f"SciPy differs by {abs(peer() / ours() - 1):.0e}"
     )
     if name == "C":
-        report("compliance of C from its boxes", figure, "3 ms", new_ms <= 3)
-    else:
-        print(f"compliance of {name} from its boxes: {figure}")
+        report("compliance of C from its boxes", f"{new_ms:.2f} ms", "3 ms", new_ms <= 3)
 
 
 def numpy_is_feasible(bits: np.ndarray) -> np.ndarray:
@@ -86,9 +84,9 @@ def time_constraints(name: str, bits: np.ndarray) -> None:
 
     one_s, two_s, apart_s, peer_s = in_turn(15, *checks, unshared, partial(numpy_is_feasible, some))
     rate, peer_rate = SUPERCUBES / np.median(one_s), len(some) / np.median(peer_s)
-    figure = f"{rate / 1e6:.1f} million a second, {rate / peer_rate:.0f} times NumPy's"
-    report(f"3335 checks, {name}", figure, "5 million", rate >= 5e6)
-    report_threads(one_s, two_s)
+    compare(f"supercube check, {name}", "NumPy", 1 / rate, 1 / peer_rate)
+    report(f"3335 checks, {name}", f"{rate / 1e6:.1f} million a second", "5 million", rate >= 5e6)
+    report_threads(name, one_s, two_s)
     print(f"  the machine's own gain, on two separate calls: {np.median(one_s / apart_s):.2f}")
 
 
@@ -97,13 +95,13 @@ def time_objective(name: str, count: int) -> None:
     evaluate = partial(spatial.evaluate, designs, name, weather="synthetic:copenhagen")
     one_s, two_s = in_turn(7, partial(evaluate, threads=1), partial(evaluate, threads=2))
     print(f"{name} of random 3335 layouts: {1e3 * np.median(one_s) / count:.1f} ms each")
-    report_threads(one_s, two_s)
+    report_threads(name, one_s, two_s)
 
 
-def report_threads(one_s: np.ndarray, two_s: np.ndarray) -> None:
+def report_threads(name: str, one_s: np.ndarray, two_s: np.ndarray) -> None:
     gain = np.median(one_s / two_s)
     figure = f"{gain:.2f} times (best against best: {one_s.min() / two_s.min():.2f})"
-    report("  on two threads", figure, "1.6", gain >= 1.6)
+    report(f"  {name}, on two threads", figure, "1.6", gain >= 1.6)
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """All sixteen measures of an office: one design at a time, and in batches."""
 
-from harness import report, seconds  # isort: skip
+from harness import compare, report, seconds  # isort: skip
 
 import sys
 from functools import partial
@@ -22,7 +22,7 @@ EVERY_CONTROL = {
 def different_designs(office: Office) -> np.ndarray:
     rng = np.random.default_rng(0)
     low, high = [0.1, 1, 0.1, 0.1, 0.01, 0.01, 0.01], [2, 8, 0.9, 0.9, 0.5, 0.5, 0.5]
-    weights = rng.dirichlet(np.ones(len(office.windows)), (DESIGNS, 2)).reshape(DESIGNS, -1)
+    weights = rng.dirichlet(np.ones(len(office.window_ids)), (DESIGNS, 2)).reshape(DESIGNS, -1)
     return np.hstack([rng.uniform(low, high, (DESIGNS, len(low))), weights])
 
 
@@ -32,7 +32,7 @@ def milliseconds_each(office: Office) -> list[float]:
     tasks = [
         lambda: [office.evaluate(x) for x in designs],
         partial(office.evaluate, designs),
-        partial(office.evaluate, designs, threads=0),
+        partial(office.evaluate, designs, threads=None),
     ]
     times = [[seconds(task) for task in tasks] for _ in range(REPEATS)]
     return list(1e3 * np.min(times, axis=0) / DESIGNS)
@@ -46,8 +46,7 @@ def main() -> None:
 
     alone, batched, threaded = milliseconds_each(Office(weather))
     report("One design", f"{alone:.3f} ms", "0.3 ms or less", alone <= 0.3)
-    figure = f"{batched:.3f} ms each, {alone / batched:.1f} times as many a second"
-    report("A batch on one thread", figure, "3 times or more", alone >= 3 * batched)
+    compare("office design, in a batch", "one at a time", batched / 1e3, alone / 1e3, least=3)
     print(f"A batch on all cores: {threaded:.3f} ms each")
 
     controlled = Office(weather, {"occupied": EVERY_CONTROL, "empty": EVERY_CONTROL})

@@ -3,7 +3,7 @@
 Usage: rbf_counts.py [paper|development|unseen [SEEDS [METHOD,...]]]
 """
 
-from harness import report  # isort: skip
+from harness import compare, report  # isort: skip
 
 import sys
 from contextlib import suppress
@@ -40,12 +40,13 @@ def count(run, problem, seed):
 def main(suite="paper", seeds="20", methods=None):
     problems = getattr(global_problems, suite.upper())
     print("The median, and the runs that succeed:", *problems, sep=" | ")
+    means = {}
     for method in methods.split(",") if methods else RUNNERS:
         tried = range(1, 1 + (1 if method == "DIRECT" else int(seeds)))
         table = [[count(RUNNERS[method], each, s) for s in tried] for each in problems.values()]
         successes = [sum(n <= BUDGET for n in row) for row in table]
         medians = [median(row) for row in table]
-        mean = geometric_mean(min(n, BUDGET) for n in medians)
+        means[method] = mean = geometric_mean(min(n, BUDGET) for n in medians)
         cells = [
             f"{f'{n:g}' if n <= BUDGET else 'fails'} ({k})"
             for n, k in zip(medians, successes, strict=True)
@@ -63,6 +64,9 @@ def main(suite="paper", seeds="20", methods=None):
             report(
                 "  over the paper's mean", f"{ratio:.2f}", "0.75 to 1.25", abs(ratio - 1) <= 0.25
             )
+    for peer in ("RBFOpt", "DYCORS", "DIRECT"):
+        if means.keys() >= {"rbf", peer}:
+            compare(f"rbf, {suite} functions", peer, means["rbf"], means[peer], "evaluations")
     print(f"In a mean, a median that fails counts as {BUDGET}.")
 
 

@@ -1,6 +1,6 @@
 """The time of a proposal beside RBFOpt's, its growth, and the kernel beside NumPy."""
 
-from harness import report, seconds  # isort: skip
+from harness import compare, report, seconds  # isort: skip
 
 import sys
 import time
@@ -48,8 +48,7 @@ def proposals():
         sep="  ",
     )
     for method in ("rbf", "gutmann"):
-        ratio = ms["RBFOpt"] / ms[method]
-        report(f"RBFOpt over {method}", f"{ratio:.1f}", "at least 10", ratio >= 10)
+        compare(f"{method}, a proposal", "RBFOpt", ms[method] / 1e3, ms["RBFOpt"] / 1e3, least=10)
 
 
 def growth():
@@ -128,10 +127,8 @@ def kernel(size):
         "adding a point": [add_point, lambda: NumpyKernel(points, values)],
     }
     for what, pair in tasks.items():
-        mine, theirs = np.min([[seconds(task) for task in pair] for _ in range(9)], axis=0) * 1e3
-        print(
-            f"{size} points, {what}: {mine:.3g} ms, NumPy {theirs:.3g}: {theirs / mine:.1f} times"
-        )
+        mine, theirs = np.min([[seconds(task) for task in pair] for _ in range(9)], axis=0)
+        compare(f"RBF kernel of {size:,} points, {what}", "NumPy", mine, theirs)
 
 
 if __name__ == "__main__":

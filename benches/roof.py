@@ -1,6 +1,6 @@
 """The roof beside OpenSeesPy: one design cycle on one thread, and whole sizing commands."""
 
-from harness import report, run_command, seconds  # isort: skip
+from harness import compare, report, run_command, seconds  # isort: skip
 
 import json
 from functools import partial
@@ -38,14 +38,19 @@ def main() -> None:
 
     # Taking turns gives both sides the same share of a busy machine.
     theirs, ours, ours_with_arrays = [], [], []
+    coded = {code: frame.Solver(model.with_code(code), threads=1) for code in ("EN1993", "BS5950")}
+    to_codes: dict[str, list[float]] = {code: [] for code in coded}
     for _ in range(ROUNDS):
         theirs.append(seconds(peer_cycle))
         ours += [seconds(solver.analyze) for _ in range(CYCLES_PER_ROUND)]
         ours_with_arrays += [seconds(cycle_with_arrays) for _ in range(CYCLES_PER_ROUND)]
-    print(f"OpenSeesPy ({system}, no checks): {1e3 * median(theirs):.1f} ms")
-    for what, times in [("Solver.analyze", ours), ("  with all result arrays", ours_with_arrays)]:
-        ratio = median(theirs) / median(times)
-        report(what, f"{1e3 * median(times):.2f} ms, {ratio:.1f} times faster", "10", ratio >= 10)
+        for code, times in to_codes.items():
+            times += [seconds(coded[code].analyze) for _ in range(CYCLES_PER_ROUND)]
+    name = f"OpenSeesPy ({system}, no checks)"
+    compare("roof, one design cycle", name, median(ours), median(theirs), least=20)
+    compare("roof, with all result arrays", name, median(ours_with_arrays), median(theirs))
+    for code, times in to_codes.items():
+        compare(f"roof, one cycle to {code}", name, median(times), median(theirs))
 
     for flags, allowed in COMMANDS.items():
         peer_times, outcomes = [], []

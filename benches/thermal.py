@@ -3,7 +3,7 @@
 The argument is an EPW file; without one, a Colorado year that comes with EnergyPlus is used.
 """
 
-from harness import report, seconds  # isort: skip
+from harness import compare, report, seconds  # isort: skip
 
 import gzip
 import pickle
@@ -66,13 +66,12 @@ def beside_energyplus(path: Path) -> None:
     print(f"Case 600 in {weather.description}")
     for name, result in [("EnergyPlus", peers[0]), ("bldopt", year)]:
         print(f"  {name}: heating {result.heating_kwh:.0f}, cooling {result.cooling_kwh:.0f} kWh")
-    print(f"  EnergyPlus: {median(peer_s):.2f} s")
-    for name, own_s in zip(timers, np.transpose(rounds), strict=True):
+    for position, (name, own_s) in enumerate(zip(timers, np.transpose(rounds), strict=True)):
         ratios = peer_s / own_s
-        spread = f"{median(ratios):.0f} times faster ({min(ratios):.0f} to {max(ratios):.0f})"
-        print(f"  bldopt, {name}: {1e3 * median(own_s):.2f} ms, {spread}")
-    ratio = median(peer_s / np.transpose(rounds)[0])
-    report("case 600, solar included", f"{ratio:.0f} times faster", "300", ratio >= 300)
+        middle = np.argsort(ratios)[ROUNDS // 2]
+        least = None if position else 500
+        compare(f"case 600, {name}", "EnergyPlus", own_s[middle], peer_s[middle], least=least)
+        print(f"  the rounds range from {min(ratios):.0f} to {max(ratios):.0f} times")
 
 
 def block(zones: int, zones_a_floor: int) -> thermal.Building:

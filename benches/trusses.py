@@ -1,6 +1,6 @@
 """The default sizing method beside FCD on the shipped trusses: whole commands, and many seeds."""
 
-from harness import report, run_command  # isort: skip
+from harness import compare, report, run_command  # isort: skip
 
 import json
 from statistics import median
@@ -20,11 +20,13 @@ TRUSSES = {
 
 def main() -> None:
     for name, (lightest_lb, wanted_lb, allowed_s) in TRUSSES.items():
+        masses_lb = {}
         for method in ("fcd", "auto"):
             command = ("size", f"example:{name}", "--json", "--method", method)
             outcomes = [run_command(*command) for _ in range(3)]
             elapsed = median(each.seconds for each in outcomes)
             result = json.loads(outcomes[0].output)
+            masses_lb[method] = result["mass"]
             figure = f"{result['mass']:,.3f} lb, {result['analyses']} analyses, {elapsed:.2f} s"
             if method == "fcd":
                 print(f"{name}, fcd: {figure}")
@@ -32,6 +34,7 @@ def main() -> None:
                 is_met = result["mass"] <= wanted_lb and elapsed <= allowed_s
                 report(f"{name}, auto", figure, f"{wanted_lb:,.0f} lb in {allowed_s} s", is_met)
 
+        compare(f"{name}, mass", "FCD", masses_lb["auto"], masses_lb["fcd"], "lb")
         model = frame.load(f"example:{name}")
         for budget in (None, SHORT_BUDGET):
             sizings = [frame.size(model, seed=seed, max_analyses=budget) for seed in SEEDS]

@@ -1,6 +1,6 @@
 """The throughput of two workers over that of one, on simulations that compute for a second."""
 
-from harness import report, seconds  # isort: skip
+from harness import compare, seconds  # isort: skip
 
 import sys
 import tempfile
@@ -29,24 +29,24 @@ STUDY = {
 
 def whole_run_s(**where: Any) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        return seconds(lambda: study.optimize(study.from_dict(STUDY), folder, **where))
+        return seconds(lambda: study.optimize(study.Study.from_dict(STUDY), folder, **where))
 
 
-def compare(name: str, one: dict[str, Any], two: dict[str, Any]) -> None:
+def time_workers(name: str, one: dict[str, Any], two: dict[str, Any]) -> None:
     pairs = [(whole_run_s(**one), whole_run_s(**two)) for _ in range(ROUNDS)]
-    gain = median(alone / together for alone, together in pairs)
+    one_s, two_s = sorted(pairs, key=lambda pair: pair[0] / pair[1])[ROUNDS // 2]
     added_ms = 1e3 * (median(alone for alone, _ in pairs) / DESIGNS - 1)
     print(f"{name}: one worker adds {added_ms:.0f} ms to a simulation")
-    report(f"{name}, two workers over one", f"{gain:.2f} times", "1.7", gain >= 1.7)
+    compare(f"two workers, {name}", "one", two_s, one_s, least=1.7)
 
 
 if __name__ == "__main__":
     study.optimize  # noqa: B018 (loads SciPy before the clock starts)
-    compare("local", {"workers": 1}, {"workers": 2})
+    time_workers("local", {"workers": 1}, {"workers": 2})
     with (
         tempfile.TemporaryDirectory() as first,
         tempfile.TemporaryDirectory() as second,
         clusters.started(Path(first), 1) as small,
         clusters.started(Path(second), 2) as large,
     ):
-        compare("Dask", {"scheduler": small.address}, {"scheduler": large.address})
+        time_workers("Dask", {"scheduler": small.address}, {"scheduler": large.address})
