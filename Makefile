@@ -9,7 +9,7 @@ CAPI_PACKAGES := -p bldopt-capi
 WORKLOAD ?= roof
 
 .PHONY: demo install capi test test-rust test-capi test-python lint lint-python lint-stub lint-rust \
-  bench profile fuzz package-check clean
+  bench profile fuzz docs-check package-check clean
 .DELETE_ON_ERROR:
 
 demo: install
@@ -63,6 +63,9 @@ profile: install
 fuzz: install
 	$(BIN)/pip install --quiet atheris
 	$(BIN)/python fuzz/run.py $(if $(MINUTES),--minutes $(MINUTES)) $(ONLY)
+
+docs-check: install
+	$(BIN)/python .ci/docs_check.py
 
 package-check: install
 	PYTHON=$(abspath $(BIN)/python) bash .ci/package-check

@@ -9,6 +9,7 @@ import typer
 from bldopt.cli.options import to_json
 from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, show_written, tell
 from bldopt.files import write_atomically
+from bldopt.phases import phase
 
 
 def deliver(
@@ -30,11 +31,16 @@ def deliver(
         if output:
             write_atomically(output, text)
     if report:
-        from bldopt.report import write
-
-        write(result, report)
+        write_report(result, report)
     if show and not as_json:
         show_written(output, report)
+
+
+@phase("report")
+def write_report(result: Any, path: Path) -> None:
+    from bldopt.report import write  # which brings plotly
+
+    write(result, path)
 
 
 def finish(source: str, result: Any, shortfall: Callable[[Any], str]) -> NoReturn:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from bldopt import InputError, examples, frame
+from bldopt.cli.delivery import write_report
 from bldopt.cli.outputs import check_apart
 from bldopt.cli.terminal import tell
 from bldopt.files import check_writable
@@ -69,6 +70,4 @@ def write_extras(
     if schedule:
         write_schedule(result.analysis if isinstance(result, frame.Sizing) else result, schedule)
     if report:
-        from bldopt.report import write
-
-        write(result, report)
+        write_report(result, report)

@@ -9,6 +9,7 @@ import typer
 from bldopt import InputError, examples, spatial
 from bldopt.cli import layout_flags as flags
 from bldopt.cli import layout_summary
+from bldopt.cli.delivery import write_report
 from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
 from bldopt.cli.outputs import check_files
 from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, show_written, tell
@@ -180,9 +181,7 @@ def _write(result: spatial.Result, files: _Files) -> list[Path | None]:
     if files.result:
         write_atomically(files.result, to_json(result))
     if files.report:
-        from bldopt.report import write
-
-        write(result, files.report)
+        write_report(result, files.report)
     if not result.feasible:
         return [files.result, files.report]
     if files.obj:

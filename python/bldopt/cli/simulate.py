@@ -7,6 +7,7 @@ import typer
 
 from bldopt import InputError, thermal
 from bldopt.cli import year_summary
+from bldopt.cli.delivery import write_report
 from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
 from bldopt.cli.outputs import check_files
 from bldopt.cli.terminal import show_written, tell
@@ -63,8 +64,6 @@ def simulate(
     for path in tables:
         year.write_hourly(path)
     if report:
-        from bldopt.report import write
-
-        write(year, report)
+        write_report(year, report)
     if not (as_json or quiet):
         show_written(output, hourly, report)

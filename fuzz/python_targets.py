@@ -1,0 +1,62 @@
+"""Atheris targets for the parsers in Python. Usage: python_targets.py NAME [libFuzzer's flags]"""
+
+import math
+import sys
+import warnings
+from contextlib import suppress
+
+import atheris
+
+with atheris.instrument_imports(include=["bldopt"]):
+    from bldopt import InputError
+    from bldopt.study.formulas import UndefinedError, read_constraints
+    from bldopt.study.outputs import read_output
+    from bldopt.thermal.decisions.requirements import read_objective, read_requirement
+
+WAYS = [
+    {},
+    {"after": "E ="},
+    {"after": "5,", "first_character_at": 1},
+    {"json": "a.b[1]"},
+    {"column": "E"},
+    {"column": 2, "row": "total"},
+    {"column": "E", "row": 2},
+]
+OUTPUTS = [
+    read_output("it", way | settings)
+    for way in WAYS
+    for settings in (
+        {},
+        {"take": "sum", "comma": "decimal"},
+        {"take": "mean", "comma": "thousands"},
+    )
+]
+
+
+def requirements(text: str) -> None:
+    with suppress(InputError):
+        read_requirement(1, text)
+    with suppress(InputError):
+        read_objective(text, 1)
+
+
+def outputs(text: str) -> None:
+    for output in OUTPUTS:
+        with suppress(InputError):
+            assert math.isfinite(output.read(text))
+    with suppress(InputError):
+        read_output("it", {"json": text}).read('{"a": {"b": [1, 2]}}')
+
+
+def formulas(text: str) -> None:
+    with suppress(InputError, UndefinedError):
+        for constraint in read_constraints(text):
+            for side in (constraint.left, constraint.right):
+                side(dict.fromkeys(constraint.names, 2.0))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("error")
+    target = {each.__name__: each for each in (requirements, outputs, formulas)}[sys.argv.pop(1)]
+    atheris.Setup(sys.argv, lambda data: target(data.decode(errors="replace")))
+    atheris.Fuzz()
