@@ -31,16 +31,16 @@ fn sparse(criterion: &mut Criterion) {
     let size = pattern.equation_count();
     let mut ours = Cholesky::new(&pattern, pulp::Arch::new(), 1).unwrap();
 
-    let triplets = pattern.triplets(&matrix).map(|(row, column, it)| Triplet::new(row, column, it));
-    let lower =
+    let triplets = pattern.triplets(&matrix).map(|(row, column, it)| Triplet::new(column, row, it));
+    let upper =
         SparseColMat::try_new_from_triplets(size, size, &triplets.collect::<Vec<_>>()).unwrap();
     let settings = CholeskySymbolicParams {
         supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
         ..Default::default()
     };
     let symbolic = factorize_symbolic_cholesky(
-        lower.symbolic(),
-        Side::Lower,
+        upper.symbolic(),
+        Side::Upper,
         SymmetricOrdering::Identity,
         settings,
     )
@@ -56,8 +56,8 @@ fn sparse(criterion: &mut Criterion) {
         symbolic
             .factorize_numeric_llt(
                 &mut factor,
-                lower.as_ref(),
-                Side::Lower,
+                upper.as_ref(),
+                Side::Upper,
                 plain,
                 Par::Seq,
                 stack,
