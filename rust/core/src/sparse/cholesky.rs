@@ -9,7 +9,7 @@ use super::dense::{Below, Panel, Pivots, Remainder, STRIPS};
 use super::fronts::{Front, Fronts};
 use super::gathering::{Addition, Band, Update};
 use super::pattern::{Block, Pattern};
-use super::schedule::{Place, Share, schedule};
+use super::schedule::{Parts, Place, Share, schedule};
 use super::substitution::Substitution;
 use crate::error::Result;
 
@@ -53,9 +53,7 @@ impl Cholesky {
 
     /// Roughly the memory that it holds.
     pub fn bytes(&self) -> usize {
-        let values = self.shares.iter().flat_map(|share| {
-            [&share.factor, &share.stacks[0], &share.stacks[1], &share.panel].map(|it| it.len())
-        });
+        let values = self.shares.iter().map(|share| share.memory.len());
         size_of::<f64>() * (values.sum::<usize>() + self.workspace.len())
     }
 
@@ -89,7 +87,7 @@ impl Cholesky {
     /// The factor from a front's first strip on.
     #[inline(always)]
     pub(super) fn values_from(&self, front: usize) -> &[f64] {
-        &self.shares[self.places[front].share].factor[self.places[front].factor..]
+        self.shares[self.places[front].share].factor(self.places[front])
     }
 
     fn eliminate(&mut self, pattern: &Pattern, matrix: &[Block], floor: f64, is_shared: bool) {
@@ -170,22 +168,22 @@ impl Task<'_> {
         let &Front { width, top, side, .. } = front;
         let height = front.height();
         let is_shared = self.is_shared && width * height * height > LEAST_SHARED_FLOPS;
-        let [own_stack, other_stack] =
-            self.own.stacks.get_disjoint_mut([place.stack, 1 - place.stack]).expect("two stacks");
+        let Parts { factor, stacks: [even, odd], panel } = self.own.parts();
+        let (own_stack, other_stack) = if place.stack == 0 { (even, odd) } else { (odd, even) };
         let other_stack = &*other_stack;
         let add_children = |band: &mut Band| {
             for &child in &pattern.supernodes[index].children {
                 let (Front { side, runs, .. }, at) = (&layout.fronts[child], places[child]);
-                let stack = match at.share == place.share {
-                    true => other_stack,
-                    false => &done[at.share].stacks[at.stack],
+                let values = match at.share == place.share {
+                    true => &other_stack[at.update..],
+                    false => done[at.share].update(at),
                 };
-                let (values, runs) = (&stack[at.update..], &layout.runs[runs.clone()]);
+                let runs = &layout.runs[runs.clone()];
                 simd.vectorize(Addition(band, Update { values, side: *side, runs }));
             }
         };
 
-        let columns = &mut self.own.panel[..top * height];
+        let columns = &mut panel[..top * height];
         in_chunks(columns, BAND * height, is_shared, |number, values| {
             values.fill(0.0);
             let mut band = Band { values, first_column: number * BAND, first_row: 0, height };
@@ -194,7 +192,7 @@ impl Task<'_> {
         });
 
         let panel = Panel::<N> { cells: columns.as_chunks().0, strips: height / N, width };
-        let factor = self.own.factor[place.factor..][..width * height].as_chunks_mut().0;
+        let factor = factor[place.factor..][..width * height].as_chunks_mut().0;
         let (pivots, below) = factor.split_at_mut(width * top / N);
         simd.vectorize(Pivots { panel, strips: pivots, floor });
         let strips = BAND / N * STRIPS;

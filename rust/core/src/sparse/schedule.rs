@@ -24,12 +24,36 @@ pub struct Place {
 pub struct Share {
     /// Rising.
     pub fronts: Vec<usize>,
-    pub factor: Aligned,
+    /// Its `Parts`. In separate blocks they go back to the system when a short-lived factor is
+    /// dropped, and the next one spends half its time on page faults.
+    pub memory: Aligned,
+    lengths: [usize; 3],
+}
+
+pub struct Parts<'a> {
+    pub factor: &'a mut [f64],
     /// Updates that wait for their parents. Generations alternate between the two, so that a
     /// parent writes to one while it reads from the other.
-    pub stacks: [Aligned; 2],
+    pub stacks: [&'a mut [f64]; 2],
     /// The pivots' columns of the front in hand.
-    pub panel: Aligned,
+    pub panel: &'a mut [f64],
+}
+
+impl Share {
+    pub fn parts(&mut self) -> Parts<'_> {
+        let (factor, rest) = self.memory.split_at_mut(self.lengths[0]);
+        let (even, rest) = rest.split_at_mut(self.lengths[1]);
+        let (odd, panel) = rest.split_at_mut(self.lengths[2]);
+        Parts { factor, stacks: [even, odd], panel }
+    }
+
+    pub fn factor(&self, place: Place) -> &[f64] {
+        &self.memory[place.factor..]
+    }
+
+    pub fn update(&self, place: Place) -> &[f64] {
+        &self.memory[self.lengths[0] + place.stack * self.lengths[1] + place.update..]
+    }
 }
 
 pub fn schedule(
@@ -64,12 +88,8 @@ pub fn schedule(
             let freed = children.filter(|child| child.share == share).map(|child| child.update);
             tops[1 - stack] = freed.fold(tops[1 - stack], usize::min);
         }
-        Ok(Share {
-            fronts: own,
-            factor: Aligned::zeros(factor)?,
-            stacks: [Aligned::zeros(peaks[0])?, Aligned::zeros(peaks[1])?],
-            panel: Aligned::zeros(panel)?,
-        })
+        let memory = Aligned::zeros(factor + peaks[0] + peaks[1] + panel)?;
+        Ok(Share { fronts: own, memory, lengths: [factor, peaks[0], peaks[1]] })
     });
     let shares = shares.collect::<Result<_>>()?;
     Ok((places, shares))
