@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""
 
 
+class MemoryLimitError(InputError, MemoryError):
+    """Work that was refused because it needs more memory than the process may take."""
+
+
 class ModelWarning(UserWarning):
     """Something in a model that is legal but probably not meant."""
 
