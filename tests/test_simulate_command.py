@@ -67,7 +67,7 @@ def test_weather_is_found_beside_the_building_and_the_flag_overrides_it():
         (["room.toml", "-o", "room.toml"], "room.toml: is the input"),
         (["room.toml", "--weather", "cut.epw"], "cut.epw: line"),
         (["room.toml", "--weather", "a.epw", "--hourly", "a.epw"], "a.epw: is the input"),
-        (["room.toml", "--hourly", "hours.xlsx"], "written as CSV"),
+        (["room.toml", "--hourly", "hours.xlsx"], "end the name in .csv"),
         (["wrong.toml"], 'wrong.toml: surface "roof": unknown construction "rof"'),
         (["example:portal"], 'a model of kind "building" is needed'),
     ],

@@ -2,10 +2,12 @@
 
 from bldopt import frame
 from bldopt.cli import frame_files, frame_summary
+from bldopt.cli.delivery import hand_over, require_delivered
 from bldopt.cli.frame_files import Code, Combinations, Ignore, ModelFile, Order, Schedule
 from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads, to_json
-from bldopt.cli.terminal import show_written, tell
+from bldopt.cli.terminal import tell
 from bldopt.files import check_writable, write_atomically
+from bldopt.suffixes import JSON, check_suffix
 
 
 def analyze(
@@ -27,6 +29,7 @@ def analyze(
     frame_files.check_outputs(source, output, report, schedule, force)
     if output:
         check_writable(output)
+        check_suffix(output, JSON)
     if unsized := model.members_without_section:
         tell(
             f"warning: {source}: members with no section take their group's largest: "
@@ -34,13 +37,17 @@ def analyze(
         )
     analysis = frame.Solver(model, threads).analyze()
     text = to_json(analysis, combinations=combinations) if output or as_json else ""
-    if output:
-        write_atomically(output, text)
-    if as_json:
-        print(text, end="")
-    elif not quiet:
-        frame_summary.show_analysis(analysis, combinations)
-    frame_files.write_extras(analysis, report, schedule)
-    if not (as_json or quiet):
-        show_written(output, schedule, report)
+
+    def show() -> None:
+        if as_json:
+            print(text, end="")
+        elif not quiet:
+            frame_summary.show_analysis(analysis, combinations)
+
+    files = [
+        (output, lambda path: write_atomically(path, text)),
+        *frame_files.extras(analysis, report, schedule),
+    ]
+    is_delivered = hand_over(show, files, list_files=not (as_json or quiet))
     frame_summary.warn(source, analysis)
+    require_delivered(is_delivered)

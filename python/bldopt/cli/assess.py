@@ -17,6 +17,7 @@ from bldopt.cli.outputs import check_files
 from bldopt.cli.studies import Folder, failures_shown, journal_folder, load_study
 from bldopt.cli.terminal import progress_line, say, show_table, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.suffixes import HTML, JSON
 
 if TYPE_CHECKING:
     from bldopt.study import Assessment, Study
@@ -89,7 +90,7 @@ def assess(
         folder = folder or (Path("assess.run") if energyplus else None)
         if not (energyplus or workers or scheduler):
             workers = os.cpu_count()
-    check_files([output, report], inputs, force)
+    check_files([(output, JSON), (report, HTML)], inputs, force)
     if folder and not quiet:
         budgets = sum(max_evals or each.search.max_evals or BUDGET for each in studies.values())
         tell(f"note: simulations are kept in {folder}, and the same command resumes")
@@ -108,8 +109,8 @@ def assess(
         )
     result = replace(result, description=description)
     summary = partial(_show, result, time.perf_counter() - began)
-    deliver(result, None if quiet else summary, as_json, output, report)
-    finish(source or _NAME, result, lambda _: "no design met every constraint")
+    is_delivered = deliver(result, None if quiet else summary, as_json, output, report)
+    finish(source or _NAME, result, lambda _: "no design met every constraint", is_delivered)
 
 
 def _words(text: str, flag: str) -> list[str]:

@@ -15,6 +15,7 @@ from bldopt.cli.outputs import check_files
 from bldopt.cli.terminal import progress_line, say, show_table, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
 from bldopt.files import check_writable
+from bldopt.suffixes import DATABASE, HTML, JSON
 
 if TYPE_CHECKING:
     from bldopt.daylight import Result, Trial
@@ -90,7 +91,11 @@ def daylight(
     study = study.with_changes(objective={"alpha": alpha}, search=search)
     year = load_weather(weather, study.weather, source)
     kept = _store(source, store, no_store)
-    check_files([output, report, kept], [source, None if year.is_synthetic else year.source], force)
+    check_files(
+        [(output, JSON), (report, HTML), (kept, DATABASE)],
+        [source, None if year.is_synthetic else year.source],
+        force,
+    )
     if angles is not None:
         result = evaluate(
             study, _read_angles(angles), year, store=kept, threads=threads, scheduler=scheduler
@@ -109,8 +114,8 @@ def daylight(
             )
 
     summary = partial(_show, result, time.perf_counter() - began, kept)
-    deliver(result, None if quiet else summary, as_json, output, report)
-    finish(source, result, wording.shortfall)
+    is_delivered = deliver(result, None if quiet else summary, as_json, output, report)
+    finish(source, result, wording.shortfall, is_delivered)
 
 
 def _store(source: str, named: Path | None, is_unwanted: bool) -> Path | None:

@@ -13,6 +13,7 @@ from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads
 from bldopt.cli.outputs import check_files
 from bldopt.cli.terminal import progress_line, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.suffixes import HTML, JSON
 from bldopt.thermal.decisions import wording
 from bldopt.thermal.decisions.run import FRONT_POINTS
 
@@ -56,7 +57,11 @@ def decide(
     for warning in problem.warnings:
         tell(f"warning: {source}: {warning}")
     year = load_weather(weather, problem.weather, source)
-    check_files([output, report], [source, None if year.is_synthetic else year.source], force)
+    check_files(
+        [(output, JSON), (report, HTML)],
+        [source, None if year.is_synthetic else year.source],
+        force,
+    )
     with progress_line(is_wanted=not quiet) as show:
         decision = thermal.decide(
             problem,
@@ -71,5 +76,5 @@ def decide(
         )
 
     summary = partial(decide_summary.show, decision, time.perf_counter() - began)
-    deliver(decision, None if quiet else summary, as_json, output, report)
-    finish(source, decision, wording.shortfall)
+    is_delivered = deliver(decision, None if quiet else summary, as_json, output, report)
+    finish(source, decision, wording.shortfall, is_delivered)

@@ -1,15 +1,65 @@
-"""How a search's result reaches the user: the terminal, its files and the exit status."""
+"""How a result reaches the user: the terminal, its files and the exit status."""
 
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
 import typer
 
+from bldopt import InputError
 from bldopt.cli.options import to_json
-from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, show_written, tell
-from bldopt.files import write_atomically
+from bldopt.cli.terminal import (
+    EXIT_BAD_INPUT,
+    EXIT_INFEASIBLE,
+    EXIT_INTERRUPTED,
+    show_written,
+    tell,
+)
+from bldopt.files import FilePath, write_atomically
 from bldopt.phases import phase
+
+File = tuple[FilePath | None, Callable[[Any], object]]
+"""A path, or None if the file was not asked for, and the function that writes to it."""
+
+
+def hand_over(show: Callable[[], None] | None, files: Iterable[File], list_files: bool) -> bool:
+    """Print the result and write its files. Returns whether all of that succeeded.
+
+    An output that fails is reported, and the others are still written.
+    """
+    written, is_complete = [], True
+    try:
+        if show:
+            is_complete = _print(show)
+    finally:
+        for path, write in files:
+            try:
+                if path:
+                    write(path)
+                    written.append(path)
+            except InputError as error:
+                tell(f"error: {error}")
+                is_complete = False
+    if list_files:
+        is_complete &= _print(partial(show_written, *written))
+    return is_complete
+
+
+def _print(show: Callable[[], None]) -> bool:
+    try:
+        show()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        tell(f"error: standard output: cannot be written: {error.strerror}")
+        # Python flushes what is left as it exits, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return False
+    return True
 
 
 def deliver(
@@ -18,22 +68,18 @@ def deliver(
     as_json: bool,
     output: Path | None,
     report: Path | None,
-) -> None:
-    """`show` prints the summary; it is None for a quiet command."""
-    # The result is printed first, so that it survives a file that cannot be written.
-    text = to_json(result) if output or as_json else ""
-    try:
-        if as_json:
-            print(text, end="")
-        elif show:
-            show()
-    finally:
-        if output:
-            write_atomically(output, text)
-    if report:
-        write_report(result, report)
-    if show and not as_json:
-        show_written(output, report)
+    others: Iterable[File] = (),
+) -> bool:
+    """`hand_over` for a result whose `output` is JSON. `show` is None for a quiet command."""
+    text = cache(partial(to_json, result))
+    files: list[File] = [
+        (output, lambda path: write_atomically(path, text())),
+        *others,
+        (report, partial(write_report, result)),
+    ]
+    if as_json:
+        return hand_over(lambda: print(text(), end=""), files, list_files=False)
+    return hand_over(show, files, list_files=show is not None)
 
 
 @phase("report")
@@ -43,12 +89,24 @@ def write_report(result: Any, path: Path) -> None:
     write(result, path)
 
 
-def finish(source: str, result: Any, shortfall: Callable[[Any], str]) -> NoReturn:
+def finish(
+    source: str, result: Any, shortfall: Callable[[Any], str], is_delivered: bool
+) -> NoReturn:
     """`shortfall` says why a result is not feasible."""
     for warning in result.warnings:
         tell(f"warning: {source}: {warning}")
     if not result.feasible:
         tell(f"{source}: {shortfall(result)}")
+    end_search(result, is_delivered)
+
+
+def end_search(result: Any, is_delivered: bool) -> NoReturn:
+    require_delivered(is_delivered)
     if result.status == "interrupted":
         raise typer.Exit(EXIT_INTERRUPTED)
     raise typer.Exit(0 if result.feasible else EXIT_INFEASIBLE)
+
+
+def require_delivered(is_delivered: bool) -> None:
+    if not is_delivered:
+        raise typer.Exit(EXIT_BAD_INPUT)

@@ -10,6 +10,7 @@ from bldopt import examples as shipped
 from bldopt.cli.options import AsJson, to_json
 from bldopt.cli.terminal import say, show_table, tell
 from bldopt.files import check_writable, write_atomically, write_folder
+from bldopt.suffixes import check_suffix
 
 
 def examples(
@@ -39,6 +40,7 @@ def examples(
     if others and not output.suffix and not output.exists():
         write_folder(output, {}, ())
     target = output / source.name if output.is_dir() else output
+    check_suffix(target, (source.suffix,))
     copies = {target: source} | {target.with_name(each.name): each for each in others}
     if len(copies) <= len(others):
         raise InputError(f"{target}: is the name of another of the example's files")

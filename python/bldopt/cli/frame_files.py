@@ -1,16 +1,18 @@
 """The files that `analyze` and `size` read and write, beside their main result."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bldopt import InputError, examples, frame
-from bldopt.cli.delivery import write_report
+from bldopt.cli.delivery import File, write_report
 from bldopt.cli.outputs import check_apart
 from bldopt.cli.terminal import tell
 from bldopt.files import check_writable
 from bldopt.frame.schedule import check_schedule_path, write_schedule
+from bldopt.suffixes import HTML, check_suffix
 
 ModelFile = Annotated[
     str,
@@ -81,12 +83,17 @@ def check_outputs(
     if schedule:
         check_schedule_path(schedule)
     check_apart([output, report, schedule], [source], force)
-
-
-def write_extras(
-    result: frame.Analysis | frame.Sizing, report: Path | None, schedule: Path | None
-) -> None:
-    if schedule:
-        write_schedule(result.analysis if isinstance(result, frame.Sizing) else result, schedule)
     if report:
-        write_report(result, report)
+        check_suffix(report, HTML)
+
+
+def extras(
+    result: frame.Analysis | frame.Sizing, report: Path | None, schedule: Path | None
+) -> list[File]:
+    analysis = result.analysis if isinstance(result, frame.Sizing) else result
+    return [(schedule, partial(write_schedule, analysis)), (report, partial(write_report, result))]
+
+
+def save_model(model: frame.Model, path: str) -> None:
+    for loss in model.save(path):
+        tell(f"warning: {path}: {loss}")

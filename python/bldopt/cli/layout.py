@@ -1,6 +1,7 @@
 """`bldopt layout`."""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -9,15 +10,16 @@ import typer
 from bldopt import InputError, examples, spatial
 from bldopt.cli import layout_flags as flags
 from bldopt.cli import layout_summary
-from bldopt.cli.delivery import write_report
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
+from bldopt.cli.delivery import File, deliver, end_search
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
 from bldopt.cli.outputs import check_files
-from bldopt.cli.terminal import EXIT_INFEASIBLE, EXIT_INTERRUPTED, progress_line, show_written, tell
+from bldopt.cli.terminal import progress_line, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
 from bldopt.errors import within
-from bldopt.files import read_bytes, write_atomically
+from bldopt.files import read_bytes
 from bldopt.spatial import given, storage
 from bldopt.spatial.problem import read_problem
+from bldopt.suffixes import DOCUMENT, HTML, JSON, OBJ
 from bldopt.thermal import Weather
 
 # So that an exported building runs as it is.
@@ -112,7 +114,7 @@ def layout(
             raise InputError("--pick needs a saved front: search with -o FILE, then give that file")
         year = _weather(weather, problem, source, is_exported=bool(files.building))
         inputs = [source, year.source if year and not year.is_synthetic else None]
-        check_files(files, inputs, force)
+        check_files(list(zip(files, (JSON, OBJ, DOCUMENT, HTML), strict=True)), inputs, force)
         if saved:
             with within(source):
                 result = given.evaluate_saved(saved, saved.position(pick), problem, year, threads)
@@ -125,21 +127,14 @@ def layout(
                     callback=lambda count: show(f"{count:,} valid layouts evaluated"),
                 )
 
-    # The result is printed first, so that it survives a file that cannot be written.
-    try:
-        if as_json:
-            print(to_json(result), end="")
-        elif not quiet:
-            layout_summary.show(result, time.perf_counter() - began, files.result)
-    finally:
-        written = _write(result, files)
-    if not (as_json or quiet):
-        show_written(*written)
+    summary = partial(layout_summary.show, result, time.perf_counter() - began, files.result)
+    exports = _exports(result, files) if result.feasible else []
+    is_delivered = deliver(
+        result, None if quiet else summary, as_json, files.result, files.report, exports
+    )
     if not result.feasible or result.status not in ("completed", "evaluated"):
         tell(result.message if source is None else f"{source}: {result.message}")
-    if result.status == "interrupted":
-        raise typer.Exit(EXIT_INTERRUPTED)
-    raise typer.Exit(0 if result.feasible else EXIT_INFEASIBLE)
+    end_search(result, is_delivered)
 
 
 def _read(
@@ -177,21 +172,15 @@ def _weather(
     return load_weather(flag, named, source or "")
 
 
-def _write(result: spatial.Result, files: _Files) -> list[Path | None]:
-    if files.result:
-        write_atomically(files.result, to_json(result))
-    if files.report:
-        write_report(result, files.report)
-    if not result.feasible:
-        return [files.result, files.report]
-    if files.obj:
-        spatial.write_obj(result.design, files.obj)
-    if files.building:
-        spatial.write_building(
-            result.design,
-            files.building,
-            weather=result.problem.get("weather"),
-            title=result.title,
-            **result.problem.get("energy", {}),
-        )
-    return list(files)
+def _exports(result: spatial.Result, files: _Files) -> list[File]:
+    write_building = partial(
+        spatial.write_building,
+        result.design,
+        weather=result.problem.get("weather"),
+        title=result.title,
+        **result.problem.get("energy", {}),
+    )
+    return [
+        (files.obj, partial(spatial.write_obj, result.design)),
+        (files.building, write_building),
+    ]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from bldopt import InputError, examples
 from bldopt.files import FilePath, check_writable
 from bldopt.frame.storage import would_overwrite
+from bldopt.suffixes import check_suffix
 
 Paths = Sequence[FilePath | None]
 
@@ -21,8 +22,14 @@ def check_apart(outputs: Paths, inputs: Paths, force: bool) -> None:
             raise InputError(f"{path}: is named for two results; give each its own file")
 
 
-def check_files(outputs: Paths, inputs: Paths, force: bool) -> None:
-    """As `check_apart`, for outputs that are all plain files."""
-    for path in filter(None, outputs):
-        check_writable(path)
-    check_apart(outputs, inputs, force)
+def check_files(
+    outputs: Sequence[tuple[FilePath | None, tuple[str, ...]]], inputs: Paths, force: bool
+) -> None:
+    """As `check_apart`, for outputs that are all plain files, each with its format's suffixes."""
+    for path, _ in outputs:
+        if path:
+            check_writable(path)
+    check_apart([path for path, _ in outputs], inputs, force)
+    for path, suffixes in outputs:
+        if path:
+            check_suffix(path, suffixes)

@@ -12,6 +12,7 @@ from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Schedul
 from bldopt.cli.outputs import check_files
 from bldopt.cli.studies import Folder, failures_shown, journal_folder, load_study
 from bldopt.cli.terminal import progress_line, say, show_table
+from bldopt.suffixes import CSV, HTML, JSON
 
 if TYPE_CHECKING:
     from bldopt.study import Result
@@ -66,7 +67,7 @@ def run(
 
     began = time.perf_counter()
     study = load_study(source).with_search(method, max_evals, seed)
-    check_files([output, history, report], [source, *study.sources], force)
+    check_files([(output, JSON), (history, CSV), (report, HTML)], [source, *study.sources], force)
     with failures_shown(source), progress_line(is_wanted=not quiet) as show:
         result = optimize(
             study,
@@ -77,14 +78,13 @@ def run(
             retry_failed=retry_failed,
             callback=lambda trials: show(wording.progress(trials, study.sign)),
         )
-    summary = partial(_show, result, time.perf_counter() - began, history)
-    if history:
-        result.write_history(history)
-    deliver(result, None if quiet else summary, as_json, output, report)
-    finish(source, result, wording.shortfall)
+    summary = partial(_show, result, time.perf_counter() - began)
+    others = [(history, result.write_history)]
+    is_delivered = deliver(result, None if quiet else summary, as_json, output, report, others)
+    finish(source, result, wording.shortfall, is_delivered)
 
 
-def _show(result: "Result", seconds: float, history: Path | None) -> None:
+def _show(result: "Result", seconds: float) -> None:
     from bldopt.study import wording
 
     if result.study.title:
@@ -101,5 +101,3 @@ def _show(result: "Result", seconds: float, history: Path | None) -> None:
     say()
     say(f"{wording.goal(result)}: {wording.shown(result.objective)}")
     say(f"The journal, history.csv and the best design's input files are in {result.folder}")
-    if history:
-        say(f"Wrote {history}")

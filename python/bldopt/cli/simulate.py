@@ -1,20 +1,19 @@
 """`bldopt simulate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bldopt import InputError, thermal
+from bldopt import thermal
 from bldopt.cli import year_summary
-from bldopt.cli.delivery import write_report
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, to_json
+from bldopt.cli.delivery import deliver, require_delivered
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
 from bldopt.cli.outputs import check_files
-from bldopt.cli.terminal import show_written, tell
+from bldopt.cli.terminal import tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
-from bldopt.files import write_atomically
-
-_OTHER_TABLES = (".xlsx", ".xls", ".ods", ".tsv")
+from bldopt.suffixes import CSV, HTML, JSON
 
 
 def simulate(
@@ -46,24 +45,11 @@ def simulate(
         tell(f"warning: {source}: {warning}")
     climate = load_weather(weather, building.weather, source)
     inputs = [source, None if climate.is_synthetic else climate.source]
-    check_files([output, hourly, report], inputs, force)
-    for path in (output, hourly):
-        if path and path.suffix.lower() in _OTHER_TABLES:
-            raise InputError(f"{path}: the hours are written as CSV; end the name in .csv")
-    is_table = output is not None and output.suffix.lower() == ".csv"
+    check_files([(output, JSON + CSV), (hourly, CSV), (report, HTML)], inputs, force)
+    is_table = output is not None and output.suffix.lower() in CSV
     tables = [path for path in (output if is_table else None, hourly) if path]
 
     year = thermal.simulate(building, climate, hourly=bool(tables or report))
-    text = to_json(year)
-    if as_json:
-        print(text, end="")
-    elif not quiet:
-        year_summary.show(year)
-    if output and not is_table:
-        write_atomically(output, text)
-    for path in tables:
-        year.write_hourly(path)
-    if report:
-        write_report(year, report)
-    if not (as_json or quiet):
-        show_written(output, hourly, report)
+    summary = None if quiet else partial(year_summary.show, year)
+    others = [(path, year.write_hourly) for path in tables]
+    require_delivered(deliver(year, summary, as_json, None if is_table else output, report, others))

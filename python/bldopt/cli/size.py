@@ -1,22 +1,17 @@
 """`bldopt size`."""
 
 import time
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from bldopt import frame
 from bldopt.cli import frame_files, frame_summary
+from bldopt.cli.delivery import File, end_search, hand_over
 from bldopt.cli.frame_files import Code, Combinations, Ignore, ModelFile, Order, Schedule
 from bldopt.cli.options import AsJson, Force, Quiet, Report, Seed, Threads, to_json
-from bldopt.cli.terminal import (
-    EXIT_INFEASIBLE,
-    EXIT_INTERRUPTED,
-    progress_line,
-    say,
-    show_written,
-    tell,
-)
+from bldopt.cli.terminal import progress_line, say, tell
 from bldopt.frame.sizing import MAX_ITERATIONS, METHODS, PATIENCE, STARTS
 from bldopt.frame.storage import check_destination
 
@@ -95,24 +90,22 @@ def size(
             callback=lambda progress: show(frame_summary.progress(progress, model)),
         )
 
-    # The result is printed first, so that it survives a file that cannot be written.
-    try:
+    def show_result() -> None:
         if as_json:
             print(to_json(sizing, combinations=combinations), end="")
         elif not quiet:
             frame_summary.show_sizing(model, sizing, time.perf_counter() - began, combinations)
-    finally:
-        for loss in sizing.model.save(output) if output else ():
-            tell(f"warning: {output}: {loss}")
-    frame_files.write_extras(sizing, report, schedule)
-    if not (as_json or quiet):
-        show_written(output, schedule, report)
-        if not output:
-            say("Add -o FILE to write the sized model.")
+
+    files: list[File] = [
+        (output, partial(frame_files.save_model, sizing.model)),
+        *frame_files.extras(sizing, report, schedule),
+    ]
+    is_delivered = hand_over(show_result, files, list_files=not (as_json or quiet))
+    if not (as_json or quiet or output):
+        say("Add -o FILE to write the sized model.")
     frame_summary.warn(source, sizing.analysis)
     if not sizing.feasible:
         tell(f"{source}: {frame_summary.shortfall(sizing)}")
     if sizing.status == "interrupted":
         tell("interrupted: the result is the best design so far")
-        raise typer.Exit(EXIT_INTERRUPTED)
-    raise typer.Exit(0 if sizing.feasible else EXIT_INFEASIBLE)
+    end_search(sizing, is_delivered)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from bldopt import _core
 from bldopt.errors import InputError, within
 from bldopt.files import FilePath, check_writable, read_bytes, write_atomically
+from bldopt.suffixes import check_suffix
 
 FORMATS = ("json", "xlsx", "csv", "saf")
 
@@ -84,6 +85,8 @@ def format_of(path: FilePath, to: str | None = None) -> str:
         )
     if suffix in _OTHER_SPREADSHEETS and not is_folder:
         raise InputError(f"{path}: workbooks are written as .xlsx")
+    if not is_folder:
+        check_suffix(path, (".json", ".xlsx"))
     if (suffix or is_folder) and by_name != {"saf": "xlsx"}.get(chosen, chosen):
         needed = {"csv": "a folder", "json": "a .json file"}.get(chosen, "an .xlsx file")
         raise InputError(f'{path}: the format "{chosen}" needs {needed}')

@@ -15,6 +15,7 @@ from bldopt.report.study import study_report
 from bldopt.spatial import Result
 from bldopt.study.assessment.result import Assessment
 from bldopt.study.result import Result as StudyResult
+from bldopt.suffixes import HTML, check_suffix
 from bldopt.thermal import Decision, Year
 
 __all__ = ["render", "write"]
@@ -45,4 +46,5 @@ def render(result: _Result) -> str:
 
 def write(result: _Result, path: FilePath) -> None:
     """Write the page, atomically."""
+    check_suffix(path, HTML)
     write_atomically(path, render(result))

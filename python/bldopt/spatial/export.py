@@ -10,6 +10,7 @@ from bldopt.files import FilePath, write_atomically
 from bldopt.spatial.design import Design
 from bldopt.spatial.objectives import to_building
 from bldopt.spatial.result import lasting_weather
+from bldopt.suffixes import DOCUMENT, OBJ, check_suffix
 
 # Corner n is at the high end in x, y and z where its bits 1, 2 and 4 are set.
 _FACES = ((0, 2, 3, 1), (4, 5, 7, 6), (0, 1, 5, 4), (2, 6, 7, 3), (0, 4, 6, 2), (1, 3, 7, 5))
@@ -32,6 +33,7 @@ def to_obj(design: Design) -> str:
 
 
 def write_obj(design: Design, path: FilePath) -> None:
+    check_suffix(path, OBJ)
     write_atomically(path, to_obj(design))
 
 
@@ -46,6 +48,7 @@ def write_building(
     """TOML, or JSON if the name ends so. The settings are the keys of [energy]."""
     import tomli_w
 
+    check_suffix(path, DOCUMENT)
     building = to_building(design, **settings).to_dict()
     header = {key: building.pop(key) for key in ("kind", "version")}
     if title:

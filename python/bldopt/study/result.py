@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from bldopt.files import FilePath, write_atomically
 from bldopt.study.study import Study
 from bldopt.study.variables import Value
+from bldopt.suffixes import CSV, check_suffix
 from bldopt.tables.csv_files import to_bytes
 from bldopt.tables.grid import Table
 
@@ -92,6 +93,7 @@ class Result:
 
     def write_history(self, path: FilePath) -> None:
         """Write every trial as CSV, atomically."""
+        check_suffix(path, CSV)
         write_atomically(path, history_csv(self.study, self.trials))
 
     def to_dict(self) -> dict[str, Any]:

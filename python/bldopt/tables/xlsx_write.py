@@ -2,8 +2,10 @@
 
 import io
 import re
+import tempfile
 import zipfile
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from openpyxl import Workbook
@@ -30,12 +32,28 @@ def to_bytes(tables: Sequence[Table]) -> bytes:
         _check_fits(table)
     book = Workbook(write_only=True)
     book.properties.creator = "bldopt"
-    for table in tables:
-        _write(book.create_sheet(table.name), table)
     out = io.BytesIO()
-    book.save(out)
+    try:
+        for table in tables:
+            _write(book.create_sheet(table.name), table)
+        book.save(out)
+    except OSError as error:
+        _abandon(book)
+        raise InputError(
+            f"cannot be written: {error.strerror} (in {tempfile.gettempdir()})"
+        ) from None
     check_unpacked_size(zipfile.ZipFile(out))
     return out.getvalue()
+
+
+def _abandon(book: Any) -> None:
+    """Closes the sheets' temporary files, which would each print a traceback when collected."""
+    for sheet in book.worksheets:
+        writer = sheet._writer
+        for stream in (sheet._rows, writer.xf if writer else None):
+            with suppress(Exception):
+                if stream:
+                    stream.close()
 
 
 def escaped(text: str) -> str:

@@ -10,6 +10,7 @@ from bldopt.arguments import require, thread_count
 from bldopt.errors import InputError
 from bldopt.files import FilePath, write_atomically
 from bldopt.phases import phase
+from bldopt.suffixes import CSV, check_suffix
 from bldopt.thermal.building import Building
 from bldopt.thermal.clock import hour_ending
 from bldopt.thermal.hourly import Hourly, as_csv
@@ -106,6 +107,7 @@ class Year:
     @phase("writing")
     def write_hourly(self, path: FilePath) -> None:
         """Write every zone's hourly values as CSV, atomically."""
+        check_suffix(path, CSV)
         write_atomically(path, as_csv(self.hourly, self.building.zone_ids, self.weather))
 
     def to_dict(self) -> dict[str, Any]:
