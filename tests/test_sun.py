@@ -1,14 +1,15 @@
 """The sun's position and the light on a plane, beside pvlib's."""
 
 import numpy as np
-import pandas as pd
-import pvlib
 import pytest
 from pytest import approx
 
 from bldopt import InputError
 from bldopt.thermal import Weather, read_weather
 from weather_files import shared_weather
+
+pvlib = pytest.importorskip("pvlib")
+pd = pytest.importorskip("pandas")
 
 PLANES = [(0, 90), (90, 90), (180, 90), (270, 90), (0, 0), (200, 35), (45, 130), (0, 180)]
 

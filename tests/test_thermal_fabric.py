@@ -1,7 +1,6 @@
 """Walls, windows and the ground against closed forms."""
 
 import numpy as np
-import pvlib
 import pytest
 from pytest import approx
 from scipy.linalg import expm
@@ -204,6 +203,7 @@ def beam_alone():
         direct_normal_w_m2=beam_w_m2,
         diffuse_horizontal_w_m2=0,
     )
+    pvlib = pytest.importorskip("pvlib")
     angle_deg = pvlib.irradiance.aoi(90, 180, 90 - sun.altitude_deg, sun.azimuth_deg)
     return weather, angle_deg, beam_w_m2 * np.cos(np.radians(angle_deg)).clip(0)
 

@@ -4,7 +4,6 @@ import pickle
 from pathlib import Path
 
 import numpy as np
-import pvlib
 import pytest
 from pytest import approx
 
@@ -135,6 +134,7 @@ def test_global_radiation_alone_is_split_as_pvlib_does():
     light = year.global_horizontal_w_m2
     weather = Weather.from_arrays(**year.site._asdict(), dry_bulb_c=0, global_horizontal_w_m2=light)
     altitude = weather.sun_position().altitude_deg
+    pvlib = pytest.importorskip("pvlib")
     erbs = pvlib.irradiance.erbs(light, 90 - altitude, np.arange(8760) // 24 + 1, max_zenith=85)
     assert weather.diffuse_horizontal_w_m2 == approx(erbs["dhi"], rel=0.01, abs=0.1)
     assert weather.direct_normal_w_m2 == approx(erbs["dni"], abs=3)

@@ -8,7 +8,6 @@ import warnings
 import zipfile
 
 import numpy as np
-import pvlib
 import pytest
 from pytest import approx
 
@@ -196,6 +195,7 @@ def test_missing_infrared_is_energyplus_worked_example(warned):
 def test_missing_pressure_and_wind_have_stated_values(warned):
     text = edited(ALL, {PRESSURE: "999999", WIND: "999", DIRECTION: "999"})
     weather = warned(text, r"(?s)from the elevation.*2\.5 m/s.*north")
+    pvlib = pytest.importorskip("pvlib")
     assert weather.pressure_pa == approx(pvlib.atmosphere.alt2pres(1650), rel=1e-4)
     assert (weather.wind_speed_m_s == 2.5).all()
 
