@@ -1,6 +1,7 @@
 """EnergyPlus on a one-zone BESTEST room with south windows, such as case 600."""
 
 import csv
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -15,6 +16,8 @@ _LOADS = [f"Zone Air System Sensible {name} Energy" for name in ("Heating", "Coo
 
 
 class PeerYear(NamedTuple):
+    engine: str
+    """Its name and version as it reports them. Its package's version can differ."""
     seconds: float
     heating_kwh: float
     cooling_kwh: float
@@ -35,12 +38,14 @@ def simulate(building: dict[str, Any], epw: bytes) -> PeerYear:
         status = api.runtime.run_energyplus(state, arguments)
         seconds = time.perf_counter() - began
         api.state_manager.delete_state(state)
+        log = (folder / "eplusout.err").read_text()
         if status:
-            raise RuntimeError((folder / "eplusout.err").read_text())
+            raise RuntimeError(log)
         with (folder / "eplusout.csv").open() as file:
             (row,) = csv.DictReader(file)
     joules = [float(value) for load in _LOADS for key, value in row.items() if load in key]
-    return PeerYear(seconds, *(value / 3.6e6 for value in joules))
+    version = re.findall(r"EnergyPlus, Version ([\d.]+)", log)[0]
+    return PeerYear(f"EnergyPlus {version}", seconds, *(value / 3.6e6 for value in joules))
 
 
 def _flat(points: list[Point]) -> list[float]:

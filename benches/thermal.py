@@ -33,7 +33,7 @@ def in_other_climates() -> None:
             own = thermal.simulate(building, thermal.read_weather(path))
             peer = energyplus_peer.simulate(building.to_dict(), path.read_bytes())
             print(
-                f"Case {case} in {place}, bldopt (EnergyPlus): "
+                f"Case {case} in {place}, bldopt ({peer.engine}): "
                 f"heating {own.heating_kwh:.0f} ({peer.heating_kwh:.0f}), "
                 f"cooling {own.cooling_kwh:.0f} ({peer.cooling_kwh:.0f}) kWh"
             )
@@ -63,14 +63,15 @@ def beside_energyplus(path: Path) -> None:
         peers.append(energyplus_peer.simulate(building.to_dict(), epw))
         rounds.append([median(timer() for _ in range(YEARS_A_ROUND)) for timer in timers.values()])
     peer_s, year = np.array([peer.seconds for peer in peers]), from_files()
+    engine = peers[0].engine
     print(f"Case 600 in {weather.description}")
-    for name, result in [("EnergyPlus", peers[0]), ("bldopt", year)]:
+    for name, result in [(engine, peers[0]), ("bldopt", year)]:
         print(f"  {name}: heating {result.heating_kwh:.0f}, cooling {result.cooling_kwh:.0f} kWh")
     for position, (name, own_s) in enumerate(zip(timers, np.transpose(rounds), strict=True)):
         ratios = peer_s / own_s
         middle = np.argsort(ratios)[ROUNDS // 2]
         least = None if position else 500
-        compare(f"case 600, {name}", "EnergyPlus", own_s[middle], peer_s[middle], least=least)
+        compare(f"case 600, {name}", engine, own_s[middle], peer_s[middle], least=least)
         print(f"  the rounds range from {min(ratios):.0f} to {max(ratios):.0f} times")
 
 
