@@ -1,8 +1,11 @@
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -232,3 +235,62 @@ def test_format_version_1_is_read_and_resumed(path):
     ) as optimizer:
         optimizer.ask()
         assert (optimizer.result().history.x == stored.x).all()
+
+
+def test_other_args_are_another_problem(path):
+    def scaled(x, weights, settings):
+        return weights @ x**2 + settings["offset"]
+
+    for weights, offset in ([1, 2], 0), ([1, 2], 0), ([1, 3], 0), ([1, 2], 1):
+        call = partial(minimize, scaled, [1, 1], (np.array(weights), {"offset": offset}))
+        if (weights, offset) == ([1, 2], 0):
+            assert call(journal=path, max_evals=3).nfev == len(read_journal(path)) == 3
+        else:
+            with pytest.raises(InputError, match="different problem: it has args"):
+                call(journal=path)
+
+
+# Root may write anywhere, so it reads as another user, once all is imported.
+READ_AS_GUEST = """
+import os, sys, tempfile
+from bldopt.optimize import read_journal
+os.chdir(sys.argv[1])
+if os.geteuid() == 0:
+    tempfile.tempdir = "/tmp"
+    os.setuid(65534)
+for name in sys.argv[2:]:
+    try:
+        print(len(read_journal(name)))
+    except ValueError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="POSIX permissions")
+def test_a_journal_that_may_only_be_read():
+    # Those of pytest are closed to other users.
+    with TemporaryDirectory() as name:
+        top = Path(name)
+        minimize(bowl, [0, 0], journal=top / "run.db", max_evals=5)
+        shutil.copy(top / "run.db", top / "live.db")
+        with closing(sqlite3.connect(top / "live.db", isolation_level=None)) as live:
+            live.execute("PRAGMA locking_mode = EXCLUSIVE")
+            live.execute("DELETE FROM evaluations WHERE number = 5")  # This is in the log alone.
+            names = []
+            for file_mode, folder_mode in (0o444, 0o777), (0o444, 0o555), (0o666, 0o555):
+                folder = top / f"{file_mode:o}-{folder_mode:o}"
+                folder.mkdir()
+                # Closing a file here would drop this process's locks on it.
+                subprocess.run(["cp", *top.glob("*.db*"), folder], check=True)
+                for file in folder.iterdir():
+                    file.chmod(file_mode)
+                folder.chmod(folder_mode)
+                names += [f"{folder.name}/run.db", f"{folder.name}/live.db"]
+            top.chmod(0o755)
+            (top / "live.db").chmod(0o444)
+            before = {file: file.read_bytes() for file in top.glob("444*/*")}
+            command = [sys.executable, "-c", READ_AS_GUEST, top, *names, "live.db"]
+            said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        assert said.splitlines()[:-1] == ["5", "4"] * 3
+        assert "in use by another run" in said.splitlines()[-1]
+        assert before == {file: file.read_bytes() for file in top.glob("444*/*")}

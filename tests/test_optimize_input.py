@@ -2,11 +2,12 @@ import re
 
 import numpy as np
 import pytest
+import scipy.optimize
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 
 from bldopt import InputError
-from bldopt.optimize import minimize
+from bldopt.optimize import METHODS, minimize
 
 BOX = [(0, 1), (0, 1)]
 REFUSED = [
@@ -21,8 +22,12 @@ REFUSED = [
     ({"bounds": Bounds([0, 3], [1, 2])}, "variable 1: the lower bound 3 is above"),
     ({"bounds": [(0, 1), (np.nan, 2)]}, "bounds: variable 1"),
     ({"bounds": [(0, 1), (np.inf, np.inf)]}, "bounds: variable 1"),
-    ({"bounds": [(0, 1)]}, "1 pairs, but x0 has 2"),
-    ({"bounds": (0, 1)}, "pair for each variable"),
+    ({"bounds": [(0, 1)] * 3}, "3 pairs, but x0 has 2"),
+    ({"bounds": (0, 1, 2)}, "pair for each variable"),
+    ({"method": "SLSQP"}, "SciPy's. Leave it out"),
+    ({"options": {"maxiter": 5}}, "Use the argument max_evals"),
+    ({"tol": -1}, "tol: expected"),
+    ({"callback": lambda: None}, "callback: must take x"),
     ({"bounds": [(0, 1, 2), (0, 1, 2)]}, "pair for each variable"),
     ({"integrality": [1, 0, 0]}, "integrality: has 3 values"),
     ({"integrality": [0, 2]}, "integrality: variable 1"),
@@ -98,6 +103,10 @@ def test_a_function_that_returns_the_wrong_shape_ends_the_run(fun, arguments, me
     "arguments",
     [
         {"bounds": Bounds(1, 5)},
+        {"bounds": [(1, 5)]},
+        {"bounds": (1, None)},
+        {"bounds": [(np.array([1]), None), (1, np.array([5.0]))]},
+        {"constraints": {"type": "ineq", "fun": lambda x, c: x - c, "args": np.ones(2)}},
         {"bounds": np.array([[1, 5], [1, np.inf]])},
         {"bounds": zip([1, 1], [None, None], strict=True), "jac": "2-point"},
         {"constraints": LinearConstraint(csr_array(np.eye(2)), 1), "max_evals": 1e3},
@@ -108,3 +117,59 @@ def test_a_function_that_returns_the_wrong_shape_ends_the_run(fun, arguments, me
 )
 def test_the_forms_that_people_write(arguments):
     assert minimize(lambda x: x @ x, (3, 2), **arguments).x == pytest.approx([1, 1])
+
+
+def shifted(x, aim, weight=1.0):
+    return weight * (x - aim) @ (x - aim)
+
+
+def shifted_gradient(x, aim, weight=1.0):
+    return 2 * weight * (x - aim)
+
+
+def under_line(x, slope, height):
+    return height - slope * x[0] - x[1]
+
+
+AIM = np.array([2.0, 3.0])
+
+
+@pytest.mark.parametrize(
+    ("by_position", "by_name"),
+    [
+        ((), {"args": (AIM, 2.0)}),
+        ((AIM,), {"jac": shifted_gradient}),
+        (([2, 3],), {"bounds": [(0, 2.5)], "tol": 1e-8}),
+        (((AIM,), None, shifted_gradient, None, None, [(0, 2.5)], (), 1e-10, None, {}), {}),
+        *(
+            ((AIM,), {"constraints": {"type": "ineq", "fun": under_line, "args": args}})
+            for args in (np.array([1.0, 2.0]), range(1, 3), [1, 2])
+        ),
+    ],
+)
+def test_a_call_written_for_scipy_gives_scipy_s_answer(by_position, by_name):
+    ours = minimize(shifted, [0.5, 0.5], *by_position, **by_name)
+    theirs = scipy.optimize.minimize(shifted, [0.5, 0.5], *by_position, **by_name)
+    assert ours.success
+    assert ours.x == pytest.approx(theirs.x, abs=1e-5)
+
+
+@pytest.mark.parametrize("method", sorted({*METHODS} - {"pso", "es", "rbf", "gutmann"}))
+def test_a_looser_tol_ends_a_run_sooner(method):
+    def fun(x):
+        return 1 + np.cosh(x[0] - 0.321) + (x[1] - 0.567) ** 4
+
+    loose, tight = (minimize(fun, [2, 2], (), method, bounds=(-3, 3), tol=t) for t in (1e-2, 1e-9))
+    assert loose.nfev < tight.nfev
+    assert tight.fun <= loose.fun
+
+
+def test_what_a_method_cannot_use_is_warned_of():
+    with pytest.warns(RuntimeWarning, match="pso has no tolerance"):
+        minimize(sum, bounds=BOX, method="pso", tol=1e-3, max_evals=1)
+    with pytest.warns(RuntimeWarning, match="no method uses hess"):
+        minimize(sum, [1, 1], hess=pytest.fail, max_evals=1)
+
+
+def test_a_callback_may_take_the_state_too():
+    assert minimize(sum, [1, 1], callback=lambda x, state: state.nfev == 3).nfev == 3

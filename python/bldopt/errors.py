@@ -1,7 +1,7 @@
 """What bldopt raises and warns."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 
 class InputError(ValueError):
@@ -14,6 +14,22 @@ class MemoryLimitError(InputError, MemoryError):
 
 class ModelWarning(UserWarning):
     """Something in a model that is legal but probably not meant."""
+
+
+def attach_result(error: BaseException, result: object, note: str) -> None:
+    """Lets an error that cuts a search short carry what had been found, as its `result`."""
+    with suppress(AttributeError):  # A user's own error may be frozen.
+        error.result = result  # type: ignore[attr-defined]
+        error.add_note(f"{note}. The error's `result` holds the search so far.")
+
+
+def cause_of(error: BaseException) -> str:
+    """In one line, for a result's message."""
+    text = " ".join(str(error).split())
+    if isinstance(error, InputError):
+        return text
+    kind = "out of memory" if isinstance(error, MemoryError) else type(error).__name__
+    return f"{kind}: {text}" if text else kind
 
 
 @contextmanager

@@ -1,15 +1,16 @@
-"""The arguments that steer a run: its target, its seed and its callback."""
+"""The arguments that steer a run: its target, its seed, its callback and SciPy's `args`."""
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import as_numbers, as_whole_number
-from bldopt.optimize.constraints import require_function
+from bldopt.optimize.arrays import Vector, as_numbers, as_whole_number
+from bldopt.optimize.constraints import accepts, require_function
 
 _DEFAULT_SEED = 1
 
@@ -38,4 +39,17 @@ def read_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
         parameters = set()
     if parameters == {"intermediate_result"}:
         return lambda state: function(intermediate_result=state)
-    return lambda state: function(state.x)
+    if accepts(function, 1):
+        return lambda state: function(state.x)
+    if accepts(function, 2):  # This is the form of SciPy's trust-constr.
+        return lambda state: function(state.x, state)
+    raise InputError("callback: must take x, or x and the state, or intermediate_result")
+
+
+def with_args(function: Any, args: tuple[Any, ...]) -> Any:
+    """A function of x alone, which pickles if `function` does. All else is left as it is."""
+    return partial(_call_with, function, args) if args and callable(function) else function
+
+
+def _call_with(function: Callable[..., Any], args: tuple[Any, ...], x: Vector) -> Any:
+    return function(x, *args)

@@ -1,5 +1,6 @@
 """SciPy's three forms of constraint, read into one: lower <= values(x) <= upper."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -96,15 +97,36 @@ def _read_dictionary(given: Mapping[str, Any], name: str) -> Constraint:
     kind = str(given.get("type")).lower()
     if kind not in ("eq", "ineq"):
         raise InputError(f"{name}: 'type' must be 'eq' or 'ineq', not {given.get('type')!r}")
-    args = given.get("args", ())
+    fun = require_function(given.get("fun"), f"{name}: fun")
     return Constraint(
         name,
         lower=np.zeros(1),
         upper=np.array([0.0 if kind == "eq" else np.inf]),
-        fun=require_function(given.get("fun"), f"{name}: fun"),
+        fun=fun,
         jac=read_jac(given.get("jac"), f"{name}: jac"),
-        args=tuple(args) if isinstance(args, tuple | list) else (args,),
+        args=_read_args(given.get("args", ()), fun),
     )
+
+
+def _read_args(args: Any, fun: Callable[..., Any]) -> tuple[Any, ...]:
+    """SciPy unpacks any sequence. An array stays whole for a function that cannot take that."""
+    if isinstance(args, tuple | list):
+        return tuple(args)
+    if isinstance(args, str | Mapping) or not np.iterable(args):
+        return (args,)
+    items = tuple(args)
+    return items if accepts(fun, 1 + len(items)) else (args,)
+
+
+def accepts(function: Callable[..., Any], count: int) -> bool:
+    """Whether it takes so many arguments by position, as far as its signature tells."""
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except TypeError:
+        return False
+    except ValueError:  # Some built-in functions have no signature.
+        pass
+    return True
 
 
 def require_function(given: Any, what: str) -> Callable[..., Any]:

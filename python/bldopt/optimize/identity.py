@@ -8,9 +8,11 @@ import functools
 import hashlib
 import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from types import CodeType
 from typing import Any
+
+import numpy as np
 
 _DEPTH = 3
 # Calling these is common to unrelated objectives.
@@ -20,6 +22,26 @@ _COMMON_PACKAGES = {*sys.stdlib_module_names, "numpy"}
 def marks_of(objective: Any) -> list[str]:
     """The names and code digests of an objective and of the functions it refers to."""
     return sorted(set(_marks(objective, _DEPTH)))
+
+
+def digest_of(args: tuple[Any, ...]) -> str | None:
+    """Of the numbers, text and arrays among an objective's arguments; None if it has none."""
+    return hashlib.sha256(repr(_data(args, _DEPTH)).encode()).hexdigest()[:16] if args else None
+
+
+def _data(thing: Any, depth: int) -> Any:
+    """None for any other object, whose text may differ from process to process."""
+    if isinstance(thing, np.ndarray) and thing.dtype.kind != "O":
+        return thing.shape, hashlib.sha256(thing.tobytes()).hexdigest()
+    if isinstance(thing, np.generic):
+        return thing.item()
+    if isinstance(thing, Mapping):
+        return (
+            [(_data(key, 0), _data(it, depth - 1)) for key, it in thing.items()] if depth else None
+        )
+    if isinstance(thing, tuple | list) and depth:
+        return [_data(item, depth - 1) for item in thing]
+    return thing if isinstance(thing, int | float | str | bytes) else None
 
 
 def _marks(thing: Any, depth: int) -> Iterator[str]:

@@ -4,10 +4,12 @@ import json
 import logging
 import os
 import reprlib
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,7 @@ _TABLES = (
         seconds REAL NOT NULL, retry INTEGER NOT NULL DEFAULT 0)""",
 )
 _LOCK_WAIT_SECONDS = 1.0
+_CANNOT_WRITE = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_FULL", "SQLITE_IOERR")
 _ADVICE = "Give this run a journal of its own; `read_journal` reads the old one"
 
 
@@ -140,9 +143,36 @@ def read_journal(path: FilePath) -> History:
     file = _as_path(path)
     if not os.access(file, os.R_OK):
         raise InputError(f"{file}: does not exist, or cannot be read")
-    with _errors_as_input(file), closing(_connect(file)) as connection:
-        run = _read_run(connection, file)
-        return History(_read_evaluations(connection, run, file, "") if run else ())
+    with _errors_as_input(file):
+        try:
+            return _read_history(file, file)
+        except sqlite3.Error as error:
+            if not (
+                file.is_file() and getattr(error, "sqlite_errorname", "").startswith(_CANNOT_WRITE)
+            ):
+                raise
+        # SQLite must write to read a write-ahead log. A journal in use has been refused above.
+        with _copied(file) as copy:
+            return _read_history(copy, file)
+
+
+def _read_history(file: Path, name: Path) -> History:
+    with closing(_connect(file)) as connection:
+        run = _read_run(connection, name)
+        return History(_read_evaluations(connection, run, name, "") if run else ())
+
+
+@contextmanager
+def _copied(file: Path) -> Iterator[Path]:
+    """With the logs that a killed run may have left beside it."""
+    try:
+        with TemporaryDirectory(prefix="bldopt-") as folder:
+            for suffix in ("", "-wal", "-journal"):
+                with suppress(FileNotFoundError):
+                    shutil.copyfile(f"{file.resolve()}{suffix}", f"{folder}/copy{suffix}")
+            yield Path(folder, "copy")
+    except OSError as error:
+        raise InputError(f"{file}: may only be read, and cannot be copied: {error}") from None
 
 
 def _as_path(path: FilePath) -> Path:
@@ -176,7 +206,7 @@ def _errors_as_input(path: Path) -> Iterator[None]:
             cause = "is in use by another run, or by an Optimizer that was not closed"
         elif name == "SQLITE_NOTADB":
             cause = "is not a bldopt journal"
-        elif name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_FULL", "SQLITE_IOERR")):
+        elif name.startswith(_CANNOT_WRITE):
             cause = f"cannot be used as a journal: {error}"
         else:
             cause = f"is damaged: {error}"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, cause_of
 from bldopt.optimize.arrays import Vector
 from bldopt.optimize.history import Evaluation, History
 from bldopt.optimize.method import Ending, Problem, Sample, Status
@@ -94,8 +94,11 @@ class Ledger:
             history=history,
         )
         if answer and self._problem.explain:
-            with np.errstate(all="ignore"):
-                result.update(self._problem.explain(answer))
+            try:
+                with np.errstate(all="ignore"):
+                    result.update(self._problem.explain(answer))
+            except Exception as error:  # What broke the method must not cost the answer too.
+                result["message"] += f". The method's own keys are missing: {cause_of(error)}"
         return result
 
     def _answer(self, ending: Ending) -> Sample | None:
@@ -109,6 +112,8 @@ class Ledger:
     def _verdict(self, ending: Ending, answer: Sample | None) -> tuple[Status, str]:
         status, message, final = ending
         if status is Status.RUNNING:
+            return status, message
+        if answer is None and status in (Status.BROKE_DOWN, Status.INTERRUPTED):
             return status, message
         if answer is None and self.evaluations:
             first = self.evaluations[0].error

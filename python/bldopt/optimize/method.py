@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from bldopt.memory import require_memory
 from bldopt.optimize.arrays import Matrix, Vector
 from bldopt.optimize.domain import Domain
 from bldopt.optimize.history import Evaluation
@@ -26,6 +27,8 @@ class Status(IntEnum):
     INFEASIBLE = 6
     ALL_FAILED = 7
     RUNNING = 8
+    BROKE_DOWN = 9
+    INTERRUPTED = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +80,16 @@ class Problem:
     iterations: int = 0
     explain: Callable[[Sample], dict[str, Any]] | None = None
     """Set by the method: gives further keys of the result, in the user's units."""
+
+    @property
+    def bytes_per_point(self) -> int:
+        """About what the run loop keeps of an evaluation: four copies of it, and their objects."""
+        return 32 * (self.start.size + self.lower.size) + 2000
+
+    def require_room(self, points: float, what: str, remedy: str = "use fewer variables") -> None:
+        """Refuses a method's arrays that need more memory than there is, counted in evaluations."""
+        what = f"{what} in {self.start.size:,} variables"
+        require_memory(min(points, 1e100) * self.bytes_per_point, what, remedy)
 
 
 class Ending(NamedTuple):

@@ -9,24 +9,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, cause_of
 from bldopt.files import FilePath
+from bldopt.memory import require_memory
 from bldopt.optimize.arguments import read_callback, read_seed, read_target
 from bldopt.optimize.arrays import Matrix, Vector, as_vector, as_whole_number
 from bldopt.optimize.constraints import Constraint, read_constraints, read_jac
 from bldopt.optimize.domain import Domain
 from bldopt.optimize.history import Evaluation
-from bldopt.optimize.identity import marks_of
+from bldopt.optimize.identity import digest_of, marks_of
 from bldopt.optimize.journal import Journal
 from bldopt.optimize.ledger import Ledger, outside_sample
 from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps, evaluate
 from bldopt.optimize.options import changed_options, read_options
-from bldopt.optimize.registry import choose_method, find_method, require_suitable
+from bldopt.optimize.registry import choose_method, find_method, require_suitable, tolerance_options
 from bldopt.optimize.simulation import Simulation
 from bldopt.optimize.variables import Space, Variables, read_lengths
 
 _DEFAULT_EVALS_PER_VARIABLE = 500
 _LEAST_DEFAULT_EVALS = 1000
+# Known points cost no budget, so a method that proposes nothing else needs a limit of its own.
+_MOST_IDLE_BATCHES = 10_000
+_CHECKED_BYTES = 64 << 20
 
 
 class Optimizer:
@@ -52,6 +56,7 @@ class Optimizer:
         integrality: ArrayLike | None = None,
         choices: Mapping[int, ArrayLike] | None = None,
         jac: Callable[..., Any] | bool | str | None = None,
+        tol: float | None = None,
         max_evals: int | None = None,
         target: float | None = None,
         seed: int | np.random.Generator | None = None,
@@ -60,6 +65,7 @@ class Optimizer:
         callback: Callable[..., Any] | None = None,
         options: Mapping[str, Any] | None = None,
         _objective: Callable[..., Any] | None = None,
+        _args: tuple[Any, ...] = (),
     ) -> None:
         self._variables = variables = Variables(x0, bounds, integrality, choices)
         rows = read_constraints(constraints, variables.size)
@@ -76,6 +82,7 @@ class Optimizer:
             method, defaults = choose_method(variables, is_constrained, has_gradient)
         self._method = find_method(method)
         require_suitable(self._method, variables, bool(rows))
+        defaults |= tolerance_options(self._method, tol)
         self._options = read_options(self._method.options, options, self._method.name, defaults)
         self._seed = read_seed(seed)
         self._simulation = Simulation(rows, gradient, jac is True, self._method.uses_gradients)
@@ -88,11 +95,14 @@ class Optimizer:
         self._queue: deque[bytes] = deque()  # to enter in this order, whatever order they finish in
         self._awaited: dict[bytes, Vector] = {}
         self._finished: dict[bytes, Evaluation] = {}  # and not entered yet
+        self._unsaved: list[Evaluation] = []
+        self._unchecked_bytes = 0
         self._journal: Journal | None = None
         self._start_search()
         if journal is not None:
             marks = [] if _objective is None else marks_of(_objective)
-            self._open_journal(journal, self._describe(rows, has_gradient), marks, journal_label)
+            run = self._describe(rows, has_gradient) | {"args": digest_of(_args)}
+            self._open_journal(journal, run, marks, journal_label)
 
     @property
     def method(self) -> str:
@@ -148,6 +158,17 @@ class Optimizer:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _result_after(self, error: BaseException) -> OptimizeResult:
+        """Ends a run that an error has cut short. All that has finished counts, in turn or not."""
+        for evaluation in (*self._finished.values(), *self._unsaved):
+            self._keep_if_best(self._ledger.enter(evaluation))
+        self._finished, self._unsaved = {}, []
+        if isinstance(error, KeyboardInterrupt | SystemExit):
+            self._ending = Ending(Status.INTERRUPTED, "it was interrupted")
+        else:
+            self._ending = Ending(Status.BROKE_DOWN, cause_of(error))
+        return self.result()
 
     def _pose(self, domain: Any, max_evals: int | None) -> Problem:
         variables = self._variables
@@ -212,32 +233,52 @@ class Optimizer:
         except StopIteration as stop:
             ending: Ending = stop.value or Ending(Status.STALLED, "an exception ended the search")
             return ending
+        except Exception as error:
+            has_begun = bool(self._ledger.evaluations)
+            if isinstance(error, InputError) and not (has_begun and isinstance(error, MemoryError)):
+                raise
+            if not has_begun:
+                raise InputError(
+                    f"method: {self.method} cannot start: {cause_of(error)}"
+                ) from error
+            return Ending(Status.BROKE_DOWN, f"the method broke down: {cause_of(error)}")
 
     def _advance(self) -> None:
         """Until a point needs evaluating. The cache and the journal answer what they can."""
+        known, idle_batches = self._ledger.samples, 0
         while self._ending is None and not self._queue:
-            known = self._ledger.samples
-            if not self._has_started:
-                self._has_started = True
-                if self._problem.best and not self._variables.has_start:
-                    self._problem.start = self._problem.best.x
-                if known:
-                    self._start_search()
-                self._propose(self._first_proposal)
-            elif all(isinstance(item, Sample) or item in known for item in self._batch):
-                samples = [
-                    item if isinstance(item, Sample) else known[item] for item in self._batch
-                ]
-                self._propose(self._resume_search(samples))
-            else:
-                budget = self._problem.max_evals
-                self._end(Ending(Status.OUT_OF_EVALUATIONS, f"all {budget} evaluations are spent"))
+            count = len(known)
+            try:
+                self._propose(self._next_proposal())
+            except MemoryError as error:
+                self._end(Ending(Status.BROKE_DOWN, cause_of(error)))
+            idle_batches = idle_batches + 1 if len(known) == count else 0
+            # A method may retrace an earlier run, or walk to the domain a variable at a time.
+            repeats = 1 if known else 1 + self._problem.space.size
+            if idle_batches > _MOST_IDLE_BATCHES * repeats + 10 * len(known):
+                self._end(Ending(Status.STALLED, "the method proposes no new point"))
+
+    def _next_proposal(self) -> Sequence[Vector] | Ending:
+        known, problem = self._ledger.samples, self._problem
+        if not self._has_started:
+            self._has_started = True
+            if problem.best and not self._variables.has_start:
+                problem.start = problem.best.x
+            if known:
+                self._start_search()
+            return self._first_proposal
+        if not all(isinstance(item, Sample) or item in known for item in self._batch):
+            spent = f"all {problem.max_evals} evaluations are spent"
+            return Ending(Status.OUT_OF_EVALUATIONS, spent)
+        samples = [item if isinstance(item, Sample) else known[item] for item in self._batch]
+        return self._resume_search(samples)
 
     def _propose(self, proposal: Sequence[Vector] | Ending) -> None:
         if isinstance(proposal, Ending):
             self._end(proposal)
             return
         space, domain = self._problem.space, self._problem.domain
+        self._require_room(len(proposal))
         self._batch = []
         new: dict[bytes, Vector] = {}
         for point in proposal:
@@ -256,6 +297,16 @@ class Optimizer:
         self._queue.extend(new)
         self._awaited = {key: x for key, x in new.items() if key not in self._finished}
         self._enter_finished(is_replay=True)
+
+    def _require_room(self, count: int) -> None:
+        """Now and then, for as much history again as has been added since the last time."""
+        problem = self._problem
+        first = problem.best.gradients if problem.best else None
+        slopes_bytes = 0 if first is None else 2 * first.nbytes
+        self._unchecked_bytes += count * (problem.bytes_per_point + slopes_bytes)
+        if self._unchecked_bytes > _CHECKED_BYTES:
+            require_memory(self._unchecked_bytes, "more history", "lower max_evals")
+            self._unchecked_bytes = 0
 
     def _tell_earlier(self, x: Vector, value: Any) -> None:
         is_allowed = np.isfinite(x).all() and np.array_equal(self._variables.nearest(x), x)
@@ -279,7 +330,11 @@ class Optimizer:
             require_suitable(self._method, self._variables, has_constraints=True)
         self._ledger.require_same_rows(evaluation)
         if self._journal:
-            self._journal.add(evaluation)
+            try:
+                self._journal.add(evaluation)
+            except OSError:
+                self._unsaved.append(evaluation)
+                raise
         self._finished[evaluation.x.tobytes()] = evaluation
 
     def _enter_finished(self, is_replay: bool = False) -> None:
@@ -292,8 +347,7 @@ class Optimizer:
 
     def _enter(self, evaluation: Evaluation) -> None:
         problem, sample = self._problem, self._ledger.enter(evaluation)
-        if sample.ok and (problem.best is None or sample.rank < problem.best.rank):
-            problem.best = sample
+        self._keep_if_best(sample)
         failures = 0 if problem.best else len(self._ledger.evaluations)
         if sample.is_feasible and sample.fun <= self._target:
             self._end(Ending(Status.TARGET_REACHED, f"reached the target {self._target:g}"))
@@ -301,6 +355,11 @@ class Optimizer:
             self._end(Ending(Status.ALL_FAILED, "every evaluation failed"))
         if self._callback and not self._call_back(self._callback, evaluation):
             self._end(Ending(Status.STOPPED_BY_CALLBACK, "the callback stopped the run"))
+
+    def _keep_if_best(self, sample: Sample) -> None:
+        problem = self._problem
+        if sample.ok and (problem.best is None or sample.rank < problem.best.rank):
+            problem.best = sample
 
     def _call_back(self, callback: Callable[[OptimizeResult], Any], latest: Evaluation) -> bool:
         """Whether to go on."""

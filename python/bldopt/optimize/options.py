@@ -11,6 +11,12 @@ import numpy as np
 from bldopt.errors import InputError
 from bldopt.optimize.arrays import as_numbers, as_vector, as_whole_number
 
+_SCIPY_OPTIONS = {
+    **dict.fromkeys(("maxiter", "maxfev", "maxfun"), "Use the argument max_evals. "),
+    **dict.fromkeys(("ftol", "xtol", "gtol", "fatol", "xatol"), "Use the argument tol. "),
+    **dict.fromkeys(("disp", "iprint", "verbose"), "A callback can show progress. "),
+}
+
 
 def option(default: Any, read: Callable[[Any, str], Any]) -> Any:
     """`read(given, what)` returns a value that JSON can hold, or raises InputError."""
@@ -101,7 +107,8 @@ def read_options(
         field = fields.get(plain_name(str(key)))
         if field is None:
             names = [field.name for field in fields.values()]
-            raise InputError(f"options: {method} has no option {key!r}. {suggest(key, names)}")
+            advice = f"{_SCIPY_OPTIONS.get(key, '')}{suggest(key, names)}"
+            raise InputError(f"options: {method} has no option {key!r}. {advice}")
         if field.name in values:
             raise InputError(f"options: {field.name} is given twice")
         if value is not None:

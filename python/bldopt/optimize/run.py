@@ -1,6 +1,7 @@
 """`minimize`: the run loop, with the evaluations made for you."""
 
 import pickle
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import (
     Executor,
@@ -9,6 +10,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     as_completed,
 )
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -16,8 +18,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from bldopt.errors import InputError, within
+from bldopt.errors import InputError, attach_result, within
 from bldopt.files import FilePath
+from bldopt.optimize.arguments import with_args
 from bldopt.optimize.arrays import Vector, as_whole_number
 from bldopt.optimize.constraints import require_function
 from bldopt.optimize.history import Evaluation
@@ -30,16 +33,22 @@ Task = Callable[[Vector], Evaluation]
 
 @phase("search")
 def minimize(
-    fun: Callable[[Vector], Any],
+    fun: Callable[..., Any],
     x0: ArrayLike | None = None,
-    *,
+    args: Any = (),
     method: str | Method = "auto",
+    jac: Callable[..., Any] | bool | str | None = None,
+    hess: Any = None,
+    hessp: Any = None,
     bounds: Any = None,
     constraints: Any = (),
+    tol: float | None = None,
+    callback: Callable[..., Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+    *,
     domain: Any = None,
     integrality: ArrayLike | None = None,
     choices: Mapping[int, ArrayLike] | None = None,
-    jac: Callable[..., Any] | bool | str | None = None,
     max_evals: int | None = None,
     target: float | None = None,
     seed: int | np.random.Generator | None = None,
@@ -47,8 +56,6 @@ def minimize(
     earlier: Iterable[Evaluation | tuple[ArrayLike, Any]] = (),
     journal: FilePath | None = None,
     journal_label: str | None = None,
-    callback: Callable[..., Any] | None = None,
-    options: Mapping[str, Any] | None = None,
 ) -> OptimizeResult:
     """Minimises a costly function, never calling it outside the bounds or the domain.
 
@@ -58,7 +65,9 @@ def minimize(
             least 0. NaN, infinity or an exception is recorded as a failure, and the run goes on.
         x0: The start, moved into the bounds. By default their centre.
         method: One of `METHODS`, or `auto`; the result's `method` says which it chose.
-        bounds, constraints, integrality, jac: In SciPy's forms.
+        args, bounds, constraints, integrality, jac: In SciPy's forms.
+        hess, hessp: Taken as SciPy takes them, with a warning that no method uses them.
+        tol: Sets the method's own tolerance, unless `options` does.
         domain: A cheap function, defined everywhere, whose values must all be at least 0.
         choices: For discrete variables, `{index: list of values}`.
         max_evals: By default 500 a variable, and at least 1,000.
@@ -69,7 +78,7 @@ def minimize(
             count in `max_evals` and are not repeated.
         journal: A file that keeps every evaluation. The same call resumes from it.
         journal_label: Names the model and its version. A journal with another is refused.
-        callback: Called after each evaluation, in either of SciPy's forms. It ends the run by
+        callback: Called after each evaluation, in any of SciPy's forms. It ends the run by
             returning True or raising StopIteration.
         options: The method's; see docs/optimize.md.
 
@@ -79,8 +88,13 @@ def minimize(
     Raises:
         InputError: For bad arguments, before any evaluation; or if a function returns the
             wrong shape.
+
+    An error that cuts the run short, Ctrl-C too, has the best point so far in its `result`.
     """
     require_function(fun, "fun")
+    args = args if isinstance(args, tuple) else (args,)
+    if hess is not None or hessp is not None:
+        warnings.warn("no method uses hess or hessp", RuntimeWarning, stacklevel=3)
     if not isinstance(workers, Executor):
         workers = as_whole_number(workers, "workers", 1)
     with Optimizer(
@@ -91,7 +105,8 @@ def minimize(
         domain=domain,
         integrality=integrality,
         choices=choices,
-        jac=jac,
+        jac=with_args(jac, args),
+        tol=tol,
         max_evals=max_evals,
         target=target,
         seed=seed,
@@ -100,21 +115,31 @@ def minimize(
         callback=callback,
         options=options,
         _objective=fun,
+        _args=args,
     ) as optimizer:
         _tell_earlier(optimizer, earlier)
-        task = partial(optimizer._simulation.run, fun)
-        if isinstance(workers, Executor):
-            _require_portable(task, workers)
-            _run_on(workers, optimizer, task)
-        elif workers > 1:
-            threads = ThreadPoolExecutor(workers, thread_name_prefix="bldopt")
-            try:
-                _run_on(threads, optimizer, task)
-            finally:
-                threads.shutdown(wait=False)
-        else:
-            _run_in_turn(optimizer, task)
-        return optimizer.result()
+        task = partial(optimizer._simulation.run, with_args(fun, args))
+        try:
+            _run(optimizer, task, workers)
+            return optimizer.result()
+        except BaseException as error:
+            if (found := optimizer._result_after(error)).evaluation:
+                attach_result(error, found, f"The best so far is {found.fun:.7g} at x = {found.x}")
+            raise
+
+
+def _run(optimizer: Optimizer, task: Task, workers: int | Executor) -> None:
+    if isinstance(workers, Executor):
+        _require_portable(task, workers)
+        _run_on(workers, optimizer, task)
+    elif workers > 1:
+        threads = ThreadPoolExecutor(workers, thread_name_prefix="bldopt")
+        try:
+            _run_on(threads, optimizer, task)
+        finally:
+            threads.shutdown(wait=False)
+    else:
+        _run_in_turn(optimizer, task)
 
 
 def _tell_earlier(optimizer: Optimizer, earlier: Any) -> None:
@@ -155,7 +180,8 @@ def _run_on(executor: Executor, optimizer: Optimizer, task: Task) -> None:
             for evaluation in _wind_down(running):
                 # Ctrl-C also reaches a simulator's processes, so a failure now proves nothing.
                 if not evaluation.failed:
-                    optimizer._record(evaluation)
+                    with suppress(OSError):  # The first error is the one to raise.
+                        optimizer._record(evaluation)
             raise
         for evaluation in _wind_down(running):
             optimizer.tell(evaluation.x, evaluation)

@@ -159,23 +159,34 @@ def _read_bounds(bounds: Any, size: int | None) -> tuple[Vector, Vector]:
         if size is None:
             raise InputError("x0, bounds: give one of them, or the number of variables is unknown")
         return np.full(size, -np.inf), np.full(size, np.inf)
-    if isinstance(bounds, Bounds):
-        pairs = list(zip(*np.broadcast_arrays(bounds.lb, bounds.ub), strict=True))
-        if len(pairs) == 1 and size:
-            pairs *= size
-    else:
-        try:
-            pairs = [(low, high) for low, high in bounds]
-        except (TypeError, ValueError):
-            raise InputError(
-                "bounds: expected scipy.optimize.Bounds, or a (lower, upper) pair for each variable"
-            ) from None
+    pairs = _read_pairs(bounds, has_size=size is not None)
+    if len(pairs) == 1 and size:
+        pairs *= size
     if size is not None and len(pairs) != size:
         raise InputError(f"bounds: there are {len(pairs)} pairs, but x0 has {size} variables")
     lower = as_vector([-np.inf if low is None else low for low, _ in pairs], "bounds")
     upper = as_vector([np.inf if high is None else high for _, high in pairs], "bounds")
     require_ordered(lower, upper, "bounds", "variable")
     return lower, upper
+
+
+def _read_pairs(bounds: Any, has_size: bool) -> list[tuple[Any, Any]]:
+    if isinstance(bounds, Bounds):
+        return list(zip(*np.broadcast_arrays(bounds.lb, bounds.ub), strict=True))
+    try:
+        items = list(bounds)
+        if has_size and all(item is None or np.isscalar(item) for item in items):
+            items = [items]
+        return [(_as_scalar(low), _as_scalar(high)) for low, high in items]
+    except (TypeError, ValueError):
+        raise InputError(
+            "bounds: expected scipy.optimize.Bounds, a (lower, upper) pair for each variable, "
+            "or x0 and one pair for all"
+        ) from None
+
+
+def _as_scalar(limit: Any) -> Any:
+    return limit.item() if isinstance(limit, np.ndarray) and limit.size == 1 else limit
 
 
 def _read_integrality(integrality: Any, size: int) -> Mask:

@@ -69,7 +69,8 @@ def minimize(
         goal = Objective(objective, cheap.values(start[variables.is_free]))
     # A journal holds the method's name, and so refuses a run with another objective.
     name = f"space-mapping ({'function' if callable(objective) else objective})"
-    result = run_loop(
+    run = partial(
+        run_loop,
         wrap_fine(fine, fine_jac, goal, cheap.count),
         x0,
         method=Method(name, partial(search, cheap, goal), MappingOptions, guesses_scale=True),
@@ -82,6 +83,15 @@ def minimize(
         callback=callback,
         options=options,
     )
+    try:
+        return _completed(run(), cheap)
+    except BaseException as error:
+        if isinstance(found := getattr(error, "result", None), OptimizeResult):
+            _completed(found, cheap)
+        raise
+
+
+def _completed(result: OptimizeResult, cheap: Coarse) -> OptimizeResult:
     response = np.array(result.evaluation.outputs["response"]) if result.evaluation else None
     result.update(method="space-mapping", response=response, ncoarse=cheap.calls)
     return result
