@@ -42,6 +42,9 @@ def search(problem: Problem, options: EvolutionOptions) -> Steps[Ending]:
         np.clip(_OFFSPRING_PER_VARIABLE * space.size, *_DEFAULT_OFFSPRING)
     )
     parent_count = options.parents or max(child_count // _OFFSPRING_PER_PARENT, 1)
+    count = parent_count + child_count
+    # Breeding works on about a dozen arrays of genes.
+    problem.require_room(4 * count, f"a population of {count:,}", "lower parents and offspring")
     is_bit = space.is_integer & (space.upper - space.lower == 1)
     variation, steps = _variation(problem, options, ~is_bit)
 

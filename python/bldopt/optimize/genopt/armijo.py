@@ -39,6 +39,7 @@ def search(problem: Problem, options: ArmijoOptions) -> Steps[Ending]:
     for name, k in (("k0", options.k0), ("k_star", options.k_star)):
         if not 0 < options.power(k) < np.inf:
             raise InputError(f"options: {name}: beta to the power {k} is beyond floating point")
+    problem.require_room(2 * space.size, "a gradient by differences")
     start = yield from first_sample(problem, problem.start)
     if not start.ok:
         return Ending(Status.STALLED, "no point near the start can be evaluated")

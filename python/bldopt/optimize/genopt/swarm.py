@@ -53,6 +53,7 @@ def fly(
 ) -> Steps[Vector]:
     """The best position found. A particle is evaluated at `place(position)`."""
     _require_box(problem.space)
+    _require_room(problem, options)
     neighbours = neighbourhoods(problem.space.size, options)
     count = len(neighbours)
     generations = options.number_of_generation or min(
@@ -91,6 +92,17 @@ def neighbourhoods(variables: int, options: SwarmOptions) -> list[list[int]]:
         for row in range(side)
         for column in range(side)
     ]
+
+
+def _require_room(problem: Problem, options: SwarmOptions) -> None:
+    count = options.number_of_particle or _MOST_DEFAULT_PARTICLES
+    space = problem.space
+    bits = np.log2(1 + (space.upper - space.lower)[space.is_integer]).sum()
+    is_ring = options.neighborhood_topology == "lbest"
+    links = 2 * min(options.neighborhood_size, count) if is_ring else 0
+    # A move works on about a dozen arrays of positions, and as many of bits.
+    each = 4 + (100 * float(bits) + 40 * links) / problem.bytes_per_point
+    problem.require_room(count * each, f"a swarm of {count:,}", "lower number_of_particle")
 
 
 def _require_box(space: Space) -> None:

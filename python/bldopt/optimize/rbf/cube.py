@@ -1,9 +1,12 @@
 """The unit cube in which surrogates work, and designs of first points in it."""
 
+import math
+
 import numpy as np
 from scipy.spatial.distance import pdist
 
 from bldopt.errors import InputError
+from bldopt.memory import require_memory
 from bldopt.optimize.arrays import Matrix, Vector
 from bldopt.optimize.variables import Space
 
@@ -53,6 +56,10 @@ class Cube:
     def latin_hypercube(self, count: int, random: np.random.Generator) -> Matrix:
         """Of several, the one whose nearest two points lie farthest apart."""
         shape = (_HYPERCUBES_TRIED, count, self.size)
+        # Five such arrays are held at once, and then the distances within one design.
+        needed = 8 * (5 * math.prod(shape) + count**2 / 2)
+        what = f"choosing {count:,} first points in {self.size:,} variables"
+        require_memory(needed, what, "lower first_points, or use fewer variables")
         cells = random.random(shape).argsort(axis=1)
         designs = self.snap((cells + random.random(shape)) / count)
         best: Matrix = max(designs, key=lambda design: pdist(design).min(initial=np.inf))

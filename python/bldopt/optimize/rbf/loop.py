@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bldopt import _rbf
+from bldopt.memory import require_memory
 from bldopt.optimize.arrays import Matrix, Vector
 from bldopt.optimize.blas import one_thread
 from bldopt.optimize.method import Ending, Sample, Status, Steps
@@ -17,6 +18,8 @@ from bldopt.optimize.rbf.surrogate import Surrogate
 
 _PATIENCE_PER_VARIABLE = 100
 _ATTEMPTS = 6
+# A step holds about so many arrays at once: square matrices, and copies of 20 candidates.
+_MATRICES, _CANDIDATES_PER_VARIABLE = 6, 60
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,13 @@ def run(archive: Archive, options: SurrogateOptions, strategy: Strategy) -> Step
     problem = archive.problem
     problem.explain = lambda best: {"surrogate": _surrogate(archive, options, best)}
     archive.add(problem.samples)
+    _require_room(archive, options)
     if first := _first_points(archive, options):
         archive.add((yield [archive.cube.expand(point) for point in first]))
     patience = options.patience or _PATIENCE_PER_VARIABLE * (archive.cube.size + 1)
     record, idle = problem.best, 0
     while idle < patience or not record:
+        _require_room(archive, options)
         with one_thread():
             batch = _next_batch(archive, strategy, options.batch_size)
         if not batch:
@@ -67,6 +72,15 @@ def run(archive: Archive, options: SurrogateOptions, strategy: Strategy) -> Step
             reason = f"the last {idle} evaluations gained nothing, and the surrogate fits well"
             return Ending(Status.CONVERGED, reason)
     return Ending(Status.CONVERGED, f"the last {idle} evaluations gained nothing")
+
+
+def _require_room(archive: Archive, options: SurrogateOptions) -> None:
+    """For the matrices of one more fit, and for a step's candidates."""
+    size = archive.cube.size
+    order = min(len(archive), options.max_points) + options.batch_size + size
+    what = f"a surrogate of {len(archive):,} points in {size:,} variables"
+    needed = 8 * (_MATRICES * order**2 + _CANDIDATES_PER_VARIABLE * size**2)
+    require_memory(needed, what, "lower max_points, or use fewer variables")
 
 
 def _first_points(archive: Archive, options: SurrogateOptions) -> list[Vector]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bldopt.errors import InputError
+from bldopt.memory import require_memory
 from bldopt.optimize.arrays import Matrix, Vector, largest
 from bldopt.optimize.entry import first_sample
 from bldopt.optimize.method import Ending, Problem, Sample, Status, Steps, evaluate
@@ -49,6 +50,10 @@ class MappingOptions(Options):
 def search(
     coarse: Coarse, objective: Objective, problem: Problem, options: MappingOptions
 ) -> Steps[Ending]:
+    # A mapping has size² unknowns and over size residuals, and each response has a mapping.
+    size = problem.space.size
+    what = f"mapping {coarse.count:,} responses in {size:,} variables"
+    require_memory(8 * size**2 * 4 * (size + coarse.count), what, "use fewer of either")
     return _Search(coarse, objective, problem, options).run()
 
 

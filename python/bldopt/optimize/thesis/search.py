@@ -60,6 +60,7 @@ def search(
     def run_from(x: Vector) -> Steps[tuple[Ending, Iterate]]:
         return _Run(problem, options, subproblems, make_slopes(problem, options)).run(x)
 
+    problem.require_room(4 * problem.space.size, "a subproblem")
     ending, last = yield from run_from(problem.start)
     if ending.status is Status.ALL_FAILED:
         entry = yield from first_sample(problem, last.x)
