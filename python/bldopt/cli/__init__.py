@@ -2,6 +2,7 @@
 
 import io
 import logging
+import signal
 import sys
 import warnings
 from importlib import import_module
@@ -56,7 +57,17 @@ def _app(named: list[str]) -> typer.Typer:
     return app
 
 
+def _treat_termination_as_ctrl_c() -> None:
+    """A batch system's time limit, or a closed terminal, then leaves the best design so far."""
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        # Under nohup, SIGHUP is ignored and must stay so.
+        if number and signal.getsignal(number) is signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+
+
 def main() -> None:
+    _treat_termination_as_ctrl_c()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show a name must not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bldopt import InputError
-from bldopt.cli.delivery import deliver, finish
+from bldopt.cli.delivery import deliver, even_if_cut_short, finish
 from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Scheduler, Workers
 from bldopt.cli.outputs import check_files
 from bldopt.cli.studies import Folder, failures_shown, journal_folder, load_study
@@ -97,7 +97,8 @@ def assess(
         if most := budgets * len(names) * repeats:
             tell(f"note: the runs may take up to {most:,}; see --repeats, --methods, --max-evals")
     with failures_shown(source), progress_line(is_wanted=not quiet) as show:
-        result = run.assess(
+        result = even_if_cut_short(
+            run.assess,
             {key: each.with_search(None, max_evals, seed) for key, each in studies.items()},
             folder,
             methods=names,
@@ -142,7 +143,9 @@ def _show(result: "Assessment", seconds: float) -> None:
 
     if result.description:
         say(result.description)
-    say(f"{sum(each.evaluations for each in result.problems):,} designs in {seconds:.1f} s.")
+    count = sum(each.evaluations for each in result.problems)
+    count += result.unfinished.evaluations if result.unfinished else 0
+    say(f"{count:,} designs in {seconds:.1f} s.")
     for table in tables.summaries(result):
         show_table(table.columns, table.rows)
         if table.note:

@@ -89,6 +89,17 @@ def write_report(result: Any, path: Path) -> None:
     write(result, path)
 
 
+def even_if_cut_short(search: Callable[..., Any], *arguments: Any, **settings: Any) -> Any:
+    """The search's result, or the one that its error holds. A warning there tells the cause."""
+    try:
+        return search(*arguments, **settings)
+    except (KeyboardInterrupt, Exception) as error:
+        result = getattr(error, "result", None)
+        if not hasattr(result, "warnings"):
+            raise
+        return result
+
+
 def finish(
     source: str, result: Any, shortfall: Callable[[Any], str], is_delivered: bool
 ) -> NoReturn:
@@ -104,6 +115,8 @@ def end_search(result: Any, is_delivered: bool) -> NoReturn:
     require_delivered(is_delivered)
     if result.status == "interrupted":
         raise typer.Exit(EXIT_INTERRUPTED)
+    if result.status == "broke_down":
+        raise typer.Exit(EXIT_BAD_INPUT)
     raise typer.Exit(0 if result.feasible else EXIT_INFEASIBLE)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bldopt.cli.delivery import deliver, finish
+from bldopt.cli.delivery import deliver, even_if_cut_short, finish
 from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Scheduler, Workers
 from bldopt.cli.outputs import check_files
 from bldopt.cli.studies import Folder, failures_shown, journal_folder, load_study
@@ -69,7 +69,8 @@ def run(
     study = load_study(source).with_search(method, max_evals, seed)
     check_files([(output, JSON), (history, CSV), (report, HTML)], [source, *study.sources], force)
     with failures_shown(source), progress_line(is_wanted=not quiet) as show:
-        result = optimize(
+        result = even_if_cut_short(
+            optimize,
             study,
             journal_folder(source, folder),
             workers=workers,

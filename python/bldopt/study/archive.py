@@ -86,7 +86,8 @@ class Archive:
             self._journal.add(evaluation)
         except OSError as error:
             raise InputError(str(error)) from error
-        self.evaluations.append(evaluation)
+        finally:  # It may be the best design, even if the disk is full.
+            self.evaluations.append(evaluation)
 
     def write(self, name: Path, contents: str | bytes) -> None:
         with writing_under(name):

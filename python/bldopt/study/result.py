@@ -52,7 +52,7 @@ class Result:
     method: str
     """For `auto`, the one chosen."""
     status: str
-    """A `Status` of `optimize` in lower case, or `interrupted`."""
+    """A `Status` of `optimize` in lower case."""
     message: str
     best: Trial
     checks: tuple[Check, ...]

@@ -4,11 +4,12 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bldopt.arguments import require
-from bldopt.errors import InputError
+from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.files import FilePath
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.method import Status
@@ -20,6 +21,7 @@ from bldopt.study.evaluator import Evaluator
 from bldopt.study.result import Check, Result, Trial, history_csv
 from bldopt.study.simulator import KEEP
 from bldopt.study.study import Study
+from bldopt.study.wording import design_text, shown
 from bldopt.workers import open_workers
 
 HISTORY, BEST = Path("history.csv"), Path("best")
@@ -53,6 +55,9 @@ def optimize(
 
     Raises:
         SimulationError: If the first simulations all fail, with the first one's cause and log.
+
+    A later fault, such as a full disk or a lost cluster, has the best design so far in its
+    `result`, whose status is `broke_down`.
     """
     require(study, Study, "study.load")
     study = study.with_search(method, max_evals, seed)
@@ -74,20 +79,25 @@ def optimize(
             logging.getLogger("bldopt").warning("note: hooke-jeeves uses one worker at a time")
         batch = methods.batch_size(study, pool.count)
         optimizer = methods.optimizer_for(study, batch)
+        finish = partial(_result, evaluator, archive, progress)
         try:
             evaluator.collect_unclaimed()
             for evaluation in archive.head_start(batch) if batch else ():
                 optimizer.tell(evaluation.x, evaluation)
             evaluator.drive([optimizer])
             found: Any = optimizer.result()
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, Exception) as error:
             if all(each.failed for each in archive.evaluations):
                 raise
-            found = None
-        result = _result(evaluator, archive, progress.trials(), found)
-        for name, contents in study.simulator.input_files(study.inputs(result.best.x)).items():
-            archive.write(BEST / name, contents)
-        return result
+            if isinstance(error, KeyboardInterrupt):
+                return finish(Status.INTERRUPTED, "it was interrupted")
+            result = finish(Status.BROKE_DOWN, f"it broke down: {cause_of(error)}")
+            best = (
+                f"The best so far is {shown(result.objective)} at {design_text(result.variables)}"
+            )
+            attach_result(error, result, best)
+            raise
+        return finish(found.status, _reason(found), found.get("surrogate"))
 
 
 class _Progress:
@@ -133,9 +143,16 @@ def _trial(study: Study, evaluation: Evaluation, home: Path) -> Trial:
     )
 
 
-def _result(evaluator: Evaluator, archive: Archive, trials: list[Trial], found: Any) -> Result:
-    """`found` is the optimiser's result; None after Ctrl-C."""
-    study = evaluator.study
+def _result(
+    evaluator: Evaluator,
+    archive: Archive,
+    progress: _Progress,
+    status: Status,
+    reason: str,
+    surrogate: Any = None,
+) -> Result:
+    """It also writes the best design's input files."""
+    study, trials = evaluator.study, progress.trials()
     worked = [trial for trial in trials if trial.error is None]
     if not worked:
         raise evaluator.nothing_worked()
@@ -156,12 +173,18 @@ def _result(evaluator: Evaluator, archive: Archive, trials: list[Trial], found: 
         warnings.append(
             f"{len(failures)} of {len(trials)} designs failed; first, {first.error}{place}"
         )
-    surrogate = found and found.get("surrogate")
+    if status is Status.BROKE_DOWN:
+        warnings.append(f"the search ended early, because {reason}")
+    try:
+        for name, contents in study.simulator.input_files(study.inputs(best.x)).items():
+            archive.write(BEST / name, contents)
+    except InputError as error:  # A full disk must not cost the result.
+        warnings.append(str(error))
     return Result(
         study,
         methods.method_name(study),
-        Status(found.status).name.lower() if found else "interrupted",
-        _reason(found) if found else "it was interrupted",
+        status.name.lower(),
+        reason,
         best,
         tuple(checks),
         tuple(trials),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from bldopt.study.assessment import indices
 from bldopt.study.study import Study
 from bldopt.study.variables import Value
+from bldopt.study.wording import design_text, shown
 
 if TYPE_CHECKING:
     from bldopt.study.assessment.properties import Properties
@@ -117,13 +118,25 @@ class Problem:
         }
 
 
+class Unfinished(NamedTuple):
+    """The problem in which an assessment was cut short, with its best feasible design so far."""
+
+    problem: int
+    variables: dict[str, Value]
+    f: float
+    evaluations: int
+
+
 @dataclass(frozen=True)
 class Assessment:
     problems: tuple[Problem, ...]
     description: str = ""
     """Of the simulator and its weather, for the paper's problems."""
     status: str = "finished"
-    """Or `interrupted`: it then holds the problems that were finished."""
+    """Or `interrupted` or `broke_down`: it then holds the problems that were finished."""
+    unfinished: Unfinished | None = None
+    fault: str = ""
+    """Why it broke down."""
 
     @property
     def feasible(self) -> bool:
@@ -131,15 +144,23 @@ class Assessment:
 
     @property
     def methods(self) -> list[str]:
-        return [run.method for run in self.problems[0].runs]
+        return [run.method for problem in self.problems[:1] for run in problem.runs]
 
     @property
     def warnings(self) -> list[str]:
-        return [
+        warnings = [
             f"{each.failed} of {each.evaluations} designs failed in problem {each.number}"
             for each in self.problems
             if each.failed
         ]
+        if self.fault:
+            warnings.append(f"the assessment broke down: {self.fault}")
+        if left := self.unfinished:
+            warnings.append(
+                f"problem {left.problem} is unfinished. The best of its {left.evaluations} designs "
+                f"so far gives {shown(left.f)}, at {design_text(left.variables)}"
+            )
+        return warnings
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -148,6 +169,7 @@ class Assessment:
             "description": self.description,
             "status": self.status,
             "problems": [problem.to_dict() for problem in self.problems],
+            "unfinished": self.unfinished and self.unfinished._asdict(),
             "runs": [
                 {"problem": problem.number, **run.to_dict()}
                 for problem in self.problems

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bldopt.arguments import require
-from bldopt.errors import InputError
+from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.files import FilePath
 from bldopt.optimize.arrays import as_whole_number
 from bldopt.optimize.history import Evaluation
@@ -17,7 +17,7 @@ from bldopt.study.archive import ASSESSMENT, Archive
 from bldopt.study.assessment.descents import descend
 from bldopt.study.assessment.problems import BUDGET
 from bldopt.study.assessment.properties import Properties, find_properties
-from bldopt.study.assessment.result import Assessment, Problem, Run
+from bldopt.study.assessment.result import Assessment, Problem, Run, Unfinished
 from bldopt.study.assessment.sampling import take_sample
 from bldopt.study.assessment.scoring import Scorer
 from bldopt.study.evaluator import Evaluator
@@ -61,6 +61,9 @@ def assess(
         samples: Points on each sampled line: by default 41 for one variable, and 21 for more.
         workers, scheduler: As in `optimize`.
         callback: Is given the problem's number and its count of simulations, after each.
+
+    Ctrl-C in the first problem is raised, as is a fault such as a full disk. Either has the
+    assessment so far in its `result`.
     """
     problems = dict(studies) if isinstance(studies, Mapping) else {1: studies}
     if not problems:
@@ -78,17 +81,33 @@ def assess(
         if not any(each.is_free for each in study.variables):
             raise InputError("every variable is fixed, so there is nothing to assess")
     finished: list[Problem] = []
+    begun: dict[int, Evaluator] = {}
     with closing(open_workers(workers, scheduler)) as pool:
         for study in problems.values():
             pool.check(study.simulator.checker())
         try:
             for number, study in problems.items():
-                finished.append(_assess_one(number, study, pool, plan))
-        except KeyboardInterrupt:
-            if not finished:
-                raise
-            return Assessment(tuple(finished), status="interrupted")
+                finished.append(_assess_one(number, study, pool, plan, begun))
+                begun.clear()
+        except (KeyboardInterrupt, Exception) as error:
+            so_far = Assessment(tuple(finished), "", "interrupted", _unfinished(begun))
+            if not isinstance(error, KeyboardInterrupt):
+                so_far = replace(so_far, status="broke_down", fault=cause_of(error))
+            elif finished:
+                return so_far
+            if finished or so_far.unfinished:
+                attach_result(error, so_far, f"Note that {so_far.warnings[-1]}")
+            raise
     return Assessment(tuple(finished))
+
+
+def _unfinished(begun: Mapping[int, Evaluator]) -> Unfinished | None:
+    for number, evaluator in begun.items():
+        if best := _best(evaluator):
+            study = evaluator.study
+            design = dict(study.design(best.x.tolist()))
+            return Unfinished(number, design, study.sign * best.fun, len(evaluator.known))
+    return None
 
 
 def classify(study: Study, folder: FilePath | None = None, **settings: Any) -> Properties:
@@ -108,7 +127,10 @@ def _count(given: Any, what: str, least: int, most: int) -> int:
     return count
 
 
-def _assess_one(number: int, study: Study, pool: Workers, plan: _Plan) -> Problem:
+def _assess_one(
+    number: int, study: Study, pool: Workers, plan: _Plan, begun: dict[int, Evaluator]
+) -> Problem:
+    """Leaves its evaluator in `begun`, for a caller that is cut short."""
     with ExitStack() as stack:
         archive = None
         if plan.folder is not None:
@@ -121,6 +143,7 @@ def _assess_one(number: int, study: Study, pool: Workers, plan: _Plan) -> Proble
                 plan.callback(number, evaluator.simulated)
 
         evaluator = stack.enter_context(closing(Evaluator(study, pool, archive, "failed", report)))
+        begun[number] = evaluator
         evaluator.collect_unclaimed()
         sample = take_sample(evaluator, plan.samples, study.search.seed)
         properties = find_properties(evaluator, sample)

@@ -20,7 +20,7 @@ class Summary(NamedTuple):
 
 
 def summaries(assessment: Assessment) -> list[Summary]:
-    tables = [_properties(assessment)]
+    tables = [_properties(assessment)] if assessment.problems else []
     if assessment.methods:
         tables += [_runs(assessment), _grades(assessment), _totals(assessment)]
     return tables

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bldopt.arguments import require, thread_count
-from bldopt.errors import InputError
+from bldopt.errors import InputError, cause_of
 from bldopt.files import FilePath
 from bldopt.phases import phase
 from bldopt.thermal.decisions import conflicts, front, prices, records, thesis
@@ -44,7 +44,8 @@ def decide(
     """The best design that meets the problem's requirements, or else why there is none.
 
     An argument left as None is the problem's own, or else the default. Ctrl-C ends the search and
-    returns the best design so far, with the status `interrupted`.
+    returns the best design so far, with the status `interrupted`; a lack of memory or a numerical
+    fault does so with `broke_down`.
 
     Args:
         weather: A `Weather`, or what `read_weather` takes.
@@ -89,6 +90,8 @@ def decide(
     except InputError as error:
         # A price may turn negative at some design, whose place in a batch tells the user nothing.
         raise problem._placed(InputError(re.sub(r"^design \d+: ", "", str(error)))) from None
+    except (MemoryError, ArithmeticError, np.linalg.LinAlgError) as error:
+        run.status, run.fault = "broke_down", cause_of(error)
     evaluator.budget, evaluator.callback = budget, None
     return run.decision(problem.title, method)
 
@@ -99,7 +102,7 @@ class _Run:
     def __init__(self, study: Study, pareto: list[str] | None, front_points: int) -> None:
         self.study, self.pareto, self.front_points = study, pareto, front_points
         self.task = Task(study.scope, study.requirements, study.goal)
-        self.status = "converged"
+        self.status, self.fault = "converged", ""
         self.answer: Design | None = None
         self.prices: dict[Requirement, Price] = {}
         self.front: list[Design] = []
@@ -249,4 +252,6 @@ class _Run:
             warnings.append("the evaluations ran out: the result is what had been found by then")
         if self.status == "interrupted":
             warnings.append("interrupted: the result is what had been found by then")
+        if self.status == "broke_down":
+            warnings.append(f"{self.fault}: the result is what had been found by then")
         return warnings
