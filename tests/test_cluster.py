@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from contextlib import contextmanager
 
 import pytest
 
@@ -128,16 +129,69 @@ def test_what_the_workers_lack_is_said_before_the_run(cluster, tmp_path):
             study.optimize(loaded, tmp_path / "run", scheduler=address)
 
 
-def test_a_lost_scheduler_is_an_error_and_the_run_resumes_without_it(tmp_path, tmp_path_factory):
+def test_a_lost_scheduler_leaves_the_best_so_far_and_the_run_resumes(tmp_path, tmp_path_factory):
     path = write(tmp_path, gated(tmp_path, 4), search={"max_evals": 8})
     with clusters.started(tmp_path_factory.mktemp("own"), 1) as own:
         command = [*COMMAND, "run", path, "--scheduler", own.address]
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as client:
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        with subprocess.Popen([*command, "--json"], text=True, **pipes) as client:
             wait_until(lambda: waiting(tmp_path))
             own.scheduler.kill()
-            said = client.stderr.read()
+            printed, said = client.communicate()
     assert client.returncode == 2
+    assert [json.loads(printed)[key] for key in ("status", "evaluations")] == ["broke_down", 4]
     assert "the connection was lost" in said
     assert "Traceback" not in said, said
     (tmp_path / "go").touch()
     assert read_json(bldopt("run", path, "--json"))["simulated"] == 4
+
+
+def fatal_at_the_start(folder):
+    """A swarm of nine, whose first design kills its worker."""
+    code = f"if x == 0.9: os.kill(os.getppid(), 9)\ntime.sleep(0.1)\n{BOWL}"
+    search = {"method": "pso", "max_evals": 9, "options": {"number_of_particle": 9}}
+    return study.load(write(folder, code, search=search))
+
+
+@contextmanager
+def restarted_worker(threads, allowed_failures):
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=threads,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"allowed_failures": allowed_failures, "dashboard": False},
+        ) as own,
+        distributed.Client(own, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize(("threads", "allowed_failures"), [(1, 3), (3, 0)])
+def test_only_the_design_that_kills_its_worker_fails(threads, allowed_failures, tmp_path):
+    with restarted_worker(threads, allowed_failures) as client:
+        result = study.optimize(fatal_at_the_start(tmp_path), tmp_path / "run", scheduler=client)
+        assert client.list_datasets() == ()
+    assert [trial.x for trial in result.failures] == [(0.9, 1)]
+    assert "when run alone" in result.failures[0].error
+    assert (result.evaluations, calls(tmp_path).count("[0.9, 1.0]")) == (9, 2)
+
+
+def test_a_cluster_that_has_lost_every_worker_leaves_the_best_so_far(cluster, tmp_path):
+    import dask
+
+    fatal = fatal_at_the_start(tmp_path).with_search(max_evals=18)
+    with (
+        dask.config.set({"distributed.scheduler.no-workers-timeout": "2s"}),
+        pytest.raises(InputError, match="no worker for 2 s") as caught,
+    ):
+        study.optimize(fatal, tmp_path / "run", scheduler=cluster.address)
+    so_far = caught.value.result
+    assert (so_far.status, so_far.evaluations, len(so_far.failures)) == ("broke_down", 9, 1)
+    assert so_far.objective == min(trial.objective or 99 for trial in so_far.trials)
+    for worker in cluster.workers:
+        worker.wait()
+    cluster.grow_to(1)
+    resumed = study.optimize(fatal, tmp_path / "run", scheduler=cluster.address)
+    assert (resumed.evaluations > 9, len(resumed.failures), held(cluster)) == (True, 1, ())

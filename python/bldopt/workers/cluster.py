@@ -1,18 +1,28 @@
-"""Jobs on a Dask cluster, which shares no file system with us."""
+"""Jobs on a Dask cluster, which shares no file system with us.
+
+When a worker dies, Dask counts that against every job assigned to it, running or queued, and
+sends them all on to the next worker. So a job sets a flag on the scheduler while it runs. One that
+finds its flag already set has lost a worker: it returns at once, and is later run alone.
+"""
 
 import itertools
 import logging
 import pickle
+import time
 import uuid
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from enum import Enum
+from functools import partial
 from importlib import import_module
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from bldopt._core import __version__
 from bldopt.errors import InputError
+from bldopt.workers.gate import Gate
 from bldopt.workers.protocol import Finished, WorkerLostError
 
 # Most of its functions have no annotations.
@@ -20,8 +30,18 @@ distributed: Any = import_module("distributed")
 
 _CONNECT_S = 10
 _FIRST_WORKER_S = 3
+_POLL_S = 1.0
+_DEFAULT_PATIENCE_S = 60.0
+_MOST_ROUNDS = 10
 _LAST_PORT = 65_535
 _ADVICE = "The scheduler and every worker need the same bldopt as this machine"
+
+
+class _Loss(Enum):
+    """Where a job was when its worker died."""
+
+    QUEUED = "queued"
+    RUNNING = "running"
 
 
 class Cluster:
@@ -30,7 +50,8 @@ class Cluster:
     def __init__(self, scheduler: Any, count: int | None) -> None:
         self._is_ours = not isinstance(scheduler, distributed.Client)
         self._client = _connect(scheduler) if self._is_ours else scheduler
-        self._turns = itertools.count()
+        self._turns, self._gate = itertools.count(), Gate()
+        self._patience_s = _patience_s()
         self._place = f"the cluster at {self._client.scheduler.address}"
         try:
             with self._errors():
@@ -55,21 +76,23 @@ class Cluster:
             return self._client.submit(pickle.loads, pickle.dumps(function), key=_new_key("model"))
 
     def each(self, handle: Any, jobs: Sequence[Any], owner: str | None = None) -> Finished:
-        with self._errors():
-            keys = [_new_key(owner or "job") for _ in jobs]
-            threads = [it for it, count in self._client.nthreads().items() for _ in range(count)]
-            futures = [
-                self._submit(handle, *each, threads) for each in zip(jobs, keys, strict=True)
-            ]
-            if owner and futures:
-                # A published future outlives its client.
-                self._client.publish_dataset(**dict(zip(keys, futures, strict=True)))
-        return self._gather(futures, dict(zip(keys, jobs, strict=True)), bool(owner))
+        with self._gate.together():
+            suspects = yield from self._run(handle, jobs, owner)
+        for job in suspects:
+            with self._gate.alone():
+                is_to_blame = yield from self._run(handle, [job], owner)
+            if is_to_blame:
+                cause = (
+                    "it ended two workers, the second when run alone, perhaps for lack of memory"
+                )
+                yield job, WorkerLostError(cause)
 
     def unclaimed(self, owner: str) -> Finished:
         with self._errors():
             futures = [self._client.get_dataset(name) for name in self._published(owner)]
-        return self._gather(futures, {}, is_published=True)
+        with closing(self._gather(futures, is_published=True)) as answers:
+            # What was lost, or met a fault of the cluster, is asked for again.
+            yield from (it for _, it in answers if not isinstance(it, _Loss | Exception))
 
     def drop(self, owner: str) -> None:
         with self._errors():
@@ -79,6 +102,46 @@ class Cluster:
     def close(self) -> None:
         if self._is_ours:
             self._client.close()
+
+    def _run(
+        self, handle: Any, jobs: Sequence[Any], owner: str | None
+    ) -> Generator[tuple[Any, Any], None, list[Any]]:
+        """Yields the jobs that finish, and returns those whose worker died as they ran."""
+        suspects: list[Any] = []
+        idle_rounds = 0
+        while jobs:
+            futures, queued = self._start(handle, jobs, owner), []
+            with closing(self._gather(list(futures), bool(owner))) as answers:
+                for future, answer in answers:
+                    if isinstance(answer, Exception):
+                        raise answer
+                    if answer is _Loss.QUEUED:
+                        queued.append(futures[future])
+                    elif answer is _Loss.RUNNING:
+                        suspects.append(futures[future])
+                    else:
+                        yield answer
+            idle_rounds = idle_rounds + 1 if len(queued) == len(jobs) else 0
+            if idle_rounds == _MOST_ROUNDS:
+                raise InputError(
+                    f"{self._place}: its workers keep dying before a simulation starts"
+                )
+            jobs = queued
+        return suspects
+
+    def _start(self, handle: Any, jobs: Sequence[Any], owner: str | None) -> dict[Any, Any]:
+        """Each job by its future."""
+        with self._errors():
+            if handle.status == "error":  # Its worker died while loading it.
+                handle.retry()
+            threads = [it for it, count in self._threads().items() for _ in range(count)]
+            futures = {
+                self._submit(handle, it, _new_key(owner or "job"), threads): it for it in jobs
+            }
+            if owner:
+                # A published future outlives its client.
+                self._client.publish_dataset(**{future.key: future for future in futures})
+        return futures
 
     def _submit(self, handle: Any, job: Any, key: str, threads: list[str]) -> Any:
         # Left alone, Dask queues every job on the worker that holds the function. This is only a
@@ -91,34 +154,80 @@ class Cluster:
         )
         # Packed, or Dask would search the job for tasks of its own. It would also start at the end.
         return self._client.submit(
-            _work, pickle.dumps(job), handle, key=key, priority=-turn, **hint
+            _work, pickle.dumps(job), handle, _flag(key), key=key, priority=-turn, **hint
         )
 
     def _published(self, owner: str) -> list[str]:
         return [name for name in self._client.list_datasets() if owner in str(name)]
 
-    def _gather(self, futures: list[Any], jobs: dict[str, Any], is_published: bool) -> Finished:
-        with self._errors():
-            finished = distributed.as_completed(futures, loop=self._client.loop)
-        while True:
+    def _gather(self, futures: list[Any], is_published: bool) -> Finished:
+        """Each future with its job and result, or its `_Loss`, or what it raised."""
+        for future, answer in self._answers(futures):
+            # A result stays on the cluster until it has been taken. An error must not stay.
+            if not isinstance(answer, Exception):
+                yield future, answer
             with self._errors():
-                if (future := next(finished, None)) is None:
-                    return
-                try:
-                    job, result = future.result()
-                except distributed.KilledWorker:
-                    cause = "it ended every worker that took it, perhaps for lack of memory"
-                    job, result = jobs.get(future.key), WorkerLostError(cause)
-                except InputError:
-                    # The next run should try it afresh.
-                    if is_published:
-                        self._client.unpublish_dataset(future.key)
-                    raise
-            if job is not None:
-                yield job, result
-            if is_published:
-                with self._errors():
+                if is_published:
                     self._client.unpublish_dataset(future.key)
+                if isinstance(answer, _Loss):
+                    future.cancel()
+                    distributed.Event(_flag(future.key), self._client).clear()
+            if isinstance(answer, Exception):
+                yield future, answer
+
+    def _answers(self, futures: list[Any]) -> Iterator[tuple[Any, Any]]:
+        """In the order of finishing. Between them it watches for a cluster with no worker."""
+        pending, deadline = set(futures), None
+        finished: SimpleQueue[Any] = SimpleQueue()
+        with self._errors():
+            for future in futures:
+                future.add_done_callback(finished.put)
+        while pending:
+            with suppress(Empty):
+                if (future := finished.get(timeout=_POLL_S)) not in pending:
+                    continue
+                if (answer := self._answer(future)) is None:
+                    future.add_done_callback(finished.put)
+                else:
+                    pending.remove(future)
+                    deadline = None
+                    yield future, answer
+                    continue
+            if self._threads():
+                deadline = None
+            elif deadline is None:
+                for future in [it for it in pending if self._loss(it) is _Loss.RUNNING]:
+                    pending.remove(future)
+                    yield future, _Loss.RUNNING
+                deadline = time.monotonic() + self._patience_s
+                if pending:
+                    message = "%s has no worker left; waiting %g s for one"
+                    logging.getLogger("bldopt").warning(message, self._place, self._patience_s)
+            elif time.monotonic() > deadline:
+                raise InputError(f"{self._place}: has had no worker for {self._patience_s:g} s")
+
+    def _answer(self, future: Any) -> Any:
+        """None if the result was lost with its worker, and is being made again."""
+        with self._errors():
+            if future.status == "error":
+                error = future.exception()
+                return self._loss(future) if isinstance(error, distributed.KilledWorker) else error
+            if future.status in ("lost", "pending"):
+                return None
+            try:
+                return future.result(timeout=self._patience_s)
+            except (TimeoutError, distributed.KilledWorker):
+                return None
+
+    def _loss(self, future: Any) -> _Loss:
+        with self._errors():
+            has_begun = distributed.Event(_flag(future.key), self._client).is_set()
+        return _Loss.RUNNING if has_begun else _Loss.QUEUED
+
+    def _threads(self) -> dict[str, int]:
+        """By worker."""
+        with self._errors():
+            return dict(self._client.nthreads(callback_timeout=self._patience_s))
 
     def _wait_for_a_worker(self) -> None:
         try:
@@ -148,7 +257,7 @@ class Cluster:
         try:
             yield
         except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
-            said = " ".join(str(error).split())
+            said = " ".join(str(error).split()) or "it does not answer"
             raise InputError(f"{self._place}: the connection was lost: {said}") from error
 
 
@@ -169,6 +278,17 @@ def _connect(address: Any) -> Any:
         ) from None
 
 
+def _patience_s() -> float:
+    """How long a cluster may be silent or have no worker. Dask has a setting for the latter."""
+    dask: Any = import_module("dask")
+    setting = dask.config.get("distributed.scheduler.no-workers-timeout", None)
+    return float(dask.utils.parse_timedelta(setting) or _DEFAULT_PATIENCE_S)
+
+
+def _flag(key: str) -> str:
+    return f"{key}-running"
+
+
 def _new_key(group: str) -> str:
     return f"bldopt-{group}-{uuid.uuid4().hex}"
 
@@ -177,6 +297,17 @@ def _call_pickled(function: bytes) -> None:
     pickle.loads(function)()
 
 
-def _work(packed: bytes, function: Callable[[Any], Any]) -> tuple[Any, Any]:
-    job = pickle.loads(packed)
-    return job, function(job)
+def _work(packed: bytes, function: Callable[[Any], Any], flag: str) -> tuple[Any, Any] | _Loss:
+    # These are the calls that an Event makes. An Event would start a client in the worker.
+    worker = distributed.get_worker()
+    ask = partial(distributed.utils.sync, worker.loop, name=flag)
+    if ask(worker.scheduler.event_is_set):
+        return _Loss.RUNNING
+    ask(worker.scheduler.event_set)
+    try:
+        job = pickle.loads(packed)
+        return job, function(job)
+    finally:
+        # A worker that is closing drops the result, so the flag must stay.
+        if worker.status.name not in ("closing", "closed"):
+            ask(worker.scheduler.event_clear)

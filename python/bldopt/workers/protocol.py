@@ -8,7 +8,7 @@ Finished = Generator[tuple[Any, Any], None, None]
 
 
 class WorkerLostError(Exception):
-    """A job ended every worker that took it."""
+    """A job ended its worker, and did so again when no other job was running."""
 
 
 class Workers(Protocol):
