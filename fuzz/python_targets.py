@@ -11,6 +11,7 @@ with atheris.instrument_imports(include=["bldopt"]):
     from bldopt import InputError
     from bldopt.study.formulas import UndefinedError, read_constraints
     from bldopt.study.outputs import read_output
+    from bldopt.study.outputs.tables import table
     from bldopt.thermal.decisions.requirements import read_objective, read_requirement
 
 WAYS = [
@@ -21,6 +22,11 @@ WAYS = [
     {"column": "E"},
     {"column": 2, "row": "total"},
     {"column": "E", "row": 2},
+    {"column": 1},
+    {"column": "E", "table": 2, "missing": "zero"},
+    {"column": "E", "report": "R"},
+    {"meter": "E"},
+    {"variable": "T", "key": "*"},
 ]
 OUTPUTS = [
     read_output("it", way | settings)
@@ -31,6 +37,9 @@ OUTPUTS = [
         {"take": "mean", "comma": "thousands"},
     )
 ]
+
+# Short tables then reach the native scanner too.
+table.KEPT_APART = 2
 
 
 def requirements(text: str) -> None:

@@ -33,6 +33,13 @@ TEXT_SEEDS = {
         'name;E\n"total";1 234,5\nb;*****\n',
         "name,E [J]\na,1\ntotal,2\n",
         "a.b[-1]",
+        "m  E\nJan  1.250\nFeb  -999\n\nTitle\nm  E\n" + "Zone 1  2\n" * 9,
+        "Date/Time,E [J](Hourly)\n 01/21  24:00:00,9\n" + " 01/01  01:00:00,1\n" * 9,
+        "REPORT:,R\nFOR:,F\nT\n\n,,E [GJ]\n,total,1\n",
+        "<p>Report:<b>R</b><table><tr><td></td><td>E</td><tr><td>a</td><td>1</td></table>",
+        "<EnergyPlusTabularReports><R><T><name>a</name><E>1</E></T></R></EnergyPlusTabularReports>",
+        "Program Version,EnergyPlus\n1,5,Environment Title\n5,1,E [J] !Hourly\n7,1,Z,T [C] !Daily\n"
+        "End of Data Dictionary\n1,RUN,1,2\n5,1.5\n7,2\nEnd of Data\n",
     ],
     "formulas": ["0 <= max(a, b ** 2) / sqrt(c) - 1e3 < pi", "abs(`a b`) ^ 2 == log(-x) % 3"],
 }

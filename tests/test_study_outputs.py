@@ -21,7 +21,12 @@ def read(text, **keys):
         ("0.1500+103", 1.5e102),
         ("0.1500-103", 1.5e-104),
         ("1.500-100.250", 1.5),
-        ("12-100", 12),
+        ("45%", 45),
+        ("12m2", 12),
+        ("300K", 300),
+        ("5 ± 0.3", 5),
+        ('"1,234.5"', 1234.5),
+        ("\x1b[32m7\x1b[0m", 7),
         ("7.", 7),
         (".5E1", 5),
         ("+3", 3),
@@ -79,8 +84,130 @@ ESO = "517,1,OFFICE,Heating [J] !RunPeriod\nEnd of Data Dictionary\n517,2500.5,0
 
 def test_genopts_way_reads_an_energyplus_file():
     assert read(ESO, Delimiter="517,", FirstCharacterAt=1, take="last") == 2500.5
-    assert read(ESO, after="517,", take="last") == 9
-    assert read(ESO, after="517,", first_character_at=2) == 9
+    assert read(ESO, after="517,", take="last") == 2500.5
+
+
+@pytest.mark.parametrize(
+    ("text", "after"),
+    [
+        ("Zone1 = 5\nZone12 = 7", "Zone1"),
+        ("Zone 1: 5\nZone 1.2: 7\nZone 1-2: 7\nZone 1b: 7", "Zone 1"),
+        ("Zone 7: 7\nZone: 5\nZone-7 7", "Zone"),
+        ("207,5,12.5, 1, 1\n1207,7\n0.207,7\n9,207,7", "207,"),
+        ("total_cost = 7\ncost = 5\nsub-cost = 7\nwall.cost = 7", "cost ="),
+        ("Water Heating = 7\nHeating = 5\nHeating peak = 7\nPreheating = 7", "Heating"),
+        ("Heating 2023: 7\nHeating 5 kWh\nHeating2 7", "Heating"),
+        ("Wärme 5\nAbwärme 7\nWärmepumpe 7", "Wärme"),
+        ("peak/cost: 7\ncost: 5\n# cost: 7", "cost:"),
+        ("INFO:root:cost 5", "cost"),
+        ("The final cost is 5.", "cost is"),
+        ("12:00:01 INFO step 3 loss: 5", "loss:"),
+        ("a=1 kWh b=5 kWh", "b="),
+        ('Energy,"5,0"', "Energy,"),
+        ("总能耗5度", "能耗"),
+    ],
+)
+@pytest.mark.parametrize("take", ["only", "first", "last", "sum"])
+def test_a_delimiter_matches_whole_names_and_numbers(text, after, take):
+    assert read(text, after=after, take=take) == 5
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        *("2024-01-05", "10-20", "12.5-", "1.5 x 10^3", "1.5\u00d710³", "2^10", "10³", "0.15E 03"),
+        *("1.5 E+03", "12.5k", "1.2M", "3 million", "0x1F", "1 1/2", "1m30.5s", "2h 30min"),
+        *("3+4j", "1.2.3", "1_000", "1'000", "12,34,567", "(12.5)", "<0.01", "\u20135"),
+    ],
+)
+def test_a_number_is_read_whole_or_not_at_all(printed):
+    for comma in ({}, {"comma": "thousands"}):
+        with pytest.raises(InputError, match="line 1: "):
+            read(f"E = {printed}\n", after="E =", **comma)
+
+
+MONTHS = "m,kwh\nJan,10\nFeb,20\n"
+TWO_TABLES = "Winter\nzone,kwh\nNorth,1\nSouth,2\n\nSummer\nzone,area,kwh\nNorth,9,10\nSouth,9,20\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "value"),
+    [
+        (MONTHS + "Grand Total,30\n", {}, 30),
+        (MONTHS + "------\nSumme,30\n\nAverage,15\nDone\n", {"take": "max"}, 20),
+        (MONTHS + "Mar,30\n", {}, 60),
+        (MONTHS + "\nMar,5\n# checked\n", {}, 35),
+        (MONTHS + "\nzone,area\nA,50\n", {}, 30),
+        (MONTHS + "m,cost\nJan,5\n", {}, 30),
+        ("┌─┬─┐\n│ m │ kwh │\n│ Jan │ 10 │\n│ Feb │ 20 │\n└─┴─┘\n", {}, 30),
+        (MONTHS + "Simulation took 3 s\n", {}, 30),
+        ("m,kwh\nYear,30.0\nJan,10.0\nFeb,20.1\n", {}, 30.1),
+        ("m,kwh\r\r\nNorth,10\r\r\nSouth,20\r\r\n", {}, 30),
+        ('m,kwh,note\nJan,10\nFeb,20,"a,\nb"\n', {}, 30),
+        ("m\tkwh\tzones\nJan\t1.250\t1,2\nFeb\t2.500\t1,3\n", {}, 3.75),
+        ("m;kwh\nJan;1.250\nFeb;2.500,5\n", {}, 3750.5),
+        ("m;kwh\nJan;1,250\nFeb;0,5\n", {}, 1.75),
+        ('m,kwh\nJan,"1,250"\nFeb,0.5\n', {}, 1250.5),
+        ("| m | kwh |\n|---|---|\n| Jan | 10 |\n| Feb | 20 |\n", {}, 30),
+        ("zone name   kwh   peak load\nZone 1       10   3\nZone 2       20   4\n", {}, 30),
+        ("t (h) kwh (kWh)\n1 10\n2 20\n", {}, 30),
+        ('m,"kwh\n[kWh]"\nJan,10\nFeb,20\n', {}, 30),
+        ("1,5 2,5\n1,5 3,5\n", {"column": 2}, 6),
+        (",,Factor\n,kwh,1.092\n\n,,gj,kwh [GJ]\n,Heating,0.00,5.81\n", {"row": "Heating"}, 5.81),
+        (
+            "A Energy = 10\nB Energy = 20\nTotal Energy = 30",
+            {"column": None, "after": "Energy"},
+            30,
+        ),
+    ],
+)
+def test_a_column_is_summed_as_people_would(text, keys, value):
+    assert read(text, **{"column": "kwh", "take": "sum"} | keys) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "key", "value"),
+    [
+        ("m,kwh\nJan,N/A\nFeb,20\nMar,30\n", 'line 2: "N/A" is not', {"missing": "skip"}, 25),
+        ("m,kwh\nJan,bad\nFeb,20\n", 'line 2: "bad" is not', {"missing": "zero"}, 10),
+        (MONTHS + "Mar,\n", "line 4: the cell is blank", {"missing": "zero"}, 10),
+        (MONTHS + "Mar\nApr,30\n", 'line 4: "Mar" is not a whole row', {"missing": "skip"}, 20),
+        (MONTHS + "Ma", 'line 4: "Ma" is not a whole row', {"missing": "skip"}, 15),
+        (MONTHS + "Mar,-999\n", "line 4: -999 seems to mark", {"missing": "skip"}, 15),
+        ("m,kwh,w\nJan,10,1\n7,2\n", "line 3: has 2 cells under 3", {"missing": "skip"}, 10),
+        ("kwh\n1.50\n2.50\n3.2", "line 4: the file ends in the", {"missing": "skip"}, 2),
+        (
+            "m,kwh\nA,10\nB,20\nBuilding,30\n",
+            r"line 4 \(Building\) equals",
+            {"totals": ["building"]},
+            15,
+        ),
+        ("m,kwh\nA,10\nB,20\n,30\n", "line 4 equals the sum", {"totals": "last"}, 15),
+        ("m,kwh\n1,10\n2,20\n99,30\n", "line 4 equals the sum", {"totals": "last"}, 15),
+        (MONTHS + "Peak,20\n", r"line 4 \(Peak\) follows rows", {"totals": ["Peak"]}, 15),
+        (MONTHS + "m,2023\nJan,5\n", "tables at lines 1 and 4", {"table": 1}, 15),
+        ("kwh\n10\n\n20\n", "line 3: the cell is blank", {"missing": "zero"}, 10),
+        (MONTHS + "Total,33\n", r"line 4 \(Total\) seems to sum up", {"totals": "none"}, 21),
+        ("kwh\n10\n20\n30\n", "line 4 equals the sum", {"totals": "none"}, 20),
+        (
+            MONTHS + "Winter,30\nJul,3\nAug,7\nSummer,10\n",
+            "line 4",
+            {"totals": ["Winter", "Summer"]},
+            10,
+        ),
+        (TWO_TABLES, "tables at lines 2 and 7", {"table": 2}, 15),
+        (TWO_TABLES, "tables at lines 2 and 7", {"table": "winter"}, 1.5),
+        (TWO_TABLES, "tables at lines 2 and 7", {"table": "all"}, 8.25),
+        (MONTHS + "\narea,120\n", "tables at lines 1 and 5", {"table": "first"}, 15),
+        (MONTHS + "zone,area\nA,50\n", 'line 4: "area" is not', {"table": 1}, 15),
+        ("m;kwh\nJan;1.250\nFeb;750\n", '"1.250" is ambiguous', {"comma": "decimal"}, 1000),
+        ("m;kwh\n0,5;4,500\n", '"4,500" is ambiguous', {"comma": "decimal"}, 4.5),
+    ],
+)
+def test_a_doubtful_column_is_refused_with_the_key_that_settles_it(text, cause, key, value):
+    with pytest.raises(InputError, match=f"{cause}.*{next(iter(key))} = "):
+        read(text, column="kwh", take="mean")
+    assert read(text, column="kwh", take="mean", **key) == value
 
 
 @pytest.mark.parametrize(
@@ -92,6 +219,7 @@ def test_several_values_become_one(take, value):
     assert read('log\n{"r": 3}\n{"s": 0}\n{"r": 1}\n{"r": 2}', json="r", take=take) == value
     assert read("h,r\n1,3\n2,1\n3,2", column="r", take=take) == value
     assert read("3\n1\n2\n", take=take) == value
+    assert read('{\n "r": 3\n}\n[INFO] more\n  { "r": [1, 2]}', json="r", take=take) == value
 
 
 @pytest.mark.parametrize(
@@ -102,11 +230,11 @@ def test_several_values_become_one(take, value):
         ('{"a": [1, 4.5]}', {"json": "$.a[-1]"}),
         ('{"a": [1, 4.5]}', {"json": "a.1"}),
         ('{"a.b": "0.45D1"}', {"json": ["a.b"]}),
+        ('INFO step 2 {"a": 4.5} done', {"json": "a"}),
         ('starting\n{\n "a": 4.5\n}\n', {"json": "a"}),
         ("a,b\r\n1,4.5\r\n", {"column": "b"}),
         ("b\n4,5\n", {"column": "b"}),
         ("b\n\na;b\n1;4,5\n", {"column": "b"}),
-        ("a;b\n0,5;4,500\n", {"column": "b"}),
         ("sep=;\nRun 3, of 5\na;B [kWh]\n-;kWh\n1;4.5\n", {"column": "b"}),
         ('"a, b"\t"c, d"\n1\t4.5\n', {"column": "c, d"}),
         ("#   a      b\n  1.0  0.45D+01\n", {"column": "b"}),
@@ -124,7 +252,18 @@ def test_files_as_programs_write_them(text, keys):
 @pytest.mark.parametrize(
     ("text", "keys", "cause"),
     [
-        ("cost = 1\ntotal_cost = 2", {"after": "cost ="}, "ambiguous: line 1 has 1, but line 2"),
+        ("cost = 1\ncost = 2", {"after": "cost ="}, "ambiguous: line 1 has 1, but line 2"),
+        ("Zone12 = 7", {"after": "Zone1"}, 'as a whole name.*did you mean "Zone12 ="'),
+        ("Zone 1 gas 5\ngas 11", {"after": "gas", "take": "first"}, 'line 1 after "Zone 1"'),
+        ("e=1\ne=n/a", {"after": "e="}, 'line 2: "e=" is followed by "n/a"'),
+        ("e 1\ne not solved: 3", {"after": "e", "take": "last"}, "line 2: .* is followed by"),
+        ("e=5 kWh\ne=1 MWh", {"after": "e=", "take": "sum"}, "is in MWh, but line 1 in kWh"),
+        ("z,a\nA,5\nzone,b\nB,7\n", {"column": "a", "row": "B"}, "may be in another table"),
+        ("Jan 1,5", {"column": 2}, "Add separator"),
+        ("Jan,N/A\nFeb,2\n", {"column": 2, "take": "sum"}, 'line 1: "N/A" is not a number'),
+        ("Jan,1,250\nFeb,9\nMar,9\n", {"column": 2, "take": "sum"}, "line 1: "),
+        ("a;b\n1;1.5\n2;2,5\n", {"column": "b", "take": "sum"}, "line 3: .* as the others are"),
+        ("a,b\n1,2 kWh", {"column": "b", "missing": "skip"}, '"2 kWh" is not a number'),
         ("COST 1", {"after": "cost"}, 'does not hold "cost"; its letter case differs'),
         ("e=1\ne=******", {"after": "e="}, "line 2: found .* too wide for its field"),
         ("e=1\ne=n/a", {"after": "e=", "take": "last"}, 'line 2: "e=" is followed by "n/a"'),
@@ -151,7 +290,6 @@ def test_files_as_programs_write_them(text, keys):
         ("a,b\n1,5,2,5", {"column": "b"}, "line 2: has 4 cells under 2 headings"),
         ("a;b\n1;1,234", {"column": "b"}, "ambiguous"),
         ("a,b\n1,2\n2,n/a", {"column": "b", "take": "sum"}, 'line 3: "n/a" is not a number'),
-        ("a,b\nJan,2\nTotal,2", {"column": "b", "take": "sum"}, "line 3 is a total"),
         ("a,b\n", {"column": "b"}, "has no value"),
         ("a,b\n1,2", {"column": "b", "row": 3}, "no row 3"),
         ("a,b\nJan,2", {"column": "b", "row": "Feb"}, 'no row labelled "Feb"'),

@@ -109,6 +109,24 @@ def test_if_the_first_all_fail_it_stops_and_tries_them_again_next_time(tmp_path)
     assert read_json(bldopt("run", path, "--json"))["failed"] == 0
 
 
+def test_wrong_keys_end_the_run_at_the_first_simulation_with_what_is_offered(tmp_path):
+    code = "print('Heating = 5'); print('zone,cooling', 'a,1', sep='\\n', file=open('o.csv', 'w'))"
+    outputs = {"a": {"after": "Heatng"}, "b": {"file": "o.csv", "column": "gas"}}
+    offers = 'did you mean "Heating =".*no column headed "gas"; it offers "zone", "cooling"'
+    with pytest.raises(study.SimulationError, match=offers):
+        run(tmp_path, code, outputs=outputs)
+    assert len(calls(tmp_path)) == 1
+
+
+@pytest.mark.parametrize(
+    ("said", "options"), [("diverged", {}), ("too hot", {"max_initial_failures": 3})]
+)
+def test_a_first_design_may_lack_its_output(tmp_path, said, options):
+    code = f"if x == 0.9: print('steps = 3, {said}'); sys.exit()\n{BOWL}"
+    result = run(tmp_path, code, search=evals(4, options=options))
+    assert (len(result.failures), len(result.trials)) == (1, 4)
+
+
 def test_quick_failures_do_not_end_a_run_whose_first_design_is_still_running(tmp_path):
     code = f"""
 if x != 0.9: sys.exit(1)

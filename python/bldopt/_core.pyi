@@ -21,6 +21,7 @@ __all__ = [
     "LayoutEvaluator",
     "LayoutProblem",
     "Office",
+    "PrintedLines",
     "Structure",
     "Weather",
     "__version__",
@@ -32,6 +33,7 @@ __all__ = [
     "frame_curves",
     "frame_schema",
     "office_names",
+    "printed_number",
     "simulate_many",
     "size_frame",
     "supercube_designs",
@@ -100,6 +102,29 @@ class Weather:
 
 def office_names() -> list[list[str]]: ...
 def fit_prices(table: str) -> tuple[list[float], float, float]: ...
+def printed_number(text: str) -> tuple[float, str] | None: ...
+
+@final
+class PrintedLines:
+    def __new__(cls, text: str) -> Self: ...
+    def __len__(self) -> int: ...
+    def line_ends(self) -> int: ...
+    def row(self, offset: int, mark: str, cells: int) -> tuple[list[str], int, int]: ...
+    def scan(
+        self,
+        offset: int,
+        mark: str,
+        cells: int,
+        position: int,
+        label_cells: int,
+        labels: list[str],
+        date_bytes: int,
+        most_rows: int,
+    ) -> tuple[
+        list[tuple[tuple[int, int], tuple[int, int], int, tuple[float, float], float, float]],
+        int,
+        int,
+    ]: ...
 
 @final
 class Office:

@@ -16,7 +16,7 @@ from bldopt.optimize.optimizer import Optimizer
 from bldopt.phases import waited_for
 from bldopt.study.archive import Archive
 from bldopt.study.formulas import UndefinedError
-from bldopt.study.methods import FOLDER, LOG, as_evaluation, initial_failures
+from bldopt.study.methods import FOLDER, LOG, as_evaluation, initial_failures, stops_at_wrong_key
 from bldopt.study.simulator import Job, Outcome, SimulationError
 from bldopt.study.study import Study
 from bldopt.study.wording import design_text
@@ -53,6 +53,7 @@ class Evaluator:
                 self._remember(evaluation)
         self._has_worked = any(not each.failed for each in self.known.values())
         self._first: list[bytes] = []
+        self._with_wrong_key: set[bytes] = set()
 
     def collect_unclaimed(self) -> None:
         """Takes what a cluster has finished, or will, for a process that has died."""
@@ -77,10 +78,14 @@ class Evaluator:
         self._first = list(dict.fromkeys([*self._first, *distinct]))[:most]
         with closing(self._answers(distinct)) as answers:
             for evaluation in answers:
-                if not self._has_worked and sum(key in self.known for key in self._first) == most:
+                have_all_ended = sum(key in self.known for key in self._first) == most
+                if not self._has_worked and (have_all_ended or self._first_has_wrong_key()):
                     self._drop_unclaimed()
                     raise self.nothing_worked()
                 yield evaluation
+
+    def _first_has_wrong_key(self) -> bool:
+        return not self._with_wrong_key.isdisjoint(self._first[:1])
 
     def _answers(self, points: Mapping[bytes, Vector]) -> Generator[Evaluation, None, None]:
         waiting: dict[_Design, list[Vector]] = {}
@@ -147,6 +152,8 @@ class Evaluator:
         message = f"{count} failed. At {design}: {first.error}"
         if self._archive and FOLDER in first.outputs:
             message += f". See {self._archive.path / first.outputs[FOLDER]}"
+        if self._first_has_wrong_key():
+            message += ". If only some designs lack that output, set max_initial_failures"
         log = first.outputs.get(LOG, "")
         if _MISSING_FILE.search(log):
             message += '. If it lacks a file from the study\'s folder, list that in "files"'
@@ -170,6 +177,8 @@ class Evaluator:
     ) -> tuple[Evaluation, Outcome]:
         outcome = Outcome({}, str(answer)) if isinstance(answer, WorkerLostError) else answer
         evaluation = as_evaluation(self.study, job.x, outcome)
+        if outcome.has_wrong_key and stops_at_wrong_key(self.study):
+            self._with_wrong_key.add(evaluation.x.tobytes())
         is_kept = evaluation.failed or (job.keep == "all" and job.folder is not None)
         name = folder.relative_to(self._archive.path) if folder and self._archive else None
         if name and is_kept:

@@ -106,6 +106,11 @@ def initial_failures(study: Study) -> int:
     return as_whole_number(given, "options: max_initial_failures", 1)
 
 
+def stops_at_wrong_key(study: Study) -> bool:
+    """A study that sets the limit of failures expects some designs to lack an output."""
+    return "maxinitialfailures" not in _given_options(study)
+
+
 def domain_margins(study: Study, x: Sequence[float]) -> list[float]:
     margins = [math.nan] * len(study.domain)
     with suppress(UndefinedError):

@@ -14,22 +14,21 @@ from typing import NamedTuple, Self
 
 from bldopt import energyplus
 from bldopt.errors import InputError, within
-from bldopt.files import read_bytes, writing_under
-from bldopt.study.outputs import Output
+from bldopt.files import writing_under
+from bldopt.study.outputs import NotOfferedError, Output, Source
 from bldopt.study.places import STDERR, STDOUT, called
 from bldopt.study.processes import Processes
 from bldopt.study.simulator import Job, Outcome, digest
 from bldopt.study.templates import Marked, Template
 from bldopt.study.variables import Value, written
-from bldopt.tables.csv_files import decode
-from bldopt.tables.grid import listed, quoted
+from bldopt.tables.grid import closest, listed, quoted
 
 PYTHON = "python"
 """The mark for the interpreter that runs bldopt, on whichever machine that is."""
-MAX_OUTPUT_BYTES = 1 << 30
 
 _LOG_BYTES, _LOG_LINES = 4000, 30
 _LONGEST_LINE = 300
+_MOST_SLIPS = 10
 
 
 class File(NamedTuple):
@@ -156,16 +155,35 @@ class Program:
 
     def _outcome(self, folder: Path, texts: Mapping[str, str]) -> Outcome:
         ending = self._run(folder, texts)
-        text_of = cache(partial(_read_text, folder))
         try:
             # What the program says of its failure tells more than its status.
-            said = self._error_string(folder, text_of)
+            said = self._error_string(folder)
             if said or ending:
                 raise InputError("; ".join(filter(None, [ending, said or _last_words(folder)])))
-            return Outcome({each.name: _read_output(each, text_of) for each in self.outputs})
         except InputError as error:
-            cause = str(error).encode(errors="backslashreplace").decode()
-            return Outcome({}, cause, self._log(folder))
+            return self._failure(folder, str(error))
+        values, source_of = {}, cache(partial(_source, folder))
+        causes: list[str] = []
+        slips: list[str] = []
+        for output in self.outputs:
+            place = f"output {quoted(output.name)}"
+            try:
+                source = source_of(output.file)
+                place += f": {called(output.file)}"
+                values[output.name] = output.read(source)
+            except MemoryError:
+                causes.append(f"{place}: needs more memory than there is")
+            except InputError as error:
+                (slips if isinstance(error, NotOfferedError) else causes).append(
+                    f"{place}: {error}"
+                )
+        # Every wrong key is named at once, since each would cost a simulation to find.
+        if cause := ". And ".join(slips[:_MOST_SLIPS] or causes[:1]):
+            return self._failure(folder, cause)._replace(has_wrong_key=bool(slips))
+        return Outcome(values)
+
+    def _failure(self, folder: Path, cause: str) -> Outcome:
+        return Outcome({}, cause.encode(errors="backslashreplace").decode(), self._log(folder))
 
     def _run(self, folder: Path, texts: Mapping[str, str]) -> str | None:
         """How it ended, if badly."""
@@ -188,13 +206,14 @@ class Program:
                 return f"{name} ended with status {status}"
         return None
 
-    def _error_string(self, folder: Path, text_of: Callable[[str], str]) -> str | None:
+    def _error_string(self, folder: Path) -> str | None:
         for name, sign in self.errors:
-            text = text_of(name) if (folder / name).exists() else ""
-            if (offset := text.find(sign)) >= 0:
-                start = max(text.rfind("\n", 0, offset) + 1, offset - _LONGEST_LINE // 2)
-                line = text[start : start + _LONGEST_LINE].partition("\n")[0].strip()
-                return f"{called(name)} says: {line}"
+            with within(called(name)):
+                for text in Source(folder / name).blocks() if (folder / name).exists() else ():
+                    if (offset := text.find(sign)) >= 0:
+                        start = max(text.rfind("\n", 0, offset) + 1, offset - _LONGEST_LINE // 2)
+                        line = text[start : start + _LONGEST_LINE].partition("\n")[0].strip()
+                        return f"{called(name)} says: {line}"
         return None
 
     def _log(self, folder: Path) -> str:
@@ -203,24 +222,15 @@ class Program:
         return "\n".join(f"--- {called(name)} ---\n{tail}" for name, tail in tails.items() if tail)
 
 
-def _read_output(output: Output, text_of: Callable[[str], str]) -> float:
-    with within(f"output {quoted(output.name)}"):
-        text = text_of(output.file)
-        with within(called(output.file)):
-            return output.read(text)
-
-
-def _read_text(folder: Path, name: str) -> str:
-    path = folder / name
-    if not path.is_file():
-        made = sorted(str(each.relative_to(folder)) for each in folder.rglob("*") if each.is_file())
-        others = [each for each in made if each not in (STDOUT, STDERR)]
-        holds = f"holds {listed(others)}" if others else "is empty"
-        raise InputError(f"{name} was not written; the folder {holds}")
-    try:
-        return decode(read_bytes(path, MAX_OUTPUT_BYTES))[0]
-    except InputError as error:
-        raise InputError(f"{called(name)}: {str(error).removeprefix(f'{path}: ')}") from None
+def _source(folder: Path, name: str) -> Source:
+    if (folder / name).is_file():
+        return Source(folder / name)
+    made = sorted(str(each.relative_to(folder)) for each in folder.rglob("*") if each.is_file())
+    others = [each for each in made if each not in (STDOUT, STDERR)]
+    near = closest(name, others)
+    others.sort(key=lambda each: each != near)
+    holds = f"holds {listed(others)}" if others else "is empty"
+    raise InputError(f"{name} was not written; the folder {holds}")
 
 
 def _tail(path: Path) -> str:

@@ -33,6 +33,8 @@ class Outcome(NamedTuple):
     error: str | None = None
     log: str = ""
     seconds: float = 0.0
+    has_wrong_key: bool = False
+    """The program ran well, and its files offer other names than those that an output gives."""
 
 
 class Simulator(Protocol):

@@ -1,6 +1,7 @@
 //! `bldopt._core`: converts types between Python and the engine, and does nothing else.
 
 mod building;
+mod columns;
 mod frame;
 mod layout_search;
 mod office;
@@ -36,6 +37,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(office::office_names, module)?)?;
     module.add_function(wrap_pyfunction!(office::fit_prices, module)?)?;
     module.add_class::<office::Office>()?;
+    module.add_function(wrap_pyfunction!(columns::printed_number, module)?)?;
+    module.add_class::<columns::PrintedLines>()?;
     module.add_class::<weather::Weather>()?;
     module.add_function(wrap_pyfunction!(building::simulate_many, module)?)?;
     module.add_class::<building::Building>()?;

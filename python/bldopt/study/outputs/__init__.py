@@ -1,46 +1,66 @@
-"""Where a simulation's results are in its files. See docs/study-format.md."""
+"""Where a simulation's results are in its files. See docs/outputs.md."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 from bldopt.errors import InputError, within
 from bldopt.keys import read_text, spelled
 from bldopt.optimize.arrays import as_whole_number
 from bldopt.optimize.options import as_one_of, plain_name
-from bldopt.study.outputs import from_csv, from_json, from_text
-from bldopt.study.outputs.found import TAKES, Found, taken
+from bldopt.study.outputs import from_json, from_text, tables
+from bldopt.study.outputs.energyplus import reports, series
+from bldopt.study.outputs.energyplus.calendar import FREQUENCIES, frequency_named
+from bldopt.study.outputs.found import COMBINING, TAKES, Found, NotOfferedError, taken
 from bldopt.study.outputs.numbers import COMMAS
-from bldopt.study.places import STDOUT, inner_path
+from bldopt.study.outputs.query import Query
+from bldopt.study.outputs.source import Source
+from bldopt.study.outputs.totals import TOTALS, without_totals
+from bldopt.study.places import inner_path
+from bldopt.tables.grid import quoted
 
-_WAYS = ("after", "json", "column")
-_KEYS = ("file", *_WAYS, "first_character_at", "row", "take", "comma")
-_BELONGS_TO = {"first_character_at": "after", "row": "column"}
+__all__ = ["NotOfferedError", "Output", "Source", "read_output"]
+
+_WAYS = ("after", "json", "column", "meter", "variable")
+_KEYS = tuple(each.name for each in fields(Query) if each.name != "name")
+_OTHER_NAMES = {"delimiter": "after", "for": "key"}
+_GOES_WITH = {
+    "first_character_at": ("after",),
+    **dict.fromkeys(("row", "table", "separator", "report"), ("column",)),
+    **dict.fromkeys(("key", "period"), ("variable", "meter", "column")),
+    "frequency": ("variable", "meter"),
+    "missing": ("column", None),
+    "totals": ("column", "after", None),
+}
+_CHOICES = {"take": TAKES, "comma": COMMAS, "missing": tables.MISSING, "totals": TOTALS}
 
 
-@dataclass(frozen=True)
-class Output:
-    name: str
-    file: str = STDOUT
-    after: str | None = None
-    first_character_at: int | None = None
-    json: from_json.Path | None = None
-    column: str | int | None = None
-    row: str | int | None = None
-    take: str = "only"
-    comma: str | None = None
-
-    def read(self, text: str) -> float:
-        return taken(self._find(text), self.take)
-
-    def _find(self, text: str) -> list[Found]:
-        if self.after is not None:
-            given = self.after, self.first_character_at, self.comma, self.take
-            return from_text.after_delimiter(text, *given)
+class Output(Query):
+    def read(self, given: Source | str) -> float:
+        source = Source(given.encode(errors="replace")) if isinstance(given, str) else given
+        if self.meter is not None or self.variable is not None:
+            return taken(series.in_series(source, self), self.take)
         if self.json is not None:
-            return from_json.at_path(text, self.json, self.comma)
-        if self.column is not None:
-            return from_csv.in_column(text, self.column, self.row, self.comma, self.take)
-        return from_text.bare_numbers(text, self.comma)
+            return taken(from_json.at_path(source, self), self.take)
+        # This is GenOpt's way into an .eso file, whose dictionary has a line with the same start.
+        number = re.fullmatch(r"([0-9]{1,9}),", self.after or "")
+        if number and self.take != "last" and series.is_series_file(source):
+            return taken(series.by_ids(source, [int(number[1])], "all"), self.take)
+        finds = self._find(source)
+        if finds and (self.take in COMBINING or self.totals):
+            finds = without_totals(finds, self.totals, self.take)
+        if not finds:
+            raise InputError("has no value, but for those that are left out")
+        return taken(finds, self.take)
+
+    def _find(self, source: Source) -> Sequence[Found]:
+        if self.after is not None:
+            return from_text.after_delimiter(source, self)
+        is_by_name = isinstance(self.column, str) and not isinstance(self.row, int)
+        if self.report or self.key or (is_by_name and reports.is_report_file(source)):
+            return reports.in_report(source, self)
+        return tables.in_column(source, self)
 
 
 def read_output(name: str, given: Any) -> Output:
@@ -49,27 +69,38 @@ def read_output(name: str, given: Any) -> Output:
             'expected a table, such as { file = "out.txt", after = "Energy =" }, '
             f"not {given!r:.80}"
         )
-    renamed = {"after" if plain_name(key) == "delimiter" else key: it for key, it in given.items()}
+    renamed = {_OTHER_NAMES.get(plain_name(key), key): it for key, it in given.items()}
     keys = spelled(renamed, _KEYS)
     if len(ways := [way for way in _WAYS if way in keys]) > 1 or len(renamed) < len(given):
         raise InputError(f"is ambiguous: give only one of {', '.join(_WAYS)}")
-    for key, way in _BELONGS_TO.items():
-        if key in keys and way not in ways:
-            raise InputError(f'"{key}": goes with "{way}"')
-    for key, value in keys.items():
-        keys[key] = _read_key(key, value)
-    return Output(name, **keys)
+    for key, partners in _GOES_WITH.items():
+        if key in keys and next(iter(ways), None) not in partners:
+            raise InputError(
+                f'"{key}": goes with {" or ".join(quoted(it) for it in partners if it)}'
+            )
+    if "meter" in keys:
+        keys.setdefault("take", "sum")
+    return Output(name, **{key: _read_key(key, value) for key, value in keys.items()})
 
 
 def _read_key(key: str, given: Any) -> Any:
     what = f'"{key}"'
-    if key in ("take", "comma"):
-        return as_one_of(given, what, TAKES if key == "take" else COMMAS)
+    if key == "totals" and isinstance(given, list):
+        return tuple(read_text(each, what).strip() for each in given)
+    if key in _CHOICES:
+        return as_one_of(given, what, _CHOICES[key])
+    if key == "frequency":
+        return frequency_named(read_text(given, what)) or as_one_of(given, what, FREQUENCIES)
     if key == "json":
         with within(what):
             return from_json.read_path(given)
-    if key == "first_character_at" or (key in ("column", "row") and not isinstance(given, str)):
+    is_counted = key in ("column", "row", "table") and not isinstance(given, str)
+    if key == "first_character_at" or is_counted:
         return as_whole_number(given, what, 1)
+    if key == "separator":
+        if not re.fullmatch(r"[\t -!#-/:-@\[-`{-~]", read_text(given, what)):
+            raise InputError(f'{what}: expected one mark, such as ";", "\\t" or " "')
+        return given
     if not read_text(given, what).strip():
         raise InputError(f"{what}: is empty")
     with within(what):

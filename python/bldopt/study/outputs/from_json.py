@@ -3,20 +3,32 @@
 import json
 import math
 import re
-from contextlib import suppress
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from bldopt.errors import InputError
-from bldopt.study.outputs.found import Found
+from bldopt.memory import require_memory
+from bldopt.study.outputs.found import Finds, Found, NotOfferedError, not_offered
+from bldopt.study.outputs.labels import tells_of_failure
 from bldopt.study.outputs.numbers import whole_number
-from bldopt.tables.grid import advice, quoted
+from bldopt.study.outputs.query import JsonPath, Query
+from bldopt.study.outputs.source import BLOCK_CHARACTERS, Source
+from bldopt.tables.grid import quoted
 
-Path = tuple[str | int, ...]
+MAX_DOCUMENT_CHARACTERS = 1 << 30
+
+_BYTES_A_CHARACTER = 8
+"""About what a parsed document of short numbers takes, beside its text."""
+_REMEDY = "write a document to a line, or a table"
+_DOCUMENT_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{]|[\[{]\s*$)')
+_LOGGED_START = re.compile(r'(?<= )\{"')
+_NOT_SPACE = re.compile(r"\S")
 _REPEATED = object()
 
 
-def read_path(given: Any) -> Path:
+def read_path(given: Any) -> JsonPath:
     """Of `zones[0].heating`, or of a list of keys, which may then hold dots."""
     if isinstance(given, str):
         steps = re.findall(r"\[(-?[0-9]{1,9})\]|([^.\[\]]+)", given.removeprefix("$"))
@@ -26,53 +38,75 @@ def read_path(given: Any) -> Path:
     raise InputError(f'expected a path such as "zones[0].heating", not {given!r:.80}')
 
 
-def at_path(text: str, path: Path, comma: str | None) -> list[Found]:
-    finds: list[Found] = []
-    missing = InputError("holds no JSON")
-    for place, document in _documents(text):
+def at_path(source: Source, query: Query) -> list[Found]:
+    path, finds = query.json or (), Finds()
+    missing = InputError("holds no JSON" if source.head.strip() else "is empty")
+    for line, document in _documents(source):
         try:
             value = _follow(document, path)
         except _MissingError as error:
-            missing = error
+            missing = missing if isinstance(missing, NotOfferedError) else error.args[0]
             continue
-        items = enumerate(value) if isinstance(value, list) else [(None, value)]
-        for index, item in items:
+        for index, item in enumerate(value) if isinstance(value, list) else [(None, value)]:
             steps = path if index is None else (*path, index)
-            finds.append(Found(partial(_name, steps, place), partial(_number, item, comma)))
-        missing = InputError(f"{_name(path)} is an empty list")
-    if not finds:
-        raise missing
-    return finds
-
-
-class _MissingError(InputError):
-    pass
-
-
-def _documents(text: str) -> list[tuple[str, Any]]:
-    try:
-        return [("", _parse(text))]
-    except (ValueError, RecursionError) as error:
-        cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)
-    documents = []
-    for number, line in enumerate(text.splitlines(), 1):
-        # A line cut short is an error: it may be the one that counts.
-        if line.startswith('{"'):
+            found = Found.one(line, 0.0)
             try:
-                documents.append((f"line {number}: ", _parse(line)))
-            except (ValueError, RecursionError):
-                documents = []
-                break
-    if not documents and (start := re.search(r"^\{", text, re.MULTILINE)) and start.start():
-        with suppress(ValueError, RecursionError):
-            return [("", _parse(text[start.start() :]))]
-    if not documents:
-        raise InputError(f"is not JSON: {cause}" if text.strip() else "is empty")
-    return documents
+                found = Found.one(line, _number(item, query.comma))
+            except InputError as error:
+                found = found.failing(error)
+            finds.add(replace(found, name=_name(steps, f"line {line}: " if line > 1 else "")))
+        missing = InputError(f"{_name(path)} is an empty list")
+    if not finds.all():
+        raise missing
+    return finds.all()
 
 
-def _parse(text: str) -> Any:
-    return json.loads(text, object_pairs_hook=_table, parse_int=float)
+class _MissingError(Exception):
+    """One document lacks the path. Its argument is raised if all the others do too."""
+
+
+def _documents(source: Source) -> Iterator[tuple[int, Any]]:
+    """Each with its line. A document is parsed whole, and the text between two is passed over."""
+    decoder = json.JSONDecoder(object_pairs_hook=_table, parse_int=float)
+    blocks, text, offset, line = source.blocks(), "", 0, 1
+    # The file may also be one list, or one number.
+    is_first = True
+    while True:
+        if offset == len(text):
+            text, offset = next(blocks, ""), 0
+            if not text:
+                return
+        end = text.find("\n", offset) + 1 or len(text)
+        is_document = _DOCUMENT_START.match(text, offset, end)
+        # A log may put a time or a level before a document.
+        logged = None if is_document else _LOGGED_START.search(text, offset, end)
+        if is_document or logged or (is_first and text[offset:end].strip()):
+            start = (logged or _NOT_SPACE.search(text, offset)).start()  # type: ignore[union-attr]
+            try:
+                document, end = decoder.raw_decode(text, start)
+                if is_document or logged or not text[end:].strip():
+                    yield line, document
+            except RecursionError:
+                raise InputError("is not JSON: it is nested too deeply") from None
+            except json.JSONDecodeError as error:
+                # It may go on in the next blocks. Doubling the text keeps the time linear.
+                if error.pos >= len(text.rstrip()) and (more := _more(blocks, len(text) - offset)):
+                    text, offset = text[offset:] + more, 0
+                    continue
+                # A document cut short is an error: it may be the one that counts.
+                if is_document or logged:
+                    where = line + text.count("\n", offset, error.pos)
+                    raise InputError(f"is not JSON: line {where}: {error.msg}") from None
+            is_first = False
+        line, offset = line + text.count("\n", offset, end), end
+
+
+def _more(blocks: Iterator[str], held: int) -> str:
+    if held > MAX_DOCUMENT_CHARACTERS:
+        raise InputError(f"has a document over the limit of 1 GiB; {_REMEDY}")
+    more = "".join(islice(blocks, 1 + held // BLOCK_CHARACTERS))
+    require_memory(_BYTES_A_CHARACTER * (held + len(more)), "its document", _REMEDY)
+    return more
 
 
 def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -82,21 +116,26 @@ def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
-def _follow(value: Any, path: Path) -> Any:
+def _follow(value: Any, path: JsonPath) -> Any:
     for depth, step in enumerate(path):
         place = _name(path[:depth])
         if isinstance(value, dict):
             if str(step) not in value:
-                hint = advice(str(step), list(value)) if value else "it is empty"
-                raise _MissingError(f"{place} has no key {quoted(step)}; {hint}")
+                problem = f"{place} has no key {quoted(step)}"
+                messages = {key: it for key, it in value.items() if it and isinstance(it, str)}
+                if tells_of_failure(said := json.dumps(messages)):
+                    raise _MissingError(InputError(f"{problem}; it says {said:.200}"))
+                raise _MissingError(not_offered(problem, str(step), value))
             value = value[str(step)]
         elif isinstance(value, list) and re.fullmatch(r"-?[0-9]{1,9}", str(step)):
             if not -len(value) <= int(step) < len(value):
-                raise _MissingError(f"{place} has {len(value)} items, and so no [{step}]")
+                raise _MissingError(
+                    InputError(f"{place} has {len(value)} items, and so no [{step}]")
+                )
             value = value[int(step)]
         else:
             kind = "a list" if isinstance(value, list) else "one value"
-            raise _MissingError(f"{place} is {kind}, and has no key {quoted(step)}")
+            raise _MissingError(InputError(f"{place} is {kind}, and has no key {quoted(step)}"))
         if value is _REPEATED:
             raise InputError(f"is ambiguous: {place} has the key {quoted(step)} twice")
     return value
@@ -110,6 +149,6 @@ def _number(value: Any, comma: str | None) -> float:
     return float(number)
 
 
-def _name(path: Path, place: str = "") -> str:
+def _name(path: JsonPath, place: str = "") -> str:
     steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
     return place + (quoted(steps.removeprefix(".")) if path else "the document")

@@ -1,0 +1,104 @@
+//! Cuts a row into its cells.
+
+use memchr::{memchr, memchr_iter};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Separator {
+    /// An ASCII character.
+    Mark(u8),
+    /// Two spaces or more, if that gives `cells` cells or `cells` is 0. Otherwise any space.
+    Spaces { cells: usize },
+}
+
+/// It is filled again for each row, which saves allocating.
+#[derive(Debug, Default)]
+pub struct Row<'a> {
+    /// Without their quotation marks and the spaces round them.
+    pub cells: Vec<&'a str>,
+    /// With the line end.
+    pub bytes: usize,
+    /// More than one if a cell in quotation marks holds a line end.
+    pub lines: usize,
+}
+
+impl<'a> Row<'a> {
+    /// Reads the row at the start of `text`.
+    pub fn read(&mut self, text: &'a str, separator: Separator) {
+        match separator {
+            Separator::Mark(mark) => self.split_at_marks(text, mark),
+            Separator::Spaces { cells } => {
+                self.split_at_spaces(text, true);
+                if cells != 0 && self.cells.len() != cells {
+                    self.split_at_spaces(text, false);
+                }
+            }
+        }
+    }
+
+    fn split_at_marks(&mut self, text: &'a str, mark: u8) {
+        let bytes = text.as_bytes();
+        let is_end = |byte: u8| byte == mark || byte == b'\n';
+        self.cells.clear();
+        self.lines = 1;
+        let mut start = 0;
+        loop {
+            start += count(&bytes[start..], |byte| byte == b' ');
+            let quoted = quoted_bytes(&bytes[start..]).and_then(|length| {
+                let end = start + length + count(&bytes[start + length..], |byte| byte == b' ');
+                bytes.get(end).is_none_or(|&byte| is_end(byte)).then_some((length, end))
+            });
+            let end = if let Some((length, end)) = quoted {
+                let cell = &text[start + 1..start + length - 1];
+                self.lines += line_ends(cell);
+                self.cells.push(cell.trim_ascii());
+                end
+            } else {
+                let end = start + count(&bytes[start..], |byte| !is_end(byte));
+                self.cells.push(text[start..end].trim_ascii());
+                end
+            };
+            start = end + 1;
+            if bytes.get(end) != Some(&mark) || mark == b'\n' {
+                self.bytes = start.min(bytes.len());
+                return;
+            }
+        }
+    }
+
+    fn split_at_spaces(&mut self, text: &'a str, needs_two: bool) {
+        let line = &text[..memchr(b'\n', text.as_bytes()).unwrap_or(text.len())];
+        (self.bytes, self.lines) = (text.len().min(line.len() + 1), 1);
+        self.cells.clear();
+        let mut rest = line.trim_ascii();
+        while !rest.is_empty() {
+            let bytes = rest.as_bytes();
+            let is_gap = |at: usize| match bytes.get(at) {
+                Some(b' ') => !needs_two || bytes[at + 1].is_ascii_whitespace(),
+                Some(b'\t') | None => true,
+                Some(_) => false,
+            };
+            let quoted = quoted_bytes(bytes).filter(|&length| is_gap(length));
+            let end = quoted.or_else(|| (0..bytes.len()).find(|&at| is_gap(at)));
+            let (cell, after) = rest.split_at(end.unwrap_or(bytes.len()));
+            self.cells.push(quoted.map_or(cell, |length| cell[1..length - 1].trim_ascii()));
+            rest = after.trim_ascii_start();
+        }
+    }
+}
+
+pub fn line_ends(text: &str) -> usize {
+    memchr_iter(b'\n', text.as_bytes()).count()
+}
+
+fn count(bytes: &[u8], holds: impl Fn(u8) -> bool) -> usize {
+    bytes.iter().position(|&byte| !holds(byte)).unwrap_or(bytes.len())
+}
+
+/// The length of the quoted text that `bytes` starts with. Two marks in a row stand for one.
+fn quoted_bytes(bytes: &[u8]) -> Option<usize> {
+    let mut length = 0;
+    while bytes.get(length) == Some(&b'"') {
+        length += 2 + memchr(b'"', &bytes[length + 1..])?;
+    }
+    (length > 0).then_some(length)
+}

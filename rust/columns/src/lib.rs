@@ -1,0 +1,12 @@
+//! The hot loop of reading a simulator's table: cutting rows into cells, and adding up a column.
+//!
+//! Nothing is decided here. Rows that look alike are added up in groups, and the caller judges each
+//! group by its first row. All text is UTF-8, with `\n` at the end of a line.
+
+mod cells;
+mod groups;
+mod number;
+
+pub use cells::{Row, Separator, line_ends};
+pub use groups::{Column, Group, Scan};
+pub use number::{Marks, Number, number};

@@ -1,0 +1,104 @@
+//! Numbers as programs print them, in any country.
+
+/// What the points and commas in a number say about how numbers are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Marks {
+    /// `1250` or `1 250`.
+    None,
+    /// `1.25`, `1,250.5` or `1,250,000`.
+    Point,
+    /// `1,25`.
+    Comma,
+    /// `1.250,5` or `1.250.000`.
+    GroupedComma,
+    /// `1.250`, whose value is given as 1250.
+    PointOrThousands,
+    /// `1,250`, whose value is given as 1250.
+    CommaOrThousands,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Number {
+    /// Infinite if the number is too large.
+    pub value: f64,
+    pub marks: Marks,
+}
+
+const LONGEST: usize = 400;
+
+/// The number that is the whole of `text`.
+pub fn number(text: &str) -> Option<Number> {
+    let (sign, unsigned) = match text.strip_prefix(['-', '\u{2212}']) {
+        Some(rest) => (-1.0, rest),
+        None => (1.0, text.strip_prefix('+').unwrap_or(text)),
+    };
+    if text.len() > LONGEST || !matches!(unsigned.bytes().next()?, b'0'..=b'9' | b'.' | b',') {
+        return None;
+    }
+    let Number { value, marks } = plain(unsigned).or_else(|| marked(unsigned))?;
+    Some(Number { value: sign * value, marks })
+}
+
+/// As C prints it. Most numbers are, and they need no copy.
+fn plain(text: &str) -> Option<Number> {
+    let value = text.parse().ok()?;
+    match text.bytes().position(|byte| byte == b'.') {
+        None => Some(Number { value, marks: Marks::None }),
+        Some(point) if is_grouped(&[&text[..point], &text[point + 1..]]) => {
+            let digits = text.bytes().filter(u8::is_ascii_digit);
+            let value = digits.fold(0.0, |value, digit| 10.0 * value + f64::from(digit - b'0'));
+            Some(Number { value, marks: Marks::PointOrThousands })
+        }
+        Some(_) => Some(Number { value, marks: Marks::Point }),
+    }
+}
+
+fn marked(text: &str) -> Option<Number> {
+    let end = text.find(|each: char| !each.is_ascii_digit() && !is_mark(each));
+    let (digits, exponent) = text.split_at(end.unwrap_or(text.len()));
+    let marks: Vec<char> = digits.chars().filter(|&each| is_mark(each)).collect();
+    let mut runs: Vec<&str> = digits.split(is_mark).collect();
+    let is_unclear = exponent.is_empty() && marks == [','] && is_grouped(&runs);
+    let (decimal_mark, group_marks) = match marks.split_last() {
+        Some((last @ ('.' | ','), rest)) if !rest.contains(last) && !is_unclear => {
+            (Some(*last), rest)
+        }
+        _ => (None, &marks[..]),
+    };
+    let fraction = if decimal_mark.is_some() { runs.pop()? } else { "" };
+    let group_mark = group_marks.first().copied();
+    let is_one_mark = group_marks.iter().all(|&each| Some(each) == group_mark);
+    if group_mark.is_some() && !(is_one_mark && is_grouped(&runs)) {
+        return None;
+    }
+    let marks = match (decimal_mark, group_mark) {
+        _ if is_unclear => Marks::CommaOrThousands,
+        (Some(','), _) if fraction.is_empty() => return None,
+        (_, Some('.')) => Marks::GroupedComma,
+        (Some(','), _) => Marks::Comma,
+        (Some(_), _) | (_, Some(',')) => Marks::Point,
+        _ => Marks::None,
+    };
+    let power = match exponent.strip_prefix(['E', 'e', 'D', 'd', 'Q', 'q']) {
+        Some(power) => power,
+        None if exponent.is_empty() => "0",
+        // Fortran drops the letter from an exponent of three digits.
+        None if decimal_mark.is_some() && exponent.len() == 4 => {
+            exponent.starts_with(['+', '-']).then_some(exponent)?
+        }
+        None => return None,
+    };
+    Some(Number { value: format!("{}.{fraction}e{power}", runs.concat()).parse().ok()?, marks })
+}
+
+fn is_mark(each: char) -> bool {
+    matches!(each, '.' | ',' | ' ' | '\'' | '\u{a0}' | '\u{2009}' | '\u{2019}' | '\u{202f}')
+}
+
+/// Whether these runs of digits could be thousands.
+fn is_grouped(runs: &[&str]) -> bool {
+    let is_three_digits = |run: &&str| run.len() == 3 && run.bytes().all(|it| it.is_ascii_digit());
+    (1..=3).contains(&runs[0].len())
+        && !runs[0].starts_with('0')
+        && runs[1..].iter().all(is_three_digits)
+}
