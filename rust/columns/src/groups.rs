@@ -101,7 +101,8 @@ impl Column {
         let hash =
             self.others(&cells[..self.label_cells.min(cells.len())]).fold(1, |hash, cell| {
                 // The letter of an exponent is not part of a label.
-                let is_letter = |byte: &u8| matches!(byte, b' ' | b'A'..) && !matches!(byte, b'e' | b'E');
+                let is_letter =
+                    |byte: &u8| matches!(byte, b' ' | b'A'..) && !matches!(byte, b'e' | b'E');
                 cell.bytes().filter(is_letter).fold(mix(hash, u8::from(cell.is_empty())), mix)
             });
         hash.max(1)

@@ -24,7 +24,7 @@ class NotOfferedError(InputError):
     def __init__(self, problem: str, typed: str, offered: Iterable[str]) -> None:
         names = [name for name in dict.fromkeys(offered) if name]
         holding = [name for name in names if typed.strip().casefold() in name.casefold()]
-        near = closest(typed, names)
+        near = closest(typed, holding) or closest(typed, names)
         shown = ", ".join(map(quoted, list(dict.fromkeys(holding + names))[:_MOST_OFFERED]))
         more = f" and {len(names) - _MOST_OFFERED} more" if len(names) > _MOST_OFFERED else ""
         hint = f"did you mean {quoted(near)}? It" if near else "it"
