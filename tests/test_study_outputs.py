@@ -112,6 +112,10 @@ def test_a_delimiter_matches_whole_names_and_numbers(text, after, take):
     assert read(text, after=after, take=take) == 5
 
 
+def test_the_last_match_is_not_the_end_of_a_number():
+    assert read("207,5000.4207,12.5, 1, 1 0.5\n", after="207,", take="last") == 5000.4207
+
+
 @pytest.mark.parametrize(
     "printed",
     [

@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 from bldopt import energyplus
 from bldopt.errors import InputError, within
 from bldopt.files import writing_under
-from bldopt.study.outputs import NotOfferedError, Output, Source
+from bldopt.study.outputs import Output, Source, WrongKeyError
 from bldopt.study.places import STDERR, STDOUT, called
 from bldopt.study.processes import Processes
 from bldopt.study.simulator import Job, Outcome, digest
@@ -174,9 +174,7 @@ class Program:
             except MemoryError:
                 causes.append(f"{place}: needs more memory than there is")
             except InputError as error:
-                (slips if isinstance(error, NotOfferedError) else causes).append(
-                    f"{place}: {error}"
-                )
+                (slips if isinstance(error, WrongKeyError) else causes).append(f"{place}: {error}")
         # Every wrong key is named at once, since each would cost a simulation to find.
         if cause := ". And ".join(slips[:_MOST_SLIPS] or causes[:1]):
             return self._failure(folder, cause)._replace(has_wrong_key=bool(slips))

@@ -12,7 +12,7 @@ from bldopt.optimize.options import as_one_of, plain_name
 from bldopt.study.outputs import from_json, from_text, tables
 from bldopt.study.outputs.energyplus import reports, series
 from bldopt.study.outputs.energyplus.calendar import FREQUENCIES, frequency_named
-from bldopt.study.outputs.found import COMBINING, TAKES, Found, NotOfferedError, taken
+from bldopt.study.outputs.found import COMBINING, TAKES, Found, WrongKeyError, taken
 from bldopt.study.outputs.numbers import COMMAS
 from bldopt.study.outputs.query import Query
 from bldopt.study.outputs.source import Source
@@ -20,7 +20,7 @@ from bldopt.study.outputs.totals import TOTALS, without_totals
 from bldopt.study.places import inner_path
 from bldopt.tables.grid import quoted
 
-__all__ = ["NotOfferedError", "Output", "Source", "read_output"]
+__all__ = ["Output", "Source", "WrongKeyError", "read_output"]
 
 _WAYS = ("after", "json", "column", "meter", "variable")
 _KEYS = tuple(each.name for each in fields(Query) if each.name != "name")

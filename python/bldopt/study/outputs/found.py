@@ -18,22 +18,20 @@ KEPT_APART_AT_END = 4
 _MOST_OFFERED = 20
 
 
-class NotOfferedError(InputError):
-    """The file has numbers under other names than the one asked for, so the study has a slip."""
-
-    def __init__(self, problem: str, typed: str, offered: Iterable[str]) -> None:
-        names = [name for name in dict.fromkeys(offered) if name]
-        holding = [name for name in names if typed.strip().casefold() in name.casefold()]
-        near = closest(typed, holding) or closest(typed, names)
-        shown = ", ".join(map(quoted, list(dict.fromkeys(holding + names))[:_MOST_OFFERED]))
-        more = f" and {len(names) - _MOST_OFFERED} more" if len(names) > _MOST_OFFERED else ""
-        hint = f"did you mean {quoted(near)}? It" if near else "it"
-        super().__init__(f"{problem}; {hint} offers {shown}{more}")
+class WrongKeyError(InputError):
+    """The study names what the file does not have, or has twice. No other design will do better."""
 
 
 def not_offered(problem: str, typed: str, offered: Iterable[str]) -> InputError:
-    names = [name for name in offered if name]
-    return NotOfferedError(problem, typed, names) if names else InputError(problem)
+    """A file that offers nothing tells of a failed simulation, not of a slip in the study."""
+    if not (names := [name for name in dict.fromkeys(offered) if name]):
+        return InputError(problem)
+    holding = [name for name in names if typed.strip().casefold() in name.casefold()]
+    near = closest(typed, holding) or closest(typed, names)
+    shown = ", ".join(map(quoted, list(dict.fromkeys(holding + names))[:_MOST_OFFERED]))
+    more = f" and {len(names) - _MOST_OFFERED} more" if len(names) > _MOST_OFFERED else ""
+    hint = f"did you mean {quoted(near)}? It" if near else "it"
+    return WrongKeyError(f"{problem}; {hint} offers {shown}{more}")
 
 
 @dataclass(slots=True)

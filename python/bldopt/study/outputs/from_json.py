@@ -10,7 +10,7 @@ from typing import Any
 
 from bldopt.errors import InputError
 from bldopt.memory import require_memory
-from bldopt.study.outputs.found import Finds, Found, NotOfferedError, not_offered
+from bldopt.study.outputs.found import Finds, Found, WrongKeyError, not_offered
 from bldopt.study.outputs.labels import tells_of_failure
 from bldopt.study.outputs.numbers import whole_number
 from bldopt.study.outputs.query import JsonPath, Query
@@ -45,7 +45,7 @@ def at_path(source: Source, query: Query) -> list[Found]:
         try:
             value = _follow(document, path)
         except _MissingError as error:
-            missing = missing if isinstance(missing, NotOfferedError) else error.args[0]
+            missing = missing if isinstance(missing, WrongKeyError) else error.args[0]
             continue
         for index, item in enumerate(value) if isinstance(value, list) else [(None, value)]:
             steps = path if index is None else (*path, index)

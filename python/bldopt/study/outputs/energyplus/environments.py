@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bldopt.errors import InputError
-from bldopt.study.outputs.found import not_offered
+from bldopt.study.outputs.found import WrongKeyError, not_offered
 from bldopt.study.outputs.source import Source
 from bldopt.tables.grid import listed, quoted
 
@@ -42,7 +42,7 @@ def chosen(environments: Sequence[Environment], period: str | None) -> list[int]
             "run the weather file's periods, or name a design day with period"
         )
     if run_periods[1:] and not period:
-        raise InputError(
+        raise WrongKeyError(
             f"is ambiguous: it has the periods {listed(names[at] for at in run_periods)}. "
             'Name one with period, or add period = "all"'
         )

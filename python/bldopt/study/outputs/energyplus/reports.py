@@ -9,7 +9,7 @@ from xml.etree.ElementTree import ParseError
 
 from bldopt.errors import InputError
 from bldopt.study.outputs.energyplus import database
-from bldopt.study.outputs.found import COMBINING, Found, not_offered
+from bldopt.study.outputs.found import COMBINING, Found, WrongKeyError, not_offered
 from bldopt.study.outputs.numbers import whole_number
 from bldopt.study.outputs.query import Query
 from bldopt.study.outputs.source import Source
@@ -65,7 +65,7 @@ def in_report(source: Source, query: Query) -> list[Found]:
     for part in ("report", "key", "table", "column"):
         names = list(dict.fromkeys(getattr(cell, part) for cell in cells))
         if names[1:] and not is_one_value and getattr(query, part) not in ("*", "all"):
-            raise InputError(
+            raise WrongKeyError(
                 f"is ambiguous: it fits the {part}s {listed(names)}. Name one with {part}"
             )
     if query.row is None and (query.take in COMBINING or query.missing):

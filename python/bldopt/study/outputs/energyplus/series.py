@@ -11,7 +11,7 @@ from bldopt.errors import InputError
 from bldopt.study.outputs.energyplus import database, environments
 from bldopt.study.outputs.energyplus.calendar import FREQUENCIES, frequency_named
 from bldopt.study.outputs.energyplus.environments import Environment
-from bldopt.study.outputs.found import Finds, Found, not_offered
+from bldopt.study.outputs.found import Finds, Found, WrongKeyError, not_offered
 from bldopt.study.outputs.query import Query
 from bldopt.study.outputs.source import Source
 from bldopt.tables.grid import listed, quoted
@@ -135,7 +135,7 @@ def _wanted(series: Sequence[_Series], query: Query) -> list[int]:
                 f"has {quoted(name)} for no key {quoted(query.key)}", str(query.key), keys
             )
     elif query.key is None and len(set(keys)) > 1:
-        raise InputError(
+        raise WrongKeyError(
             f"is ambiguous: it has {quoted(name)} for {listed(keys)}. "
             'Name one with key, or add key = "*"'
         )
@@ -145,13 +145,13 @@ def _wanted(series: Sequence[_Series], query: Query) -> list[int]:
         raise not_offered(f"does not report {quoted(name)} at that frequency", frequency, offered)
     # A meter adds up to the same at every frequency.
     if offered[1:] and not query.frequency and not (is_meter and query.take == "sum"):
-        raise InputError(
+        raise WrongKeyError(
             f"is ambiguous: it reports {quoted(name)} {listed(offered)}. Name one with frequency"
         )
     # A series that is asked for twice, under two schedules, is written twice.
     by_key = {each.key: each.id for each in named if each.frequency == frequency}
     if len(by_key) < sum(each.frequency == frequency for each in named) and not is_meter:
-        raise InputError(f"is ambiguous: it reports {quoted(name)} twice at that frequency")
+        raise WrongKeyError(f"is ambiguous: it reports {quoted(name)} twice at that frequency")
     if query.key == "*" and by_key.keys() != {each.key for each in named}:
         raise InputError(f"reports {quoted(name)} at that frequency for only some of its keys")
     return list(by_key.values())

@@ -7,7 +7,7 @@ from itertools import chain
 from bldopt._core import printed_number
 from bldopt.errors import InputError
 from bldopt.study.outputs.energyplus.calendar import run_periods
-from bldopt.study.outputs.found import COMBINING, Found, not_offered
+from bldopt.study.outputs.found import COMBINING, Found, WrongKeyError, not_offered
 from bldopt.study.outputs.labels import is_comment, is_unit, means_no_value
 from bldopt.study.outputs.query import Query
 from bldopt.study.outputs.source import Source
@@ -156,7 +156,7 @@ def _chosen(tables: list[Table], query: Query) -> list[Table]:
         if not tables:
             raise not_offered(f"has this column in no table titled {quoted(which)}", which, titles)
     if fault := next((table.heading.fault for table in tables if table.heading.fault), None):
-        raise InputError(fault)
+        raise WrongKeyError(fault)
     filled = [table for table in tables if table.column.finds()]
     if isinstance(row, str) and not filled and any(table.column.row_count for table in tables):
         labels = chain.from_iterable(table.column.labels for table in tables)

@@ -26,7 +26,8 @@ class Column:
         headings = heading.row.cells
         self._separator, self._position = heading.separator, heading.position
         self._wanted_row, self._width, self._has_headings = wanted_row, len(headings), any(headings)
-        self.is_dated = headings[:1] == ["Date/Time"] and bool(frequency_of(self.cell(headings)))
+        has_dates = "".join(headings[:1]).casefold() == "date/time"
+        self.is_dated = has_dates and bool(frequency_of(self.cell(headings)))
         """Whether EnergyPlus wrote it."""
         self._allows_blanks = self.is_dated and allows_blanks(headings, self._position)
         self.row_count = 0

@@ -10,7 +10,7 @@ from bldopt.errors import InputError
 from bldopt.study.outputs.query import Query
 from bldopt.study.outputs.source import Source
 from bldopt.study.outputs.tables.lines import WHOLE_LINE, Lines, Row
-from bldopt.tables.grid import quoted
+from bldopt.tables.grid import listed, quoted
 
 # Commas come after the marks that are used where they are decimal.
 _MARKS = "\t;|,"
@@ -33,7 +33,8 @@ def heading_at(lines: Lines, wanted: str, separator: str | None) -> Heading | No
         if places := _places(row.cells, wanted):
             fault = places[1:] and (
                 f"is ambiguous: on line {row.line}, columns {places[0] + 1} and {places[1] + 1} "
-                f"both match {quoted(wanted)}; give the whole heading, or the column's number"
+                f"both match {quoted(wanted)}; give the column's number, or its whole heading: "
+                + listed(row.cells[at] for at in places)
             )
             return Heading(row, mark, places[0], fault or None)
     return None

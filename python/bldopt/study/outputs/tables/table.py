@@ -23,7 +23,7 @@ from bldopt.study.outputs.tables.column import Column
 from bldopt.study.outputs.tables.headings import Heading
 from bldopt.study.outputs.tables.lines import WHOLE_LINE, Lines, Row
 
-_RULE = re.compile(r"[-=_+:~|\s\u2500-\u257f]{3,}")
+_RULE = re.compile(r"[-=_+:~|`\s\u2500-\u257f]{3,}")
 
 
 class Table:
