@@ -61,6 +61,10 @@ const UNITS: &[Field] = &[
     required("mass", Keyword(&MASS_UNITS)),
 ];
 
+/// The first is the default, and the only one that the steel codes cover.
+pub const MATERIAL_TYPES: [&str; 7] =
+    ["steel", "stainless", "aluminium", "concrete", "timber", "masonry", "other"];
+
 pub const MATERIALS: &Table = &Table {
     key: "materials",
     noun: "material",
@@ -72,6 +76,7 @@ pub const MATERIALS: &Table = &Table {
         required("density", Positive),
         optional("fy", Positive),
         optional("grade", Text),
+        optional("type", Keyword(&MATERIAL_TYPES)),
     ],
 };
 

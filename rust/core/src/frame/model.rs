@@ -88,6 +88,8 @@ pub struct Material {
     /// The file's `fy`, or else the grade's nominal strength.
     pub yield_strength: Option<f64>,
     pub(crate) grade: Option<&'static Grade>,
+    /// One of the file format's types of material.
+    pub(crate) kind: &'static str,
 }
 
 /// A joint, with its support if it has one.

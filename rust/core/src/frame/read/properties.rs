@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{components, id};
 use crate::error::{Result, refuse};
 use crate::frame::catalogue;
-use crate::frame::format::{self, MAX_CANDIDATES};
+use crate::frame::format::{self, MATERIAL_TYPES, MAX_CANDIDATES};
 use crate::frame::model::{Group, Material};
 use crate::frame::section::{Section, Shape};
 use crate::frame::section_list::{SectionList, unknown_section};
@@ -23,6 +23,7 @@ pub fn material(record: &Value, units: &Units) -> Result<Material> {
     let grade = record.text("grade").map(Grade::named).transpose();
     let grade = grade.map_err(|error| error.within("\"grade\""))?;
     let nominal = grade.map(|grade| grade.nominal() * units.megapascal());
+    let kind = MATERIAL_TYPES.into_iter().find(|kind| record.text("type") == Some(kind));
     Ok(Material {
         id: id(record),
         young_modulus,
@@ -30,6 +31,7 @@ pub fn material(record: &Value, units: &Units) -> Result<Material> {
         density,
         yield_strength: record.number("fy").or(nominal),
         grade,
+        kind: kind.unwrap_or(MATERIAL_TYPES[0]),
     })
 }
 
@@ -45,7 +47,7 @@ pub fn section(record: &Value, units: &Units) -> Result<Section> {
         (Some(name), _) => {
             let entry = catalogue::find(name).ok_or_else(|| unknown_section(name, None));
             let entry = entry.map_err(|error| error.within("\"catalogue\""))?;
-            as_stated(record, Section { id: id(record), ..entry.section(units.length.in_si) })?
+            Section { id: id(record), ..entry.section(units.length.in_si) }
         }
         (_, Some("chs")) => Section::of_shape(id(record), Shape::Chs { d, t })?,
         (_, Some("rhs")) => Section::of_shape(id(record), Shape::Rhs { h, b, t, r, ri })?,
@@ -69,18 +71,18 @@ pub fn section(record: &Value, units: &Units) -> Result<Section> {
     for (shear_area, key) in section.shear_area.iter_mut().zip(["Asy", "Asz"]) {
         *shear_area = record.number(key).unwrap_or(*shear_area);
     }
-    Ok(section)
+    as_stated(record, section)
 }
 
-/// Another table's figures for a catalogue section prevail, if they are near enough to be its own.
+/// Another table's figures for a section prevail, if they are near enough to be its own.
 fn as_stated(record: &Value, mut section: Section) -> Result<Section> {
     let Section { area, inertia: [iy, iz], torsion_constant, .. } = &mut section;
     for (key, own, tolerance) in
         [("A", area, 0.1), ("Iy", iy, 0.1), ("Iz", iz, 0.1), ("J", torsion_constant, 0.5)]
     {
         let stated = record.number(key).unwrap_or(*own);
-        if (stated / *own - 1.0).abs() > tolerance {
-            refuse!("{} does not belong here: the catalogue's is {own:.4e}", quoted(key));
+        if (stated - *own).abs() > tolerance * *own {
+            refuse!("{} does not belong here: the shape's own is {own:.4e}", quoted(key));
         }
         *own = stated;
     }
@@ -90,7 +92,7 @@ fn as_stated(record: &Value, mut section: Section) -> Result<Section> {
 fn check_section_keys(record: &Value) -> Result<()> {
     let (is_standard, shape) = (record.get("catalogue").is_some(), record.text("shape"));
     let (needed, optional): (&[&str], &[&str]) = match shape {
-        _ if is_standard => (&["catalogue"], &["cold_formed", "A", "Iy", "Iz", "J"]),
+        _ if is_standard => (&["catalogue"], &["cold_formed"]),
         Some("chs") => (&["d", "t"], &["shape", "cold_formed"]),
         Some("rhs") => (&["h", "b", "t"], &["shape", "r", "ri", "cold_formed"]),
         Some(_) => (&["h", "b", "tw", "tf"], &["shape", "r"]),
@@ -101,7 +103,10 @@ fn check_section_keys(record: &Value) -> Result<()> {
         Some(shape) => format!("shape \"{shape}\" takes {}", needed.join(", ")),
         None => format!("a section with no \"shape\" takes A, {}", optional.join(", ")),
     };
-    let allowed = [needed, optional, &["id", "Asy", "Asz"]].concat();
+    // Stated properties may stand beside a shape's dimensions, but not in their place.
+    let is_complete = needed.iter().all(|key| record.get(key).is_some());
+    let stated: &[&str] = if is_complete { &["A", "Iy", "Iz", "J"] } else { &[] };
+    let allowed = [needed, optional, stated, &["id", "Asy", "Asz"]].concat();
     // A table may fill a whole column with "false".
     let mut given = record.entries().iter().filter(|(_, value)| *value != Value::Flag(false));
     if let Some((key, _)) = given.find(|(key, _)| !allowed.contains(&&**key)) {

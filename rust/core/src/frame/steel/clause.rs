@@ -25,6 +25,8 @@ pub enum Clause {
 
 /// Why a member has no resistance at all.
 pub const NO_SHAPE: &str = "cannot be checked: the section has no shape";
+pub const STAINLESS: &str = "cannot be checked: the code does not cover stainless steel";
+pub const NOT_STEEL: &str = "cannot be checked: the material is not steel";
 pub const NO_STRENGTH: &str = "cannot be checked: the material has no fy or grade";
 pub const TOO_STRONG: &str = "cannot be checked: fy is above 460 MPa";
 pub const TOO_THICK: &str = "cannot be checked: no yield strength for plates over 150 mm";

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::class::Plates;
-use super::clause::{NO_SHAPE, NO_STRENGTH, TOO_STRONG, TOO_THICK};
+use super::clause::{NO_SHAPE, NO_STRENGTH, NOT_STEEL, STAINLESS, TOO_STRONG, TOO_THICK};
 use super::cross_section::CrossSection;
 use super::grade::Grade;
 use super::stability::Stability;
@@ -143,6 +143,11 @@ impl<'a> Basis<'a> {
         let fixed = rules.code.rules();
         if !fixed.has_national_choices {
             (rules.gamma_m0, rules.gamma_m1, rules.has_product_strengths) = (1.0, 1.0, true);
+        }
+        match model.materials[member.material].kind {
+            "steel" => {}
+            "stainless" => return Err(STAINLESS),
+            _ => return Err(NOT_STEEL),
         }
         let shape = section.shape.ok_or(NO_SHAPE)?;
         let thickness = match shape {
