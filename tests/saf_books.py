@@ -27,10 +27,15 @@ PLAIN = {
 
 
 def shared(name):
-    path = Path(__file__).parents[2] / f"shared/reference/saf/SAF_example_{name}.xlsx"
+    name = f"exports/{name}" if "." in name else f"SAF_example_{name}.xlsx"
+    path = Path(__file__).parents[2] / "shared/reference/saf" / name
     if not path.exists():
-        pytest.skip("the published SAF examples have no licence, so are not in the repository")
+        pytest.skip("other people's SAF workbooks are not in the repository")
     return path
+
+
+def stored(name):
+    return Path(__file__).parent / f"data/saf/{name}.xlsx"
 
 
 def load(path, **options):
@@ -61,6 +66,11 @@ def restraint(held, more):
 def profile(name, more=()):
     row = {"Name": "CS1", "Material": "S355", "Cross-section type": "Manufactured", "Profile": name}
     return row | dict(more)
+
+
+def parametric(shape, sizes, more=()):
+    cells = {"Cross-section type": "Parametric", "Shape": shape, "Parameters": sizes}
+    return profile(None, cells) | dict(more)
 
 
 def force(value, more, direction="Z"):

@@ -9,7 +9,18 @@ from pytest import approx
 import saf_books as saf
 from bldopt import InputError, frame
 from models import FIXED, PINNED, beam
-from saf_books import EI_Y, EI_Z, combination, force, line_load, member, nodes, profile, restraint
+from saf_books import (
+    EI_Y,
+    EI_Z,
+    combination,
+    force,
+    line_load,
+    member,
+    nodes,
+    parametric,
+    profile,
+    restraint,
+)
 from workbooks import save_workbook
 
 SPLIT = [member(more={"Internal nodes": "A;B"})]
@@ -58,6 +69,9 @@ def test_the_published_house_is_refused_by_name():
     for name in ["surfaces", "curved-members", "tapers", "ribs", "rigid-links", "thermal-loads"]:
         assert name in str(error.value)
     assert "StructuralSurfaceMember S1" in str(error.value)
+    # With all that left out, its sections and loads are read, and a hinge is what is wrong.
+    with pytest.raises(InputError, match='member "B14": a truss member cannot release ux'):
+        frame.load(saf.shared("HOUSE_metric_ZYX_220"), ignore="all")
 
 
 def test_internal_nodes_split_a_member_in_order(read):
@@ -223,10 +237,6 @@ def test_an_axial_member_is_a_truss_bar(read):
     assert movement(model)[2] == approx(-10 / (3 * EI_Y / 6**3 + 210e6 * saf.AREA / 3000))
 
 
-def parametric(shape, sizes):
-    return profile(None, {"Cross-section type": "Parametric", "Shape": shape, "Parameters": sizes})
-
-
 @pytest.mark.parametrize(
     ("row", "expected", "candidates"),
     [
@@ -362,6 +372,9 @@ UNSUPPORTED = {
     "section-axes": {"settings": {"LCS of cross-section": "YMinusZX"}},
     "principal-axes": {"CrossSection": [profile("L75x75x7", {"Form code": 4})]},
     "stated-properties": {"CrossSection": [profile("IPE200", {"Iy [m4]": 1943})]},
+    "unconfirmed-shapes": {"CrossSection": [parametric("Double box", "100;20;10;300")]},
+    "implausible-materials": {"Material": [saf.STEEL | {"Design properties": "1|355000"}]},
+    "unknown-columns": {"CurveAction": [line_load(1, {"Amplification": 2, "Comment": "a"})]},
     "shear-moduli": {"Material": [saf.STEEL | {"G modulus [MPa]": 690}]},
     "nonlinear-combinations": {
         "LoadCombination": [combination("ULS", {"LC1": 1}, {"Type": "Nonlinear"})]
@@ -401,12 +414,17 @@ def test_everything_unsupported_is_named_at_once(read):
         (with_member({"Nodes": "N1;N1"}), "zero length"),
         (with_member({"Nodes": "N1;B", "Internal nodes": "A"}), "does not lie on the member"),
         (with_member({"Internl nodes": "A"}), 'did you mean "Internal nodes"'),
-        ({"CurveMember": [member(vector=(1, 0, 0))]}, "LCS points along their axis"),
         ({"CurveMember": [member(), member()]}, "already taken by row 2"),
         ({"CurveAction": [line_load(1, {"End point": 50})]}, 'is off member "B1"'),
         ({"CurveAction": [line_load("1,234")]}, "ambiguous"),
         ({"CurveAction": [line_load(1, {"Direction": "Down"})]}, '"Down" is not known'),
-        ({"CrossSection": [parametric("Oval", "600;300")]}, r'do not state A.*"CS1"'),
+        ({"CrossSection": [profile("W12X26")]}, r'do not state A.*"CS1"'),
+        ({"CrossSection": [parametric("T Section", "100;80;120;10")]}, "do not fit together"),
+        ({"CrossSection": [parametric("Channel", "100;80")]}, "takes 5 sizes: H; B; t; s; R"),
+        (
+            {"LoadCombination": [combination("ULS", {"LC1": 1.35, None: 1.5})]},
+            'has no "Load case name 2"',
+        ),
         ({"CrossSection": [parametric("Pipe", "100;60")]}, "row 2: .* more than half the diameter"),
         (
             {"Hinges": [restraint("011111", {"Member": "B1", "Position": "Both"})]},

@@ -8,9 +8,10 @@ from pytest import approx
 import saf_books as saf
 from bldopt import InputError, ModelWarning, frame
 from bldopt.frame import catalogue
-from models import FIXED, SECTION, model
+from models import FIXED, SECTION, beam, model
+from pieces import FORK, ROLLER
 from saf_books import line_load, member, profile
-from workbooks import cells_of, parts_of, save_workbook
+from workbooks import cells_of, edited, parts_of, save_workbook, without_sheet
 
 SECTIONS = "StructuralCrossSection"
 
@@ -95,6 +96,11 @@ def test_what_cannot_go_back_is_named(source, tmp_path):
     assert not out.exists()
     with pytest.warns(ModelWarning, match='not the changes to "member_loads"'):
         frame.Model.from_dict(imported.to_dict() | {"member_loads": []}).save(out, saf=source)
+    again = saf.load(out)
+    assert "member_loads" not in again.to_dict()
+    assert any('holds changes to "member_loads"' in each for each in again.warnings)
+    with pytest.raises(InputError, match="--ignore stale-settings"):
+        frame.load(edited(out, "StructuralCurveAction", "Value 1", -5))
 
 
 def test_the_published_hall_takes_new_sections(tmp_path):
@@ -131,7 +137,7 @@ def test_a_new_workbook_holds_every_kind_of_member_and_load(tmp_path):
         ],
         {0: FIXED, 3: ["ux", "uy"]},
         sections=sections,
-        load_cases=[{"id": "c", "self_weight": 1}],
+        load_cases=[{"id": "c"}, {"id": "g", "self_weight": 1}],
         nodal_loads=[{"case": "c", "node": "n1", "fy": 3, "mz": 2}],
         member_loads=[
             {
@@ -145,16 +151,19 @@ def test_a_new_workbook_holds_every_kind_of_member_and_load(tmp_path):
             },
             {"case": "c", "member": "m2", "at": 2, "fx": 4, "my": 1, "axes": "local"},
         ],
-        combinations=[{"id": "U", "limit_state": "uls", "factors": {"c": 1.35}}],
+        combinations=[{"id": "U", "limit_state": "uls", "factors": {"c": 1.35, "g": 1.1}}],
     )
     original["supports"].append({"node": "n3", "springs": {"uz": 5e4, "ry": 2e3}})
     original["materials"].append({"id": "alloy", "E": 70e6, "density": 2700})
     original = frame.Model.from_dict(original)
     again, losses = exported(original, tmp_path / "new.xlsx")
     assert_same_results(original, again)
+    again = saf.load(without_sheet(tmp_path / "new.xlsx", "bldopt"))
+    assert_same_results(original, again)
     assert again.member_ids == original.member_ids
     assert again.to_dict()["combinations"] == original.to_dict()["combinations"]
-    assert again.to_dict()["sections"][3]["cold_formed"]
+    finishes = {each["id"]: each.get("cold_formed") for each in again.to_dict()["sections"]}
+    assert (finishes["box"], finishes["pipe"]) == (None, True)
     assert any(
         'no shape or elastic moduli, which another program may refuse: "s"' in each
         for each in losses
@@ -170,8 +179,94 @@ def test_a_new_workbook_is_metric(tmp_path):
     assert metres == approx(inches * 0.0254)
 
 
-def test_a_self_weight_factor_is_refused(tmp_path):
+def test_self_weight_gets_a_case_of_its_own(tmp_path):
+    original = frame.load("example:building")
+    exported(original, path := tmp_path / "new.xlsx")
+    kinds = {row["Name"]: row["Load type"] for row in records(path, "StructuralLoadCase")}
+    loaded = {row["Load case"] for row in records(path, "StructuralCurveAction")}
+    assert len(kinds) == len(original.case_ids) + 1
+    assert [kind for name, kind in kinds.items() if name not in loaded].count("Self weight") == 1
+    assert all(kinds[name] != "Self weight" for name in loaded)
+
+
+def test_a_self_weight_factor_goes_into_the_combinations(tmp_path):
     data = model([(0, 0, 0), (1, 0, 0)], [(0, 1)], {0: FIXED})
     data["load_cases"] = [{"id": "c", "self_weight": 1.1}]
-    with pytest.raises(InputError, match=r'SAF cannot hold a self weight factor.*"c"'):
-        frame.Model.from_dict(data).save(tmp_path / "new.xlsx", to="saf")
+    again, _ = exported(frame.Model.from_dict(data), tmp_path / "new.xlsx")
+    assert again.to_dict()["combinations"] == [{"id": "c", "factors": {"c": 1.1}}]
+
+
+def test_a_hot_finished_section_does_not_stay_in_a_cold_formed_material(tmp_path):
+    sizing = frame.size(saf.load(saf.stored("coldformed")).with_code("EN1993"))
+    sizing.model.save(out := tmp_path / "sized.xlsx")
+    assert frame.Solver(saf.load(out)).analyze().max_utilisation == approx(0.905, abs=5e-4)
+    as_others_read = saf.load(without_sheet(out, "bldopt")).with_code("EN1993")
+    assert frame.Solver(as_others_read).analyze().max_utilisation == approx(0.905, abs=5e-4)
+    subtypes = {row["Name"]: row["Subtype"] for row in records(out, "StructuralMaterial")}
+    assert subtypes[records(out, SECTIONS)[0]["Material"]] == "Hot rolled"
+
+
+@pytest.fixture
+def restrained(tmp_path):
+    """A new workbook of a beam that passes only with its restraints."""
+    data = beam(FORK, ROLLER, {"wz": -20}, member={"section": "IPE 300"})
+    data |= {"limits": {"code": "EN1993"}, "restraints": [{"members": ["m0"], "holds": ["top"]}]}
+    data["restraints"][0]["spacing"] = 1
+    exported(frame.Model.from_dict(data), tmp_path / "new.xlsx")
+    return tmp_path / "new.xlsx"
+
+
+def ratio(path, **options):
+    return frame.Solver(saf.load(path, **options)).analyze().max_utilisation
+
+
+def test_our_sheet_outlasts_new_loads_sections_and_materials(restrained):
+    plastic_moment = 628.4e-6 * 355e3
+    assert ratio(restrained) == approx(90 / plastic_moment, rel=1e-3)
+    edited(restrained, "StructuralCurveAction", "Value 1", -10)
+    edited(restrained, "StructuralMaterial", "Design properties", "1|235")
+    assert ratio(restrained) == approx(45 / 628.4e-6 / 235e3, rel=1e-3)
+    for column in ("A", "Iy", "Iz", "It"):
+        edited(restrained, SECTIONS, column, None)
+    edited(restrained, SECTIONS, "Profile", "IPE400")
+    assert ratio(restrained) == approx(45 / 1307e-6 / 235e3, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [("StructuralPointConnection", "Coordinate X", -1), ("StructuralPointSupport", "fiz", "Rigid")],
+)
+def test_our_sheet_is_not_trusted_on_another_frame(restrained, edit):
+    with pytest.raises(InputError, match=r"--ignore stale-settings$"):
+        frame.load(edited(restrained, *edit))
+    assert saf.load(restrained, ignore="stale-settings").code is None
+    book = openpyxl.load_workbook(restrained)
+    book["bldopt"].delete_rows([row[0] for row in book["bldopt"].values].index("digest") + 1)
+    book.save(restrained)
+    assert saf.load(restrained).code == "EN1993"
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (["restraints", "{oops"], "the value is not JSON"),
+        (["restraint", "{}"], 'did you mean "restraints"'),
+        (["members", "[1]"], "is not as bldopt wrote it"),
+        (["limits", "{}"], "is not as bldopt wrote it"),
+        (["restraints", '{"members": ["m7"], "holds": ["top"], "at": [1]}'], '.*"m7"'),
+    ],
+)
+def test_damage_to_our_sheet_is_named(restrained, row, message):
+    book = openpyxl.load_workbook(restrained)
+    book["bldopt"].append(row)
+    book.save(restrained)
+    with pytest.raises(InputError, match=rf'sheet "bldopt", row \d+: .*{message}'):
+        frame.load(restrained)
+
+
+def test_a_record_longer_than_a_cell_is_kept(tmp_path):
+    data = beam(FORK, ROLLER, member={"id": "a b " * 200 + "c"})
+    data["restraints"] = [{"members": [data["members"][0]["id"]], "holds": ["top"]}]
+    data["restraints"][0]["at"] = [n / 337 for n in range(1, 2000)]
+    again, _ = exported(frame.Model.from_dict(data), tmp_path / "new.xlsx")
+    assert again.to_dict()["restraints"] == data["restraints"]

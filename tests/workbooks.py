@@ -37,6 +37,23 @@ def cells_of(path):
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
 
 
+def edited(path, sheet, heading, value):
+    """Changes a cell of the first record, and saves the workbook as a spreadsheet would."""
+    book = openpyxl.load_workbook(path)
+    headings = [cell.value.split(" [")[0] for cell in book[sheet][1]]
+    book[sheet].cell(2, headings.index(heading) + 1).value = value
+    book.save(path)
+    return path
+
+
+def without_sheet(path, name):
+    book = openpyxl.load_workbook(path)
+    if name in book:
+        del book[name]
+    book.save(copy := path.with_stem(f"{path.stem} without {name}"))
+    return copy
+
+
 def parts_of(path):
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}

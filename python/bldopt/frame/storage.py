@@ -5,7 +5,7 @@ import os
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bldopt import _core
 from bldopt.errors import InputError, within
@@ -127,32 +127,42 @@ def write(
     if chosen == "json":
         write_atomically(path, model.to_json())
         return []
-    document = json.loads(model.to_json())
     if chosen == "csv":
         from bldopt.frame.tables.folder import write_model
 
-        write_model(document, path)
+        write_model(json.loads(model.to_json()), path)
         return []
     template = open_workbook(saf) if saf else origin.saf
-    if template and (chosen == "saf" or not to):
-        from bldopt.frame.saf.write_back import write_back
-
-        contents, losses = write_back(model, document, template.contents, template.source)
+    if chosen == "saf" or (template and not to):
+        contents, losses = _saf_workbook(model, template, os.fspath(path))
     else:
-        contents, losses = _new_workbook(model, document, os.fspath(path), chosen == "saf")
+        contents, losses = _own_workbook(model, os.fspath(path)), []
     write_atomically(path, contents)
     return losses
 
 
-def _new_workbook(
-    model: _core.FrameModel, document: dict[str, Any], path: str, as_saf: bool
-) -> tuple[bytes, list[str]]:
-    from bldopt.frame.saf.export import export
+def _own_workbook(model: _core.FrameModel, path: str) -> bytes:
     from bldopt.frame.tables.write import tables_of
     from bldopt.tables import xlsx_write
 
     with within(path):
-        tables, losses = export(model, document) if as_saf else (tables_of(document), [])
+        return xlsx_write.to_bytes(tables_of(json.loads(model.to_json())))
+
+
+def _saf_workbook(
+    model: _core.FrameModel, template: Workbook | None, path: str
+) -> tuple[bytes, list[str]]:
+    from bldopt.frame.saf.export import export
+    from bldopt.frame.saf.write_back import write_back
+    from bldopt.tables import xlsx_write
+
+    # SAF cannot leave a member's section to its group.
+    model = model.with_design(model.design())
+    document = json.loads(model.to_json())
+    if template:
+        return write_back(document, template.contents, template.source)
+    with within(path):
+        tables, losses = export(model, document)
         return xlsx_write.to_bytes(tables), losses
 
 

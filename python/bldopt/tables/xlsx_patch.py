@@ -13,9 +13,10 @@ from typing import Any
 
 from defusedxml import minidom
 from openpyxl.utils import column_index_from_string, range_boundaries
+from openpyxl.xml.constants import WORKSHEET_TYPE
 
 from bldopt.errors import InputError
-from bldopt.tables.grid import column_letters, quoted
+from bldopt.tables.grid import Table, column_letters, quoted, slug
 from bldopt.tables.xlsx_write import escaped
 
 Changes = dict[tuple[int, int], str | float | None]
@@ -23,16 +24,72 @@ Changes = dict[tuple[int, int], str | float | None]
 
 
 def patched(contents: bytes, changes: Mapping[str, Changes]) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(contents)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    index = next(path for _, kind, path in _relations(parts, "") if kind == "officeDocument")
-    paths = {name: path for name, _, path in _relations(parts, index)}
-    for sheet in _all(_parse(parts[index]), "sheet"):
-        if cells := changes.get(sheet.getAttribute("name")):
-            key = next(v for k, v in sheet.attributes.items() if k.endswith(":id"))
-            _patch_sheet(parts, paths[key], cells)
+    parts, index = _unpack(contents)
+    for name, path in _sheet_paths(parts, index).items():
+        if cells := changes.get(name):
+            _patch_sheet(parts, path, cells)
     if changes:
         _drop_calculation_order(parts, index)
+    return _pack(parts)
+
+
+def with_sheet(contents: bytes, table: Table) -> bytes:
+    """Adds the table's rows as the last sheet, or in place of the one that has its name."""
+    parts, index = _unpack(contents)
+    paths = {slug(name): path for name, path in _sheet_paths(parts, index).items()}
+    path = paths.get(slug(table.name)) or _add_sheet(parts, index, table.name)
+    namespace = _parse(parts[index]).documentElement.namespaceURI
+    sheet = _parse(f'<worksheet xmlns="{namespace}"><sheetData/></worksheet>'.encode())
+    for number, values in enumerate(table.rows, start=1):
+        row = _add(sheet.documentElement.firstChild, "row", r=str(number))
+        for column, value in enumerate(values):
+            _fill(_add(row, "c", r=f"{column_letters(column)}{number}"), value)
+    parts[path] = sheet.toxml("utf-8")
+    _drop_calculation_order(parts, index)
+    return _pack(parts)
+
+
+def _add_sheet(parts: dict[str, bytes], index: str, name: str) -> str:
+    """Lists a sheet wherever a workbook does. Gives the path at which its contents belong."""
+    names = index, _relations_path(index), "[Content_Types].xml"
+    book, relations, types = documents = [_parse(parts[each]) for each in names]
+    sheets = _all(book, "sheet")
+    number = 1 + max(int(each.getAttribute("sheetId")) for each in sheets)
+    target = f"worksheets/{slug(name)}{number}.xml"
+    path = posixpath.join(posixpath.dirname(index), target)
+    key = f"{slug(name)}{number}"
+    # The prefix for relations may be declared on each sheet, so the new one starts as a copy.
+    sheet = sheets[0].parentNode.appendChild(sheets[0].cloneNode(False))
+    link = _link(sheet)
+    for attribute, value in {"name": name, "sheetId": number, "state": "visible"}.items():
+        sheet.setAttribute(attribute, str(value))
+    link.value = key
+    kind = f"{link.namespaceURI}/worksheet"
+    _add(relations.documentElement, "Relationship", Id=key, Type=kind, Target=target)
+    _add(types.documentElement, "Override", PartName=f"/{path}", ContentType=WORKSHEET_TYPE)
+    parts.update({each: xml.toxml("utf-8") for each, xml in zip(names, documents, strict=True)})
+    return path
+
+
+def _link(sheet: Any) -> Any:
+    """The attribute that names a sheet's relation."""
+    return next(each for each in sheet.attributes.values() if each.name.endswith(":id"))
+
+
+def _sheet_paths(parts: Mapping[str, bytes], index: str) -> dict[str, str]:
+    paths = {key: path for key, _, path in _relations(parts, index)}
+    sheets = _all(_parse(parts[index]), "sheet")
+    return {each.getAttribute("name"): paths.get(_link(each).value, "") for each in sheets}
+
+
+def _unpack(contents: bytes) -> tuple[dict[str, bytes], str]:
+    """The parts by path, and the path of the one that lists the sheets."""
+    with zipfile.ZipFile(io.BytesIO(contents)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    return parts, next(path for _, kind, path in _relations(parts, "") if kind == "officeDocument")
+
+
+def _pack(parts: Mapping[str, bytes]) -> bytes:
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in parts.items():

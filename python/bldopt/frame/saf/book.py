@@ -1,7 +1,7 @@
 """A SAF workbook as objects with named properties, in the units of the model to be."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import TypeVar
@@ -14,12 +14,16 @@ from bldopt.tables.grid import Cell, Row, Sheet, advice, closest, quoted, slug, 
 from bldopt.tables.numbers import Numbers
 
 _Found = TypeVar("_Found")
-_UNITS = {
+UNITS = {
     "Metric": {"length": "m", "force": "kN", "mass": "kg"},
     "Imperial": {"length": "ft", "force": "kip", "mass": "lb"},
 }
 _ROWS_TO_SEARCH = 50
 _SETTINGS = ("Name", "Global coordinate system", "LCS of cross-section", "System of units")
+_REMARKS = re.compile(r"#.*|.*(guid|uuid)|(note|comment|remark|label|tag|mark|userid)s?\d*")
+_OTHER_HEADINGS = {slug(other): slug(name) for other, name in spec.OTHER_HEADINGS.items()}
+_OTHER_WORDS = {slug(other): slug(word) for other, word in spec.OTHER_WORDS.items()}
+_TERM = ("Load factor", "Multiplier", "Load case name")
 
 
 class Book:
@@ -32,9 +36,9 @@ class Book:
         self.findings = findings
         self._tables: dict[str, Objects] = {}
         self._settings = self._read_settings()
-        system = self.setting("System of units", list(_UNITS))
+        system = self.setting("System of units", list(UNITS))
         self.is_imperial = system == "Imperial"
-        self.units = _UNITS[system]
+        self.units = UNITS[system]
 
     def setting(self, key: str, options: Sequence[str] = ()) -> str:
         """From the sheet `Model`. With options, the first stands in for one that is missing."""
@@ -78,7 +82,8 @@ class Objects:
     def __init__(self, book: Book, name: str, sheet: Sheet | None) -> None:
         self.book = book
         self.sheet = sheet or Sheet(name, name, lambda: ([], None))
-        known = spec.OTHER_COLUMNS | spec.COLUMNS.get(name, {"Name": None})
+        known = spec.COLUMNS.get(name, {"Name": None}) | spec.OTHER_COLUMNS.get(name, {})
+        known |= spec.PASSIVE_COLUMNS
         self._quantities = {_key(column): quantity for column, quantity in known.items()}
         self._factors: dict[str, Fraction] = {}
         self.columns: dict[str, tuple[int, str | None]] = {}
@@ -90,6 +95,8 @@ class Objects:
         self.items = [
             Item(self, row) for row in rows[position + 1 :] if row.cells != self.top.cells
         ]
+        if name == spec.COMBINATIONS:
+            self._number_terms()
         if name in spec.COLUMNS and self.items:
             self._check_layout(rows[:position])
         for index, cell in self.top.cells.items():
@@ -125,6 +132,25 @@ class Objects:
                 raise InputError(f"the unit {quoted(unit)} is not of the sheet Model's system")
             return units.factor(unit or own, quantity.in_model.format_map(self.book.units))
 
+    def _number_terms(self) -> None:
+        """RFEM heads the first term of a combination with no number, and puts an Id after it.
+
+        Its rows take no notice of the headings from there on: they hold one term after another.
+        """
+        keys = {index: _key(str(cell)) for index, cell in self.top.cells.items()}
+        first = next((index for index, key in keys.items() if key == _key(_TERM[0])), None)
+        if first is None or [keys.get(first + n) for n in (1, 2)] != [*map(_key, _TERM[1:])]:
+            return
+        following = {re.sub(r"\d+$", "", key) for index, key in keys.items() if index >= first}
+        if not following <= {"id", *map(_key, _TERM)}:
+            return
+        headings = {index: cell for index, cell in self.top.cells.items() if index < first}
+        last = max(max(item.row.cells) for item in self.items) if self.items else first
+        for index in range(first, last + 1):
+            number, part = divmod(index - first, len(_TERM))
+            headings[index] = f"{_TERM[part]} {number + 1}"
+        self.top = Row(self.top.number, headings)
+
     def _check_layout(self, above: list[Row]) -> None:
         if not _has_name_heading(self.top):
             raise InputError(f'{self.sheet.place}: found no row of headings with a "Name"')
@@ -139,10 +165,16 @@ class Objects:
         key = _key(heading)
         place = self.sheet.at(self.top.number, index)
         is_known = key in self._quantities or re.sub(r"\d+$", "#", key) in self._quantities
-        if is_known and known and key in self.columns:
+        is_used = any(index in item.row.cells for item in self.items)
+        if key in self.columns and not is_used:
+            return
+        if is_known and known and key in self.columns and key != "id":
             raise InputError(f"{place}: there are two columns for {quoted(heading)}")
         self.columns[key] = index, _split(heading)[1]
-        if is_known or not known or all(index not in item.row.cells for item in self.items):
+        if is_known or not known or not is_used:
+            return
+        if _REMARKS.fullmatch(key):
+            self.book.findings.note("columns of remarks are not read", heading)
             return
         present = {_key(cell) for cell in self.top.cells.values() if isinstance(cell, str)}
         absent = [column for column in known if _key(column) not in present]
@@ -150,7 +182,7 @@ class Objects:
             raise InputError(
                 f"{place}: unknown column {quoted(heading)}; did you mean {quoted(meant)}?"
             )
-        self.book.findings.note("columns that are not SAF's are not read", heading)
+        self.book.findings.unsupported("unknown-columns", f"{self.sheet.name} {heading}")
 
 
 class Item:
@@ -222,6 +254,15 @@ class Item:
             raise self.error(str(error), column) from None
         return number if is_ratio else units.scaled(number, self.table.factor(column))
 
+    def figures(self, columns: Iterable[str]) -> list[str]:
+        """What the columns hold, in a form that saving the workbook again does not change."""
+        found = ((_key(column), self._cell(column)) for column in columns)
+        return sorted(
+            f"{key}={cell + 0.0:.9g}" if isinstance(cell, int | float) else f"{key}={cell}".strip()
+            for key, cell in found
+            if cell is not None
+        )
+
     def _cell(self, column: str) -> Cell | None:
         index = self.table.index(column)
         return None if index is None else self.row.cells.get(index)
@@ -239,7 +280,11 @@ def _split(heading: str) -> tuple[str, str | None]:
 
 @lru_cache(maxsize=4096)
 def _key(heading: str) -> str:
-    return slug(_split(heading)[0])
+    key = slug(_split(heading)[0])
+    stem = key.rstrip("0123456789")
+    if stem != key and f"{stem}#" in _OTHER_HEADINGS:
+        return _OTHER_HEADINGS[f"{stem}#"].replace("#", key.removeprefix(stem))
+    return _OTHER_HEADINGS.get(key, key)
 
 
 def _has_name_heading(row: Row) -> bool:
@@ -249,6 +294,6 @@ def _has_name_heading(row: Row) -> bool:
 def _choose(typed: str, options: Sequence[str]) -> str:
     """What stands in brackets does not count: `ULS` is `ULS (Ultimate Limit State)`."""
     for option in options:
-        if _key(option) == _key(typed):
+        if _key(option) in (_key(typed), _OTHER_WORDS.get(_key(typed))):
             return option
     raise InputError(f"{quoted(typed)} is not known; {advice(typed, options)}")

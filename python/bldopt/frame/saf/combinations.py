@@ -18,6 +18,8 @@ MAX_EXPANSION = 10_000
 
 _BY_STANDARD = "According national standard"
 _LIMIT_STATES = {"ULS": "uls", "ALS": "uls", "SLS": "sls", "Not defined": None, _BY_STANDARD: None}
+_LEAST_LEADING_FACTOR = 1.15
+"""Of any design combination of Set B or Set C with a factor on it: 0.85 x 1.35, rounded."""
 _PSI = {
     "domestic": (0.7, 0.5, 0.3),
     "offices": (0.7, 0.5, 0.3),
@@ -60,6 +62,7 @@ class _Group:
     kind: str
     relation: str
     psi: tuple[float, ...] | None
+    name: str
     factors: Factors = field(default_factory=dict)
 
     @property
@@ -79,24 +82,38 @@ class _Group:
 
 def combinations(book: Book, cases: Mapping[str, Item]) -> Iterator[tuple[Item, dict[str, Any]]]:
     items = book.by_name(spec.COMBINATIONS)
+    by_standard = (item for item in items.values() if _category(item) == _BY_STANDARD)
+    are_factored = any(_load_factors(item) - {1} for item in by_standard)
     for name, item in items.items():
-        limit_state, sets = _linear_sets(item, cases, book)
+        limit_state, sets = _linear_sets(item, cases, are_factored)
         for number, factors in enumerate(sets, start=1):
             own_name = name if len(sets) == 1 else unused(f"{name}/{number}", items)
             state = {"limit_state": limit_state} if limit_state else {}
             yield item, {"id": own_name, **state, "factors": factors}
 
 
+def _category(item: Item) -> str:
+    return item.choice("Category", list(_LIMIT_STATES), "Not defined")
+
+
+def _load_factors(item: Item) -> set[float]:
+    numbers = (
+        n for n in item.table.numbers_of("Load case name") if item.has(f"Load case name {n}")
+    )
+    return {item.number(f"Load factor {n}", 1) for n in numbers}
+
+
 def _linear_sets(
-    item: Item, cases: Mapping[str, Item], book: Book
+    item: Item, cases: Mapping[str, Item], are_factored: bool
 ) -> tuple[str | None, list[Factors]]:
-    category = item.choice("Category", list(_LIMIT_STATES))
-    factors = _stated_factors(item, cases, with_load_factors=category != _BY_STANDARD)
+    """`are_factored`: the file's writer puts design factors in combinations to a standard."""
+    book, category = item.table.book, _category(item)
+    factors = _stated_factors(item, cases, 1 if category == _BY_STANDARD else None)
     if not factors:
         book.findings.note("combinations that name no load case are left out", item.name)
         return None, []
     if category == _BY_STANDARD:
-        return _by_standard(item, _groups(factors, cases, book), book)
+        return _by_standard(item, factors, cases, are_factored)
     kind = item.choice("Type", ("Linear", "Envelope", "Nonlinear"), "Linear")
     if kind == "Nonlinear":
         book.findings.unsupported("nonlinear-combinations", item.name)
@@ -106,18 +123,23 @@ def _linear_sets(
     return _LIMIT_STATES[category], _spelt_out(item, _groups(factors, cases, book), _ENVELOPE)
 
 
-def _stated_factors(item: Item, cases: Mapping[str, Item], with_load_factors: bool) -> Factors:
+def _stated_factors(item: Item, cases: Mapping[str, Item], default: float | None) -> Factors:
+    """`default` stands in for a load factor that is missing."""
     factors: Factors = {}
-    for number in item.table.numbers_of("Load case name"):
+    table = item.table
+    for number in table.numbers_of("Load case name"):
         if item.has(column := f"Load case name {number}"):
             case = item.find(column, cases).name
-            factor = item.number(f"Load factor {number}") if with_load_factors else 1
+            factor = item.number(f"Load factor {number}", default)
             factors[case] = factors.get(case, 0) + factor * item.number(f"Multiplier {number}", 1)
-    for number in item.table.numbers_of("Load factor"):
-        if item.table.index(f"Load case name {number}") is None and item.has(
-            f"Load factor {number}"
-        ):
-            raise item.error(f'has no column "Load case name {number}"', f"Load factor {number}")
+    for stem in ("Load factor", "Multiplier"):
+        for number in table.numbers_of(stem):
+            column, name = f"{stem} {number}", f"Load case name {number}"
+            if item.has(column) and table.index(name) is None:
+                raise item.error(f'has no column "{name}"', column)
+            # Programs pad short rows with 0 or 1.
+            if not item.has(name) and item.number(column, 1) not in (0, 1):
+                raise item.error(f'has no "{name}"', column)
     return factors
 
 
@@ -127,17 +149,37 @@ def _groups(factors: Factors, cases: Mapping[str, Item], book: Book) -> list[_Gr
     for case, factor in factors.items():
         item = cases[case].find("Load group", items)
         if item.name not in groups:
-            relation = item.choice("Relation", ("Standard", "Exclusive", "Together"))
+            # Standard allows every set of cases that the other relations do.
+            relation = item.choice("Relation", ("Standard", "Exclusive", "Together"), "Standard")
             psi = _PSI.get(slug(item.text("Load type", "")))
-            groups[item.name] = _Group(slug(item.text("Load group type")), relation, psi)
+            kind = slug(item.text("Load group type"))
+            groups[item.name] = _Group(kind, relation, psi, item.name)
         groups[item.name].factors[case] = factor
     return list(groups.values())
 
 
-def _by_standard(item: Item, groups: list[_Group], book: Book) -> tuple[str | None, list[Factors]]:
-    rule = _EN_1990.get(slug(item.text("National standard", "")))
-    are_known = all(g.kind == "permanent" or (g.kind == "variable" and g.psi) for g in groups)
-    if rule is None or not are_known:
+def _by_standard(
+    item: Item, factors: Factors, cases: Mapping[str, Item], are_factored: bool
+) -> tuple[str | None, list[Factors]]:
+    book, standard = item.table.book, slug(item.text("National standard", ""))
+    rule, stated = _EN_1990.get(standard), _load_factors(item)
+    is_service = "sls" in standard or "serviceability" in standard
+    has_variable = any(slug(cases[case].text("Action type", "")) != "permanent" for case in factors)
+    # A variable load with a factor of 1 is no design load, whoever wrote the file.
+    if stated != {1} or (are_factored and (is_service or not has_variable)):
+        largest = max(stated)
+        is_design = largest <= 1 if is_service else largest >= _LEAST_LEADING_FACTOR
+        if rule and stated != {1} and not is_design:
+            book.findings.unsupported("code-combinations", item.name)
+            return None, []
+        book.findings.note(
+            "combinations according to a national standard state their design factors, and are "
+            "taken as they stand",
+            item.name,
+        )
+        return "sls" if is_service else "uls", [factors]
+    groups = _groups(factors, cases, book) if rule else []
+    if rule is None or any(group.kind not in ("permanent", "variable") for group in groups):
         book.findings.unsupported("code-combinations", item.name)
         return None, []
     national_code = book.setting("National code")
@@ -148,6 +190,13 @@ def _by_standard(item: Item, groups: list[_Group], book: Book) -> tuple[str | No
         "out with the recommended values of EN 1990 (expression 6.10; snow up to 1000 m)",
         item.name,
     )
+    for group in groups:
+        if group.kind == "variable" and not group.psi:
+            group.psi = _PSI["storage"]
+            book.findings.note(
+                "load groups with no known Load type take the largest psi factors, as storage",
+                group.name,
+            )
     return rule.limit_state, _spelt_out(item, groups, rule)
 
 

@@ -7,11 +7,15 @@ from typing import Any
 
 from bldopt import __version__, _core
 from bldopt.errors import InputError
-from bldopt.frame.saf import geometry, spec
+from bldopt.frame.saf import geometry, kept, spec
+from bldopt.frame.saf.book import UNITS, Book
 from bldopt.frame.saf.members import unused
 from bldopt.frame.saf.profiles import Value, has_shape, profile
+from bldopt.frame.saf.rescale import in_units
+from bldopt.frame.saf.unsupported import Findings
 from bldopt.tables import units
-from bldopt.tables.grid import Table, listed
+from bldopt.tables.grid import Row, Sheet, Table, listed
+from bldopt.tables.numbers import Numbers
 
 Record = Mapping[str, Any]
 Cells = dict[str, Value]
@@ -23,7 +27,7 @@ _CATEGORIES = {
 }
 _WRITTEN_KEYS = {
     "members": "id start end type material section group roll release_start release_end",
-    "materials": "id E nu density fy grade",
+    "materials": "id E nu density fy grade type",
 }
 _LOAD_GROUP = "LG1"
 _STEEL_KG_M3, _STEEL_MPA = (7500, 8100), (190e3, 220e3)
@@ -32,6 +36,7 @@ _STEEL_KG_M3, _STEEL_MPA = (7500, 8100), (190e3, 220e3)
 def export(model: _core.FrameModel, document: Record) -> tuple[list[Table], list[str]]:
     """The sheets, and warnings that name what they cannot hold."""
     _check_expressible(document)
+    document, parted = _with_self_weight_apart(document)
     writer = _Writer(model, document)
     settings = {
         "Name": document.get("title"),
@@ -46,22 +51,67 @@ def export(model: _core.FrameModel, document: Record) -> tuple[list[Table], list
         Table("Project", None, [["Name", document.get("title")]]),
         Table("Model", None, list(settings.items())),
     ]
-    return tables + list(writer.tables()), writer.losses()
+    tables += writer.tables()
+    book = Book([_as_sheet(table) for table in tables], Numbers(None), Findings(()))
+    own = kept.kept_table(in_units(document, UNITS["Metric"]), book, writer.row_names, None)
+    losses = writer.losses()
+    if parted:
+        losses.append(
+            "SAF's self weight is a load case of its own with a factor of 1, so the combinations "
+            f"now add it for {listed(parted)}"
+        )
+    return [*tables, own], losses
 
 
 def _check_expressible(document: Record) -> None:
-    causes = {
-        "a self weight factor other than 1 (put it in the combinations)": [
-            case["id"]
-            for case in document["load_cases"]
-            if case.get("self_weight", 0) not in (0, 1)
-        ],
-        "a semicolon in the name of a node or a material": [
-            each["id"] for each in document["nodes"] + document["materials"] if ";" in each["id"]
-        ],
-    }
-    if found := [f"{what}: {listed(names)}" for what, names in causes.items() if names]:
-        raise InputError(f"SAF cannot hold {'; '.join(found)}")
+    names = (each["id"] for each in document["nodes"] + document["materials"])
+    if found := [name for name in names if ";" in name]:
+        raise InputError(
+            f"SAF cannot hold a semicolon in the name of a node or a material: {listed(found)}"
+        )
+
+
+def _with_self_weight_apart(document: Record) -> tuple[Record, list[str]]:
+    """The same combinations, of cases that are self weight alone or have none.
+
+    Also gives the cases that had to be changed.
+    """
+    loads = document.get("nodal_loads", []) + document.get("member_loads", [])
+    loaded, taken = (
+        {load["case"] for load in loads},
+        {case["id"] for case in document["load_cases"]},
+    )
+    cases: list[Record] = []
+    parts: dict[str, dict[str, float]] = {}
+    for case in document["load_cases"]:
+        name, factor = case["id"], case.get("self_weight", 0)
+        if factor and name in loaded:
+            taken.add(weight := unused(f"{name} self weight", taken))
+            cases += [{"id": weight, "self_weight": 1}, {"id": name}]
+            parts[name] = {weight: factor, name: 1}
+        else:
+            cases.append({"id": name, "self_weight": 1} if factor else case)
+            parts[name] = {name: factor or 1}
+    changed = [name for name, own in parts.items() if own != {name: 1}]
+    if not changed:
+        return document, []
+    alone: list[dict[str, Any]] = [{"id": name, "factors": {name: 1}} for name in parts]
+    combinations = []
+    for each in document.get("combinations") or alone:
+        terms = each["factors"].items()
+        factors = {part: by * own for case, by in terms for part, own in parts[case].items()}
+        combinations.append(each | {"factors": factors})
+    return {**document, "load_cases": cases, "combinations": combinations}, changed
+
+
+def _as_sheet(table: Table) -> Sheet:
+    """As it will be read."""
+    lines = [table.headings, *table.rows] if table.headings else table.rows
+    rows = [
+        Row(number, {index: cell for index, cell in enumerate(line) if cell is not None})
+        for number, line in enumerate(lines, start=1)
+    ]
+    return Sheet(table.name, table.name, lambda: (rows, None))
 
 
 class _Writer:
@@ -74,6 +124,8 @@ class _Writer:
         details = model.section_details()
         self.sections = [details[section] for section in model.design()]
         self.lengths = dict(zip(model.member_ids(), model.lengths().tolist(), strict=True))
+        self.row_names: dict[str, str] = {}
+        """Each member's cross-section."""
         for material in document["materials"]:
             self._material(material)
         for name, position in self.positions.items():
@@ -106,7 +158,7 @@ class _Writer:
             lost += [f"{table}.{key}" for key in sorted(keys)]
         if any("Asy" in each or "Asz" in each for each in document.get("sections", [])):
             lost.append("shear areas")
-        warnings = [f"SAF has no place for {', '.join(lost)}"] if lost else []
+        warnings = [f"SAF has no place for {', '.join(lost)}", kept.NOTICE] if lost else []
         plain = {each["id"]: has_shape(each) for each in self.sections if not each["shape"]}
         if bars := [name for name, is_bar in plain.items() if is_bar]:
             warnings.append(f"sections written as round bars of the same area: {listed(bars)}")
@@ -144,9 +196,11 @@ class _Writer:
             and _STEEL_MPA[0] <= units.scaled(material["E"], to_mpa) <= _STEEL_MPA[1]
         )
         nu, fy = material.get("nu"), material.get("fy")
+        kind = material.get("type", "steel" if is_like_steel or "grade" in material else "other")
         cells = {
             "Name": material["id"],
-            "Type": "Steel" if is_like_steel or "grade" in material else "Other",
+            "Type": "Steel" if kind == "stainless" else kind.capitalize(),
+            "Subtype": "Stainless steel" if kind == "stainless" else None,
             "Quality": material.get("grade", material["id"]),
             "Unit mass": material["density"],
             "E modulus": material["E"],
@@ -168,6 +222,7 @@ class _Writer:
                 cells = profile(section, lambda column: self._factor(spec.SECTIONS, column))
                 self.rows[spec.SECTIONS].append({"Name": names[key], "Material": material} | cells)
             self._member(member, names[key])
+            self.row_names[member["id"]] = names[key]
 
     def _member(self, member: Record, section: str) -> None:
         span = geometry.subtract(self.positions[member["end"]], self.positions[member["start"]])

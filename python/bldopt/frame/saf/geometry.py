@@ -74,9 +74,12 @@ def unrolled_axes(span: Vector) -> tuple[Vector, Vector]:
 
 
 def roll_degrees(span: Vector, axis: str, towards: Vector) -> float | None:
-    """The roll that turns local `y` or `z` towards a vector. None if that lies along the span."""
+    """The roll that turns local `y` or `z` towards a vector. None if that lies along the span.
+
+    It does so within the lean that a column may have, since rounding would else set the roll.
+    """
     along_y, along_z = (dot(towards, each) for each in unrolled_axes(span))
-    if math.hypot(along_y, along_z) <= 1e-9 * math.hypot(*towards):
+    if math.hypot(along_y, along_z) <= _VERTICAL_RADIANS * math.hypot(*towards):
         return None
     angle = math.atan2(along_z, along_y) if axis == "y" else math.atan2(-along_y, along_z)
     return math.degrees(angle)

@@ -5,14 +5,21 @@ from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from bldopt.frame.saf import geometry
+from bldopt.frame.saf import geometry, spec
 from bldopt.frame.saf.book import Item
 from bldopt.frame.saf.geometry import Vector
 from bldopt.frame.saf.members import Member, Structure
-from bldopt.tables.grid import slug
 
 Record = dict[str, Any]
 
+_LINE_HOSTS = (
+    "On beam",
+    "On rib",
+    "On edge",
+    "On internal edge",
+    "On subregion edge",
+    "On opening edge",
+)
 _MAX_REPEATS = 2_000
 _SLIVER = 1e-9
 """A share of a member's length below which an overlap is round-off."""
@@ -28,8 +35,13 @@ class Loads:
     def point(self, item: Item, prefix: str) -> Iterator[Record]:
         """`prefix` is `f` for a force and `m` for a moment."""
         usual = "In node" if item.has("Reference node") else "On beam"
+        action = item.choice("Force action", ("In node", "On beam", "On rib"), usual)
+        if action == "On rib":
+            self.findings.unsupported("detached-loads", item.name)
+            return
+        self._check_centred(item)
         vector = _vector(item, "Value", "Vector", "M" if prefix == "m" else "")
-        if item.choice("Force action", ("In node", "On beam"), usual) == "In node":
+        if action == "In node":
             item.find("Reference node", self.structure.positions)
             node = item.text("Reference node")
             if node in self.joined_nodes:
@@ -48,12 +60,11 @@ class Loads:
             yield self._on(item, member, piece, is_local) | {"at": at} | load
 
     def line(self, item: Item) -> Iterator[Record]:
-        if slug(item.text("Force action", "On beam")) != "onbeam":
+        if item.choice("Force action", _LINE_HOSTS, "On beam") != "On beam":
             self.findings.unsupported("detached-loads", item.name)
             return
         member = item.find("Member", self.structure.members)
-        if item.number("Eccentricity ey", 0) or item.number("Eccentricity ez", 0):
-            self.findings.unsupported("load-eccentricities", item.name)
+        self._check_centred(item)
         is_on_a_span = item.choice("Extent", ("Full", "Span"), "Full") == "Span"
         if is_on_a_span and (
             len(member.item.names("Nodes")) > 2 or member.item.has("Internal nodes")
@@ -95,6 +106,10 @@ class Loads:
         distances = [member.from_start(item, *each) for each in zip(columns, given, strict=True)]
         # Value 1 is the one nearer to the origin, which may be the member's end.
         return sorted(zip(distances, values, strict=True))
+
+    def _check_centred(self, item: Item) -> None:
+        if any(item.number(column, 0) for column in spec.OLD_ECCENTRICITIES):
+            self.findings.unsupported("load-eccentricities", item.name)
 
     def _case(self, item: Item) -> str:
         return item.find("Load case", self.cases).name

@@ -21,7 +21,9 @@ _AT_A_NODE_M = 1e-4
 _OVERSHOOT = 1e-3
 """A position past an end by this share of the length is that end, rounded."""
 _BEHAVIOURS = ("Standard", "Axial force only", "Tension only", "Compression only")
-_AXIS_RULES = ("y by vector", "z by vector", "y by point", "z by point")
+_AXIS_RULES = ("y by vector", "z by vector", "y by point", "z by point", "Standard")
+_DEPTH_ALONG_Z = ("ZYX", "MinusZMinusYX", "MinusZYMinusX", "ZMinusYMinusX")
+_DEPTH_ALONG_Y = ("MinusYZX", "YMinusZX", "YZMinusX", "MinusYMinusZMinusX")
 
 
 @dataclass
@@ -75,6 +77,10 @@ class Structure:
         if system != "Z vertical":
             axes = geometry.UPRIGHT[system].replace(" ", ", ")
             book.findings.note(f"turned upright: X, Y, Z in the results are the file's {axes}")
+        section_axes = book.setting("LCS of cross-section", _DEPTH_ALONG_Z + _DEPTH_ALONG_Y)
+        if section_axes in _DEPTH_ALONG_Y:
+            book.findings.unsupported("section-axes", section_axes)
+        self._default_roll = 180 if section_axes.startswith("MinusZ") else 0
         self.metre = float(units.factor("m", book.units["length"]))
         self.node_items = book.by_name(spec.NODES)
         self.positions = {name: self._coordinates(item) for name, item in self.node_items.items()}
@@ -128,6 +134,8 @@ class Structure:
         tolerance = _AT_A_NODE_M * self.metre
         for name, member in self.members.items():
             start, end = (self.positions[member.nodes[index]] for index in (0, -1))
+            if member.length - math.dist(start, end) > tolerance:
+                continue  # The core warns of nodes on the pieces of a polyline.
             low, high = sorted((start[axis], end[axis]))
             first = bisect_left(along, low - tolerance)
             offsets = points[first : bisect_right(along, high + tolerance)] - start
@@ -147,22 +155,22 @@ class Structure:
 
     def _member(self, item: Item) -> Member:
         findings = self.book.findings
-        corners = item.names("Nodes")
+        corners = item.names("Nodes") or item.names("Begin node") + item.names("End node")
         if len(corners) < 2:
             raise item.error("needs two nodes or more, as in N1;N2", "Nodes")
         points = [item.find("Nodes", self.positions, node) for node in corners]
         if any(math.dist(a, b) < 1e-6 * self.metre for a, b in pairwise(points)):
             raise item.error("zero length: two of its nodes are at the same position", "Nodes")
         is_curved = any(slug(segment) != "line" for segment in item.names("Segments"))
-        if is_curved or not self._is_straight(points):
+        # Three nodes with no word on their segments may be an arc as well as a polyline.
+        if is_curved or not (item.has("Segments") or self._is_straight(points)):
             findings.unsupported("curved-members", item.name)
         if item.has("Arbitrary definition"):
             findings.unsupported("tapers", item.name)
         offsets = [item.number(each, 0) for each in spec.ECCENTRICITIES + spec.OLD_ECCENTRICITIES]
         if any(offsets) or slug(item.text("System line", "Centre")) not in ("centre", "center"):
             findings.unsupported("eccentricities", item.name)
-        column = next(filter(item.has, ["Behavior in analysis"]), "Behaviour in analysis")
-        behaviour = item.choice(column, _BEHAVIOURS, "Standard")
+        behaviour = item.choice("Behaviour in analysis", _BEHAVIOURS, "Standard")
         if behaviour in _BEHAVIOURS[2:]:
             findings.unsupported("one-way-members", item.name)
 
@@ -200,20 +208,20 @@ class Structure:
 
     def _roll(self, member: Member, piece: int) -> float:
         item = member.item
-        if member.is_truss:
-            return 0
-        if item.has("LCS"):
-            rule = item.choice("LCS", _AXIS_RULES)
+        rule, roll = item.choice("LCS", _AXIS_RULES, "Standard"), None
+        if rule != "Standard":
             towards = self.upright([item.number(column, 0) for column in spec.COORDINATES])
             if rule.endswith("point"):
-                towards = geometry.subtract(towards, self.positions[member.nodes[0]])
-        else:
-            rule, towards = "z", geometry.unrolled_axes(self.span(member, 0))[1]
-            self.book.findings.note("members with no LCS take bldopt's local axes", item.name)
-        roll = geometry.roll_degrees(self.span(member, piece), rule[0], towards)
+                towards = geometry.subtract(towards, self.positions[member.nodes[piece]])
+            roll = geometry.roll_degrees(self.span(member, piece), rule[0], towards)
         if roll is None:
-            self.book.findings.obstacle("members whose LCS points along their axis", item.name)
-        degrees = math.remainder((roll or 0) + item.number("LCS Rotation", 0), 360)
+            roll = self._default_roll
+            self.book.findings.note(
+                "members whose LCS is missing or points along their axis take SAF's default "
+                "axes, with y horizontal",
+                item.name,
+            )
+        degrees = math.remainder(roll + item.number("LCS Rotation", 0), 360)
         return round(degrees, 10)
 
 

@@ -1,19 +1,52 @@
-"""Properties of the cross-sections for which the core has no shape."""
+"""Properties of the cross-sections for which the core has no shape, from their outlines."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
+
+Contour = NDArray[np.float64]
+"""Corners as rows of y and z: anticlockwise round material, and clockwise round an opening."""
+Corner = tuple[float, float] | tuple[float, float, float]
+"""Its y and z, and the radius to which it is rounded."""
 
 _INCLINED = 0.01
 """The product of inertia, as a share of the root of Iy Iz, above which it counts."""
+_ARC_STEP = math.pi / 32
+_TURNED_KEYS = {"Iy": "Iz", "Iz": "Iy", "Wy": "Wz", "Wz": "Wy"}
 
 
-class Outline(NamedTuple):
+class MisfitError(Exception):
+    """Sizes that make no section."""
+
+
+@dataclass(frozen=True)
+class Outline:
     properties: dict[str, float]
-    is_inclined: bool = False
-    """Whether its principal axes are not y and z."""
+    """J is among them only where a closed form gives it."""
+    contours: Sequence[Contour] = ()
+    product_of_inertia: float = 0.0
+
+    @property
+    def is_inclined(self) -> bool:
+        """Whether its principal axes are not y and z."""
+        iy, iz = self.properties["Iy"], self.properties["Iz"]
+        return self.product_of_inertia**2 > _INCLINED**2 * iy * iz
+
+    @property
+    def principal_inertias(self) -> tuple[float, float]:
+        """The larger one first."""
+        iy, iz = self.properties["Iy"], self.properties["Iz"]
+        mean, radius = (iy + iz) / 2, math.hypot((iy - iz) / 2, self.product_of_inertia)
+        return mean + radius, mean - radius
+
+    def turned(self) -> "Outline":
+        """With y and z exchanged."""
+        properties = {_TURNED_KEYS.get(key, key): value for key, value in self.properties.items()}
+        contours = [contour[::-1, ::-1] for contour in self.contours]
+        return replace(self, properties=properties, contours=contours)
 
 
 def rectangle(h: float, b: float) -> Outline:
@@ -25,44 +58,74 @@ def rectangle(h: float, b: float) -> Outline:
     return Outline({"A": h * b, "J": torsion, **bending})
 
 
-def circle(d: float) -> Outline:
-    inertia = math.pi * d**4 / 64
-    bending = {"Iy": inertia, "Iz": inertia, "Wy": 2 * inertia / d, "Wz": 2 * inertia / d}
-    return Outline({"A": math.pi * d**2 / 4, "J": 2 * inertia, **bending})
+def ellipse(h: float, b: float) -> Outline:
+    area = math.pi * h * b / 4
+    iy, iz = area * h**2 / 16, area * b**2 / 16
+    bending = {"Iy": iy, "Iz": iz, "Wy": 2 * iy / h, "Wz": 2 * iz / b}
+    return Outline({"A": area, "J": 4 * iy * iz / (iy + iz), **bending})
 
 
-def angle(h: float, b: float, t: float) -> Outline | None:
-    """With sharp corners."""
-    outline = polygons([[0, 0, b, 0, b, t, t, t, t, h, 0, h]], [False])
-    if outline:
-        outline.properties["J"] = (h + b - t) * t**3 / 3
-    return outline
+def rounded(corners: Sequence[Corner]) -> Contour:
+    """The contour through these corners, with an arc in place of each that has a radius."""
+    sharp = np.array([(*corner, 0)[:3] for corner in corners], dtype=float)
+    sharp = sharp[(sharp[:, :2] != np.roll(sharp[:, :2], 1, axis=0)).any(axis=1)]
+    points, radii = sharp[:, 0] + 1j * sharp[:, 1], sharp[:, 2]
+    onward = np.roll(points, -1) - points
+    inward = np.roll(onward / abs(onward), 1)
+    turns = np.angle(onward / inward)
+    setbacks = radii * np.tan(abs(turns) / 2)
+    if (setbacks + np.roll(setbacks, -1) > abs(onward) * (1 + 1e-9)).any():
+        raise MisfitError
+    arcs = []
+    for start, heading, turn, radius in zip(
+        points - setbacks * inward, inward, turns, radii, strict=True
+    ):
+        angles = np.linspace(0, turn, 1 + math.ceil(abs(turn) / _ARC_STEP) if radius else 1)
+        arcs.append(start + 1j * heading * math.copysign(radius, turn) * (1 - np.exp(1j * angles)))
+    joined = np.concatenate(arcs)
+    return np.column_stack([joined.real, joined.imag])
 
 
-def polygons(contours: Sequence[Sequence[float]], are_openings: Sequence[bool]) -> Outline | None:
-    """From each contour's y1, z1, y2, z2 and so on. The torsion constant is not found."""
-    points = [np.reshape(np.array(contour, dtype=float), (-1, 2)) for contour in contours]
-    sums = np.zeros(6)
-    for corners, is_opening in zip(points, are_openings, strict=True):
-        integrals = _integrals(*corners.T)
-        sums += integrals * np.sign(integrals[0]) * (-1 if is_opening else 1)
-    area, first_y, first_z, yy, zz, yz = sums.tolist()
+def of_corners(*contours: Sequence[Corner]) -> Outline:
+    return of_contours([rounded(corners) for corners in contours])
+
+
+def of_contours(contours: Sequence[Contour]) -> Outline:
+    middle = np.concatenate(contours).mean(axis=0)
+    contours = [contour - middle for contour in contours]
+    area, first_y, first_z, yy, zz, yz = np.sum([*map(_integrals, contours)], axis=0).tolist()
     if area <= 0:
-        return None
+        raise MisfitError
     iy, iz, iyz = zz - first_z**2 / area, yy - first_y**2 / area, yz - first_y * first_z / area
     determinant = iy * iz - iyz**2
-    if determinant <= 0:
-        return None
-    y, z = (np.concatenate(points) - [first_y / area, first_z / area]).T
+    if min(determinant, iy) <= 0:
+        raise MisfitError
+    y, z = (np.concatenate(contours) - [first_y / area, first_z / area]).T
     # The largest stress under each moment alone, allowing for unsymmetric bending.
     wy = determinant / float(np.abs(iz * z - iyz * y).max())
     wz = determinant / float(np.abs(iy * y - iyz * z).max())
-    properties = {"A": area, "Iy": iy, "Iz": iz, "Wy": wy, "Wz": wz}
-    return Outline(properties, iyz**2 > _INCLINED**2 * iy * iz)
+    return Outline({"A": area, "Iy": iy, "Iz": iz, "Wy": wy, "Wz": wz}, contours, iyz)
 
 
-def _integrals(y: np.ndarray, z: np.ndarray) -> np.ndarray:
+def signed_area(contour: Contour) -> float:
+    return float(_integrals(contour)[0])
+
+
+def winding_numbers(contours: Sequence[Contour], points: Contour) -> NDArray[np.int64]:
+    """How often the contours go round each point, anticlockwise. Material has one or more."""
+    y, z = points.T
+    windings = np.zeros(len(points), dtype=np.int64)
+    for contour in contours:
+        for (y1, z1), (y2, z2) in zip(contour, np.roll(contour, -1, axis=0), strict=True):
+            side = (y2 - y1) * (z - z1) - (z2 - z1) * (y - y1)
+            windings += (z1 <= z) & (z < z2) & (side > 0)
+            windings -= (z2 <= z) & (z < z1) & (side < 0)
+    return windings
+
+
+def _integrals(contour: Contour) -> NDArray[np.float64]:
     """Of 1, y, z, y², z² and yz over a polygon, by Green's theorem."""
+    y, z = contour.T
     y2, z2 = np.roll(y, -1), np.roll(z, -1)
     terms = [
         np.full_like(y, 1 / 2),
@@ -72,5 +135,5 @@ def _integrals(y: np.ndarray, z: np.ndarray) -> np.ndarray:
         (z * z + z * z2 + z2 * z2) / 12,
         (2 * y * z + y * z2 + y2 * z + 2 * y2 * z2) / 24,
     ]
-    integrals: np.ndarray = np.array(terms) @ (y * z2 - y2 * z)
+    integrals: NDArray[np.float64] = np.array(terms) @ (y * z2 - y2 * z)
     return integrals

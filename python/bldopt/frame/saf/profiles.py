@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from bldopt import _core
 from bldopt.frame.saf import spec
-from bldopt.frame.saf.sections import COLD_FORMED_IDS
+from bldopt.frame.saf.sections import COLD_FORMED_IDS, HOT_FINISHED_IDS
 from bldopt.tables import units
 
 Value = str | float | None
@@ -37,9 +37,8 @@ def profile(section: "_core.SectionDetails", to_saf: Callable[[str], Fraction]) 
     shape, sizes = _parameters(section)
     parameters = (f"{units.scaled(size, to_saf('Parameters')):.15g}" for size in sizes)
     row |= {"Cross-section Type": "Parametric", "Shape": shape, "Parameters": ";".join(parameters)}
-    if section["cold_formed"]:
-        row["Description ID of the profile"] = COLD_FORMED_IDS[str(section["shape"])]
-    return row
+    finishes = COLD_FORMED_IDS if section["cold_formed"] else HOT_FINISHED_IDS
+    return row | {"Description ID of the profile": finishes.get(str(section["shape"]))}
 
 
 def has_shape(section: "_core.SectionDetails") -> bool:

@@ -5,11 +5,13 @@ from typing import Any
 
 from bldopt import _core
 from bldopt.errors import InputError
-from bldopt.frame.saf import materials, restraints, sections, spec
+from bldopt.frame.saf import kept, materials, restraints, spec
 from bldopt.frame.saf.book import Book, Item
 from bldopt.frame.saf.combinations import combinations
+from bldopt.frame.saf.kept import Kept
 from bldopt.frame.saf.loads import Loads
-from bldopt.frame.saf.members import Member, Structure
+from bldopt.frame.saf.members import Member, Structure, unused
+from bldopt.frame.saf.sections import Section, Sections
 from bldopt.frame.saf.unsupported import Findings
 from bldopt.frame.tables import layout
 from bldopt.frame.tables.read import validated
@@ -19,8 +21,7 @@ from bldopt.tables.numbers import with_settled_numbers
 
 Record = dict[str, Any]
 
-_DEPTH_ALONG_Z = ("ZYX", "MinusZMinusYX", "MinusZYMinusX", "ZMinusYMinusX")
-_DEPTH_ALONG_Y = ("MinusYZX", "YMinusZX", "YZMinusX", "MinusYMinusZMinusX")
+_OBJECT_HEADINGS = {"loadcase", "member", "node", "nodes", "referencenode", "referencemember", "ux"}
 _LOAD_TABLES = ("nodal_loads", "member_loads")
 
 
@@ -28,10 +29,14 @@ def is_saf(sheets: Iterable[Sheet]) -> bool:
     return any(slug(sheet.name) in map(slug, spec.COLUMNS) for sheet in sheets)
 
 
-def read_saf(sheets: list[Sheet], source: str, ignore: Collection[str]) -> "Import":
+def read_saf(
+    sheets: list[Sheet], source: str, ignore: Collection[str], *, with_kept: bool = True
+) -> "Import":
+    """Without our own sheet, the model is the one that other programs see."""
+
     def read(book: Book) -> Import:
         try:
-            return Import(book, source)
+            return Import(book, source, Kept.of(book) if with_kept else None)
         except InputError as error:
             # What is unsupported is often why the rest makes no sense, so it is named too.
             try:
@@ -48,8 +53,8 @@ def read_saf(sheets: list[Sheet], source: str, ignore: Collection[str]) -> "Impo
 class Import:
     """The document that a workbook stands for, and the row behind each record."""
 
-    def __init__(self, book: Book, source: str) -> None:
-        self.book, self.source = book, source
+    def __init__(self, book: Book, source: str, own: Kept | None) -> None:
+        self.book, self.source, self.own = book, source, own
         title = {"title": name} if (name := book.setting("Name")) else {}
         tables = [table.name for table in layout.tables() if len(table.path) == 1]
         self.document: Record = {**title, "units": book.units} | {key: [] for key in tables}
@@ -63,9 +68,15 @@ class Import:
         for item in book.items(spec.HINGES):
             restraints.add_hinge(item, self.structure)
         joined = {node for each in self.structure.members.values() for node in each.nodes}
+        if own and own.is_ours:
+            joined = set(self.structure.positions)
+        self._add_kept(kept.OWN_TABLES)
         self._add_members()
         self._add_nodes(joined | {support["node"] for support in self.document["supports"]})
         self._add_loads(joined)
+        if own:
+            self._add_kept(table for table in kept.SAF_TABLES if table in own.replaced)
+            self.document |= {key: own.values.get(key) for key in kept.SETTINGS}
         self.document = {key: value for key, value in self.document.items() if value}
 
     def model(self) -> _core.FrameModel:
@@ -75,6 +86,12 @@ class Import:
         self.document[table].append(record)
         self._places[table,].append(item.place)
 
+    def _add_kept(self, tables: Iterable[str]) -> None:
+        if self.own:
+            for table in tables:
+                self._places[table,] = [place for place, _ in self.own.records[table]]
+                self.document[table] = [record for _, record in self.own.records[table]]
+
     def _check_sheets(self) -> None:
         book = self.book
         for name, feature in spec.UNSUPPORTED_SHEETS.items():
@@ -82,15 +99,22 @@ class Import:
                 book.findings.unsupported(feature, f"{name} {item.name}")
         known = [*spec.COLUMNS, *spec.UNSUPPORTED_SHEETS, *spec.PASSIVE_SHEETS]
         for name, sheet in book.sheets.items():
-            if name in map(slug, known) or len(sheet.rows) < 2:
+            if name in map(slug, (*known, spec.KEPT)) or name.startswith(("result", "#")):
                 continue
-            if name.startswith(("structural", "relconnects")) or closest(name, known, cutoff=0.85):
+            if len(sheet.rows) < 2:
+                continue
+            headings = book.table(sheet.name).columns.keys()
+            if (
+                name.startswith(("structural", "relconnects"))
+                or closest(name, known, cutoff=0.85)
+                or ("name" in headings and headings & _OBJECT_HEADINGS)
+            ):
                 book.findings.unsupported("unknown-objects", sheet.name)
             else:
                 book.findings.note("sheets that are not SAF's are not read", sheet.name)
-        section_axes = book.setting("LCS of cross-section", _DEPTH_ALONG_Z + _DEPTH_ALONG_Y)
-        if section_axes in _DEPTH_ALONG_Y:
-            book.findings.unsupported("section-axes", section_axes)
+        for key in ("Ignored objects", "Ignored groups"):
+            if names := book.setting(key):
+                book.findings.note("the file's writer says that it may have left out", names)
 
     def _add_sections(self) -> dict[str, Record]:
         """Those in use, with their materials and groups. Gives the keys that members take."""
@@ -98,44 +122,52 @@ class Import:
         users: dict[Item, list[Member]] = {}
         for member in self.structure.members.values():
             users.setdefault(member.item.find("Cross section", section_items), []).append(member)
-        material_items, polygons = map(self.book.by_name, (spec.MATERIALS, spec.POLYGONS))
+        material_items, sections = self.book.by_name(spec.MATERIALS), Sections(self.book)
+        material_ids: dict[Item, str] = {}
         shared: dict[str, Record] = {}
         for item in filter(users.__contains__, section_items.values()):
-            names = item.names("Material") or [item.text("Material")]
-            if len({*names}) > 1:
+            if len({*item.names("Material")}) > 1:
                 self.book.findings.obstacle("sections of several materials", item.name)
-            material = item.find("Material", material_items, names[0])
-            if material.place not in self._places["materials",]:
-                self._add("materials", material, materials.material(material))
-            is_cold_formed = "coldformed" in slug(material.text("Subtype", ""))
-            section = sections.section(item, polygons, is_cold_formed)
-            self._add_section(item, section, users[item])
-            shared[item.name] = {"material": material.name, "section": item.name}
-            if materials.is_steel(material):
+            material = kept.material_of(item, material_items)
+            if self.own and (keys := self.own.keys_for(item, material)):
+                shared[item.name] = keys
+                if self.own.is_ours:
+                    continue
+            # Another program's rows are read even if our sheet has them, for what they may need.
+            record = materials.material(material)
+            section = sections.read(item, users[item], materials.is_cold_formed(material))
+            if item.name in shared:
+                continue
+            if material not in material_ids:
+                material_ids[material] = self._add_named("materials", material, record)
+            section_id = self._add_named("sections", item, section.record)
+            shared[item.name] = {"material": material_ids[material], "section": section_id}
+            if materials.type_of(material) == "steel" and not self.own:
                 self._add_group(item, section, section_items)
                 shared[item.name]["group"] = item.name
         return shared
 
+    def _add_named(self, table: str, item: Item, record: Record) -> str:
+        """A row that was edited must not take the id of what our sheet keeps."""
+        name = item.name
+        if self.own:
+            if record in self.document[table]:
+                return name
+            name = unused(name, self.own.ids(table) | {each["id"] for each in self.document[table]})
+        self._add(table, item, record | {"id": name})
+        return name
+
     def _add_members(self) -> None:
         by_section = self._add_sections()
+        own_keys = self.own.members if self.own else {}
+        is_replaced = self.own is not None and "members" in self.own.replaced
         for member in self.structure.members.values():
             shared = by_section[member.item.text("Cross section")]
             for piece in self.structure.split(member):
-                self._add("members", member.item, piece | shared)
+                base = {"id": piece["id"]} if is_replaced else piece
+                self._add("members", member.item, base | shared | own_keys.get(piece["id"], {}))
 
-    def _add_section(self, item: Item, section: sections.Section, users: list[Member]) -> None:
-        findings, record = self.book.findings, section.record
-        needed = ["A"] if all(member.is_truss for member in users) else sections.STIFFNESS_KEYS
-        if not (record.keys() & {"catalogue", "shape"} or record.keys() >= {*needed}):
-            findings.obstacle(
-                "sections of another shape that do not state A, Iy, Iz and It", item.name
-            )
-        for member in users if section.is_inclined else []:
-            if not member.is_pinned_bar:
-                findings.unsupported("principal-axes", member.item.name)
-        self._add("sections", item, record)
-
-    def _add_group(self, item: Item, section: sections.Section, taken: Collection[str]) -> None:
+    def _add_group(self, item: Item, section: Section, taken: Collection[str]) -> None:
         # A section may itself be called "IPE".
         candidates = [f"{name}*" if name in taken else name for name in section.families]
         if not section.is_standard:

@@ -1,46 +1,47 @@
 """A SAF cross-section as one of bldopt's, with the candidates that could replace it."""
 
 import json
-import re
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from bldopt import _core
 from bldopt.errors import InputError
 from bldopt.frame import catalogue
 from bldopt.frame.saf import outlines, spec
-from bldopt.frame.saf.book import Item
-from bldopt.frame.saf.outlines import Outline
-from bldopt.tables import units
+from bldopt.frame.saf.book import Book, Item
+from bldopt.frame.saf.members import Member
+from bldopt.frame.saf.names import Profile
+from bldopt.frame.saf.outlines import MisfitError, Outline
+from bldopt.frame.saf.shapes import PARAMETRIC, Doubt, Readings, Shape
 from bldopt.tables.grid import slug
 
 Record = dict[str, Any]
+Properties = dict[str, float]
 
-STIFFNESS_KEYS = ("A", "Iy", "Iz", "J")
 COLD_FORMED_IDS = {"chs": 21, "rhs": 27}
+HOT_FINISHED_IDS = {"chs": 20, "rhs": 25}
 
-_ALL_COLD_FORMED_IDS = {"21", "27", "74", "84", "87", "90", "93", "94", "95"}
-_KINDS = ("Manufactured", "Parametric", "General", "Compound")
-_ANGLE_FORM_CODE = "4"
-_SIZES = re.compile(r"\d+(?:\.\d+)?(?:x\d+(?:\.\d+)?){1,2}$")
+_DESCRIPTION = "Description ID of the profile"
+_ALL_COLD_FORMED_IDS = {16, 21, 27, 74, 84, 87, 90, 93, 94, 95}
+_UNSYMMETRIC_FORM_CODES = {4, 10, 11, 12, 16, 17, 20, 21, 22, 23}
+_UNSYMMETRIC_IDS = {8, 9, 10, 16, 19, 32, 45, 46, 56, 58, 65, 73, 98, 99, 100, 104}
+"""Angles, Z sections and unequal sigma sections."""
+_KINDS = ("Manufactured", "Parametric", "General", "Compound", "Numerical")
 _MISMATCH = {"A": 0.1, "Iy": 0.1, "Iz": 0.1, "J": 0.5}
 """Tables and programs differ over fillets and rounding, and most in the torsion constant."""
-_PARAMETER_COUNTS = {
-    "pipe": 2,
-    "tube": 5,
-    "irolled": 5,
-    "isection": 6,
-    "rectangle": 2,
-    "circle": 1,
-    "angle": 5,
-}
+_BENT_CORNER = 1.9
+"""An outer radius of this many walls is a cold-formed tube's: hot-finished ones take 1.5."""
+_SHAPES = {slug(name): shape for name, shape in PARAMETRIC.items()}
 
 
 @dataclass(frozen=True)
 class Section:
     record: Record
-    is_inclined: bool
     families: list[str]
     """Of the catalogue."""
 
@@ -50,99 +51,192 @@ class Section:
         return "catalogue" in self.record
 
 
-def section(item: Item, polygons: Mapping[str, Item], is_cold_formed: bool) -> Section:
-    kind = item.choice("Cross-section Type", _KINDS)
-    is_cold_formed |= item.text("Description ID of the profile", "") in _ALL_COLD_FORMED_IDS
-    stated = {
-        key: value for key in STIFFNESS_KEYS if (value := item.number(spec.PROPERTIES[key][0], 0))
-    }
-    shape: Record | Outline | None = None
-    if kind == "Manufactured":
-        shape = _manufactured(item, is_cold_formed)
-    elif kind == "Parametric":
-        shape = _parametric(item, is_cold_formed)
-    if shape is None and item.text("Profile", "") in polygons and kind != "Compound":
-        shape = _general(polygons[item.text("Profile")])
+class Sections:
+    def __init__(self, book: Book) -> None:
+        self.book, self.findings = book, book.findings
+        self.polygons = book.by_name(spec.POLYGONS)
 
-    own = _computed(shape, item) if isinstance(shape, dict) else shape.properties if shape else {}
-    if any(abs(stated[key] / own[key] - 1) > _MISMATCH[key] for key in stated.keys() & own.keys()):
-        item.table.book.findings.unsupported("stated-properties", item.name)
-        stated = {key: value for key, value in stated.items() if key not in own}
-    record = {"id": item.name} | (shape if isinstance(shape, dict) else own)
-    if "shape" not in record:
-        record |= stated
-    is_angle = item.text("Form code", "") == _ANGLE_FORM_CODE and kind == "Manufactured"
-    is_inclined = shape.is_inclined if isinstance(shape, Outline) else is_angle
-    return Section(record, is_inclined, _families(record, own | stated))
+    def read(self, item: Item, users: list[Member], is_cold_formed: bool) -> Section:
+        """`is_cold_formed` is what its material says."""
+        usual = "Parametric" if item.has("Parameters") else "Manufactured"
+        kind = item.choice("Cross-section Type", _KINDS, usual)
+        profile = Profile(item.text("Profile", ""), _code(item, "Form code"))
+        is_cold_formed |= _code(item, _DESCRIPTION) in _ALL_COLD_FORMED_IDS
+        is_cold_formed |= profile.is_cold_formed
+        readings = None
+        if kind == "Manufactured":
+            readings = profile.readings(self.book.units["length"], is_cold_formed)
+        elif kind == "Parametric":
+            readings = _parametric(item)
+        if not readings and kind != "Compound" and item.text("Profile", "") in self.polygons:
+            readings = Readings([self._general(self.polygons[item.text("Profile")], item)])
+
+        if not readings:
+            record, properties = self._unknown(item, users, kind, profile), _stated(item)
+        else:
+            shape, own, stated = self._likeliest(item, readings)
+            properties = own | stated
+            if isinstance(shape, Outline):
+                record = self._of_outline(item, users, shape, properties)
+            else:
+                record = shape | _finish(item, shape, is_cold_formed) | stated
+        needed = ["A"] if all(member.is_truss for member in users) else _MISMATCH
+        if not (record.keys() & {"catalogue", "shape"} or record.keys() >= {*needed}):
+            what = "sections of an unknown profile or shape that do not state A, Iy, Iz and It"
+            self.findings.obstacle(what, item.name)
+        return Section({"id": item.name} | record, _families(record, properties))
+
+    def _unknown(self, item: Item, users: list[Member], kind: str, profile: Profile) -> Record:
+        if kind == "Compound":
+            is_unsymmetric = slug(item.text("Shape", "")).startswith("starred")
+        else:
+            is_unsymmetric = (
+                profile.is_unsymmetric
+                or _code(item, "Form code") in _UNSYMMETRIC_FORM_CODES
+                or _code(item, _DESCRIPTION) in _UNSYMMETRIC_IDS
+            )
+        # Without an outline the weakest axis is not known, and even a pinned bar buckles about it.
+        for member in users if is_unsymmetric else []:
+            self.findings.unsupported("principal-axes", member.item.name)
+        return _stated(item)
+
+    def _likeliest(self, item: Item, readings: Readings) -> tuple[Shape, Properties, Properties]:
+        """The shape, its own properties, and those stated that are to replace them."""
+        stated = _stated(item)
+        options = [(shape, _properties(shape, item)) for shape in readings.shapes]
+        shape, own = min(options, key=lambda option: _mismatch(option[0], option[1], stated))
+        if _mismatch(shape, own, stated) > 1:
+            if len(self._profiles_by_figures[tuple(stated.items())]) > 1:
+                self.findings.note(
+                    "different profiles state the very same A, Iy, Iz and It, which cannot be "
+                    "theirs; each profile's own properties hold",
+                    item.name,
+                )
+            else:
+                self.findings.unsupported("stated-properties", item.name)
+            stated = {}
+        if isinstance(shape, Outline) and _are_principal(shape, stated):
+            del stated["Iy"], stated["Iz"]
+        is_confirmed = stated.keys() >= {"A", "Iy", "Iz"}
+        if readings.doubt is Doubt.OPEN and not is_confirmed:
+            self.findings.unsupported("unconfirmed-shapes", item.name)
+        elif readings.doubt is Doubt.LIKELY and not is_confirmed:
+            self.findings.note(
+                "sections whose sizes are read as docs/saf.md says, with no A, Iy and Iz stated "
+                "to confirm that",
+                item.name,
+            )
+        return shape, own, stated
+
+    @cached_property
+    def _profiles_by_figures(self) -> dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]]:
+        found: dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]] = {}
+        for item in self.book.items(spec.SECTIONS):
+            profile = tuple(slug(item.text(column, "")) for column in ("Profile", "Parameters"))
+            found.setdefault(tuple(_stated(item).items()), set()).add(profile)
+        return found
+
+    def _of_outline(
+        self, item: Item, users: list[Member], outline: Outline, properties: Properties
+    ) -> Record:
+        record = dict(properties)
+        if "J" not in record:
+            from bldopt.frame.saf.torsion import torsion_constant  # SciPy is slow to import.
+
+            if constant := torsion_constant(outline.contours):
+                record["J"] = constant
+        if not outline.is_inclined:
+            return record
+        if beams := [member for member in users if not member.is_pinned_bar]:
+            for member in beams:
+                self.findings.unsupported("principal-axes", member.item.name)
+            return record
+        self.findings.note(
+            "unsymmetric sections in pinned bars take their least principal I about both axes",
+            item.name,
+        )
+        return record | dict.fromkeys(("Iy", "Iz"), outline.principal_inertias[1])
+
+    def _general(self, item: Item, section: Item) -> Outline:
+        columns = item.table.numbers_of("Polygon contour")
+        numbers = [n for n in columns if item.has(f"Polygon contour {n}")]
+        materials = [item.text(f"Material name {n}", "") for n in numbers]
+        if len({*materials} - {""}) > 1:
+            self.findings.obstacle("sections of several materials", section.name)
+        try:
+            return _polygons([item.numbers(f"Polygon contour {n}") for n in numbers], materials)
+        except MisfitError:
+            cause = "its contours, each y;z for three corners or more, enclose no material"
+            raise item.error(cause) from None
 
 
-def _manufactured(item: Item, is_cold_formed: bool) -> Record | Outline | None:
-    name = re.sub(r"(?<=\d) ?[/X*\u00d7x] ?(?=\d)", "x", item.text("Profile")).replace(",", ".")
-    is_cold_formed |= "CF" in name.upper()
-    entry = catalogue.find(name)
-    if entry and not (is_cold_formed and entry.shape != "i"):
-        return {"catalogue": entry.name}
-    found = _SIZES.search(name)
-    # American names give their sizes in inches.
-    if not found or item.table.book.is_imperial or re.match(r"(?i)HSS|PIPE", name):
+def _code(item: Item, column: str) -> int | None:
+    text = item.text(column, "")
+    return int(text) if text.isdecimal() and len(text) < 10 else None
+
+
+def _stated(item: Item) -> Properties:
+    return {key: value for key in _MISMATCH if (value := item.number(spec.PROPERTIES[key][0], 0))}
+
+
+def _mismatch(shape: Shape, own: Properties, stated: Properties) -> float:
+    """Above 1, the stated properties are not this shape's."""
+    keys = stated.keys() & own.keys()
+    if isinstance(shape, Outline):
+        # Programs let users set It, and the core takes any for a section with no shape.
+        keys -= {"J", "Iy", "Iz"} if _are_principal(shape, stated) else {"J"}
+    return max((abs(stated[key] / own[key] - 1) / _MISMATCH[key] for key in keys), default=0)
+
+
+def _are_principal(outline: Outline, stated: Properties) -> bool:
+    """Whether the stated Iy and Iz are about the principal axes, as some programs give them."""
+    given = sorted((stated.get(key, 0) for key in ("Iy", "Iz")), reverse=True)
+    pairs = zip(given, outline.principal_inertias, strict=True)
+    return outline.is_inclined and all(math.isclose(*pair, rel_tol=0.05) for pair in pairs)
+
+
+def _finish(item: Item, shape: Record, is_cold_formed: bool) -> Record:
+    if shape.get("shape") == "rhs" and _code(item, _DESCRIPTION) != HOT_FINISHED_IDS["rhs"]:
+        is_cold_formed |= shape["r"] >= _BENT_CORNER * shape["t"]
+    return {"cold_formed": True} if is_cold_formed and shape.get("shape") in COLD_FORMED_IDS else {}
+
+
+def _parametric(item: Item) -> Readings | None:
+    if not (shape := _SHAPES.get(slug(item.text("Shape")))):
         return None
-    sizes = [units.scaled(float(size), units.factor("mm", "m")) for size in found[0].split("x")]
-    if min(sizes) <= 0:
-        return None
-    h, b, t = sizes[0], sizes[-2], sizes[-1]
-    form = entry.shape if entry else {"2": "rhs", "3": "chs"}.get(item.text("Form code", ""))
-    finish = {"cold_formed": True} if is_cold_formed else {}
-    if form == "chs":
-        return {"shape": "chs", "d": h, "t": t} | finish
-    if form == "rhs":
-        # The corner radii that EN 10219-2 and EN 10210-2 take for calculation.
-        outer = (2 if t <= 0.006 else 2.5 if t <= 0.01 else 3) if is_cold_formed else 1.5
-        inner = outer - 1 if is_cold_formed else 1
-        return {"shape": "rhs", "h": h, "b": b, "t": t, "r": outer * t, "ri": inner * t} | finish
-    return outlines.angle(h, b, t) if item.text("Form code", "") == _ANGLE_FORM_CODE else None
+    names, sizes = shape.sizes.split(), item.numbers("Parameters")
+    if len(sizes) != len(names):
+        raise item.error(f"this shape takes {len(names)} sizes: {'; '.join(names)}", "Parameters")
+    if names[-1] == "n":
+        # A polygon's number of sides is no length.
+        sizes[-1] = round(sizes[-1] / item.table.factor("Parameters"), 9)
+    try:
+        return shape.readings(sizes)
+    except MisfitError:
+        cause = f"these sizes, as {'; '.join(names)}, do not fit together"
+        raise item.error(cause, "Parameters") from None
 
 
-def _parametric(item: Item, is_cold_formed: bool) -> Record | Outline | None:
-    shape = slug(item.text("Shape"))
-    if shape not in _PARAMETER_COUNTS:
-        return None
-    sizes = item.numbers("Parameters")
-    if len(sizes) != _PARAMETER_COUNTS[shape] or min(sizes[:3]) <= 0:
-        raise item.error(f"this shape takes {_PARAMETER_COUNTS[shape]} sizes", "Parameters")
-    finish = {"cold_formed": True} if is_cold_formed else {}
-    match shape, sizes:
-        case "pipe", [d, t]:
-            return {"shape": "chs", "d": d, "t": t} | finish
-        case "tube", [h, b, t, *radii]:
-            corners = {"r": max(radii), "ri": min(radii)}
-            return {"shape": "rhs", "h": h, "b": b, "t": t} | corners | finish
-        case "irolled", [h, b, tf, tw, r]:
-            return {"shape": "i", "h": h, "b": b, "tw": tw, "tf": tf, "r": r}
-        case "isection", [h, b, other_b, tf, other_tf, tw] if (b, tf) == (other_b, other_tf):
-            return {"shape": "i", "h": h, "b": b, "tw": tw, "tf": tf}
-        case "rectangle", [h, b]:
-            return outlines.rectangle(h, b)
-        case "circle", [d]:
-            return outlines.circle(d)
-        case "angle", [h, b, t, *_]:
-            return outlines.angle(h, b, t)
-    return None
+def _polygons(coordinates: list[list[float]], materials: list[str]) -> Outline:
+    """SAF marks an opening twice, by no material and by running clockwise. Files do either."""
+    if not coordinates or any(len(each) < 6 or len(each) % 2 for each in coordinates):
+        raise MisfitError
+    contours = [np.reshape(np.array(each, dtype=float), (-1, 2)) for each in coordinates]
+    areas = [outlines.signed_area(contour) for contour in contours]
+    oriented = []
+    for contour, area, material in zip(contours, areas, materials, strict=True):
+        is_opening = not material and any(materials)
+        for other, other_area in zip(contours, areas, strict=True):
+            if abs(other_area) > abs(area) and (other_area * area < 0 or not material):
+                is_opening |= bool(outlines.winding_numbers([other], contour).all())
+        oriented.append(contour if (area < 0) == is_opening else contour[::-1])
+    return outlines.of_contours(oriented)
 
 
-def _general(item: Item) -> Outline:
-    numbers = [
-        n for n in item.table.numbers_of("Polygon contour") if item.has(f"Polygon contour {n}")
-    ]
-    contours = [item.numbers(f"Polygon contour {n}") for n in numbers]
-    are_openings = [not item.has(f"Material name {n}") for n in numbers]
-    is_complete = all(len(contour) >= 6 and len(contour) % 2 == 0 for contour in contours)
-    if not (outline := outlines.polygons(contours, are_openings) if is_complete else None):
-        raise item.error("its contours, each y;z for three corners or more, enclose no material")
-    return outline
-
-
-def _computed(shape: Record, item: Item) -> dict[str, float]:
-    """The core's properties for a shape, by way of the smallest model that it accepts."""
+def _properties(shape: Shape, item: Item) -> Properties:
+    """The core gives those of its shapes by way of the smallest model that it accepts."""
+    if isinstance(shape, Outline):
+        return shape.properties
     bar = {
         "units": item.table.book.units,
         "materials": [{"id": "m", "E": 1, "density": 1}],

@@ -17,6 +17,8 @@ POINT_MOMENTS = "StructuralPointMoment"
 LINE_LOADS = "StructuralCurveAction"
 RIBS = "StructuralCurveMemberRib"
 TAPERS = "StructuralCurveMemberVarying"
+KEPT = "bldopt"
+"""Our own sheet, for what SAF has no place for."""
 
 UNSUPPORTED_SHEETS = {
     "StructuralSurfaceMember": "surfaces",
@@ -32,8 +34,6 @@ UNSUPPORTED_SHEETS = {
     "StructuralCurveConnection": "line-supports",
     "StructuralSurfaceAction": "surface-loads",
     "StructuralSurfaceActionFree": "surface-loads",
-    "StructuralSurfaceActionDistri": "surface-loads",
-    "StructuralSurfaceActionDistribu": "surface-loads",
     "StructuralPointActionFree": "free-loads",
     "StructuralCurveActionFree": "free-loads",
     "StructuralCurveMoment": "line-moments",
@@ -41,6 +41,7 @@ UNSUPPORTED_SHEETS = {
     "StructuralSurfaceActionThermal": "thermal-loads",
     "StructuralPointSupportDef": "settlements",
     "StructuralPointSupportDeformati": "settlements",
+    "StructuralPointSupportDeformation": "settlements",
 }
 PASSIVE_SHEETS = (
     "Project",
@@ -50,6 +51,9 @@ PASSIVE_SHEETS = (
     "StructuralProxyElement",
     "StructuralProxyElementVertices",
     "StructuralProxyElementFaces",
+    "StructuralSurfaceActionDistri",
+    "StructuralSurfaceActionDistribu",
+    "StructuralSurfaceActionDistribution",
     "NonlinearFunction",
     TAPERS,
     "ResultInternalForce1D",
@@ -172,13 +176,49 @@ COLUMNS: dict[str, Columns] = {
     },
 }
 """`#` stands for a number, from 1."""
-OTHER_COLUMNS: Columns = {
-    **_plain("Id, Parent ID, Color, Description, Begin node, End node, Length, Thermal expansion"),
-    **_plain("Member rib, 2D Member, 2D Member Region, 2D Member Opening, Edge, Internal edge"),
-    **_plain("Behavior in analysis"),
-    **dict.fromkeys(OLD_ECCENTRICITIES, DETAIL),
+PASSIVE_COLUMNS = _plain("Id, Parent ID, Color, Description, Layer")
+"""Known on any sheet. They change no result."""
+_OFFSETS: Columns = dict.fromkeys(OLD_ECCENTRICITIES, DETAIL)
+_FUNCTIONS = _plain(", ".join(name.replace("Stiffness", "Function") for name in STIFFNESSES))
+_HOSTS = _plain("Member rib, 2D Member, 2D Member Region, 2D Member Opening, Edge, Internal edge")
+OTHER_COLUMNS: dict[str, Columns] = {
+    MATERIALS: _plain("Thermal expansion"),
+    MEMBERS: _plain("Begin node, End node, Length") | _OFFSETS,
+    SUPPORTS: _FUNCTIONS,
+    HINGES: _FUNCTIONS,
+    POINT_FORCES: _HOSTS | _OFFSETS,
+    POINT_MOMENTS: _HOSTS | _OFFSETS,
+    LINE_LOADS: _HOSTS,
 }
-"""Known on any sheet, and never written."""
+"""Those that bldopt never writes. Each is read, or counts only with what is refused."""
+
+OTHER_HEADINGS = {
+    "Load multiplier #": "Multiplier #",
+    "Load case #": "Load case name #",
+    "Material #": "Material name #",
+    "Behavior in analysis": "Behaviour in analysis",
+    "Colour": "Color",
+    "Poisson's coefficient": "Poisson coefficient",
+    "Poisson ratio": "Poisson coefficient",
+    "Poisson's ratio": "Poisson coefficient",
+    "Beginning node": "Begin node",
+    "LCS Type": "LCS",
+}
+OTHER_WORDS = {
+    "Metric units": "Metric",
+    "Imperial units": "Imperial",
+    "Trapezoidal": "Trapez",
+    "Trapezoid": "Trapez",
+    "On node": "In node",
+    "Start": "Begin",
+    "Ultimate Limit State": "ULS",
+    "Serviceability Limit State": "SLS",
+    "Accidental Limit State": "ALS",
+    "According to national standard": "According national standard",
+    "Axial forces only": "Axial force only",
+    "Aluminum": "Aluminium",
+}
+"""What programs write, with the specification's word for it."""
 
 
 def heading(sheet: str, column: str, is_imperial: bool = False) -> str:

@@ -9,7 +9,7 @@ ALL = "all"
 FEATURES = {
     "eccentricities": ("eccentric members", "they run from node to node"),
     "load-eccentricities": ("eccentric loads", "they act on the member's axis"),
-    "curved-members": ("curved members and polylines", "they run straight between their nodes"),
+    "curved-members": ("curved members", "they run straight between their nodes"),
     "tapers": ("tapered or haunched members", "they keep their basic cross-section"),
     "one-way-members": ("tension-only and compression-only members", "they act both ways"),
     "flexible-hinges": ("flexible or non-linear hinges", "they are rigid"),
@@ -24,6 +24,14 @@ FEATURES = {
         "sections whose stated A, Iy, Iz or It is far from that of their profile",
         "the profile's own properties hold",
     ),
+    "unconfirmed-shapes": (
+        "shapes whose sizes can be read in several ways, with no A, Iy and Iz stated to settle it",
+        "they are read as docs/saf.md says",
+    ),
+    "implausible-materials": (
+        "steel with a yield strength, E modulus or unit mass that no steel has; check its unit",
+        "it is taken as written",
+    ),
     "shear-moduli": ("materials whose G is below E/3, such as timber", "G is E/3"),
     "span-loads": ("loads on one span of a member", "they are placed along the whole member"),
     "detached-loads": ("loads on no 1D member and on none of their nodes", "they are left out"),
@@ -34,12 +42,17 @@ FEATURES = {
     "ribs": ("ribs", "they are left out"),
     "rigid-links": ("rigid links, members and crossings", "they are left out"),
     "line-supports": ("line supports", "they are left out"),
-    "surface-loads": ("surface loads and load panels", "they are left out"),
+    "surface-loads": ("surface loads", "they are left out"),
     "free-loads": ("free point and line loads", "they are left out"),
     "line-moments": ("distributed moments", "they are left out"),
     "thermal-loads": ("thermal loads", "they are left out"),
     "settlements": ("imposed support displacements", "they are left out"),
     "unknown-objects": ("sheets of objects that bldopt does not know", "they are left out"),
+    "unknown-columns": ("columns that bldopt does not know", "they are left out"),
+    "stale-settings": (
+        "restraints and other settings that bldopt saved before the workbook was edited",
+        "they are left out",
+    ),
 }
 """By the name that ignores each: what it is, and what ignoring it means."""
 
