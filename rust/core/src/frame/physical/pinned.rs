@@ -49,7 +49,11 @@ fn weights(place: impl Hash) -> [f64; BARS.end] {
 impl Pinned {
     pub fn new(design: &SolvedDesign, workspace: &mut Workspace) -> Option<Self> {
         let (structure, nodes) = (design.structure, &design.structure.model.nodes);
-        let place = |node: usize| nodes[node].position.map(f64::to_bits);
+        // To the nanometre, so that a model gets the same weights in any units.
+        let to_nm = 1e9 * structure.model.units.length.in_si;
+        let place = |node: usize| {
+            nodes[node].position.map(|it| ((it * to_nm).round() / 1e9 + 0.0).to_bits())
+        };
         let (mut loads, mut scales) =
             (vec![[0.0; 6]; nodes.len() * SAMPLES], vec![0.0; nodes.len()]);
         for (element, stiffness) in structure.elements.iter().zip(design.stiffnesses) {
