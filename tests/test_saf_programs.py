@@ -68,7 +68,7 @@ def test_scia_engineer():
     as_scia = frame.Model.from_dict(model.to_dict() | {"shear_deformation": True})
     theirs, ours = stored_forces(path, as_scia, "LC1")
     assert len(theirs) == 31
-    errors = abs(ours * [1, -1, -1, 1, -1, 1] - theirs).max(axis=0)
+    errors = abs(ours * [1, -1, -1, -1, -1, 1] - theirs).max(axis=0)
     assert errors / abs(theirs).max(axis=0) == approx(np.zeros(6), abs=0.002)
     forces = solve(model).response("Combi1/1").end_forces
     assert forces[model.member_ids.index("B1")].ravel()[0] == approx(2.546, rel=0.002)
@@ -203,6 +203,19 @@ def test_design_factors_under_a_national_standard_are_kept(read):
         read(LoadCombination=rows({"G": 1.05, "Q": 1}), **ACTIONS)
     unknown_use = read(LoadCombination=rows({"G": 1, "Q": 1, "W": 1}), **ACTIONS)
     assert {"G": 1.35, "Q": 1.5, "W": 1.5} in factors(unknown_use)
+
+
+def test_a_variable_case_in_a_permanent_group_gets_no_factor(read):
+    row = combination("According national standard", {"Q": 1}, SET_B)
+    cases = [{"Name": "Q", "Load group": "G", "Action type": "Variable"}]
+    with pytest.raises(InputError, match=r"--ignore code-combinations$"):
+        read(LoadCombination=[row], **ACTIONS | {"LoadCase": cases})
+
+
+def test_a_minus_sign_counts(read):
+    assert warns(read(settings={"Global coordinate system": "-Z vertical"}), "X, -Y, -Z")
+    with pytest.raises(InputError, match='"-Z" is not known'):
+        read(PointAction=[force(1, TIP, "-Z")])
 
 
 def test_a_polyline_is_its_segments(read):

@@ -189,6 +189,13 @@ def test_self_weight_gets_a_case_of_its_own(tmp_path):
     assert all(kinds[name] != "Self weight" for name in loaded)
 
 
+def test_the_suffix_saf_names_the_format(source, tmp_path):
+    saf.load(source).with_sections({"CS1": "IPE 300"}).save(tmp_path / "sized.saf")
+    assert saf.load(tmp_path / "sized.saf").to_dict()["sections"][0]["catalogue"] == "IPE 300"
+    with pytest.raises(InputError, match='the format "xlsx" needs'):
+        saf.load(source).save(tmp_path / "sized.saf", to="xlsx")
+
+
 def test_a_self_weight_factor_goes_into_the_combinations(tmp_path):
     data = model([(0, 0, 0), (1, 0, 0)], [(0, 1)], {0: FIXED})
     data["load_cases"] = [{"id": "c", "self_weight": 1.1}]

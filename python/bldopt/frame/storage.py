@@ -76,7 +76,7 @@ def format_of(path: FilePath, to: str | None = None) -> str:
         raise InputError(f".: is a folder; to fill it with a model's CSV files, write .{os.sep}")
     if to is not None and to.lower() not in FORMATS:
         raise InputError(f'there is no format "{to}"; choose from {", ".join(FORMATS)}')
-    by_name = "csv" if is_folder else "xlsx" if suffix == ".xlsx" else "json"
+    by_name = "csv" if is_folder else {".xlsx": "xlsx", ".saf": "saf"}.get(suffix, "json")
     chosen = to.lower() if to else by_name
     if suffix in _CSV_SUFFIXES and not is_folder:
         raise InputError(
@@ -86,8 +86,8 @@ def format_of(path: FilePath, to: str | None = None) -> str:
     if suffix in _OTHER_SPREADSHEETS and not is_folder:
         raise InputError(f"{path}: workbooks are written as .xlsx")
     if not is_folder:
-        check_suffix(path, (".json", ".xlsx"))
-    if (suffix or is_folder) and by_name != {"saf": "xlsx"}.get(chosen, chosen):
+        check_suffix(path, (".json", ".xlsx", ".saf"))
+    if (suffix or is_folder) and by_name != chosen and (by_name, chosen) != ("xlsx", "saf"):
         needed = {"csv": "a folder", "json": "a .json file"}.get(chosen, "an .xlsx file")
         raise InputError(f'{path}: the format "{chosen}" needs {needed}')
     return chosen

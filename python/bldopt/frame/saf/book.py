@@ -293,7 +293,9 @@ def _has_name_heading(row: Row) -> bool:
 
 def _choose(typed: str, options: Sequence[str]) -> str:
     """What stands in brackets does not count: `ULS` is `ULS (Ultimate Limit State)`."""
+    # A slug drops dashes, but -Z is not Z.
+    key = _key(re.sub(r"^[-\u2013\u2212]", "minus", typed))
     for option in options:
-        if _key(option) in (_key(typed), _OTHER_WORDS.get(_key(typed))):
+        if _key(option) in (key, _OTHER_WORDS.get(key)):
             return option
     raise InputError(f"{quoted(typed)} is not known; {advice(typed, options)}")

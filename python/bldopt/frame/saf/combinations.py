@@ -179,7 +179,7 @@ def _by_standard(
         )
         return "sls" if is_service else "uls", [factors]
     groups = _groups(factors, cases, book) if rule else []
-    if rule is None or any(group.kind not in ("permanent", "variable") for group in groups):
+    if rule is None or not all(_has_known_factors(group, cases) for group in groups):
         book.findings.unsupported("code-combinations", item.name)
         return None, []
     national_code = book.setting("National code")
@@ -198,6 +198,11 @@ def _by_standard(
                 group.name,
             )
     return rule.limit_state, _spelt_out(item, groups, rule)
+
+
+def _has_known_factors(group: _Group, cases: Mapping[str, Item]) -> bool:
+    kinds = {slug(cases[case].text("Action type", group.kind)) for case in group.factors}
+    return group.kind in ("permanent", "variable") and kinds == {group.kind}
 
 
 def _spelt_out(item: Item, groups: list[_Group], rule: _Rule) -> list[Factors]:

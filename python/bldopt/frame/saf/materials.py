@@ -66,7 +66,8 @@ def _usual(item: Item, kind: str) -> dict[str, float]:
 
 def _property(item: Item, column: str, usual: dict[str, float]) -> float:
     findings, quantity = item.table.book.findings, _QUANTITIES[column]
-    if item.has(column):
+    # Programs write 0 for a modulus that they do not know, but a unit mass of 0 may be meant.
+    if item.has(column) and (item.number(column) or column == "Unit mass"):
         return item.number(column)
     if column not in usual:
         findings.obstacle("materials with no E modulus or Unit mass", item.name)
@@ -92,7 +93,7 @@ def _strength(item: Item, kind: str) -> dict[str, Any]:
         index, bar, value = entry.partition("|")
         if not bar:
             raise item.error("must be pairs such as 1|355; 2|490", "Design properties")
-        if index.strip() == _FY_INDEX:
+        if index.strip() == _FY_INDEX and item.converted("Design properties", value):
             return {"fy": _stated_strength(item, value)}
     if kind != "steel":
         return {}

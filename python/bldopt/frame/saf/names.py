@@ -36,16 +36,17 @@ _BY_FORM_CODE = {2: "RHS", 3: "CHS", 4: "L", 7: "FL", 8: "RD", 10: "L", 11: "L",
 _CHANNELS = ("UPN", "UPE", "PFC")
 _COLD_FORMED = re.compile(r"^[^|]*CF|10219|COLD|KALT|HYBOX|\(HY\)|^(KKR|RRK|VHP)|^[QR]?RO.*\d ?K$")
 _DECORATION = re.compile(
-    r"\|.*|\(.*?\)|\[.*?\]|(?<=[\dABM])\W+(?:DIN|EN|BS|ISO|EURONORM|S ?[2-4]\d\d)"
-    r"(?![A-Z]).*|STEEL SECTIONS|(?:CELSIUS|HYBOX|JUMBO) ?(?:355)?|(?<=\d) ?MM$"
+    r"\|.*|\(.*?\)|\[.*?\]|(?<=\d) ?MM$|STEEL SECTIONS|(?:CELSIUS|HYBOX|JUMBO) ?(?:355)?"
+    r"|(?<=[\dABM])\W+(?:DIN|EN|BS|ISO|EURONORM|S ?[2-4]\d\d)(?![A-Z]).*"
 )
+"""Makers, brands, standards and grades."""
 _SIZES = re.compile(r"\d+(?:\.\d+)?(?: *[-X/*\u00d7] *\d+(?:\.\d+)?)*")
 _AMERICAN = ("HSS", "PIPE")
 _LEAST_METRIC_SIZE = 40
 """In an imperial file, a name that starts with a smaller size may give inches."""
 _ANGLE_LEGS_MM = (25, 30, 35, 40, 45, 50, 60, 65, 75, 80, 90, 100, 120, 130, 150, 160, 180)
 _ANGLE_ROOTS_MM = (3.5, 5, 5, 6, 7, 7, 8, 9, 9, 10, 11, 12, 13, 14, 16, 17, 18)
-"""The root radii of EN 10056-1. The toes have half of them, and unequal legs those of their mean."""
+"""The root radii of EN 10056-1. Toes have half of them, and unequal legs those of their mean."""
 _LONGEST_NAME = 200
 
 
@@ -77,7 +78,9 @@ class Profile:
         from_mm = units.factor("mm", length_unit)
         if dimensions := _rolled().get((self._family, size)):
             return Readings([_rolled_shape(self._family, dimensions, from_mm)])
-        if not self._sizes or min(self._sizes) <= 0 or self._family in _AMERICAN:
+        if not self._sizes or self._family in _AMERICAN:
+            return None
+        if min(self._sizes) * from_mm <= shapes.SMALLEST_SIZE:
             return None
         if length_unit != "m" and self._sizes[0] < _LEAST_METRIC_SIZE:
             return None

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,7 +67,7 @@ class Sections:
         readings = None
         if kind == "Manufactured":
             readings = profile.readings(self.book.units["length"], is_cold_formed)
-        elif kind == "Parametric":
+        if kind == "Parametric" or (kind == "Manufactured" and not readings):
             readings = _parametric(item)
         if not readings and kind != "Compound" and item.text("Profile", "") in self.polygons:
             readings = Readings([self._general(self.polygons[item.text("Profile")], item)])
@@ -93,6 +94,7 @@ class Sections:
             is_unsymmetric = (
                 profile.is_unsymmetric
                 or _code(item, "Form code") in _UNSYMMETRIC_FORM_CODES
+                or slug(item.text("Form code", "")).startswith(("lsection", "zsection", "sigma"))
                 or _code(item, _DESCRIPTION) in _UNSYMMETRIC_IDS
             )
         # Without an outline the weakest axis is not known, and even a pinned bar buckles about it.
@@ -171,8 +173,8 @@ class Sections:
 
 
 def _code(item: Item, column: str) -> int | None:
-    text = item.text(column, "")
-    return int(text) if text.isdecimal() and len(text) < 10 else None
+    found = re.match(r"[0-9]{1,9}", item.text(column, ""))
+    return int(found[0]) if found else None
 
 
 def _stated(item: Item) -> Properties:
@@ -202,7 +204,7 @@ def _finish(item: Item, shape: Record, is_cold_formed: bool) -> Record:
 
 
 def _parametric(item: Item) -> Readings | None:
-    if not (shape := _SHAPES.get(slug(item.text("Shape")))):
+    if not (shape := _SHAPES.get(slug(item.text("Shape", "")))) or not item.has("Parameters"):
         return None
     names, sizes = shape.sizes.split(), item.numbers("Parameters")
     if len(sizes) != len(names):

@@ -17,6 +17,7 @@ from bldopt.frame.saf.outlines import (
 Shape = dict[str, Any] | Outline
 """One of the core's shapes, as a section's keys, or any other."""
 
+SMALLEST_SIZE = 1e-6
 _MOST_SIDES = 1_000
 _MAY_BE_ZERO = {"R1", "r1", "r", "a", "tth", "tbh"}
 
@@ -45,7 +46,7 @@ class Parametric(NamedTuple):
     def readings(self, sizes: list[float]) -> Readings:
         for index, (name, size) in enumerate(zip(self.sizes.split(), sizes, strict=True)):
             may_be_zero = name in _MAY_BE_ZERO or (name == "R" and index > 0)
-            _require(size > 0 or (size == 0 and may_be_zero))
+            _require(size > SMALLEST_SIZE or (size == 0 and may_be_zero))
         built = self.build(*sizes)
         shapes = built if isinstance(built, list) else [built]
         if self.doubt is not Doubt.NONE:

@@ -7,13 +7,14 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
-from scipy.spatial import Delaunay, KDTree
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from bldopt.frame.saf.outlines import Contour, signed_area, winding_numbers
 
 _STEPS_PER_THICKNESS = 4
 _MOST_BOUNDARY_STEPS = 1_500
 _MOST_CORNERS = 5_000
+_MOST_GRID_POINTS = 1_000_000
 _AREA_TOLERANCE = 1e-3
 _DIGITS = 7
 """Points closer than this, in perimeters, are one. That joins polygons that share an edge."""
@@ -28,8 +29,14 @@ def torsion_constant(contours: Sequence[Contour]) -> float | None:
     scaled = [contour / perimeter for contour in contours]
     area = sum(map(signed_area, scaled))
     mean_thickness = 2 * area
-    points = _points(scaled, max(mean_thickness / _STEPS_PER_THICKNESS, 1 / _MOST_BOUNDARY_STEPS))
-    triangles = Delaunay(points).simplices
+    step = max(mean_thickness / _STEPS_PER_THICKNESS, 1 / _MOST_BOUNDARY_STEPS)
+    if np.prod(np.ptp(np.concatenate(scaled), axis=0) / step + 1) > _MOST_GRID_POINTS:
+        return None
+    points = _points(scaled, step)
+    try:
+        triangles = Delaunay(points).simplices
+    except QhullError:
+        return None
     first, second = (points[triangles[:, n]] - points[triangles[:, 0]] for n in (1, 2))
     areas = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
     # Rounding leaves slivers between points that lie in line.
