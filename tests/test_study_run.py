@@ -113,9 +113,10 @@ def test_wrong_keys_end_the_run_at_the_first_simulation_with_what_is_offered(tmp
     code = "print('Heating = 5'); print('zone,cooling', 'a,1', sep='\\n', file=open('o.csv', 'w'))"
     outputs = {"a": {"after": "Heatng"}, "b": {"file": "o.csv", "column": "gas"}}
     offers = 'did you mean "Heating =".*no column headed "gas"; it offers "zone", "cooling"'
-    with pytest.raises(study.SimulationError, match=offers):
+    with pytest.raises(study.SimulationError, match=f"^the simulation failed.*{offers}"):
         run(tmp_path, code, outputs=outputs)
-    assert len(calls(tmp_path)) == 1
+    # The worker may have begun the next design.
+    assert len(calls(tmp_path)) <= 2
 
 
 @pytest.mark.parametrize(
