@@ -79,6 +79,7 @@ def test_synthetic_days_vary_as_asked_and_in_spells():
     assert (monthly(weather.global_horizontal_w_m2, of_month=np.ptp) > 40).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*CHN.*daylight comes")
 @pytest.mark.parametrize("name", REAL)
 def test_a_shipped_year_is_like_the_real_one(name):
     made, real = read_weather(f"synthetic:{name}"), read_weather(shared_weather(REAL[name]))

@@ -53,6 +53,14 @@ def edited(hours, changes):
     return epw_text(SITE, rows)
 
 
+def converted(fields, convert):
+    rows = [list(row) for row in ROWS]
+    for row in rows:
+        for field in fields:
+            row[field] = repr(convert(float(row[field])))
+    return epw_text(SITE, rows)
+
+
 def moved(**changes):
     return epw_text(SITE._replace(**changes), ROWS)
 
@@ -101,6 +109,19 @@ SAVED = {
 @pytest.mark.parametrize("form", SAVED)
 def test_every_form_gives_the_same_year(read, form):
     assert_same(read(SAVED[form]()))
+
+
+@pytest.mark.parametrize("marks", [{}, str.maketrans(",.", ".,")], ids=["1,005.5", "1.005,5"])
+def test_a_spreadsheet_may_mark_thousands(read, marks):
+    def shown(field, value):
+        is_whole = field in (PRESSURE, GLOBAL)
+        return f"{float(value):,.{0 if is_whole else 1}f}" if field in FIELDS.values() else value
+
+    rows = [[shown(*cell).translate(marks) for cell in enumerate(row)] for row in ROWS]
+    weather = read("\n".join([epw_text(SITE, []).replace(",", ";"), *map(";".join, rows)]))
+    assert YEAR.global_horizontal_w_m2.max() > 1000
+    assert weather.global_horizontal_w_m2 == approx(YEAR.global_horizontal_w_m2, abs=0.5)
+    assert weather.pressure_pa == approx(YEAR.pressure_pa, abs=0.5)
 
 
 @pytest.mark.parametrize("written", ['"Denver, Intl"', "Denver, Intl"])
@@ -208,7 +229,8 @@ def test_the_wind_veers_the_short_way(warned):
 
 DARK = dict.fromkeys([GLOBAL, DIRECT, DIFFUSE], "0")
 SUSPECT = {
-    r"1\.0 h later": lambda: moved(utc_offset_h=-8),
+    "wind speed is 40.0": lambda: edited(ALL, {WIND: "40"}),
+    "too little for this site": lambda: converted([GLOBAL, DIRECT, DIFFUSE], lambda it: it / 3.155),
     "zero all year": lambda: edited(ALL, DARK),
     "zero all day in lines 33-56": lambda: edited(range(24, 48), DARK),
     "add up to": lambda: edited(ALL, {DIRECT: "0"}),
@@ -226,6 +248,103 @@ def at_noon(changes):
     return lambda: edited([NOON], changes)
 
 
+SLIPS = [
+    ("dry_bulb_c", NOON, "86", "is 86 C", 1.5),
+    ("dry_bulb_c", NOON, "-25", "jumps from .* to -25.0 C in an hour and back", 1.5),
+    ("dry_bulb_c", NOON, "*****", "is missing", 1.5),
+    ("direct_normal_w_m2", NOON, "1903", "is 1903 W/m2", 0.1),
+    ("diffuse_horizontal_w_m2", NOON, "-300", "is -300 W/m2", 0.1),
+    ("global_horizontal_w_m2", 0, "600", "600 W/m2 at night", 0),
+    ("pressure_pa", NOON, "830", "is 830 Pa", 100),
+    ("wind_speed_m_s", NOON, "1e999", "is inf", 5),
+]
+
+
+@pytest.mark.parametrize(("name", "hour", "value", "cause", "error"), SLIPS)
+def test_a_slip_is_mended_and_named(warned, name, hour, value, cause, error):
+    weather = warned(edited([hour], {FIELDS[name]: value}), cause)
+    assert all(f"line {hour + HEADER_LINES + 1}" in warning for warning in weather.warnings)
+    found, true = getattr(weather, name), getattr(YEAR, name)
+    assert found[hour] == approx(true[hour], abs=error)
+    np.testing.assert_allclose(np.delete(found, hour), np.delete(true, hour), atol=1e-4)
+
+
+LIGHT = [GLOBAL, DIRECT, DIFFUSE]
+UNITS = [
+    ("kelvin", [AIR], lambda air_c: air_c + 273.15),
+    ("degrees Fahrenheit", [AIR], lambda air_c: 1.8 * air_c + 32),
+    ("hPa", [PRESSURE], lambda pa: pa / 100),
+    ("kPa", [PRESSURE], lambda pa: pa / 1000),
+    ("inches of mercury", [PRESSURE], lambda pa: pa / 3386.389),
+    ("kJ/m2", LIGHT, lambda wh: 3.6 * wh),
+    ("kJ/m2", [DIFFUSE], lambda wh: 3.6 * wh),
+    ("J/m2", [INFRARED], lambda wh: 3600 * wh),
+    ("MJ/m2", [DIRECT], lambda wh: 0.0036 * wh),
+    ("kWh/m2", LIGHT, lambda wh: wh / 1000),
+]
+
+
+@pytest.mark.parametrize(("unit", "fields", "convert"), UNITS)
+def test_a_column_in_another_unit_is_converted(warned, unit, fields, convert):
+    weather = warned(converted(fields, convert), f"read in {unit}")
+    assert len(weather.warnings) == len(fields)
+    assert_same(weather)
+
+
+def test_a_wind_direction_may_have_a_sign(read):
+    assert_same(read(converted([DIRECTION], lambda deg: (deg + 180) % 360 - 180)))
+
+
+def test_a_few_rows_may_be_absent_or_repeated(warned):
+    rows = ROWS[:3] + ROWS[2:100] + ROWS[102:-1]
+    pattern = "(?s)repeat.* line 12.*no row for 5 January hour 5, .*31 December hour 24"
+    weather = warned(epw_text(SITE, rows), pattern)
+    kept = np.delete(np.arange(8760), [100, 101, 8759])
+    assert weather.dry_bulb_c[kept] == approx(YEAR.dry_bulb_c[kept])
+    assert weather.dry_bulb_c[99:103] == approx(np.linspace(*YEAR.dry_bulb_c[[99, 102]], 4))
+    assert_same(warned(epw_text(SITE, ROWS + ROWS[:1]), "repeat"))
+
+
+def test_hours_may_count_from_zero(read, warned):
+    from_zero = [[*row[:3], str(int(row[3]) - 1), *row[4:]] for row in ROWS]
+    assert_same(warned(epw_text(SITE, from_zero), "from 0 to 23"))
+    midnight_as_zero = [from_zero[(hour + 1) % 8760][:4] + ROWS[hour][4:] for hour in ALL]
+    assert_same(read(epw_text(SITE, midnight_as_zero)))
+
+
+LOCATIONS = [
+    {"elevation_m": "1650.0 | Morphed: TAS,RHS,DWPT,PS | File Version: 2.1"},
+    {"elevation_m": "1650m"},
+    {"elevation_m": f"{1650 / 0.3048} ft"},
+    {"latitude_deg": "39.83N", "longitude_deg": "104.65° W"},
+    {"longitude_deg": 255.35},
+    {"utc_offset_h": "UTC-07:00"},
+    {"utc_offset_h": "GMT-7"},
+]
+
+
+@pytest.mark.parametrize("changes", LOCATIONS, ids=str)
+def test_a_location_is_read_as_its_producer_wrote_it(read, changes):
+    assert read(moved(**changes)).site == approx(tuple(SITE))
+
+
+def test_a_location_may_lack_a_field(read, warned):
+    assert read(TEXT.replace("Test,000000", "Test")).site == SITE
+    for elevation in ("", "-999", "unknown"):
+        weather = warned(moved(elevation_m=elevation), "line 1: the elevation is missing")
+        assert weather.site.elevation_m == approx(SITE.elevation_m, abs=1)
+
+
+@pytest.mark.parametrize("stem", ["one_dni_spike", "location_suffix"])
+def test_an_edit_of_denver_gives_denver(stem):
+    denver = read_weather(shared_weather("USA_CO_Denver"))
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        weather = read_weather(shared_weather(stem))
+    assert weather.site == denver.site
+    assert any("1903 W/m2" in each for each in weather.warnings) == (stem == "one_dni_spike")
+    assert weather.direct_normal_w_m2 == approx(denver.direct_normal_w_m2, abs=5)
+
+
 BAD = {
     "is empty": lambda: "\n",
     "line 1: .* LOCATION": lambda: "<html>Not found</html>",
@@ -241,26 +360,28 @@ BAD = {
     "unpacked: larger than the limit": lambda: gzip.compress(bytes(1 << 20)) * 300,
     "line 1: the latitude is 104": lambda: moved(latitude_deg=104),
     'line 1: the time zone is "MST"': lambda: moved(utc_offset_h="MST"),
-    r"LOCATION line: .* 7\.0 h earlier": lambda: moved(utc_offset_h=0),
-    "LOCATION line: .* longitude": lambda: moved(longitude_deg=104.65),
     "(top of the atmosphere|at night).* latitude": lambda: moved(latitude_deg=-39.83),
-    r"line 9 \(1 January hour 1\): .* 600 W/m2 at night": lambda: edited([0], {GLOBAL: "600"}),
-    "line 12: 1 January hour 3 is repeated": lambda: epw_text(SITE, ROWS[:3] + ROWS[2:]),
+    r"line 9 \(1 January hour 1\): .* 600 W/m2 at night.* 364 more": lambda: edited(
+        ALL[::24], {GLOBAL: "600"}
+    ),
     "line 10: 1 January hour 1 is repeated": lambda: epw_text(
         SITE, [row for row in ROWS for _ in "12"]
     ),
-    "line 12: expected 1 January hour 4 but": lambda: epw_text(SITE, ROWS[:3] + ROWS[4:]),
+    "line 12: expected 1 January hour 4 but": lambda: epw_text(SITE, ROWS[:3] + ROWS[10:]),
+    "line 12: expected .* out of order": lambda: epw_text(
+        SITE, [*ROWS[:3], *ROWS[6:2:-1], *ROWS[7:]]
+    ),
     "line 8769: .* after a whole year": lambda: epw_text(SITE, ROWS * 2),
-    "line 9: the hour is 0": lambda: edited([0], {3: "0"}),
+    "line 14: the hour is 0": lambda: edited([5], {3: "0"}),
     "no 31 June": at_noon({2: "31"}),
     "day is 10.5, which is not a whole": at_noon({2: "10.5"}),
-    f"line {NOON_LINE}: the dry-bulb temperature is 86 C": at_noon({AIR: "86"}),
     f'line {NOON_LINE}: .* is "warm"': at_noon({AIR: "warm"}),
-    f"line {NOON_LINE} .* jumps from .* to -25.0": at_noon({AIR: "-25"}),
-    "direct normal radiation is 2500": at_noon({DIRECT: "2500"}),
-    "diffuse horizontal radiation is -300": at_noon({DIFFUSE: "-300"}),
-    "wind speed is inf": at_noon({WIND: "1e999"}),
-    "pressure is 830 Pa": at_noon({PRESSURE: "830"}),
+    "line 9: the direct normal radiation is 2500 .* 175 more": lambda: edited(
+        ALL[::50], {DIRECT: "2500"}
+    ),
+    "dry-bulb .* check its unit": lambda: converted([AIR], lambda air_c: 10 * air_c),
+    "global .* check its unit": lambda: converted([GLOBAL], lambda light: 20 * light),
+    "line 109 .* temperature is missing for 9": lambda: edited(range(100, 109), {AIR: "86"}),
     "line 109 .* temperature is missing for 7": lambda: edited(range(100, 107), {AIR: "99.9"}),
     "at most 438": lambda: edited(range(1, 8760, 3), {AIR: "99.9"}),
     "radiation is missing for 8760": lambda: edited(ALL, {DIRECT: "9999", DIFFUSE: "9999"}),
@@ -296,9 +417,11 @@ def test_a_damaged_file_is_refused_or_finite(read):
 @pytest.mark.parametrize(
     "stem", ["DNK", "CHN", "SGP", "USA_CO_Denver", "van_nuys", "mannheim", "santiago", "zurich"]
 )
-def test_a_real_file_is_read_without_a_warning(stem):
+def test_a_real_file_keeps_its_values(stem):
     path = shared_weather(stem)
-    weather = read_weather(path)
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        weather = read_weather(path)
+    assert all("daylight" in warning for warning in weather.warnings)
     table = np.loadtxt(
         path, delimiter=",", skiprows=HEADER_LINES, usecols=[*FIELDS.values()], encoding="latin-1"
     )

@@ -7,7 +7,7 @@ import pytest
 
 from bldopt import thermal
 
-SHARED = Path(__file__).resolve().parents[2] / "shared/reference/weather"
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 HEADER_LINES = 8
 # The field of each hourly series in a row, counted from zero.
 FIELDS = {
@@ -25,7 +25,8 @@ _ROW_END = ",0,88,999,0,0"
 
 
 def shared_weather(stem_prefix):
-    path = next(iter(sorted(SHARED.rglob(f"{stem_prefix}*.epw*"))), None)
+    folders = (SHARED / "reference/weather", SHARED / "faults/weather")
+    path = min((path for it in folders for path in it.rglob(f"{stem_prefix}*.epw*")), default=None)
     if path is None:
         pytest.skip("real weather files are under copyright, so are not in the repository")
     return path

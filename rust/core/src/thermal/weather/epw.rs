@@ -1,8 +1,10 @@
 //! The text of an EPW file, as converters write it and as spreadsheets save it again.
 
-use super::limits::{self, HOURLY, INFRARED, Limits, PRESSURE, SITE};
+use std::borrow::Cow;
+
+use super::limits::{DRY_BULB, HOURLY, INFRARED, Limits, PRESSURE};
 use super::rows::{self, Row};
-use super::{Site, Weather, gaps, plausibility};
+use super::{Weather, clock, columns, estimates, gaps, location, plausibility};
 use crate::error::{InputError, Result, refuse};
 use crate::input::names::quoted;
 use crate::input::text;
@@ -24,15 +26,15 @@ const COLUMNS: [(usize, f64); 8] = [
     (21, 999.0),
     (20, 999.0),
 ];
-/// Codes that converters pass on from their sources, with either sign.
-const OTHER_CODES: [f64; 7] = [99.0, 999.0, 999.9, 9900.0, 9999.0, 99_999.0, 999_999.0];
+/// What programs write for a value that they lack. Fortran writes stars for one that is too wide.
+const BLANKS: [&str; 6] = ["", "na", "n/a", "null", "none", "?"];
+/// PVGIS says in a comment how long after the end of a row's hour its radiation was seen.
+const TIME_OFFSET_LABEL: &str = "irradiance time offset (h):";
 const DEW_POINT_FIELD: usize = 7;
 const TOTAL_COVER_FIELD: usize = 22;
 const OPAQUE_COVER_FIELD: usize = 23;
 const FIELDS_NEEDED: usize = 22;
 const FIELDS_READ: usize = 24;
-/// A pyranometer reads a little below zero at night.
-const LEAST_RADIATION_W_M2: f64 = -20.0;
 
 pub fn read(bytes: &[u8], source: &str) -> Result<Weather> {
     let (text, encoding_warning) = text::decode(bytes)?;
@@ -50,17 +52,21 @@ pub fn read(bytes: &[u8], source: &str) -> Result<Weather> {
     let Some((number, line, separator)) = location else {
         refuse!("line 1: an EPW weather file starts with a LOCATION line, and this file has none")
     };
-    let site = read_site(line, separator).map_err(|error| at_line(error, number))?;
-    // The other headers say nothing that the rows do not, and are often wrong.
+    let mut fields = Vec::new();
+    split(line, separator, 16, &mut fields);
+    let (mut site, has_elevation) = location::read(&fields).map_err(|it| at_line(it, number))?;
+    // But for that offset, the other headers say nothing that the rows do not, and are often wrong.
+    let mut stated_offset_h = None;
     for _ in 0..MAX_HEADER_LINES {
         let Some((_, header)) = lines.next_if(|(_, line)| !is_row(line, separator)) else { break };
+        stated_offset_h = stated_offset_h.or_else(|| time_offset_h(header, separator));
         if after_keyword(header, "DATA PERIODS").is_some() {
             lines.next_if(|(_, line)| after_keyword(line, "year").is_some());
             break;
         }
     }
+    let group_mark = group_mark(lines.clone().map(|(_, line)| line), separator);
     let mut all_rows = Vec::with_capacity(Calendar::LEAP.hour_count());
-    let mut fields = Vec::new();
     while let Some((number, line)) = lines.next() {
         if all_rows.len() == MAX_ROWS {
             refuse!("line {number}: more than {MAX_ROWS} rows, which is a year of minutes");
@@ -74,12 +80,23 @@ pub fn read(bytes: &[u8], source: &str) -> Result<Weather> {
                  and this has {count}{cause}"
             );
         }
-        all_rows.push(read_row(&fields, number).map_err(|error| at_line(error, number))?);
+        all_rows
+            .push(read_row(&fields, number, group_mark).map_err(|error| at_line(error, number))?);
     }
 
     let mut warnings = Vec::from_iter(encoding_warning.filter(|_| !site.name.is_ascii()));
+    columns::clean(&mut all_rows, &mut warnings)?;
     let mut year = rows::into_year(all_rows, &mut warnings)?;
+    if !has_elevation {
+        site.elevation_m = estimates::elevation_m(year.iter().map(|row| row.values[PRESSURE]));
+        warnings.push(format!(
+            "line {number}: the elevation is missing or impossible; {} m was used",
+            site.elevation_m
+        ));
+    }
+    clock::correct(&mut year, &mut site, stated_offset_h, &mut warnings)?;
     let suns = sun::track(&site, year.len());
+    plausibility::drop_slips(&mut year, &suns, &mut warnings)?;
     gaps::fill(&mut year, &site, &suns, &mut warnings)?;
     let hours = plausibility::check(&year, &site, &suns, &mut warnings)?;
     Ok(Weather { warnings, ..Weather::new(site, hours, source)? })
@@ -89,7 +106,13 @@ fn at_line(error: InputError, number: usize) -> InputError {
     error.within(format_args!("line {number}"))
 }
 
-fn bare(field: &str) -> &str {
+fn time_offset_h(header: &str, separator: u8) -> Option<f64> {
+    let lower = header.to_lowercase();
+    let (_, rest) = lower.split_once(TIME_OFFSET_LABEL)?;
+    number(rest.split(char::from(separator)).next()?).filter(|offset_h| offset_h.abs() <= 24.0)
+}
+
+pub fn bare(field: &str) -> &str {
     field.trim_matches(|c: char| c == '"' || c.is_whitespace())
 }
 
@@ -123,12 +146,12 @@ fn split<'a>(line: &'a str, separator: u8, most: usize, fields: &mut Vec<&'a str
     fields.push(&line[start..]);
 }
 
-fn number(field: &str) -> Option<f64> {
+pub fn number(field: &str) -> Option<f64> {
     let as_typed = || bare(field).replace(',', ".").replace('\u{2212}', "-").parse().ok();
     field.parse().ok().or_else(as_typed)
 }
 
-fn required(field: &str, name: &str) -> Result<f64> {
+pub fn required(field: &str, name: &str) -> Result<f64> {
     match (number(field), bare(field)) {
         (Some(value), _) => Ok(value),
         (None, "") => refuse!("the {name} is missing"),
@@ -136,33 +159,28 @@ fn required(field: &str, name: &str) -> Result<f64> {
     }
 }
 
-fn read_site(line: &str, separator: u8) -> Result<Site> {
-    let mut fields = Vec::new();
-    split(line, separator, 16, &mut fields);
-    if fields.len() < 10 {
-        refuse!(
-            "LOCATION needs 10 fields, which end with latitude, longitude, time zone and \
-             elevation; it has {}",
-            fields.len()
-        );
-    }
-    let read = |extra: usize| {
-        let figure = |index: usize| required(fields[6 + extra + index], SITE[index].name);
-        let name: Vec<_> = fields[1..=1 + extra].iter().map(|part| bare(part)).collect();
-        let site = Site {
-            name: name.join(", "),
-            latitude_deg: figure(0)?,
-            longitude_deg: figure(1)?,
-            utc_offset_h: figure(2)?,
-            elevation_m: figure(3)?,
-        };
-        limits::check_site(&site).map(|()| site)
-    };
-    // A comma in the city's name moves the figures along.
-    read(0).or_else(|error| (1..=fields.len() - 10).find_map(|extra| read(extra).ok()).ok_or(error))
+/// What marks thousands in a spreadsheet's copy: the mark that its temperatures do not use.
+fn group_mark<'a>(rows: impl Iterator<Item = &'a str>, separator: u8) -> Option<char> {
+    let (mut fields, air_field) = (Vec::new(), COLUMNS[DRY_BULB].0);
+    let decimal_mark = rows.take(MAX_ROWS).find_map(|row| {
+        split(row, separator, air_field + 1, &mut fields);
+        fields.get(air_field)?.chars().find(|c| ['.', ','].contains(c))
+    });
+    decimal_mark.map(|mark| if mark == '.' { ',' } else { '.' })
 }
 
-fn read_row(fields: &[&str], line: usize) -> Result<Row> {
+/// The field without a mark that stands before exactly three digits.
+fn ungrouped(field: &str, mark: Option<char>) -> Cow<'_, str> {
+    let is_group = |digits: &str| digits.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    match mark.and_then(|mark| field.split_once(mark)) {
+        Some((left, right)) if is_group(right) && !["", "0", "-0"].contains(&bare(left)) => {
+            Cow::Owned([left, right].concat())
+        }
+        _ => Cow::Borrowed(field),
+    }
+}
+
+fn read_row(fields: &[&str], line: usize, group_mark: Option<char>) -> Result<Row> {
     let whole = |field: usize, name: &'static str, least: f64, most: f64| {
         let value = required(fields[field], name)?;
         Limits::new(name, least, most, "").check(value)?;
@@ -175,10 +193,10 @@ fn read_row(fields: &[&str], line: usize) -> Result<Row> {
     if day > Calendar::LEAP.days_of(month).len() {
         refuse!("there is no {day} {}", MONTHS[month]);
     }
-    let hour = whole(3, "hour", 1.0, 24.0)?;
+    let hour = whole(3, "hour", 0.0, 24.0)?;
     let mut values = [f64::NAN; 8];
     for (quantity, value) in values.iter_mut().enumerate() {
-        *value = measurement(fields[COLUMNS[quantity].0], quantity)?;
+        *value = measurement(&ungrouped(fields[COLUMNS[quantity].0], group_mark), quantity)?;
     }
     // These serve only to estimate missing infrared, so a bad one costs no more than a missing one.
     let spare = |field: usize, least: f64, most: f64| {
@@ -190,7 +208,7 @@ fn read_row(fields: &[&str], line: usize) -> Result<Row> {
         line,
         month,
         day: day - 1,
-        hour: hour - 1,
+        hour,
         minute: number(fields[4]),
         values,
         dew_point_c: needs_estimate.then(|| spare(DEW_POINT_FIELD, -95.0, 70.0)).flatten(),
@@ -198,27 +216,16 @@ fn read_row(fields: &[&str], line: usize) -> Result<Row> {
     })
 }
 
-/// NaN stands for a missing value.
+/// The number as it is written, or NaN for a missing one.
 fn measurement(field: &str, quantity: usize) -> Result<f64> {
-    let limits = &HOURLY[quantity];
+    let is_blank = || BLANKS.contains(&bare(field).to_lowercase().trim_matches(['*', '-']));
     let value = match number(field) {
         Some(value) => value,
-        None if ["", "na", "n/a", "#n/a", "-"].contains(&&*bare(field).to_lowercase()) => f64::NAN,
-        None => required(field, limits.name)?,
+        // A spreadsheet's errors, such as #N/A, start with a hash.
+        None if is_blank() || bare(field).starts_with('#') => f64::NAN,
+        None => required(field, HOURLY[quantity].name)?,
     };
     // Some converters write zero for a pressure or an infrared that they lack.
-    if value == 0.0 && matches!(quantity, PRESSURE | INFRARED) {
-        return Ok(f64::NAN);
-    }
-    if limits.holds(value) {
-        return Ok(value);
-    }
-    let is_code = |code: f64| value.abs() == code;
-    if value.is_nan() || is_code(COLUMNS[quantity].1) || OTHER_CODES.into_iter().any(is_code) {
-        return Ok(f64::NAN);
-    }
-    if rows::LIGHT.contains(&quantity) && (LEAST_RADIATION_W_M2..0.0).contains(&value) {
-        return Ok(0.0);
-    }
-    Err(limits.refusal(value))
+    let is_unfilled = value == 0.0 && matches!(quantity, PRESSURE | INFRARED);
+    Ok(if is_unfilled || value.abs() == COLUMNS[quantity].1 { f64::NAN } else { value })
 }

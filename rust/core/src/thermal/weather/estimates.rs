@@ -14,6 +14,14 @@ pub fn pressure_pa(elevation_m: f64) -> f64 {
     101_325.0 * (1.0 - 2.255_77e-5 * elevation_m).powf(5.2559)
 }
 
+/// The whole metres at which the standard atmosphere has the mean of these pressures, or else zero.
+pub fn elevation_m(pressures_pa: impl Iterator<Item = f64> + Clone) -> f64 {
+    let known = pressures_pa.filter(|value| !value.is_nan());
+    let mean_pa = known.clone().sum::<f64>() / known.count() as f64;
+    let elevation_m = (1.0 - (mean_pa / 101_325.0).powf(1.0 / 5.2559)) / 2.255_77e-5;
+    elevation_m.max(0.0).round()
+}
+
 /// EnergyPlus's formula, after Clark and Allen (1978) and Walton (1983).
 pub fn sky_infrared_w_m2(dry_bulb_c: f64, dew_point_c: f64, cover_tenths: f64) -> f64 {
     let clear = 0.787 + 0.764 * ((dew_point_c.min(dry_bulb_c) + ZERO_CELSIUS_K) / 273.0).ln();

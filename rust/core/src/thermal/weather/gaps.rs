@@ -11,7 +11,7 @@ use crate::input::names::listed;
 use crate::thermal::sky::LOW_SUN;
 use crate::thermal::sun::Sun;
 
-const LONGEST_GAP_H: usize = 6;
+pub const LONGEST_GAP_H: usize = 6;
 /// Of temperature or sunlight: 5% of a year.
 const MOST_INTERPOLATED_H: usize = 438;
 

@@ -2,10 +2,14 @@
 
 mod archive;
 mod climates;
+mod clock;
+mod columns;
+mod delay;
 mod epw;
 mod estimates;
 mod gaps;
 mod limits;
+mod location;
 mod plausibility;
 mod rows;
 mod series;
@@ -33,7 +37,8 @@ pub struct Site {
     pub latitude_deg: f64,
     /// East is positive.
     pub longitude_deg: f64,
-    /// Of its standard time; east is positive.
+    /// Of the clock that the hours keep, which is its standard time to within an hour. East is
+    /// positive.
     pub utc_offset_h: f64,
     /// Above the sea.
     pub elevation_m: f64,

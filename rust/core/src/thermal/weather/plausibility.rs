@@ -1,11 +1,12 @@
 //! Whether values that are each possible make sense together, and at their site.
 
-use std::f64::consts::PI;
-
+use super::clock::{self, ADVICE, WRONG_HOUR_H};
+use super::columns::MOST_SLIPS;
+use super::delay::Daylight;
 use super::limits::{DIFFUSE, DIRECT, DRY_BULB, GLOBAL, HOURLY};
-use super::rows::Row;
+use super::rows::{LIGHT, Row, hours_counted};
 use super::{Hour, Site, estimates};
-use crate::error::{Result, refuse};
+use crate::error::{InputError, Result, refuse};
 use crate::input::names::listed;
 use crate::thermal::calendar::{Calendar, MONTHS};
 use crate::thermal::sun::{self, Sun};
@@ -14,9 +15,10 @@ const LARGEST_JUMP_K: f64 = 30.0;
 const LONGEST_SPIKE_H: usize = 6;
 /// A day with this much above the air has some light under any cloud.
 const SUNLIT_DAY_WH_M2: f64 = 1500.0;
-/// Real files are up to half an hour out, as their sources stamp an hour's start, middle or end.
-const SUSPECT_DELAY_H: f64 = 0.75;
-const IMPOSSIBLE_DELAY_H: f64 = 1.75;
+/// The brightest hour of a real year has over 0.6 of the most that reaches the top of the air.
+const DIMMEST_PEAK: f64 = 0.4;
+/// Only a few summits and polar coasts have a windier year.
+const SUSPECT_MEAN_WIND_M_S: f64 = 12.0;
 /// The sine of the altitude at which twilight ends, 18 degrees below the horizon.
 const NIGHT: f64 = -0.309;
 /// Converters that divide by the sun's height leave hundreds of W/m2 of direct light at dusk.
@@ -25,7 +27,6 @@ const MOST_AT_NIGHT_W_M2: [(usize, f64); 3] = [(GLOBAL, 50.0), (DIFFUSE, 50.0), 
 const CLEAREST_MONTH: f64 = 0.9;
 const TWILIGHT_W_M2: f64 = 5.0;
 const SUSPECT_MISMATCH: f64 = 0.1;
-const ADVICE: &str = "check the latitude, longitude and time zone (north and east are positive)";
 
 pub fn check(
     year: &[Row],
@@ -34,21 +35,53 @@ pub fn check(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Hour>> {
     let hours: Vec<_> = year.iter().map(|row| Hour::from_array(row.values)).collect();
-    check_jumps(year, warnings)?;
-    if let Some(delay_h) = delay_h(site, &hours).filter(|delay| delay.abs() > IMPOSSIBLE_DELAY_H) {
-        refuse!("the LOCATION line: {}", delay_described(delay_h));
-    }
-    check_nights(year, suns)?;
     check_months(year, suns)?;
-    warnings.extend(clock_warning(site, &hours));
     warnings.extend(darkness_warning(year, suns));
     warnings.extend(light_warning(&hours, suns));
+    warnings.extend(dimness_warning(&hours, suns));
+    warnings.extend(wind_warning(&hours));
     warnings.extend(pressure_warning(site, &hours));
     Ok(hours)
 }
 
+/// Marks as missing the few values that their neighbours or the sun rule out.
+pub fn drop_slips(year: &mut [Row], suns: &[Sun], warnings: &mut Vec<String>) -> Result<()> {
+    drop_spikes(year, warnings)?;
+    MOST_AT_NIGHT_W_M2.into_iter().try_for_each(|(quantity, most)| {
+        let is_lit_at_night =
+            |&hour: &usize| suns[hour].direction[2] < NIGHT && year[hour].values[quantity] > most;
+        let hours: Vec<_> = (0..year.len()).filter(is_lit_at_night).collect();
+        let Some(&first) = hours.first() else { return Ok(()) };
+        let cause = format!(
+            "{}: the {} is {:.0} W/m2 at night, with the sun {:.0} degrees below the horizon",
+            year[first].place(),
+            HOURLY[quantity].name,
+            year[first].values[quantity],
+            -suns[first].altitude_deg()
+        );
+        drop_values(year, quantity, &hours, &cause, warnings)
+            .map_err(|error| InputError::new(format!("{error}; {ADVICE}")))
+    })
+}
+
+/// `cause` describes the first of `hours`.
+fn drop_values(
+    year: &mut [Row],
+    quantity: usize,
+    hours: &[usize],
+    cause: &str,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    if hours.len() as f64 > MOST_SLIPS * year.len() as f64 {
+        refuse!("{cause}, and {} more hours are like it", hours.len() - 1);
+    }
+    hours.iter().for_each(|&hour| year[hour].values[quantity] = f64::NAN);
+    warnings.push(format!("{cause}, so it was taken as missing in {}", hours_counted(hours.len())));
+    Ok(())
+}
+
 /// A jump and back again is a slip. One alone may be a test of a building's response to a step.
-fn check_jumps(year: &[Row], warnings: &mut Vec<String>) -> Result<()> {
+fn drop_spikes(year: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
     let temperature_c = |hour: usize| year[hour].values[DRY_BULB];
     // The months of a typical year come from different years, and need not meet.
     let is_jump = |&hour: &usize| {
@@ -59,54 +92,35 @@ fn check_jumps(year: &[Row], warnings: &mut Vec<String>) -> Result<()> {
         let (place, from, to) = (year[hour].place(), temperature_c(hour - 1), temperature_c(hour));
         format!("{place}: the dry-bulb temperature jumps from {from:.1} to {to:.1} C in an hour")
     };
-    let jumps: Vec<_> = (1..year.len()).filter(is_jump).collect();
-    if let Some(spike) = jumps.windows(2).find(|pair| pair[1] - pair[0] <= LONGEST_SPIKE_H) {
-        refuse!("{}, and jumps again at line {}", described(spike[0]), year[spike[1]].line);
-    }
-    warnings.extend(jumps.first().map(|&hour| described(hour)));
-    Ok(())
-}
-
-/// How long after noon the year's light is centred. None if it has no daily rhythm.
-fn delay_h(site: &Site, hours: &[Hour]) -> Option<f64> {
-    let (mut total, mut late, mut on_time) = (0.0, 0.0, 0.0);
-    for hour in 0..24 {
-        let light: f64 = hours[hour..].iter().step_by(24).map(|at| at.global_horizontal_w_m2).sum();
-        let (sin, cos) = sun::mean_hour_angle(site, hour).sin_cos();
-        (total, late, on_time) = (total + light, late + light * sin, on_time + light * cos);
-    }
-    (late.hypot(on_time) > 0.3 * total).then(|| late.atan2(on_time) * 12.0 / PI)
-}
-
-fn delay_described(delay_h: f64) -> String {
-    format!(
-        "the daylight comes {:.1} h {} than the sun at this site; {ADVICE}, and that the hours \
-         are in local standard time",
-        delay_h.abs(),
-        if delay_h > 0.0 { "later" } else { "earlier" }
-    )
-}
-
-pub fn clock_warning(site: &Site, hours: &[Hour]) -> Option<String> {
-    delay_h(site, hours).filter(|delay| delay.abs() > SUSPECT_DELAY_H).map(delay_described)
-}
-
-fn check_nights(year: &[Row], suns: &[Sun]) -> Result<()> {
-    for (row, sun) in year.iter().zip(suns).filter(|(_, sun)| sun.direction[2] < NIGHT) {
-        for (quantity, most) in MOST_AT_NIGHT_W_M2 {
-            if row.values[quantity] > most {
-                refuse!(
-                    "{}: the {} is {:.0} W/m2 at night, with the sun {:.0} degrees below the \
-                     horizon; if the row is right, {ADVICE}",
-                    row.place(),
-                    HOURLY[quantity].name,
-                    row.values[quantity],
-                    -sun.altitude_deg()
-                );
-            }
+    let (mut spikes, mut steps) = (Vec::new(), Vec::new());
+    let mut next = 1;
+    while let Some(jump) = (next..year.len()).find(is_jump) {
+        let is_back = |&hour: &usize| {
+            (temperature_c(hour) - temperature_c(jump - 1)).abs() < LARGEST_JUMP_K / 2.0
+        };
+        let back = (jump + 1..year.len()).take(LONGEST_SPIKE_H).find(is_back);
+        match back {
+            Some(back) => spikes.extend(jump..back),
+            None => steps.push(jump),
         }
+        next = back.unwrap_or(jump) + 1;
     }
-    Ok(())
+    if let Some(pair) = steps.windows(2).find(|pair| pair[1] - pair[0] <= LONGEST_SPIKE_H) {
+        refuse!("{}, and jumps again at line {}", described(pair[0]), year[pair[1]].line);
+    }
+    warnings.extend(steps.first().map(|&hour| described(hour)));
+    let Some(cause) = spikes.first().map(|&hour| described(hour) + " and back") else {
+        return Ok(());
+    };
+    drop_values(year, DRY_BULB, &spikes, &cause, warnings)
+}
+
+/// For a user's own hours, which are used as they are.
+pub fn clock_warning(site: &Site, hours: &[Hour]) -> Option<String> {
+    let light = hours.iter().map(|hour| LIGHT.map(|quantity| hour.to_array()[quantity]));
+    let delay_h = Daylight::new(site, light).centre_h().filter(|it| it.abs() > WRONG_HOUR_H)?;
+    let finding = clock::described(delay_h);
+    Some(format!("{finding}; {ADVICE}, and that the hours are in local standard time"))
 }
 
 fn check_months(year: &[Row], suns: &[Sun]) -> Result<()> {
@@ -161,6 +175,25 @@ fn light_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
             parts / 1e3,
             global / 1e3
         )
+    })
+}
+
+/// Btu/h ft2 and J/cm2 give possible values, and are too alike to tell apart.
+fn dimness_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
+    let peak = hours.iter().map(|hour| hour.global_horizontal_w_m2).fold(0.0, f64::max);
+    let above = suns.iter().map(Sun::extraterrestrial_horizontal_w_m2).fold(0.0, f64::max);
+    (peak > 0.0 && peak < DIMMEST_PEAK * above).then(|| {
+        format!(
+            "the global horizontal radiation never exceeds {peak:.0}, which is too little for this \
+             site; it was used as Wh/m2, so check its unit"
+        )
+    })
+}
+
+fn wind_warning(hours: &[Hour]) -> Option<String> {
+    let mean_m_s = hours.iter().map(|hour| hour.wind_speed_m_s).sum::<f64>() / hours.len() as f64;
+    (mean_m_s > SUSPECT_MEAN_WIND_M_S).then(|| {
+        format!("the mean wind speed is {mean_m_s:.1}; it was used as m/s, so check its unit")
     })
 }
 

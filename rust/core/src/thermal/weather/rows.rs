@@ -1,14 +1,19 @@
 //! From a file's rows to the hours of one calendar year.
 
+use super::gaps::LONGEST_GAP_H;
 use super::limits::{DIFFUSE, DIRECT, GLOBAL, INFRARED};
 use crate::error::{Result, refuse};
+use crate::input::names::listed;
 use crate::thermal::calendar::Calendar;
 
 pub const LIGHT: [usize; 3] = [GLOBAL, DIRECT, DIFFUSE];
 /// A real year's brightest row is within a factor of 1.4 of this, or 1.8 in rows of a few minutes.
 const USUAL_BRIGHTEST_W_M2: f64 = 900.0;
 
-/// The month, the day and the hour count from zero.
+/// The most hours of a year that may be absent or repeated.
+const MOST_STRAY_HOURS: usize = 24;
+
+/// The month and the day count from zero. So does the hour, once [`into_year`] has renumbered it.
 #[derive(Debug, Clone)]
 pub struct Row {
     pub line: usize,
@@ -45,9 +50,16 @@ pub fn into_year(mut rows: Vec<Row>, warnings: &mut Vec<String>) -> Result<Vec<R
     if rows.is_empty() {
         refuse!("no rows of weather follow the header; the file is truncated");
     }
+    count_hours_from_zero(&mut rows, warnings)?;
     let is_leap = rows.iter().any(|row| (row.month, row.day) == (1, 28));
     let calendar = Calendar { is_leap, ..Calendar::COMMON };
     let per_hour = rows_per_hour(&rows);
+    if per_hour == 1
+        && rows.len().abs_diff(calendar.hour_count()) <= MOST_STRAY_HOURS
+        && let Some(mended) = with_one_row_an_hour(&rows, calendar, warnings)
+    {
+        rows = mended;
+    }
     check_sequence(&rows, calendar, per_hour)?;
     if per_hour > 1 {
         rows = merge(&rows, per_hour, warnings);
@@ -55,6 +67,75 @@ pub fn into_year(mut rows: Vec<Row>, warnings: &mut Vec<String>) -> Result<Vec<R
     let start = rows[0].hour_of_year(calendar);
     rows.rotate_right(start);
     Ok(rows)
+}
+
+/// The format numbers a day's hours from 1 to 24. Some writers count from 0, and some give the last
+/// hour as 0.
+fn count_hours_from_zero(rows: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
+    if rows[0].hour == 0 && rows.iter().all(|row| row.hour < 24) {
+        warnings.push("the hours run from 0 to 23, and were read as 1 to 24".into());
+        return Ok(());
+    }
+    for index in 0..rows.len() {
+        let previous = index.checked_sub(1).map(|index| &rows[index]);
+        let (row, late) = (&rows[index], previous.filter(|previous| previous.hour >= 22));
+        (rows[index].month, rows[index].day, rows[index].hour) = match (row.hour, late) {
+            (0, Some(previous)) => (previous.month, previous.day, 23),
+            (0, None) => refuse!("line {}: the hour is 0; it must be from 1 to 24", row.line),
+            (hour, _) => (row.month, row.day, hour - 1),
+        };
+    }
+    Ok(())
+}
+
+/// The rows without those that repeat an hour, and with an empty one for each hour that is absent.
+/// None if nothing is amiss, or more than a few short runs of hours.
+fn with_one_row_an_hour(
+    rows: &[Row],
+    calendar: Calendar,
+    warnings: &mut Vec<String>,
+) -> Option<Vec<Row>> {
+    let (start, count) = (rows[0].hour_of_year(calendar), calendar.hour_count());
+    let elapsed = |row: &Row| (row.hour_of_year(calendar) + count - start) % count;
+    if rows.len() == count && rows.iter().map(elapsed).eq(0..count) {
+        return None;
+    }
+    let (mut year, mut repeated, mut absent) = (Vec::<Row>::new(), Vec::new(), Vec::new());
+    // After the last row, the year is filled up to its end.
+    for row in rows.iter().map(Some).chain([None]) {
+        let position = row.map_or(count, elapsed);
+        if let Some(row) = row.filter(|_| position + 1 == year.len() || year.len() == count) {
+            repeated.push(row.line.to_string());
+            continue;
+        }
+        if position.checked_sub(year.len())? > LONGEST_GAP_H {
+            return None;
+        }
+        while year.len() < position {
+            let hour = (start + year.len()) % count;
+            let date = calendar.date(hour / 24);
+            absent.push(calendar.hour_name(hour));
+            year.push(Row {
+                month: date.month - 1,
+                day: date.day - 1,
+                hour: hour % 24,
+                values: [f64::NAN; 8],
+                ..year[year.len() - 1].clone()
+            });
+        }
+        year.extend(row.cloned());
+    }
+    if repeated.len() + absent.len() > MOST_STRAY_HOURS {
+        return None;
+    }
+    if !repeated.is_empty() {
+        warnings
+            .push(format!("rows that repeat an hour were left out: line {}", listed(&repeated)));
+    }
+    if !absent.is_empty() {
+        warnings.push(format!("there is no row for {}", listed(&absent)));
+    }
+    Some(year)
 }
 
 /// The median over the first hours, so that one faulty hour is reported as the fault.
