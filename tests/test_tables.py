@@ -80,6 +80,7 @@ def test_an_awkward_name_alone_round_trips(tmp_path):
 
 
 @TARGETS
+@pytest.mark.filterwarnings("ignore:load cases with no loads")
 def test_empty_lists_and_records_round_trip(tmp_path, target):
     data = model([(0, 0, 0), (1, 0, 0)], [(0, 1, {"release_end": []})], {0: FIXED, 1: []})
     data["supports"] += [{"node": "n1", "springs": {}}, {"node": "n1", "springs": {"ry": 2.5}}]
@@ -103,6 +104,7 @@ def test_restraints_and_deflection_limits_round_trip(tmp_path, target):
     round_trip(data | {"analysis": {"join_members": True}}, f"{tmp_path}/{target}")
 
 
+@pytest.mark.filterwarnings("ignore:load cases with no loads")
 def test_a_list_longer_than_a_cell_round_trips(tmp_path):
     areas = [(index + 1) / 7 for index in range(4000)]
     data = model([(0, 0, 0), (1, 0, 0)], [(0, 1)], {0: FIXED}, groups=[{"id": "g", "areas": areas}])

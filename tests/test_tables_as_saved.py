@@ -195,8 +195,11 @@ def test_names_the_cause(saved, changes, message):
 def test_a_file_left_blank_is_pointed_out(tmp_path):
     frame.load("example:portal").save(tmp_path)
     (tmp_path / "member_loads.csv").write_bytes(b"")
-    with pytest.warns(ModelWarning, match='without even headings.*"member_loads"'):
-        frame.load(tmp_path)
+    with pytest.warns(ModelWarning):
+        blank, unloaded = frame.load(tmp_path).warnings
+    assert blank.startswith("tables without even headings")
+    assert '"member_loads"' in blank
+    assert unloaded.startswith("load cases with no loads")
 
 
 def test_a_row_of_totals_is_pointed_out(saved):
@@ -308,3 +311,54 @@ def test_other_files_get_advice(tmp_path):
     }.items():
         with pytest.raises(InputError, match=message):
             frame.load(tmp_path / name)
+
+
+MEMBER_LOADS = [["case", "member", "wz", "wz_end", "at", "fz"], ["dead", 1, -2]]
+NO_VALUE = "loads with no value count as zero"
+BLANK_LOADS = [
+    (with_cell("nodal_loads", 2, 2, None), NO_VALUE, "nodal_loads"),
+    ({"nodal_loads": [*SHEETS["nodal_loads"][:2], ["live", 1, None, 0]]}, NO_VALUE, "nodal_loads"),
+    ({"member_loads": [*MEMBER_LOADS, ["live", 1]]}, NO_VALUE, "member_loads"),
+    ({"member_loads": [*MEMBER_LOADS, ["live", 1, None, None, 1]]}, NO_VALUE, "member_loads"),
+    ({"member_loads": [*MEMBER_LOADS, ["live", 1, None, -3]]}, "start from zero", "member_loads"),
+    ({"load_cases": [["id", "self_weight"], ["live"], ["dead"]]}, "self_weight", "load_cases"),
+    ({"combinations": [*SHEETS["combinations"], ["V", None, 1]]}, "empty factor", "combinations"),
+]
+
+
+@pytest.mark.parametrize(("changes", "finding", "table"), BLANK_LOADS)
+def test_an_empty_cell_that_makes_a_load_zero_is_named(saved, changes, finding, table):
+    with pytest.warns(ModelWarning, match=f"{finding}.*: [^/]*{table}.*, row 3$"):
+        assert len(frame.load(saved(changes)).warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("changes", "finding"),
+    [
+        ({"combinations": SHEETS["combinations"][:1]}, "checked alone and unfactored"),
+        ({"limits": [["value"], [235e3], [235e3]]}, "sets no limit"),
+    ],
+)
+def test_a_table_that_has_lost_its_contents_is_named(saved, changes, finding):
+    with pytest.warns(ModelWarning, match=finding):
+        frame.load(saved(changes))
+
+
+def test_a_load_that_is_written_as_zero_needs_no_warning(saved):
+    assert not frame.load(saved(with_cell("nodal_loads", 2, 2, 0))).warnings
+
+
+def test_a_load_with_no_value_is_named_in_json_too():
+    loads = [*CLEAN["nodal_loads"], {"case": "live", "node": "2", "fz": None}]
+    with pytest.warns(ModelWarning, match=rf'{NO_VALUE}: nodal_loads record 3 \(case "live"'):
+        frame.Model.from_dict(CLEAN | {"nodal_loads": loads})
+
+
+@pytest.mark.parametrize("book", ["book-", "Hall 2 - ", "load-check-v2-", "hall_"])
+def test_exported_sheets_may_start_with_the_name_of_their_book(tmp_path, book):
+    folder = save_folder(tmp_path, {book + name: rows for name, rows in SHEETS.items()})
+    clean = frame.Model.from_dict(CLEAN).to_dict()
+    assert frame.load(folder).to_dict() == clean
+    save_folder(folder, {"old-nodes": SHEETS["nodes"]})
+    with pytest.raises(InputError, match=r'"old".*give each model its own folder'):
+        frame.load(folder)

@@ -103,7 +103,10 @@ class Model:
     @property
     def warnings(self) -> list[str]:
         """What is legal in the model but probably not meant, and what its reader left out."""
-        return [*self._origin.warnings, *self._native.warnings()]
+        # A reader of tables repeats a finding of the core where it can name the rows.
+        located = {warning.partition(":")[0] for warning in self._origin.warnings}
+        others = [it for it in self._native.warnings() if it.partition(":")[0] not in located]
+        return [*self._origin.warnings, *others]
 
     @property
     def is_checked(self) -> bool:

@@ -1,5 +1,6 @@
 """A model as a folder of CSV files, which may hold other files too."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,14 +14,16 @@ from bldopt.frame.tables.records import heading_row
 from bldopt.frame.tables.settings import holds_settings
 from bldopt.frame.tables.write import tables_of
 from bldopt.tables import csv_files
+from bldopt.tables.grid import Sheet, listed
 
 _OTHER_TABLE_SUFFIXES = (".txt", ".xlsx", ".xls", ".ods")
+_NODES_OF_A_BOOK = re.compile(r"(?i)(.+[-_] *)nodes?")
 
 
 def read_folder(folder: Path) -> tuple[_core.FrameModel, list[str]]:
     """The model, and warnings about its files."""
     encodings: list[str] = []
-    sheets = csv_files.read_folder(folder, layout.vocabulary(), encodings)
+    sheets = _sheets(folder, encodings)
     present = {table_named(sheet.name) for sheet in sheets}
     for path in folder.iterdir():
         table = table_named(path.name.partition(".")[0])
@@ -28,6 +31,20 @@ def read_folder(folder: Path) -> tuple[_core.FrameModel, list[str]]:
             raise InputError(f"{path}: would not be read; save it as {table.name}.csv")
     model, warnings = read_model(sheets, str(folder))
     return model, encodings + warnings
+
+
+def _sheets(folder: Path, warnings: list[str]) -> list[Sheet]:
+    """A spreadsheet that exports every sheet puts the book's name first, as in `book-nodes.csv`."""
+    sheets = csv_files.read_folder(folder, layout.vocabulary(), warnings)
+    if any(table_named(sheet.name) is table_named("nodes") for sheet in sheets):
+        return sheets
+    books = [found[1] for sheet in sheets if (found := _NODES_OF_A_BOOK.fullmatch(sheet.name))]
+    if len(books) > 1:
+        names = listed(book.rstrip("-_ ") for book in books)
+        raise InputError(f"{folder}: holds the sheets of {names}; give each model its own folder")
+    for sheet in sheets if books else ():
+        sheet.name = sheet.name.removeprefix(books[0])
+    return sheets
 
 
 def write_model(document: Mapping[str, Any], folder: FilePath) -> None:
@@ -49,7 +66,7 @@ def replaceable_files(path: FilePath) -> list[str]:
             raise InputError(f"{path}: is a file; CSV tables need a folder")
         return []
     check_writable(folder / "model.csv")
-    sheets = csv_files.read_folder(folder, layout.vocabulary(), [])
+    sheets = _sheets(folder, [])
     sheets = [sheet for sheet in sheets if is_settings(sheet) or table_named(sheet.name)]
     has_model = any(is_settings(sheet) and holds_settings(sheet) for sheet in sheets)
     for sheet in sheets:

@@ -8,6 +8,7 @@ from typing import Any
 from bldopt import _core
 from bldopt.errors import InputError
 from bldopt.frame.tables import layout
+from bldopt.frame.tables.blank_loads import blank_load_warnings
 from bldopt.frame.tables.layout import Layout
 from bldopt.frame.tables.records import heading_row, read_table
 from bldopt.frame.tables.settings import holds_settings, read_settings
@@ -48,7 +49,8 @@ def read_model(sheets: list[Sheet], source: str) -> tuple[_core.FrameModel, list
     warnings = [f"not read, being no table of a model: {listed(unread)}"] if unread else []
     if blank := [sheet.name for sheet in tables.values() if not sheet.rows]:
         warnings.append(f"tables without even headings, as a failed export leaves: {listed(blank)}")
-    return validated(reading.document, reading.places, source), warnings + reading.warnings
+    model = validated(reading.document, reading.places, source)
+    return model, [*warnings, *reading.warnings, *blank_load_warnings(reading, source)]
 
 
 def validated(document: dict[str, Any], places: Places, source: str) -> _core.FrameModel:

@@ -67,6 +67,10 @@ def read_table(sheet: Sheet, layout: Layout, reading: Reading) -> None:
     records = [(row.number, record) for row in rows if (record := table.record(row))]
     if table.ends_in_totals(rows):
         reading.warnings.append(f"the last row of {quoted(sheet.name)} looks like a row of totals")
+    if layout.matrix and not records:
+        reading.warnings.append(
+            f"{quoted(sheet.name)} has no rows, so each load case is checked alone and unfactored"
+        )
     if layout.matrix:
         records = _join_long_form(sheet, layout.matrix, records)
     with within(sheet.place):

@@ -30,6 +30,8 @@ def read_settings(sheets: list[Sheet], reading: Reading, source: str) -> None:
         if slug(sheet.name) == "limits":
             reading.document["limits"] = {}
             reading.places["limits",] = [sheet.place]
+            if not _lists_keys(sheet):
+                reading.warnings.append(f"{quoted(sheet.name)} holds no key, so it sets no limit")
     for setting in settings:
         if setting.column.path[0] == "units":
             _put(setting, reading)
@@ -37,6 +39,10 @@ def read_settings(sheets: list[Sheet], reading: Reading, source: str) -> None:
     for setting in settings:
         if setting.column.path[0] != "units":
             _put(setting, reading)
+
+
+def _lists_keys(sheet: Sheet) -> bool:
+    return any(_is_key(cell) for row in sheet.rows for cell in row.cells.values())
 
 
 def holds_settings(sheet: Sheet) -> bool:

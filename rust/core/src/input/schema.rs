@@ -77,7 +77,7 @@ impl Table {
     }
 
     /// Names a record by its id or, without one, by its position and what it refers to.
-    fn label(&self, index: usize, record: &Value) -> String {
+    pub fn label(&self, index: usize, record: &Value) -> String {
         let shown = |key| record.get_in_any_case(key).and_then(|value| as_id(value).ok());
         let ids = self.fields.iter().filter(|field| matches!(field.kind, Kind::Id));
         let ids: Vec<_> = ids.filter_map(|field| Some((field.key, shown(field.key)?))).collect();

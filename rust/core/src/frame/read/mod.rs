@@ -105,6 +105,7 @@ fn from_document(mut document: Value) -> Result<Model> {
             );
         }
     }
+    let blank_loads = warnings::blank_loads(&document);
     let model = build(document)?;
     let contacts = Contacts::new(&model);
     let wants_joining =
@@ -115,6 +116,7 @@ fn from_document(mut document: Value) -> Result<Model> {
             .map_err(|error| error.within("after joining the members"))?,
         false => model,
     };
+    found.extend(blank_loads);
     found.extend(warnings::warnings(&model));
     model.warnings = found;
     Ok(model)

@@ -1,9 +1,13 @@
 //! Finds what is legal in a model but probably not meant.
 
 use super::contacts::Contacts;
+use crate::frame::format::{
+    END_INTENSITY_KEYS, FORCE_KEYS, INTENSITY_KEYS, MEMBER_LOADS, NODAL_LOADS,
+};
 use crate::frame::model::{Model, SpanLoad};
 use crate::frame::vector::{Axes, norm};
 use crate::input::names::{listed, quoted};
+use crate::input::value::Value;
 
 /// A member that leans less than this many radians looks like a column.
 const NEARLY_VERTICAL: f64 = 0.02;
@@ -43,6 +47,18 @@ pub fn contacts(model: &Model, contacts: &Contacts, is_joined: bool) -> Vec<Stri
         (second, on_axes.collect()),
         (third, overlaps.collect()),
     ])
+}
+
+/// The loads whose values are all null or left out.
+pub fn blank_loads(document: &Value) -> Vec<String> {
+    let keys = [&FORCE_KEYS[..], &INTENSITY_KEYS, &END_INTENSITY_KEYS].concat();
+    let mut labels = Vec::new();
+    for table in [NODAL_LOADS, MEMBER_LOADS] {
+        let records = document.list(table.key).iter().enumerate();
+        let blank = records.filter(|(_, load)| keys.iter().all(|key| load.get(key).is_none()));
+        labels.extend(blank.map(|(index, load)| table.label(index, load)));
+    }
+    worded([("loads with no value count as zero", labels)])
 }
 
 pub fn warnings(model: &Model) -> Vec<String> {
