@@ -136,7 +136,7 @@ def test_constraints_are_margins():
         ({"outputs": {"c": {}, "minimize": "c"}}, r'"minimize" stands under a \[heading\]'),
         ({"variables": {"x": {"min": 0}}}, "needs both min and max"),
         ({"variables": {"x": {"min": 2, "max": 1}}}, "above max"),
-        ({"variables": {"x": {"min": "0", "max": 1}}}, "without quotes"),
+        ({"variables": {"x": {"min": "0,5", "max": 1}}}, "expected a number"),
         ({"variables": {"x": {"min": 0, "max": 1, "start": 2}}}, "not from 0 to 1"),
         ({"variables": {"x": {"type": "integer", "min": 0.5, "max": 3}}}, "is an integer"),
         ({"variables": {"x": {"min": 0.004, "max": 1, "format": ".2f"}}}, "outside the bounds"),

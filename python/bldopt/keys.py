@@ -2,9 +2,9 @@
 
 import dataclasses
 from collections.abc import Collection, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
-from bldopt.documents import require_version
+from bldopt.documents import require_version, unquoted
 from bldopt.errors import InputError
 from bldopt.optimize.options import plain_name, suggest
 
@@ -60,7 +60,9 @@ def record(
         if isinstance(values.get(name), bool):
             raise InputError(f'"{name}": cannot be true or false')
         if name in values:
-            values[name] = each.metadata["read"](values[name], f'"{name}"')
+            is_number = not {int, float}.isdisjoint([each.type, *get_args(each.type)])
+            value = unquoted(values[name]) if is_number else values[name]
+            values[name] = each.metadata["read"](value, f'"{name}"')
         elif each.default is None and name not in optional:
             raise InputError(f"needs the key {name}")
     return kind(**values)

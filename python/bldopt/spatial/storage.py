@@ -1,11 +1,10 @@
 """Reads a saved layout or front: a result of `bldopt layout`, or a list of spaces alone."""
 
-import json
 import warnings
 from typing import Any, NamedTuple
 
-from bldopt import _core, examples
-from bldopt.documents import require_version
+from bldopt import examples
+from bldopt.documents import parse_document, require_version
 from bldopt.errors import InputError, ModelWarning, within
 from bldopt.files import FilePath, read_bytes
 from bldopt.optimize.arrays import as_whole_number
@@ -55,9 +54,9 @@ def load_design(source: FilePath, pick: int | None = None) -> Design:
 def read_saved(contents: bytes, source: FilePath) -> Saved | None:
     """None for a file of another kind."""
     with within(source):
-        text, warning = _core.toml_to_json(contents)
+        given, warning = parse_document(contents)
         # The core spells NaN as Python does, and refuses it where it meets it again.
-        document = {key.strip().lower(): value for key, value in json.loads(text).items()}
+        document = {key.strip().lower(): value for key, value in given.items()}
         implied = (
             KIND if isinstance(document.get("spaces"), list) and "grid" not in document else ""
         )

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from bldopt.documents import unquoted
 from bldopt.errors import InputError
 
 MAX_LENGTH = 5000
@@ -190,7 +191,7 @@ def _function(name: str, count: int) -> str:
 
 def _value(node: _Node, values: Mapping[str, Any]) -> Any:
     if isinstance(node, str):
-        return values[node] if node in values or node != "pi" else math.pi
+        return unquoted(values[node]) if node in values or node != "pi" else math.pi
     if not isinstance(node, tuple):
         return node
     operation, *arguments = node

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from bldopt.documents import unquoted
 from bldopt.errors import InputError, within
 from bldopt.keys import read_text, spelled
 from bldopt.optimize.arrays import as_whole_number
@@ -70,8 +71,8 @@ def read_program(
         environment = _environment(document.get("environment", {}), names, not_marks)
     with within('"stdin"'):
         stdin = _stdin(document.get("stdin"), sources)
-    exit_codes = _listed(document.get("exit_codes", 0))
-    timeout_s = document.get("timeout_s", DEFAULT_TIMEOUT_S)
+    exit_codes = _listed(unquoted(document.get("exit_codes", 0)))
+    timeout_s = unquoted(document.get("timeout_s", DEFAULT_TIMEOUT_S))
     program = Program(
         commands,
         templates,

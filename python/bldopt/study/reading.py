@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bldopt import examples
-from bldopt.documents import as_json, read_document
+from bldopt.documents import as_json, read_document, unquoted
 from bldopt.errors import InputError, ModelWarning, within
 from bldopt.files import FilePath
 from bldopt.keys import check_header, misplaced, read_text, spelled
@@ -139,7 +139,11 @@ class _Names:
         self, variables: Mapping[str, Variable], formulas: Iterable[str], outputs: Iterable[str]
     ) -> None:
         self._all = list(variables)
-        self._texts = {name for name, each in variables.items() if each.is_text}
+        self._texts = {
+            name
+            for name, each in variables.items()
+            if any(isinstance(unquoted(value), str) for value in each.values)
+        }
         for key, names in (("formulas", formulas), ("outputs", outputs)):
             for name in names:
                 if name in self._all:
@@ -229,12 +233,13 @@ def _search(given: Any) -> Search:
     keys = spelled(given, ("method", "max_evals", "seed", "target", "options"), _PLAIN_KEYS)
     for key, least in (("max_evals", 1), ("seed", 0)):
         if key in keys:
-            keys[key] = as_whole_number(keys[key], f'"{key}"', least)
+            keys[key] = as_whole_number(unquoted(keys[key]), f'"{key}"', least)
     if "target" in keys:
-        keys["target"] = as_number(keys["target"], '"target"')
+        keys["target"] = as_number(unquoted(keys["target"]), '"target"')
     keys["method"] = read_text(keys.get("method", "auto"), '"method"').strip().lower()
     if not isinstance(options := keys.get("options", {}), dict):
         raise InputError(f'"options": expected a table of keys, not {options!r:.80}')
     for key in options.keys() & _PLAIN_KEYS:
         raise misplaced(key)
+    keys["options"] = {key: unquoted(value) for key, value in options.items()}
     return Search(**keys)

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from bldopt.documents import unquoted
 from bldopt.errors import InputError, within
 from bldopt.keys import read_text, spelled
 from bldopt.optimize.options import as_one_of, plain_name
@@ -163,7 +164,10 @@ def _listed(name: str, keys: dict[str, Any], spec: str) -> Variable:
     numbers = [float(each) for each in (range(len(values)) if is_text else values)]
     start = None
     if "start" in keys:
-        if (first := _value(keys["start"], "start")) not in seen:
+        first = _value(keys["start"], "start")
+        if first not in seen:
+            first = next((each for each in values if unquoted(each) == unquoted(first)), first)
+        if first not in seen:
             raise InputError(f'"start": is {first!r:.80}, which is not one of the values')
         start = numbers[values.index(first)]
     return Variable(name, "list", min(numbers), max(numbers), values, start, None, spec)
@@ -176,10 +180,10 @@ def _value(given: Any, key: str) -> Value:
 
 
 def _number(given: Any, key: str, kind: str) -> float:
+    given = unquoted(given)
     with within(f'"{key}"'):
         if isinstance(given, bool) or not isinstance(given, int | float):
-            hint = "; write it without quotes" if isinstance(given, str) else ""
-            raise InputError(f"expected a number, not {given!r:.80}{hint}")
+            raise InputError(f"expected a number, not {given!r:.80}")
         most = _LARGEST_WHOLE if kind == "integer" else _LARGEST
         if not (abs(given) <= most and math.isfinite(given)):
             raise InputError(f"is beyond the limit of {most:g}")

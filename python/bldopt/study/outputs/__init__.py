@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
+from bldopt.documents import unquoted
 from bldopt.errors import InputError, within
 from bldopt.keys import read_text, spelled
 from bldopt.optimize.arrays import as_whole_number
@@ -96,7 +97,7 @@ def _read_key(key: str, given: Any) -> Any:
             return from_json.read_path(given)
     is_counted = key in ("column", "row", "table") and not isinstance(given, str)
     if key == "first_character_at" or is_counted:
-        return as_whole_number(given, what, 1)
+        return as_whole_number(unquoted(given), what, 1)
     if key == "separator":
         if not re.fullmatch(r"[\t -!#-/:-@\[-`{-~]", read_text(given, what)):
             raise InputError(f'{what}: expected one mark, such as ";", "\\t" or " "')

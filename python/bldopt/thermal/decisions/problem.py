@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from bldopt import examples
-from bldopt.documents import as_json, read_document, require_version
+from bldopt.documents import as_json, read_document, require_version, unquoted
 from bldopt.errors import InputError, ModelWarning
 from bldopt.files import FilePath
 from bldopt.lines import placed
@@ -132,7 +132,7 @@ def read_search(given: Mapping[str, Any]) -> dict[str, Any]:
         if method not in METHODS:
             raise InputError(f'unknown method "{method:.80}"; {advice(method, METHODS)}')
     for key in options.keys() & _SEARCH_RANGES:
-        value, (least, most) = options[key], _SEARCH_RANGES[key]
+        value, (least, most) = unquoted(options[key]), _SEARCH_RANGES[key]
         is_number = hasattr(value, "__float__") and not isinstance(value, bool)
         if not (is_number and least <= value <= (most or 2**63) and value % 1 == 0):
             span = f"from {least} to {most}" if most else f"of at least {least}"
