@@ -197,3 +197,14 @@ def test_a_decision_that_breaks_down_keeps_its_best():
     decision = thermal.decide(thermal.load_problem("example:office-cost"), callback=callback)
     assert (decision.status, decision.feasible) == ("broke_down", True)
     assert "singular" in decision.warnings[-1]
+
+
+@posix_only
+def test_a_simulation_that_is_killed_beside_others_is_tried_alone(tmp_path):
+    # Each is killed on its first try, and the start on every try.
+    tries = "open(calls.name).read().count(repr([x, y]))"
+    code = f"if x == 0.9 or {tries} == 1: os.kill(os.getpid(), 9)\n{BOWL}"
+    search = {"method": "pso", "max_evals": 4}
+    result = studies.run(tmp_path, code, search=search, settings={"workers": 2})
+    assert [trial.x for trial in result.failures] == [(0.9, 1)]
+    assert (result.evaluations, len(calls(tmp_path))) == (4, 8)

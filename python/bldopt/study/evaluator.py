@@ -1,6 +1,7 @@
 """Answers designs: from the journal where it can, else by simulations on the workers."""
 
 import re
+import shutil
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -21,6 +22,7 @@ from bldopt.study.simulator import Job, Outcome, SimulationError
 from bldopt.study.study import Study
 from bldopt.study.wording import design_text
 from bldopt.workers import WorkerLostError, Workers
+from bldopt.workers.protocol import Finished
 
 _Design = tuple[str, ...]
 _MISSING_FILE = re.compile(r"(?i)no such file|not ?found|(cannot|can't|not) (find|open)")
@@ -62,7 +64,7 @@ class Evaluator:
         # As in the journal, failures stand only where something has worked.
         for job, outcome in self._workers.unclaimed(self._archive.owner):
             is_new = np.array(job.x).tobytes() not in self.known
-            if is_new and (self._has_worked or not outcome.error):
+            if is_new and not outcome.was_starved and (self._has_worked or not outcome.error):
                 self._finish(job, outcome, self._archive.new_folder())
 
     def _drop_unclaimed(self) -> None:
@@ -112,13 +114,28 @@ class Evaluator:
             jobs.append(job._replace(folder=folder) if is_here else job._replace(keep="none"))
         if not jobs:
             return
-        owner = self._archive.owner if self._archive else None
-        with closing(self._workers.each(self._handle, jobs, owner)) as finished:
+        with closing(self._simulate(jobs)) as finished:
             for job, answer in waited_for(finished, "evaluations"):
                 evaluation, outcome = self._finish(job, answer, folders[job.x])
                 yield evaluation
                 for x in waiting[self._design(job.inputs)]:
                     yield self._record(as_evaluation(self.study, x.tolist(), outcome))
+
+    def _simulate(self, jobs: Sequence[Job]) -> Finished:
+        """One that was starved beside others is blamed only if that happens when it runs alone."""
+        owner = self._archive.owner if self._archive else None
+        is_crowded = len(jobs) > 1 and (self._workers.count > 1 or self._workers.is_remote)
+        starved = []
+        with closing(self._workers.each(self._handle, jobs, owner)) as finished:
+            for job, answer in finished:
+                if is_crowded and isinstance(answer, Outcome) and answer.was_starved:
+                    starved.append(job)
+                else:
+                    yield job, answer
+        for job in starved:
+            if job.folder:
+                shutil.rmtree(job.folder, ignore_errors=True)
+            yield from self._workers.each(self._handle, [job], owner)
 
     def evaluate_all(self, points: Sequence[Vector]) -> None:
         """Into `known`. Raises if none works."""

@@ -1,5 +1,6 @@
 """One simulation by a user's program: its folder is filled, it is run, and its files are read."""
 
+import errno
 import os
 import shutil
 import signal
@@ -28,6 +29,9 @@ PYTHON = "python"
 
 _LOG_BYTES, _LOG_LINES = 4000, 30
 _LONGEST_LINE = 300
+_SHORTAGES = (errno.EAGAIN, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
+# Linux sends it when memory runs out, and a shell then ends with 128 more.
+_SIGKILL = 9
 _MOST_SLIPS = 10
 
 
@@ -154,14 +158,14 @@ class Program:
                 (folder / name).chmod(0o755)
 
     def _outcome(self, folder: Path, texts: Mapping[str, str]) -> Outcome:
-        ending = self._run(folder, texts)
+        ending, was_starved = self._run(folder, texts)
         try:
             # What the program says of its failure tells more than its status.
             said = self._error_string(folder)
             if said or ending:
                 raise InputError("; ".join(filter(None, [ending, said or _last_words(folder)])))
         except InputError as error:
-            return self._failure(folder, str(error))
+            return self._failure(folder, str(error))._replace(was_starved=was_starved)
         values, source_of = {}, cache(partial(_source, folder))
         causes: list[str] = []
         slips: list[str] = []
@@ -183,8 +187,8 @@ class Program:
     def _failure(self, folder: Path, cause: str) -> Outcome:
         return Outcome({}, cause.encode(errors="backslashreplace").decode(), self._log(folder))
 
-    def _run(self, folder: Path, texts: Mapping[str, str]) -> str | None:
-        """How it ended, if badly."""
+    def _run(self, folder: Path, texts: Mapping[str, str]) -> tuple[str | None, bool]:
+        """How it ended, if badly; and whether it may have lacked memory, processes or files."""
         environment = {name: text.fill(texts) for name, text in self.environment.items()}
         deadline = time.monotonic() + self.timeout_s
         for position, command in enumerate(self.commands):
@@ -195,14 +199,16 @@ class Program:
                 left_s = max(deadline - time.monotonic(), 0.0)
                 status = self._processes.run(arguments, folder, environment, stdin, left_s)
             except (OSError, ValueError) as error:
-                return f"{name} could not be started: {getattr(error, 'strerror', error)}"
+                cause = f"{name} could not be started: {getattr(error, 'strerror', error)}"
+                return cause, getattr(error, "errno", None) in _SHORTAGES
             if status is None:
-                return f"{name} was ended at the time-out of {self.timeout_s:g} s"
+                return f"{name} was ended at the time-out of {self.timeout_s:g} s", False
             if status < 0:
-                return f"{name} was ended by signal {-status} ({signal.strsignal(-status)})"
+                cause = f"{name} was ended by signal {-status} ({signal.strsignal(-status)})"
+                return cause, -status == _SIGKILL
             if status not in self.exit_codes:
-                return f"{name} ended with status {status}"
-        return None
+                return f"{name} ended with status {status}", status == 128 + _SIGKILL
+        return None, False
 
     def _error_string(self, folder: Path) -> str | None:
         for name, sign in self.errors:

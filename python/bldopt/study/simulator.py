@@ -35,6 +35,8 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
     has_wrong_key: bool = False
     """The program ran well, and its files offer other names than those that an output gives."""
+    was_starved: bool = False
+    """The system killed the program or had no room to start it, perhaps because of others."""
 
 
 class Simulator(Protocol):
