@@ -26,6 +26,9 @@ _UNMEASURED_SHARE = 0.3
 _EDGE_RATIO, _CAUTION = 0.3, 0.2
 _PATIENCE = 6
 _UNBOUNDED = 1e50
+DEFAULT_TOLERANCE = 1e-11
+# A value below this share of the curvature is 0, as far as floating point tells.
+_ZERO_SHARE = 1e-15
 
 
 def seems_unbounded(sample: Sample) -> bool:
@@ -38,6 +41,7 @@ class Descent:
         self._survey, self._start = Survey(view), view.here.x
         self._unmeasured_steps_left = 0
         self._measured_gain = 0.0
+        self._zero = 0.0  # Once a descent has converged, a value below this needs no more steps.
         self._doubts_slopes = False
         self._setbacks = 0  # poor steps in a row, though every slope was fresh
         self._idle_steps = 0
@@ -45,11 +49,35 @@ class Descent:
         self._tilt = np.zeros(view.sizes.size)
 
     def run(self, may_resize: bool) -> Steps[Ending]:
-        view, survey = self._view, self._survey
-        yield from survey.begin(may_resize)
+        view = self._view
+        yield from self._survey.begin(may_resize)
         self._filter = Filter(view)
+        ending = yield from self._iterate()
+        if ending.status is Status.CONVERGED and self._has_overlooked_value():
+            view.least_magnitude, self._idle_steps = abs(view.here.fun), 0
+            self._zero = max(_ZERO_SHARE * view.curvature, 1e-6 * view.least_magnitude)
+            ending = yield from self._iterate()
+        return ending
+
+    def _has_overlooked_value(self) -> bool:
+        """Whether the tolerance was coarse beside the objective itself, though that is not 0.
+
+        In a steep valley with small values, the walls' curvature hides the floor's slope. Where
+        the curvature has faded instead, the minimum is a flat one.
+        """
+        view, value = self._view, abs(self._view.here.fun)
+        is_small = view.greatest_variations[0] < view.least_magnitude
+        is_coarse = is_small and DEFAULT_TOLERANCE * view.curvature > 1e-6 * value
+        is_zero = value <= max(_ZERO_SHARE * view.curvature, 100 * view.merit_noise)
+        is_steep = view.curvature > 1e-6 * view.greatest_variations[0]
+        return is_coarse and is_steep and not is_zero and self._tolerance <= DEFAULT_TOLERANCE
+
+    def _iterate(self) -> Steps[Ending]:
+        view, survey = self._view, self._survey
         # Points that are known or outside the domain cost nothing, so the budget is no bound.
         for _ in range(10 * view.problem.max_evals):
+            if abs(view.here.fun) < self._zero and view.here.is_feasible:
+                return Ending(Status.CONVERGED, "converged", view.here)
             step = self._plan()
             is_last, is_stuck = self._is_last(step), self._is_stuck(step)
             wants_all = self._doubts_slopes or is_stuck or (is_last and not self._is_verified(step))
@@ -81,7 +109,7 @@ class Descent:
     def _least_gain(self) -> float:
         view = self._view
         variation = length(view.model.slopes[0]) + view.curvature
-        return self._tolerance * min(variation, max(1.0, abs(view.here.fun)))
+        return self._tolerance * min(variation, view.magnitude)
 
     @property
     def _least_visible_gain(self) -> float:
@@ -267,7 +295,7 @@ class Descent:
         if self._survey.is_blind and self._survey.completed_at is self._start:
             return Ending(Status.STALLED, "no slope can be measured at the start", here)
         found = optimality(view)
-        if is_stationary(view, found, trusts_curvature=has_converged or is_noisy):
+        if is_stationary(view, found, has_converged or is_noisy, self._tolerance):
             return Ending(Status.CONVERGED, "converged" + " to the noise" * is_noisy, here)
         if found.is_degenerate:
             message = "a constraint's gradient vanishes here; if it is a square, state its root"

@@ -9,6 +9,7 @@ from bldopt.optimize.probes import probe
 # Uneven, so that no period or rounding step falls in with them; and clear of the iterate, where a
 # kink or a singular edge would pass for noise.
 _STATIONS = np.linspace(0.5, 1.0, 7) ** 1.17
+WIDEST_NOISE_SPAN = 1e-2
 _CUBIC_TERMS = 4
 _MOST_PRINTED_DIGITS = 11
 

@@ -63,16 +63,16 @@ def _has_vanished(view: View, row: int) -> bool:
     return length(view.model.slopes[row + 1]) < view.blur * largest(hessian)
 
 
-def is_stationary(view: View, found: Optimality, trusts_curvature: bool) -> bool:
+def is_stationary(view: View, found: Optimality, trusts_curvature: bool, tolerance: float) -> bool:
     """Whether the residual is a small share of the gradient, or leaves next to nothing to gain.
 
     A kink looks like a great curvature, so that is trusted only after the model was borne out.
     """
-    residual, value = length(found.residual * view.sizes), max(1.0, abs(view.here.fun))
+    residual, value = length(found.residual * view.sizes), view.magnitude
     variation = max(length(view.model.slopes[0]), min(view.curvature, value))
     if residual <= max(1e-4, 10 * view.blur) * variation:
         return True
-    slight = max(1e-6 * min(variation, value), 10 * view.merit_noise)
+    slight = max(max(1e-6, 10 * tolerance) * min(variation, value), 10 * view.merit_noise)
     return trusts_curvature and not found.is_degenerate and residual**2 <= slight * view.curvature
 
 

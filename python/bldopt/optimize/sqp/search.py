@@ -5,23 +5,27 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.linalg import LinAlgError
 
 from bldopt.errors import InputError
+from bldopt.optimize.arrays import largest
 from bldopt.optimize.entry import first_sample, scatter
 from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps
 from bldopt.optimize.options import Options, number, per_variable, whole_number
-from bldopt.optimize.sqp.descent import Descent, seems_unbounded
+from bldopt.optimize.sqp.audit import audit
+from bldopt.optimize.sqp.descent import DEFAULT_TOLERANCE, Descent, seems_unbounded
 from bldopt.optimize.sqp.inside import enter_domain
 from bldopt.optimize.sqp.optimality import explain
 from bldopt.optimize.sqp.view import View
 
 MOST_VARIABLES = 500
+_MOST_AUDITS = 5
 
 
 @dataclass(frozen=True)
 class SqpOptions(Options):
-    tol: float = number(1e-11, least=0, below=1)
+    tol: float = number(DEFAULT_TOLERANCE, least=0, below=1)
     initial_radius: float = number(1.0, above=0)
     restarts: int = whole_number(4, least=0)
     x_scale: float | Sequence[float] | None = per_variable()
@@ -43,14 +47,11 @@ def search(problem: Problem, options: SqpOptions) -> Steps[Ending]:
     views: list[View] = []
     problem.explain = partial(_explain, views)
     for restart in range(options.restarts + 1):
-        view = View(problem, here, options.feasibility_tol)
-        views.append(view)
-        descent = Descent(view, options.initial_radius, options.tol)
         try:
-            ending = yield from descent.run(may_resize=options.x_scale is None)
+            ending = yield from _descend(problem, options, here, first, views)
         except LinAlgError:
             return Ending(Status.STALLED, "the model overflowed; are the values beyond 1e100?")
-        best = problem.best
+        best, view = problem.best, views[-1]
         if restart == options.restarts or best is None:
             break
         if best.is_feasible and best is not here and _is_clearly_better(best, view):
@@ -66,6 +67,36 @@ def search(problem: Problem, options: SqpOptions) -> Steps[Ending]:
         else:
             break
     return ending
+
+
+def _descend(
+    problem: Problem, options: SqpOptions, here: Sample, first: Sample, views: list[View]
+) -> Steps[Ending]:
+    """Descends, and again with other sizes for as long as an audit doubts that it has converged."""
+    sizes = views[-1].given_sizes if views else None
+    for _ in range(_MOST_AUDITS):
+        view = View(problem, here, options.feasibility_tol, sizes)
+        view.least_magnitude = views[-1].least_magnitude if views else 1.0
+        views.append(view)
+        descent = Descent(view, options.initial_radius, options.tol)
+        ending = yield from descent.run(may_resize=options.x_scale is None and sizes is None)
+        if ending.status is not Status.CONVERGED:
+            return ending
+        doubt = yield from audit(view, here.x, first)
+        if doubt is None:
+            return _unless_level(problem, ending)
+        reason, here, sizes = doubt
+    return Ending(Status.STALLED, reason, view.here)
+
+
+def _unless_level(problem: Problem, ending: Ending) -> Ending:
+    """A function that never changed may be a well's far rim. At 0 it is a penalty that is met."""
+    values = np.array([sample.fun for sample in problem.samples if sample.ok])
+    is_level = np.ptp(values) < 10 * np.spacing(largest(values)) and values.any()
+    if not is_level or problem.lower.size or problem.domain.size:
+        return ending
+    message = "the objective is the same at every point tried; start elsewhere"
+    return Ending(Status.STALLED, message, ending.sample)
 
 
 def _is_clearly_better(sample: Sample, view: View) -> bool:

@@ -20,6 +20,7 @@ class Sizes:
     """In a method's variables, which the run loop has scaled by the start or by `x_scale`."""
 
     def __init__(self, space: Space) -> None:
+        self._origin = np.zeros(space.size)
         self._range = space.upper - space.lower
         self._floor = np.where(space.lower > 0, _POSITIVE_FLOOR, 1.0)
         self._user_unit = 1 / space.scale
@@ -30,8 +31,14 @@ class Sizes:
         self._first = self._base = sizes
         self._most = _MOST_GROWTH * np.maximum(sizes, self._user_unit)
 
+    def measure_from(self, origin: Vector, sizes: Vector) -> None:
+        """For when a variable's magnitude has proved to say nothing of its size."""
+        self._origin, self._floor = origin, np.ones(origin.size)
+        self.reset(sizes)
+
     def at(self, x: Vector) -> Vector:
-        sizes: Vector = np.minimum(np.maximum(self._base * self._floor, np.abs(x)), self._range)
+        magnitudes = np.abs(x - self._origin)
+        sizes: Vector = np.minimum(np.maximum(self._base * self._floor, magnitudes), self._range)
         return sizes * self._shrinking
 
     def is_telling_nothing(self, x: Vector, sizes: Vector, slopes: Matrix) -> Mask:

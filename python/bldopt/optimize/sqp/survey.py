@@ -11,7 +11,7 @@ import numpy as np
 from bldopt.optimize.arrays import Mask, Matrix, Vector, largest
 from bldopt.optimize.method import Sample, Steps, evaluate
 from bldopt.optimize.probes import probe
-from bldopt.optimize.sqp.noise import measure_noise, printed_noise
+from bldopt.optimize.sqp.noise import WIDEST_NOISE_SPAN, measure_noise, printed_noise
 from bldopt.optimize.sqp.observations import has_all_gradients
 from bldopt.optimize.sqp.subproblem import Step
 from bldopt.optimize.sqp.subspaces import split
@@ -20,7 +20,6 @@ from bldopt.optimize.sqp.view import View
 # Not round, so that a probe's values show how many digits the functions keep.
 _WIDEST_SMOOTH_SPACING = np.e**-11.6
 _WIDEST_SPACING = 0.2
-_WIDEST_NOISE_SPAN = 1e-2
 _ROUGH_CURVATURE = 30.0
 _SURE_DEVIATIONS = 2.0
 _TRIAL_SHARE = 0.1
@@ -73,6 +72,7 @@ class Survey:
             yield from self._resize_zeros(is_zero)
             self._resize(view.scaling.balance(view.sizes, is_zero, view.slopes))
         view.fit()
+        view.first_effects, view.greatest_variations = np.abs(view.model.slopes), view.variations
 
     def _first_differences(self) -> Steps[None]:
         view, here = self._view, self._view.here
@@ -87,7 +87,7 @@ class Survey:
                 continue
             is_unknown = self._noise_at is None and changes.any()
             if is_unknown and (attempt > 0 or (yield from self._is_rough(probes, spacing))):
-                yield from self._measure_noise(max(_WIDEST_NOISE_SPAN, spacing))
+                yield from self._measure_noise(max(WIDEST_NOISE_SPAN, spacing))
             if self.spacing < 10 * spacing:
                 break
             spacing = self.spacing
@@ -220,7 +220,7 @@ class Survey:
         """Measures it. True if the spacing changes, so that the slopes must be measured anew."""
         before = self.spacing
         yield from self._measure_noise(
-            min(max(step_length, before, 1e-6), _WIDEST_NOISE_SPAN), radius
+            min(max(step_length, before, 1e-6), WIDEST_NOISE_SPAN), radius
         )
         if before / 3 < self.spacing < 3 * before:
             return False
@@ -241,3 +241,4 @@ class Survey:
             old = view.measured_noise
             agree = (noise < 10 * old) & (old < 10 * noise)
             view.measured_noise = np.where(agree, np.hypot(old, noise) / np.sqrt(2), noise)
+            view.noise_span = span

@@ -19,10 +19,14 @@ _NOISE_MARGIN = 3.0  # standard deviations
 class View:
     """A vector over functions has the objective first, then the constraints."""
 
-    def __init__(self, problem: Problem, here: Sample, feasibility_tol: float) -> None:
+    def __init__(
+        self, problem: Problem, here: Sample, feasibility_tol: float, sizes: Vector | None = None
+    ) -> None:
         self.problem, self._feasibility_tol = problem, feasibility_tol
         functions, size = here.values.size, here.x.size
-        self.scaling = Sizes(problem.space)
+        self.scaling, self.given_sizes = Sizes(problem.space), sizes
+        if sizes is not None:
+            self.scaling.measure_from(here.x, sizes)
         self.observations = Observations(size, functions)
         self.slopes = np.zeros((functions, size))
         self.variations = np.zeros(functions)
@@ -30,11 +34,17 @@ class View:
         self.curvature = 0.0
         """The Lagrangian's, over a step of 1."""
         self.multipliers = np.zeros(functions - 1 + problem.domain.size)
+        self.least_magnitude = 1.0
         self.last_spacing = 0.0
         self.caution = 0.0
         """The share of the room in the domain that a step must leave."""
         self.measured_noise = np.zeros(functions)
+        self.noise_span = 0.0
+        """The length of the line along which that was measured."""
         self.printed_noise = np.zeros(functions)
+        self.greatest_variations = np.zeros(functions)
+        self.first_effects = np.zeros((functions, size))
+        """The slopes at the start, over the sizes there."""
         self._first_gradients = here.gradients
         self._is_linear = np.zeros(functions, dtype=bool)
         self.move_to(here)
@@ -64,10 +74,31 @@ class View:
         return self.multipliers[: self.variations.size - 1]
 
     @property
+    def rounding(self) -> Vector:
+        terms: Vector = np.abs(self.here.values) + np.abs(self.slopes) @ np.abs(self.here.x)
+        return 2 * _EPSILON * terms
+
+    @property
     def noise(self) -> Vector:
-        terms = np.abs(self.here.values) + np.abs(self.slopes) @ np.abs(self.here.x)
-        noise: Vector = np.max([self.measured_noise, self.printed_noise, 2 * _EPSILON * terms], 0)
+        noise: Vector = np.max([self.measured_noise, self.printed_noise, self.rounding], 0)
         return noise
+
+    @property
+    def magnitude(self) -> float:
+        """The objective's. No tolerance is a share of more than this."""
+        return max(self.least_magnitude, abs(self.here.fun))
+
+    @property
+    def slight_gain(self) -> float:
+        """One that a converged descent may have left."""
+        return 1e-6 * min(max(self.variations[0], self.curvature), self.magnitude)
+
+    def is_beaten_by(self, sample: Sample) -> bool:
+        """By more than noise explains, or leaning on the constraints."""
+        if not sample.is_feasible:
+            return False
+        lean = abs(self.constraint_multipliers) @ self.gaps(sample) + 10 * self.merit_noise
+        return bool(self.here.fun - sample.fun > self.slight_gain + 2 * lean)
 
     @property
     def merit_noise(self) -> float:
@@ -112,6 +143,7 @@ class View:
         new = np.maximum(np.linalg.norm(model.slopes, axis=1), gaps / 10)
         fallen = np.where((new < old / 10) & (new > 0), old / 3, old)
         self.variations = np.maximum(np.where(new > 10 * old, new, fallen), 1e-100)
+        self.greatest_variations = np.maximum(self.greatest_variations, self.variations)
         # Aim inside by the noise, or the last step would be as likely infeasible as not.
         margin = np.maximum(_NOISE_MARGIN * self.noise[1:] - self._feasibility_tol / 2, 0)
         margin = np.minimum(margin, (problem.upper - problem.lower) / 2)
