@@ -101,9 +101,9 @@ class Loads:
             values = [self.structure.upright(value) for value in values]
         columns = ("Start point", "End point")
         given = [member.distance(item, column, share) for share, column in enumerate(columns)]
-        if given[1] - given[0] <= _SLIVER * member.length:
-            raise item.error('must be greater than the "Start point"', "End point")
         distances = [member.from_start(item, *each) for each in zip(columns, given, strict=True)]
+        if min(given[1] - given[0], abs(distances[1] - distances[0])) <= _SLIVER * member.length:
+            raise item.error('must be greater than the "Start point"', "End point")
         # Value 1 is the one nearer to the origin, which may be the member's end.
         return sorted(zip(distances, values, strict=True))
 

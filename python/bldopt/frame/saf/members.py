@@ -20,6 +20,8 @@ _ON_THE_LINE_M = 0.002
 _AT_A_NODE_M = 1e-4
 _OVERSHOOT = 1e-3
 """A position past an end by this share of the length is that end, rounded."""
+_ROUNDING = 1e-6
+"""One this near to a node is at it, or a load on a whole member would be checked as partial."""
 _BEHAVIOURS = ("Standard", "Axial force only", "Tension only", "Compression only")
 _AXIS_RULES = ("y by vector", "z by vector", "y by point", "z by point", "Standard")
 _DEPTH_ALONG_Z = ("ZYX", "MinusZMinusYX", "MinusZYMinusX", "ZMinusYMinusX")
@@ -63,7 +65,9 @@ class Member:
             )
         if item.choice("Origin", ("From start", "From end"), "From start") == "From end":
             distance = self.length - distance
-        return min(max(distance, 0), self.length)
+        nearest = min(self.distances, key=lambda at: abs(at - distance))
+        is_at_node = abs(nearest - distance) < _ROUNDING * self.length
+        return nearest if is_at_node else min(max(distance, 0), self.length)
 
     def piece_at(self, distance: float) -> int:
         return min(bisect_right(self.distances, distance), len(self.nodes) - 1) - 1
