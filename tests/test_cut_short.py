@@ -114,7 +114,7 @@ def test_a_broken_executor_carries_the_best():
 def test_what_cannot_fit_in_memory_is_refused_at_once(method, size, options):
     ring = {"neighborhood_topology": "lbest"} if "neighborhood_size" in options else {}
     with pytest.raises(MemoryLimitError, match="of memory"):
-        minimize(pytest.fail, np.zeros(size), (), method, bounds=(-1, 1), options=options | ring)
+        minimize(pytest.fail, np.zeros(size), method=method, bounds=(-1, 1), options=options | ring)
 
 
 @pytest.mark.parametrize(("method", "module"), [("rbf", loop), ("es", optimizer)])

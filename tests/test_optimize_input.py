@@ -140,7 +140,7 @@ AIM = np.array([2.0, 3.0])
         ((), {"args": (AIM, 2.0)}),
         ((AIM,), {"jac": shifted_gradient}),
         (([2, 3],), {"bounds": [(0, 2.5)], "tol": 1e-8}),
-        (((AIM,), None, shifted_gradient, None, None, [(0, 2.5)], (), 1e-10, None, {}), {}),
+        (((AIM,),), {"method": None, "hess": None, "tol": 1e-10, "options": {}}),
         *(
             ((AIM,), {"constraints": {"type": "ineq", "fun": under_line, "args": args}})
             for args in (np.array([1.0, 2.0]), range(1, 3), [1, 2])
@@ -159,7 +159,8 @@ def test_a_looser_tol_ends_a_run_sooner(method):
     def fun(x):
         return 1 + np.cosh(x[0] - 0.321) + (x[1] - 0.567) ** 4
 
-    loose, tight = (minimize(fun, [2, 2], (), method, bounds=(-3, 3), tol=t) for t in (1e-2, 1e-9))
+    settings = {"method": method, "bounds": (-3, 3)}
+    loose, tight = (minimize(fun, [2, 2], tol=tol, **settings) for tol in (1e-2, 1e-9))
     assert loose.nfev < tight.nfev
     assert tight.fun <= loose.fun
 
@@ -169,6 +170,11 @@ def test_what_a_method_cannot_use_is_warned_of():
         minimize(sum, bounds=BOX, method="pso", tol=1e-3, max_evals=1)
     with pytest.warns(RuntimeWarning, match="no method uses hess"):
         minimize(sum, [1, 1], hess=pytest.fail, max_evals=1)
+
+
+def test_a_method_given_by_position_is_refused():
+    with pytest.raises(InputError, match="by name"):
+        minimize(pytest.fail, [1, 1], (), "sqp-filter")
 
 
 def test_a_callback_may_take_the_state_too():

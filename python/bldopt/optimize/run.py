@@ -36,6 +36,7 @@ def minimize(
     fun: Callable[..., Any],
     x0: ArrayLike | None = None,
     args: Any = (),
+    *misplaced: Any,
     method: str | Method = "auto",
     jac: Callable[..., Any] | bool | str | None = None,
     hess: Any = None,
@@ -45,7 +46,6 @@ def minimize(
     tol: float | None = None,
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
-    *,
     domain: Any = None,
     integrality: ArrayLike | None = None,
     choices: Mapping[int, ArrayLike] | None = None,
@@ -92,6 +92,8 @@ def minimize(
     An error that cuts the run short, Ctrl-C too, has the best point so far in its `result`.
     """
     require_function(fun, "fun")
+    if misplaced:
+        raise InputError("only fun, x0 and args go by position; give method and the rest by name")
     args = args if isinstance(args, tuple) else (args,)
     if hess is not None or hessp is not None:
         warnings.warn("no method uses hess or hessp", RuntimeWarning, stacklevel=3)
