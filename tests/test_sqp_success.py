@@ -31,6 +31,7 @@ TEMPTING = {
     known.misleading: (31,),
     known.distant: (22, 26),
     known.kinked: (19,),
+    known.noisy: (32,),
 }
 
 

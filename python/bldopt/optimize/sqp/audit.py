@@ -61,7 +61,8 @@ def _is_noise_harmless(view: View, first: Sample) -> bool:
     is_curvature = view.noise_span >= WIDEST_NOISE_SPAN and view.relative_noise < 1e-9
     if view.given_sizes is not None:
         return is_curvature or view.merit_noise < 1e-12 * scale
-    return is_curvature and view.merit_noise < 1e-6 * scale
+    # Near a flat minimum, such as that of x⁴, everything dwindles far below any kink's scatter.
+    return view.merit_noise < (1e-6 if is_curvature else 1e-24) * scale
 
 
 def _noisy_functions(view: View) -> Mask:

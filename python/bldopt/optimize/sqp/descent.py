@@ -14,7 +14,7 @@ from bldopt.optimize.sqp.subspaces import are_dependent
 from bldopt.optimize.sqp.survey import Survey
 from bldopt.optimize.sqp.view import View
 
-_LARGEST_RADIUS = 1e3
+_FAIR_RADIUS, _LARGEST_RADIUS = 0.1, 1e3
 # Before stopping, every slope must have been measured this near.
 _VERIFIED_DISTANCE = 1e-4
 _NARROW_ANGLE = 1e-2
@@ -283,6 +283,11 @@ class Descent:
         view.move_to(trial)
         survey.arrive(step.length)
 
+    def _promises_more_than_noise(self) -> bool:
+        """Over a step that is not cut short by the failures of the last ones."""
+        view = self._view
+        return view.gain(view.plan(_FAIR_RADIUS, 0 * self._tilt)) > 10 * view.merit_noise
+
     def _ending(self, has_converged: bool) -> Ending:
         view, here = self._view, self._view.here
         view.fit()
@@ -295,6 +300,10 @@ class Descent:
         if self._survey.is_blind and self._survey.completed_at is self._start:
             return Ending(Status.STALLED, "no slope can be measured at the start", here)
         found = optimality(view)
+        if is_noisy and not has_converged and self._promises_more_than_noise():
+            return Ending(
+                Status.STALLED, "no step helps, though the noise does not explain it", here
+            )
         if is_stationary(view, found, has_converged or is_noisy, self._tolerance):
             return Ending(Status.CONVERGED, "converged" + " to the noise" * is_noisy, here)
         if found.is_degenerate:
