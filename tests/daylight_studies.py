@@ -1,6 +1,9 @@
 """A daylight study that Radiance simulates in a few hundredths of a second."""
 
 import tomllib
+from importlib.util import find_spec
+
+import pytest
 
 from bldopt.daylight import Study
 
@@ -38,6 +41,12 @@ bounces = 3
 rays = 1024
 sky_divisions = 1
 """
+
+
+def require_radiance():
+    # Only its programs are used. They run on Pythons where the package itself cannot be imported.
+    if find_spec("pyradiance") is None:
+        pytest.importorskip("pyradiance")
 
 
 def small(**changes):

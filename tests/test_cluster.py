@@ -11,6 +11,7 @@ import clusters
 import studies
 from bldopt import InputError, daylight, study
 from commands import COMMAND, bldopt
+from daylight_studies import require_radiance
 from studies import BOWL, calls, read_json, wait_until, write
 
 distributed = pytest.importorskip("distributed", reason="the dask extra")
@@ -107,7 +108,7 @@ def test_assess_and_daylight_run_there_too(cluster, tmp_path):
     there = read_json(bldopt("assess", *flags, "--scheduler", cluster.address))
     assert there == read_json(bldopt("assess", *flags))
 
-    pytest.importorskip("pyradiance")
+    require_radiance()
     room = daylight.load("example:louvres").with_changes(search={"fidelity": "low", "max_evals": 4})
     with distributed.Client(cluster.address, set_as_default=False) as client:
         far = daylight.optimize(room, scheduler=client, store=tmp_path / "far.db")

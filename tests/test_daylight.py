@@ -11,9 +11,9 @@ from bldopt import InputError, daylight, thermal
 from bldopt.daylight import radiance, scene
 from bldopt.daylight.measures import measure, occupied_hours
 from bldopt.daylight.study import Quality
-from daylight_studies import small
+from daylight_studies import require_radiance, small
 
-pytest.importorskip("pyradiance")
+require_radiance()
 
 YEAR = thermal.read_weather("synthetic:singapore")
 BLACK = dict.fromkeys(("wall_reflectance", "ceiling_reflectance", "floor_reflectance"), 0)
@@ -40,6 +40,20 @@ def test_an_eye_sees_the_window_s_form_factor():
     expected = (passed * cos * cos / squares).sum() * 0.01**2
     # The frame and the edges of the louvres hide a little.
     assert 0.93 * expected < under_a_uniform_sky(study, [180, 180])[-1] < 1.01 * expected
+
+
+@pytest.mark.parametrize("bounces", [1, 8, 12, 20, 50])
+def test_each_bounce_adds_its_light_in_an_integrating_sphere(bounces):
+    # The cap above z = 0.9 is open. It is 5% of the sphere, and so of any point's view.
+    sphere = """
+        void plastic white 0 0 5 0.98 0.98 0.98 0 0
+        void mixfunc shell 4 void white if(Pz-0.9,1,0) . 0 0
+        shell bubble ball 0 0 4 0 0 0 1
+    """
+    sensor = np.array([[0, 0, -0.9999, 0, 0, 1]])
+    lux = radiance.daylight_coefficients(sphere, sensor, Quality(bounces, 16384, 1), 1).sum()
+    # Radiance's fixed sequence of samples is up to 4% high here; its random one is not.
+    assert lux == approx(np.pi * 0.05 * ((0.98 * 0.95) ** np.arange(bounces)).sum(), rel=0.05)
 
 
 def test_closed_slats_let_nothing_in_and_open_ones_more_and_more():
@@ -108,7 +122,9 @@ def test_the_search_beats_a_grid_and_repeats(tmp_path):
 def test_another_alpha_repeats_no_simulation(method, tmp_path, monkeypatch):
     traced, trace = [], radiance.daylight_coefficients
     monkeypatch.setattr(
-        radiance, "daylight_coefficients", lambda *given: traced.append(given[::2]) or trace(*given)
+        radiance,
+        "daylight_coefficients",
+        lambda *given: traced.append(given[:3:2]) or trace(*given),
     )
     study, store = small(search={"max_evals": 10, "method": method}), tmp_path / "kept.db"
     first = daylight.optimize(study, store=store)
@@ -143,6 +159,15 @@ def test_a_store_of_version_1_opens(tmp_path):
     result = daylight.evaluate(small(), [120, 45], store=tmp_path / "old.db")
     assert result.reused["high"] == 1
     assert result.objective == approx(daylight.evaluate(small(), [120, 45]).objective, abs=0.05)
+
+
+@pytest.mark.parametrize(("bounces", "is_reused"), [(8, True), (9, False), (30, False)])
+def test_what_was_stored_with_too_few_reflections_is_simulated_again(bounces, is_reused, tmp_path):
+    study, store = small(high={"bounces": bounces}), tmp_path / "kept.db"
+    with pytest.MonkeyPatch.context() as earlier:
+        earlier.setattr(radiance, "settings_key", lambda _: f"{bounces} 1024 1")
+        daylight.evaluate(study, 90, store=store)
+    assert daylight.evaluate(study, 90, store=store).reused["high"] == is_reused
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,13 @@ import pytest
 
 from bldopt import InputError, daylight
 from commands import bldopt
-from daylight_studies import SMALL, small
+from daylight_studies import SMALL, require_radiance, small
 from pages import HOSTILE, cells, opened
 
 
 @pytest.fixture
 def study(tmp_path):
-    pytest.importorskip("pyradiance")
+    require_radiance()
     (tmp_path / "room.toml").write_text(SMALL)
     return tmp_path / "room.toml"
 

@@ -3,6 +3,7 @@
 import errno
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -25,8 +26,7 @@ class Children:
     """The processes of one run. A copy sent to another machine starts with none."""
 
     def __init__(self) -> None:
-        # A signal's handler may call `stop` in the thread that holds the lock.
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
         self._running: set[subprocess.Popen[bytes]] = set()
         self._is_stopped = False
 
@@ -63,21 +63,34 @@ class Children:
 
     @contextmanager
     def stopped_by_ctrl_c(self) -> Iterator[None]:
-        """For a caller that waits for its threads before it passes a KeyboardInterrupt on."""
-        is_main = threading.current_thread() is threading.main_thread()
-        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        """For a caller that waits for its threads before it passes a KeyboardInterrupt on.
+
+        A handler would not do. It runs in the main thread, which sleeps on if the system gives the
+        signal to another. Python writes each signal's number to the wakeup socket in any thread.
+        """
+        if threading.current_thread() is not threading.main_thread():
             yield
             return
+        reader, writer = socket.socketpair()
+        with reader, writer:
+            writer.setblocking(False)
+            earlier = signal.set_wakeup_fd(writer.fileno())
+            listener = threading.Thread(target=self._listen, args=(reader, earlier), daemon=True)
+            listener.start()
+            try:
+                yield
+            finally:
+                signal.set_wakeup_fd(earlier)
+                writer.close()
+                listener.join()
 
-        def interrupt(*_: object) -> None:
-            self.stop()
-            raise KeyboardInterrupt
-
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+    def _listen(self, reader: socket.socket, earlier: int) -> None:
+        while number := reader.recv(1):
+            # The command takes other signals for Ctrl-C too.
+            if signal.getsignal(number[0]) is signal.default_int_handler:
+                self.stop()
+            with suppress(OSError):  # An event loop may have been listening; -1 means none.
+                os.write(earlier, number)
 
 
 def _start(arguments: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":

@@ -1,5 +1,6 @@
 """`bldopt daylight`."""
 
+import os
 import re
 import time
 from functools import partial
@@ -9,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bldopt import InputError, examples
-from bldopt.cli.delivery import deliver, finish
+from bldopt.cli.delivery import deliver, even_if_cut_short, finish
 from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Scheduler, Threads, Workers
-from bldopt.cli.outputs import check_files
+from bldopt.cli.outputs import check_apart, check_files
 from bldopt.cli.terminal import progress_line, say, show_table, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
 from bldopt.files import check_writable
-from bldopt.suffixes import DATABASE, HTML, JSON
+from bldopt.suffixes import DATABASE, HTML, JSON, check_suffix
 
 if TYPE_CHECKING:
     from bldopt.daylight import Result, Trial
@@ -91,11 +92,11 @@ def daylight(
     study = study.with_changes(objective={"alpha": alpha}, search=search)
     year = load_weather(weather, study.weather, source)
     kept = _store(source, store, no_store)
-    check_files(
-        [(output, JSON), (report, HTML), (kept, DATABASE)],
-        [source, None if year.is_synthetic else year.source],
-        force,
-    )
+    inputs = [source, None if year.is_synthetic else year.source]
+    check_files([(output, JSON), (report, HTML)], inputs, force)
+    if kept:  # It may be one that can only be read.
+        check_apart([output, report, kept], inputs, force)
+        check_suffix(kept, DATABASE)
     if angles is not None:
         result = evaluate(
             study, _read_angles(angles), year, store=kept, threads=threads, scheduler=scheduler
@@ -103,7 +104,8 @@ def daylight(
     else:
         with progress_line(is_wanted=not quiet) as show:
             trials: list[Trial] = []
-            result = optimize(
+            result = even_if_cut_short(
+                optimize,
                 study,
                 year,
                 store=kept,
@@ -126,7 +128,8 @@ def _store(source: str, named: Path | None, is_unwanted: bool) -> Path | None:
         return named
     path = examples.beside(source, ".simulations.db")
     try:
-        check_writable(path)
+        if not os.path.isfile(path):  # noqa: PTH113 (it never raises)
+            check_writable(path)
     except InputError as error:
         tell(f"warning: {error}, so no simulation is kept; name another place with --store")
         return None
@@ -150,7 +153,7 @@ def _show(result: "Result", seconds: float, store: Path | None) -> None:
         say(study.title)
     say(f"Weather: {result.weather.description}")
     say(f"{wording.effort(result)} {seconds:.1f} s in all.")
-    if store:
+    if store and not result.unkept:
         say(f"Simulations are kept in {store}")
     angles = zip(study.groups, result.angles_deg, strict=True)
     show_table(

@@ -1,16 +1,20 @@
 """Radiance's programs, as the `pyradiance` package ships them."""
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bldopt.children import Children
 from bldopt.daylight.study import Quality
 from bldopt.errors import InputError
 from bldopt.optimize.arrays import Indices, Matrix
@@ -22,8 +26,12 @@ Singles = NDArray[np.float32]
 _LUX_PER_RGB = np.array([47.435, 119.93, 11.635], dtype=np.float32)
 # Sensors are dealt to processes by this alone, so that the number of threads changes no result.
 _RAYS_PER_PROCESS = 65_536
-# A path is followed until it weighs this share of one of a sensor's rays.
+# Russian roulette thins out paths lighter than this share of one of a sensor's rays. It makes the
+# survivors heavier, so no light is lost, however many bounces there are.
 _LEAST_WEIGHT = 0.4
+# Radiance also limits a path's reflections of all kinds, so this many are left for the glass.
+_GLASS_REFLECTIONS = 2
+_DEFAULT_REFLECTIONS = 10
 _HOURS_PER_SKY_RUN = 1000
 _RECEIVERS = """\
 #@rfluxmtx h=u
@@ -42,6 +50,17 @@ class RadianceError(InputError):
 def patch_count(divisions: int) -> int:
     """Reinhart's patches, with the zenith's and the ground."""
     return 144 * divisions**2 + 2
+
+
+def settings_key(quality: Quality) -> str:
+    """Equal for two qualities only if Radiance gives both the same coefficients."""
+    key, reflections = f"{quality.bounces} {quality.rays} {quality.sky_divisions}", _depth(quality)
+    # Stores hold keys without a limit, and those were all traced with Radiance's default.
+    return key if reflections == _DEFAULT_REFLECTIONS else f"{key} {reflections}"
+
+
+def _depth(quality: Quality) -> int:
+    return max(quality.bounces + _GLASS_REFLECTIONS, _DEFAULT_REFLECTIONS)
 
 
 def sky_matrix(
@@ -71,27 +90,45 @@ def sky_matrix(
     return np.hstack(blocks)
 
 
-def daylight_coefficients(scene: str, sensors: Matrix, quality: Quality, threads: int) -> Singles:
+def daylight_coefficients(
+    scene: str, sensors: Matrix, quality: Quality, threads: int, children: Children | None = None
+) -> Singles:
     """The lux at each sensor from each patch of 1 cd/m2. A sensor is a position and a direction."""
     flags = ["-h", "-I+", "-faf", "-ab", str(quality.bounces), "-ad", str(quality.rays)]
-    # Without -u- the samples are seeded by the clock.
-    flags += ["-lw", f"{_LEAST_WEIGHT / quality.rays:g}", "-u-"]
+    # A negative limit asks for Russian roulette. Without -u- the samples are seeded by the clock.
+    flags += ["-lr", str(-_depth(quality)), "-lw", f"{_LEAST_WEIGHT / quality.rays:g}", "-u-"]
     share = max(_RAYS_PER_PROCESS // quality.rays, 1)
-    with tempfile.TemporaryDirectory(prefix="bldopt-") as folder:
-        # rfluxmtx hands its arguments to a shell, so they hold only our own numbers and names.
-        Path(folder, "sky.rad").write_text(_RECEIVERS.format(divisions=quality.sky_divisions))
-        Path(folder, "scene.oct").write_bytes(_run("oconv", ["-f", "-"], scene.encode(), folder))
+    # rfluxmtx hands its arguments to a shell, so they hold only our own numbers and names.
+    files = {
+        "sky.rad": _RECEIVERS.format(divisions=quality.sky_divisions).encode(),
+        "scene.oct": _run("oconv", ["-f", "-"], scene.encode(), children=children),
+    }
+    with _scratch_folder(files) as folder:
 
         def trace(part: Matrix) -> Singles:
             rays = "".join(" ".join(map(repr, row)) + "\n" for row in part.tolist())
             arguments = [*flags, "-y", str(len(part)), "-", "sky.rad", "-i", "scene.oct"]
-            output = _run("rfluxmtx", arguments, rays.encode(), folder)
+            output = _run("rfluxmtx", arguments, rays.encode(), folder, children)
             # The scene is grey, so the three colours agree.
             return _table("rfluxmtx", output, len(part), patch_count(quality.sky_divisions))[..., 1]
 
         parts = [sensors[first : first + share] for first in range(0, len(sensors), share)]
         with ThreadPoolExecutor(threads) as pool:
             return np.vstack(list(pool.map(trace, parts)))
+
+
+@contextmanager
+def _scratch_folder(files: Mapping[str, bytes]) -> Iterator[str]:
+    try:
+        with tempfile.TemporaryDirectory(prefix="bldopt-", ignore_cleanup_errors=True) as folder:
+            for name, contents in files.items():
+                Path(folder, name).write_bytes(contents)
+            yield folder
+    except OSError as error:
+        raise RadianceError(
+            f"Radiance's files cannot be written to the temporary folder: {error.strerror}. "
+            "Make room there, or name another in TMPDIR"
+        ) from error
 
 
 def require_installed() -> None:
@@ -110,23 +147,32 @@ def _home() -> Path:
     return home
 
 
-def _run(program: str, arguments: list[str], given: bytes, folder: str | None = None) -> bytes:
+def _run(
+    program: str,
+    arguments: list[str],
+    given: bytes,
+    folder: str | None = None,
+    children: Children | None = None,
+) -> bytes:
     home = _home()
     environment = os.environ | {
         "PATH": os.pathsep.join([str(home / "bin"), os.environ.get("PATH", os.defpath)]),
         "RAYPATH": os.pathsep.join([".", str(home / "lib")]),
     }
     command = [str(home / "bin" / (program + ".exe" * (sys.platform == "win32"))), *arguments]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     try:
-        done = subprocess.run(
-            command, input=given, capture_output=True, cwd=folder, env=environment
-        )
+        with (children or Children()).started(command, cwd=folder, env=environment, **pipes) as run:
+            output, errors = run.communicate(given)
     except OSError as error:
         raise RadianceError(f"Radiance's {program} cannot be run: {error.strerror}") from error
-    if done.returncode:
-        said = " ".join(done.stderr.decode(errors="replace").split())[-1000:] or "it said nothing"
-        raise RadianceError(f"Radiance's {program} failed with status {done.returncode}: {said}")
-    return done.stdout
+    if (status := run.returncode) < 0:
+        name = signal.strsignal(-status)
+        raise RadianceError(f"Radiance's {program} was ended by signal {-status} ({name})")
+    if status:
+        said = " ".join(errors.decode(errors="replace").split())[-1000:] or "it said nothing"
+        raise RadianceError(f"Radiance's {program} failed with status {status}: {said}")
+    return output
 
 
 def _table(program: str, output: bytes, rows: int, columns: int) -> Singles:

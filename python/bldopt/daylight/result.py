@@ -40,11 +40,13 @@ class Result:
     quality: str
     """At which `measures` were simulated."""
     status: str
-    """`converged`, `out_of_evaluations`, `interrupted`, or `evaluated` for given angles."""
+    """`converged`, `out_of_evaluations`, `interrupted`, `broke_down` or `evaluated`."""
     trials: tuple[Trial, ...]
     surrogate: "Surrogate | None"
     """Of equation 1 without its penalty; its `constraint(0)` is that of the glare margin."""
     warnings: tuple[str, ...]
+    unkept: int = 0
+    """The simulations that could not be written to the store."""
 
     @property
     def objective(self) -> float:

@@ -3,19 +3,21 @@
 import os
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bldopt.arguments import require, thread_count
+from bldopt.children import Children
 from bldopt.daylight.radiance import RadianceError, require_installed
 from bldopt.daylight.result import Result, Trial
 from bldopt.daylight.simulator import Simulator, fingerprint
 from bldopt.daylight.store import Store
 from bldopt.daylight.study import OPEN_DEG, Study
 from bldopt.daylight.trials import Abort, Trials
-from bldopt.errors import InputError
+from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.files import FilePath
 from bldopt.optimize.arrays import as_vector
 from bldopt.phases import phase
@@ -53,9 +55,13 @@ def optimize(
 
     Raises:
         RadianceError: If Radiance is missing or keeps failing, with its own message.
+
+    An error that cuts the search short has the best design so far in its `result`, whose status is
+    `broke_down`.
     """
-    # It brings SciPy, which would slow the start of every command.
+    # These bring SciPy, which would slow the start of every command.
     from bldopt.daylight.search import search
+    from bldopt.optimize.method import Status
 
     year = _year(study, weather)
     study = study.with_changes(search={"method": method, "max_evals": max_evals, "seed": seed})
@@ -63,23 +69,32 @@ def optimize(
     qualities = ("low", "high") if fidelity == "both" else (fidelity,)
     with closing(open_workers(workers, scheduler)) as pool, closing(Store(store)) as kept:
         pool.check(require_installed)
-        place = _place(pool, threads)
+        children = Children()
+        place = children, *_place(pool, threads)
         simulators = {each: Simulator(study, year, each, kept, *place) for each in qualities}
         trials = Trials(simulators, callback)
+        finish = partial(_result, study, year, trials, kept)
         try:
-            earlier = _earlier(study, simulators, kept, trials, pool.count)
-            found = search(study, trials, earlier, pool.count)
-        except Abort as abort:
-            raise abort.args[0] from None
+            with children.stopped_by_ctrl_c():
+                earlier = _earlier(study, simulators, kept, trials, pool.count)
+                found = search(study, trials, earlier, pool.count)
         except KeyboardInterrupt:
             if not trials.best:
                 raise
-            return _result(study, year, trials, "interrupted")
+            return finish("interrupted")
+        except (Abort, Exception) as caught:
+            error = caught.args[0] if isinstance(caught, Abort) else caught
+            if trials.best:
+                result = finish("broke_down", fault=cause_of(error))
+                attach_result(error, result, f"The best so far is {result.angles_deg}")
+            raise error from error.__cause__
     if found is None:
         raise InputError("max_evals: is 0, but no simulation of this study is stored")
+    if found.status == Status.BROKE_DOWN:
+        return finish("broke_down", fault=found.message)
     status = "converged" if found.success else "out_of_evaluations"
     surrogate = found.get("surrogate")
-    return _result(study, year, trials, status, surrogate and surrogate.negated())
+    return finish(status, surrogate and surrogate.negated())
 
 
 def evaluate(
@@ -102,10 +117,12 @@ def evaluate(
         raise InputError(f"angles: {angle:g} is not from 0 (closed) to {OPEN_DEG:g} (open)")
     quality = "low" if study.search.fidelity == "low" else "high"
     with closing(open_workers(None, scheduler)) as pool, closing(Store(store)) as kept:
-        simulator = Simulator(study, year, quality, kept, *_place(pool, threads))
+        children = Children()
+        simulator = Simulator(study, year, quality, kept, children, *_place(pool, threads))
         trials = Trials({quality: simulator}, None)
-        trials.add(quality, np.broadcast_to(angles, count).tolist())
-    return _result(study, year, trials, "evaluated")
+        with children.stopped_by_ctrl_c():
+            trials.add(quality, np.broadcast_to(angles, count).tolist())
+    return _result(study, year, trials, kept, "evaluated")
 
 
 def _year(study: Study, weather: Weather | FilePath | None) -> Weather:
@@ -141,11 +158,23 @@ def _earlier(
 
 
 def _result(
-    study: Study, year: Weather, trials: Trials, status: str, surrogate: "Surrogate | None" = None
+    study: Study,
+    year: Weather,
+    trials: Trials,
+    store: Store,
+    status: str,
+    surrogate: "Surrogate | None" = None,
+    fault: str | None = None,
 ) -> Result:
     if trials.best is None:
         raise RadianceError(trials.failures[-1])
     (trial, measures), warnings = trials.best, []
+    if fault:
+        warnings.append(f"the search ended early: {fault}")
+    if store.unkept:
+        warnings.append(
+            f"{store.unkept:,} of the simulations could not be stored: {store.write_error}"
+        )
     if trials.failures:
         warnings.append(
             f"{len(trials.failures)} of the simulations failed; first, {trials.failures[0]}"
@@ -163,4 +192,5 @@ def _result(
         made,
         surrogate,
         tuple(warnings),
+        store.unkept,
     )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
+from bldopt.children import Children
 from bldopt.daylight import radiance, scene
 from bldopt.daylight.measures import Measures, measure, occupied_hours
 from bldopt.daylight.store import Store, Stored
@@ -33,13 +34,14 @@ class Simulator:
         weather: Weather,
         quality: str,
         store: Store,
+        children: Children,
         threads: int,
         cluster: Workers | None = None,
     ) -> None:
         self._study, self._store, self._cluster = study, store, cluster
         settings = study.low if quality == "low" else study.high
         self._sensors = scene.sensors(study)
-        trace = partial(_trace, self._sensors, settings, threads)
+        trace = partial(_trace, self._sensors, settings, threads, children)
         self._trace = cluster.share(trace) if cluster else trace
         hours, ground = (
             occupied_hours(study.objective, weather.hours),
@@ -50,7 +52,7 @@ class Simulator:
             # Distinct angles show which louvre is in which group.
             scene.describe(study, range(1, 1 + len(study.groups))),
             " ".join(f"{value:z.6f}" for value in self._sensors.flat),
-            f"{settings.bounces} {settings.rays} {settings.sky_divisions}",
+            radiance.settings_key(settings),
         )
         """Names all that the daylight coefficients depend on, but the angles."""
 
@@ -78,9 +80,11 @@ class Simulator:
         return stored
 
 
-def _trace(sensors: Matrix, quality: Quality, threads: int, described: str) -> Stored:
+def _trace(
+    sensors: Matrix, quality: Quality, threads: int, children: Children, described: str
+) -> Stored:
     began = time.perf_counter()
-    coefficients = radiance.daylight_coefficients(described, sensors, quality, threads)
+    coefficients = radiance.daylight_coefficients(described, sensors, quality, threads, children)
     return Stored(coefficients, time.perf_counter() - began)
 
 

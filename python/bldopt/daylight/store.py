@@ -1,6 +1,7 @@
 """The SQLite file that keeps every simulation of a study. docs/daylight.md gives the format."""
 
 import json
+import os
 import sqlite3
 import threading
 import zlib
@@ -34,19 +35,25 @@ class Stored(NamedTuple):
 
 
 class Store:
-    """With no path it is kept in memory. Threads may share it, and processes a file."""
+    """With no path it is kept in memory. Threads may share it, and processes a file.
+
+    A file that cannot be written, from the start or from some point on, is still read.
+    """
 
     def __init__(self, path: FilePath | None) -> None:
         self._path, self._lock = path, threading.Lock()
+        self.write_error: str | None = None
+        self.unkept = 0
         if path is not None:
-            check_writable(path)
+            if not os.path.isfile(path):  # noqa: PTH113 (it never raises)
+                check_writable(path)
             if passes_for_empty_database(Path(path)):
                 raise InputError(f"{path}: is not a store of daylight simulations")
         with self._errors():
             # An absolute path is never taken for one of SQLite's special names.
             name = ":memory:" if path is None else Path(path).absolute()
             self._connection = sqlite3.connect(
-                name, _LOCK_WAIT_S, isolation_level=None, check_same_thread=False
+                name, timeout=_LOCK_WAIT_S, isolation_level=None, check_same_thread=False
             )
         try:
             with self._errors():
@@ -57,13 +64,11 @@ class Store:
 
     def begin(self, run: str) -> int:
         """The number of the last simulation that was here when this run was first made."""
+        last = "SELECT coalesce(max(number), 0) FROM simulations"
         with self._errors():
-            self._connection.execute(
-                "INSERT OR IGNORE INTO runs SELECT ?, coalesce(max(number), 0) FROM simulations",
-                (run,),
-            )
-            found = self._connection.execute("SELECT known FROM runs WHERE run = ?", (run,))
-            return int(found.fetchone()[0])
+            self._write(f"INSERT OR IGNORE INTO runs VALUES (?, ({last}))", (run,))
+            query = f"SELECT coalesce((SELECT known FROM runs WHERE run = ?), ({last}))"
+            return int(self._connection.execute(query, (run,)).fetchone()[0])
 
     def angles(self, model: str, last: int | None = None) -> list[list[float]]:
         """Of a model's simulations, in the order made, up to the number `last`."""
@@ -84,21 +89,31 @@ class Store:
             return Stored(np.frombuffer(contents, "<f4").reshape(shape), float(row[1]))
 
     def add(self, model: str, angles_deg: Sequence[float], simulation: Stored) -> None:
-        """On disk when this returns."""
+        """On disk when this returns, or else counted in `unkept`."""
         contents = zlib.compress(simulation.coefficients.astype("<f4").tobytes())
         row = (model, json.dumps(angles_deg), simulation.seconds, contents)
         with self._errors():
-            self._connection.execute(
-                "INSERT OR IGNORE INTO simulations VALUES (NULL, ?, ?, ?, ?)", row
-            )
+            self._write("INSERT OR IGNORE INTO simulations VALUES (NULL, ?, ?, ?, ?)", row)
+            if self.write_error:
+                self.unkept += 1
 
     def close(self) -> None:
         with self._lock:
             self._connection.close()
 
+    def _write(self, statement: str, values: Sequence[object]) -> None:
+        # There is no second try, because each could wait long for a lock.
+        if self.write_error is None:
+            try:
+                self._connection.execute(statement, values)
+            except sqlite3.OperationalError as error:
+                self.write_error = str(error)
+
     def _prepare(self) -> None:
         execute = self._connection.execute
-        execute("BEGIN IMMEDIATE")
+        # Only a new file needs the lock for writing, which keeps two runs from both setting it up.
+        is_new = not execute("SELECT name FROM sqlite_master").fetchall()
+        execute("BEGIN IMMEDIATE" if is_new else "BEGIN")
         tables = {name for (name,) in execute("SELECT name FROM sqlite_master")}
         if not tables:
             for table in _TABLES:

@@ -10,6 +10,7 @@ _ENDINGS = {
     "converged": "until it gained no more",
     "out_of_evaluations": "until its budget was spent",
     "interrupted": "until it was interrupted",
+    "broke_down": "until it broke down",
 }
 
 
