@@ -7,15 +7,20 @@ NATIVE_SOURCES := Cargo.toml $(wildcard cython/*.p*) \
 CARGO_TARGET_DIR ?= target
 CAPI_PACKAGES := -p bldopt-capi
 WORKLOAD ?= roof
+VERSIONS ?= lowest newest
+PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-apple-darwin aarch64-apple-darwin \
+  x86_64-pc-windows-msvc
 
 .PHONY: demo install capi test test-rust test-capi test-python lint lint-python lint-stub lint-rust \
-  bench profile fuzz docs-check package-check clean
+  bench profile fuzz docs-check package-check versions-check test-versions platforms-check clean
 .DELETE_ON_ERROR:
 
-demo: install
+demo: .venv/installed
 	$(BIN)/bldopt size example:roof1955 --code EN1993
 
-install: .venv/installed
+# In turn, because two runs of pip must not share an environment.
+install: .venv/requirements.txt
+	@$(MAKE) --no-print-directory .venv/installed
 
 capi:
 	MAKEFLAGS= cargo build --release $(CAPI_PACKAGES)
@@ -35,7 +40,7 @@ test-capi: install
 
 # The workers fill the cores, where BLAS's own threads would only spin.
 test-python: install
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile $(TEST_FLAGS)
 
 lint: lint-python lint-stub lint-rust
 
@@ -70,19 +75,34 @@ docs-check: install
 package-check: install
 	PYTHON=$(abspath $(BIN)/python) bash .ci/package-check
 
+versions-check: install
+	bash .ci/versions-check quick $(VERSIONS)
+
+test-versions: install
+	bash .ci/versions-check whole $(VERSIONS)
+
+# The dev extra must be had as wheels there. Only steelsnakes's mesher, which is plain C, is compiled.
+platforms-check: .venv/requirements.txt
+	for platform in $(PLATFORMS); do \
+	  $(BIN)/uv pip compile --quiet $< --python $(BIN)/python --python-platform $$platform \
+	    --only-binary :all: --no-binary cytriangle >/dev/null || exit; \
+	done
+
 clean:
 	rm -rf .venv target dist python/bldopt/*.so
 
 $(BIN)/pip:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
+	  'bldopt needs Python 3.11 or later. Name one, as in: make PYTHON=python3.13')"
 	$(PYTHON) -m venv .venv
 
-# Apart from bldopt itself, so that the linters need not wait for the Rust build.
+# The dev extra. It is apart from bldopt itself, so that the linters need not wait for the Rust build.
 .venv/requirements.txt: pyproject.toml | $(BIN)/pip
 	@$(BIN)/python -c "import sys, tomllib; p = tomllib.load(sys.stdin.buffer)['project']; \
 	  print(*p['dependencies'], *p['optional-dependencies']['dev'], sep='\n')" <$< >$@
 	$(BIN)/pip install --quiet --requirement $@
 
-.venv/installed: .venv/requirements.txt $(NATIVE_SOURCES)
+.venv/installed: pyproject.toml $(NATIVE_SOURCES) | $(BIN)/pip
 	@echo "Building bldopt; the first build takes a few minutes."
 	$(BIN)/pip install --quiet --editable .
 	@touch $@

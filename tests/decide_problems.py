@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import warnings
 
 import numpy as np
 import scipy.optimize
@@ -182,6 +183,8 @@ class Peer:
                 cache[x.tobytes()] = values[0], (values[1:] - values[0]).T / steps
             return cache[x.tobytes()]
 
+        # In SciPy 1.14, SLSQP warns when it rounds past a bound. pytest restores the filters.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
         result = scipy.optimize.minimize(
             lambda x: model(x)[0][0],
             start,
