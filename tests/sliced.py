@@ -119,7 +119,9 @@ def _solve(data, factors, pieces, halves):
         for _, own, _, _, is_truss in members:
             if is_truss:  # It stays straight, so its mean force acts on the line between its nodes.
                 tangents[own] = blocks[own]
-        matrix = gather.T @ sparse.block_diag(tangents) @ gather + sparse.diags_array(springs)
+        # SciPy warns unless a block says that a sparse array is wanted, and not a sparse matrix.
+        diagonal = sparse.block_diag([sparse.coo_array(tangents[0]), *tangents[1:]])
+        matrix = gather.T @ diagonal @ gather + sparse.diags_array(springs)
         bars = [
             _bar(at, tension[own], tie, rows, size) for at, own, tie, rows, bar in members if bar
         ]

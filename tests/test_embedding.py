@@ -15,7 +15,7 @@ from pytest import approx
 import bldopt
 from bldopt import InputError, _rbf, daylight, frame, optimize, spatial, study, thermal
 from commands import bldopt as command
-from daylight_studies import small
+from daylight_studies import require_radiance, small
 from layouts import DESIGNS
 
 WEATHER = "synthetic:copenhagen"
@@ -127,6 +127,8 @@ VALUES = {
 
 @pytest.mark.parametrize("make", VALUES.values(), ids=VALUES)
 def test_models_and_results_pickle(make, tmp_path):
+    if make is VALUES["daylight"]:
+        require_radiance()
     value = make(tmp_path)
     assert json.dumps(restored(value).to_dict()) == json.dumps(value.to_dict())
 
