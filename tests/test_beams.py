@@ -296,3 +296,27 @@ def test_shapes_against_integration_over_the_section(shape, inside, torsion):
     assert twist == approx(L / (G * torsion))
     stress = 1 / area + 0.1 / about_y + 2 * 0.05 / about_z
     assert result.utilisation[0] == approx(stress / 355e3, rel=1e-5)
+
+
+@pytest.mark.parametrize("order", ["first", "second"])
+@pytest.mark.parametrize("code", ["stress", "EN1993"])
+@pytest.mark.parametrize("kind", ["points", "strips", "overlapping strips"])
+def test_2000_loads_act_as_the_uniform_load_that_they_make_up(kind, code, order):
+    edges = np.linspace(0, L, 2001).tolist()
+    loads = {
+        "points": [{"at": at + L / 4000, "fz": -W * L / 2000} for at in edges[:-1]],
+        "strips": [{"from": edges[at], "to": edges[at + 1], "wz": -W} for at in range(2000)],
+        "overlapping strips": [
+            {side: at, "wz": -W / 1000} for at in edges[1::2] for side in ("from", "to")
+        ],
+    }[kind]
+    keys = {
+        "member": {"section": "IPE 300"},
+        "limits": {"code": code, "member_deflection": 250},
+        "analysis": {"order": order},
+        "nodal_loads": [on_node(1, fx=-100)],
+    }
+    many, one = (analyze(beam(SIMPLE, SIMPLE[1:], *it, **keys)) for it in (loads, [{"wz": -W}]))
+    assert many.along("m0", case="c", positions=[L / 2]).forces[0, 4] == approx(-W * L**2 / 8)
+    assert many.deflection_ratios == approx(one.deflection_ratios, rel=1e-5)
+    assert many.stress_ratios == approx(one.stress_ratios, rel=1e-5)

@@ -12,7 +12,7 @@ pub const VERSION: i64 = 1;
 
 const MAX_PARTS: usize = 1_000_000;
 const MAX_LOADS: usize = 5_000_000;
-/// Each load adds stations to its member, and all the member's loads are evaluated at each.
+/// Each load adds stations to its member, and each of the member's load cases is evaluated at each.
 pub const MAX_LOADS_PER_MEMBER: usize = 2_000;
 /// Over all groups, once families and patterns are spelt out.
 pub const MAX_CANDIDATES: usize = 40_000_000;
