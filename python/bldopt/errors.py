@@ -38,4 +38,5 @@ def within(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        kind = MemoryLimitError if isinstance(error, MemoryLimitError) else InputError
+        raise kind(f"{place}: {error}") from None

@@ -80,3 +80,6 @@ def main() -> None:
     except InputError as error:
         tell(f"error: {error}")
         sys.exit(EXIT_BAD_INPUT)
+    except MemoryError:
+        tell("error: out of memory")
+        sys.exit(EXIT_BAD_INPUT)

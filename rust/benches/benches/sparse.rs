@@ -50,7 +50,7 @@ fn sparse(criterion: &mut Criterion) {
         MemBuffer::new(need.or(symbolic.solve_in_place_scratch::<f64>(CASES, Par::Seq)));
     let (stack, mut factor) = (MemStack::new(&mut scratch), vec![0.0; symbolic.len_val()]);
 
-    let mut factorise_ours = || ours.factorise(&pattern, &matrix, 0.0, None).unwrap();
+    let mut factorise_ours = || ours.factorise(&pattern, &matrix, 0.0).unwrap();
     let mut factorise_theirs = || {
         let (plain, tuning) = Default::default();
         symbolic

@@ -63,7 +63,11 @@ pub extern "C" fn bldopt_analysis_summary(
     summary: Option<&mut MaybeUninit<BldoptSummary>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(summary, error, || Ok(BldoptSummary::of(&given(analysis, "analysis")?.0)))
+    give(summary, error, || {
+        let analysis = &given(analysis, "analysis")?.0;
+        analysis.try_stability()?;
+        Ok(BldoptSummary::of(analysis))
+    })
 }
 
 /// Each member's section.
@@ -100,7 +104,7 @@ pub unsafe extern "C" fn bldopt_analysis_response(
             Displacements => {
                 (0..model.nodes.len()).map(|it| analysis.displacement(it, case)).collect()
             }
-            Reactions => analysis.reactions().into_iter().skip(case).step_by(cases).collect(),
+            Reactions => analysis.case_response(case)?.reactions,
             EndForces => {
                 (0..model.members.len()).flat_map(|it| analysis.end_forces(it, case)).collect()
             }

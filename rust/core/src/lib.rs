@@ -9,6 +9,7 @@
 //! Files are read with `load`, or from memory with `from_bytes`; the manual in `docs/` gives their
 //! formats. Input that cannot be used is an [`InputError`], and an index out of range panics.
 //! Where a call takes `threads`, 0 stands for all cores, and the number changes no result.
+//! Work that would not fit in [`available_memory`] is refused, and [`interruptible`] ends any call early.
 //!
 //! ```
 //! use bldopt_core::frame::{Model, Solver};
@@ -35,7 +36,9 @@
 mod error;
 pub mod frame;
 mod input;
+mod interrupt;
 mod lanes;
+mod memory;
 mod shell;
 #[allow(missing_docs)] // Reached only through `internal`.
 mod sparse;
@@ -43,13 +46,16 @@ pub mod supercube;
 pub mod thermal;
 mod threads;
 
-pub use error::{InputError, Result};
+pub use error::{ErrorKind, InputError, Result};
+pub use interrupt::interruptible;
+pub use memory::available_memory;
 
 /// What the Python package and the benchmarks need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::frame::internal::*;
     pub use crate::input::toml::toml_to_json;
+    pub use crate::memory::require_memory;
     pub use crate::sparse::{Block, Cholesky, Pattern};
     pub use crate::supercube::internal::*;
     pub use crate::thermal::internal::*;

@@ -7,7 +7,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::raise;
+use crate::released;
 use crate::weather::Weather;
 
 #[pyclass(frozen, module = "bldopt._core")]
@@ -17,12 +17,12 @@ pub struct Building(pub thermal::Building);
 impl Building {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
-        py.detach(|| thermal::Building::load(path)).map(Self).map_err(raise)
+        released(py, || thermal::Building::load(path)).map(Self)
     }
 
     #[staticmethod]
     fn from_bytes(py: Python, bytes: &[u8], source: Option<&str>) -> PyResult<Self> {
-        py.detach(|| thermal::Building::from_bytes(bytes, source)).map(Self).map_err(raise)
+        released(py, || thermal::Building::from_bytes(bytes, source)).map(Self)
     }
 
     fn to_json(&self) -> String {
@@ -52,7 +52,7 @@ impl Building {
         weather: &Weather,
         hourly: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
-        as_dict(py, py.detach(|| self.0.simulate(&weather.0, hourly)).map_err(raise)?)
+        as_dict(py, released(py, || self.0.simulate(&weather.0, hourly))?)
     }
 }
 
@@ -65,8 +65,8 @@ pub fn simulate_many<'py>(
     threads: usize,
 ) -> PyResult<Vec<Bound<'py, PyDict>>> {
     let buildings: Vec<_> = buildings.iter().map(|building| &building.get().0).collect();
-    let years = py.detach(|| thermal::simulate_many(&buildings, &weather.0, hourly, threads));
-    years.map_err(raise)?.into_iter().map(|year| as_dict(py, year)).collect()
+    let years = released(py, || thermal::simulate_many(&buildings, &weather.0, hourly, threads));
+    years?.into_iter().map(|year| as_dict(py, year)).collect()
 }
 
 fn as_dict(py: Python, year: thermal::Year) -> PyResult<Bound<PyDict>> {

@@ -3,22 +3,26 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use bldopt_core::frame::{Analysis, HeldLength, MemberCheck, Model, Ratio, Solver};
+use bldopt_core::frame::{Analysis, HeldLength, MemberCheck, Model, Ratio, Response, Solver};
 use bldopt_core::internal;
 use numpy::{PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::raise;
 use crate::sections::{Details, details};
+use crate::{raise, released};
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
 type Indices<'py> = Bound<'py, PyArray1<isize>>;
 type Table<'py> = PyResult<Bound<'py, PyArray2<f64>>>;
 type Cube<'py> = PyResult<Bound<'py, PyArray3<f64>>>;
 type Named = Vec<(&'static str, f64)>;
+type Stability = (&'static str, f64, usize, Option<usize>, f64);
 type Lengths = Vec<(&'static str, f64, String)>;
 type Audit = (f64, &'static str, Option<u8>, Named, Named, Lengths);
+type Tables<'py> = (Option<String>, [Floats<'py>; 3]);
 pub type Design<'py> = PyReadonlyArray1<'py, isize>;
+
+const ROWS_BETWEEN_SIGNALS: usize = 1 << 20;
 
 /// A negative index becomes one that the engine refuses.
 pub fn indices(design: &Design) -> Vec<usize> {
@@ -27,6 +31,12 @@ pub fn indices(design: &Design) -> Vec<usize> {
 
 fn lengths(lengths: Vec<HeldLength>) -> Lengths {
     lengths.into_iter().map(|each| (each.mode, each.length, each.held_by)).collect()
+}
+
+/// The imperfection, and flat arrays of the displacements, the reactions and the end forces.
+fn tables(py: Python<'_>, found: Response) -> Tables<'_> {
+    let tables = [found.displacements, found.reactions, found.end_forces.into_flattened()];
+    (found.imperfection, tables.map(|rows| PyArray1::from_vec(py, rows.into_flattened())))
 }
 
 fn index_array<'py>(py: Python<'py>, indices: &[usize]) -> Indices<'py> {
@@ -40,12 +50,12 @@ pub struct FrameModel(Arc<Model>);
 impl FrameModel {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
-        py.detach(|| Model::load(path)).map(Self).map_err(raise)
+        released(py, || Model::load(path)).map(Self)
     }
 
     #[staticmethod]
     fn from_bytes(py: Python, bytes: &[u8], source: Option<&str>) -> PyResult<Self> {
-        py.detach(|| Model::from_bytes(bytes, source)).map(Self).map_err(raise)
+        released(py, || Model::from_bytes(bytes, source)).map(Self)
     }
 
     fn to_json(&self) -> String {
@@ -194,7 +204,7 @@ impl FrameSolver {
 impl FrameSolver {
     #[new]
     fn new(py: Python, model: &FrameModel, threads: usize) -> PyResult<Self> {
-        let solver = py.detach(|| Solver::new(Arc::clone(&model.0), threads)).map_err(raise)?;
+        let solver = released(py, || Solver::new(Arc::clone(&model.0), threads))?;
         Ok(Self(Mutex::new(solver)))
     }
 
@@ -221,7 +231,7 @@ impl FrameSolver {
 
     fn analyze(&self, py: Python, design: Design) -> PyResult<FrameAnalysis> {
         let design = indices(&design);
-        py.detach(|| self.lock().analyze(&design)).map(FrameAnalysis).map_err(raise)
+        released(py, || self.lock().analyze(&design)).map(FrameAnalysis)
     }
 
     fn virtual_work_density<'py>(
@@ -229,8 +239,7 @@ impl FrameSolver {
         py: Python<'py>,
         analysis: &FrameAnalysis,
     ) -> PyResult<Floats<'py>> {
-        let densities =
-            py.detach(|| self.lock().virtual_work_density(&analysis.0)).map_err(raise)?;
+        let densities = released(py, || self.lock().virtual_work_density(&analysis.0))?;
         Ok(PyArray1::from_vec(py, densities))
     }
 }
@@ -258,13 +267,25 @@ impl FrameAnalysis {
         row: impl Sync + Fn(usize, usize) -> [f64; N],
     ) -> Cube<'py> {
         let cases = self.0.model().load_cases.len();
+        self.require_cube(parts * N)?;
         let mut values = Vec::with_capacity(parts * cases * N);
-        py.detach(|| {
-            for part in 0..parts {
-                (0..cases).for_each(|case| values.extend(row(part, case)));
-            }
-        });
+        let step = ROWS_BETWEEN_SIGNALS.div_ceil(cases);
+        for first in (0..parts).step_by(step) {
+            py.check_signals()?;
+            py.detach(|| {
+                for part in first..parts.min(first + step) {
+                    (0..cases).for_each(|case| values.extend(row(part, case)));
+                }
+            });
+        }
         PyArray1::from_vec(py, values).reshape([parts, cases, N])
+    }
+
+    fn require_cube(&self, numbers_per_case: usize) -> PyResult<()> {
+        let cases = self.0.model().load_cases.len();
+        let bytes = size_of::<f64>() as f64 * numbers_per_case as f64 * cases as f64;
+        let what = format_args!("an array over {cases} load cases");
+        internal::require_memory(bytes, what, "ask for one case_response at a time").map_err(raise)
     }
 }
 
@@ -274,12 +295,12 @@ impl FrameAnalysis {
         self.0.mass
     }
 
-    fn max_utilisation(&self, py: Python) -> f64 {
-        py.detach(|| self.0.max_utilisation())
+    fn max_utilisation(&self, py: Python) -> PyResult<f64> {
+        released(py, || self.0.try_stability().map(|_| self.0.max_utilisation()))
     }
 
-    fn verdict(&self, py: Python) -> Option<bool> {
-        py.detach(|| self.0.verdict())
+    fn verdict(&self, py: Python) -> PyResult<Option<bool>> {
+        released(py, || self.0.try_stability().map(|_| self.0.verdict()))
     }
 
     fn order(&self) -> &'static str {
@@ -295,28 +316,29 @@ impl FrameAnalysis {
     }
 
     /// Each check's name, ratio, combination, member and the factor that it needs.
-    fn stability(&self, py: Python) -> Vec<(&'static str, f64, usize, Option<usize>, f64)> {
-        let checks = py.detach(|| self.0.stability()).iter();
-        checks.map(|it| (it.limit, it.ratio, it.combination, it.member, it.needed)).collect()
+    fn stability(&self, py: Python) -> PyResult<Vec<Stability>> {
+        let checks = released(py, || self.0.try_stability())?.iter();
+        Ok(checks.map(|it| (it.limit, it.ratio, it.combination, it.member, it.needed)).collect())
     }
 
     fn stability_density<'py>(&self, py: Python<'py>) -> PyResult<Floats<'py>> {
-        Ok(PyArray1::from_vec(py, py.detach(|| self.0.stability_density()).map_err(raise)?))
+        Ok(PyArray1::from_vec(py, released(py, || self.0.stability_density())?))
     }
 
     fn sway(&self, py: Python) -> PyResult<Option<(f64, usize, usize)>> {
-        py.detach(|| self.0.sway()).map_err(raise)
+        released(py, || self.0.sway())
     }
 
-    /// The imperfection, and flat arrays of the displacements, the reactions and the end forces.
-    fn response<'py>(
-        &self,
-        py: Python<'py>,
-        combination: usize,
-    ) -> Option<(Option<String>, [Floats<'py>; 3])> {
-        let found = py.detach(|| self.0.response(combination)).ok()?;
-        let tables = [found.displacements, found.reactions, found.end_forces.into_flattened()];
-        Some((found.imperfection, tables.map(|rows| PyArray1::from_vec(py, rows.into_flattened()))))
+    /// `None` if the structure is unstable under the combination.
+    fn response<'py>(&self, py: Python<'py>, combination: usize) -> PyResult<Option<Tables<'py>>> {
+        if self.0.unstable_combinations().contains(&combination) {
+            return Ok(None);
+        }
+        Ok(Some(tables(py, released(py, || self.0.response(combination))?)))
+    }
+
+    fn case_response<'py>(&self, py: Python<'py>, case: usize) -> PyResult<Tables<'py>> {
+        Ok(tables(py, released(py, || self.0.case_response(case))?))
     }
 
     fn design<'py>(&self, py: Python<'py>) -> Indices<'py> {
@@ -383,7 +405,8 @@ impl FrameAnalysis {
 
     fn reactions<'py>(&self, py: Python<'py>) -> Cube<'py> {
         let model = self.0.model();
-        let reactions = py.detach(|| self.0.reactions()).into_flattened();
+        self.require_cube(6 * model.nodes.len())?;
+        let reactions = released(py, || Ok(self.0.reactions()))?.into_flattened();
         PyArray1::from_vec(py, reactions).reshape([model.nodes.len(), model.load_cases.len(), 6])
     }
 

@@ -5,10 +5,11 @@ use bldopt_core::supercube::{self, Evaluator, Objective};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyList;
 
-use crate::raise;
 use crate::supercube::{Design, Supercube};
 use crate::weather::Weather;
+use crate::{raise, released};
 
 #[pyclass(frozen, module = "bldopt._core")]
 pub struct Layout(internal::Layout);
@@ -74,12 +75,18 @@ impl LayoutProblem {
         self.1.arrangement(&layout.0)
     }
 
-    fn sample(&self, py: Python, seed: u64, repairs: usize) -> Option<Layout> {
-        py.detach(|| self.1.sample(seed, repairs)).map(Layout)
+    fn sample(&self, py: Python, seed: u64, repairs: usize) -> PyResult<Option<Layout>> {
+        released(py, || Ok(self.1.sample(seed, repairs).map(Layout)))
     }
 
-    fn resize(&self, py: Python, parent: &Layout, step: f64, seed: u64) -> Option<Layout> {
-        py.detach(|| self.1.resize(&parent.0, step, seed)).map(Layout)
+    fn resize(
+        &self,
+        py: Python,
+        parent: &Layout,
+        step: f64,
+        seed: u64,
+    ) -> PyResult<Option<Layout>> {
+        released(py, || Ok(self.1.resize(&parent.0, step, seed).map(Layout)))
     }
 
     fn rearrange(
@@ -94,7 +101,7 @@ impl LayoutProblem {
             None => Err(PyValueError::new_err(format!("there is no move {name:?}"))),
         };
         let kind = name.map(kind).transpose()?;
-        Ok(py.detach(|| self.1.rearrange(&parent.0, kind, seed)).map(Layout))
+        released(py, || Ok(self.1.rearrange(&parent.0, kind, seed).map(Layout)))
     }
 }
 
@@ -127,6 +134,21 @@ impl LayoutEvaluator {
 
     fn evaluate(&self, py: Python, designs: Vec<Py<Design>>) -> PyResult<Vec<Vec<f64>>> {
         let designs: Vec<_> = designs.iter().map(|design| &design.get().0).collect();
-        py.detach(|| self.0.evaluate(&designs)).map_err(raise)
+        released(py, || self.0.evaluate(&designs))
+    }
+
+    /// Appends for each design its objectives, why it was refused, or `None` if it was not reached.
+    /// It does so even if it then raises.
+    fn evaluate_into(&self, designs: Vec<Py<Design>>, outcomes: &Bound<PyList>) -> PyResult<()> {
+        let designs: Vec<_> = designs.iter().map(|design| &design.get().0).collect();
+        let mut rows = vec![None; designs.len()];
+        let ending = released(outcomes.py(), || self.0.evaluate_into(&designs, &mut rows));
+        for row in rows {
+            match row.transpose() {
+                Ok(values) => outcomes.append(values)?,
+                Err(refusal) => outcomes.append(refusal.to_string())?,
+            }
+        }
+        ending
     }
 }

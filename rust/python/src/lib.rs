@@ -1,6 +1,7 @@
 //! `bldopt._core`: converts types between Python and the engine, and does nothing else.
 
 mod building;
+mod calls;
 mod columns;
 mod frame;
 mod layout_search;
@@ -14,11 +15,7 @@ mod weather;
 
 use pyo3::prelude::*;
 
-pyo3::import_exception!(bldopt.errors, InputError);
-
-fn raise(error: bldopt_core::InputError) -> PyErr {
-    InputError::new_err(error.to_string())
-}
+use self::calls::{raise, released};
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -26,6 +23,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("DIRECTIONS", bldopt_core::frame::DIRECTIONS)?;
     module.add("FEASIBLE_RATIO", bldopt_core::frame::FEASIBLE_RATIO)?;
     module.add("FIRST_ORDER_FACTOR", bldopt_core::frame::FIRST_ORDER_FACTOR)?;
+    module.add_function(wrap_pyfunction!(calls::available_memory, module)?)?;
+    module.add_function(wrap_pyfunction!(calls::require_memory, module)?)?;
     module.add_function(wrap_pyfunction!(sections::catalogue_find, module)?)?;
     module.add_function(wrap_pyfunction!(shapes::frame_buckling, module)?)?;
     module.add_function(wrap_pyfunction!(shapes::frame_curves, module)?)?;

@@ -1,11 +1,12 @@
 //! The office model, and fits of prices.
 
 use bldopt_core::internal::office::{self, DOMAIN_CONSTRAINTS, MEASURES, VARIABLES};
+use bldopt_core::internal::require_memory;
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::raise;
 use crate::weather::Weather;
+use crate::{raise, released};
 
 type Table<'py> = PyResult<Bound<'py, PyArray2<f64>>>;
 type Series<'py> = Vec<(&'static str, Bound<'py, PyArray1<f64>>)>;
@@ -24,7 +25,7 @@ pub fn office_names() -> [Vec<&'static str>; 3] {
 /// The betas, the mean error and the largest.
 #[pyfunction]
 pub fn fit_prices(py: Python, table: &str) -> PyResult<(Vec<f64>, f64, f64)> {
-    let fit = py.detach(|| office::fit_prices(table)).map_err(raise)?;
+    let fit = released(py, || office::fit_prices(table))?;
     Ok((fit.betas, fit.mean_error, fit.max_error))
 }
 
@@ -35,7 +36,7 @@ pub struct Office(office::Office);
 impl Office {
     #[new]
     fn new(py: Python, weather: &Weather, settings: &str) -> PyResult<Self> {
-        py.detach(|| office::Office::new(&weather.0, settings)).map(Self).map_err(raise)
+        released(py, || office::Office::new(&weather.0, settings)).map(Self)
     }
 
     fn settings(&self) -> String {
@@ -71,8 +72,11 @@ impl Office {
         threads: usize,
     ) -> Table<'py> {
         let designs = designs.as_array();
+        let bytes = size_of::<f64>() as f64 * designs.len() as f64;
+        let what = format_args!("evaluating {} designs", designs.nrows());
+        require_memory(bytes, what, "give fewer at a time").map_err(raise)?;
         let (rows, width): (Vec<_>, _) = (designs.iter().copied().collect(), designs.ncols());
-        let measures = py.detach(|| self.0.evaluate(&rows, width, threads)).map_err(raise)?;
+        let measures = released(py, || self.0.evaluate(&rows, width, threads))?;
         table(py, measures.into_flattened(), MEASURES.len())
     }
 
@@ -82,7 +86,7 @@ impl Office {
         design: PyReadonlyArray1<f64>,
     ) -> PyResult<(String, [Series<'py>; 2])> {
         let x = design.as_array().to_vec();
-        let (details, traces) = py.detach(|| self.0.explain(&x)).map_err(raise)?;
+        let (details, traces) = released(py, || self.0.explain(&x))?;
         let hourly = traces.map(|trace| {
             let series = [
                 ("temperature_c", trace.air_c),

@@ -6,14 +6,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::frame::FrameAnalysis;
-use crate::raise;
+use crate::released;
 
 #[pyfunction]
 pub fn frame_buckling<'py>(
     py: Python<'py>,
     analysis: &FrameAnalysis,
 ) -> PyResult<Option<Bound<'py, PyDict>>> {
-    let Some(found) = py.detach(|| analysis.0.lowest_buckling()).map_err(raise)? else {
+    let Some(found) = released(py, || analysis.0.lowest_buckling())? else {
         return Ok(None);
     };
     let (nodes, members) = (found.displacements.len(), found.curves.len());
@@ -40,11 +40,10 @@ pub fn frame_curves<'py>(
     shares: Vec<f64>,
     is_case: bool,
 ) -> PyResult<Bound<'py, PyArray3<f64>>> {
-    let curves = py.detach(|| match is_case {
+    let curves = released(py, || match is_case {
         true => analysis.0.curves(loading, &shares),
         false => analysis.0.combination_curves(loading, &shares),
-    });
-    let curves = curves.map_err(raise)?;
+    })?;
     let members = analysis.0.members.len();
     PyArray1::from_vec(py, curves.into_flattened()).reshape([members, shares.len(), 3])
 }

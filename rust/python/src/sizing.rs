@@ -6,7 +6,7 @@ use bldopt_core::frame::sizing::Settings;
 use pyo3::prelude::*;
 
 use crate::frame::{Design, FrameAnalysis, FrameSolver, indices};
-use crate::raise;
+use crate::released;
 
 /// Calls `observe` after each analysis: with that analysis if it is the best so far, or else with
 /// `None`. What it raises ends the search and is passed on. Returns why the search ended.
@@ -26,7 +26,7 @@ pub fn size_frame(
     (settings.start, settings.seed, settings.effort) = (Some(indices(&start)), seed, effort);
     (settings.max_analyses, settings.patience) = (max_analyses, patience);
     let mut outcome = Ok(());
-    let sizing = py.detach(|| {
+    let sizing = released(py, || {
         solver.lock().size(&settings, |progress| {
             let best = progress.has_improved.then(|| FrameAnalysis(progress.best.clone()));
             outcome = Python::attach(|py| observe.call1(py, (best,)).map(drop));
@@ -34,5 +34,5 @@ pub fn size_frame(
         })
     });
     outcome?;
-    Ok(sizing.map_err(raise)?.stop.name())
+    Ok(sizing?.stop.name())
 }

@@ -6,7 +6,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::building::Building;
-use crate::raise;
+use crate::{raise, released};
 
 /// The grid, its sizes, and a byte for each space and cell.
 pub type Supercube = ([usize; 3], Vec<f64>, Vec<u8>);
@@ -29,7 +29,7 @@ pub fn supercube_violations<'py>(
 ) -> PyResult<Bound<'py, PyArray1<bool>>> {
     let population = population(&bits)?;
     let mut violations = vec![[false; 5]; population.len()];
-    py.detach(|| population.check(&mut violations, threads)).map_err(raise)?;
+    released(py, || population.check(&mut violations, threads))?;
     Ok(PyArray1::from_vec(py, violations.into_flattened()))
 }
 
@@ -45,7 +45,7 @@ pub fn supercube_repair<'py>(
 ) -> PyResult<(Bound<'py, PyArray1<f64>>, Vec<bool>)> {
     let (population, repair) = (population(&bits)?, Repair { volume_m3, tolerance, cell_m });
     let mut sizes_m: Vec<_> = sizes_m.as_array().iter().copied().collect();
-    let reached = py.detach(|| population.repair_volumes(&mut sizes_m, repair)).map_err(raise)?;
+    let reached = released(py, || population.repair_volumes(&mut sizes_m, repair))?;
     Ok((PyArray1::from_vec(py, sizes_m), reached))
 }
 
@@ -112,7 +112,7 @@ impl Structure {
 
     /// The compliance in all, under gravity and under each wind; the panels and the nodes.
     fn analyze(&self, py: Python, design: &Design) -> PyResult<(f64, f64, Vec<f64>, usize, usize)> {
-        let it = py.detach(|| self.0.analyze(&design.0)).map_err(raise)?;
+        let it = released(py, || self.0.analyze(&design.0))?;
         Ok((it.total_n_m(), it.gravity_n_m, it.winds_n_m, it.panels, it.nodes))
     }
 }

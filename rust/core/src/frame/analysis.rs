@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::assembly::add_scaled;
+use super::assembly::{OPERATIONS_PER_ROW, add_scaled};
 use super::beam_column::BeamColumn;
 use super::buckling::Findings;
 use super::check::{DisplacementCheck, MemberCheck, Ratio, SolvedDesign};
@@ -17,6 +17,7 @@ use super::structure::Structure;
 use super::verdict::StabilityCheck;
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
+use crate::interrupt::Pace;
 
 /// One design, solved and checked. It is a plain value, which later cycles do not touch.
 #[derive(Debug, Clone)]
@@ -137,7 +138,9 @@ impl Analysis {
         }
         let solved = self.solved();
         let Some(situations) = &self.situations else {
-            let basic = self.model().combinations[combination].combined(self.basic_forces(member));
+            let mut by_case = vec![Basic::default(); self.structure.case_count()];
+            solved.recover_forces(member, &mut by_case);
+            let basic = self.model().combinations[combination].combined(&by_case);
             let area = solved.rigidities[member].area;
             let forces = Forces::new(&self.structure, member, area, combination, &basic);
             return Ok(Audit::new(self, member, forces));
@@ -182,7 +185,7 @@ impl Analysis {
         let load = self.structure.loadings[member].case(case);
         let summary =
             load.map_or_else(SpanSummary::default, |load| load.summary(area, element.length));
-        element.end_forces(&self.basic_forces(member)[case], &summary)
+        element.end_forces(&self.solved().forces(member, case), &summary)
     }
 
     /// What the supports and springs exert, in global axes, by node and then by case.
@@ -192,7 +195,9 @@ impl Analysis {
         for load in &model.nodal_loads {
             add_scaled(&mut reactions[load.node * case_count + load.case], &load.forces, -1.0);
         }
+        let mut pace = Pace::default();
         for (member, element) in self.structure.elements.iter().enumerate() {
+            pace.spend(OPERATIONS_PER_ROW * case_count);
             for end in (0..2).filter(|&end| model.nodes[element.nodes[end]].is_support()) {
                 for (case, reaction) in reactions[element.nodes[end] * case_count..][..case_count]
                     .iter_mut()
@@ -207,6 +212,7 @@ impl Analysis {
             }
         }
         for (node, by_case) in model.nodes.iter().zip(reactions.chunks_mut(case_count)) {
+            pace.spend(OPERATIONS_PER_ROW * case_count);
             for direction in (0..6).filter(|&direction| !node.is_held(direction)) {
                 by_case.iter_mut().for_each(|reaction| reaction[direction] = 0.0);
             }
@@ -224,7 +230,7 @@ impl Analysis {
     ) -> Result<Vec<MemberPoint>> {
         let mut basic = Basic::default();
         for &(case, factor) in factors {
-            basic.add(&self.basic_forces(member)[case].scaled(factor));
+            basic.add(&self.solved().forces(member, case).scaled(factor));
         }
         self.along_under(member, &basic, factors, positions)
     }
@@ -282,13 +288,17 @@ impl Analysis {
         Ok(points)
     }
 
-    /// By case. The other end forces follow by statics.
+    /// By case. The first call finds and keeps those of every member.
     pub(super) fn basic_forces(&self, member: usize) -> &[Basic] {
         let case_count = self.structure.case_count();
         let all = self.shared.forces.get_or_init(|| {
             let mut all = vec![Basic::default(); self.design.len() * case_count];
             let (solved, members) = (self.solved(), all.chunks_mut(case_count).enumerate());
-            members.for_each(|(member, by_case)| solved.recover_forces(member, by_case));
+            let mut pace = Pace::default();
+            for (member, by_case) in members {
+                pace.spend(OPERATIONS_PER_ROW * case_count);
+                solved.recover_forces(member, by_case);
+            }
             all
         });
         &all[member * case_count..][..case_count]

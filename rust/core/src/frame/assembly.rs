@@ -5,7 +5,11 @@ use super::element::{Basic, ChordTerms, Element, Rigidity, Stiffness};
 use super::span::SpanSummary;
 use super::structure::Structure;
 use super::vector::Vector;
+use crate::interrupt::Pace;
 use crate::sparse::{Block, Cholesky, Pattern};
+
+/// Roughly the work on one node or one member under one load, in memory that may be fresh.
+pub const OPERATIONS_PER_ROW: usize = 200;
 
 /// The global stiffness matrix and the map that scatters elements into it.
 pub struct StiffnessMatrix {
@@ -141,10 +145,11 @@ pub fn add_member_loads(
     rigidities: &[Rigidity],
     stiffnesses: &[Stiffness],
 ) {
-    let case_count = structure.case_count();
+    let (case_count, mut pace) = (structure.case_count(), Pace::default());
     for (member, (element, loading)) in
         structure.elements.iter().zip(&structure.loadings).enumerate()
     {
+        pace.spend(OPERATIONS_PER_ROW * loading.cases.len());
         for load in &loading.cases {
             let summary = load.summary(rigidities[member].area, element.length);
             let forces =
@@ -165,8 +170,9 @@ pub fn add_member_loads(
 /// The nodal loads, with what the members' loads bring to the nodes of simply supported spans.
 pub fn simple_span_loads(solved: &SolvedDesign) -> Vec<[f64; 6]> {
     let (structure, case_count) = (solved.structure, solved.structure.case_count());
-    let mut loads = nodal_loads(structure);
+    let (mut loads, mut pace) = (nodal_loads(structure), Pace::default());
     for (member, element) in structure.elements.iter().enumerate() {
+        pace.spend(OPERATIONS_PER_ROW * structure.loadings[member].cases.len());
         for load in &structure.loadings[member].cases {
             let summary = load.summary(solved.rigidities[member].area, element.length);
             let on_member = element.end_forces(&Basic::default(), &summary);
@@ -200,7 +206,9 @@ pub fn solve(
     let freedoms = &structure.freedoms;
     let case_count = loads.len() / freedoms.equations.len();
     solution.resize(freedoms.pattern.equation_count() * case_count, 0.0);
+    let mut pace = Pace::default();
     for (equations, by_case) in freedoms.equations.iter().zip(loads.chunks_exact(case_count)) {
+        pace.spend(OPERATIONS_PER_ROW * case_count);
         for (freedom, equation) in equations.iter().enumerate() {
             let Some(equation) = equation else { continue };
             let row = &mut solution[*equation as usize * case_count..];
@@ -211,6 +219,7 @@ pub fn solve(
     let mut displacements = Vec::with_capacity(loads.len());
     let none = vec![0.0; case_count];
     for equations in &freedoms.equations {
+        pace.spend(OPERATIONS_PER_ROW * case_count);
         let rows = equations.map(|equation| match equation {
             Some(equation) => &solution[equation as usize * case_count..][..case_count],
             None => &none[..case_count],

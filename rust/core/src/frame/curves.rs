@@ -5,6 +5,7 @@ use super::element::{Element, PlaneReleases, Rigidity};
 use super::span::SpanSummary;
 use super::vector::{Vector, dot, halves};
 use crate::error::Result;
+use crate::interrupt::Pace;
 
 /// The displaced line between a member's own ends, which a release can part from its nodes.
 pub(super) struct Chord<'a> {
@@ -67,8 +68,9 @@ impl Analysis {
         moved: impl Fn(usize) -> [f64; 6],
         along: impl Fn(usize, &[f64]) -> Result<Vec<MemberPoint>>,
     ) -> Result<Vec<Vector>> {
-        let mut curves = Vec::new();
+        let (mut curves, mut pace) = (Vec::new(), Pace::default());
         for (member, element) in self.structure.elements.iter().enumerate() {
+            pace.spend(self.structure.loadings[member].operations * factors.len());
             let turns = factors.iter().fold([0.0; 2], |[y, z], &(case, factor)| {
                 let nodes = element.nodes.map(|node| self.displacement(node, case));
                 let own = self.sliding_turns(member, case, &nodes);

@@ -4,9 +4,12 @@ use super::element::Element;
 use super::model::{MemberLoad, Model, SpanLoad};
 use super::span::{Side, Span, SpanSummary};
 use super::vector::{Vector, add, scale};
+use crate::interrupt::Pace;
 
 /// Evenly spaced points, ends included, at which every member is checked.
 pub const EVEN_STATIONS: usize = 21;
+/// Roughly the work on one load case at one station.
+const OPERATIONS_PER_STATION: usize = 50;
 
 /// One load case on one member.
 #[derive(Debug, Clone)]
@@ -56,6 +59,8 @@ pub struct MemberLoading {
     /// Where to check a member with irregular loads: the even stations and the edges of each
     /// load. Empty for any other member.
     pub stations: Vec<(f64, Side)>,
+    /// Roughly the work of following its loads along it once.
+    pub operations: usize,
 }
 
 impl MemberLoading {
@@ -68,7 +73,10 @@ impl MemberLoading {
         let weighted_cases: Vec<_> =
             cases.filter(|&case| model.load_cases[case].self_weight != 0.0).collect();
         let members = model.members.iter().zip(elements).zip(by_member);
-        let loadings = members.map(|((member, element), loads)| {
+        let mut pace = Pace::default();
+        let loadings = members.map(|((member, element), mut loads)| {
+            loads.sort_by_key(|load| load.case);
+            let mut rest = &loads[..];
             let unit_weight =
                 model.materials[member.material].density * model.units.weight_per_mass();
             let mut cases: Vec<_> =
@@ -77,15 +85,16 @@ impl MemberLoading {
             cases.dedup();
             let cases = cases.into_iter().map(|case| {
                 let weight = [0.0, 0.0, -unit_weight * model.load_cases[case].self_weight];
-                case_load(
-                    case,
-                    element,
-                    weight,
-                    loads.iter().copied().filter(|load| load.case == case),
-                )
+                let (own, later) = rest.split_at(rest.partition_point(|load| load.case == case));
+                rest = later;
+                case_load(case, element, weight, own.iter().copied())
             });
             let cases: Vec<_> = cases.collect();
-            Self { stations: stations(&cases, element.length), cases }
+            let stations = stations(&cases, element.length);
+            let operations =
+                OPERATIONS_PER_STATION * (EVEN_STATIONS + stations.len()) * (1 + cases.len());
+            pace.spend(operations);
+            Self { stations, cases, operations }
         });
         loadings.collect()
     }

@@ -27,6 +27,7 @@ mod check;
 mod curves;
 mod design;
 mod element;
+mod footprint;
 mod format;
 mod freedoms;
 mod loading;

@@ -12,6 +12,7 @@ use super::model::SpanLoad;
 use super::span::{Side, Span, SpanPoint};
 use super::structure::Structure;
 use super::vector::Vector;
+use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
 
 /// Cuts closer than this share of the length are one, or the stiffness between them would swamp
@@ -168,10 +169,10 @@ fn cut(loading: &MemberLoading, length: f64) -> Option<Box<Cuts>> {
     positions.sort_by(f64::total_cmp);
     positions.dedup_by(|next, kept| *next - *kept < LEAST_SPACING * length);
     positions.push(length);
-    let loads = spans.map(|(case, load)| CutLoad {
-        case,
-        segments: project(&load.span, &positions),
-        stations: loading.stations.iter().map(|&(at, side)| load.span.at(at, side)).collect(),
+    let loads = spans.map(|(case, load)| {
+        checkpoint();
+        let stations = loading.stations.iter().map(|&(at, side)| load.span.at(at, side)).collect();
+        CutLoad { case, segments: project(&load.span, &positions), stations }
     });
     let loads = loads.collect();
     Some(Box::new(Cuts { positions, loads }))

@@ -19,7 +19,6 @@ pub fn check_geometry(
     structure: &Structure,
     matrix: &mut StiffnessMatrix,
     factor: &mut Cholesky,
-    threads: Option<&rayon::ThreadPool>,
 ) -> Result<()> {
     const LEAST_EIGENVALUE: f64 = 1e-14;
     let pattern = &structure.freedoms.pattern;
@@ -38,7 +37,7 @@ pub fn check_geometry(
 
     // A singular matrix is shifted until it factorises, to find out how the structure moves.
     let mut shift = 0.0;
-    while let Err(equation) = factor.factorise(pattern, &matrix.blocks, 0.0, threads) {
+    while let Err(equation) = factor.factorise(pattern, &matrix.blocks, 0.0) {
         if shift > 1.0 {
             return Err(ill_conditioned(structure, equation));
         }

@@ -35,6 +35,7 @@ struct Numbering {
 
 impl Structure {
     pub fn new(model: Arc<Model>) -> Result<Self> {
+        model.require_memory_to_prepare()?;
         let elements: Vec<_> =
             model.members.iter().map(|member| Element::new(&model, member)).collect();
         Ok(Self {
@@ -56,6 +57,11 @@ impl Structure {
     #[inline(always)]
     pub fn segments(&self) -> &Segments {
         self.segments.get_or_init(|| Segments::new(self))
+    }
+
+    /// Whether [`Structure::segments`] has been called.
+    pub fn is_cut(&self) -> bool {
+        self.segments.get().is_some()
     }
 
     /// By node. The freedoms that have no equation share the row after the last.

@@ -64,15 +64,24 @@ impl Analysis {
     }
 
     /// The checks of the whole structure that fail, or that the model or its code brings into play.
-    /// They are made when first asked for.
+    /// They are made when first asked for. If memory does not allow that, the structure counts as
+    /// unstable; [`Analysis::try_stability`] gives the error instead.
     pub fn stability(&self) -> &[StabilityCheck] {
-        self.stability.get_or_init(|| self.check_stability(&mut None))
+        self.try_stability().unwrap_or_else(|_| {
+            let first = self.structure.strength_combinations[0];
+            self.stability.get_or_init(|| vec![StabilityCheck::unstable(first)])
+        })
+    }
+
+    /// As [`Analysis::stability`]. Once it has succeeded, the verdict needs no more memory.
+    pub fn try_stability(&self) -> Result<&[StabilityCheck]> {
+        self.stability_in(&mut None).map_err(|error| self.model().locate(error))
     }
 
     /// Each member's strain energy per unit of its volume, in the mode behind the stability check
     /// with the largest ratio. All are zero if there is none.
     pub fn stability_density(&self) -> Result<Vec<f64>> {
-        let worst = self.stability().iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio));
+        let worst = self.try_stability()?.iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio));
         let (joints, solved) = (&mut self.joints()?, self.solved());
         let critical = match worst {
             Some(check) if check.limit == "sway" => self.sway_mode(joints)?,
@@ -88,11 +97,15 @@ impl Analysis {
     }
 
     /// As [`Analysis::stability`], in memory that a solver keeps.
-    pub(super) fn stability_in(&self, joints: &mut Option<Joints>) -> &[StabilityCheck] {
-        self.stability.get_or_init(|| self.check_stability(joints))
+    pub(super) fn stability_in(&self, joints: &mut Option<Joints>) -> Result<&[StabilityCheck]> {
+        if let Some(checks) = self.stability.get() {
+            return Ok(checks);
+        }
+        let checks = self.check_stability(joints)?;
+        Ok(self.stability.get_or_init(|| checks))
     }
 
-    fn check_stability(&self, joints: &mut Option<Joints>) -> Vec<StabilityCheck> {
+    fn check_stability(&self, joints: &mut Option<Joints>) -> Result<Vec<StabilityCheck>> {
         let (limits, unstable) = (&self.model().limits, self.unstable_combinations());
         let is_steel_in_first_order = limits.steel().is_some() && self.order == Order::First;
         let must_stand = is_steel_in_first_order || !unstable.is_empty();
@@ -101,10 +114,10 @@ impl Analysis {
             self.structure.strength_combinations.first(),
             must_stand || limits.buckling_factor.is_some(),
         ) {
-            if joints.is_none() {
-                *joints = self.joints().ok();
-            }
-            let Some(joints) = joints else { return vec![StabilityCheck::unstable(first)] };
+            let joints = match joints {
+                Some(joints) => self.require_memory_for_buckling().map(|()| joints)?,
+                None => joints.insert(self.joints()?),
+            };
             let least = if limits.steel().is_some() || must_stand { 1.0 } else { 0.0 };
             let needed = limits.buckling_factor.unwrap_or(0.0).max(least);
             if limits.buckling_factor.is_some() || !self.stands_at(joints, self.whole(), needed) {
@@ -122,7 +135,7 @@ impl Analysis {
         if checks.iter().all(|check| check.ratio <= FEASIBLE_RATIO) {
             checks.extend(unstable.first().copied().map(StabilityCheck::unstable));
         }
-        checks
+        Ok(checks)
     }
 
     /// The sway mode, if its factor is too low for a first-order analysis alone.

@@ -4,8 +4,9 @@
 use std::collections::HashSet;
 
 use super::names::{advice, quoted};
-use super::value::Value;
+use super::value::{READ_AT_ONCE, Value};
 use crate::error::{Result, refuse};
+use crate::interrupt::checkpoint;
 
 /// Bounds on magnitudes, so that products of inputs neither overflow nor vanish.
 pub const LARGEST_NUMBER: f64 = 1e30;
@@ -71,6 +72,7 @@ impl Table {
         let records = parent.list(self.key).iter().enumerate();
         records
             .map(|(index, record)| {
+                checkpoint_after(index);
                 read_record(record).map_err(|error| error.within(self.label(index, record)))
             })
             .collect()
@@ -101,10 +103,17 @@ impl Table {
             refuse!("{key} has {count} records; the limit is {limit}");
         }
         for (index, record) in records.iter_mut().enumerate() {
+            checkpoint_after(index);
             normalise_record(record, self.fields)
                 .map_err(|error| error.within(self.label(index, record)))?;
         }
         Ok(())
+    }
+}
+
+fn checkpoint_after(records: usize) {
+    if (records + 1).is_multiple_of(READ_AT_ONCE) {
+        checkpoint();
     }
 }
 

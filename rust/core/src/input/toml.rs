@@ -1,12 +1,13 @@
 //! TOML files as documents.
 
 use super::text::{check_size, decode};
-use super::value::Value;
+use super::value::{Value, require_memory_to_read};
 use super::write::to_json;
 use crate::error::{InputError, Result, refuse};
 
 /// The parser holds the whole file as tokens, at many times its size.
 const MAX_TOML_BYTES: usize = 32 << 20;
+const PARSER_COPIES: f64 = 3.0;
 /// The only key of the record that the parser makes of a date or a time.
 const DATE_KEY: &str = "$__toml_private_datetime";
 
@@ -29,6 +30,7 @@ fn parse(text: &str) -> Result<Value> {
     if text.len() > MAX_TOML_BYTES {
         refuse!("larger than the limit of {} MiB for TOML", MAX_TOML_BYTES >> 20);
     }
+    require_memory_to_read(text, PARSER_COPIES)?;
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut document = toml::from_str(&text).map_err(|error| explained(&error, &text))?;
     dates_to_text(&mut document);

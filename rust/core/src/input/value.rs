@@ -8,10 +8,15 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, Seq
 
 use super::names::quoted;
 use crate::error::{InputError, Result, refuse};
+use crate::interrupt::checkpoint;
+use crate::memory::{SMALL_BYTES, require_memory};
 
 pub const MAX_NESTING: usize = 32;
 pub const MAX_LIST_LENGTH: usize = 5_000_000;
 pub const MAX_VALUES: usize = 40_000_000;
+
+/// So many values or records are read between two checkpoints.
+pub const READ_AT_ONCE: usize = 1 << 14;
 
 pub type Entries = Vec<(Cow<'static, str>, Value)>;
 
@@ -33,6 +38,7 @@ impl Value {
         if text.trim().is_empty() {
             refuse!("is empty");
         }
+        require_memory_to_read(text, 1.0)?;
         json5::from_str(text).map_err(|error| match error.code() {
             Some(_) => InputError::new(format!("is not valid JSON: {error}")),
             None => InputError::new(error.to_string()),
@@ -120,6 +126,19 @@ impl Value {
     }
 }
 
+/// For a document and the model that is built from it. A parser may hold several `copies`.
+pub fn require_memory_to_read(text: &str, copies: f64) -> Result<()> {
+    /// A key with its value, and a value in a list, which a comma stands for.
+    const BYTES_PER_KEY: f64 = 200.0;
+    const BYTES_PER_ITEM: f64 = 48.0;
+    if copies * BYTES_PER_KEY * text.len() as f64 <= SMALL_BYTES {
+        return Ok(());
+    }
+    let count = |mark: char| text.matches(mark).count() as f64;
+    let bytes = BYTES_PER_KEY * (count(':') + count('=')) + BYTES_PER_ITEM * count(',');
+    require_memory(copies * bytes + text.len() as f64, "reading it", "divide the model")
+}
+
 /// A short form for messages.
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -174,6 +193,9 @@ impl<'de> DeserializeSeed<'de> for BoundedValue<'_> {
         if self.values_read.replace(self.values_read.get() + 1) == MAX_VALUES {
             let message = format!("the file passes the limit of {MAX_VALUES} values");
             return Err(de::Error::custom(message));
+        }
+        if self.values_read.get().is_multiple_of(READ_AT_ONCE) {
+            checkpoint();
         }
         source.deserialize_any(self)
     }

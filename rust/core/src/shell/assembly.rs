@@ -8,6 +8,8 @@ use crate::sparse::{Block, Cholesky, Pattern};
 const LEAST_PIVOT_SHARE: f64 = 1e-12;
 /// A layout's mesh is factorised a few times only, which would not repay a second ordering.
 const ORDERING_ATTEMPTS: usize = 1;
+/// The loads, the displacements and the workspace of a solve with up to eight load cases.
+const BYTES_PER_EQUATION: f64 = 192.0;
 
 pub struct Assembly {
     is_pinned: Vec<bool>,
@@ -18,14 +20,23 @@ pub struct Assembly {
 }
 
 impl Assembly {
-    /// A pinned node turns but does not move.
-    pub fn new(is_pinned: Vec<bool>, quads: Vec<[usize; 4]>) -> Result<Self> {
+    /// A pinned node turns but does not move. `require` may refuse the bytes that the matrix, its
+    /// factor and a solve need, before they are taken.
+    pub fn new(
+        is_pinned: Vec<bool>,
+        quads: Vec<[usize; 4]>,
+        require: impl FnOnce(f64) -> Result<()>,
+    ) -> Result<Self> {
         let is_free = |&pinned| std::array::from_fn(|freedom| freedom >= first_free(pinned));
         let is_free: Vec<_> = is_pinned.iter().map(is_free).collect();
         let links =
             quads.iter().flat_map(|&[a, b, c, d]| [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]);
         let pattern = Pattern::with_attempts(&is_free, links, ORDERING_ATTEMPTS)?;
-        let factor = Cholesky::new(&pattern, pulp::Arch::new(), 1)?;
+        let beside_factor =
+            pattern.matrix_bytes() + BYTES_PER_EQUATION * pattern.equation_count() as f64;
+        let factor = Cholesky::within(&pattern, pulp::Arch::new(), 1, |bytes| {
+            require(bytes + beside_factor)
+        })?;
         Ok(Self { matrix: pattern.zeros(), is_pinned, quads, pattern, factor })
     }
 
@@ -71,7 +82,7 @@ impl Assembly {
 
     /// Overwrites loads with displacements. Each equation's `count` values are adjacent.
     pub fn solve(&mut self, values: &mut [f64], count: usize) -> Result<()> {
-        if self.factor.factorise(&self.pattern, &self.matrix, LEAST_PIVOT_SHARE, None).is_err() {
+        if self.factor.factorise(&self.pattern, &self.matrix, LEAST_PIVOT_SHARE).is_err() {
             refuse!(
                 "the walls and slabs differ too much in stiffness to be solved; check their \
                  thickness, and look for spaces that miss lining up by a sliver"

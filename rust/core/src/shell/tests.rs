@@ -77,7 +77,7 @@ fn centre_deflection([width, depth]: [f64; 2], count: usize) -> f64 {
     let quads = nodes.filter(|&(i, j)| i < count && j < count);
     let quads =
         quads.map(|(i, j)| [node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1)]);
-    let mut assembly = Assembly::new(is_pinned, quads.collect()).unwrap();
+    let mut assembly = Assembly::new(is_pinned, quads.collect(), |_| Ok(())).unwrap();
     let (a, b) = (width / count as f64, depth / count as f64);
     let stiffness = Stiffness::new(PLATE, [[0.0, 0.0], [a, 0.0], [a, b], [0.0, b]], 2);
     (0..count * count).for_each(|quad| assembly.add(quad, &stiffness));

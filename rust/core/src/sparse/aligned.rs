@@ -2,10 +2,13 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::error::{InputError, Result};
+use crate::error::{ErrorKind, InputError, Result};
+use crate::interrupt::checkpoint;
 
 const LINE_BYTES: usize = 64;
 const LINE_VALUES: usize = LINE_BYTES / size_of::<f64>();
+/// Fresh memory is slow to touch, so it is cleared in parts, with a checkpoint after each.
+const CLEARED_AT_ONCE: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Aligned {
@@ -16,9 +19,12 @@ pub struct Aligned {
 impl Aligned {
     pub fn zeros(count: usize) -> Result<Self> {
         let mut values = Vec::new();
-        values
-            .try_reserve_exact(count + LINE_VALUES)
-            .map_err(|_| InputError::new("the model is too large for this machine's memory"))?;
+        values.try_reserve_exact(count + LINE_VALUES).map_err(|_| {
+            InputError::of_kind(
+                ErrorKind::Memory,
+                "the model is too large for this machine's memory",
+            )
+        })?;
         let mut aligned = Self { values, skipped: 0 };
         aligned.reset(count);
         Ok(aligned)
@@ -29,6 +35,10 @@ impl Aligned {
         self.values.clear();
         self.values.reserve(count + LINE_VALUES);
         self.skipped = self.values.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<f64>();
+        while self.values.len() + CLEARED_AT_ONCE < count {
+            self.values.resize(self.values.len() + CLEARED_AT_ONCE, 0.0);
+            checkpoint();
+        }
         self.values.resize(self.skipped + count, 0.0);
     }
 }

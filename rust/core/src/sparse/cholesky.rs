@@ -1,7 +1,6 @@
 //! The multifrontal Cholesky factorisation: planned once, and repeated with no allocation.
 
 use pulp::{Arch, Simd, WithSimd};
-use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::aligned::Aligned;
@@ -12,11 +11,16 @@ use super::pattern::{Block, Pattern};
 use super::schedule::{Parts, Place, Share, schedule};
 use super::substitution::Substitution;
 use crate::error::Result;
+use crate::interrupt::{Pace, checkpoint};
+use crate::memory::require_memory;
+use crate::threads::on_threads;
 
 /// The columns of a front that are made at a time, and so the unit of work for a thread.
 const BAND: usize = 64;
 /// A smaller front is done before another thread has started.
 const LEAST_SHARED_FLOPS: usize = 1_000_000;
+/// A larger front takes long enough to need checkpoints of its own.
+const LEAST_WATCHED_FLOPS: usize = 1_000_000_000;
 
 pub struct Cholesky {
     pub(super) layout: Fronts,
@@ -25,6 +29,7 @@ pub struct Cholesky {
     shares: Vec<Share>,
     workspace: Aligned,
     instructions: Arch,
+    threads: usize,
 }
 
 /// The rows in a strip. Narrow registers are taken two or four at a time, to keep enough in flight.
@@ -43,12 +48,26 @@ impl WithSimd for StripOf {
 }
 
 impl Cholesky {
-    /// Plans the work for so many threads. The results are the same for any number.
+    /// Plans the work for so many threads. The results are the same for any number. It is refused
+    /// unless a matrix fits in memory beside it.
     pub fn new(pattern: &Pattern, instructions: Arch, threads: usize) -> Result<Self> {
+        let what = format_args!("the factor of {} equations", pattern.equation_count());
+        Self::within(pattern, instructions, threads, |bytes| {
+            require_memory(bytes + pattern.matrix_bytes(), what, "analyse a smaller model")
+        })
+    }
+
+    /// As [`Cholesky::new`]. `require` may refuse the bytes that it needs, before they are taken.
+    pub fn within(
+        pattern: &Pattern,
+        instructions: Arch,
+        threads: usize,
+        require: impl FnOnce(f64) -> Result<()>,
+    ) -> Result<Self> {
         let strip = instructions.dispatch(StripOf);
         let layout = Fronts::new(pattern, strip);
-        let (places, shares) = schedule(&pattern.supernodes, &layout.fronts, threads)?;
-        Ok(Self { layout, places, shares, workspace: Aligned::default(), instructions })
+        let (places, shares) = schedule(&pattern.supernodes, &layout.fronts, threads, require)?;
+        Ok(Self { layout, places, shares, workspace: Aligned::default(), instructions, threads })
     }
 
     /// Roughly the memory that it holds.
@@ -63,12 +82,9 @@ impl Cholesky {
         pattern: &Pattern,
         matrix: &[Block],
         least_share: f64,
-        threads: Option<&ThreadPool>,
     ) -> std::result::Result<(), usize> {
-        match threads {
-            Some(threads) => threads.install(|| self.eliminate(pattern, matrix, 0.0, true)),
-            None => self.eliminate(pattern, matrix, 0.0, false),
-        }
+        checkpoint();
+        on_threads(self.threads, |is_shared| self.eliminate(pattern, matrix, 0.0, is_shared));
         self.weak_pivot(pattern, matrix, least_share).map_or(Ok(()), Err)
     }
 
@@ -104,6 +120,7 @@ impl Cholesky {
     /// As [`Cholesky::solve`], for rows of whole strips. One more row, which ends up zero, must
     /// follow the equations'; it takes the fronts' padding.
     pub fn solve_in_place(&self, values: &mut [f64], width: usize) {
+        checkpoint();
         let spare = values.len() - width;
         values[spare..].fill(0.0);
         self.instructions.dispatch(Substitution { factor: self, values, width });
@@ -176,8 +193,10 @@ impl WithSimd for Task<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
+        let mut pace = Pace::default();
         for position in 0..self.own.fronts.len() {
             let index = self.own.fronts[position];
+            pace.spend(self.system.layout.fronts[index].flops());
             if const { strip::<S>() == 8 } {
                 self.eliminate::<S, 8>(simd, index);
             } else {
@@ -193,7 +212,7 @@ impl Task<'_> {
         let (front, place, done) = (&layout.fronts[index], places[index], self.done);
         let &Front { width, top, side, .. } = front;
         let height = front.height();
-        let is_shared = self.is_shared && width * height * height > LEAST_SHARED_FLOPS;
+        let is_shared = self.is_shared && front.flops() > LEAST_SHARED_FLOPS;
         let Parts { factor, stacks: [even, odd], panel } = self.own.parts();
         let (own_stack, other_stack) = if place.stack == 0 { (even, odd) } else { (odd, even) };
         let other_stack = &*other_stack;
@@ -228,6 +247,9 @@ impl Task<'_> {
 
         let columns = &mut own_stack[place.update..][..side * side];
         in_chunks(columns, BAND * side, is_shared, |number, values| {
+            if front.flops() > LEAST_WATCHED_FLOPS {
+                checkpoint();
+            }
             let (first, band) = (number * BAND / N, values.as_chunks_mut().0);
             simd.vectorize(Remainder::<N> { below, width, first, band });
             let first_column = top + number * BAND;

@@ -41,6 +41,11 @@ impl Front {
     pub fn height(&self) -> usize {
         self.top + self.side
     }
+
+    /// Roughly the work of eliminating it.
+    pub fn flops(&self) -> usize {
+        self.width.saturating_mul(self.height() * self.height())
+    }
 }
 
 impl Fronts {

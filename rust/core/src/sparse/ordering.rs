@@ -3,6 +3,7 @@
 use feral_amf::{CscPattern, amf_order};
 
 use crate::error::{InputError, Result, refuse};
+use crate::interrupt::{Pace, checkpoint};
 
 /// 8 GB of values; it also keeps every index within 32 bits.
 const MAX_FACTOR_ENTRIES: usize = 1_000_000_000;
@@ -106,7 +107,9 @@ impl Elimination {
         let sizes: Vec<_> = nodes.iter().map(|&node| graph.sizes[node]).collect();
         let (mut parents, mut heights) = (vec![None; count], vec![0; count]);
         let (mut reached_from, mut entries): (Vec<_>, _) = ((0..count).collect(), 0);
+        let mut pace = Pace::default();
         for (row, &node) in nodes.iter().enumerate() {
+            let entries_before = entries;
             let others = graph.neighbours(node).iter().map(|&other| positions[other]);
             for mut column in others.filter(|&column| column < row) {
                 while reached_from[column] != row {
@@ -116,6 +119,7 @@ impl Elimination {
                     column = *parents[column].get_or_insert(row);
                 }
             }
+            pace.spend(entries - entries_before);
             if entries > MAX_FACTOR_ENTRIES {
                 return None;
             }
@@ -133,6 +137,7 @@ pub fn flops(width: usize, height: usize) -> f64 {
 
 /// The ordering that results when the nodes are numbered as listed.
 fn minimum_fill(graph: &Graph, nodes: &[usize]) -> Result<Vec<usize>> {
+    checkpoint();
     let numbers = graph.positions(nodes);
     let (mut starts, mut rows) = (vec![0], Vec::with_capacity(graph.neighbours.len()));
     for &node in nodes {

@@ -81,6 +81,11 @@ impl Pattern {
         vec![Block::default(); self.block_rows.len() + 1]
     }
 
+    /// The size of [`Pattern::zeros`].
+    pub fn matrix_bytes(&self) -> f64 {
+        size_of::<Block>() as f64 * (self.block_rows.len() + 1) as f64
+    }
+
     /// A node's equations, in the order of its free freedoms.
     pub fn equations(&self, node: usize) -> Range<usize> {
         self.positions[node].map_or(0..0, |at| self.columns[at as usize].equations.clone())

@@ -56,10 +56,12 @@ impl Share {
     }
 }
 
+/// `require` may refuse the bytes that all the shares need, before they are taken.
 pub fn schedule(
     supernodes: &[Supernode],
     fronts: &[Front],
     threads: usize,
+    require: impl FnOnce(f64) -> Result<()>,
 ) -> Result<(Vec<Place>, Vec<Share>)> {
     let trunk = if threads > 1 { threads } else { 0 };
     let mut places = vec![Place { share: trunk, ..Place::default() }; fronts.len()];
@@ -74,7 +76,7 @@ pub fn schedule(
             places[child].stack = 1 - parent.stack;
         }
     }
-    let shares = (0..=trunk).map(|share| {
+    let plans = (0..=trunk).map(|share| {
         let own: Vec<_> = (0..fronts.len()).filter(|&it| places[it].share == share).collect();
         let (mut factor, mut panel, mut tops, mut peaks) = (0, 0, [0; 2], [0; 2]);
         for &index in &own {
@@ -88,8 +90,12 @@ pub fn schedule(
             let freed = children.filter(|child| child.share == share).map(|child| child.update);
             tops[1 - stack] = freed.fold(tops[1 - stack], usize::min);
         }
-        let memory = Aligned::zeros(factor + peaks[0] + peaks[1] + panel)?;
-        Ok(Share { fronts: own, memory, lengths: [factor, peaks[0], peaks[1]] })
+        (own, [factor, peaks[0], peaks[1]], factor + peaks[0] + peaks[1] + panel)
+    });
+    let plans: Vec<_> = plans.collect();
+    require(plans.iter().map(|&(.., count)| count as f64 * size_of::<f64>() as f64).sum())?;
+    let shares = plans.into_iter().map(|(fronts, lengths, count)| {
+        Ok(Share { fronts, memory: Aligned::zeros(count)?, lengths })
     });
     let shares = shares.collect::<Result<_>>()?;
     Ok((places, shares))

@@ -6,6 +6,7 @@ use pulp::{Simd, WithSimd};
 use super::cholesky::{Cholesky, strip};
 use super::dense::{scale, subtract, unrolled};
 use super::lookahead::Lookahead;
+use crate::interrupt::Pace;
 
 pub struct Substitution<'a> {
     pub factor: &'a Cholesky,
@@ -31,7 +32,13 @@ impl Substitution<'_> {
     #[inline(always)]
     fn run<S: Simd, const N: usize>(self, simd: S) {
         let (cells, length) = (self.values.as_chunks_mut().0, self.width / N);
-        let mut rows = Rows::<S, N> { simd, cells, length, lookahead: Lookahead::new() };
+        let mut rows = Rows::<S, N> {
+            simd,
+            cells,
+            length,
+            lookahead: Lookahead::new(),
+            pace: Pace::default(),
+        };
         let fronts = 0..self.factor.layout.fronts.len();
         for index in fronts.clone() {
             rows.sweep::<true>(&Columns::new(self.factor, index));
@@ -76,6 +83,7 @@ struct Rows<'a, S: Simd, const N: usize> {
     /// Cells in a row.
     length: usize,
     lookahead: Lookahead,
+    pace: Pace,
 }
 
 /// `R` cells of each of a strip's rows.
@@ -85,6 +93,7 @@ impl<S: Simd, const N: usize> Rows<'_, S, N> {
     #[inline(always)]
     fn sweep<const FORWARD: bool>(&mut self, columns: &Columns<N>) {
         for first in (0..self.length).step_by(3) {
+            self.pace.spend(columns.width * columns.equations.len() * (3 * N * N));
             match (FORWARD, self.length - first) {
                 (true, 1) => self.forward::<1>(columns, first),
                 (true, 2) => self.forward::<2>(columns, first),

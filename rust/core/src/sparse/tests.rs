@@ -54,7 +54,7 @@ fn solves_any_number_of_right_hand_sides() {
         for instructions in instruction_sets() {
             let mut factor = Cholesky::new(&pattern, instructions, 1).unwrap();
             for count in [1, 2, 3, 8, 9, 17, 40] {
-                factor.factorise(&pattern, &matrix, 1e-11, None).unwrap();
+                factor.factorise(&pattern, &matrix, 1e-11).unwrap();
                 let (mut solution, expected) = known(&rows, count);
                 factor.solve(&mut solution, count);
                 assert!(solution.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-11));
@@ -68,9 +68,8 @@ fn the_threads_change_no_bit() {
     for (nodes, links) in [(2, 1), (60, 40), (600, 1500)] {
         let (pattern, matrix, rows) = system(nodes, links, 7);
         let solve = |threads| {
-            let pool = crate::threads::thread_pool(threads, threads).unwrap();
             let mut factor = Cholesky::new(&pattern, Arch::new(), threads).unwrap();
-            factor.factorise(&pattern, &matrix, 1e-11, pool.as_ref()).unwrap();
+            factor.factorise(&pattern, &matrix, 1e-11).unwrap();
             let mut solution = known(&rows, 3).0;
             factor.solve(&mut solution, 3);
             solution
@@ -99,8 +98,8 @@ fn a_bad_pivot_is_an_error_and_leaves_no_trace() {
     for bad in [-1.0, f64::NAN, f64::INFINITY] {
         let mut matrix = sound.clone();
         *pattern.entry(&mut matrix, 17, 17) = bad;
-        assert_eq!(factor.factorise(&pattern, &matrix, 0.0, None), Err(17));
-        factor.factorise(&pattern, &sound, 1e-11, None).unwrap();
+        assert_eq!(factor.factorise(&pattern, &matrix, 0.0), Err(17));
+        factor.factorise(&pattern, &sound, 1e-11).unwrap();
         let (mut solution, expected) = known(&rows, 2);
         factor.solve(&mut solution, 2);
         assert!(solution.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-11));

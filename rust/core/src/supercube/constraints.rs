@@ -1,12 +1,11 @@
 //! The five constraints of equations 1 to 7, on bit masks.
 
-use rayon::prelude::*;
-
 use super::grid::{Grid, UP};
 use super::mask::Mask;
 use super::population::Population;
 use crate::error::Result;
-use crate::threads::thread_pool;
+use crate::interrupt;
+use crate::threads::{map_on_threads, thread_count};
 
 /// In the order of the paper's tables.
 pub const CONSTRAINTS: [&str; 5] =
@@ -41,16 +40,12 @@ impl Population<'_> {
                 *row = checker.check(supercube);
             }
         };
-        match thread_pool(threads, self.bits.len() / BYTES_PER_TASK)? {
-            None => check_all((violations, self.bits)),
-            Some(pool) => pool.install(|| {
-                let count = BYTES_PER_TASK.div_ceil(length);
-                let tasks =
-                    violations.par_chunks_mut(count).zip(self.bits.par_chunks(count * length));
-                tasks.for_each(check_all);
-            }),
-        }
-        Ok(())
+        let count = BYTES_PER_TASK.div_ceil(length);
+        let tasks = violations.chunks_mut(count).zip(self.bits.chunks(count * length));
+        let threads = thread_count(threads, self.bits.len() / BYTES_PER_TASK);
+        let outcomes =
+            map_on_threads(threads, tasks, |task| interrupt::check().map(|()| check_all(task)));
+        outcomes.into_iter().collect()
     }
 }
 

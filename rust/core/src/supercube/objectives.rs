@@ -1,14 +1,16 @@
 //! The three objectives, for many designs at once.
 
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::design::Design;
 use super::energy::EnergyModel;
 use super::structure::{Structure, StructureSettings};
-use crate::error::{Result, refuse};
+use crate::error::{ErrorKind, Result, refuse};
 use crate::input::names::{advice, quoted};
+use crate::interrupt;
+use crate::memory::Allowance;
 use crate::thermal::Weather;
-use crate::threads::thread_pool;
+use crate::threads::{map_on_threads, thread_count};
 
 pub const OBJECTIVES: [&str; 3] = ["surface", "compliance", "energy"];
 
@@ -46,7 +48,7 @@ pub struct Evaluator {
     structure: Structure,
     energy: EnergyModel,
     weather: Option<Weather>,
-    pool: Option<rayon::ThreadPool>,
+    threads: usize,
 }
 
 impl Evaluator {
@@ -64,29 +66,57 @@ impl Evaluator {
             refuse!("the energy objective needs weather: an EPW file, or synthetic:NAME");
         }
         let is_light = objectives.iter().all(|&objective| objective == Objective::Surface);
-        let pool = thread_pool(threads, if is_light { 1 } else { MOST_THREADS })?;
-        Ok(Self { objectives, structure: Structure::new(structure), energy, weather, pool })
+        let threads = thread_count(threads, if is_light { 1 } else { MOST_THREADS });
+        Ok(Self { objectives, structure: Structure::new(structure), energy, weather, threads })
     }
 
-    /// A row of objectives for each design.
+    /// A row of objectives for each design. The error is that of the first design that fails.
     pub fn evaluate(&self, designs: &[&Design]) -> Result<Vec<Vec<f64>>> {
-        let row =
-            |design: &&Design| self.objectives.iter().map(|&it| self.value(it, design)).collect();
-        // Gathered first, so that the error is that of the first design that fails.
-        let rows: Vec<Result<Vec<f64>>> = match &self.pool {
-            Some(pool) => pool.install(|| designs.par_iter().with_max_len(1).map(row).collect()),
-            None => designs.iter().map(row).collect(),
-        };
-        rows.into_iter().collect()
+        let mut rows = vec![None; designs.len()];
+        self.evaluate_into(designs, &mut rows)?;
+        rows.into_iter().flatten().collect()
     }
 
-    fn value(&self, objective: Objective, design: &Design) -> Result<f64> {
-        match objective {
-            Objective::Surface => Ok(design.surface_area_m2()),
-            Objective::Compliance => Ok(self.structure.analyze(design)?.total_n_m()),
-            Objective::Energy => {
+    /// Gives each design its row, or the reason why it has none. It fails if it is interrupted, or
+    /// if a design does not fit in memory even by itself. The rows that are done by then stay.
+    pub fn evaluate_into(
+        &self,
+        designs: &[&Design],
+        rows: &mut [Option<Result<Vec<f64>>>],
+    ) -> Result<()> {
+        let threads = self.threads.min(designs.len());
+        if threads > 1 {
+            // The threads share half of the memory, since the kept meshes grow meanwhile.
+            let (allowance, is_tight) = (Allowance::shared_by(2 * threads), AtomicBool::new(false));
+            map_on_threads(threads, designs.iter().zip(&mut *rows), |(design, row)| {
+                if !is_tight.load(Ordering::Relaxed) {
+                    *row = self.row(design, Some(&allowance)).ok();
+                    is_tight.fetch_or(row.is_none(), Ordering::Relaxed);
+                }
+            });
+        }
+        for (design, row) in designs.iter().zip(rows).filter(|(_, row)| row.is_none()) {
+            *row = Some(self.row(design, None)?);
+        }
+        Ok(())
+    }
+
+    /// The inner error is the design's own fault, and would be the same on any machine.
+    fn row(&self, design: &Design, allowance: Option<&Allowance>) -> Result<Result<Vec<f64>>> {
+        interrupt::check()?;
+        let value = |&objective| match (objective, allowance) {
+            (Objective::Surface, _) => Ok(design.surface_area_m2()),
+            (Objective::Compliance, None) => Ok(self.structure.analyze(design)?.total_n_m()),
+            (Objective::Compliance, Some(allowance)) => {
+                Ok(self.structure.analyze_within(design, allowance)?.total_n_m())
+            }
+            (Objective::Energy, _) => {
                 self.energy.energy_kwh(design, self.weather.as_ref().expect("checked at the start"))
             }
+        };
+        match self.objectives.iter().map(value).collect::<Result<_>>() {
+            Err(error) if error.kind() != ErrorKind::Input => Err(error),
+            row => Ok(row),
         }
     }
 }

@@ -9,9 +9,11 @@ use std::sync::{Arc, OnceLock};
 use pulp::Arch;
 
 use crate::frame::analysis::Analysis;
+use crate::frame::assembly::OPERATIONS_PER_ROW;
 use crate::frame::element::Basic;
 use crate::frame::structure::Structure;
 use crate::frame::vector::inner;
+use crate::interrupt::{Pace, checkpoint};
 
 /// A force this small beside the largest of its load cases is round-off, not compression.
 const ROUND_OFF: f64 = 1e-9;
@@ -47,8 +49,10 @@ impl AxialForces {
         };
         let mut by_case = vec![Basic::default(); case_count];
         let per_lever = 1.0 / structure.typical_length;
+        let mut pace = Pace::default();
         for (member, element) in structure.elements.iter().enumerate() {
             let (rigidity, samples) = (&solved.rigidities[member], segments.samples(member));
+            pace.spend(OPERATIONS_PER_ROW * case_count * samples.len());
             solved.recover_forces(member, &mut by_case);
             for (case, basic) in by_case.iter().enumerate() {
                 let own = &mut forces.cases[case][samples.clone()];
@@ -108,6 +112,7 @@ impl AxialForces {
     }
 
     pub fn of_factors(&self, factors: &[(usize, f64)]) -> Vec<f64> {
+        checkpoint();
         let mut sum = vec![0.0; self.strains.len()];
         self.superpose(factors, 0, &mut sum);
         sum
@@ -126,10 +131,11 @@ impl AxialForces {
         Arch::new().dispatch(
             #[inline(always)]
             || {
-                let mut forces = [0.0; CHUNK];
+                let (mut forces, mut pace) = ([0.0; CHUNK], Pace::default());
                 for (index, (least, most)) in chunks {
                     for &combination in combinations {
                         let factors = &self.structure.model.combinations[combination].factors;
+                        pace.spend(CHUNK * (1 + factors.len()));
                         self.superpose(factors, index * CHUNK, &mut forces[..least.len()]);
                         for ((least, most), &force) in least.iter_mut().zip(&mut *most).zip(&forces)
                         {

@@ -7,6 +7,7 @@ use crate::frame::analysis::Analysis;
 use crate::frame::beam_column::{BeamColumn, Bending, Bow, Condensed, FINE, Piece};
 use crate::frame::segments::{Segment, SegmentForces};
 use crate::frame::structure::Structure;
+use crate::interrupt::Pace;
 use crate::lanes::Lanes;
 
 /// How closely a member's own buckling factor is found.
@@ -153,12 +154,13 @@ impl Analysis {
         mut ceiling: f64,
         bows: impl Fn(&BeamColumn) -> bool,
     ) -> Option<HeldMode> {
-        let (mut lowest, mut held) = (None, HeldMember::default());
+        let (mut lowest, mut held, mut pace) = (None, HeldMember::default(), Pace::default());
         for (least, member, plane) in self.weakest_planes(envelope, ceiling, bows) {
             if least >= ceiling {
                 break;
             }
             for &combination in combinations {
+                pace.spend(self.structure.loadings[member].operations);
                 let mut stands =
                     |at| self.plane_stands(&mut held, [member, plane], combination, at);
                 if stands(ceiling * (1.0 - 2.0 * PRECISION)) {

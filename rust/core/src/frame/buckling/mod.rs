@@ -87,8 +87,8 @@ impl Analysis {
 
     /// As [`Analysis::buckling`] with `sway` left empty, which can cost many times the rest.
     pub fn lowest_buckling(&self) -> Result<Option<Buckling>> {
-        let found =
-            self.lowest_mode(&mut self.joints()?).map_err(|error| self.model().locate(error))?;
+        let found = self.joints().and_then(|mut joints| self.lowest_mode(&mut joints));
+        let found = found.map_err(|error| self.model().locate(error))?;
         Ok(found.map(|Critical { mode, member, moves_joints }| {
             let (displacements, curves) = mode.shape(self).draw(self);
             let (assumed_braced, assumed_straight) = self.assumptions();
@@ -108,8 +108,8 @@ impl Analysis {
 
     /// [`Buckling::sway`], with the global axis along which the joints move most.
     pub fn sway(&self) -> Result<Option<(f64, usize, usize)>> {
-        let found =
-            self.sway_mode(&mut self.joints()?).map_err(|error| self.model().locate(error))?;
+        let found = self.joints().and_then(|mut joints| self.sway_mode(&mut joints));
+        let found = found.map_err(|error| self.model().locate(error))?;
         Ok(found.map(|Critical { mode, .. }| {
             let (_, curves) = mode.shape(self).draw(self);
             let ends = curves.iter().flat_map(|curve| [curve[0], curve[MODE_POINTS - 1]]);
@@ -121,7 +121,13 @@ impl Analysis {
 
     /// New memory for a tangent stiffness.
     pub(super) fn joints(&self) -> Result<Joints> {
-        Joints::new(&self.structure, Arch::new())
+        let joints = Joints::new(&self.structure, Arch::new())?;
+        self.require_memory_for_buckling()?;
+        Ok(joints)
+    }
+
+    pub(super) fn require_memory_for_buckling(&self) -> Result<()> {
+        self.structure.require_memory_for_buckling(self.shared.buckling.forces.get().is_some())
     }
 
     pub(super) fn axial_forces(&self) -> &AxialForces {

@@ -12,6 +12,7 @@ use crate::frame::beam_column::{BeamColumn, Condensed, FINE};
 use crate::frame::element::{ChordTerms, Stiffness};
 use crate::frame::span::SpanSummary;
 use crate::frame::structure::Structure;
+use crate::interrupt::checkpoint;
 use crate::sparse::Cholesky;
 
 /// The change of a member's force, over its Euler load, that its stiffness is differenced across.
@@ -35,8 +36,8 @@ pub struct Joints {
 impl Joints {
     pub fn new(structure: &Structure, instructions: Arch) -> Result<Self> {
         Ok(Self {
-            matrix: StiffnessMatrix::new(structure),
             factor: Cholesky::new(&structure.freedoms.pattern, instructions, 1)?,
+            matrix: StiffnessMatrix::new(structure),
             solution: Vec::new(),
             factorisations: 0,
             solves: 0,
@@ -100,6 +101,7 @@ impl<'a> Tangent<'a> {
     pub fn factorise(&mut self, samples: &[f64], factor: f64) -> bool {
         let (analysis, forces) = (self.analysis, self.analysis.axial_forces());
         let (structure, matrix) = (&*analysis.structure, &mut self.joints.matrix);
+        checkpoint();
         self.states.clear();
         let members = analysis.planes().iter().zip(analysis.solved().stiffnesses).enumerate();
         let members_stand = Arch::new().dispatch(
@@ -136,7 +138,7 @@ impl<'a> Tangent<'a> {
             chord.place.add_square(&mut matrix.blocks, stiffness, &chord.weights);
         }
         self.joints.factorisations += 1;
-        self.joints.factor.factorise(&structure.freedoms.pattern, &matrix.blocks, 0.0, None).is_ok()
+        self.joints.factor.factorise(&structure.freedoms.pattern, &matrix.blocks, 0.0).is_ok()
     }
 
     /// Finds how the stiffness changes with the factor on the forces, for [`Tangent::destabilise`].

@@ -20,9 +20,11 @@ pub(super) use self::sag::NodalSag;
 pub(super) use self::spans::Tracer;
 pub(super) use self::task::SituationTask;
 use super::element::{Basic, Rigidity, Stiffness};
+use super::loading::EVEN_STATIONS;
 use super::model::{Member, Model, StressLimit};
 use super::physical::{Layout, Lengths, Placement, Segment};
 use super::structure::Structure;
+use crate::interrupt::Pace;
 
 /// The largest ratio that passes. A member stressed exactly to its limit lands on either side of 1.
 pub const FEASIBLE_RATIO: f64 = 1.0 + 1e-9;
@@ -123,6 +125,19 @@ impl<'a> SolvedDesign<'a> {
         }
     }
 
+    /// As [`SolvedDesign::recover_forces`], for one case.
+    pub fn forces(&self, member: usize, case: usize) -> Basic {
+        let element = &self.structure.elements[member];
+        let (rigidity, stiffness) = (&self.rigidities[member], &self.stiffnesses[member]);
+        let [start, end] = element.nodes.map(|node| &self.displacements_of(node)[case]);
+        let mut forces = stiffness.forces(&element.deformation(start, end));
+        if let Some(load) = self.structure.loadings[member].case(case) {
+            let summary = load.summary(rigidity.area, element.length);
+            forces.add(&element.fixed_end_forces(rigidity, stiffness, &summary));
+        }
+        forces
+    }
+
     /// Panics unless the model is checked to a steel code.
     #[inline(always)]
     pub fn segments(&self, member: usize) -> &'a [Segment] {
@@ -166,13 +181,17 @@ pub(super) struct Checker {
     instructions: Arch,
     strength: Combinations,
     serviceability: Combinations,
+    /// The load cases, and the factors of all combinations: what a station's work grows with.
+    terms: usize,
 }
 
 impl Checker {
     pub fn new(structure: &Structure, instructions: Arch) -> Self {
         let combinations = &structure.model.combinations;
+        let factors: usize = combinations.iter().map(|it| it.factors.len()).sum();
         Self {
             instructions,
+            terms: structure.case_count() + factors,
             strength: Combinations::new(combinations, |combination| combination.for_strength),
             serviceability: Combinations::new(combinations, |combination| {
                 combination.for_deflection
@@ -186,7 +205,11 @@ impl Checker {
     }
 
     pub fn check_displacements(&self, solved: &SolvedDesign) -> Option<DisplacementCheck> {
-        self.instructions.dispatch(DisplacementTask { combinations: &self.serviceability, solved })
+        self.instructions.dispatch(DisplacementTask {
+            combinations: &self.serviceability,
+            terms: self.terms,
+            solved,
+        })
     }
 }
 
@@ -202,6 +225,7 @@ fn allowed_stress(model: &Model, member: &Member) -> Option<[f64; 2]> {
 
 struct DisplacementTask<'a> {
     combinations: &'a Combinations,
+    terms: usize,
     solved: &'a SolvedDesign<'a>,
 }
 
@@ -213,7 +237,9 @@ impl WithSimd for DisplacementTask<'_> {
         let model = &self.solved.structure.model;
         let mut envelope = Envelope::new(simd, self.combinations, model.load_cases.len())?;
         let mut worst: Self::Output = None;
+        let mut pace = Pace::default();
         for limit in &model.limits.displacements {
+            pace.spend(self.terms);
             let by_case = self.solved.displacements_of(limit.node);
             let largest =
                 envelope.largest_magnitude(by_case.iter().map(|moved| moved[limit.direction]));
@@ -249,10 +275,12 @@ impl WithSimd for MemberTask<'_> {
         let mut deflection = Envelope::new(simd, &self.checker.serviceability, case_count);
         let mut steel = SteelEnvelope::new(simd, &self.checker.strength, case_count);
         let forces = &mut vec![Basic::default(); case_count][..];
+        let (terms, mut pace) = (self.checker.terms, Pace::default());
         for (index, check) in (self.first..).zip(self.checks) {
             let (member, rigidity) = (&model.members[index], &self.solved.rigidities[index]);
             self.solved.recover_forces(index, forces);
             let (loading, length) = (&structure.loadings[index], structure.elements[index].length);
+            pace.spend(loading.operations + (EVEN_STATIONS + loading.stations.len()) * terms);
             let profile = Profile { forces, loading, length, rigidity };
 
             if let (Some(_), Some(steel)) = (model.limits.steel(), &mut steel) {

@@ -8,6 +8,7 @@ use super::spans::Tracer;
 use super::{MemberCheck, Ratio, allowed_stress};
 use crate::frame::situations::{Bender, Register, Setting, Situations};
 use crate::frame::steel::{self, Resistance};
+use crate::interrupt::Pace;
 use crate::lanes::Lanes;
 
 /// The members whose capacities and bounds are held at a time.
@@ -60,6 +61,7 @@ impl WithSimd for SituationTask<'_> {
         let (mut bender, mut tracer) = (Bender::default(), Tracer::new(simd));
         let mut exact = (Bender::default(), Tracer::new(Scalar));
         let (mut resistances, mut bounds) = (Vec::new(), Vec::new());
+        let mut pace = Pace::default();
         for batch in members.chunks_mut(BATCH) {
             resistances.clear();
             for &(member, _) in batch.iter().filter(|_| !registers.is_empty()) {
@@ -76,6 +78,7 @@ impl WithSimd for SituationTask<'_> {
                 for index in block.registers::<S>().filter(|_| for_strength || for_deflection) {
                     let register = block.register(simd, index);
                     for (offset, (member, check)) in batch.iter_mut().enumerate() {
+                        pace.spend(solved.structure.loadings[*member].operations);
                         let bowed = Bowed::new(&mut bender, setting, register, *member);
                         let floor = check.deflection.map_or(0.0, |ratio| ratio.value);
                         if for_deflection && let Some(ratios) = bowed.deflection(floor) {
@@ -102,6 +105,7 @@ impl WithSimd for SituationTask<'_> {
                     (bounds, 0.0),
                     #[inline(always)]
                     |index, floor| {
+                        pace.spend(solved.structure.loadings[*member].operations * S::F64_LANES);
                         let register = registers[index];
                         let bowed = Bowed::new(&mut bender, setting, register, *member);
                         let bounds = [bowed.bound(resistance, &mut tracer).values];

@@ -9,7 +9,6 @@ use crate::sparse::Cholesky;
 pub struct Workspace<'a> {
     pub matrix: &'a mut StiffnessMatrix,
     pub factor: &'a mut Cholesky,
-    pub threads: Option<&'a rayon::ThreadPool>,
 }
 
 impl Workspace<'_> {
@@ -27,7 +26,7 @@ impl Workspace<'_> {
         for (node, freedom, equation) in structure.freedoms.numbered() {
             *pattern.entry(&mut self.matrix.blocks, equation, equation) += tether(node, freedom);
         }
-        self.factor.factorise(pattern, &self.matrix.blocks, 0.0, self.threads).ok()?;
+        self.factor.factorise(pattern, &self.matrix.blocks, 0.0).ok()?;
         Some(solve(structure, self.factor, loads, &mut Vec::new()))
     }
 }

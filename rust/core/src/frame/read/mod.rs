@@ -26,6 +26,7 @@ use crate::input::names::{IdIndex, quoted};
 use crate::input::schema::{Table, normalise_record};
 use crate::input::text;
 use crate::input::value::Value;
+use crate::interrupt::checkpoint;
 
 impl Model {
     /// Reads a model file. Errors, now and in later analyses, name the file.
@@ -107,7 +108,9 @@ fn from_document(mut document: Value) -> Result<Model> {
     }
     let blank_loads = warnings::blank_loads(&document);
     let model = build(document)?;
+    checkpoint();
     let contacts = Contacts::new(&model);
+    checkpoint();
     let wants_joining =
         model.document.get("analysis").and_then(|it| it.flag("join_members")) == Some(true);
     let mut found = warnings::contacts(&model, &contacts, wants_joining);
@@ -164,6 +167,7 @@ fn build(document: Value) -> Result<Model> {
     model.member_loads = loads::member_loads(&document, &ids, &model)?;
     let names = document.list(format::MEMBERS.key).iter().map(|it| it.text("physical_member"));
     model.lines = Arc::new(Lines::new(&model, &names.collect::<Vec<_>>())?);
+    checkpoint();
     let (placed, gaps) = placed::placed(&document, &ids, &model)?;
     let restraints = restraints::restraints(&document, &model, &gaps)?;
     for (member, restraint) in model.members.iter_mut().zip(restraints) {

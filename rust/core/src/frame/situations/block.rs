@@ -5,6 +5,7 @@ use pulp::{Simd, WithSimd};
 use super::Situation;
 use crate::frame::analysis::Analysis;
 use crate::frame::structure::Structure;
+use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
 use crate::sparse::Aligned;
 
@@ -138,6 +139,7 @@ impl WithSimd for Superpose<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(block, Analysis { structure, displacements, .. }) = self;
+        checkpoint();
         let mut moved = Rows::zeros(structure.levers().len() + 1);
         block.superpose(simd, displacements, (structure.rows(), moved.edit()));
         block.displacements = moved;

@@ -8,6 +8,7 @@ use super::imperfections::Imperfections;
 use super::member::{Bender, Setting};
 use crate::frame::analysis::Analysis;
 use crate::frame::structure::Structure;
+use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
 use crate::sparse::Cholesky;
 
@@ -97,6 +98,7 @@ impl WithSimd for Balance<'_> {
             }
             let steps = &mut steps.edit()[..count * stride];
             for (slot, &index) in active.iter().enumerate() {
+                checkpoint();
                 let (block, residual) = (&self.blocks[index], &mut steps[slot..]);
                 let pairs = residual.iter_mut().step_by(stride).zip(progress[index].loads.view());
                 pairs.for_each(|(residual, load)| *residual = *load);

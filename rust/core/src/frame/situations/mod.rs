@@ -15,7 +15,6 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use pulp::{Arch, Scalar};
-use rayon::ThreadPool;
 use rayon::prelude::*;
 
 pub(super) use self::block::{Block, Register};
@@ -28,11 +27,13 @@ pub use self::results::Response;
 use self::stable::{LeastForces, unstable_among};
 use super::analysis::Analysis;
 use super::assembly::simple_span_loads;
-use super::beam_column::COARSE;
+use super::beam_column::{BeamColumn, COARSE};
 use super::buckling::{Joints, Tangent};
 use super::format::MAX_RESULT_ROWS;
 use crate::error::{Result, refuse};
+use crate::interrupt::checkpoint;
 use crate::sparse::Cholesky;
+use crate::threads::on_threads;
 
 /// A situation that takes more steps than this gets a factor of its own.
 const SHARED_STEPS: usize = 12;
@@ -70,7 +71,7 @@ pub struct Means<'a> {
     /// Of the design's first-order stiffness.
     pub elastic: &'a Cholesky,
     pub joints: &'a mut Joints,
-    pub threads: Option<&'a ThreadPool>,
+    pub threads: usize,
     pub instructions: Arch,
 }
 
@@ -107,12 +108,13 @@ impl Situations {
                 *planes = planes.map(|plane| plane.for_forces([least, most, spread], COARSE));
             }
         }
-        let mut solved = Self::new(analysis, Bars::new(analysis, planes), imperfections, unstable);
+        let mut solved = Self::new(analysis, planes, imperfections, unstable)?;
+        structure.model.require_memory_by_node()?;
         let loads = simple_span_loads(&analysis.solved());
         loop {
             let is_all_linear = linear == Linear::All
                 || linear == Linear::AllIfAnyIsUnstable && !solved.unstable.is_empty();
-            solved.lay_out(analysis, is_all_linear)?;
+            solved.lay_out(analysis, is_all_linear, means.threads)?;
             let Self { blocks, bars, imperfections, .. } = &mut solved;
             let setting = Setting::new(analysis, bars);
             let problem = Problem { analysis, setting, imperfections, loads: &loads };
@@ -128,25 +130,27 @@ impl Situations {
 
     /// The combinations as sums of the load cases, which need no solving.
     pub fn superposed(analysis: &Analysis, instructions: Arch) -> Result<Self> {
-        let bars = Bars::new(analysis, analysis.planes().to_vec());
-        let mut all = Self::new(analysis, bars, Imperfections::default(), Vec::new());
-        all.lay_out(analysis, true)?;
+        let planes = analysis.planes().to_vec();
+        let mut all = Self::new(analysis, planes, Imperfections::default(), Vec::new())?;
+        all.lay_out(analysis, true, 0)?;
         all.blocks.iter_mut().for_each(|block| instructions.dispatch(Superpose(block, analysis)));
         Ok(all)
     }
 
     fn new(
         analysis: &Analysis,
-        bars: Bars,
+        planes: Vec<[BeamColumn; 2]>,
         imperfections: Imperfections,
         unstable: Vec<usize>,
-    ) -> Self {
+    ) -> Result<Self> {
+        analysis.structure.require_memory_for_bars()?;
+        let bars = Bars::new(analysis, planes);
         let shown = vec![OnceLock::new(); analysis.model().combinations.len()];
-        Self { blocks: Vec::new(), bars, imperfections, places: Vec::new(), shown, unstable }
+        Ok(Self { blocks: Vec::new(), bars, imperfections, places: Vec::new(), shown, unstable })
     }
 
-    /// Sorts the situations into empty blocks.
-    fn lay_out(&mut self, analysis: &Analysis, is_all_linear: bool) -> Result<()> {
+    /// Sorts the situations into empty blocks, which so many threads will solve.
+    fn lay_out(&mut self, analysis: &Analysis, is_all_linear: bool, threads: usize) -> Result<()> {
         let (structure, model) = (&*analysis.structure, analysis.model());
         let mut all = Vec::new();
         for (combination, each) in model.combinations.iter().enumerate() {
@@ -171,6 +175,8 @@ impl Situations {
         }
         all.sort_by_key(|&(kind, _)| kind);
         (self.blocks, self.places) = (Vec::new(), vec![Vec::new(); model.combinations.len()]);
+        let solving = count.next_multiple_of(WIDTH).min(threads * TOGETHER * WIDTH);
+        structure.require_memory_for_situations(count, solving)?;
         for alike in all.chunk_by(|a, b| a.0 == b.0).flat_map(|alike| alike.chunks(WIDTH)) {
             let situations: Vec<_> = alike.iter().map(|&(_, situation)| situation).collect();
             for (lane, situation) in situations.iter().enumerate() {
@@ -206,15 +212,15 @@ fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec<usi
             && tangent.factorise(&analysis.axial_forces().of_factors(&mean_factors(alike)), 1.0);
         let factor = if is_shared { &tangent.joints.factor } else { *elastic };
         let solve = |workspace: &mut Workspace, blocks: &mut [Block]| {
+            checkpoint();
             let most_steps = SHARED_STEPS;
             instructions.dispatch(Balance { problem, blocks, factor, workspace, most_steps })
         };
-        let outcomes: Vec<_> = match threads {
-            Some(threads) => threads.install(|| {
-                alike.par_chunks_mut(TOGETHER).map_init(Workspace::default, solve).collect()
-            }),
-            None => alike.chunks_mut(TOGETHER).map(|some| solve(&mut workspace, some)).collect(),
-        };
+        let threads = alike.len().div_ceil(TOGETHER).min(*threads);
+        let outcomes: Vec<_> = on_threads(threads, |is_shared| match is_shared {
+            true => alike.par_chunks_mut(TOGETHER).map_init(Workspace::default, solve).collect(),
+            false => alike.chunks_mut(TOGETHER).map(|some| solve(&mut workspace, some)).collect(),
+        });
         let mut failed = Vec::new();
         for (block, (steps, open)) in alike.iter_mut().zip(outcomes.into_iter().flatten()) {
             tangent.joints.steps += steps * block.situations.len();

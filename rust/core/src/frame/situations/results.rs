@@ -99,6 +99,25 @@ impl Analysis {
         Ok(())
     }
 
+    /// Under one load case, in first order.
+    pub fn case_response(&self, case: usize) -> Result<Response> {
+        let by_node = self.kept_reactions()?.chunks(self.structure.case_count());
+        let nodes = 0..self.model().nodes.len();
+        Ok(Response {
+            imperfection: None,
+            displacements: nodes.map(|node| self.displacement(node, case)).collect(),
+            reactions: by_node.map(|by_case| by_case[case]).collect(),
+            end_forces: (0..self.design.len()).map(|it| self.end_forces(it, case)).collect(),
+        })
+    }
+
+    fn kept_reactions(&self) -> Result<&[[f64; 6]]> {
+        if self.shared.reactions.get().is_none() {
+            self.model().require_memory_by_node()?;
+        }
+        Ok(self.shared.reactions.get_or_init(|| self.reactions()))
+    }
+
     /// It is an error if the structure is unstable under the combination.
     pub fn response(&self, combination: usize) -> Result<Response> {
         self.require_stable(combination)?;
@@ -112,10 +131,14 @@ impl Analysis {
                 factors.iter().for_each(|&(case, by)| add_scaled(&mut sum, &of_case(case), by));
                 sum
             };
-            let by_case = self.shared.reactions.get_or_init(|| self.reactions());
-            let by_node = by_case.chunks(model.load_cases.len());
+            let by_node = self.kept_reactions()?.chunks(model.load_cases.len());
             let end_forces = members.map(|member| {
-                [0, 1].map(|end| superposed(&|case| self.end_forces(member, case)[end]))
+                let mut sums = [[0.0; 6]; 2];
+                for &(case, factor) in factors {
+                    let ends = self.end_forces(member, case);
+                    (0..2).for_each(|end| add_scaled(&mut sums[end], &ends[end], factor));
+                }
+                sums
             });
             return Ok(Response {
                 imperfection: None,
@@ -124,6 +147,7 @@ impl Analysis {
                 end_forces: end_forces.collect(),
             });
         };
+        model.require_memory_by_node()?;
         let place @ [block, lane] = situations.shown(self, combination);
         let (setting, mut bender) = (Setting::new(self, &situations.bars), Bender::default());
         let end_forces = members.map(|member| {

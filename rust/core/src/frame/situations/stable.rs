@@ -6,6 +6,7 @@ use super::block::Block;
 use super::member::{Bender, Setting};
 use crate::frame::buckling::Tangent;
 use crate::frame::segments::Segment;
+use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
 
 /// Gives the combinations of the unstable lanes. One factorisation under the least
@@ -54,6 +55,7 @@ impl WithSimd for LeastForces<'_> {
             std::ptr::eq(a.0, b.0) && a.1 / S::F64_LANES == b.1 / S::F64_LANES
         };
         for lanes in self.1.chunk_by(is_same) {
+            checkpoint();
             let register = lanes[0].0.register(simd, lanes[0].1 / S::F64_LANES);
             let mut floor = ignored;
             for (_, lane) in lanes {

@@ -23,6 +23,7 @@ use crate::frame::check::FEASIBLE_RATIO;
 use crate::frame::element::Basic;
 use crate::frame::solver::Solver;
 use crate::frame::structure::Structure;
+use crate::interrupt::Pace;
 
 /// Bounds rows times members, which is the cost of the slopes.
 const MOST_SLOPES: usize = 250_000;
@@ -232,7 +233,9 @@ impl Modeller {
             }
         };
         let members = space.variables.iter().map(|variable| &variable.members).chain([&fixed]);
+        let mut pace = Pace::default();
         let readings = members.map(|members| {
+            pace.spend(members.len() * READINGS_PER_VARIABLE * work::check(solver) as usize);
             let others = members.iter().filter_map(|&member| of_buckling.get_mut(member)?.take());
             self.watchlist.read(analysis, members, others)
         });

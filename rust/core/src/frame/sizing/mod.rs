@@ -84,6 +84,8 @@ pub enum Stop {
     Patience,
     /// The observer asked for it.
     Interrupted,
+    /// The next design would not have fitted in memory.
+    OutOfMemory,
 }
 
 impl Stop {
@@ -95,6 +97,7 @@ impl Stop {
             Self::MaxAnalyses => "out_of_analyses",
             Self::Patience => "stalled",
             Self::Interrupted => "interrupted",
+            Self::OutOfMemory => "out_of_memory",
         }
     }
 }
@@ -112,7 +115,8 @@ pub struct Sizing {
 }
 
 impl Solver {
-    /// Sizes the model. `observe` is called after each analysis, and may end the search.
+    /// Sizes the model. `observe` is called after each analysis, and may end the search. It has
+    /// then seen the best design, even if [`interruptible`](crate::interruptible) ends the call.
     pub fn size(
         &mut self,
         settings: &Settings,

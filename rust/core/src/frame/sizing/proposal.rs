@@ -13,6 +13,7 @@ use super::subproblem::{Choice, ROW_PRECISION, Subproblem};
 use super::work;
 use crate::frame::check::FEASIBLE_RATIO;
 use crate::frame::solver::Solver;
+use crate::interrupt::Pace;
 
 /// The tabu search takes this many steps for each option, within this much work.
 const TABU_STEPS_PER_OPTION: usize = 5;
@@ -23,6 +24,8 @@ const MOST_BINDING: usize = 32;
 /// many times its variable's share of the mass.
 const MULTIPLIER_STEP: f64 = 0.5;
 const LARGEST_MULTIPLIER: f64 = 3.0;
+/// Roughly the work of predicting one variable's candidates.
+const OPERATIONS_PER_VARIABLE: usize = 200_000;
 
 /// How far the approximation is believed.
 #[derive(Debug, Clone, Copy)]
@@ -77,8 +80,9 @@ impl Modeller {
         let excesses = excesses.map(|excess| (excess + ROW_PRECISION.copysign(excess)) as f32);
         let mut problem = Subproblem::new(excesses.collect());
         let mut predictor = Predictor::new(space, around, reach.stance);
-        let mut offers = Vec::with_capacity(space.len());
+        let (mut offers, mut pace) = (Vec::with_capacity(space.len()), Pace::default());
         for (variable, window) in reach.windows.iter().enumerate() {
+            pace.spend(OPERATIONS_PER_VARIABLE);
             let mut candidates = predictor.within(variable, window, random);
             let least = candidates.iter().map(|each| each.ratio).fold(f64::INFINITY, f64::min);
             let is_barred = |each: &Candidate| each.ratio > least.max(FEASIBLE_RATIO);
@@ -129,8 +133,9 @@ impl Modeller {
         let stance = Stance { caution: 0.0, is_bold: false, trust: 1.0 };
         let mut predictor = Predictor::new(space, around, stance);
         let ratios: Vec<_> = around.rows.iter().map(|row| row.ratio).collect();
-        let mut moves = Vec::new();
+        let (mut moves, mut pace) = (Vec::new(), Pace::default());
         for (variable, &held) in around.at.levels.iter().enumerate() {
+            pace.spend(OPERATIONS_PER_VARIABLE);
             for candidate in predictor.at_levels(variable, held.saturating_sub(LEVELS_DOWN)..held) {
                 let level = candidate.level;
                 let cost = space.mass(variable, level) - space.mass(variable, held);

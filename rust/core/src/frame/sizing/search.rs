@@ -12,12 +12,13 @@ use super::space::{Space, fingerprint};
 use super::trial::Trial;
 use super::walk::Route;
 use super::{Progress, Settings, Sizing, Stop, work};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::frame::analysis::Analysis;
 use crate::frame::check::Surroundings;
 use crate::frame::check::single::{Limit, SingleCheck};
 use crate::frame::element::Basic;
 use crate::frame::solver::Solver;
+use crate::interrupt;
 
 /// The share of the effort that is kept for the last descent.
 const DESCENT_SHARE: f64 = 0.2;
@@ -60,6 +61,7 @@ pub fn run(
     observe: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Sizing> {
     let space = Space::new(Arc::clone(solver.model()));
+    space.model.require_memory_to_size(space.len()).map_err(|error| space.model.locate(error))?;
     let mut levels = space.levels(&settings.start.clone().unwrap_or_else(|| space.model.design()));
     // A start that is too near a mechanism to solve is stepped over, like any other design.
     let analysis = solver.analyze_afresh(&space.design(&levels)).or_else(|error| {
@@ -83,8 +85,11 @@ pub fn run(
         space,
     };
     let (Ok(stop) | Err(stop)) = search.record(&start).and_then(|()| search.explore(start));
-    let analysis = search.solver.analyze(search.best.analysis.design())?;
-    Ok(Sizing { analysis, analyses: search.analyses, stop })
+    let (design, analyses) = (search.best.analysis.design().to_vec(), search.analyses);
+    // What the search held makes room for the last analysis.
+    drop(search);
+    interrupt::check()?;
+    Ok(Sizing { analysis: solver.analyze(&design)?, analyses, stop })
 }
 
 fn uncheckable(space: &Space, analysis: &Analysis) -> Vec<bool> {
@@ -199,6 +204,9 @@ impl Search<'_> {
             self.modeller.work += work::analysis(self.solver, made);
             analysis = self.solver.analyze_afresh(&design);
         }
+        if analysis.as_ref().is_err_and(|error| error.kind() == ErrorKind::Memory) {
+            return Err(Stop::OutOfMemory);
+        }
         let trial = analysis.ok().map(|each| Rc::new(Trial::new(levels, each, &self.is_ignored)));
         self.record(&Rc::clone(trial.as_ref().unwrap_or(&self.best)))?;
         Ok(trial)
@@ -228,7 +236,7 @@ impl Search<'_> {
         }
         let (analyses, has_improved) = (self.analyses, self.best_at == self.analyses);
         let progress = Progress { analyses, best: &self.best.analysis, has_improved };
-        if (self.observe)(progress).is_break() {
+        if (self.observe)(progress).is_break() || interrupt::is_requested() {
             Err(Stop::Interrupted)
         } else if self.analyses_left() == 0 {
             Err(Stop::MaxAnalyses)

@@ -9,6 +9,8 @@ use std::ops::Range;
 use fastrand::Rng;
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::interrupt::Pace;
+
 /// Rows are padded to a multiple of the widest SIMD register.
 const ROW_BLOCK: usize = 16;
 /// Rows are summed in single precision, so they are known no better than this.
@@ -135,7 +137,9 @@ impl WithSimd for Task<'_> {
         // Soft penalties find the multipliers; stiffening them then forces the rows to hold.
         let mut multipliers = vec![0.0; natural.len()];
         walk.stiffnesses.clone_from(&natural);
+        let mut pace = Pace::default();
         for sweep in 0..MOST_SWEEPS {
+            pace.spend(self.problem.effects.len());
             let has_moved = walk.sweep(&order);
             walk.update_multipliers(1.0);
             if AVERAGED_SWEEPS.contains(&sweep) {

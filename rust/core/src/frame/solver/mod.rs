@@ -20,7 +20,7 @@ use super::timings::{Stopwatch, Timings};
 use super::update::Update;
 use crate::error::{Result, refuse};
 use crate::sparse::Cholesky;
-use crate::threads::thread_pool;
+use crate::threads::thread_count;
 
 /// A pivot this small beside its diagonal entry has about five correct digits left.
 const LEAST_PIVOT_SHARE: f64 = 1e-11;
@@ -33,7 +33,7 @@ pub struct Solver {
     structure: Arc<Structure>,
     checker: Checker,
     instructions: Arch,
-    threads: Option<rayon::ThreadPool>,
+    threads: usize,
     matrix: StiffnessMatrix,
     factor: Cholesky,
     /// The design that `factor` belongs to.
@@ -67,12 +67,11 @@ impl Solver {
     }
 
     fn prepare(model: Arc<Model>, threads: usize, instructions: Arch) -> Result<Self> {
-        let threads = thread_pool(threads, model.members.len() / MEMBERS_PER_THREAD)?;
+        let threads = thread_count(threads, model.members.len() / MEMBERS_PER_THREAD);
         let structure = Arc::new(Structure::new(model)?);
+        let mut factor = Cholesky::new(&structure.freedoms.pattern, instructions, threads)?;
         let mut matrix = StiffnessMatrix::new(&structure);
-        let thread_count = threads.as_ref().map_or(1, rayon::ThreadPool::current_num_threads);
-        let mut factor = Cholesky::new(&structure.freedoms.pattern, instructions, thread_count)?;
-        check_geometry(&structure, &mut matrix, &mut factor, threads.as_ref())?;
+        check_geometry(&structure, &mut matrix, &mut factor)?;
         Ok(Self {
             checker: Checker::new(&structure, instructions),
             instructions,
@@ -137,7 +136,7 @@ impl Solver {
 
     fn respond_to_search(&mut self, perfect: &[usize]) -> Result<Analysis> {
         let analysis = self.respond(Purpose::Search(perfect))?;
-        analysis.stability_in(&mut self.joints);
+        analysis.stability_in(&mut self.joints)?;
         Ok(analysis)
     }
 
@@ -178,6 +177,8 @@ impl Solver {
         if self.factor.weak_pivot(pattern, &self.matrix.blocks, least).is_some() {
             return self.factorise(design);
         }
+        // If the update is interrupted, the solver is left with no current design.
+        let mut current = std::mem::take(&mut self.current);
         self.update.retain(&changed);
         let modes = self.update.missing(&changed, &self.stiffnesses);
         let rank = (self.update.rank() + modes.len()) as f64;
@@ -189,7 +190,7 @@ impl Solver {
         self.update.extend(structure, &modes, &self.stiffnesses, |loads| {
             solve(structure, &mut self.factor, loads, &mut self.solution)
         });
-        for (member, (current, &section)) in self.current.iter_mut().zip(design).enumerate() {
+        for (member, (current, &section)) in current.iter_mut().zip(design).enumerate() {
             if *current != section {
                 let rigidity = Rigidity::new(model, &model.members[member], section);
                 self.stiffnesses[member] = structure.elements[member].stiffness(&rigidity);
@@ -197,6 +198,7 @@ impl Solver {
             }
         }
         self.update.aim_at(structure, &self.stiffnesses);
+        self.current = current;
         watch.lap(&mut self.timings.factorisation);
         Ok(())
     }
@@ -232,6 +234,7 @@ impl Solver {
     fn respond(&mut self, purpose: Purpose) -> Result<Analysis> {
         let (structure, design) = (&*self.structure, &self.current[..]);
         let mut watch = Stopwatch::start();
+        structure.model.require_memory_to_solve(self.solution.is_empty())?;
         self.loads.clone_from(&self.nodal_loads);
         add_member_loads(&mut self.loads, structure, &self.rigidities, &self.stiffnesses);
         watch.lap(&mut self.timings.assembly);
@@ -295,20 +298,15 @@ impl Solver {
         };
         // This borrows the matrix and the factor, so it goes first.
         if lacks_restraints {
-            let Self { matrix, factor, threads, .. } = self;
-            let workspace = &mut Workspace { matrix, factor, threads: threads.as_ref() };
+            structure.model.require_memory_for_restraints()?;
+            let workspace = &mut Workspace { matrix: &mut self.matrix, factor: &mut self.factor };
             self.restraints = Some(Restraints::new(&unsolved, workspace));
             watch.lap(&mut self.timings.checks);
         }
         self.matrix.assemble(structure, &self.stiffnesses, |_, stiffness| stiffness);
         watch.lap(&mut self.timings.assembly);
         self.factor
-            .factorise(
-                &structure.freedoms.pattern,
-                &self.matrix.blocks,
-                LEAST_PIVOT_SHARE,
-                self.threads.as_ref(),
-            )
+            .factorise(&structure.freedoms.pattern, &self.matrix.blocks, LEAST_PIVOT_SHARE)
             .map_err(|equation| ill_conditioned(structure, equation))?;
         watch.lap(&mut self.timings.factorisation);
         self.current.extend(design);

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{MEMBERS_PER_TASK, Solver};
 use crate::error::Result;
 use crate::frame::analysis::Analysis;
@@ -12,6 +10,8 @@ use crate::frame::check::{MemberCheck, SituationTask, SolvedDesign};
 use crate::frame::model::Order;
 use crate::frame::situations::{Imperfections, Linear, Means, Setting, Situations};
 use crate::frame::timings::Stopwatch;
+use crate::interrupt::checkpoint;
+use crate::threads::map_on_threads;
 
 /// What an analysis is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +35,8 @@ impl Solver {
         }
         let mut watch = Stopwatch::start();
         let _ = cases.shared.properties.set((self.rigidities.clone(), self.stiffnesses.clone()));
+        self.joints()?;
+        cases.require_memory_for_buckling()?;
         let mut imperfections = Imperfections::new(&cases, self.joints()?);
         if let Purpose::Search(perfect) = purpose {
             perfect.iter().for_each(|&combination| imperfections.leave_out(combination));
@@ -101,6 +103,8 @@ impl Solver {
 
     fn find_sway_lengths(&mut self, analysis: &mut Analysis) -> Result<()> {
         if analysis.layout.as_ref().is_some_and(|layout| layout.has_open_sway_lengths) {
+            self.joints()?;
+            analysis.require_memory_for_buckling()?;
             let drifts = self.displace(&analysis.lean_loads());
             analysis.sway_lengths = analysis.find_sway_lengths(&drifts, self.joints()?).into();
         }
@@ -165,8 +169,7 @@ impl Solver {
         let mut watch = Stopwatch::start();
         let Self { factor: elastic, joints, threads, instructions, .. } = self;
         let joints = joints.as_mut().expect("the imperfections had them");
-        let mut means =
-            Means { elastic, joints, threads: threads.as_ref(), instructions: *instructions };
+        let mut means = Means { elastic, joints, threads: *threads, instructions: *instructions };
         let situations = Situations::solve(&analysis, imperfections, linear, &mut means)?;
         analysis.order = if linear == Linear::All { Order::First } else { Order::Second };
         watch.lap(&mut self.timings.second_order);
@@ -186,12 +189,13 @@ impl Solver {
         members: &mut [MemberCheck],
         check: impl Fn(usize, &mut [MemberCheck]) + Sync,
     ) {
-        match &self.threads {
-            None => check(0, members),
-            Some(threads) => threads.install(|| {
-                let tasks = members.par_chunks_mut(MEMBERS_PER_TASK).enumerate();
-                tasks.for_each(|(task, members)| check(task * MEMBERS_PER_TASK, members));
-            }),
+        if self.threads == 1 {
+            return check(0, members);
         }
+        let tasks = members.chunks_mut(MEMBERS_PER_TASK).enumerate();
+        map_on_threads(self.threads, tasks, |(task, members)| {
+            checkpoint();
+            check(task * MEMBERS_PER_TASK, members);
+        });
     }
 }

@@ -16,6 +16,7 @@ use super::bounds::Bounds;
 use super::design::{Design, bits_of};
 use super::grid::{Block, Grid, UP, is_connected};
 use crate::error::Result;
+use crate::interrupt::checkpoint;
 
 /// Draws for one mutation, before it gives up.
 const TRIES: usize = 40;
@@ -125,6 +126,7 @@ impl Breeder {
     }
 
     fn fit(&self, layout: &mut Layout) -> f64 {
+        checkpoint();
         if self.bounds.connected && !is_connected(&layout.blocks) {
             return f64::INFINITY;
         }

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use super::grammar::{Panel, panels};
 use super::{Compliance, StructureSettings};
 use crate::error::Result;
+use crate::interrupt::{Pace, checkpoint};
+use crate::memory::Allowance;
 use crate::shell::{Assembly, Plate, Stiffness};
 use crate::supercube::design::Design;
 use crate::supercube::grid::{Block, UP, across};
@@ -13,6 +15,8 @@ use crate::supercube::grid::{Block, UP, across};
 const CASES: usize = 5;
 const N_PER_KN: f64 = 1e3;
 const PA_PER_MPA: f64 = 1e6;
+/// The mesh, and what it takes to order its equations.
+const BYTES_PER_ELEMENT: f64 = 800.0;
 
 pub struct Mesh {
     panels: Vec<Panel>,
@@ -21,14 +25,29 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    pub fn new(blocks: &[Block], settings: &StructureSettings) -> Result<Self> {
+    pub fn new(
+        blocks: &[Block],
+        settings: &StructureSettings,
+        allowance: &Allowance,
+    ) -> Result<Self> {
         let count = settings.mesh;
         let mut panels = panels(blocks, count)?;
         panels.retain(|panel| settings.ground_slab || panel.face.high[UP] > 0);
+        let elements = panels.len() * count * count;
+        let require = |bytes: f64, verb: &str| {
+            let what = format_args!("{verb} walls and slabs of {elements} elements");
+            allowance.require(
+                bytes + BYTES_PER_ELEMENT * elements as f64,
+                what,
+                "use a coarser mesh",
+            )
+        };
+        require(0.0, "meshing")?;
         let (mut nodes, mut is_pinned) = (HashMap::new(), Vec::new());
         let (mut quads, mut own) = (Vec::new(), Vec::new());
         for &Panel { face, normal, .. } in &panels {
             let [u, v] = across(normal);
+            checkpoint();
             own.clear();
             for (i, j) in (0..=count).flat_map(|i| (0..=count).map(move |j| (i, j))) {
                 // Panels that meet are cut alike, so a plane and a count of steps name one point.
@@ -47,7 +66,8 @@ impl Mesh {
                 quads.push([0, count + 1, count + 2, 1].map(|offset| own[first + offset]));
             }
         }
-        Ok(Self { panels, assembly: Assembly::new(is_pinned, quads)? })
+        let assembly = Assembly::new(is_pinned, quads, |bytes| require(bytes, "solving"))?;
+        Ok(Self { panels, assembly })
     }
 
     pub fn bytes(&self) -> usize {
@@ -86,8 +106,10 @@ impl Mesh {
         };
         let each = settings.mesh * settings.mesh;
         let mut loads_n = vec![[0.0; CASES]; self.assembly.equation_count()];
+        let mut pace = Pace::default();
         self.assembly.clear();
         for (index, panel) in self.panels.iter().enumerate() {
+            pace.spend(size_of::<Stiffness>() * each);
             let size_m = design.size_m(panel.face);
             let [a, b] = across(panel.normal).map(|axis| size_m[axis] / settings.mesh as f64);
             let stiffness =

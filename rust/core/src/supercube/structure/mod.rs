@@ -12,11 +12,14 @@ pub(super) use self::settings::FIELDS;
 pub use self::settings::StructureSettings;
 use super::design::Design;
 use super::grid::Block;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
+use crate::memory::Allowance;
 
 /// Enough for a population and its offspring.
 const MAX_KEPT_MESHES: usize = 64;
 const MAX_KEPT_BYTES: usize = 512 << 20;
+/// They also keep to a quarter of the memory that was available when they first needed much.
+const KEPT_SHARERS: usize = 4;
 
 /// The strain energy of each load case.
 #[derive(Debug, Clone, PartialEq)]
@@ -45,21 +48,41 @@ pub struct Structure {
     settings: StructureSettings,
     /// The last used first.
     kept: Mutex<VecDeque<(Vec<Block>, Mesh)>>,
+    kept_allowance: Allowance,
 }
 
 impl Structure {
     /// With no mesh kept yet.
     pub fn new(settings: StructureSettings) -> Self {
-        Self { settings, kept: Mutex::default() }
+        Self {
+            settings,
+            kept: Mutex::default(),
+            kept_allowance: Allowance::shared_by(KEPT_SHARERS),
+        }
     }
 
     /// Refuses a design too large to mesh, or too ill-conditioned to solve.
     pub fn analyze(&self, design: &Design) -> Result<Compliance> {
+        let attempt = || self.analyze_within(design, &Allowance::shared_by(1));
+        match attempt() {
+            Err(error) if error.kind() == ErrorKind::Memory && !self.kept().is_empty() => {
+                self.kept().clear();
+                attempt()
+            }
+            outcome => outcome,
+        }
+    }
+
+    pub(super) fn analyze_within(
+        &self,
+        design: &Design,
+        allowance: &Allowance,
+    ) -> Result<Compliance> {
         let mut blocks = design.blocks.clone();
         blocks.sort_unstable();
         let mut mesh = match self.take(&blocks) {
             Some(mesh) => mesh,
-            None => Mesh::new(&blocks, &self.settings)?,
+            None => Mesh::new(&blocks, &self.settings, allowance)?,
         };
         let compliance = mesh.analyze(design, &self.settings);
         self.keep(blocks, mesh);
@@ -79,7 +102,9 @@ impl Structure {
             *total += mesh.bytes();
             Some(*total)
         });
-        let count = totals.take_while(|&bytes| bytes <= MAX_KEPT_BYTES).count();
+        let fits =
+            |&bytes: &usize| bytes <= MAX_KEPT_BYTES && self.kept_allowance.admits(bytes as f64);
+        let count = totals.take_while(fits).count();
         let _forgotten = kept.split_off(count.clamp(1, MAX_KEPT_MESHES));
         // Other threads need not wait while their memory is freed.
         drop(kept);

@@ -12,9 +12,11 @@ use super::layout::Layout;
 use super::panel::Panel;
 use super::stepper::Room;
 use crate::error::{Result, refuse};
+use crate::interrupt;
 
 const SETTLED_K: f64 = 1e-9;
 const MAX_SWEEPS: usize = 20_000;
+const SWEEPS_PER_CHECK: usize = 32;
 
 /// A partition, as one of its zones sees it. Pairs are the air, then the radiant node.
 struct Link {
@@ -98,7 +100,7 @@ impl Partitions {
         outdoors: OutdoorAir,
     ) -> Result<()> {
         let mut before_k = 0.0;
-        for _ in 0..MAX_SWEEPS {
+        for sweep in 1..MAX_SWEEPS + 1 {
             let moved_k = self.sweep_once(rooms, step, outdoors);
             // The next sweep's movement follows from the last two.
             if moved_k <= SETTLED_K || moved_k * moved_k <= 0.1 * SETTLED_K * before_k {
@@ -109,6 +111,9 @@ impl Partitions {
                 return Ok(());
             }
             before_k = moved_k;
+            if sweep.is_multiple_of(SWEEPS_PER_CHECK) {
+                interrupt::check()?;
+            }
         }
         refuse!("zones are joined too tightly to be solved apart; make one zone of them")
     }

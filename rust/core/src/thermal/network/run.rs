@@ -10,6 +10,7 @@ use super::warm_up;
 use super::year::{Hourly, Year, ZoneYear};
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
+use crate::interrupt::{self, Pace};
 use crate::thermal::building::Beyond;
 use crate::thermal::calendar::Calendar;
 use crate::thermal::weather::Hour;
@@ -21,6 +22,8 @@ const AIR_GAS_CONSTANT_J_KGK: f64 = 287.05;
 const INDOOR_C: f64 = 20.0;
 /// The surface coefficients mean nothing outside it.
 const VALID_C: std::ops::Range<f64> = -150.0..500.0;
+/// Roughly the work on one face in one step.
+const OPERATIONS_PER_STEP: usize = 50;
 
 pub struct Run<'a> {
     pub building: &'a Building,
@@ -47,6 +50,8 @@ impl WithSimd for Run<'_> {
         let mut stepper = Stepper::new(simd, building, &layout, indoor_air);
         let mut sunlight = Sunlight::new(building, &layout);
         let mut accounts = Accounts::new(building, &layout, hours.len(), hourly);
+        let mut pace = Pace::default();
+        let operations = OPERATIONS_PER_STEP * settings.steps_per_hour * layout.faces.len();
 
         for count in -(warm_up_days as isize)..calendar.days() as isize {
             if count == 0 {
@@ -58,6 +63,9 @@ impl WithSimd for Run<'_> {
                 room.day.set(zone, building, calendar, day);
             }
             for hour in 0..24 {
+                if pace.is_due(operations) {
+                    interrupt::check()?;
+                }
                 let index = 24 * day + hour;
                 // The year's last hour need not lead on to its first.
                 let before_c = hours[index.saturating_sub(1)].dry_bulb_c;

@@ -101,8 +101,11 @@ pub struct Hourly {
 }
 
 impl Hourly {
+    pub(super) const SERIES: usize = 5;
+
     pub(super) fn with_capacity(values: usize) -> Self {
-        let [air_c, radiant_c, heating_w, cooling_w, solar_w] = [values; 5].map(Vec::with_capacity);
+        let [air_c, radiant_c, heating_w, cooling_w, solar_w] =
+            [values; Self::SERIES].map(Vec::with_capacity);
         Self { air_c, radiant_c, heating_w, cooling_w, solar_w }
     }
 }

@@ -16,8 +16,6 @@ mod section;
 mod settings;
 mod windows;
 
-use rayon::prelude::*;
-
 pub use self::design::VARIABLES;
 use self::design::{Design, weights};
 pub use self::fit::PriceFit;
@@ -33,7 +31,9 @@ use super::nielsen::Year;
 use crate::error::{Result, refuse};
 use crate::input::value::Value;
 use crate::input::write::to_json;
-use crate::threads::thread_pool;
+use crate::interrupt;
+use crate::memory::require_memory;
+use crate::threads::{map_on_threads, thread_count};
 
 /// The start of the thesis's case studies.
 const INITIAL: [f64; VARIABLES.len()] = [0.2, 3.0, 0.4, 0.4, 0.2, 0.2, 0.2];
@@ -158,8 +158,13 @@ impl Office {
     /// the same whatever the other designs and the number of threads (0 for all cores).
     pub fn evaluate(&self, rows: &[f64], width: usize, threads: usize) -> Result<Vec<Measures>> {
         self.check_length(width)?;
+        // The measures are held by task, and then once more as one list.
+        let count = rows.len() / width;
+        let bytes = 2.0 * size_of::<Measures>() as f64 * count as f64;
+        require_memory(bytes, format_args!("evaluating {count} designs"), "give fewer at a time")?;
         let (settings, task_length) = (&self.settings, DESIGNS_PER_TASK * width);
         let task = |(task, chunk): (usize, &[f64])| -> Result<Vec<Measures>> {
+            interrupt::check()?;
             let name = |index: usize, error: crate::InputError| match rows.len() > width {
                 true => error.within(format!("design {}", task * DESIGNS_PER_TASK + index + 1)),
                 false => error,
@@ -177,12 +182,8 @@ impl Office {
                 })
                 .collect()
         };
-        let tasks: Vec<_> = match thread_pool(threads, rows.len() / task_length)? {
-            Some(pool) => {
-                pool.install(|| rows.par_chunks(task_length).enumerate().map(task).collect())
-            }
-            None => rows.chunks(task_length).enumerate().map(task).collect(),
-        };
+        let threads = thread_count(threads, rows.len() / task_length);
+        let tasks = map_on_threads(threads, rows.chunks(task_length).enumerate(), task);
         Ok(tasks.into_iter().collect::<Result<Vec<_>>>()?.concat())
     }
 
