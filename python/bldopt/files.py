@@ -54,13 +54,18 @@ def writing_under(folder: FilePath) -> Iterator[None]:
 
 
 @phase("writing")
-def write_atomically(path: FilePath, contents: str | bytes) -> None:
-    """Replace the file's contents, or leave it as it was. Text is written in UTF-8."""
-    data = contents.encode() if isinstance(contents, str) else contents
+def write_atomically(path: FilePath, contents: str | bytes | Iterable[str | bytes]) -> None:
+    """Replace the file's contents, or leave it as it was. Text is written in UTF-8.
+
+    Contents that come in parts are written as they come.
+    """
+    parts = [contents] if isinstance(contents, str | bytes) else contents
+    data = (part.encode() if isinstance(part, str) else part for part in parts)
     try:
         if Path(path).exists() and not Path(path).is_file():
             # A device or a pipe must be written to, not replaced.
-            Path(path).write_bytes(data)
+            with Path(path).open("wb") as file:
+                file.writelines(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
@@ -76,7 +81,7 @@ def write_folder(path: FilePath, files: Mapping[str, bytes], superseded: Iterabl
         scratch.mkdir()
         try:
             for name, data in files.items():
-                _write_new(scratch / name, data)
+                _write_new(scratch / name, [data])
             if is_new:
                 scratch.rename(folder)
             else:
@@ -97,7 +102,7 @@ def _swap(folder: Path, scratch: Path, names: list[str], superseded: Iterable[st
         undo.pop_all()
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, data: Iterable[bytes]) -> None:
     draft = target.with_name(_draft_name())
     try:
         _write_new(draft, data)
@@ -108,9 +113,9 @@ def _replace(target: Path, data: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _write_new(path: Path, data: bytes) -> None:
+def _write_new(path: Path, data: Iterable[bytes]) -> None:
     with path.open("xb") as file:
-        file.write(data)
+        file.writelines(data)
         file.flush()
         os.fsync(file.fileno())
 

@@ -1,10 +1,12 @@
 """`bldopt analyze`."""
 
+from functools import partial
+
 from bldopt import frame
 from bldopt.cli import frame_files, frame_summary
 from bldopt.cli.delivery import hand_over, require_delivered
 from bldopt.cli.frame_files import Code, Combinations, Ignore, ModelFile, Order, Schedule
-from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads, to_json
+from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads, print_parts
 from bldopt.cli.terminal import tell
 from bldopt.files import check_writable, write_atomically
 from bldopt.suffixes import JSON, check_suffix
@@ -36,16 +38,16 @@ def analyze(
             + frame_summary.some_of(unsized)
         )
     analysis = frame.Solver(model, threads).analyze()
-    text = to_json(analysis, combinations=combinations) if output or as_json else ""
+    text = partial(analysis.iter_json, combinations=combinations)
 
     def show() -> None:
         if as_json:
-            print(text, end="")
+            print_parts(text())
         elif not quiet:
             frame_summary.show_analysis(analysis, combinations)
 
     files = [
-        (output, lambda path: write_atomically(path, text)),
+        (output, lambda path: write_atomically(path, text())),
         *frame_files.extras(analysis, report, schedule),
     ]
     is_delivered = hand_over(show, files, list_files=not (as_json or quiet))

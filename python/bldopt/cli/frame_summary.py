@@ -3,9 +3,8 @@
 import numpy as np
 
 from bldopt.cli.terminal import say, show_table, tell
-from bldopt.frame import Analysis, Model, Progress, Sizing
+from bldopt.frame import Analysis, Model, Progress, Response, Sizing
 from bldopt.frame.buckling import format_factor
-from bldopt.frame.model import Floats
 from bldopt.frame.ratios import format_ratio
 from bldopt.frame.wording import method_of, place_of, why_unchecked
 
@@ -21,6 +20,7 @@ _STOPS = {
     "stalled": "no gain within --patience",
     "out_of_iterations": "reached --max-iterations",
     "out_of_analyses": "reached --max-analyses",
+    "out_of_memory": "ran out of memory",
     "interrupted": "interrupted",
 }
 
@@ -127,23 +127,24 @@ def _show_verdict(analysis: Analysis) -> None:
 
 def _show_cases(analysis: Analysis) -> None:
     model = analysis.model
-    cases = zip(model.case_ids, analysis.displacements, analysis.reactions, strict=True)
-    rows = [[case, *_totals(model, moved, reactions)] for case, moved, reactions in cases]
-    _show_capped(["load case", *_TOTALS], rows, "load cases")
+    shown = model.case_ids[:_MOST_ROWS]
+    rows = [[case, *_totals(model, analysis.case_response(case))] for case in shown]
+    _show_capped(["load case", *_TOTALS], rows, "load cases", len(model.case_ids))
 
 
 def _show_combinations(analysis: Analysis) -> None:
     model, rows = analysis.model, []
-    for combination in model.combination_ids:
+    for combination in model.combination_ids[:_MOST_ROWS]:
         if found := analysis.response(combination):
-            totals = _totals(model, found.displacements, found.reactions)
-            rows.append([combination, *totals, found.imperfection or "none"])
+            rows.append([combination, *_totals(model, found), found.imperfection or "none"])
         else:
             rows.append([combination, "unstable", *[""] * len(_TOTALS)])
-    _show_capped(["combination", *_TOTALS, "imperfection"], rows, "combinations")
+    columns = ["combination", *_TOTALS, "imperfection"]
+    _show_capped(columns, rows, "combinations", len(model.combination_ids))
 
 
-def _totals(model: Model, displacements: Floats, reactions: Floats) -> list[str]:
+def _totals(model: Model, response: Response) -> list[str]:
+    displacements, reactions = response.displacements, response.reactions
     movements = np.linalg.norm(displacements[:, :3], axis=1)
     round_off = 1e-9 * abs(reactions[:, :3]).max()
     return [
@@ -165,7 +166,7 @@ def _show_groups(analysis: Analysis) -> None:
         extremes = dict.fromkeys(sections[members[at]] for at in (areas.argmin(), areas.argmax()))
         utilisation = format_ratio(analysis.utilisation[positions].max())
         rows.append([group, f"{len(members):,}", " to ".join(extremes), utilisation])
-    _show_capped(["group", ">members", "sections", ">utilisation"], rows, "groups")
+    _show_capped(["group", ">members", "sections", ">utilisation"], rows, "groups", len(rows))
 
 
 def _show_checks(analysis: Analysis) -> None:
@@ -209,10 +210,10 @@ def _show_long_lengths(analysis: Analysis, position: int) -> None:
         say('If more holds it than the model shows, such as sheeting or stays, add "restraints".')
 
 
-def _show_capped(columns: list[str], rows: list[list[str]], noun: str) -> None:
+def _show_capped(columns: list[str], rows: list[list[str]], noun: str, count: int) -> None:
     show_table(columns, rows[:_MOST_ROWS])
-    if len(rows) > _MOST_ROWS:
-        say(f"and {len(rows) - _MOST_ROWS:,} more {noun}")
+    if count > _MOST_ROWS:
+        say(f"and {count - _MOST_ROWS:,} more {noun}")
 
 
 def _verdict(analysis: Analysis) -> str:

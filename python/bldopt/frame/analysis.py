@@ -1,6 +1,7 @@
 """The result of one design cycle."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,8 +13,12 @@ from bldopt import _core
 from bldopt.errors import InputError
 from bldopt.frame.buckling import Buckling, lowest_buckling
 from bldopt.frame.model import Floats, Indices, Model, read_only
+from bldopt.memory import require_memory
+from bldopt.streaming import gathered, json_parts
 
 RESULT_VERSION = 1
+# Six of Python's floats in a list, with its entry in a dict.
+_BYTES_PER_ROW = 300
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,7 @@ class MemberDiagram:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The structure under one combination, in the order that the analysis used."""
+    """The structure under one load case, or one combination in the order of the analysis."""
 
     displacements: Floats
     """By node, as in `Analysis.displacements`."""
@@ -238,15 +243,11 @@ class Analysis:
     def response(self, combination: str) -> Response | None:
         """Displacements and forces under one combination. None if it is unstable under that."""
         found = self._native.response(self._combination_position(combination))
-        if found is None:
-            return None
-        imperfection, (displacements, reactions, end_forces) = found
-        return Response(
-            read_only(displacements.reshape(-1, 6)),
-            read_only(reactions.reshape(-1, 6)),
-            read_only(end_forces.reshape(-1, 12)),
-            imperfection,
-        )
+        return None if found is None else _response(*found)
+
+    def case_response(self, case: str) -> Response:
+        """One case of `displacements`, `reactions` and `end_forces`, without building them all."""
+        return _response(*self._native.case_response(self._case_position(case)))
 
     def along(
         self,
@@ -267,10 +268,8 @@ class Analysis:
             raise InputError("give either a case or a combination")
         if case is None:
             loading = self._combination_position(str(combination))
-        elif str(case) in model.case_ids:
-            loading = model.case_ids.index(str(case))
         else:
-            raise InputError(f'unknown load case "{case}"')
+            loading = self._case_position(case)
         if positions is None:
             positions = np.linspace(0, model.lengths[index], 21)
         distances = np.array(positions, dtype=float).ravel()
@@ -311,6 +310,11 @@ class Analysis:
             raise InputError(f'unknown member "{member}"')
         return index
 
+    def _case_position(self, case: str) -> int:
+        if str(case) not in self.model.case_ids:
+            raise InputError(f'unknown load case "{case}"')
+        return self.model.case_ids.index(str(case))
+
     def _combination_position(self, combination: str) -> int:
         if str(combination) not in self.model.combination_ids:
             raise InputError(f'unknown combination "{combination}"')
@@ -318,15 +322,31 @@ class Analysis:
 
     def to_dict(self, *, combinations: bool = False) -> dict[str, Any]:
         """What `bldopt analyze --json` prints, with `--combinations` if asked."""
-        responses = zip(self.displacements, self.reactions, self.end_forces, strict=True)
-        cases = {
-            case: self._tables(Response(*response))
-            for case, response in zip(self.model.case_ids, responses, strict=True)
-        }
+        self._require_memory_for_tables(cases=True, combinations=combinations)
+        return gathered(self._document(combinations))
+
+    def iter_json(self, *, combinations: bool = False) -> Iterator[str]:
+        """`to_dict` as JSON text in parts, which holds one case or combination at a time."""
+        return json_parts(self._document(combinations))
+
+    def _document(self, combinations: bool) -> dict[str, Any]:
+        cases = (
+            (case, self._tables(self._native.case_response(position)))
+            for position, case in enumerate(self.model.case_ids)
+        )
         return self._describe("frame-analysis", combinations) | {"cases": cases}
 
-    def _tables(self, response: Response) -> dict[str, Any]:
+    def _require_memory_for_tables(self, *, cases: bool, combinations: bool) -> None:
         model = self.model
+        count = len(model.case_ids) if cases else 0
+        count += len(model.combination_ids) if combinations else 0
+        rows = len(model.node_ids) + 2 * len(model.member_ids)
+        require_memory(_BYTES_PER_ROW * rows * count, "this result as a dict", "use iter_json")
+
+    def _tables(self, found: tuple[str | None, list[Floats]] | None) -> dict[str, Any] | None:
+        if found is None:
+            return None
+        model, response = self.model, _response(*found)
         supports = model._native.supported_nodes()
         support_ids = [model.node_ids[node] for node in supports]
 
@@ -342,7 +362,7 @@ class Analysis:
         return tables | ({"imperfection": response.imperfection} if response.imperfection else {})
 
     def _describe(self, kind: str, combinations: bool, **details: object) -> dict[str, Any]:
-        """The part that the results of analysis and of sizing share."""
+        """The part that the results of analysis and of sizing share, as `gathered` takes it."""
         buckling = self.buckling
         rows = zip(
             self.sections.items(),
@@ -377,11 +397,10 @@ class Analysis:
             if lengths := self.lengths(member):
                 record["lengths"] = {mode: held._asdict() for mode, held in lengths.items()}
         if combinations:
-            responses = {each: self.response(each) for each in self.model.combination_ids}
-            described["combinations"] = {
-                combination: response and self._tables(response)
-                for combination, response in responses.items()
-            }
+            described["combinations"] = (
+                (combination, self._tables(self._native.response(position)))
+                for position, combination in enumerate(self.model.combination_ids)
+            )
         return described
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -389,6 +408,16 @@ class Analysis:
 
     def __repr__(self) -> str:
         return f"<Analysis: mass {self.mass:g}, max_utilisation {self.max_utilisation:.4f}>"
+
+
+def _response(imperfection: str | None, tables: list[Floats]) -> Response:
+    displacements, reactions, end_forces = tables
+    return Response(
+        read_only(displacements.reshape(-1, 6)),
+        read_only(reactions.reshape(-1, 6)),
+        read_only(end_forces.reshape(-1, 12)),
+        imperfection,
+    )
 
 
 def _by_mode(lengths: list[tuple[str, float, str]]) -> dict[str, HeldLength]:

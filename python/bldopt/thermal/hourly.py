@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,16 +29,17 @@ def outdoor_means_c(weather: Weather) -> Floats:
     return (ends_c + np.append(ends_c[0], ends_c[:-1])) / 2
 
 
-def as_csv(hourly: Hourly, zone_ids: Sequence[str], weather: Weather) -> bytes:
+def as_csv(hourly: Hourly, zone_ids: Sequence[str], weather: Weather) -> Iterator[bytes]:
+    """A line at a time."""
     # The quantity comes first, so that no zone's name can start a formula.
     headings = [f"{quantity}:{zone}" for zone in zone_ids for quantity in Hourly._fields]
     text = io.StringIO()
     csv.writer(text).writerow(["month", "day", "hour", "outdoor_c", *headings])
-    row = "%d,%d,%d" + ",%.3f" * (1 + len(headings)) + "\r\n"
+    # Excel needs the mark to read other letters, and some CSV readers trip over it.
+    yield text.getvalue().encode("ascii" if "".join(zone_ids).isascii() else "utf-8-sig")
+    row = b"%d,%d,%d" + b",%.3f" * (1 + len(headings)) + b"\r\n"
     days, outdoor_c = dates(weather.hours), outdoor_means_c(weather)
-    for hour, values in enumerate(np.stack(hourly, axis=2)):
+    for hour, values in enumerate(zip(*hourly, strict=True)):
         day = days[hour // 24]
         stamp = (day.month, day.day, hour % 24 + 1)
-        text.write(row % (*stamp, outdoor_c[hour], *values.ravel().tolist()))
-    # Excel needs the mark to read other letters, and some CSV readers trip over it.
-    return text.getvalue().encode("ascii" if "".join(zone_ids).isascii() else "utf-8-sig")
+        yield row % (*stamp, outdoor_c[hour], *np.ravel(values, order="F").tolist())
