@@ -132,7 +132,7 @@ def layout(
     is_delivered = deliver(
         result, None if quiet else summary, as_json, files.result, files.report, exports
     )
-    if not result.feasible or result.status not in ("completed", "evaluated"):
+    if not result.feasible or result.remarks or result.status not in ("completed", "evaluated"):
         tell(result.message if source is None else f"{source}: {result.message}")
     end_search(result, is_delivered)
 

@@ -1,6 +1,8 @@
 """The arguments that the commands of every discipline share."""
 
 import json
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,7 +35,12 @@ Workers = Annotated[
 
 
 @phase("writing")
-def to_json(result: Any, **options: bool) -> str:
+def to_json(result: Any) -> str:
     """Of plain data, or of what has `to_dict`."""
-    data = result if isinstance(result, dict) else result.to_dict(**options)
+    data = result if isinstance(result, dict) else result.to_dict()
     return json.dumps(data, allow_nan=False) + "\n"
+
+
+@phase("writing")
+def print_parts(parts: Iterable[str]) -> None:
+    sys.stdout.writelines(parts)

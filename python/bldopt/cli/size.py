@@ -10,7 +10,7 @@ from bldopt import frame
 from bldopt.cli import frame_files, frame_summary
 from bldopt.cli.delivery import File, end_search, hand_over
 from bldopt.cli.frame_files import Code, Combinations, Ignore, ModelFile, Order, Schedule
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Seed, Threads, to_json
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Seed, Threads, print_parts
 from bldopt.cli.terminal import progress_line, say, tell
 from bldopt.frame.sizing import MAX_ITERATIONS, METHODS, PATIENCE, STARTS
 from bldopt.frame.storage import check_destination
@@ -92,7 +92,7 @@ def size(
 
     def show_result() -> None:
         if as_json:
-            print(to_json(sizing, combinations=combinations), end="")
+            print_parts(sizing.iter_json(combinations=combinations))
         elif not quiet:
             frame_summary.show_sizing(model, sizing, time.perf_counter() - began, combinations)
 
@@ -108,4 +108,6 @@ def size(
         tell(f"{source}: {frame_summary.shortfall(sizing)}")
     if sizing.status == "interrupted":
         tell("interrupted: the result is the best design so far")
+    if sizing.status == "out_of_memory":
+        tell("out of memory: the result is the best design so far")
     end_search(sizing, is_delivered)

@@ -11,6 +11,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from bldopt._core import FEASIBLE_RATIO
+from bldopt.errors import InputError
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.design_space import DesignSpace
 from bldopt.frame.model import Floats, Indices
@@ -42,6 +43,16 @@ def start_levels(space: DesignSpace, start: str) -> Indices:
     levels = uniform[first].copy()
     levels[1::2] = uniform[second or first][1::2]
     return levels
+
+
+def _stability_density(analysis: Analysis) -> Floats:
+    """Where round-off hides the buckling mode, every member takes the blame."""
+    try:
+        return analysis._native.stability_density()
+    except MemoryError:
+        raise
+    except InputError:
+        return np.ones_like(analysis.utilisation)
 
 
 class FullyConstrainedDesign:
@@ -122,7 +133,7 @@ class FullyConstrainedDesign:
             critical = np.maximum(critical, self._shares(levels, ratio, density))
         if checks := analysis._native.stability():
             ratio = min(max(ratio for _, ratio, *_ in checks), _MOST_STABILITY_RATIO)
-            density = analysis._native.stability_density()
+            density = _stability_density(analysis)
             critical = np.maximum(critical, self._shares(levels, ratio, density))
         return critical
 

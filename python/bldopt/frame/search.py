@@ -36,6 +36,7 @@ class Trial:
     max_utilisation: float
     score: tuple[float, float, float]
     """The worst violation, the sum of violations and the mass: compared in this order."""
+    analysis: Analysis
 
     @classmethod
     def of(cls, analysis: Analysis) -> "Trial":
@@ -43,7 +44,7 @@ class Trial:
         ratios = np.append(analysis.utilisation, [analysis.displacement_ratio, *stability])
         violations = np.nan_to_num(ratios[ratios > FEASIBLE_RATIO] - 1, posinf=_UNCHECKED_VIOLATION)
         score = float(violations.max(initial=0)), float(violations.sum()), analysis.mass
-        return cls(analysis._native.design(), analysis.max_utilisation, score)
+        return cls(analysis._native.design(), analysis.max_utilisation, score, analysis)
 
     @property
     def mass(self) -> float:
@@ -89,8 +90,10 @@ class Search:
         """None if the design is too near a mechanism to solve."""
         try:
             analysis = self.solver.analyze(self.space.design(levels))
+        except MemoryError:
+            raise
         except InputError as refusal:
-            self.first_refusal = self.first_refusal or refusal
+            self.first_refusal = self.first_refusal or refusal.with_traceback(None)
             return None
         trial = Trial.of(analysis)
         self.record(trial)

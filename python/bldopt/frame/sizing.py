@@ -2,11 +2,11 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, attach_result
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.auto import NativeSizing
 from bldopt.frame.fcd import PAPER_STARTS, FullyConstrainedDesign, start_levels
@@ -14,6 +14,7 @@ from bldopt.frame.model import Model
 from bldopt.frame.search import Progress, Search
 from bldopt.frame.solver import Solver
 from bldopt.phases import phase
+from bldopt.streaming import gathered, json_parts
 
 METHODS = ("auto", "fcd")
 STARTS = ("auto", "model", "all", *PAPER_STARTS)
@@ -21,6 +22,7 @@ MAX_ITERATIONS = 1000
 PATIENCE = 100
 """The defaults of FCD."""
 _MOST_COUNT = 2**62
+_CUT_SHORT = ("interrupted", "out_of_memory")
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Run:
     analyses: int
     status: str
     """`converged` or `out_of_effort` (auto), `fully_constrained` or `local_optimum` (FCD),
-    `stalled`, `out_of_iterations`, `out_of_analyses` or `interrupted`."""
+    `stalled`, `out_of_iterations`, `out_of_analyses`, `out_of_memory` or `interrupted`."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Sizing:
     """The lightest feasible design found or, if there was none, the least violated."""
 
     analysis: Analysis
-    """A fresh analysis of the sized model."""
+    """A fresh analysis of the sized model; the search's own, if that one was cut short too."""
     method: str
     initial_mass: float
     """With the model's own sections; where it has none, the largest candidates."""
@@ -49,7 +51,7 @@ class Sizing:
     """Designs solved in the search, over all starts."""
     runs: tuple[Run, ...]
     status: str
-    """That of the last run, or `interrupted`."""
+    """That of the last run, or `interrupted` or `out_of_memory` if that cut the search short."""
     history: tuple[Progress, ...] = ()
     """The state after each analysis that improved on the best design."""
 
@@ -76,6 +78,14 @@ class Sizing:
 
     def to_dict(self, *, combinations: bool = False) -> dict[str, Any]:
         """What `bldopt size --json` prints, with `--combinations` if asked."""
+        self.analysis._require_memory_for_tables(cases=False, combinations=combinations)
+        return gathered(self._document(combinations))
+
+    def iter_json(self, *, combinations: bool = False) -> Iterator[str]:
+        """`to_dict` as JSON text in parts, which holds one combination at a time."""
+        return json_parts(self._document(combinations))
+
+    def _document(self, combinations: bool) -> dict[str, Any]:
         return self.analysis._describe(
             "frame-sizing",
             combinations,
@@ -131,7 +141,7 @@ def size(
     model._native.check_sizable()
 
     runs: list[Run] = []
-    interrupted = False
+    fault = None
     starts, until_feasible = _starts(model, method, start)
     for start_name in starts:
         search.start = start_name
@@ -142,28 +152,37 @@ def size(
         )
         try:
             stopped = run.run(start_levels(search.space, start_name))
-        except KeyboardInterrupt:
+        except BaseException as error:
             if search.best is None:
                 raise
-            stopped, interrupted = "interrupted", True
+            stopped = "out_of_memory" if isinstance(error, MemoryError) else "interrupted"
+            fault = None if isinstance(error, KeyboardInterrupt | MemoryError) else error
         if run.best:
             runs.append(Run(start_name, run.best.mass, run.best.feasible, run.iterations, stopped))
-        if interrupted or search.is_spent or (until_feasible and run.best and run.best.feasible):
+        is_enough = until_feasible and run.best and run.best.feasible
+        if stopped in _CUT_SHORT or search.is_spent or is_enough:
             break
 
     if search.best is None:
         assert search.first_refusal is not None
         raise search.first_refusal
-    analysis = None
-    while analysis is None:
-        try:
-            sized = model.with_sections(search.best.design)
-            analysis = Solver(sized, threads).analyze()
-        except KeyboardInterrupt:  # Pressed again, or late: it must not cost the whole search.
-            interrupted = True
-    history = tuple(search.history)
-    status = "interrupted" if interrupted else runs[-1].status
-    return Sizing(analysis, method, model.mass, search.analyses, tuple(runs), status, history)
+    status = stopped if stopped in _CUT_SHORT else runs[-1].status
+    best, analyses, history = search.best, search.analyses, tuple(search.history)
+    # The search's solver makes room for the fresh one.
+    del search, run
+    sized = None
+    try:
+        sized = model.with_sections(best.design)
+        analysis = Solver(sized, threads).analyze()
+    except (KeyboardInterrupt, MemoryError) as error:
+        # Neither may cost the whole search, which has already checked this design.
+        analysis = Analysis(sized or model.with_sections(best.design), best.analysis._native)
+        status = "out_of_memory" if isinstance(error, MemoryError) else "interrupted"
+    sizing = Sizing(analysis, method, model.mass, analyses, tuple(runs), status, history)
+    if fault:
+        attach_result(fault, sizing, f"The best design so far has a mass of {sizing.mass:.7g}")
+        raise fault
+    return sizing
 
 
 def _choice(name: str, given: str, choices: tuple[str, ...]) -> str:

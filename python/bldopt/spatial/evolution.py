@@ -35,6 +35,10 @@ class _Member:
     values: Vector
     step: float
 
+    @property
+    def is_solved(self) -> bool:
+        return math.isfinite(self.values[0])
+
 
 def search(problem: _core.LayoutProblem, record: Record, random: np.random.Generator) -> str:
     """Gives the status."""
@@ -55,7 +59,7 @@ def search(problem: _core.LayoutProblem, record: Record, random: np.random.Gener
                 child.step *= _GROWTH
             else:
                 parent.step *= _DECAY
-        population = children + population
+        population = [child for child in children if child.is_solved] + population
     return "completed"
 
 
@@ -64,12 +68,14 @@ def _first_members(
 ) -> list[_Member]:
     members: list[_Member] = []
     failures = 0
-    while len(members) < count and failures < _MOST_FAILED_STARTS:
-        tries = min(_OFFSPRING, count - len(members))
+    while len(members) < count and failures < _MOST_FAILED_STARTS and record.remaining:
+        tries = min(_OFFSPRING, count - len(members), record.remaining)
         drawn = [problem.sample(_seed(random), _REPAIRS) for _ in range(tries)]
         layouts = [layout for layout in drawn if layout]
-        failures += tries - len(layouts)
-        members += _members(problem, record, layouts, [_FIRST_STEP] * len(layouts))
+        evaluated = _members(problem, record, layouts, [_FIRST_STEP] * len(layouts))
+        solved = [member for member in evaluated if member.is_solved]
+        failures += tries - len(solved)
+        members += solved
     return members
 
 

@@ -12,6 +12,9 @@ from bldopt.spatial.front import front
 # The front is thinned to its final size at the end, from this many times as many points.
 _SPARE = 10
 
+_Outcome = list[float] | str | None
+"""A design's objectives, why it was refused, or None if it was not reached."""
+
 
 class Record:
     def __init__(
@@ -29,6 +32,9 @@ class Record:
         self.evaluations = 0
         self.candidates = 0
         """With those that broke a constraint, and so were not evaluated."""
+        self.skipped = 0
+        """Of the evaluations, those that were refused, such as for too many elements."""
+        self.first_refusal = ""
         self.violations = np.zeros(len(_core.LAYOUT_CONSTRAINTS), dtype=int)
         self._falls: list[tuple[int, list[float]]] = []
         # One attribute, so that Ctrl-C cannot part the designs from their values.
@@ -51,21 +57,40 @@ class Record:
         return [(number, list(least)) for least, number in firsts.items()]
 
     def evaluate(self, designs: Sequence[_core.Design]) -> Matrix:
-        known, known_values = self._best
-        with phase("evaluations"):
-            values = np.array(self._evaluator.evaluate(designs)).reshape(-1, known_values.shape[1])
-        for number, row in enumerate(values.tolist(), self.evaluations + 1):
-            least = list(map(min, row, self._falls[-1][1])) if self._falls else row
-            if not self._falls or least != self._falls[-1][1]:
-                self._falls.append((number, least))
-        self.evaluations += len(designs)
-        self.candidates += len(designs)
-        if designs:
-            both = [*known, *designs], np.vstack([known_values, values])
-            self._best = _best_of(*both, _SPARE * self.front_points)
+        """A row for each design, which is infinite if the design was refused."""
+        outcomes: list[_Outcome] = []
+        try:
+            with phase("evaluations"):
+                self._evaluator.evaluate_into(designs, outcomes)
+        finally:
+            # What was done before Ctrl-C, or before memory ran out, still counts.
+            self._enter(designs, outcomes)
         if self._callback:
             self._callback(self.evaluations)
-        return values
+        refused = [np.inf] * self._best[1].shape[1]
+        rows = [row if isinstance(row, list) else refused for row in outcomes]
+        return np.array(rows).reshape(-1, len(refused))
+
+    def _enter(self, designs: Sequence[_core.Design], outcomes: list[_Outcome]) -> None:
+        solved, rows = [], []
+        for design, row in zip(designs, outcomes, strict=False):
+            if row is None:
+                continue
+            self.evaluations += 1
+            self.candidates += 1
+            if isinstance(row, str):
+                self.skipped += 1
+                self.first_refusal = self.first_refusal or row
+                continue
+            solved.append(design)
+            rows.append(row)
+            least = list(map(min, row, self._falls[-1][1])) if self._falls else row
+            if not self._falls or least != self._falls[-1][1]:
+                self._falls.append((self.evaluations, least))
+        if solved:
+            known, known_values = self._best
+            both = [*known, *solved], np.vstack([known_values, rows])
+            self._best = _best_of(*both, _SPARE * self.front_points)
 
     def best(self) -> tuple[list[_core.Design], Matrix]:
         """The best design, or the front."""

@@ -30,7 +30,8 @@ class Result:
     """The position in `front` of the layout that stands for the result."""
     objective_names: tuple[str, ...]
     status: str
-    """completed, interrupted, no_layout_found, out_of_candidates, repair_failed or evaluated."""
+    """completed, interrupted, out_of_memory, no_layout_found, out_of_candidates, repair_failed or
+    evaluated."""
     problem: dict[str, Any]
     """The keys of its problem, with the settings of the search."""
     weather: Weather | None = None
@@ -41,6 +42,8 @@ class Result:
     """The share of the candidates that broke each constraint."""
     history: list[tuple[int, list[float]]] = field(default_factory=list)
     """The evaluations so far and each objective's least value, whenever one fell."""
+    remarks: tuple[str, ...] = ()
+    """What cut the search short, and why layouts were skipped. `message` ends with them."""
 
     @property
     def feasible(self) -> bool:
@@ -74,16 +77,18 @@ class Result:
     @property
     def message(self) -> str:
         valid = f"{self.evaluations:,} valid layouts among {self.candidates:,} candidates"
-        return {
+        ending = {
             "completed": f"evaluated {self.evaluations:,} layouts",
             "evaluated": "evaluated as given, with no search",
             "interrupted": f"interrupted after {self.evaluations:,} evaluations",
+            "out_of_memory": f"stopped after {self.evaluations:,} evaluations",
             "no_layout_found": "found no layout that meets all the bounds; loosen the floor areas, "
             "the site or the cells' sizes, or use a finer grid",
             "out_of_candidates": f"the published method gave up, with {valid}",
             "repair_failed": "the published method stopped, because it could not repair a "
             f"candidate's volume within the bounds of the cells; it had {valid}",
         }[self.status]
+        return "; ".join([ending, *self.remarks])
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `bldopt layout --json` prints it."""

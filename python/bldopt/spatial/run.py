@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bldopt.arguments import require
-from bldopt.errors import InputError
+from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.files import FilePath
 from bldopt.phases import phase
 from bldopt.spatial import evolution, published
@@ -38,7 +38,8 @@ def optimize(
 ) -> Result:
     """The best layout or, for several objectives, a front. Ctrl-C gives the best so far.
 
-    The arguments replace the problem's `weather` and `[search]`. `callback` gets the number of
+    So does a layout that does not fit in memory, and one that cannot be solved is skipped. The
+    arguments replace the problem's `weather` and `[search]`. `callback` gets the number of
     evaluations so far.
     """
     require(problem, Problem, "spatial.load_problem")
@@ -72,6 +73,7 @@ def optimize(
         callback,
     )
     random = np.random.default_rng(settings["seed"])
+    remarks, fault = [], None
     try:
         if settings["method"] == "es":
             is_graded = settings["penalty"] == "graded"
@@ -82,9 +84,19 @@ def optimize(
             status = evolution.search(problem._native, record, random)
     except KeyboardInterrupt:
         status = "interrupted"
+    except BaseException as error:
+        if record.evaluations == record.skipped:
+            raise
+        status = "out_of_memory" if isinstance(error, MemoryError) else "interrupted"
+        fault = None if isinstance(error, MemoryError) else error
+        remarks.append(cause_of(error))
     designs, values = record.best()
+    if record.skipped:
+        if not designs and status != "interrupted":
+            raise InputError(record.first_refusal)
+        remarks.append(f"skipped {record.skipped:,}, the first because {record.first_refusal}")
     rates = record.violations / max(record.candidates, 1)
-    return Result(
+    result = Result(
         front=[
             Layout(Design(design, problem.space_ids), dict(zip(names, row, strict=True)))
             for design, row in zip(designs, values.tolist(), strict=True)
@@ -98,4 +110,9 @@ def optimize(
         candidates=record.candidates,
         violation_rates=dict(zip(CONSTRAINTS, rates.tolist(), strict=True)),
         history=record.history,
+        remarks=tuple(remarks),
     )
+    if fault:
+        attach_result(fault, result, f"The best so far has {result.objectives}")
+        raise fault
+    return result
