@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -56,12 +57,13 @@ def test_bad_input_exits_2_and_the_input_is_kept():
     text = examples.path("office-cost").read_text()
     Path("problem.toml").write_text(text.replace("OH2", "OH9"))
     assert "problem.toml: line 34: " in bldopt("decide", "problem.toml", status=2).stderr
-    Path("problem.toml").write_text(text)
-    overwrite = ["decide", "problem.toml", "-o", "problem.toml", "--max-evals", "200"]
+    text = json.dumps(tomllib.loads(text))
+    Path("problem.json").write_text(text)
+    overwrite = ["decide", "problem.json", "-o", "problem.json", "--max-evals", "200"]
     assert "is the input" in bldopt(*overwrite, status=2).stderr
-    assert Path("problem.toml").read_text() == text
+    assert Path("problem.json").read_text() == text
     bldopt(*overwrite, "--force")
-    assert json.loads(Path("problem.toml").read_text())["evaluations"] <= 200
+    assert json.loads(Path("problem.json").read_text())["evaluations"] <= 200
 
 
 def test_ctrl_c_keeps_the_answer_and_the_front_so_far():
