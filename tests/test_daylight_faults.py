@@ -57,7 +57,8 @@ def best_of_low_quality(search):
 @pytest.mark.parametrize(("workers", "sent"), [("1", signal.SIGINT), ("2", signal.SIGTERM)])
 def test_ctrl_c_ends_radiance_even_if_it_hangs(workers, sent, tmp_path):
     with slow_search(tmp_path, "--workers", workers) as search:
-        wait_until(lambda: slow_tracers(search))
+        wait_until(lambda: search.poll() is not None or slow_tracers(search))
+        assert search.poll() is None, search.stderr.read()
         tracers = slow_tracers(search)
         tracers[0].suspend()
         search.send_signal(sent)
