@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 NATIVE_SOURCES := Cargo.toml $(wildcard cython/*.p*) \
-  $(shell find rust/core rust/python -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
+  $(shell find rust/columns rust/core rust/python -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
 CARGO_TARGET_DIR ?= target
 CAPI_PACKAGES := -p bldopt-capi
 WORKLOAD ?= roof
