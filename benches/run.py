@@ -24,7 +24,7 @@ HERE = Path(__file__).parent
 SCRIPTS = [
     *("roof", "scale", "kernels", "trusses", "thermal", "office", "decide", "layout_speed"),
     *("layout_search", "rbf_speed", "rbf_counts", "filter_runs", "space_mapping", "journal"),
-    *("workers", "assess", "cutest", "louvres", "sway_judge", "outputs"),
+    *("workers", "assess", "cutest", "louvres", "sway_judge", "outputs", "false_success"),
 ]
 RUNS = {name: [f"{name}.py"] for name in SCRIPTS} | {
     "rbf_unseen": ["rbf_counts.py", "unseen", "10"]
