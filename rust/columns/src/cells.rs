@@ -23,6 +23,7 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// Reads the row at the start of `text`.
+    #[inline]
     pub fn read(&mut self, text: &'a str, separator: Separator) {
         match separator {
             Separator::Mark(mark) => self.split_at_marks(text, mark),
@@ -53,7 +54,7 @@ impl<'a> Row<'a> {
                 self.cells.push(cell.trim_ascii());
                 end
             } else {
-                let end = start + count(&bytes[start..], |byte| !is_end(byte));
+                let end = start + cell_bytes(&bytes[start..], mark);
                 self.cells.push(text[start..end].trim_ascii());
                 end
             };
@@ -90,11 +91,32 @@ pub fn line_ends(text: &str) -> usize {
     memchr_iter(b'\n', text.as_bytes()).count()
 }
 
+/// The length up to the mark or the line's end. Cells are too short for `memchr` to pay.
+#[inline]
+fn cell_bytes(bytes: &[u8], mark: u8) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, _) = bytes.as_chunks::<8>();
+    for (at, word) in words.iter().enumerate() {
+        // The lowest bit that is set here is in the first byte that equals the sought one.
+        let matches = |sought: u8| {
+            let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(sought));
+            difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+        };
+        let ends = matches(mark) | matches(b'\n');
+        if ends != 0 {
+            return 8 * at + ends.trailing_zeros() as usize / 8;
+        }
+    }
+    let start = 8 * words.len();
+    start + count(&bytes[start..], |byte| byte != mark && byte != b'\n')
+}
+
 fn count(bytes: &[u8], holds: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|&byte| !holds(byte)).unwrap_or(bytes.len())
 }
 
 /// The length of the quoted text that `bytes` starts with. Two marks in a row stand for one.
+#[inline]
 fn quoted_bytes(bytes: &[u8]) -> Option<usize> {
     let mut length = 0;
     while bytes.get(length) == Some(&b'"') {

@@ -69,7 +69,7 @@ impl Column {
             let cell = row.cells.get(self.position).copied().unwrap_or_default();
             let found = number(cell).filter(|found| found.value.is_finite());
             let has_digit = || rest[..row.bytes].bytes().any(|byte| byte.is_ascii_digit());
-            if *first_date.get_or_insert(date) != date
+            if (self.date_bytes != 0 && *first_date.get_or_insert(date) != date)
                 || (self.date_bytes == 0 && row.cells.len() != cells)
                 || start.starts_with(b"#")
                 || !(found.is_some() || (cell.is_empty() && has_digit()))

@@ -25,8 +25,11 @@ pub struct Number {
 }
 
 const LONGEST: usize = 400;
+const POWERS_OF_TEN: [f64; 16] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 /// The number that is the whole of `text`.
+#[inline]
 pub fn number(text: &str) -> Option<Number> {
     let (sign, unsigned) = match text.strip_prefix(['-', '\u{2212}']) {
         Some(rest) => (-1.0, rest),
@@ -35,22 +38,39 @@ pub fn number(text: &str) -> Option<Number> {
     if text.len() > LONGEST || !matches!(unsigned.bytes().next()?, b'0'..=b'9' | b'.' | b',') {
         return None;
     }
-    let Number { value, marks } = plain(unsigned).or_else(|| marked(unsigned))?;
+    let Number { value, marks } =
+        short(unsigned).or_else(|| plain(unsigned)).or_else(|| marked(unsigned))?;
     Some(Number { value: sign * value, marks })
 }
 
-/// As C prints it. Most numbers are, and they need no copy.
-fn plain(text: &str) -> Option<Number> {
-    let value = text.parse().ok()?;
-    match text.bytes().position(|byte| byte == b'.') {
-        None => Some(Number { value, marks: Marks::None }),
-        Some(point) if is_grouped(&[&text[..point], &text[point + 1..]]) => {
-            let digits = text.bytes().filter(u8::is_ascii_digit);
-            let value = digits.fold(0.0, |value, digit| 10.0 * value + f64::from(digit - b'0'));
-            Some(Number { value, marks: Marks::PointOrThousands })
+/// Digits with at most one point, as most cells are.
+#[inline]
+fn short(text: &str) -> Option<Number> {
+    let (mut digits, mut point) = (0_u64, None);
+    for (at, byte) in text.bytes().enumerate().take(POWERS_OF_TEN.len()) {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + u64::from(byte - b'0'),
+            b'.' if point.is_none() && text.len() > 1 => point = Some(at),
+            _ => return None,
         }
-        Some(_) => Some(Number { value, marks: Marks::Point }),
     }
+    let value = (text.len() < POWERS_OF_TEN.len()).then_some(digits as f64)?;
+    Some(match point.map(|at| (at, text.len() - at - 1)) {
+        None => Number { value, marks: Marks::None },
+        Some((1..=3, 3)) if !text.starts_with('0') => {
+            Number { value, marks: Marks::PointOrThousands }
+        }
+        // Both sides are exact, so the quotient is rounded once.
+        Some((_, decimals)) => {
+            Number { value: value / POWERS_OF_TEN[decimals], marks: Marks::Point }
+        }
+    })
+}
+
+/// Any other number as C prints it.
+fn plain(text: &str) -> Option<Number> {
+    let marks = if text.contains('.') { Marks::Point } else { Marks::None };
+    Some(Number { value: text.parse().ok()?, marks })
 }
 
 fn marked(text: &str) -> Option<Number> {
