@@ -263,6 +263,7 @@ def test_files_as_programs_write_them(text, keys):
         ("e 1\ne not solved: 3", {"after": "e", "take": "last"}, "line 2: .* is followed by"),
         ("e=5 kWh\ne=1 MWh", {"after": "e=", "take": "sum"}, "is in MWh, but line 1 in kWh"),
         ("z,a\nA,5\nzone,b\nB,7\n", {"column": "a", "row": "B"}, "may be in another table"),
+        ("<table><tr><tr></table>", {"column": "a", "report": "r"}, 'has no report "r"'),
         ("Jan 1,5", {"column": 2}, "Add separator"),
         ("Jan,N/A\nFeb,2\n", {"column": 2, "take": "sum"}, 'line 1: "N/A" is not a number'),
         ("Jan,1,250\nFeb,9\nMar,9\n", {"column": 2, "take": "sum"}, "line 1: "),

@@ -130,8 +130,11 @@ def _cells(source: Source) -> list[_Cell]:
         return list(_from_xml(source))
     if source.head.lstrip().startswith("<"):
         page = _Page()
-        for block in source.blocks():
-            page.feed(block)
+        try:
+            for block in source.blocks():
+                page.feed(block)
+        except AssertionError as error:  # The parser raises it for a declaration that it rejects.
+            raise InputError(f"is not HTML: {error}") from None
         return page.cells
     if re.search(r"Format: +Fixed", source.head):
         raise InputError(
@@ -147,7 +150,7 @@ def _from_rows(names: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[
     for row in rows[1:]:
         if len(row) != len(headings):
             # EnergyPlus does not quote a comma in a name, so the cells may have moved.
-            row = [row[0] if row else "", *["a row of the wrong length"] * (len(headings) - 1)]
+            row = [row[0], *["a row of the wrong length"] * (len(headings) - 1)]
         if headings[1:2] == [_SUBCATEGORY]:
             # Older versions name an end use once, above its subcategories.
             label = f"{row[0] or label.partition(':')[0]}:{row[1]}"
@@ -204,8 +207,8 @@ class _Page(HTMLParser):
             self._rows[-1].append(text)
         elif tag == "b" and text:
             self._names[{"Report:": 0, "For:": 1}.get(self._text_before, 2)] = text
-        elif tag == "table" and self._rows:
-            self.cells += _from_rows(self._names, self._rows)
+        elif tag == "table" and any(self._rows):
+            self.cells += _from_rows(self._names, [row for row in self._rows if row])
             self._rows = []
 
 
