@@ -4,7 +4,6 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -41,6 +40,7 @@ def read_path(given: Any) -> JsonPath:
 def at_path(source: Source, query: Query) -> list[Found]:
     path, finds = query.json or (), Finds()
     missing = InputError("holds no JSON" if source.head.strip() else "is empty")
+    empty = InputError(f"{_name(path)} is an empty list")
     for line, document in _documents(source):
         try:
             value = _follow(document, path)
@@ -49,16 +49,16 @@ def at_path(source: Source, query: Query) -> list[Found]:
             continue
         for index, item in enumerate(value) if isinstance(value, list) else [(None, value)]:
             steps = path if index is None else (*path, index)
-            found = Found.one(line, 0.0)
             try:
                 found = Found.one(line, _number(item, query.comma))
             except InputError as error:
-                found = found.failing(error)
-            finds.add(replace(found, name=_name(steps, f"line {line}: " if line > 1 else "")))
-        missing = InputError(f"{_name(path)} is an empty list")
-    if not finds.all():
+                found = Found.one(line, 0.0).failing(error)
+            found.name = _name(steps, f"line {line}: " if line > 1 else "")
+            finds.add(found)
+        missing = empty
+    if not (values := finds.all()):
         raise missing
-    return finds.all()
+    return values
 
 
 class _MissingError(Exception):
