@@ -175,10 +175,10 @@ class Program:
                 source = source_of(output.file)
                 place += f": {called(output.file)}"
                 values[output.name] = output.read(source)
-            except MemoryError:
-                causes.append(f"{place}: needs more memory than there is")
             except InputError as error:
                 (slips if isinstance(error, WrongKeyError) else causes).append(f"{place}: {error}")
+            except MemoryError:
+                causes.append(f"{place}: needs more memory than there is")
         # Every wrong key is named at once, since each would cost a simulation to find.
         if cause := ". And ".join(slips[:_MOST_SLIPS] or causes[:1]):
             return self._failure(folder, cause)._replace(has_wrong_key=bool(slips))
