@@ -9,10 +9,10 @@ import atheris
 
 with atheris.instrument_imports(include=["bldopt"]):
     from bldopt import InputError
-    from bldopt.study.formulas import UndefinedError, read_constraints
-    from bldopt.study.outputs import read_output
-    from bldopt.study.outputs.tables import table
-    from bldopt.thermal.decisions.requirements import read_objective, read_requirement
+    from bldopt.inputs.formulas import UndefinedError, read_constraints
+    from bldopt.study.program.outputs import read_output
+    from bldopt.study.program.outputs.tables import table
+    from bldopt.thermal.office.requirements import read_objective, read_requirement
 
 WAYS = [
     {},

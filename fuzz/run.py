@@ -15,7 +15,7 @@ import zipfile
 from pathlib import Path
 
 from bldopt import examples, frame, thermal
-from bldopt.thermal.epw_writing import as_epw
+from bldopt.weather.epw import as_epw
 
 HERE = Path(__file__).resolve().parent
 WORK = HERE.parent / "target/fuzz"

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.optimize
 
 from bldopt import thermal
-from bldopt.thermal.office import MEASURES, SETTING_KEYS, VARIABLES
+from bldopt.thermal.office.model import MEASURES, SETTING_KEYS, VARIABLES
 
 # The peers' range, which holds the optimum of every problem here.
 LOWER = np.array([0.1, 1, 0.1, 0.1, 0.01, 0.01, 0.01])

@@ -7,8 +7,8 @@ from scipy.optimize import rosen
 
 import studies
 from bldopt import study
+from bldopt.inputs.formulas import read_constraints
 from bldopt.study.assessment import indices, tables
-from bldopt.study.formulas import read_constraints
 from commands import bldopt
 from pages import HOSTILE, cells, opened
 from studies import calls, posed, read_json

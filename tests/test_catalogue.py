@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from bldopt import InputError, frame
-from bldopt.cli.sections import sections as sections_command
+from bldopt.cli.commands.sections import sections as sections_command
 from bldopt.frame import catalogue
 from models import FIXED, analyze, beam
 

@@ -11,12 +11,14 @@ import numpy as np
 import pytest
 
 import studies
-from bldopt import InputError, memory, report, study, thermal
+from bldopt import InputError, report, study, thermal
+from bldopt.base import memory
 from bldopt.errors import MemoryLimitError
-from bldopt.optimize import METHODS, Status, minimize, optimizer, read_journal, space_mapping
-from bldopt.optimize.journal import Journal
-from bldopt.optimize.rbf import loop
-from bldopt.optimize.registry import find_method
+from bldopt.optimize import METHODS, Status, minimize, read_journal, space_mapping
+from bldopt.optimize.loop import optimizer
+from bldopt.optimize.loop.journal import Journal
+from bldopt.optimize.methods.rbf import loop
+from bldopt.optimize.methods.registry import find_method
 from commands import COMMAND
 from studies import BOWL, calls, wait_until, write
 

@@ -170,7 +170,7 @@ def test_threads_are_refused_alike(threads):
 
 def test_phases_charge_each_moment_once(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr("bldopt.phases.time.perf_counter", lambda: now[0])
+    monkeypatch.setattr("bldopt.base.timing.time.perf_counter", lambda: now[0])
 
     def costly(x):
         now[0] += 2

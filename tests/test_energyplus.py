@@ -11,8 +11,8 @@ import pytest
 from pytest import approx
 
 from bldopt import InputError, thermal
-from bldopt.study.outputs import Source, read_output
-from bldopt.thermal.epw_writing import as_epw
+from bldopt.study.program.outputs import Source, read_output
+from bldopt.weather.epw import as_epw
 
 METER, VARIABLE = "Heating:EnergyTransfer", "Zone Air System Sensible Heating Energy"
 OUTDOORS = "Site Outdoor Air Drybulb Temperature"

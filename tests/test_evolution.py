@@ -6,7 +6,7 @@ from pytest import approx
 
 from bldopt import InputError
 from bldopt.optimize import minimize
-from bldopt.optimize.evolution.operators import Genomes, Variation
+from bldopt.optimize.methods.evolution.operators import Genomes, Variation
 
 
 def test_the_steps_adapt_to_each_variable_s_scale():

@@ -8,7 +8,7 @@ from pytest import approx
 
 from bldopt import InputError
 from bldopt.optimize import Optimizer, Status, minimize
-from bldopt.optimize.genopt.swarm import GrayCode, SwarmOptions, mirror, neighbourhoods
+from bldopt.optimize.methods.genopt.swarm import GrayCode, SwarmOptions, mirror, neighbourhoods
 
 METHODS = ["armijo", "hooke-jeeves", "pso", "pso-hooke-jeeves"]
 SWARMS = METHODS[2:]

@@ -9,7 +9,7 @@ from pytest import approx
 
 from bldopt import InputError
 from bldopt.thermal import Office, read_weather
-from bldopt.thermal.office import MEASURES, VARIABLES
+from bldopt.thermal.office.model import MEASURES, VARIABLES
 from weather_files import shared_weather
 
 # The initial design and the two optima of tables 6.9 and 6.10.

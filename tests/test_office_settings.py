@@ -10,7 +10,7 @@ from pytest import approx
 
 from bldopt import InputError
 from bldopt.thermal import Office, read_weather
-from bldopt.thermal.office import SETTING_KEYS
+from bldopt.thermal.office.model import SETTING_KEYS
 
 MANUAL = Path(__file__).parents[1] / "docs/office.md"
 WINDOW = {"id": "clear", "panes": 2, "u_w_m2k": 2.8, "g_value": 0.75, "price": 800}

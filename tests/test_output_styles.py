@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from bldopt import InputError
-from bldopt.study.outputs import Source, read_output, source
+from bldopt.study.program.outputs import Source, read_output, source
 from printed_tables import FAULTS, printed_table
 
 

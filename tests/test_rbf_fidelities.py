@@ -7,7 +7,7 @@ from scipy import optimize
 
 from bldopt import InputError, _rbf
 from bldopt.optimize import minimize, minimize_two_fidelities, read_journal
-from bldopt.optimize.rbf.bands import least_bumpy_values
+from bldopt.optimize.methods.rbf.bands import least_bumpy_values
 from global_problems import PAPER, hartman3
 from rbf_reference import Textbook
 

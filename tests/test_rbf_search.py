@@ -10,9 +10,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from bldopt import InputError, _rbf
 from bldopt.optimize import Optimizer, Status, minimize, read_journal
-from bldopt.optimize.rbf import selection
-from bldopt.optimize.rbf.thinning import distances_to_better
-from bldopt.optimize.rbf.warps import Warps
+from bldopt.optimize.methods.rbf import selection
+from bldopt.optimize.methods.rbf.thinning import distances_to_better
+from bldopt.optimize.methods.rbf.warps import Warps
 from global_problems import PAPER, branin, ellipsoid, hartman3, kinked
 from rbf_reference import Textbook
 

@@ -11,10 +11,10 @@ from pytest import approx
 
 import saf_books as saf
 from bldopt import InputError
-from bldopt.frame.saf import outlines
-from bldopt.frame.saf.names import Profile
-from bldopt.frame.saf.shapes import PARAMETRIC
-from bldopt.frame.saf.torsion import torsion_constant
+from bldopt.frame.formats.saf import outlines
+from bldopt.frame.formats.saf.names import Profile
+from bldopt.frame.formats.saf.shapes import PARAMETRIC
+from bldopt.frame.formats.saf.torsion import torsion_constant
 from saf_books import parametric, profile, restraint
 from workbooks import save_workbook
 

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 from scipy.optimize import approx_fprime
 
+from bldopt.optimize.methods.sqp.model import Model
+from bldopt.optimize.methods.sqp.observations import Observations
 from bldopt.optimize.qp import solve_qp
-from bldopt.optimize.sqp.model import Model
-from bldopt.optimize.sqp.observations import Observations
 
 
 def fitted(fun, size, random, points):

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from bldopt import InputError
-from bldopt.study.outputs import read_output
+from bldopt.study.program.outputs import read_output
 
 
 def read(text, **keys):

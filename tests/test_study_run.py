@@ -15,7 +15,7 @@ from pytest import approx
 import studies
 from bldopt import InputError, examples, optimize, study, thermal
 from bldopt.study.assessment.standard_building import standard_building
-from bldopt.thermal.epw_writing import as_epw
+from bldopt.weather.epw import as_epw
 from commands import COMMAND, bldopt
 from pages import HOSTILE, cells, opened
 from studies import BOWL, PYTHON, calls, is_gone, read_json, run, wait_until, write

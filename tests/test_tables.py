@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from bldopt import InputError, ModelWarning, frame
-from bldopt.frame.tables import layout
+from bldopt.frame.formats.tables import layout
 from models import FIXED, SECTION, model
 from workbooks import cells_of, parts_of
 
@@ -196,9 +196,7 @@ def test_a_name_must_fit_the_format(tmp_path, name, options, message):
 
 
 def test_json_does_not_load_openpyxl():
-    script = (
-        "import sys, bldopt.cli.convert; bldopt.frame.load('example:portal'); print(*sys.modules)"
-    )
+    script = "import sys, bldopt.cli.commands.convert; bldopt.frame.load('example:portal'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "bldopt.cli.convert" in modules
+    assert "bldopt.cli.commands.convert" in modules
     assert "openpyxl" not in modules

@@ -7,9 +7,9 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, linprog
 
 from bldopt import InputError
 from bldopt.optimize import Status, minimize
-from bldopt.optimize.thesis.search import Filter
-from bldopt.optimize.thesis.slopes import broyden
-from bldopt.optimize.thesis.subproblems import (
+from bldopt.optimize.methods.thesis.search import Filter
+from bldopt.optimize.methods.thesis.slopes import broyden
+from bldopt.optimize.methods.thesis.subproblems import (
     Linearised,
     Region,
     boxed_restoration,

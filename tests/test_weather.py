@@ -10,7 +10,7 @@ from pytest import approx
 from bldopt import InputError, ModelWarning
 from bldopt.cli.weather_files import load_weather
 from bldopt.thermal import Weather, read_weather
-from bldopt.thermal.weather import locate_weather
+from bldopt.weather.year import locate_weather
 from weather_files import FIELDS, shared_weather, write_epw
 
 PLACE = {"latitude_deg": 48.2, "longitude_deg": 16.4, "utc_offset_h": 1}

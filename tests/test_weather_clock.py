@@ -14,7 +14,7 @@ from bestest_cases import building
 from bldopt import InputError, thermal
 from bldopt.daylight import radiance
 from bldopt.thermal import Weather, read_weather
-from bldopt.thermal.epw_writing import as_epw
+from bldopt.weather.epw import as_epw
 from weather_files import FIELDS, HEADER_LINES, epw_rows, epw_text, shared_weather
 
 pytestmark = pytest.mark.filterwarnings("ignore::bldopt.ModelWarning")

@@ -6,7 +6,7 @@ from pytest import approx
 
 import saf_books as saf
 from bldopt import frame
-from bldopt.frame.saf.rescale import in_units
+from bldopt.frame.formats.saf.rescale import in_units
 from models import positions
 from pieces import CODES, random_building, stored
 from workbooks import without_sheet

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from bldopt.phases import record_phases  # isort: skip (it notes when loading began)
+from bldopt.base.timing import record_phases  # isort: skip (it notes when loading began)
 
 from bldopt._core import __version__
+from bldopt.base.lazy import on_first_use
 from bldopt.errors import InputError, MemoryLimitError, ModelWarning
-from bldopt.lazy import on_first_use
 
 __all__ = [
     "InputError",

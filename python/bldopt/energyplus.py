@@ -13,8 +13,8 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+from bldopt.base.files import read_bytes, writing_under
 from bldopt.errors import InputError, within
-from bldopt.files import read_bytes, writing_under
 
 MAX_MODEL_BYTES = 1 << 30
 MAX_WEATHER_BYTES = 256 << 20
@@ -81,8 +81,8 @@ def _write(path: Path, contents: bytes) -> Path:
 
 def _plain_weather(source: str, folder: Path) -> str:
     if source.lower().startswith("synthetic:"):
-        from bldopt.thermal.epw_writing import as_epw
-        from bldopt.thermal.weather import read_weather
+        from bldopt.weather.epw import as_epw
+        from bldopt.weather.year import read_weather
 
         contents = as_epw(read_weather(source)).encode()
     elif source.lower().endswith((".gz", ".zip")):

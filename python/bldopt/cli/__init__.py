@@ -52,7 +52,7 @@ def _app(named: list[str]) -> typer.Typer:
     )
     app.callback()(_bldopt)
     for name in [name for name in named if name in _COMMANDS] or _COMMANDS:
-        command = getattr(import_module(f"{__name__}.{name}"), name)
+        command = getattr(import_module(f"{__name__}.commands.{name}"), name)
         app.command()(with_profile(command) if name in _COMPUTING else command)
     return app
 

@@ -10,6 +10,8 @@ from typing import Any, NoReturn
 import typer
 
 from bldopt import InputError
+from bldopt.base.files import FilePath, write_atomically
+from bldopt.base.timing import phase
 from bldopt.cli.options import to_json
 from bldopt.cli.terminal import (
     EXIT_BAD_INPUT,
@@ -18,8 +20,6 @@ from bldopt.cli.terminal import (
     show_written,
     tell,
 )
-from bldopt.files import FilePath, write_atomically
-from bldopt.phases import phase
 
 File = tuple[FilePath | None, Callable[[Any], object]]
 """A path, or None if the file was not asked for, and the function that writes to it."""

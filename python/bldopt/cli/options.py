@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bldopt.phases import phase
+from bldopt.base.timing import phase
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Let a result overwrite the input.")]

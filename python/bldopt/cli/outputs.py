@@ -4,9 +4,9 @@ import os
 from collections.abc import Sequence
 
 from bldopt import InputError, examples
-from bldopt.files import FilePath, check_writable
-from bldopt.frame.storage import would_overwrite
-from bldopt.suffixes import check_suffix
+from bldopt.base.files import FilePath, check_writable
+from bldopt.base.suffixes import check_suffix
+from bldopt.frame.formats.dispatch import would_overwrite
 
 Paths = Sequence[FilePath | None]
 

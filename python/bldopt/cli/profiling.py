@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from bldopt.base.timing import LOADED_AT, record_phases
 from bldopt.cli.terminal import tell
-from bldopt.phases import LOADED_AT, record_phases
 
 _Profile = Annotated[
     bool, typer.Option("--profile", help="Print the time of each phase on standard error.")

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bldopt.files import FilePath
+from bldopt.base.files import FilePath
 
 EXIT_INFEASIBLE = 1
 EXIT_BAD_INPUT = 2

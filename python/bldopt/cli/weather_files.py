@@ -6,7 +6,7 @@ import typer
 
 from bldopt import InputError, _core
 from bldopt.cli.terminal import tell
-from bldopt.thermal.weather import Weather, read_weather
+from bldopt.weather.year import Weather, read_weather
 
 _NAMES = ", ".join(_core.Weather.synthetic_names())
 

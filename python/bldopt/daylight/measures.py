@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from bldopt.base.arrays import Indices, Matrix, Vector
 from bldopt.daylight.radiance import Singles
 from bldopt.daylight.study import Objective, Study
-from bldopt.optimize.arrays import Indices, Matrix, Vector
 
 # Wienold's simplified daylight glare probability, from the illuminance at the eye.
 _DGP_PER_LUX = 6.22e-5

@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from bldopt.children import Children
+from bldopt.base.arrays import Indices, Matrix
 from bldopt.daylight.study import Quality
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Indices, Matrix
-from bldopt.thermal.clock import dates
-from bldopt.thermal.weather import Weather
+from bldopt.weather.calendar import dates
+from bldopt.weather.year import Weather
+from bldopt.workers.children import Children
 
 Singles = NDArray[np.float32]
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bldopt.daylight.measures import Measures
 from bldopt.daylight.study import Study
-from bldopt.thermal.weather import Weather
+from bldopt.weather.year import Weather
 
 if TYPE_CHECKING:
     from bldopt.optimize import Surrogate

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bldopt.arguments import require, thread_count
-from bldopt.children import Children
+from bldopt.base.arrays import as_vector
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.daylight.radiance import RadianceError, require_installed
 from bldopt.daylight.result import Result, Trial
 from bldopt.daylight.simulator import Simulator, fingerprint
@@ -18,11 +19,10 @@ from bldopt.daylight.store import Store
 from bldopt.daylight.study import OPEN_DEG, Study
 from bldopt.daylight.trials import Abort, Trials
 from bldopt.errors import InputError, attach_result, cause_of
-from bldopt.files import FilePath
-from bldopt.optimize.arrays import as_vector
-from bldopt.phases import phase
-from bldopt.thermal.weather import Weather, as_weather
+from bldopt.inputs.arguments import require, thread_count
+from bldopt.weather.year import Weather, as_weather
 from bldopt.workers import Workers, open_workers
+from bldopt.workers.children import Children
 
 if TYPE_CHECKING:
     from bldopt.optimize import Surrogate

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bldopt.base.arrays import Matrix, Vector
 from bldopt.daylight.study import Study
-from bldopt.optimize.arrays import Matrix, Vector
 
 # Between the glass and a fully open louvre.
 _CLEARANCE_M = 0.01

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from bldopt.children import Children
+from bldopt.base.arrays import Matrix
+from bldopt.base.timing import phase
 from bldopt.daylight import radiance, scene
 from bldopt.daylight.measures import Measures, measure, occupied_hours
 from bldopt.daylight.store import Store, Stored
 from bldopt.daylight.study import Quality, Study
-from bldopt.optimize.arrays import Matrix
 from bldopt.optimize.blas import one_thread
-from bldopt.phases import phase
-from bldopt.thermal.weather import Weather
+from bldopt.weather.year import Weather
 from bldopt.workers import Workers
+from bldopt.workers.children import Children
 
 
 class Outcome(NamedTuple):

@@ -4,13 +4,13 @@ import warnings
 from dataclasses import replace
 
 from bldopt import examples
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.daylight.study import Study
-from bldopt.documents import read_document
 from bldopt.errors import InputError, ModelWarning
-from bldopt.files import FilePath
-from bldopt.lines import placed
-from bldopt.phases import phase
-from bldopt.thermal.weather import locate_weather
+from bldopt.inputs.documents import read_document
+from bldopt.inputs.line_numbers import placed
+from bldopt.weather.year import locate_weather
 
 
 @phase("reading")

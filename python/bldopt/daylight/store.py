@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bldopt.base.files import FilePath, check_writable, passes_for_empty_database
 from bldopt.daylight.radiance import Singles
-from bldopt.documents import require_version
 from bldopt.errors import InputError, within
-from bldopt.files import FilePath, check_writable, passes_for_empty_database
+from bldopt.inputs.documents import require_version
 
 KIND, VERSION = "bldopt.daylight-simulations", 1
 _TABLES = (

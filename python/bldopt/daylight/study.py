@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
-from bldopt.documents import as_json
 from bldopt.errors import InputError, within
-from bldopt.keys import check_header, read_text, record, spelled
+from bldopt.inputs.documents import as_json
+from bldopt.inputs.keys import check_header, read_text, record, spelled
 from bldopt.optimize.options import number, one_of, option, whole_number
 
 KIND, VERSION = "daylight", 1

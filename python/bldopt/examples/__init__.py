@@ -4,8 +4,8 @@ import difflib
 import os
 from pathlib import Path
 
+from bldopt.base.files import FilePath
 from bldopt.errors import InputError
-from bldopt.files import FilePath
 
 FRAMES = {
     "portal": "a small commented portal frame, to start your own model from",

@@ -4,8 +4,8 @@ from bldopt.frame import catalogue
 from bldopt.frame.analysis import Analysis, Check, HeldLength, MemberCheck, MemberDiagram, Response
 from bldopt.frame.buckling import Buckling
 from bldopt.frame.model import Model, Units, load
-from bldopt.frame.search import Progress
-from bldopt.frame.sizing import Run, Sizing, size
+from bldopt.frame.sizing.progress import Progress
+from bldopt.frame.sizing.run import Run, Sizing, size
 from bldopt.frame.solver import Solver
 
 __all__ = [

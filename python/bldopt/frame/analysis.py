@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bldopt import _core
+from bldopt.base.memory import require_memory
+from bldopt.base.streaming import gathered, json_parts
 from bldopt.errors import InputError
 from bldopt.frame.buckling import Buckling, lowest_buckling
 from bldopt.frame.model import Floats, Indices, Model, read_only
-from bldopt.memory import require_memory
-from bldopt.streaming import gathered, json_parts
 
 RESULT_VERSION = 1
 # Six of Python's floats in a list, with its entry in a dict.

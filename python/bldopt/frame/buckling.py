@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from bldopt import _core
+from bldopt.base.timing import phase
 from bldopt.frame.model import Floats, Model, read_only
-from bldopt.phases import phase
 
 FIRST_ORDER_LIMIT = round(_core.FIRST_ORDER_FACTOR)
 """Both steel codes allow a first-order analysis from this sway factor up."""

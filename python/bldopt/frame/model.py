@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bldopt import _core, examples
-from bldopt.documents import as_json
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.errors import InputError, ModelWarning
-from bldopt.files import FilePath
-from bldopt.frame import storage
-from bldopt.frame.storage import Origin
-from bldopt.phases import phase
+from bldopt.frame.formats import dispatch
+from bldopt.frame.formats.dispatch import Origin
+from bldopt.inputs.documents import as_json
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -60,7 +60,7 @@ class Model:
         to `.xlsx` as a copy of its workbook with the sections changed, and `saf` names such a
         workbook for any other model. Returns the warnings about what the file could not hold.
         """
-        losses = storage.write(self._native, self._origin, path, to, saf)
+        losses = dispatch.write(self._native, self._origin, path, to, saf)
         for loss in losses:
             warnings.warn(loss, ModelWarning, stacklevel=2)
         return losses
@@ -210,7 +210,7 @@ def load(source: FilePath, *, ignore: str | Iterable[str] = ()) -> Model:
     """
     listed = ignore if isinstance(ignore, str) else ",".join(ignore)
     names = listed.lower().replace("_", "-").replace(",", " ").split()
-    return _warned(Model(*storage.read(examples.resolve(source), names)))
+    return _warned(Model(*dispatch.read(examples.resolve(source), names)))
 
 
 def read_only(values: Floats) -> Floats:

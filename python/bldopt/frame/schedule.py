@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from bldopt.base.files import FilePath, check_writable, write_atomically
+from bldopt.base.timing import phase
 from bldopt.errors import InputError, within
-from bldopt.files import FilePath, check_writable, write_atomically
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Units
-from bldopt.phases import phase
-from bldopt.tables.grid import Table
+from bldopt.spreadsheets.grid import Table
 
 _TEXT, _LENGTH, _MASS, _RATIO = "@", "#,##0.000", "#,##0.0", "0.000"
 
@@ -72,11 +72,11 @@ def write_schedule(analysis: Analysis, path: FilePath) -> None:
     rows, units = schedule_rows(analysis), analysis.model.units
     members = _member_table(rows, units, analysis.model.combination_ids)
     if Path(path).suffix.lower() == ".csv":
-        from bldopt.tables import csv_files
+        from bldopt.spreadsheets import csv_files
 
         contents = csv_files.to_bytes(members)
     else:
-        from bldopt.tables import xlsx_write
+        from bldopt.spreadsheets import xlsx_write
 
         totals = [_total_table(rows, units, key) for key in ("section", "group")]
         with within(str(path)):

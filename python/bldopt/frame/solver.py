@@ -1,11 +1,11 @@
 """Prepare a model once, then analyse any number of designs."""
 
 from bldopt import _core
-from bldopt.arguments import require, thread_count
+from bldopt.base.timing import native_phases, phase
 from bldopt.errors import InputError
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Floats, Model, Sections
-from bldopt.phases import native_phases, phase
+from bldopt.inputs.arguments import require, thread_count
 
 
 class Solver:

@@ -2,18 +2,18 @@
 
 from typing import TYPE_CHECKING
 
-from bldopt.lazy import on_first_use
+from bldopt.base.lazy import on_first_use
 
 if TYPE_CHECKING:
     from bldopt.optimize import space_mapping
     from bldopt.optimize.history import Evaluation, History
-    from bldopt.optimize.journal import read_journal
+    from bldopt.optimize.loop.journal import read_journal
+    from bldopt.optimize.loop.minimize import minimize
+    from bldopt.optimize.loop.optimizer import Optimizer
     from bldopt.optimize.method import Status
-    from bldopt.optimize.optimizer import Optimizer
-    from bldopt.optimize.rbf.fidelities import minimize_two_fidelities
-    from bldopt.optimize.rbf.surrogate import Surrogate
-    from bldopt.optimize.registry import METHODS
-    from bldopt.optimize.run import minimize
+    from bldopt.optimize.methods.rbf.fidelities import minimize_two_fidelities
+    from bldopt.optimize.methods.rbf.surrogate import Surrogate
+    from bldopt.optimize.methods.registry import METHODS
 
 __all__ = [
     "METHODS",
@@ -30,15 +30,15 @@ __all__ = [
 
 # Loaded on first use, so that a caller of `qp` alone does not wait for SciPy.
 _HOMES = {
-    "METHODS": "registry",
+    "METHODS": "methods.registry",
     "Evaluation": "history",
     "History": "history",
-    "Optimizer": "optimizer",
+    "Optimizer": "loop.optimizer",
     "Status": "method",
-    "Surrogate": "rbf.surrogate",
-    "minimize": "run",
-    "minimize_two_fidelities": "rbf.fidelities",
-    "read_journal": "journal",
+    "Surrogate": "methods.rbf.surrogate",
+    "minimize": "loop.minimize",
+    "minimize_two_fidelities": "methods.rbf.fidelities",
+    "read_journal": "loop.journal",
     "space_mapping": None,
 }
 

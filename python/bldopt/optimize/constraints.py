@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
+from bldopt.base.arrays import Matrix, Vector, as_numbers, as_vector, require_ordered
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Matrix, Vector, as_numbers, as_vector, require_ordered
 
 
 @dataclass(frozen=True, eq=False)

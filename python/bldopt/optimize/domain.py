@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from bldopt.base.arrays import Matrix, Vector, as_matrix
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Matrix, Vector, as_matrix
 from bldopt.optimize.constraints import Constraint, read_constraints
 from bldopt.optimize.variables import Space
 

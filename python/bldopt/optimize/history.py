@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bldopt.optimize.arrays import Mask, Matrix, Vector, excess, largest
+from bldopt.base.arrays import Mask, Matrix, Vector, excess, largest
 
 
 def _no_rows() -> Vector:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from bldopt.memory import require_memory
-from bldopt.optimize.arrays import Matrix, Vector
+from bldopt.base.arrays import Matrix, Vector
+from bldopt.base.memory import require_memory
 from bldopt.optimize.domain import Domain
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.options import Options

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from bldopt.base.arrays import as_numbers, as_vector, as_whole_number
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import as_numbers, as_vector, as_whole_number
 
 _SCIPY_OPTIONS = {
     **dict.fromkeys(("maxiter", "maxfev", "maxfun"), "Use the argument max_evals. "),

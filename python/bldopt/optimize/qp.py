@@ -5,7 +5,7 @@ from typing import NamedTuple
 import daqp
 import numpy as np
 
-from bldopt.optimize.arrays import Matrix, Vector, excess, largest
+from bldopt.base.arrays import Matrix, Vector, excess, largest
 
 _INFINITY = 1e30
 # Rows have unit length, so these are distances. Dependent rows that disagree by rounding are

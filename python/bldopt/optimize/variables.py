@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds
 
+from bldopt.base.arrays import Mask, Matrix, Vector, as_vector, largest, require_ordered
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Mask, Matrix, Vector, as_vector, largest, require_ordered
 
 # A start this far below the others is a rounded zero, and says nothing of its variable's size.
 _NEGLIGIBLE_START = 1e-14

@@ -1,10 +1,11 @@
 """HTML reports, drawn from results alone. Each is one file that needs no network."""
 
+from bldopt.base.files import FilePath, write_atomically
+from bldopt.base.suffixes import HTML, check_suffix
+from bldopt.base.timing import phase
 from bldopt.daylight import Result as DaylightResult
 from bldopt.errors import InputError
-from bldopt.files import FilePath, write_atomically
 from bldopt.frame import Analysis, Sizing
-from bldopt.phases import phase
 from bldopt.report.assessment import assessment_report
 from bldopt.report.building import year_report
 from bldopt.report.daylight import daylight_report
@@ -15,7 +16,6 @@ from bldopt.report.study import study_report
 from bldopt.spatial import Result
 from bldopt.study.assessment.result import Assessment
 from bldopt.study.result import Result as StudyResult
-from bldopt.suffixes import HTML, check_suffix
 from bldopt.thermal import Decision, Year
 
 __all__ = ["render", "write"]

@@ -14,7 +14,7 @@ from bldopt.spatial.objectives import (
 from bldopt.spatial.problem import Problem, load_problem
 from bldopt.spatial.result import Layout, Result
 from bldopt.spatial.run import optimize
-from bldopt.spatial.storage import load_design
+from bldopt.spatial.saved_layouts import load_design
 from bldopt.spatial.supercube import CONSTRAINTS, repair_volume, violations
 
 __all__ = [

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bldopt import _core
-from bldopt.arguments import require
-from bldopt.documents import as_json
+from bldopt.base.arrays import Mask, Vector, as_numbers, as_vector
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Mask, Vector, as_numbers, as_vector
+from bldopt.inputs.arguments import require
+from bldopt.inputs.documents import as_json
 from bldopt.spatial.supercube import as_population
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bldopt import _core
-from bldopt.optimize.arrays import Vector
-from bldopt.spatial.front import survivors
-from bldopt.spatial.record import Record
+from bldopt.base.arrays import Vector
+from bldopt.optimize.pareto import survivors
+from bldopt.spatial.search_log import Record
 
 # Fixed, so that the number of threads changes no result.
 _OFFSPRING = 16

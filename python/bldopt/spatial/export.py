@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from bldopt.files import FilePath, write_atomically
+from bldopt.base.files import FilePath, write_atomically
+from bldopt.base.suffixes import DOCUMENT, OBJ, check_suffix
 from bldopt.spatial.design import Design
 from bldopt.spatial.objectives import to_building
 from bldopt.spatial.result import lasting_weather
-from bldopt.suffixes import DOCUMENT, OBJ, check_suffix
 
 # Corner n is at the high end in x, y and z where its bits 1, 2 and 4 are set.
 _FACES = ((0, 2, 3, 1), (4, 5, 7, 6), (0, 1, 5, 4), (2, 6, 7, 3), (0, 4, 6, 2), (1, 3, 7, 5))

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bldopt import _core
-from bldopt.arguments import thread_count
-from bldopt.documents import as_json
-from bldopt.files import FilePath
-from bldopt.optimize.arrays import Matrix
-from bldopt.phases import phase
+from bldopt.base.arrays import Matrix
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
+from bldopt.inputs.arguments import thread_count
+from bldopt.inputs.documents import as_json
 from bldopt.spatial.design import Design, native_of
 from bldopt.thermal import Building
-from bldopt.thermal.weather import Weather, as_weather
+from bldopt.weather.year import Weather, as_weather
 
 UNITS = {"surface": "m2", "compliance": "N m", "energy": "kWh"}
 Settings = Mapping[str, Any]

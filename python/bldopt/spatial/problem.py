@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bldopt import _core, examples
-from bldopt.documents import as_json
+from bldopt.base.files import FilePath, read_bytes
+from bldopt.base.timing import phase
 from bldopt.errors import InputError, ModelWarning
-from bldopt.files import FilePath, read_bytes
-from bldopt.lines import line_of
-from bldopt.phases import phase
-from bldopt.thermal.weather import locate_weather
+from bldopt.inputs.documents import as_json
+from bldopt.inputs.line_numbers import line_of
+from bldopt.weather.year import locate_weather
 
 MAX_FILE_BYTES = 32 << 20
 

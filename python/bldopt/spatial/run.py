@@ -4,19 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bldopt.arguments import require
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.errors import InputError, attach_result, cause_of
-from bldopt.files import FilePath
-from bldopt.phases import phase
-from bldopt.spatial import evolution, published
+from bldopt.inputs.arguments import require
+from bldopt.optimize.pareto import knee
+from bldopt.spatial import evolution, paper_es
 from bldopt.spatial.design import Design
-from bldopt.spatial.front import knee
 from bldopt.spatial.objectives import evaluator
 from bldopt.spatial.problem import Problem
-from bldopt.spatial.record import Record
 from bldopt.spatial.result import Layout, Result, with_weather
+from bldopt.spatial.search_log import Record
 from bldopt.spatial.supercube import CONSTRAINTS
-from bldopt.thermal.weather import Weather, as_weather
+from bldopt.weather.year import Weather, as_weather
 
 MAX_EVALS = 1000
 FRONT_POINTS = 30
@@ -56,8 +56,8 @@ def optimize(
     document, names = problem.to_dict(), problem.objectives
     settings = {"method": "auto", "max_evals": MAX_EVALS, "seed": 0} | document["search"]
     if settings["method"] == "es":
-        published.require_suitable(problem)
-        settings = {"penalty": "graded", "max_candidates": published.MAX_CANDIDATES} | settings
+        paper_es.require_suitable(problem)
+        settings = {"penalty": "graded", "max_candidates": paper_es.MAX_CANDIDATES} | settings
     elif keys := sorted(settings.keys() & {"penalty", "max_candidates"}):
         raise InputError(f'"{keys[0]}" belongs to the method es; the default search needs none')
     document["search"] = settings
@@ -77,9 +77,7 @@ def optimize(
     try:
         if settings["method"] == "es":
             is_graded = settings["penalty"] == "graded"
-            status = published.search(
-                problem, record, random, is_graded, settings["max_candidates"]
-            )
+            status = paper_es.search(problem, record, random, is_graded, settings["max_candidates"])
         else:
             status = evolution.search(problem._native, record, random)
     except KeyboardInterrupt:

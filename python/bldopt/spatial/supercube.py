@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bldopt import _core
-from bldopt.arguments import thread_count
+from bldopt.base.arrays import Mask, Matrix, as_numbers, as_vector
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Mask, Matrix, as_numbers, as_vector
+from bldopt.inputs.arguments import thread_count
 
 CONSTRAINTS = tuple(_core.LAYOUT_CONSTRAINTS)
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from bldopt.lazy import on_first_use
+from bldopt.base.lazy import on_first_use
 
 if TYPE_CHECKING:
     from bldopt.study.assessment.problems import standard_problem

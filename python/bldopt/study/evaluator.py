@@ -10,14 +10,20 @@ from typing import Any
 
 import numpy as np
 
+from bldopt.base.arrays import Vector
+from bldopt.base.timing import waited_for
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Vector
+from bldopt.inputs.formulas import UndefinedError
 from bldopt.optimize.history import Evaluation
-from bldopt.optimize.optimizer import Optimizer
-from bldopt.phases import waited_for
-from bldopt.study.archive import Archive
-from bldopt.study.formulas import UndefinedError
-from bldopt.study.methods import FOLDER, LOG, as_evaluation, initial_failures, stops_at_wrong_key
+from bldopt.optimize.loop.optimizer import Optimizer
+from bldopt.study.optimizer_setup import (
+    FOLDER,
+    LOG,
+    as_evaluation,
+    initial_failures,
+    stops_at_wrong_key,
+)
+from bldopt.study.run_folder import Archive
 from bldopt.study.simulator import Job, Outcome, SimulationError
 from bldopt.study.study import Study
 from bldopt.study.wording import design_text

@@ -9,22 +9,22 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bldopt import examples
-from bldopt.documents import as_json, read_document, unquoted
+from bldopt.base.arrays import as_whole_number
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.errors import InputError, ModelWarning, within
-from bldopt.files import FilePath
-from bldopt.keys import check_header, misplaced, read_text, spelled
-from bldopt.lines import placed
-from bldopt.optimize.arrays import as_whole_number
+from bldopt.inputs.documents import as_json, read_document, unquoted
+from bldopt.inputs.formulas import Constraint, Formula, read_constraints, read_formula
+from bldopt.inputs.keys import check_header, misplaced, read_text, spelled
+from bldopt.inputs.line_numbers import placed
 from bldopt.optimize.options import as_number
-from bldopt.phases import phase
-from bldopt.study import program_keys
-from bldopt.study.formulas import Constraint, Formula, read_constraints, read_formula
-from bldopt.study.outputs import read_output
-from bldopt.study.program import PYTHON
+from bldopt.spreadsheets.grid import advice, quoted
+from bldopt.study.program import reading as program_keys
+from bldopt.study.program.outputs import read_output
+from bldopt.study.program.runner import PYTHON
+from bldopt.study.program.templates import NAME
 from bldopt.study.study import KIND, VERSION, Search, Study
-from bldopt.study.templates import NAME
 from bldopt.study.variables import Derived, Variable, read_derived, read_variable
-from bldopt.tables.grid import advice, quoted
 
 MAX_NAMES = 1000
 

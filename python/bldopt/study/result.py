@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bldopt.files import FilePath, write_atomically
+from bldopt.base.files import FilePath, write_atomically
+from bldopt.base.suffixes import CSV, check_suffix
+from bldopt.spreadsheets.csv_files import to_bytes
+from bldopt.spreadsheets.grid import Table
 from bldopt.study.study import Study
 from bldopt.study.variables import Value
-from bldopt.suffixes import CSV, check_suffix
-from bldopt.tables.csv_files import to_bytes
-from bldopt.tables.grid import Table
 
 if TYPE_CHECKING:
     from bldopt.optimize import Surrogate

@@ -8,17 +8,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bldopt.arguments import require
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.errors import InputError, attach_result, cause_of
-from bldopt.files import FilePath
+from bldopt.inputs.arguments import require
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.method import Status
 from bldopt.optimize.options import as_one_of
-from bldopt.phases import phase
-from bldopt.study import methods
-from bldopt.study.archive import Archive
+from bldopt.study import optimizer_setup
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.result import Check, Result, Trial, history_csv
+from bldopt.study.run_folder import Archive
 from bldopt.study.simulator import KEEP
 from bldopt.study.study import Study
 from bldopt.study.wording import design_text, shown
@@ -64,11 +64,11 @@ def optimize(
     keep = as_one_of(keep, "keep", KEEP)
     if keep == "all" and scheduler is not None:
         raise InputError("keep: a cluster sends back outputs and logs, but not whole folders")
-    methods.optimizer_for(study)  # refuses bad settings before anything is made
+    optimizer_setup.optimizer_for(study)  # refuses bad settings before anything is made
     with ExitStack() as stack:
         pool = stack.enter_context(closing(open_workers(workers, scheduler)))
         pool.check(study.simulator.checker())
-        settings = methods.path_settings(study)
+        settings = optimizer_setup.path_settings(study)
         archive = Archive(folder, study, settings, retry_failed)
         stack.enter_context(closing(archive))
         progress = _Progress(study, archive, callback)
@@ -77,8 +77,8 @@ def optimize(
         stack.callback(progress.write_history)
         if pool.count > 1 and settings["method"] == "hooke-jeeves":
             logging.getLogger("bldopt").warning("note: hooke-jeeves uses one worker at a time")
-        batch = methods.batch_size(study, pool.count)
-        optimizer = methods.optimizer_for(study, batch)
+        batch = optimizer_setup.batch_size(study, pool.count)
+        optimizer = optimizer_setup.optimizer_for(study, batch)
         finish = partial(_result, evaluator, archive, progress)
         try:
             evaluator.collect_unclaimed()
@@ -128,14 +128,14 @@ class _Progress:
 
 def _trial(study: Study, evaluation: Evaluation, home: Path) -> Trial:
     values = dict(evaluation.outputs)
-    log, folder = values.pop(methods.LOG, ""), values.pop(methods.FOLDER, None)
+    log, folder = values.pop(optimizer_setup.LOG, ""), values.pop(optimizer_setup.FOLDER, None)
     violation = None if evaluation.failed else evaluation.maxcv
     return Trial(
         tuple(evaluation.x.tolist()),
         values,
         None if evaluation.failed else study.sign * evaluation.fun,
         violation,
-        methods.is_feasible(study, evaluation),
+        optimizer_setup.is_feasible(study, evaluation),
         evaluation.seconds,
         evaluation.error,
         log,
@@ -163,7 +163,9 @@ def _result(
     checks = []
     for each in study.constraints:
         margin = each.margin(best.values)
-        holds = (abs(margin) if each.is_equality else -margin) <= methods.feasibility_tol(study)
+        holds = (abs(margin) if each.is_equality else -margin) <= optimizer_setup.feasibility_tol(
+            study
+        )
         left, right = each.left(best.values), each.right(best.values)
         checks.append(Check(each.text, left, each.relation, right, holds))
     warnings = []
@@ -182,7 +184,7 @@ def _result(
         warnings.append(str(error))
     return Result(
         study,
-        methods.method_name(study),
+        optimizer_setup.method_name(study),
         status.name.lower(),
         reason,
         best,

@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from bldopt.files import FilePath
-from bldopt.keys import read_text
-from bldopt.optimize.arrays import as_whole_number
+from bldopt.base.arrays import as_whole_number
+from bldopt.base.files import FilePath
+from bldopt.inputs.formulas import Constraint, Formula
+from bldopt.inputs.keys import read_text
 from bldopt.optimize.options import plain_name
-from bldopt.study.formulas import Constraint, Formula
 from bldopt.study.simulator import Simulator
 from bldopt.study.variables import Derived, Value, Variable, rounded
 

@@ -5,11 +5,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from bldopt.documents import unquoted
 from bldopt.errors import InputError, within
-from bldopt.keys import read_text, spelled
+from bldopt.inputs.documents import unquoted
+from bldopt.inputs.formulas import Formula, read_formula
+from bldopt.inputs.keys import read_text, spelled
 from bldopt.optimize.options import as_one_of, plain_name
-from bldopt.study.formulas import Formula, read_formula
 
 MAX_VALUES = 10_000
 Value = float | str

@@ -1,12 +1,13 @@
 """Weather, a year of heating and cooling, and design decisions for an office."""
 
 from bldopt.thermal.building import Building, load
-from bldopt.thermal.decisions import Decision, Problem, decide, load_problem
 from bldopt.thermal.hourly import Hourly
-from bldopt.thermal.office import Office
-from bldopt.thermal.prices import PriceFit, fit_prices
-from bldopt.thermal.weather import Weather, read_weather
+from bldopt.thermal.office import Decision, Problem, load_problem
+from bldopt.thermal.office import run as decide
+from bldopt.thermal.office.model import Office
+from bldopt.thermal.office.price_fit import PriceFit, fit_prices
 from bldopt.thermal.year import Year, ZoneYear, simulate, simulate_many
+from bldopt.weather.year import Weather, read_weather
 
 __all__ = [
     "Building",

@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from bldopt import _core, examples
-from bldopt.documents import as_json
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.errors import ModelWarning
-from bldopt.files import FilePath
-from bldopt.phases import phase
-from bldopt.thermal.weather import locate_weather
+from bldopt.inputs.documents import as_json
+from bldopt.weather.year import locate_weather
 
 
 class Building:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bldopt.thermal.clock import dates
-from bldopt.thermal.weather import Floats, Weather
+from bldopt.weather.calendar import dates
+from bldopt.weather.year import Floats, Weather
 
 
 class Hourly(NamedTuple):

@@ -6,15 +6,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bldopt import _core
-from bldopt.arguments import require, thread_count
+from bldopt.base.files import FilePath, write_atomically
+from bldopt.base.suffixes import CSV, check_suffix
+from bldopt.base.timing import phase
 from bldopt.errors import InputError
-from bldopt.files import FilePath, write_atomically
-from bldopt.phases import phase
-from bldopt.suffixes import CSV, check_suffix
+from bldopt.inputs.arguments import require, thread_count
 from bldopt.thermal.building import Building
-from bldopt.thermal.clock import hour_ending
 from bldopt.thermal.hourly import Hourly, as_csv
-from bldopt.thermal.weather import Weather, as_weather
+from bldopt.weather.calendar import hour_ending
+from bldopt.weather.year import Weather, as_weather
 
 if TYPE_CHECKING:
     from bldopt._core import SimulatedYear

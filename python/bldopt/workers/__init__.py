@@ -3,8 +3,8 @@
 from importlib.util import find_spec
 from typing import Any
 
+from bldopt.base.arrays import as_whole_number
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import as_whole_number
 from bldopt.workers.local import LocalWorkers
 from bldopt.workers.protocol import WorkerLostError, Workers
 

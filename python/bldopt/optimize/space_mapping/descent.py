@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import scipy.optimize
 
-from bldopt.optimize.arrays import Matrix, Vector, largest
+from bldopt.base.arrays import Matrix, Vector, largest
 from bldopt.optimize.space_mapping.facets import Facets, is_near_kink
 from bldopt.optimize.space_mapping.objectives import Objective
 

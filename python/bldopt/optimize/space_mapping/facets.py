@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bldopt.optimize.arrays import Matrix, Vector, largest
+from bldopt.base.arrays import Matrix, Vector, largest
 from bldopt.optimize.space_mapping.objectives import Objective
 
 # All as shares of the largest response, or of the objective's change over that.

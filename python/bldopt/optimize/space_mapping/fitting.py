@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bldopt.base.arrays import Matrix, Vector, as_numbers, largest
+from bldopt.base.files import FilePath
 from bldopt.errors import InputError
-from bldopt.files import FilePath
-from bldopt.optimize.arrays import Matrix, Vector, as_numbers, largest
+from bldopt.optimize.loop.minimize import minimize as run_loop
 from bldopt.optimize.method import Ending, Method, Problem, Status, Steps
 from bldopt.optimize.options import Options
-from bldopt.optimize.run import minimize as run_loop
 from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, wrap_fine
 from bldopt.optimize.space_mapping.projection import fit_mappings
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bldopt.optimize.arrays import Vector, length
+from bldopt.base.arrays import Vector, length
 from bldopt.optimize.space_mapping.extraction import (
     Extraction,
     Mapping,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bldopt.optimize.arrays import Matrix, Vector, length
+from bldopt.base.arrays import Matrix, Vector, length
 from bldopt.optimize.space_mapping.extraction import Mapping, Observation
 from bldopt.optimize.space_mapping.models import Coarse
 

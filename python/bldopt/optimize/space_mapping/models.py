@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from bldopt.base.arrays import Matrix, Vector, as_matrix, as_vector
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Matrix, Vector, as_matrix, as_vector
 from bldopt.optimize.constraints import read_jac, require_function
-from bldopt.optimize.simulation import WrongReturnError
+from bldopt.optimize.loop.user_functions import WrongReturnError
 
 Model = Callable[[Vector], Any]
 Jacobian = Model | bool | None

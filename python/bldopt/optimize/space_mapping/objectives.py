@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from bldopt.base.arrays import Matrix, Vector, as_vector, largest
 from bldopt.errors import InputError
-from bldopt.optimize.arrays import Matrix, Vector, as_vector, largest
 from bldopt.optimize.options import suggest
 
 _NAMES = ("minimax", "max-abs", "least-squares")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from bldopt.optimize.arrays import Matrix, Vector, largest, length
+from bldopt.base.arrays import Matrix, Vector, largest, length
 from bldopt.optimize.space_mapping.models import Coarse
 
 _TOLERANCE = 1e-12

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from bldopt.files import FilePath
-from bldopt.optimize.arrays import Vector
+from bldopt.base.arrays import Vector
+from bldopt.base.files import FilePath
+from bldopt.optimize.loop.minimize import minimize as run_loop
 from bldopt.optimize.method import Method
-from bldopt.optimize.run import minimize as run_loop
 from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, wrap_fine
 from bldopt.optimize.space_mapping.objectives import Objective
 from bldopt.optimize.space_mapping.search import MappingOptions, search

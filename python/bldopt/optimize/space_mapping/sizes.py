@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bldopt.optimize.arrays import Vector, largest
+from bldopt.base.arrays import Vector, largest
 from bldopt.optimize.space_mapping.models import Coarse
 
 # What a move of a variable's size should change the coarse response by, as shares of it.

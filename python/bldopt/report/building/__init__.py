@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from bldopt.report.page import Json, column, finite, packed, render_page
 from bldopt.thermal import Year
-from bldopt.thermal.clock import MONTHS, dates
 from bldopt.thermal.hourly import outdoor_means_c
-from bldopt.thermal.year_text import ZONE_COLUMNS, format_energy, format_power, unmet_notice
+from bldopt.thermal.wording import ZONE_COLUMNS, format_energy, format_power, unmet_notice
+from bldopt.weather.calendar import MONTHS, dates
 
 # Each adds about 0.1 MB to the page.
 _MOST_ZONES_DRAWN = 100

@@ -4,7 +4,7 @@ import numpy as np
 
 from bldopt.daylight import Result, scene, wording
 from bldopt.report.page import Json, finite, packed, render_page
-from bldopt.thermal.clock import dates
+from bldopt.weather.calendar import dates
 
 
 def daylight_report(result: Result) -> str:

@@ -3,8 +3,8 @@
 from bldopt.report.office.drawing import drawing
 from bldopt.report.page import Json, column, render_page
 from bldopt.thermal import Decision
-from bldopt.thermal.decisions import wording
-from bldopt.thermal.decisions.front import sense
+from bldopt.thermal.office import wording
+from bldopt.thermal.office.front import sense
 
 _ENERGY_USES = {
     "heating": "Heating",

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bldopt.optimize.arrays import Vector
+from bldopt.base.arrays import Vector
 from bldopt.study.evaluator import Evaluator
-from bldopt.study.methods import optimizer_for
+from bldopt.study.optimizer_setup import optimizer_for
 from bldopt.study.study import Search
 from bldopt.study.variables import Variable
 

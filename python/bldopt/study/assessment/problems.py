@@ -7,23 +7,23 @@ from typing import Any, Self
 
 from bldopt import examples, thermal
 from bldopt._core import __version__
-from bldopt.documents import read_document
+from bldopt.base.files import FilePath
 from bldopt.errors import InputError
-from bldopt.files import FilePath
+from bldopt.inputs.documents import read_document
+from bldopt.inputs.formulas import read_formula
 from bldopt.study.assessment.standard_building import (
     BASE_DESIGN,
     FLOOR_M2,
     electricity_kwh,
     standard_building,
 )
-from bldopt.study.formulas import read_formula
-from bldopt.study.program import File, Program
+from bldopt.study.program.runner import File, Program
 from bldopt.study.reading import from_dict
 from bldopt.study.simulator import Job, Outcome, digest
 from bldopt.study.study import Search, Study
 from bldopt.study.variables import Derived, Value, read_variable
-from bldopt.thermal.epw_writing import as_epw
-from bldopt.thermal.weather import as_weather
+from bldopt.weather.epw import as_epw
+from bldopt.weather.year import as_weather
 
 BUDGET = 300
 DEFAULT_WEATHER = "synthetic:nanjing"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bldopt.optimize.arrays import Vector
+from bldopt.base.arrays import Vector
 from bldopt.study.assessment.descents import descend
 from bldopt.study.assessment.sampling import Line, Sample
 from bldopt.study.evaluator import Evaluator

@@ -5,15 +5,14 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bldopt.arguments import require
+from bldopt.base.arrays import as_whole_number
+from bldopt.base.files import FilePath
+from bldopt.base.timing import phase
 from bldopt.errors import InputError, attach_result, cause_of
-from bldopt.files import FilePath
-from bldopt.optimize.arrays import as_whole_number
+from bldopt.inputs.arguments import require
 from bldopt.optimize.history import Evaluation
-from bldopt.optimize.optimizer import Optimizer
-from bldopt.optimize.registry import find_method
-from bldopt.phases import phase
-from bldopt.study.archive import ASSESSMENT, Archive
+from bldopt.optimize.loop.optimizer import Optimizer
+from bldopt.optimize.methods.registry import find_method
 from bldopt.study.assessment.descents import descend
 from bldopt.study.assessment.problems import BUDGET
 from bldopt.study.assessment.properties import Properties, find_properties
@@ -21,7 +20,8 @@ from bldopt.study.assessment.result import Assessment, Problem, Run, Unfinished
 from bldopt.study.assessment.sampling import take_sample
 from bldopt.study.assessment.scoring import Scorer
 from bldopt.study.evaluator import Evaluator
-from bldopt.study.methods import is_feasible, optimizer_for
+from bldopt.study.optimizer_setup import is_feasible, optimizer_for
+from bldopt.study.run_folder import ASSESSMENT, Archive
 from bldopt.study.study import Study
 from bldopt.workers import Workers, open_workers
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bldopt.optimize.arrays import Matrix, Vector
+from bldopt.base.arrays import Matrix, Vector
 from bldopt.study.evaluator import Evaluator
-from bldopt.study.methods import domain_margins, start_of
+from bldopt.study.optimizer_setup import domain_margins, start_of
 from bldopt.study.study import Study
 from bldopt.study.variables import Variable
 

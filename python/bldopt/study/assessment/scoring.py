@@ -8,7 +8,7 @@ from scipy.optimize import OptimizeResult
 from bldopt.optimize.history import Evaluation
 from bldopt.study.assessment import indices
 from bldopt.study.assessment.result import Repeat
-from bldopt.study.methods import is_feasible
+from bldopt.study.optimizer_setup import is_feasible
 from bldopt.study.study import Study
 
 # Where the optimum is nearer to 0 than this share of the sampled range, g is measured in that.

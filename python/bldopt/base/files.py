@@ -1,0 +1,124 @@
+"""Reading files of bounded size, and writing so that a full disk never leaves half of one."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from bldopt.base.timing import phase
+from bldopt.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse a destination that is bound to fail, before any work is spent on it."""
+    target = Path(os.path.realpath(path))
+    try:
+        if target.is_dir():
+            raise InputError(f"{path}: is a folder; give a file name")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: its folder does not exist")
+        if not os.access(target if target.exists() else target.parent, os.W_OK):
+            raise InputError(f"{path}: cannot be written: permission denied")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def passes_for_empty_database(path: Path) -> bool:
+    """SQLite takes a file of one byte for an empty one, and would write over it."""
+    return os.access(path, os.R_OK) and path.stat().st_size == 1
+
+
+def read_bytes(path: FilePath, limit_bytes: int) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            is_too_large = os.fstat(file.fileno()).st_size > limit_bytes
+            contents = b"" if is_too_large else file.read(limit_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    if is_too_large or len(contents) > limit_bytes:
+        raise InputError(f"{path}: larger than the limit of {limit_bytes >> 20} MiB")
+    return contents
+
+
+@contextmanager
+def writing_under(folder: FilePath) -> Iterator[None]:
+    """A failure names the file or folder that could not be made there."""
+    try:
+        yield
+    except OSError as error:
+        place = error.filename or folder
+        raise InputError(f"{place}: cannot be written: {error.strerror}") from error
+
+
+@phase("writing")
+def write_atomically(path: FilePath, contents: str | bytes | Iterable[str | bytes]) -> None:
+    """Replace the file's contents, or leave it as it was. Text is written in UTF-8.
+
+    Contents that come in parts are written as they come.
+    """
+    parts = [contents] if isinstance(contents, str | bytes) else contents
+    data = (part.encode() if isinstance(part, str) else part for part in parts)
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            # A device or a pipe must be written to, not replaced.
+            with Path(path).open("wb") as file:
+                file.writelines(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def write_folder(path: FilePath, files: Mapping[str, bytes], superseded: Iterable[str]) -> None:
+    """Put `files` in the folder and take the `superseded` ones out, or leave it as it was."""
+    folder = Path(path)
+    is_new = not folder.exists()
+    scratch = (folder.parent if is_new else folder) / _draft_name()
+    try:
+        scratch.mkdir()
+        try:
+            for name, data in files.items():
+                _write_new(scratch / name, [data])
+            if is_new:
+                scratch.rename(folder)
+            else:
+                _swap(folder, scratch, list(files), superseded)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def _swap(folder: Path, scratch: Path, names: list[str], superseded: Iterable[str]) -> None:
+    moves = [(folder / name, scratch / f"old-{index}") for index, name in enumerate(superseded)]
+    moves += [(scratch / name, folder / name) for name in names]
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.rename(target)
+            undo.callback(target.rename, source)
+        undo.pop_all()
+
+
+def _replace(target: Path, data: Iterable[bytes]) -> None:
+    draft = target.with_name(_draft_name())
+    try:
+        _write_new(draft, data)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _write_new(path: Path, data: Iterable[bytes]) -> None:
+    with path.open("xb") as file:
+        file.writelines(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _draft_name() -> str:
+    return f".bldopt-{os.urandom(8).hex()}.tmp"

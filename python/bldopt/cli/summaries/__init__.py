@@ -1,0 +1,1 @@
+"""The text that the commands print about their results."""

@@ -1,0 +1,190 @@
+"""Which reader or writer a path calls for. Each is imported on demand, so JSON pays for none."""
+
+import json
+import os
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from bldopt import _core
+from bldopt.base.files import FilePath, check_writable, read_bytes, write_atomically
+from bldopt.base.suffixes import check_suffix
+from bldopt.errors import InputError, within
+
+FORMATS = ("json", "xlsx", "csv", "saf")
+
+_ZIP_MARK = b"PK\x03\x04"
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+_CSV_SUFFIXES = (".csv", ".tsv")
+_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".xlsm", ".ods", ".fods", ".numbers")
+
+
+@dataclass(frozen=True)
+class Workbook:
+    """A workbook as it was read, so that what becomes of its file does not matter."""
+
+    source: str
+    contents: bytes
+
+
+class Origin(NamedTuple):
+    """What a model keeps of the file that it came from."""
+
+    warnings: tuple[str, ...] = ()
+    saf: Workbook | None = None
+
+
+def read(path: Path, ignore: Collection[str]) -> tuple[_core.FrameModel, Origin]:
+    if ignore:
+        from bldopt.frame.formats.saf.unsupported import check_names
+
+        check_names(ignore)
+    if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
+        from bldopt.frame.formats.tables.folder import read_folder
+
+        model, warnings = read_folder(path)
+        return model, Origin(tuple(warnings))
+    start = _first_bytes(path)
+    suffix = path.suffix.lower()
+    if start.startswith(_ZIP_MARK):
+        return _read_workbook(open_workbook(path), ignore)
+    if start.startswith(_OLD_OFFICE_MARK):
+        raise InputError(f"{path}: is an old .xls workbook, or has a password; save it as .xlsx")
+    if start and b"{" not in start and not start.lstrip().startswith(b"/"):
+        if suffix in _CSV_SUFFIXES:
+            raise InputError(
+                f"{path}: is one table; a model is a folder of them, so name the folder: "
+                f"{path.parent}{os.sep}"
+            )
+        if suffix in (".xlsx", *_OTHER_SPREADSHEETS):
+            raise InputError(f"{path}: is not an .xlsx workbook; open it and save it as one")
+    return _core.FrameModel.load(path), Origin()
+
+
+def open_workbook(path: FilePath) -> Workbook:
+    from bldopt.spreadsheets.xlsx_read import MAX_UNPACKED_BYTES
+
+    return Workbook(os.fspath(path), read_bytes(path, MAX_UNPACKED_BYTES))
+
+
+def format_of(path: FilePath, to: str | None = None) -> str:
+    """What `to`, or else the name, asks for. Refuses a name that would belie the contents."""
+    suffix = Path(path).suffix.lower()
+    is_folder = os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path)  # noqa: PTH112
+    if os.fspath(path) == ".":
+        raise InputError(f".: is a folder; to fill it with a model's CSV files, write .{os.sep}")
+    if to is not None and to.lower() not in FORMATS:
+        raise InputError(f'there is no format "{to}"; choose from {", ".join(FORMATS)}')
+    by_name = "csv" if is_folder else {".xlsx": "xlsx", ".saf": "saf"}.get(suffix, "json")
+    chosen = to.lower() if to else by_name
+    if suffix in _CSV_SUFFIXES and not is_folder:
+        raise InputError(
+            f"{path}: a model takes one CSV file for each table; "
+            f"name a folder, such as {Path(path).with_suffix('')}{os.sep}"
+        )
+    if suffix in _OTHER_SPREADSHEETS and not is_folder:
+        raise InputError(f"{path}: workbooks are written as .xlsx")
+    if not is_folder:
+        check_suffix(path, (".json", ".xlsx", ".saf"))
+    if (suffix or is_folder) and by_name != chosen and (by_name, chosen) != ("xlsx", "saf"):
+        needed = {"csv": "a folder", "json": "a .json file"}.get(chosen, "an .xlsx file")
+        raise InputError(f'{path}: the format "{chosen}" needs {needed}')
+    return chosen
+
+
+def check_destination(path: FilePath, to: str | None = None) -> None:
+    """Refuse now what `write` is bound to refuse."""
+    if format_of(path, to) == "csv":
+        from bldopt.frame.formats.tables.folder import replaceable_files
+
+        replaceable_files(path)
+    else:
+        check_writable(path)
+
+
+def would_overwrite(output: FilePath, source: FilePath) -> bool:
+    """Whether `output` is the model `source` or, if that is a folder, one of its tables."""
+    try:
+        if Path(output).samefile(source):
+            return True
+        if not Path(output).resolve().parent.samefile(source):
+            return False
+    except OSError:
+        return False
+    from bldopt.frame.formats.tables.folder import replaceable_files
+
+    return Path(output).resolve().name in replaceable_files(source)
+
+
+def write(
+    model: _core.FrameModel, origin: Origin, path: FilePath, to: str | None, saf: FilePath | None
+) -> list[str]:
+    """Returns warnings about what the file could not hold."""
+    chosen = format_of(path, "saf" if saf and not to else to)
+    if saf and chosen != "saf":
+        raise InputError(f'{saf}: a SAF workbook to copy does not go with the format "{chosen}"')
+    if chosen == "json":
+        write_atomically(path, model.to_json())
+        return []
+    if chosen == "csv":
+        from bldopt.frame.formats.tables.folder import write_model
+
+        write_model(json.loads(model.to_json()), path)
+        return []
+    template = open_workbook(saf) if saf else origin.saf
+    if chosen == "saf" or (template and not to):
+        contents, losses = _saf_workbook(model, template, os.fspath(path))
+    else:
+        contents, losses = _own_workbook(model, os.fspath(path)), []
+    write_atomically(path, contents)
+    return losses
+
+
+def _own_workbook(model: _core.FrameModel, path: str) -> bytes:
+    from bldopt.frame.formats.tables.write import tables_of
+    from bldopt.spreadsheets import xlsx_write
+
+    with within(path):
+        return xlsx_write.to_bytes(tables_of(json.loads(model.to_json())))
+
+
+def _saf_workbook(
+    model: _core.FrameModel, template: Workbook | None, path: str
+) -> tuple[bytes, list[str]]:
+    from bldopt.frame.formats.saf.export import export
+    from bldopt.frame.formats.saf.write_back import write_back
+    from bldopt.spreadsheets import xlsx_write
+
+    # SAF cannot leave a member's section to its group.
+    model = model.with_design(model.design())
+    document = json.loads(model.to_json())
+    if template:
+        return write_back(document, template.contents, template.source)
+    with within(path):
+        tables, losses = export(model, document)
+        return xlsx_write.to_bytes(tables), losses
+
+
+def _first_bytes(path: Path) -> bytes:
+    """Nothing for a pipe, which can be read only once, or for a file that the core will refuse."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            return file.read(16)
+    except (OSError, ValueError):
+        return b""
+
+
+def _read_workbook(workbook: Workbook, ignore: Collection[str]) -> tuple[_core.FrameModel, Origin]:
+    from bldopt.frame.formats.saf.read import is_saf, read_saf
+    from bldopt.frame.formats.tables.read import read_model
+    from bldopt.spreadsheets.xlsx_read import read_workbook
+
+    sheets = read_workbook(workbook.contents, workbook.source)
+    if is_saf(sheets):
+        imported = read_saf(sheets, workbook.source, ignore)
+        return imported.model(), Origin(tuple(imported.book.findings.warnings()), workbook)
+    model, warnings = read_model(sheets, workbook.source)
+    return model, Origin(tuple(warnings))

@@ -1,0 +1,57 @@
+"""One of bldopt's sections as a row of StructuralCrossSection."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from bldopt import _core
+from bldopt.frame.formats.saf import spec
+from bldopt.frame.formats.saf.sections import COLD_FORMED_IDS, HOT_FINISHED_IDS
+from bldopt.spreadsheets import units
+
+Value = str | float | None
+
+_FORM_CODES = {"i": 1, "rhs": 2, "chs": 3}
+_DESCRIPTION_IDS = {
+    **{"IPE": 1, "HEA": 3, "HEB": 3, "HEM": 3, "UB": 11, "UC": 12},
+    **{"CHS": 20, "RHS": 25, "SHS": 75},
+}
+
+
+def profile(section: "_core.SectionDetails", to_saf: Callable[[str], Fraction]) -> dict[str, Value]:
+    """Every column but the name and material. `to_saf` gives the factor for a column's numbers."""
+    row: dict[str, Value] = dict.fromkeys(list(spec.COLUMNS[spec.SECTIONS])[2:])
+    properties, shape = section["properties"], section["shape"]
+    for key, (column, _) in spec.PROPERTIES.items():
+        row[column] = units.scaled(properties[key], to_saf(column)) if key in properties else None
+    if (name := section["catalogue"]) and shape:
+        ids = COLD_FORMED_IDS[shape] if section["cold_formed"] else None
+        return row | {
+            "Cross-section Type": "Manufactured",
+            "Profile": name.replace(" ", ""),
+            "Form code": _FORM_CODES[shape],
+            "Description ID of the profile": ids or _DESCRIPTION_IDS.get(str(section["family"])),
+        }
+    if not has_shape(section):
+        return row | {"Cross-section Type": "General"}
+    shape, sizes = _parameters(section)
+    parameters = (f"{units.scaled(size, to_saf('Parameters')):.15g}" for size in sizes)
+    row |= {"Cross-section Type": "Parametric", "Shape": shape, "Parameters": ";".join(parameters)}
+    finishes = COLD_FORMED_IDS if section["cold_formed"] else HOT_FINISHED_IDS
+    return row | {"Description ID of the profile": finishes.get(str(section["shape"]))}
+
+
+def has_shape(section: "_core.SectionDetails") -> bool:
+    """A section that is only an area passes as a round bar."""
+    return section["shape"] is not None or section["properties"].keys() == {"A"}
+
+
+def _parameters(section: "_core.SectionDetails") -> tuple[str, list[float]]:
+    sizes = section["dimensions"]
+    if section["shape"] is None:
+        return "Circle", [math.sqrt(4 * section["properties"]["A"] / math.pi)]
+    if section["shape"] == "i":
+        name, keys = ("I rolled", "h b tf tw r") if sizes["r"] else ("I section", "h b b tf tf tw")
+    else:
+        name, keys = ("Pipe", "d t") if section["shape"] == "chs" else ("Tube", "h b t r ri")
+    return name, [sizes[key] for key in keys.split()]

@@ -1,0 +1,269 @@
+"""A SAF cross-section as one of bldopt's, with the candidates that could replace it."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bldopt import _core
+from bldopt.errors import InputError
+from bldopt.frame import catalogue
+from bldopt.frame.formats.saf import outlines, spec
+from bldopt.frame.formats.saf.book import Book, Item
+from bldopt.frame.formats.saf.members import Member
+from bldopt.frame.formats.saf.names import Profile
+from bldopt.frame.formats.saf.outlines import MisfitError, Outline
+from bldopt.frame.formats.saf.shapes import PARAMETRIC, Doubt, Readings, Shape
+from bldopt.spreadsheets.grid import slug
+
+Record = dict[str, Any]
+Properties = dict[str, float]
+
+COLD_FORMED_IDS = {"chs": 21, "rhs": 27}
+HOT_FINISHED_IDS = {"chs": 20, "rhs": 25}
+
+_DESCRIPTION = "Description ID of the profile"
+_ALL_COLD_FORMED_IDS = {16, 21, 27, 74, 84, 87, 90, 93, 94, 95}
+_UNSYMMETRIC_FORM_CODES = {4, 10, 11, 12, 16, 17, 20, 21, 22, 23}
+_UNSYMMETRIC_IDS = {8, 9, 10, 16, 19, 32, 45, 46, 56, 58, 65, 73, 98, 99, 100, 104}
+"""Angles, Z sections and unequal sigma sections."""
+_KINDS = ("Manufactured", "Parametric", "General", "Compound", "Numerical")
+_MISMATCH = {"A": 0.1, "Iy": 0.1, "Iz": 0.1, "J": 0.5}
+"""Tables and programs differ over fillets and rounding, and most in the torsion constant."""
+_BENT_CORNER = 1.9
+"""An outer radius of this many walls is a cold-formed tube's: hot-finished ones take 1.5."""
+_SHAPES = {slug(name): shape for name, shape in PARAMETRIC.items()}
+
+
+@dataclass(frozen=True)
+class Section:
+    record: Record
+    families: list[str]
+    """Of the catalogue."""
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether its family holds the section itself."""
+        return "catalogue" in self.record
+
+
+class Sections:
+    def __init__(self, book: Book) -> None:
+        self.book, self.findings = book, book.findings
+        self.polygons = book.by_name(spec.POLYGONS)
+
+    def read(self, item: Item, users: list[Member], is_cold_formed: bool) -> Section:
+        """`is_cold_formed` is what its material says."""
+        usual = "Parametric" if item.has("Parameters") else "Manufactured"
+        kind = item.choice("Cross-section Type", _KINDS, usual)
+        profile = Profile(item.text("Profile", ""), _code(item, "Form code"))
+        is_cold_formed |= _code(item, _DESCRIPTION) in _ALL_COLD_FORMED_IDS
+        is_cold_formed |= profile.is_cold_formed
+        readings = None
+        if kind == "Manufactured":
+            readings = profile.readings(self.book.units["length"], is_cold_formed)
+        if kind == "Parametric" or (kind == "Manufactured" and not readings):
+            readings = _parametric(item)
+        if not readings and kind != "Compound" and item.text("Profile", "") in self.polygons:
+            readings = Readings([self._general(self.polygons[item.text("Profile")], item)])
+
+        if not readings:
+            record, properties = self._unknown(item, users, kind, profile), _stated(item)
+        else:
+            shape, own, stated = self._likeliest(item, readings)
+            properties = own | stated
+            if isinstance(shape, Outline):
+                record = self._of_outline(item, users, shape, properties)
+            else:
+                record = shape | _finish(item, shape, is_cold_formed) | stated
+        needed = ["A"] if all(member.is_truss for member in users) else _MISMATCH
+        if not (record.keys() & {"catalogue", "shape"} or record.keys() >= {*needed}):
+            what = "sections of an unknown profile or shape that do not state A, Iy, Iz and It"
+            self.findings.obstacle(what, item.name)
+        return Section({"id": item.name} | record, _families(record, properties))
+
+    def _unknown(self, item: Item, users: list[Member], kind: str, profile: Profile) -> Record:
+        if kind == "Compound":
+            is_unsymmetric = slug(item.text("Shape", "")).startswith("starred")
+        else:
+            is_unsymmetric = (
+                profile.is_unsymmetric
+                or _code(item, "Form code") in _UNSYMMETRIC_FORM_CODES
+                or slug(item.text("Form code", "")).startswith(("lsection", "zsection", "sigma"))
+                or _code(item, _DESCRIPTION) in _UNSYMMETRIC_IDS
+            )
+        # Without an outline the weakest axis is not known, and even a pinned bar buckles about it.
+        for member in users if is_unsymmetric else []:
+            self.findings.unsupported("principal-axes", member.item.name)
+        return _stated(item)
+
+    def _likeliest(self, item: Item, readings: Readings) -> tuple[Shape, Properties, Properties]:
+        """The shape, its own properties, and those stated that are to replace them."""
+        stated = _stated(item)
+        options = [(shape, _properties(shape, item)) for shape in readings.shapes]
+        shape, own = min(options, key=lambda option: _mismatch(option[0], option[1], stated))
+        if _mismatch(shape, own, stated) > 1:
+            if len(self._profiles_by_figures[tuple(stated.items())]) > 1:
+                self.findings.note(
+                    "different profiles state the very same A, Iy, Iz and It, which cannot be "
+                    "theirs; each profile's own properties hold",
+                    item.name,
+                )
+            else:
+                self.findings.unsupported("stated-properties", item.name)
+            stated = {}
+        if isinstance(shape, Outline) and _are_principal(shape, stated):
+            del stated["Iy"], stated["Iz"]
+        is_confirmed = stated.keys() >= {"A", "Iy", "Iz"}
+        if readings.doubt is Doubt.OPEN and not is_confirmed:
+            self.findings.unsupported("unconfirmed-shapes", item.name)
+        elif readings.doubt is Doubt.LIKELY and not is_confirmed:
+            self.findings.note(
+                "sections whose sizes are read as docs/saf.md says, with no A, Iy and Iz stated "
+                "to confirm that",
+                item.name,
+            )
+        return shape, own, stated
+
+    @cached_property
+    def _profiles_by_figures(self) -> dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]]:
+        found: dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]] = {}
+        for item in self.book.items(spec.SECTIONS):
+            profile = tuple(slug(item.text(column, "")) for column in ("Profile", "Parameters"))
+            found.setdefault(tuple(_stated(item).items()), set()).add(profile)
+        return found
+
+    def _of_outline(
+        self, item: Item, users: list[Member], outline: Outline, properties: Properties
+    ) -> Record:
+        record = dict(properties)
+        if "J" not in record:
+            from bldopt.frame.formats.saf.torsion import (
+                torsion_constant,  # SciPy is slow to import.
+            )
+
+            if constant := torsion_constant(outline.contours):
+                record["J"] = constant
+        if not outline.is_inclined:
+            return record
+        if beams := [member for member in users if not member.is_pinned_bar]:
+            for member in beams:
+                self.findings.unsupported("principal-axes", member.item.name)
+            return record
+        self.findings.note(
+            "unsymmetric sections in pinned bars take their least principal I about both axes",
+            item.name,
+        )
+        return record | dict.fromkeys(("Iy", "Iz"), outline.principal_inertias[1])
+
+    def _general(self, item: Item, section: Item) -> Outline:
+        columns = item.table.numbers_of("Polygon contour")
+        numbers = [n for n in columns if item.has(f"Polygon contour {n}")]
+        materials = [item.text(f"Material name {n}", "") for n in numbers]
+        if len({*materials} - {""}) > 1:
+            self.findings.obstacle("sections of several materials", section.name)
+        try:
+            return _polygons([item.numbers(f"Polygon contour {n}") for n in numbers], materials)
+        except MisfitError:
+            cause = "its contours, each y;z for three corners or more, enclose no material"
+            raise item.error(cause) from None
+
+
+def _code(item: Item, column: str) -> int | None:
+    found = re.match(r"[0-9]{1,9}", item.text(column, ""))
+    return int(found[0]) if found else None
+
+
+def _stated(item: Item) -> Properties:
+    return {key: value for key in _MISMATCH if (value := item.number(spec.PROPERTIES[key][0], 0))}
+
+
+def _mismatch(shape: Shape, own: Properties, stated: Properties) -> float:
+    """Above 1, the stated properties are not this shape's."""
+    keys = stated.keys() & own.keys()
+    if isinstance(shape, Outline):
+        # Programs let users set It, and the core takes any for a section with no shape.
+        keys -= {"J", "Iy", "Iz"} if _are_principal(shape, stated) else {"J"}
+    return max((abs(stated[key] / own[key] - 1) / _MISMATCH[key] for key in keys), default=0)
+
+
+def _are_principal(outline: Outline, stated: Properties) -> bool:
+    """Whether the stated Iy and Iz are about the principal axes, as some programs give them."""
+    given = sorted((stated.get(key, 0) for key in ("Iy", "Iz")), reverse=True)
+    pairs = zip(given, outline.principal_inertias, strict=True)
+    return outline.is_inclined and all(math.isclose(*pair, rel_tol=0.05) for pair in pairs)
+
+
+def _finish(item: Item, shape: Record, is_cold_formed: bool) -> Record:
+    if shape.get("shape") == "rhs" and _code(item, _DESCRIPTION) != HOT_FINISHED_IDS["rhs"]:
+        is_cold_formed |= shape["r"] >= _BENT_CORNER * shape["t"]
+    return {"cold_formed": True} if is_cold_formed and shape.get("shape") in COLD_FORMED_IDS else {}
+
+
+def _parametric(item: Item) -> Readings | None:
+    if not (shape := _SHAPES.get(slug(item.text("Shape", "")))) or not item.has("Parameters"):
+        return None
+    names, sizes = shape.sizes.split(), item.numbers("Parameters")
+    if len(sizes) != len(names):
+        raise item.error(f"this shape takes {len(names)} sizes: {'; '.join(names)}", "Parameters")
+    if names[-1] == "n":
+        # A polygon's number of sides is no length.
+        sizes[-1] = round(sizes[-1] / item.table.factor("Parameters"), 9)
+    try:
+        return shape.readings(sizes)
+    except MisfitError:
+        cause = f"these sizes, as {'; '.join(names)}, do not fit together"
+        raise item.error(cause, "Parameters") from None
+
+
+def _polygons(coordinates: list[list[float]], materials: list[str]) -> Outline:
+    """SAF marks an opening twice, by no material and by running clockwise. Files do either."""
+    if not coordinates or any(len(each) < 6 or len(each) % 2 for each in coordinates):
+        raise MisfitError
+    contours = [np.reshape(np.array(each, dtype=float), (-1, 2)) for each in coordinates]
+    areas = [outlines.signed_area(contour) for contour in contours]
+    oriented = []
+    for contour, area, material in zip(contours, areas, materials, strict=True):
+        is_opening = not material and any(materials)
+        for other, other_area in zip(contours, areas, strict=True):
+            if abs(other_area) > abs(area) and (other_area * area < 0 or not material):
+                is_opening |= bool(outlines.winding_numbers([other], contour).all())
+        oriented.append(contour if (area < 0) == is_opening else contour[::-1])
+    return outlines.of_contours(oriented)
+
+
+def _properties(shape: Shape, item: Item) -> Properties:
+    """The core gives those of its shapes by way of the smallest model that it accepts."""
+    if isinstance(shape, Outline):
+        return shape.properties
+    bar = {
+        "units": item.table.book.units,
+        "materials": [{"id": "m", "E": 1, "density": 1}],
+        "sections": [{"id": item.name, **shape}],
+        "nodes": [{"id": x, "x": x, "y": 0, "z": 0} for x in (0, 1)],
+        "members": [
+            {"id": 0, "start": 0, "end": 1, "type": "truss", "material": "m", "section": item.name}
+        ],
+        "load_cases": [{"id": "c"}],
+    }
+    try:
+        model = _core.FrameModel.from_bytes(json.dumps(bar).encode(), None)
+    except InputError as error:
+        raise item.error(str(error)) from None
+    return model.section_details()[0]["properties"]
+
+
+def _families(record: Record, properties: Mapping[str, float]) -> list[str]:
+    if "catalogue" in record and (entry := catalogue.find(record["catalogue"])):
+        return [entry.family]
+    if record.get("shape") == "chs":
+        return ["CHS"]
+    if record.get("shape") == "rhs":
+        return ["SHS" if record["h"] == record["b"] else "RHS"]
+    is_beam_like = properties.get("Iy", 0) > 2 * properties.get("Iz", 0)
+    return ["IPE", "HEA"] if record.get("shape") == "i" or is_beam_like else ["SHS"]

@@ -1,0 +1,68 @@
+"""Finds the empty cells that make a load zero, which a slip of the hand may have left."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from bldopt.frame.formats.tables.values import Reading
+
+_INTENSITIES = ("wx", "wy", "wz")
+_VALUES = (
+    *("fx", "fy", "fz", "mx", "my", "mz"),
+    *_INTENSITIES,
+    *(f"{key}_end" for key in _INTENSITIES),
+)
+_MOST_LISTED = 6
+
+
+def blank_load_warnings(reading: Reading, source: str) -> list[str]:
+    """The document must be a valid model. Rows are named within their `source`."""
+    loads = [*_rows(reading, "nodal_loads"), *_rows(reading, "member_loads")]
+    used_by_case = defaultdict[str, set[str]](set)
+    for _, load in loads:
+        used_by_case[load["case"]].update(key for key in _VALUES if load.get(key))
+
+    def is_blank(load: dict[str, Any]) -> bool:
+        # A row of zeros is suspect too, if it is empty where the others of its case have a value.
+        given = load.keys() & _VALUES
+        is_zero = not any(load[key] for key in given)
+        return is_zero and (not given or not used_by_case[load["case"]] <= given)
+
+    strength = [it for it in _rows(reading, "combinations") if _is_for_strength(it[1])]
+    factored = {case for _, combination in strength for case in combination["factors"]}
+    weights = {case["id"] for _, case in _rows(reading, "load_cases") if case.get("self_weight")}
+    findings = {
+        # The core words it alike, so that this warning takes the place of its own.
+        "loads with no value count as zero": [row for row, load in loads if is_blank(load)],
+        "line loads with a value only at their end start from zero": [
+            row
+            for row, load in loads
+            if any(load.get(f"{key}_end") and key not in load for key in _INTENSITIES)
+        ],
+        "load cases with no loads and an empty self_weight count as zero": [
+            row
+            for row, case in _rows(reading, "load_cases")
+            if "self_weight" not in case and case["id"] not in used_by_case
+        ],
+        "combinations with an empty factor for the self weight count it as zero": [
+            row
+            for row, combination in strength
+            if weights & factored and weights.isdisjoint(combination["factors"])
+        ],
+    }
+    return [f"{what}: {_listed(rows, source)}" for what, rows in findings.items() if rows]
+
+
+def _is_for_strength(combination: dict[str, Any]) -> bool:
+    """Deflections are often checked without the permanent loads."""
+    return str(combination.get("limit_state")).lower() != "sls"
+
+
+def _rows(reading: Reading, table: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    return zip(reading.places.get((table,), []), reading.document.get(table, []), strict=True)
+
+
+def _listed(rows: list[str], source: str) -> str:
+    shown = "; ".join(row.removeprefix(source).lstrip("/\\,: ") for row in rows[:_MOST_LISTED])
+    more = len(rows) - _MOST_LISTED
+    return f"{shown}; and {more} more" if more > 0 else shown

@@ -1,0 +1,174 @@
+"""The sheets and columns of a model. They follow the core's schema; only dimensions are ours."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+from bldopt import _core
+from bldopt.spreadsheets import units
+from bldopt.spreadsheets.grid import slug, split_unit
+
+Path = tuple[str, ...]
+"""The keys that lead to a value."""
+
+NO_UNIT = "-"
+LENGTH_OR_ANGLE = "{length} or rad"
+_BUCKLING_LENGTHS = "buckling_length_y buckling_length_z ltb_length load_height"
+_BUCKLING_FACTORS = "buckling_factor_y buckling_factor_z ltb_factor"
+_DIMENSIONS = {
+    "{length}": "sections: d t h b tw tf r ri; nodes: x y z; member_loads: from to at; "
+    "restraints: at spacing; deflections: precamber; "
+    f"members: {_BUCKLING_LENGTHS}; groups: {_BUCKLING_LENGTHS}",
+    "{length}2": "sections: A Asy Asz; groups: areas",
+    "{length}3": "sections: Wy Wz",
+    "{length}4": "sections: Iy Iz J",
+    "{force}": "nodal_loads: fx fy fz; member_loads: fx fy fz",
+    "{force}*{length}": "nodal_loads: mx my mz; member_loads: mx my mz",
+    "{force}/{length}": "member_loads: wx wy wz wx_end wy_end wz_end; springs: ux uy uz",
+    "{force}*{length}/rad": "springs: rx ry rz",
+    "{force}/{length}2": "materials: E fy; limits: tension compression",
+    "{mass}/{length}3": "materials: density",
+    "deg": "members: roll",
+    LENGTH_OR_ANGLE: "displacements: max",
+    NO_UNIT: "materials: nu; load_cases: self_weight; combinations: factors; "
+    f"members: {_BUCKLING_FACTORS}; groups: {_BUCKLING_FACTORS}; "
+    "deflections: span_over; limits: member_deflection buckling_factor gamma_M0 gamma_M1",
+}
+_UNIT_OF = {
+    (parent.strip(), key): unit
+    for unit, places in _DIMENSIONS.items()
+    for parent, keys in (place.split(":") for place in places.split(";"))
+    for key in keys.split()
+}
+_OTHER_NAMES = {
+    "id": ["name"],
+    "case": ["load case"],
+    "start": ["start node"],
+    "end": ["end node"],
+    "catalogue": ["catalog"],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One key of a record or, on a sheet of settings, of the document."""
+
+    path: Path
+    schema: Mapping[str, Any]
+    unit: str | None
+    """In terms of the model's units. None if it is not a number, or one of unknown dimension."""
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.path)
+
+    @property
+    def type(self) -> str:
+        return str(self.schema["type"])
+
+    @property
+    def item_type(self) -> str | None:
+        """That of a list's items."""
+        return {"list": self.schema.get("item", {}).get("type"), "ids_or_all": "id"}.get(self.type)
+
+    @property
+    def is_required(self) -> bool:
+        return len(self.path) == 1 and bool(self.schema["required"])
+
+    def spellings(self) -> list[str]:
+        *parents, key = self.path
+        if not parents:
+            return [key, *_OTHER_NAMES.get(key, [])]
+        both = [parents[-1], parents[-1].removesuffix("s")]
+        return [parent + key for parent in both] + [key + parent for parent in both]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The columns of one table, or the keys of all the settings."""
+
+    name: str
+    path: Path
+    noun: str
+    columns: list[Column]
+    other_names: Mapping[str, Column] = field(default_factory=dict)
+
+    @cached_property
+    def by_slug(self) -> dict[str, Column]:
+        spelt = {slug(name): column for column in self.columns for name in column.spellings()}
+        exact = {slug(column.name): column for column in self.columns}
+        return {**self.other_names, **spelt, **exact}
+
+    @cached_property
+    def required(self) -> list[Column]:
+        """Without a matrix, whose columns have the model's own names."""
+        return [each for each in self.columns if each.is_required and each is not self.matrix]
+
+    @cached_property
+    def matrix(self) -> Column | None:
+        """The key that is spread over one column for each load case."""
+        return next((column for column in self.columns if column.type == "by_id"), None)
+
+    def find(self, heading: str) -> tuple[Column, str | None] | None:
+        """The column that a heading names, and the unit that it gives."""
+        name, unit = split_unit(heading)
+        if column := self.by_slug.get(slug(name)):
+            return column, unit
+        # A long list goes on in "candidates 2".
+        column = self.by_slug.get(slug(name).rstrip("0123456789"))
+        if column and column.item_type:
+            return column, unit
+        for separator in (" in ", ",", "/", "_", " "):
+            for name, _, unit in (heading.partition(separator), heading.rpartition(separator)):
+                column = self.by_slug.get(slug(name))
+                if column and column.unit and units.parse(unit):
+                    return column, unit
+        return None
+
+
+@cache
+def tables() -> list[Layout]:
+    """In the schema's order."""
+    return [_table(column) for column in settings().columns if column.type == "table"]
+
+
+@cache
+def settings() -> Layout:
+    """Every key outside the tables' records."""
+    columns = list(_columns(json.loads(_core.frame_schema()), (), ""))
+    return Layout("model", (), "setting", columns, {slug(each.path[-1]): each for each in columns})
+
+
+@cache
+def vocabulary() -> set[str]:
+    return {name for layout in (settings(), *tables()) for name in layout.by_slug}
+
+
+def get(record: Mapping[str, Any], path: Path) -> Any:
+    value: Any = record
+    for key in path:
+        if (value := value.get(key)) is None:
+            break
+    return value
+
+
+def _table(table: Column) -> Layout:
+    noun = table.schema["noun"]
+    columns = list(_columns(table.schema["fields"], (), table.path[-1]))
+    own_id = [column for column in columns if column.name == "id"]
+    other_names = {
+        slug(name): column for column in own_id for name in (noun, f"{noun}id", noun.split()[-1])
+    }
+    name = table.name if len(table.path) == 1 else f"{noun.replace(' ', '_')}s"
+    return Layout(name, table.path, noun, columns, other_names)
+
+
+def _columns(fields: list[dict[str, Any]], path: Path, parent: str) -> Iterator[Column]:
+    """A record within a record has a column for each key, and one for the whole."""
+    for schema in fields:
+        key = schema["key"]
+        yield Column((*path, key), schema, _UNIT_OF.get((parent, key)))
+        if schema["type"] == "record":
+            yield from _columns(schema["fields"], (*path, key), key)

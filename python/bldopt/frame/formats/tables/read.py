@@ -1,0 +1,134 @@
+"""From sheets to a model: which sheet is which, and which row an error of the core is about."""
+
+import json
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from bldopt import _core
+from bldopt.errors import InputError
+from bldopt.frame.formats.tables import layout
+from bldopt.frame.formats.tables.blank_loads import blank_load_warnings
+from bldopt.frame.formats.tables.layout import Layout
+from bldopt.frame.formats.tables.records import heading_row, read_table
+from bldopt.frame.formats.tables.settings import holds_settings, read_settings
+from bldopt.frame.formats.tables.values import Places, Reading
+from bldopt.spreadsheets.grid import Sheet, closest, listed, quoted, slug
+from bldopt.spreadsheets.numbers import NumbersByDelimiter, with_settled_numbers
+
+_SETTINGS = ("model", "settings", "units", "limits", "analysis")
+_MAYBE_SETTINGS = ("meta", "metadata", "info", "general", "project", "frame", "header", "about")
+_NOTES = re.compile(r"#.*|(note|comment|remark|readme|cover|help|schedule).*", re.DOTALL)
+_ABOUT_LOADS = re.compile(r"load|force|support|combin|limit")
+
+
+def read_model(sheets: list[Sheet], source: str) -> tuple[_core.FrameModel, list[str]]:
+    """The model, and warnings about the sheets."""
+    settings = [sheet for sheet in sheets if is_settings(sheet)]
+    tables: dict[Layout, Sheet] = {}
+    for sheet in sheets:
+        if (table := table_named(sheet.name)) and tables.setdefault(table, sheet) is not sheet:
+            raise InputError(f"{sheet.place}: is the same table as {quoted(tables[table].name)}")
+    others = [sheet for sheet in sheets if sheet not in settings and not table_named(sheet.name)]
+    unread = [sheet.name for sheet in others if _is_worth_a_warning(sheet, tables)]
+    if not tables:
+        raise InputError(
+            f'{source}: cannot be read as a model, which needs tables named "nodes", "members" '
+            "and so on; for one to start from, run: bldopt convert example:portal portal.xlsx"
+        )
+
+    def read(numbers: NumbersByDelimiter) -> Reading:
+        reading = Reading(numbers)
+        read_settings(settings, reading, source)
+        for table in layout.tables():
+            if table in tables:
+                read_table(tables[table], table, reading)
+        return reading
+
+    reading = with_settled_numbers(read)
+    warnings = [f"not read, being no table of a model: {listed(unread)}"] if unread else []
+    if blank := [sheet.name for sheet in tables.values() if not sheet.rows]:
+        warnings.append(f"tables without even headings, as a failed export leaves: {listed(blank)}")
+    model = validated(reading.document, reading.places, source)
+    return model, [*warnings, *reading.warnings, *blank_load_warnings(reading, source)]
+
+
+def validated(document: dict[str, Any], places: Places, source: str) -> _core.FrameModel:
+    """The core's verdict, with the row that it is about."""
+    try:
+        return _core.FrameModel.from_bytes(json.dumps(document).encode(), source)
+    except InputError as error:
+        message = str(error).removeprefix(f"{source}: ")
+        raise InputError(f"{_place_of(message, document, places) or source}: {message}") from None
+
+
+def is_settings(sheet: Sheet) -> bool:
+    name = slug(sheet.name)
+    return name in _SETTINGS or (name in _MAYBE_SETTINGS and holds_settings(sheet))
+
+
+def table_named(typed: str) -> Layout | None:
+    name = slug(typed)
+    for table in layout.tables():
+        if name in map(slug, (table.name, table.noun, table.path[-1], ".".join(table.path))):
+            return table
+    return None
+
+
+def _is_worth_a_warning(sheet: Sheet, present: Iterable[Layout]) -> bool:
+    """Refuses a sheet that seems meant as part of the model."""
+    if sheet.name.startswith("_") or _NOTES.fullmatch(slug(sheet.name)):
+        return False
+    names = [*_SETTINGS, *(table.name for table in layout.tables())]
+    meant = closest(sheet.name, names, cutoff=0.8)
+    is_suspect = meant is not None or _ABOUT_LOADS.search(slug(sheet.name)) is not None
+    try:
+        if not sheet.rows:
+            return False
+        meant = _table_by_headings(sheet) or meant
+    except InputError:
+        pass
+    if meant is None and not is_suspect:
+        return True
+    hint = f"did you mean {quoted(meant)}?" if meant else f"they are: {', '.join(names)}."
+    if meant in [table.name for table in present]:
+        hint = f"should its rows be in {quoted(meant)}?"
+    raise InputError(
+        f"{sheet.place}: is not named as a table of a model; {hint} "
+        "To have it skipped, start its name with #"
+    )
+
+
+def _table_by_headings(sheet: Sheet) -> str | None:
+    fits = []
+    for table in layout.tables():
+        position, columns = heading_row(sheet, table)
+        is_mostly_known = 2 * len(columns) > len(sheet.rows[position].cells)
+        if len(columns) > 1 and columns.issuperset(table.required) and is_mostly_known:
+            fits.append((len(columns), table.name))
+    return max(fits)[1] if fits else None
+
+
+def _place_of(message: str, document: dict[str, Any], places: Places) -> str | None:
+    """The core names a record by its id or its position, and a setting by its keys."""
+    for table in layout.tables():
+        rows, records = places.get(table.path, []), layout.get(document, table.path) or []
+        if len(rows) != len(records):
+            continue
+        rest = message.removeprefix(_keys(table.path[:-1]))
+        if numbered := re.match(rf"{table.path[-1]} record (\d+)", rest) or re.match(
+            rf'{table.noun} ".*: duplicate id, in records \d+ and (\d+)$', rest
+        ):
+            return rows[int(numbered[1]) - 1]
+        if rest.startswith(f'{table.noun} "'):
+            for row, record in zip(rows, records, strict=True):
+                if rest.startswith(f"{table.noun} {quoted(record.get('id'))}:"):
+                    return row
+    for path in sorted(places, key=len, reverse=True):
+        if places[path] and message.startswith(_keys(path)):
+            return places[path][0]
+    return None
+
+
+def _keys(path: layout.Path) -> str:
+    return "".join(f'"{key}": ' for key in path)

@@ -1,0 +1,268 @@
+"""One table's records from its sheet."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+from bldopt.errors import InputError, within
+from bldopt.frame.formats.tables import values
+from bldopt.frame.formats.tables.layout import NO_UNIT, Column, Layout
+from bldopt.frame.formats.tables.values import Reading
+from bldopt.spreadsheets import cells, units
+from bldopt.spreadsheets.grid import Row, Sheet, advice, quoted, slug, split_unit
+
+CASE_PREFIX = re.compile(r"(?is)factors?[ .:_]+(.+)")
+"""Tells a load case's column from a key of the same name."""
+
+_ROWS_TO_SEARCH = 50
+_REMARKS = re.compile(r"#.*|(note|comment|remark|description)s?\d*", re.DOTALL)
+_LONG_FORM = {
+    "case": Column(("case",), {"type": "id", "required": False}, None),
+    "factor": Column(("factor",), {"type": "number", "required": False}, NO_UNIT),
+}
+"""Combinations may also have a row for each factor."""
+
+
+@dataclass(frozen=True)
+class _Heading:
+    column: Column
+    unit: str | None
+    typed: str
+
+
+def heading_row(sheet: Sheet, layout: Layout) -> tuple[int, set[Column]]:
+    """The position of the row that names the most columns, and those columns.
+
+    Of equals it is the fuller one, so that a title such as "Load case" gives way to the headings.
+    """
+    candidates: list[tuple[int, set[Column]]] = []
+    for position, row in enumerate(sheet.rows[:_ROWS_TO_SEARCH]):
+        found = (layout.find(cell) for cell in row.cells.values() if isinstance(cell, str))
+        columns = {each[0] for each in found if each}
+        if len(columns) > 1 and columns.issuperset(layout.required):
+            return position, columns
+        candidates.append((position, columns))
+
+    def rank(candidate: tuple[int, set[Column]]) -> tuple[int, bool]:
+        return len(candidate[1]), len(sheet.rows[candidate[0]].cells) > 1
+
+    return max(candidates, key=rank, default=(0, set()))
+
+
+def read_table(sheet: Sheet, layout: Layout, reading: Reading) -> None:
+    if not sheet.rows:
+        return
+    position, columns = heading_row(sheet, layout)
+    if not columns:
+        names = ", ".join(column.name for column in layout.required)
+        raise InputError(f"{sheet.place}: found no row of headings; it needs at least {names}")
+    table = _Table(sheet, layout, reading, sheet.rows[position])
+    rows = table.after_units_row(sheet.rows[position + 1 :])
+    table.check_units()
+    for row in sheet.rows[:position]:
+        table.check_title(row)
+    rows = [row for row in rows if not table.is_aside(row)]
+    records = [(row.number, record) for row in rows if (record := table.record(row))]
+    if table.ends_in_totals(rows):
+        reading.warnings.append(f"the last row of {quoted(sheet.name)} looks like a row of totals")
+    if layout.matrix and not records:
+        reading.warnings.append(
+            f"{quoted(sheet.name)} has no rows, so each load case is checked alone and unfactored"
+        )
+    if layout.matrix:
+        records = _join_long_form(sheet, layout.matrix, records)
+    with within(sheet.place):
+        values.put(reading.document, layout.path, [record for _, record in records])
+    reading.places[layout.path] = [sheet.at(number) for number, _ in records]
+    reading.known_ids.update(record["id"] for _, record in records if "id" in record)
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, layout: Layout, reading: Reading, top: Row) -> None:
+        self.sheet, self.layout, self.reading, self.top = sheet, layout, reading, top
+        self.numbers = reading.numbers(sheet.delimiter)
+        self.model_units = reading.units
+        self.cases = {case.get("id") for case in reading.document.get("load_cases", [])} - {None}
+        self.headings: dict[int, _Heading | None] = {}
+        paths = set()
+        for index, cell in top.cells.items():
+            with within(sheet.at(top.number, index)):
+                heading = self.headings[index] = self._heading(cells.text(cell))
+                if heading and heading.column.path in paths and not heading.column.item_type:
+                    raise InputError(f"there are two columns for {quoted(heading.column.name)}")
+            paths.add(heading.column.path if heading else None)
+        for column in layout.required:
+            if column.path not in paths:
+                raise InputError(f"{sheet.at(top.number)}: has no column {quoted(column.name)}")
+
+    def _heading(self, typed: str) -> _Heading | None:
+        """None for a column of remarks."""
+        found = self.layout.find(typed)
+        is_key = found is not None and slug(typed) == slug(found[0].name)
+        if not is_key and (column := self._factor_column(typed)):
+            return _Heading(column, None, typed)
+        if found:
+            return _Heading(*found, typed)
+        if _REMARKS.fullmatch(slug(split_unit(typed)[0])):
+            return None
+        known = [column.name for column in self.layout.columns]
+        known += sorted(self.cases) if self.layout.matrix else []
+        raise InputError(
+            f"unknown column {quoted(typed)}; {advice(split_unit(typed)[0], known)} "
+            "(a heading that starts with # marks a column of notes)"
+        )
+
+    def _factor_column(self, typed: str) -> Column | None:
+        if not (matrix := self.layout.matrix):
+            return None
+        prefixed = CASE_PREFIX.fullmatch(typed)
+        names = [prefixed[1], typed] if prefixed else [typed]
+        names += [name for name, unit in map(split_unit, names[:]) if unit == NO_UNIT]
+        cases = [name for name in names if name in self.cases]
+        if not cases:
+            cases = [case for case in self.cases if slug(case) in map(slug, names)]
+            cases = cases if len(cases) == 1 else []
+        if cases:
+            return Column((*matrix.path, cases[0]), _LONG_FORM["factor"].schema, NO_UNIT)
+        return _LONG_FORM.get(slug(typed).removeprefix("load"))
+
+    def after_units_row(self, rows: list[Row]) -> list[Row]:
+        """Takes the units from a row under the headings, if there is one."""
+        below = {i: str(cell).strip("[]() ") for i, cell in rows[0].cells.items()} if rows else {}
+        headings = {index: heading for index in below if (heading := self.headings.get(index))}
+        for_numbers = [
+            below[i] for i, heading in headings.items() if heading.column.type == "number"
+        ]
+        are_units = all(units.parse(unit.split(" or ")[0]) for unit in for_numbers)
+        if not are_units or set(for_numbers) <= {"1"} or len(headings) < len(below):
+            return rows
+        if any(
+            below[i] != NO_UNIT
+            for i, heading in headings.items()
+            if heading.column.is_required and heading.column.type != "number"
+        ):
+            return rows
+        for index, heading in headings.items():
+            if heading.unit and units.parse(heading.unit) != units.parse(below[index]):
+                raise InputError(
+                    f"{self.sheet.at(rows[0].number, index)}: differs from its heading"
+                )
+            self.headings[index] = replace(heading, unit=below[index])
+        return rows[1:]
+
+    def check_units(self) -> None:
+        for index, heading in self.headings.items():
+            if heading and heading.unit:
+                with within(self.sheet.at(self.top.number, index, heading.typed)):
+                    values.check_unit(heading.column, heading.unit, self.model_units)
+
+    def check_title(self, row: Row) -> None:
+        """What stands above the headings is skipped, so it must not be a record or a unit."""
+        if len(row.cells) > 2:
+            try:
+                record = self.record(row)
+            except InputError:
+                record = {}
+            if all(column.path[0] in record for column in self.layout.required):
+                raise InputError(f"{self.sheet.at(row.number)}: is a record above the headings")
+        own = {name.lower() for name in self.model_units.values()}
+        words = units.mentioned_in(" ".join(map(str, row.cells.values())))
+        other = next((word for word in words if word.lower() not in own), None)
+        if other and any(
+            each.column.unit and not each.unit for each in self.headings.values() if each
+        ):
+            raise InputError(
+                f"{self.sheet.at(row.number)}: the title says {quoted(other)}, which is not among "
+                f"the model's units; give each column its unit, as in x [mm], or reword the title"
+            )
+
+    def is_aside(self, row: Row) -> bool:
+        """A repeat of the headings, or a comment where a lone cell cannot be a record."""
+        if len(row.cells) > 1:
+            return row.cells == self.top.cells
+        needs_more = len(self.layout.required) > 1 or self.layout.required[0].name != "id"
+        return needs_more and str(*row.cells.values()).startswith("#")
+
+    def ends_in_totals(self, rows: list[Row]) -> bool:
+        """It is still read, since a combination may well be called Total and be the others' sum."""
+        if len(rows) < 2:
+            return False
+        label, *_ = rows[-1].cells.values()
+        if slug(str(label)) not in ("total", "totals", "sum"):
+            return False
+        for index, cell in rows[-1].cells.items():
+            if (heading := self.headings[index]) and heading.column.type == "number":
+                above = sum(self.numbers.read(row.cells.get(index, 0)) for row in rows[:-1])
+                if not math.isclose(above, self.numbers.read(cell), rel_tol=1e-3):
+                    return False
+        return len(rows[-1].cells) > 1
+
+    def record(self, row: Row) -> dict[str, Any]:
+        self._check_width(row)
+        record: dict[str, Any] = {}
+        known_ids = self.reading.known_ids
+        # Numbers come last: the unit of a displacement limit depends on its directions.
+        for index, cell in sorted(row.cells.items(), key=lambda item: self._has_unit(item[0])):
+            heading = self.headings.get(index)
+            try:
+                if index not in self.headings:
+                    raise InputError(f"has a value but no heading{self._splitting_hint()}")
+                if heading:
+                    column, unit = heading.column, heading.unit
+                    value = values.value_of(cell, column, self.numbers, known_ids)
+                    if unit:
+                        value = values.in_model_units(value, column, unit, self.model_units, record)
+                    values.put(record, column.path, value)
+            except InputError as error:
+                place = self.sheet.at(row.number, index, heading.typed if heading else None)
+                raise InputError(f"{place}: {error}") from None
+        return record
+
+    def _has_unit(self, index: int) -> bool:
+        heading = self.headings.get(index)
+        return bool(heading and heading.unit and heading.column.name == "max")
+
+    def _check_width(self, row: Row) -> None:
+        """An unquoted `1,5` pushes the rest of its line along, maybe into empty columns."""
+        if self.sheet.delimiter != "," or row.width <= self.top.width:
+            return
+        for (index, left), (next_index, right) in pairwise(row.cells.items()):
+            heading = self.headings.get(index)
+            is_number = heading and heading.column.type == "number" and next_index == index + 1
+            could_shift = any(
+                each and not each.column.is_required for each in self.headings.values()
+            )
+            if is_number and could_shift and re.fullmatch(r"[+-]?\d+,\d[\d.]*", f"{left},{right}"):
+                raise InputError(
+                    f"{self.sheet.at(row.number)}: has {row.width} fields under {self.top.width} "
+                    f"headings{self._splitting_hint()}"
+                )
+
+    def _splitting_hint(self) -> str:
+        if not self.sheet.delimiter:
+            return ""
+        return f"; a value that holds {quoted(self.sheet.delimiter)} needs quotation marks"
+
+
+def _join_long_form(
+    sheet: Sheet, matrix: Column, records: list[tuple[int, dict[str, Any]]]
+) -> list[tuple[int, dict[str, Any]]]:
+    joined = []
+    by_id: dict[str | None, dict[str, Any]] = {}
+    for number, record in records:
+        if not _LONG_FORM.keys() & record.keys():
+            joined.append((number, record))
+            continue
+        with within(sheet.at(number)):
+            if not _LONG_FORM.keys() <= record.keys():
+                raise InputError('needs both a "case" and a "factor"')
+            case, factor = record.pop("case"), record.pop("factor")
+            whole = by_id.setdefault(record.get("id"), record)
+            if whole is record:
+                joined.append((number, record))
+            elif any(whole.setdefault(key, value) != value for key, value in record.items()):
+                raise InputError("disagrees with an earlier row of the same combination")
+            values.put(whole, (*matrix.path, case), factor)
+    return joined

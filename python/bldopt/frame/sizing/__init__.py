@@ -1,0 +1,1 @@
+"""Choosing the lightest sections that meet a frame's limits."""

@@ -1,0 +1,387 @@
+"""The one run loop, turned inside out: ask it for points and tell it their values."""
+
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from bldopt.base.arrays import Matrix, Vector, as_vector, as_whole_number
+from bldopt.base.files import FilePath
+from bldopt.base.memory import require_memory
+from bldopt.errors import InputError, cause_of
+from bldopt.optimize.constraints import Constraint, read_constraints, read_jac
+from bldopt.optimize.domain import Domain
+from bldopt.optimize.history import Evaluation
+from bldopt.optimize.loop.arguments import read_callback, read_seed, read_target
+from bldopt.optimize.loop.evaluation_log import Ledger, outside_sample
+from bldopt.optimize.loop.journal import Journal
+from bldopt.optimize.loop.objective_fingerprint import digest_of, marks_of
+from bldopt.optimize.loop.user_functions import Simulation
+from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps, evaluate
+from bldopt.optimize.methods.registry import (
+    choose_method,
+    find_method,
+    require_suitable,
+    tolerance_options,
+)
+from bldopt.optimize.options import changed_options, read_options
+from bldopt.optimize.variables import Space, Variables, read_lengths
+
+_DEFAULT_EVALS_PER_VARIABLE = 500
+_LEAST_DEFAULT_EVALS = 1000
+# Known points cost no budget, so a method that proposes nothing else needs a limit of its own.
+_MOST_IDLE_BATCHES = 10_000
+_CHECKED_BYTES = 64 << 20
+
+
+class Optimizer:
+    """`minimize` for those who run the evaluations themselves. The arguments are the same.
+
+        with Optimizer(x0, bounds=bounds) as optimizer:
+            while not optimizer.done:
+                for x in optimizer.ask():
+                    optimizer.tell(x, simulate(x))
+        result = optimizer.result()
+
+    It is not thread-safe: call it from one thread at a time.
+    """
+
+    def __init__(
+        self,
+        x0: ArrayLike | None = None,
+        *,
+        method: str | Method = "auto",
+        bounds: Any = None,
+        constraints: Any = (),
+        domain: Any = None,
+        integrality: ArrayLike | None = None,
+        choices: Mapping[int, ArrayLike] | None = None,
+        jac: Callable[..., Any] | bool | str | None = None,
+        tol: float | None = None,
+        max_evals: int | None = None,
+        target: float | None = None,
+        seed: int | np.random.Generator | None = None,
+        journal: FilePath | None = None,
+        journal_label: str | None = None,
+        callback: Callable[..., Any] | None = None,
+        options: Mapping[str, Any] | None = None,
+        _objective: Callable[..., Any] | None = None,
+        _args: tuple[Any, ...] = (),
+    ) -> None:
+        self._variables = variables = Variables(x0, bounds, integrality, choices)
+        rows = read_constraints(constraints, variables.size)
+        gradient = None if jac is True else read_jac(jac, "jac")
+        has_gradient = jac is True or gradient is not None
+        self._target = read_target(target)
+        self._callback = read_callback(callback)
+        if journal_label is not None and not isinstance(journal_label, str):
+            raise InputError(f"journal_label: expected text, not {journal_label!r}")
+
+        defaults: dict[str, Any] = {}
+        if method is None or (isinstance(method, str) and method.lower() == "auto"):
+            is_constrained = bool(rows) or domain is not None
+            method, defaults = choose_method(variables, is_constrained, has_gradient)
+        self._method = find_method(method)
+        require_suitable(self._method, variables, bool(rows))
+        defaults |= tolerance_options(self._method, tol)
+        self._options = read_options(self._method.options, options, self._method.name, defaults)
+        self._seed = read_seed(seed)
+        self._simulation = Simulation(rows, gradient, jac is True, self._method.uses_gradients)
+        self._problem = self._pose(domain, max_evals)
+        self._ledger = Ledger(self._problem, self._options.feasibility_tol)
+
+        self._ending: Ending | None = None
+        self._has_started = False
+        self._batch: list[bytes | Sample] = []  # a cache key, or the answer outside the domain
+        self._queue: deque[bytes] = deque()  # to enter in this order, whatever order they finish in
+        self._awaited: dict[bytes, Vector] = {}
+        self._finished: dict[bytes, Evaluation] = {}  # and not entered yet
+        self._unsaved: list[Evaluation] = []
+        self._unchecked_bytes = 0
+        self._journal: Journal | None = None
+        self._start_search()
+        if journal is not None:
+            marks = [] if _objective is None else marks_of(_objective)
+            run = self._describe(rows, has_gradient) | {"args": digest_of(_args)}
+            self._open_journal(journal, run, marks, journal_label)
+
+    @property
+    def method(self) -> str:
+        """The method's name; with `auto`, the one chosen."""
+        return self._method.name
+
+    @property
+    def done(self) -> bool:
+        self._advance()
+        return self._ending is not None
+
+    def ask(self) -> Matrix:
+        """The points that await a value, one a row; none once the run is done.
+
+        They may be evaluated side by side and told in any order. New ones come when all are told.
+        """
+        points = [] if self.done else list(self._awaited.values())
+        return np.array(points).reshape(len(points), self._variables.size)
+
+    def tell(self, x: ArrayLike, value: Any) -> None:
+        """Gives what `fun` would return at a point from `ask`, or the exception it would raise.
+
+        Before the first `ask` it takes any point, so that earlier evaluations are not repeated.
+        `value` may also be an `Evaluation` from an earlier run's history.
+        """
+        point = as_vector(x, "x", self._variables.size) + 0.0
+        key = point.tobytes()
+        if not self._has_started:
+            self._tell_earlier(point, value)
+        elif key in self._awaited:
+            self._record(self._as_evaluation(point, value))
+            del self._awaited[key]
+            self._enter_finished()
+        elif key in self._finished or key in self._ledger.samples:
+            raise InputError(f"x: {point} has been told already")
+        else:
+            raise InputError(f"x: {point} was not asked for. Pass a point exactly as `ask` gave it")
+
+    def result(self) -> OptimizeResult:
+        """The outcome, or the state so far."""
+        if self._has_started and not self._awaited:
+            self._advance()
+        ending = self._ending or Ending(Status.RUNNING, "the run has not ended")
+        return self._ledger.result(ending, self.method, self._seed)
+
+    def close(self) -> None:
+        """Releases the journal."""
+        if self._journal:
+            self._journal.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _result_after(self, error: BaseException) -> OptimizeResult:
+        """Ends a run that an error has cut short. All that has finished counts, in turn or not."""
+        for evaluation in (*self._finished.values(), *self._unsaved):
+            self._keep_if_best(self._ledger.enter(evaluation))
+        self._finished, self._unsaved = {}, []
+        if isinstance(error, KeyboardInterrupt | SystemExit):
+            self._ending = Ending(Status.INTERRUPTED, "it was interrupted")
+        else:
+            self._ending = Ending(Status.BROKE_DOWN, cause_of(error))
+        return self.result()
+
+    def _pose(self, domain: Any, max_evals: int | None) -> Problem:
+        variables = self._variables
+        scale = getattr(self._options, "x_scale", None)
+        if scale is not None:
+            scale = read_lengths(scale, "options: x_scale", variables.is_free)
+        elif self._method.guesses_scale:
+            scale = variables.guess_scale()
+        space = Space(variables, scale)
+        if max_evals is None:
+            max_evals = max(_LEAST_DEFAULT_EVALS, _DEFAULT_EVALS_PER_VARIABLE * space.size)
+        return Problem(
+            space,
+            Domain(domain, space, variables.start),
+            space.reduce(variables.start),
+            as_whole_number(max_evals, "max_evals", 1),
+            np.random.default_rng(self._seed),
+        )
+
+    def _describe(self, rows: list[Constraint], has_gradient: bool) -> dict[str, Any]:
+        """What a journal must share with this run. The budget and the target may differ."""
+        variables = self._variables
+        return {
+            "variables": variables.size,
+            "bounds": np.column_stack([variables.lower, variables.upper]).tolist(),
+            "integrality": variables.is_integer.tolist(),
+            "choices": {index: values.tolist() for index, values in variables.choices.items()},
+            "constraints": [item.describe() for item in rows],
+            "domain": [item.describe() for item in self._problem.domain.constraints],
+            "x0": variables.start.tolist(),
+            "method": self.method,
+            "jac": has_gradient and self._method.uses_gradients,
+            "options": changed_options(self._options),
+            "seed": self._seed,
+        }
+
+    def _open_journal(
+        self, path: FilePath, run: dict[str, Any], marks: list[str], label: str | None
+    ) -> None:
+        self._journal = Journal(path)
+        try:
+            for evaluation in self._journal.begin(run, marks, label):
+                self._ledger.require_same_rows(evaluation)
+                self._finished[evaluation.x.tobytes()] = evaluation
+        except BaseException:
+            self.close()
+            raise
+
+    def _start_search(self) -> None:
+        """Runs the method to its first proposal, which lets it refuse bad input."""
+        problem = self._problem
+        problem.random, problem.iterations = np.random.default_rng(self._seed), 0
+        search = self._method.search if problem.space.size else _evaluate_only_point
+        self._search = search(problem, self._options)
+        self._first_proposal = self._resume_search(None)
+
+    def _resume_search(self, samples: list[Sample] | None) -> Sequence[Vector] | Ending:
+        try:
+            # Methods meet infinite bounds and overflowing models, and test for what comes of them.
+            with np.errstate(all="ignore"):
+                return next(self._search) if samples is None else self._search.send(samples)
+        except StopIteration as stop:
+            ending: Ending = stop.value or Ending(Status.STALLED, "an exception ended the search")
+            return ending
+        except Exception as error:
+            has_begun = bool(self._ledger.evaluations)
+            if isinstance(error, InputError) and not (has_begun and isinstance(error, MemoryError)):
+                raise
+            if not has_begun:
+                raise InputError(
+                    f"method: {self.method} cannot start: {cause_of(error)}"
+                ) from error
+            return Ending(Status.BROKE_DOWN, f"the method broke down: {cause_of(error)}")
+
+    def _advance(self) -> None:
+        """Until a point needs evaluating. The cache and the journal answer what they can."""
+        known, idle_batches = self._ledger.samples, 0
+        while self._ending is None and not self._queue:
+            count = len(known)
+            try:
+                self._propose(self._next_proposal())
+            except MemoryError as error:
+                self._end(Ending(Status.BROKE_DOWN, cause_of(error)))
+            idle_batches = idle_batches + 1 if len(known) == count else 0
+            # A method may retrace an earlier run, or walk to the domain a variable at a time.
+            repeats = 1 if known else 1 + self._problem.space.size
+            if idle_batches > _MOST_IDLE_BATCHES * repeats + 10 * len(known):
+                self._end(Ending(Status.STALLED, "the method proposes no new point"))
+
+    def _next_proposal(self) -> Sequence[Vector] | Ending:
+        known, problem = self._ledger.samples, self._problem
+        if not self._has_started:
+            self._has_started = True
+            if problem.best and not self._variables.has_start:
+                problem.start = problem.best.x
+            if known:
+                self._start_search()
+            return self._first_proposal
+        if not all(isinstance(item, Sample) or item in known for item in self._batch):
+            spent = f"all {problem.max_evals} evaluations are spent"
+            return Ending(Status.OUT_OF_EVALUATIONS, spent)
+        samples = [item if isinstance(item, Sample) else known[item] for item in self._batch]
+        return self._resume_search(samples)
+
+    def _propose(self, proposal: Sequence[Vector] | Ending) -> None:
+        if isinstance(proposal, Ending):
+            self._end(proposal)
+            return
+        space, domain = self._problem.space, self._problem.domain
+        self._require_room(len(proposal))
+        self._batch = []
+        new: dict[bytes, Vector] = {}
+        for point in proposal:
+            if not np.isfinite(point).all():
+                self._batch.append(outside_sample(point, np.inf))
+                continue
+            x = space.expand(point)
+            key = x.tobytes()
+            is_known = key in self._ledger.samples
+            if not is_known and (violation := domain.violation(point)):
+                self._batch.append(outside_sample(space.reduce(x), violation))
+                continue
+            self._batch.append(key)
+            if not is_known and len(self._ledger.evaluations) + len(new) < self._problem.max_evals:
+                new[key] = x
+        self._queue.extend(new)
+        self._awaited = {key: x for key, x in new.items() if key not in self._finished}
+        self._enter_finished(is_replay=True)
+
+    def _require_room(self, count: int) -> None:
+        """Now and then, for as much history again as has been added since the last time."""
+        problem = self._problem
+        first = problem.best.gradients if problem.best else None
+        slopes_bytes = 0 if first is None else 2 * first.nbytes
+        self._unchecked_bytes += count * (problem.bytes_per_point + slopes_bytes)
+        if self._unchecked_bytes > _CHECKED_BYTES:
+            require_memory(self._unchecked_bytes, "more history", "lower max_evals")
+            self._unchecked_bytes = 0
+
+    def _tell_earlier(self, x: Vector, value: Any) -> None:
+        is_allowed = np.isfinite(x).all() and np.array_equal(self._variables.nearest(x), x)
+        if not is_allowed or not self._problem.domain.contains(self._problem.space.reduce(x)):
+            raise InputError(f"x: {x} is outside the bounds, the allowed values or the domain")
+        key = x.tobytes()
+        if key not in self._ledger.samples:
+            if key not in self._finished:
+                self._record(self._as_evaluation(x, value))
+            self._enter(self._finished.pop(key))
+
+    def _as_evaluation(self, x: Vector, value: Any) -> Evaluation:
+        if not isinstance(value, Evaluation):
+            return self._simulation.complete(x, value)
+        if not np.array_equal(value.x, x):
+            raise InputError(f"value: is the evaluation of {value.x}, not of {x}")
+        return replace(value, x=x)
+
+    def _record(self, evaluation: Evaluation) -> None:
+        if evaluation.constraints.size and not self._method.takes_constraints:
+            require_suitable(self._method, self._variables, has_constraints=True)
+        self._ledger.require_same_rows(evaluation)
+        if self._journal:
+            try:
+                self._journal.add(evaluation)
+            except OSError:
+                self._unsaved.append(evaluation)
+                raise
+        self._finished[evaluation.x.tobytes()] = evaluation
+
+    def _enter_finished(self, is_replay: bool = False) -> None:
+        while self._ending is None and self._queue and self._queue[0] in self._finished:
+            self._enter(self._finished.pop(self._queue.popleft()))
+        if self._ending and not is_replay:
+            # These were running when the run ended. They count, but do not change its answer.
+            for key in [key for key in self._queue if key in self._finished]:
+                self._ledger.enter(self._finished.pop(key))
+
+    def _enter(self, evaluation: Evaluation) -> None:
+        problem, sample = self._problem, self._ledger.enter(evaluation)
+        self._keep_if_best(sample)
+        failures = 0 if problem.best else len(self._ledger.evaluations)
+        if sample.is_feasible and sample.fun <= self._target:
+            self._end(Ending(Status.TARGET_REACHED, f"reached the target {self._target:g}"))
+        elif failures >= self._options.max_initial_failures:
+            self._end(Ending(Status.ALL_FAILED, "every evaluation failed"))
+        if self._callback and not self._call_back(self._callback, evaluation):
+            self._end(Ending(Status.STOPPED_BY_CALLBACK, "the callback stopped the run"))
+
+    def _keep_if_best(self, sample: Sample) -> None:
+        problem = self._problem
+        if sample.ok and (problem.best is None or sample.rank < problem.best.rank):
+            problem.best = sample
+
+    def _call_back(self, callback: Callable[[OptimizeResult], Any], latest: Evaluation) -> bool:
+        """Whether to go on."""
+        state: OptimizeResult = OptimizeResult()
+        state.update(self._ledger.summary(self._problem.best), latest=latest)
+        try:
+            answer = callback(state)
+        except StopIteration:
+            return False
+        return answer is not True and answer is not np.True_
+
+    def _end(self, ending: Ending) -> None:
+        self._ending = self._ending or ending
+        if self._journal and self._problem.best is None:
+            self._journal.retry_failures()
+
+
+def _evaluate_only_point(problem: Problem, _: object) -> Steps[Ending]:
+    yield from evaluate(problem.start)
+    return Ending(Status.CONVERGED, "every variable is fixed")

@@ -1,0 +1,152 @@
+"""One evaluation: the user's functions called at a point, and what they return read."""
+
+import json
+import time
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from bldopt.base.arrays import Vector, as_matrix, as_numbers
+from bldopt.errors import InputError
+from bldopt.optimize.constraints import Constraint
+from bldopt.optimize.history import Evaluation
+
+_KEYS = ("fun", "ineq", "eq", "jac", "ineq_jac", "eq_jac", "outputs")
+_RETURNED_ROWS = {
+    "ineq": Constraint("fun: 'ineq'", np.zeros(1), np.array([np.inf]), itemgetter("ineq")),
+    "eq": Constraint("fun: 'eq'", np.zeros(1), np.zeros(1), itemgetter("eq")),
+}
+
+
+class WrongReturnError(InputError):
+    """From a wrapper of the user's function: it ends the run, where others fail one evaluation."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """It pickles if the user's functions do, and so can go to any executor."""
+
+    constraints: Sequence[Constraint]
+    jac: Callable[..., Any] | None
+    returns_gradient: bool
+    wants_gradients: bool
+
+    def run(self, fun: Callable[..., Any], x: Vector) -> Evaluation:
+        began = time.perf_counter()
+        try:
+            returned = fun(x.copy())
+        except WrongReturnError:
+            raise
+        except Exception as error:
+            returned = error
+        return replace(self.complete(x, returned), seconds=time.perf_counter() - began)
+
+    def complete(self, x: Vector, returned: Any) -> Evaluation:
+        """Adds the constraints and gradients to what `fun` returned or raised.
+
+        A failure is an evaluation like any other. Only values of the wrong shape raise.
+        """
+        if isinstance(returned, Exception):
+            return Evaluation(x, error=_describe(returned, "fun"))
+        parts = self._as_parts(returned)
+        outputs = _as_stored(parts.get("outputs", {}))
+        if parts["fun"] is None:
+            return Evaluation(x, outputs=outputs, error="fun returned None")
+        value = as_numbers(parts["fun"], "fun returned")
+        if value.size != 1:
+            raise InputError(
+                f"fun returned {value.size} values, not one. To return constraints too, "
+                "return {'fun': ..., 'ineq': [...], 'eq': [...]}"
+            )
+        if not np.isfinite(value.item()):
+            return Evaluation(x, outputs=outputs, error=f"fun returned {value.item()}")
+
+        blocks: list[tuple[Constraint, Any, Any]] = []
+        gradient, caller = parts.get("jac"), "jac"
+        try:
+            if self.wants_gradients and self.jac:
+                gradient = self.jac(x.copy())
+            for item in self.constraints:
+                caller = item.name
+                rows = item.call(x)
+                blocks.append((item, rows, item.call_jac(x) if self.wants_gradients else None))
+        except Exception as error:
+            return Evaluation(x, outputs=outputs, error=_describe(error, caller))
+        blocks += [
+            (item, item.fun(parts), parts.get(f"{key}_jac"))
+            for key, item in _RETURNED_ROWS.items()
+            if key in parts
+        ]
+        return self._with_rows(Evaluation(x, value.item(), outputs=outputs), gradient, blocks)
+
+    def _as_parts(self, returned: Any) -> Mapping[str, Any]:
+        if isinstance(returned, Mapping):
+            if "fun" not in returned or returned.keys() - _KEYS:
+                raise InputError(
+                    f"fun returned the keys {list(returned)}. It needs 'fun', "
+                    f"and may have {', '.join(map(repr, _KEYS[1:]))}"
+                )
+            return returned
+        if not self.returns_gradient or returned is None:
+            return {"fun": returned}
+        if isinstance(returned, tuple | list) and len(returned) == 2:
+            return {"fun": returned[0], "jac": returned[1]}
+        if isinstance(returned, float) and not np.isfinite(returned):
+            return {"fun": returned}
+        raise InputError("fun: with jac=True it must return (value, gradient)")
+
+    def _with_rows(
+        self, bare: Evaluation, gradient: Any, blocks: list[tuple[Constraint, Any, Any]]
+    ) -> Evaluation:
+        table = [np.empty((3, 0))]
+        derivatives = [(gradient, "jac", 1)]
+        for item, returned, jacobian in blocks:
+            values = np.array([np.nan]) if returned is None else item.read(returned)
+            for value in values[~np.isfinite(values)]:
+                return replace(bare, fun=np.nan, error=f"{item.name} returned {value}")
+            table.append(np.array([values, *item.limits(values.size)]))
+            derivatives.append((jacobian, f"{item.name}: jac", values.size))
+        values, lower, upper = np.hstack(table)
+        gradients, size = None, bare.x.size
+        if self.wants_gradients and any(given is not None for given, _, _ in derivatives):
+            gradients = np.vstack(
+                [
+                    np.full((n, size), np.nan) if given is None else as_matrix(given, what, n, size)
+                    for given, what, n in derivatives
+                ]
+            )
+            gradients[~np.isfinite(gradients)] = np.nan
+        return replace(bare, constraints=values, lower=lower, upper=upper, gradients=gradients)
+
+
+def _describe(error: Exception, caller: str) -> str:
+    text = f"{caller} raised {''.join(traceback.format_exception_only(error)).strip()}"
+    for frame in traceback.extract_tb(error.__traceback__)[-1:]:
+        text += f" ({frame.filename}, line {frame.lineno})"
+    # A message made from undecodable bytes could be neither stored nor printed.
+    return text.encode(errors="backslashreplace").decode()
+
+
+def _as_stored(outputs: Any) -> dict[str, Any]:
+    """As they come back from a journal, so that a resumed run sees the same."""
+    if not isinstance(outputs, Mapping):
+        raise InputError(f"fun: 'outputs' must be a dictionary, not {type(outputs).__name__}")
+    if not outputs:
+        return {}
+    try:
+        stored: dict[str, Any] = json.loads(json.dumps(dict(outputs), default=_as_plain))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(
+            f"fun: 'outputs' must be numbers, text and lists of them: {error}"
+        ) from None
+    return stored
+
+
+def _as_plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise TypeError(f"found {type(value).__name__}")

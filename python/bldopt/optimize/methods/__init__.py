@@ -1,0 +1,1 @@
+"""The optimisation methods, with one package for each family."""

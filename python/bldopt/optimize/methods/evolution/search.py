@@ -1,0 +1,119 @@
+"""The evolution strategy as a method of the run loop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bldopt.base.arrays import Mask, Matrix, Vector
+from bldopt.errors import InputError
+from bldopt.optimize.method import Ending, Method, Problem, Status, Steps
+from bldopt.optimize.methods.evolution.operators import Genomes, Variation, select
+from bldopt.optimize.options import Options, number, per_variable, whole_number
+
+# From 20 variables on these give the paper's 20 + 100.
+_OFFSPRING_PER_VARIABLE = 5
+_DEFAULT_OFFSPRING = (20, 100)
+_OFFSPRING_PER_PARENT = 5
+# Shares of a variable's range.
+_INITIAL_STEP = 0.1
+_LEAST_STEP = 1e-12
+_GREATEST_STEP = 0.5
+# Keeps a run on an unbounded variable clear of overflow, and whole numbers exact.
+_LARGEST_STEP = 1e100
+_LARGEST_WHOLE_STEP = 2.0**50
+
+
+@dataclass(frozen=True)
+class EvolutionOptions(Options):
+    parents: int | None = whole_number(None, least=1)
+    offspring: int | None = whole_number(None, least=1)
+    initial_step: float | Sequence[float] | None = per_variable()
+    min_step: float | Sequence[float] | None = per_variable()
+    max_step: float | Sequence[float] | None = per_variable()
+    flip_probability: float | None = number(None, above=0, below=1)
+    generations: int | None = whole_number(None, least=1)
+    stall_generations: int = whole_number(100, least=1)
+
+
+def search(problem: Problem, options: EvolutionOptions) -> Steps[Ending]:
+    space = problem.space
+    child_count = options.offspring or int(
+        np.clip(_OFFSPRING_PER_VARIABLE * space.size, *_DEFAULT_OFFSPRING)
+    )
+    parent_count = options.parents or max(child_count // _OFFSPRING_PER_PARENT, 1)
+    count = parent_count + child_count
+    # Breeding works on about a dozen arrays of genes.
+    problem.require_room(4 * count, f"a population of {count:,}", "lower parents and offspring")
+    is_bit = space.is_integer & (space.upper - space.lower == 1)
+    variation, steps = _variation(problem, options, ~is_bit)
+
+    def ranks_of(genomes: Genomes) -> Steps[Matrix]:
+        points = np.empty((len(genomes.numbers), space.size))
+        points[:, ~is_bit], points[:, is_bit] = genomes.numbers, space.lower[is_bit] + genomes.bits
+        return np.array([sample.rank for sample in (yield list(points))])
+
+    points = _first_points(problem, parent_count)
+    bits = points[:, is_bit] > space.lower[is_bit]
+    parents = Genomes(points[:, ~is_bit], np.tile(steps, (parent_count, 1)), bits)
+    ranks = yield from ranks_of(parents)
+    best, idle = min(map(tuple, ranks)), 0
+    while idle < options.stall_generations:
+        if problem.iterations == options.generations:
+            return Ending(Status.OUT_OF_ITERATIONS, f"generation {problem.iterations} was the last")
+        problem.iterations += 1
+        children = variation.offspring(parents, child_count, problem.random)
+        child_ranks = yield from ranks_of(children)
+        parents, ranks = select(parents, ranks, children, child_ranks, parent_count)
+        best, idle = (tuple(ranks[0]), 0) if tuple(ranks[0]) < best else (best, idle + 1)
+    return Ending(Status.CONVERGED, f"{idle} generations brought no improvement")
+
+
+def _spans(problem: Problem) -> tuple[Vector, Mask]:
+    """Each variable's range, or else the size of its start; and which have a range."""
+    ranges = problem.space.upper - problem.space.lower
+    is_boxed = np.isfinite(ranges)
+    return np.where(is_boxed, ranges, np.maximum(np.abs(problem.start), 1.0)), is_boxed
+
+
+def _first_points(problem: Problem, count: int) -> Matrix:
+    """The start, then points spread evenly within the bounds, or else around the start."""
+    space, (spans, is_boxed) = problem.space, _spans(problem)
+    shares = problem.random.random((count - 1, space.size))
+    inside = space.lower + shares * (spans + space.is_integer)
+    points = np.where(is_boxed, inside, problem.start + (2 * shares - 1) * spans)
+    return np.vstack([problem.start, space.clip(np.where(space.is_integer, points // 1, points))])
+
+
+def _variation(
+    problem: Problem, options: EvolutionOptions, is_number: Mask
+) -> tuple[Variation, Vector]:
+    """With the first steps."""
+    space, (spans, is_boxed) = problem.space, _spans(problem)
+    is_whole = space.is_integer
+
+    def steps(name: str, default: Vector) -> Vector:
+        given = getattr(options, name)
+        if given is None:
+            return default
+        return np.where(is_whole, default, space.reduce_lengths(given, f"options: {name}"))
+
+    greatest = steps("max_step", np.where(is_boxed, _GREATEST_STEP * spans, _LARGEST_STEP))
+    # Whole numbers share a step among them, and at least one of them moves on average.
+    count = np.count_nonzero(is_whole & is_number)
+    greatest = np.where(is_whole, np.clip(greatest * count, 1, _LARGEST_WHOLE_STEP), greatest)
+    least = steps("min_step", np.where(is_whole, 1.0, np.minimum(_LEAST_STEP * spans, greatest)))
+    for index in space.free[least > greatest]:
+        raise InputError(
+            f"options: min_step: variable {index}: is above max_step, by default half the range"
+        )
+    first = steps("initial_step", _INITIAL_STEP * spans * np.where(is_whole, count, 1))
+    parts = (each[is_number] for each in (space.lower, space.upper, least, greatest))
+    lower, upper, least, greatest = parts
+    variation = Variation(
+        lower, upper, least, greatest, is_whole[is_number], options.flip_probability
+    )
+    return variation, np.clip(first[is_number], least, greatest)
+
+
+ES = Method("es", search, EvolutionOptions, takes_integers=True)

@@ -1,0 +1,11 @@
+"""Four of GenOpt's algorithms, under its parameter names. See docs/direct-search.md."""
+
+from bldopt.optimize.method import Method
+from bldopt.optimize.methods.genopt import armijo, hooke_jeeves, hybrid, swarm
+
+ARMIJO = Method("armijo", armijo.search, armijo.ArmijoOptions, takes_constraints=False)
+HOOKE_JEEVES = Method("hooke-jeeves", hooke_jeeves.search, hooke_jeeves.PatternOptions)
+PSO = Method("pso", swarm.search, swarm.SwarmOptions, takes_integers=True)
+PSO_HOOKE_JEEVES = Method(
+    "pso-hooke-jeeves", hybrid.search, hybrid.HybridOptions, takes_integers=True
+)

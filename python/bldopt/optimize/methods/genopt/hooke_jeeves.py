@@ -1,0 +1,102 @@
+"""The generalised pattern search of Hooke and Jeeves."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from bldopt.errors import InputError
+from bldopt.optimize.method import Ending, Problem, Status, Steps, evaluate
+from bldopt.optimize.methods.feasible_start import first_sample
+from bldopt.optimize.methods.genopt.mesh import Mesh, Node, StepOptions, read_steps
+from bldopt.optimize.options import whole_number
+
+_OUT_OF_BOUNDS = (np.inf, np.inf, np.inf)
+# Points outside the domain cost no budget, so the walk towards it needs a limit of its own.
+_MOST_ITERATIONS_OUTSIDE = 1000
+# Halving this often takes any double to zero.
+_LARGEST_EXPONENT = 2100
+
+
+@dataclass(frozen=True)
+class PatternOptions(StepOptions):
+    mesh_size_divider: int = whole_number(2, least=2)
+    initial_mesh_size_exponent: int = whole_number(0, least=0)
+    mesh_size_exponent_increment: int = whole_number(1, least=1)
+    number_of_step_reduction: int = whole_number(4, least=0)
+
+    def mesh_size(self, reductions: int) -> Fraction:
+        """In steps."""
+        exponent = self.initial_mesh_size_exponent + reductions * self.mesh_size_exponent_increment
+        return Fraction(1, self.mesh_size_divider ** min(exponent, _LARGEST_EXPONENT))
+
+
+class _Visit(NamedTuple):
+    node: Node
+    rank: tuple[float, float, float]
+
+
+def search(problem: Problem, options: PatternOptions) -> Steps[Ending]:
+    mesh = first_mesh(problem, options)
+    ending = yield from descend(problem, mesh, mesh.origin, options)
+    if problem.best is None:
+        entry = yield from first_sample(problem, problem.start)
+        if entry.ok:
+            mesh = Mesh(problem.space, entry.x, read_steps(problem, options))
+            ending = yield from descend(problem, mesh, mesh.origin, options)
+    return ending
+
+
+def first_mesh(problem: Problem, options: PatternOptions) -> Mesh:
+    mesh = Mesh(problem.space, problem.start, read_steps(problem, options))
+    if not (problem.space.is_integer.all() or mesh.resolves(mesh.origin, options.mesh_size(0))):
+        raise InputError(
+            "options: step, initial_mesh_size_exponent: the first mesh is too fine to change x0"
+        )
+    return mesh
+
+
+def descend(problem: Problem, mesh: Mesh, start: Node, options: PatternOptions) -> Steps[Ending]:
+    """Moves the continuous variables."""
+    signs = dict.fromkeys(np.flatnonzero(~problem.space.is_integer).tolist(), 1)
+    here, previous = (yield from _visit(mesh, start)), start
+    reductions = iterations_outside = 0
+    while mesh.resolves(here.node, size := options.mesh_size(reductions)):
+        problem.iterations += 1
+        pattern = tuple(2 * now - before for now, before in zip(here.node, previous, strict=True))
+        found = yield from _explore(mesh, (yield from _visit(mesh, pattern)), size, signs)
+        if not found.rank < here.rank:
+            found = yield from _explore(mesh, here, size, signs)
+        previous = here.node
+        if found.rank < here.rank:
+            here = found
+        elif reductions < options.number_of_step_reduction:
+            reductions += 1
+        else:
+            return Ending(Status.CONVERGED, f"no move of {float(size):g} steps gains")
+        iterations_outside += here.rank[0] > 0
+        if iterations_outside >= _MOST_ITERATIONS_OUTSIDE:
+            return Ending(Status.STALLED, "the search does not reach the domain")
+    return Ending(Status.CONVERGED, "the mesh is as fine as floating point allows")
+
+
+def _explore(mesh: Mesh, best: _Visit, size: Fraction, signs: dict[int, int]) -> Steps[_Visit]:
+    """Each coordinate in turn, first in the direction that `signs` remembers."""
+    for axis in signs:
+        for _ in range(2):
+            node = list(best.node)
+            node[axis] += signs[axis] * size
+            trial = yield from _visit(mesh, tuple(node))
+            if trial.rank < best.rank:
+                best = trial
+                break
+            signs[axis] *= -1
+    return best
+
+
+def _visit(mesh: Mesh, node: Node) -> Steps[_Visit]:
+    point = mesh.point(node)
+    if point is None:
+        return _Visit(node, _OUT_OF_BOUNDS)
+    return _Visit(node, (yield from evaluate(point)).rank)

@@ -1,0 +1,8 @@
+"""Surrogate methods on radial basis functions, for costly simulations. See docs/rbf.md."""
+
+from bldopt.optimize.method import Method
+from bldopt.optimize.methods.rbf import gutmann, restarts
+from bldopt.optimize.methods.rbf.loop import SurrogateOptions
+
+RBF = Method("rbf", restarts.search, SurrogateOptions, takes_integers=True)
+GUTMANN = Method("gutmann", gutmann.search, gutmann.GutmannOptions, takes_integers=True)

@@ -1,0 +1,50 @@
+"""Rising functions of the objective that may be easier to interpolate than itself."""
+
+import numpy as np
+
+from bldopt.base.arrays import Matrix, Vector
+
+# A value this many times farther above the least than the one before it is a stand-in for "bad".
+_OUTLYING = 1e3
+_OUTLIER_HEIGHT = 3.0
+# Logarithms that flatten the high values, then the low: each pole's distance from the values, as a
+# share of the median's distance from that end.
+_LOW_POLES = (3.0, 0.5, 0.1, 0.02)
+_HIGH_POLES = (1.0, 0.2, 0.04, 0.008)
+# In units of deviance: what a warp must gain over none.
+HANDICAPS = 5.0 * np.array([0, 1, 1, 1.5, 2, 1, 1, 1.5, 2])
+
+
+class Warps:
+    """Every warp of some values onto 0 to 1. The first only scales them."""
+
+    def __init__(self, values: Vector) -> None:
+        self._least = values.min()
+        heights = _without_outliers(values - self._least)
+        self._range = heights.max() or 1.0
+        shares = heights / self._range
+        median = min(max(np.sort(shares)[shares.size // 2], 1e-9), 1 - 1e-9)
+        self._poles = np.array(
+            [-pole * median for pole in _LOW_POLES]
+            + [1 + pole * (1 - median) for pole in _HIGH_POLES]
+        )
+        self._spans = np.log1p(-1 / self._poles)
+        logarithms = np.log1p(-shares / self._poles[:, None])
+        self.values: Matrix = np.vstack([shares, logarithms / self._spans[:, None]])
+        offsets = np.log(np.abs(self._poles * self._spans))
+        self.log_slopes: Vector = np.append(0.0, -offsets - logarithms.mean(axis=1))
+        """Each warp's mean logarithm of its slope: what makes their likelihoods comparable."""
+
+    def restore(self, warp: int, warped: Vector) -> Vector:
+        if warp:
+            exponents = np.minimum(warped * self._spans[warp - 1], 50.0)
+            warped = -self._poles[warp - 1] * np.expm1(exponents)
+        restored: Vector = self._least + self._range * warped
+        return restored
+
+
+def _without_outliers(heights: Vector) -> Vector:
+    distinct = np.unique(heights)
+    upper = distinct[max(distinct.size // 2, 2) :]
+    gaps = np.flatnonzero(upper[1:] > _OUTLYING * upper[:-1])
+    return np.minimum(heights, _OUTLIER_HEIGHT * upper[gaps[0]]) if gaps.size else heights

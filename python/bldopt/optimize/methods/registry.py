@@ -1,0 +1,101 @@
+"""The methods by name, and the choice that `auto` makes."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from bldopt.errors import InputError
+from bldopt.optimize.method import Method
+from bldopt.optimize.methods.evolution.search import ES
+from bldopt.optimize.methods.genopt import ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES
+from bldopt.optimize.methods.rbf import GUTMANN, RBF
+from bldopt.optimize.methods.sqp import SQP_FILTER
+from bldopt.optimize.methods.thesis import GFSQPF, SLPF, SQPF
+from bldopt.optimize.options import as_number, suggest
+from bldopt.optimize.variables import Variables
+
+_METHODS = {
+    method.name: method
+    for method in (
+        SQP_FILTER,
+        SLPF,
+        SQPF,
+        GFSQPF,
+        ARMIJO,
+        HOOKE_JEEVES,
+        PSO,
+        PSO_HOOKE_JEEVES,
+        ES,
+        RBF,
+        GUTMANN,
+    )
+}
+METHODS = tuple(_METHODS)
+# GenOpt's 4 resolve a 160th of the range; these, about a 100,000th.
+_FINE_MESH_REDUCTIONS = 14
+MOST_SURROGATE_VARIABLES = 50
+_SCIPY_METHODS = {"nelder-mead", "powell", "cg", "bfgs", "newton-cg", "l-bfgs-b", "tnc", "cobyla"}
+_SCIPY_METHODS |= {"cobyqa", "slsqp", "dogleg", "trust-constr", "trust-ncg", "trust-exact"}
+_SCIPY_METHODS |= {"trust-krylov"}
+
+
+def find_method(name: Any) -> Method:
+    if isinstance(name, Method):
+        return name
+    if isinstance(name, str) and name.lower() in _SCIPY_METHODS:
+        raise InputError(
+            f"method: unknown {name!r}, which is SciPy's. Leave it out, or take sqp-filter, "
+            f"which finds a local minimum too. There are: auto, {', '.join(METHODS)}"
+        )
+    if not isinstance(name, str) or name.lower() not in _METHODS:
+        raise InputError(f"method: unknown {name!r}. {suggest(name, ('auto', *_METHODS))}")
+    return _METHODS[name.lower()]
+
+
+def choose_method(
+    variables: Variables, is_constrained: bool, has_gradient: bool
+) -> tuple[str, dict[str, Any]]:
+    """A name, and the options that differ from the method's published ones."""
+    is_boxed = np.isfinite(variables.lower).all() and np.isfinite(variables.upper).all()
+    is_bare = is_boxed and not (variables.has_start or is_constrained or has_gradient)
+    if is_bare or (variables.is_discrete & variables.is_free).any():
+        if is_boxed and variables.is_free.sum() <= MOST_SURROGATE_VARIABLES:
+            return "rbf", {}
+        return "pso-hooke-jeeves", {"number_of_step_reduction": _FINE_MESH_REDUCTIONS}
+    return "sqp-filter", {}
+
+
+def tolerance_options(method: Method, tol: Any) -> dict[str, Any]:
+    """The options that SciPy's `tol` stands for."""
+    if tol is None:
+        return {}
+    share = as_number(tol, "tol", least=0, below=1)
+    positive = max(share, math.ulp(1.0))
+    meanings = {
+        "tol": share,
+        "tolerance": share,
+        "epsilon_1": share,
+        "epsilon_m": positive,
+        "epsilon_x": positive,
+        "number_of_step_reduction": math.ceil(-math.log2(positive)),
+    }
+    options = {name: value for name, value in meanings.items() if hasattr(method.options, name)}
+    if not options:
+        warnings.warn(
+            f"{method.name} has no tolerance, so tol is unused", RuntimeWarning, stacklevel=3
+        )
+    return options
+
+
+def require_suitable(method: Method, variables: Variables, has_constraints: bool) -> None:
+    discrete = np.flatnonzero(variables.is_discrete & variables.is_free)
+    if discrete.size and not method.takes_integers:
+        others = ", ".join(name for name, other in _METHODS.items() if other.takes_integers)
+        raise InputError(
+            f"method: {method.name} takes no integer or discrete variables, but variable "
+            f"{discrete[0]} is one. These methods do: {others}"
+        )
+    if has_constraints and not method.takes_constraints:
+        raise InputError(f"method: {method.name} takes bounds, but no constraints. Use sqp-filter")

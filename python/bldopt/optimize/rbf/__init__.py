@@ -1,8 +1,0 @@
-"""Surrogate methods on radial basis functions, for costly simulations. See docs/rbf.md."""
-
-from bldopt.optimize.method import Method
-from bldopt.optimize.rbf import gutmann, restarts
-from bldopt.optimize.rbf.loop import SurrogateOptions
-
-RBF = Method("rbf", restarts.search, SurrogateOptions, takes_integers=True)
-GUTMANN = Method("gutmann", gutmann.search, gutmann.GutmannOptions, takes_integers=True)

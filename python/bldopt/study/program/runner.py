@@ -1,0 +1,251 @@
+"""One simulation by a user's program: its folder is filled, it is run, and its files are read."""
+
+import errno
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from bldopt import energyplus
+from bldopt.base.files import writing_under
+from bldopt.errors import InputError, within
+from bldopt.spreadsheets.grid import closest, listed, quoted
+from bldopt.study.program.outputs import Output, Source, WrongKeyError
+from bldopt.study.program.paths import STDERR, STDOUT, called
+from bldopt.study.program.processes import Processes
+from bldopt.study.program.templates import Marked, Template
+from bldopt.study.simulator import Job, Outcome, digest
+from bldopt.study.variables import Value, written
+
+PYTHON = "python"
+"""The mark for the interpreter that runs bldopt, on whichever machine that is."""
+
+_LOG_BYTES, _LOG_LINES = 4000, 30
+_LONGEST_LINE = 300
+_SHORTAGES = (errno.EAGAIN, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
+# Linux sends it when memory runs out, and a shell then ends with 128 more.
+_SIGKILL = 9
+_MOST_SLIPS = 10
+
+
+class File(NamedTuple):
+    contents: bytes
+    is_executable: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    commands: tuple[tuple[Marked, ...], ...]
+    templates: Mapping[str, Template]
+    files: Mapping[str, File]
+    """What every folder gets. A template's entry is the template itself."""
+    outside: Mapping[str, str]
+    """The digests of files that a command names, and that are used where they are."""
+    outputs: tuple[Output, ...]
+    errors: tuple[tuple[str, str], ...]
+    """Each is a file, and a text that means failure there."""
+    formats: Mapping[str, str]
+    environment: Mapping[str, Marked]
+    stdin: str | None
+    exit_codes: tuple[int, ...]
+    timeout_s: float
+    _processes: Processes = field(default_factory=Processes, repr=False)
+
+    @property
+    def output_names(self) -> tuple[str, ...]:
+        return tuple(output.name for output in self.outputs)
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        texts = [template.text for template in self.templates.values()]
+        texts += [*self.environment.values(), *(word for each in self.commands for word in each)]
+        return tuple(sorted({name for text in texts for name in text.names}))
+
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        # By its contents, so that the study's folder may be moved.
+        words = [
+            [self.outside.get(word.pieces[0], word.pieces) for word in command]
+            for command in self.commands
+        ]
+        environment = sorted((name, text.pieces) for name, text in self.environment.items())
+        outputs = sorted(
+            repr({key: value for key, value in vars(each).items() if value is not None})
+            for each in self.outputs
+        )
+        return {
+            **{f"the file {name}": digest(file.contents) for name, file in self.files.items()},
+            "the command": digest(repr((words, environment, self.stdin, sorted(self.templates)))),
+            "the outputs": digest(repr(outputs)),
+            "the errors": digest(repr((sorted(self.errors), sorted(self.exit_codes)))),
+            "the formats": digest(repr(sorted(self.formats.items()))),
+        }
+
+    def for_a_run(self) -> Self:
+        return replace(self, _processes=Processes())
+
+    def checker(self) -> Callable[[], None]:
+        return replace(self, templates={}, files=dict.fromkeys(self.files, File(b"")))._check
+
+    def _check(self) -> None:
+        for path in self.outside:
+            if not Path(path).exists():
+                raise InputError(
+                    f'"command": there is no {path} there; put it in the study\'s folder and list '
+                    'it in "files"'
+                )
+        for position, (program, *arguments) in enumerate(self.commands):
+            name = program.pieces[0]
+            if program.names == (PYTHON,) and Marked((energyplus.__name__,)) in arguments:
+                energyplus.require_installed()
+            # One in the folder is listed, or is made by an earlier command.
+            is_local = "/" in name and not Path(name).is_absolute()
+            if not program.names and not (is_local and (position or name[2:] in self.files)):
+                self._require_program(name)
+
+    def input_files(self, inputs: Mapping[str, Value]) -> dict[str, bytes]:
+        texts = self._texts(inputs)
+        return {name: template.fill(texts) for name, template in self.templates.items()}
+
+    def stop(self) -> None:
+        self._processes.stop()
+
+    def __call__(self, job: Job) -> Outcome:
+        began, folder, is_kept = time.perf_counter(), None, False
+        try:
+            with writing_under(job.folder or "the temporary folder"):
+                folder = (job.folder or Path(tempfile.mkdtemp(prefix="bldopt-"))).absolute()
+                self._fill(folder, job.inputs)
+            outcome = self._outcome(folder, self._texts(job.inputs))
+            is_kept = job.keep == "all" or (job.keep == "failed" and outcome.error is not None)
+            return outcome._replace(seconds=time.perf_counter() - began)
+        finally:
+            if folder and not is_kept:
+                shutil.rmtree(folder, ignore_errors=True)
+
+    def _texts(self, inputs: Mapping[str, Value]) -> dict[str, str]:
+        texts = {name: written(value, self.formats.get(name, "")) for name, value in inputs.items()}
+        return {PYTHON: sys.executable} | texts
+
+    def _require_program(self, name: str) -> None:
+        path = self.environment.get("PATH")
+        if (path and path.names) or shutil.which(name, path=path.pieces[0] if path else None):
+            return
+        if Path(name).is_absolute() and Path(name).is_file():
+            cause = "may not be run; make it executable, or put its interpreter before it"
+        elif name.lower().startswith("python"):
+            cause = 'is not on the PATH; write "%python%" for the one that runs bldopt'
+        elif " " in name.strip():
+            cause = "does not exist; give each argument as its own item of the list"
+        else:
+            cause = "does not exist" if "/" in name else "is not on the PATH"
+        raise InputError(f'"command": the program {quoted(name)} {cause}')
+
+    def _fill(self, folder: Path, inputs: Mapping[str, Value]) -> None:
+        filled = self.input_files(inputs)
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, file in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(filled.get(name, file.contents))
+            if file.is_executable:
+                (folder / name).chmod(0o755)
+
+    def _outcome(self, folder: Path, texts: Mapping[str, str]) -> Outcome:
+        ending, was_starved = self._run(folder, texts)
+        try:
+            # What the program says of its failure tells more than its status.
+            said = self._error_string(folder)
+            if said or ending:
+                raise InputError("; ".join(filter(None, [ending, said or _last_words(folder)])))
+        except InputError as error:
+            return self._failure(folder, str(error))._replace(was_starved=was_starved)
+        values, source_of = {}, cache(partial(_source, folder))
+        causes: list[str] = []
+        slips: list[str] = []
+        for output in self.outputs:
+            place = f"output {quoted(output.name)}"
+            try:
+                source = source_of(output.file)
+                place += f": {called(output.file)}"
+                values[output.name] = output.read(source)
+            except InputError as error:
+                (slips if isinstance(error, WrongKeyError) else causes).append(f"{place}: {error}")
+            except MemoryError:
+                causes.append(f"{place}: needs more memory than there is")
+        # Every wrong key is named at once, since each would cost a simulation to find.
+        if cause := ". And ".join(slips[:_MOST_SLIPS] or causes[:1]):
+            return self._failure(folder, cause)._replace(has_wrong_key=bool(slips))
+        return Outcome(values)
+
+    def _failure(self, folder: Path, cause: str) -> Outcome:
+        return Outcome({}, cause.encode(errors="backslashreplace").decode(), self._log(folder))
+
+    def _run(self, folder: Path, texts: Mapping[str, str]) -> tuple[str | None, bool]:
+        """How it ended, if badly; and whether it may have lacked memory, processes or files."""
+        environment = {name: text.fill(texts) for name, text in self.environment.items()}
+        deadline = time.monotonic() + self.timeout_s
+        for position, command in enumerate(self.commands):
+            arguments = [word.fill(texts) for word in command]
+            stdin = folder / self.stdin if self.stdin and not position else None
+            name = Path(arguments[0]).name
+            try:
+                left_s = max(deadline - time.monotonic(), 0.0)
+                status = self._processes.run(arguments, folder, environment, stdin, left_s)
+            except (OSError, ValueError) as error:
+                cause = f"{name} could not be started: {getattr(error, 'strerror', error)}"
+                return cause, getattr(error, "errno", None) in _SHORTAGES
+            if status is None:
+                return f"{name} was ended at the time-out of {self.timeout_s:g} s", False
+            if status < 0:
+                cause = f"{name} was ended by signal {-status} ({signal.strsignal(-status)})"
+                return cause, -status == _SIGKILL
+            if status not in self.exit_codes:
+                return f"{name} ended with status {status}", status == 128 + _SIGKILL
+        return None, False
+
+    def _error_string(self, folder: Path) -> str | None:
+        for name, sign in self.errors:
+            with within(called(name)):
+                for text in Source(folder / name).blocks() if (folder / name).exists() else ():
+                    if (offset := text.find(sign)) >= 0:
+                        start = max(text.rfind("\n", 0, offset) + 1, offset - _LONGEST_LINE // 2)
+                        line = text[start : start + _LONGEST_LINE].partition("\n")[0].strip()
+                        return f"{called(name)} says: {line}"
+        return None
+
+    def _log(self, folder: Path) -> str:
+        names = dict.fromkeys([STDOUT, STDERR, *(name for name, _ in self.errors)])
+        tails = {name: _tail(folder / name) for name in names}
+        return "\n".join(f"--- {called(name)} ---\n{tail}" for name, tail in tails.items() if tail)
+
+
+def _source(folder: Path, name: str) -> Source:
+    if (folder / name).is_file():
+        return Source(folder / name)
+    made = sorted(str(each.relative_to(folder)) for each in folder.rglob("*") if each.is_file())
+    others = [each for each in made if each not in (STDOUT, STDERR)]
+    near = closest(name, others)
+    others.sort(key=lambda each: each != near)
+    holds = f"holds {listed(others)}" if others else "is empty"
+    raise InputError(f"{name} was not written; the folder {holds}")
+
+
+def _tail(path: Path) -> str:
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return ""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _LOG_BYTES, 0))
+        text = file.read(_LOG_BYTES).replace(b"\0", b"").decode(errors="replace")
+    return "\n".join(text.strip().splitlines()[-_LOG_LINES:])
+
+
+def _last_words(folder: Path) -> str | None:
+    lines = _tail(folder / STDERR).splitlines()
+    return f"it last said: {lines[-1].strip()[:_LONGEST_LINE]}" if lines else None

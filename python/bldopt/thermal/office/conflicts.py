@@ -1,0 +1,166 @@
+"""Which requirements cannot hold together, and the least change of limits that resolves them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bldopt.thermal.office.requirements import Limit, Requirement
+from bldopt.thermal.office.search.context import Study, without
+from bldopt.thermal.office.search.designs import OVERHEATING, Design
+from bldopt.thermal.office.search.newton import Leaf, if_feasible
+from bldopt.thermal.office.shadow_prices import is_discrete
+
+# A miss below this share of a requirement's size is a descent's rounding.
+_NEGLIGIBLE = 1e-6
+# One below this is often no more than a descent that stopped at a step of the overheating hours.
+_DOUBTFUL = 1e-3
+# A relaxed limit is eased further, by these shares of its size and these hours of overheating,
+# until a search from the problem's own start finds a design.
+_ROOMS = ((1e-5, 0), (1e-3, 1), (1e-2, 3), (5e-2, 8))
+_FIGURES = 4
+
+
+class Relaxation(NamedTuple):
+    changes: dict[Requirement, Limit | None]
+    """None drops a requirement."""
+    requirements: list[Requirement]
+    """All of them, as changed."""
+    design: Design
+    """Meets them, by a fresh evaluation."""
+    total: float
+    """The sum of the changes, each as a share of its requirement's size."""
+
+
+def _broken(study: Study, design: Design, negligible: float = _NEGLIGIBLE) -> list[Requirement]:
+    """The worst first."""
+    misses = {each: study.miss(each, design, study.requirements) for each in study.requirements}
+    least = min(negligible, max(misses.values(), default=0) / 2)
+    return sorted((each for each in misses if misses[each] > least), key=lambda each: -misses[each])
+
+
+def irreducible_sets(study: Study, nearest: Design) -> Iterator[list[Requirement]]:
+    """Enough sets to account for all that `nearest`, the design of least violation, breaks."""
+    remaining, suspects = list(study.requirements), _broken(study, nearest)
+    while suspects:
+        conflict = _irreducible(study, remaining, suspects[0], nearest)
+        if not conflict:
+            return
+        yield sorted(conflict, key=study.requirements.index)
+        # If none of the set is a suspect, the search for `nearest` fell short.
+        resolved = [each for each in suspects if each in conflict] or suspects
+        remaining, suspects = without(remaining, resolved[0]), without(suspects, *resolved)
+
+
+def _irreducible(
+    study: Study, requirements: list[Requirement], first: Requirement, nearest: Design
+) -> list[Requirement]:
+    """Adds what each witness breaks until none is found, then removes what is not needed."""
+    chosen = [first]
+    while witness := _witness(study, chosen, nearest):
+        misses = [study.miss(each, witness, requirements) for each in requirements]
+        worst = requirements[int(np.argmax(misses))]
+        if not max(misses) or worst in chosen:
+            return []
+        chosen.append(worst)
+    # The last was needed, since the others had a witness.
+    for each in chosen[-2::-1]:
+        if not _witness(study, without(chosen, each), nearest):
+            chosen.remove(each)
+    return chosen
+
+
+def _witness(study: Study, requirements: Sequence[Requirement], nearest: Design) -> Design | None:
+    """Any design that meets them."""
+    search = study.search(requirements, None)
+    seen = search.task.best_of(*study.evaluator.buildable()) or nearest
+    if study.meets(requirements, seen):
+        return seen
+    leaf = if_feasible(search.everywhere([seen, nearest]))
+    return leaf.design if leaf else None
+
+
+def relaxations(
+    study: Study, conflicts: Sequence[Sequence[Requirement]], nearest: Design
+) -> Iterator[Relaxation]:
+    """Of each requirement that can resolve all the conflicts alone, then of several together."""
+    singles = []
+    for each in study.requirements:
+        is_in_all = conflicts and all(each in conflict for conflict in conflicts)
+        if is_in_all and (alone := _relax_alone(study, each, nearest)):
+            singles.append(each)
+            yield alone
+    for moved in dict.fromkeys(
+        tuple(_broken(study, nearest, share)) for share in (_DOUBTFUL, _NEGLIGIBLE)
+    ):
+        if len(moved) == 1 and moved[0] in singles:
+            return
+        if joint := _relax(study, nearest, moved):
+            yield joint
+            return
+
+
+def _relax(study: Study, design: Design, moved: Sequence[Requirement]) -> Relaxation | None:
+    """Moves those limits to the design's values, rounded outward to a few figures."""
+    total = sum(study.miss(each, design, study.requirements) for each in moved)
+    for share, hours in _ROOMS:
+        changes = {each: _eased(study, each, design, share, hours) for each in moved}
+        changed = [changes.get(each, each) for each in study.requirements]
+        requirements: list[Requirement] = [each for each in changed if each]
+        # The very search that a run with these limits begins with.
+        leaf = study.search(requirements, study.goal).everywhere([study.start], first=True)
+        if leaf and (fresh := study.confirmed(requirements, leaf.design)):
+            return Relaxation(changes, requirements, fresh, total)
+    return None
+
+
+def optimised(study: Study, relaxation: Relaxation) -> Relaxation:
+    """With the best design under its limits."""
+    leaf = study.search(relaxation.requirements, study.goal).everywhere([relaxation.design])
+    fresh = leaf and study.confirmed(relaxation.requirements, leaf.design)
+    return relaxation._replace(design=fresh) if fresh else relaxation
+
+
+def _relax_alone(study: Study, requirement: Requirement, nearest: Design) -> Relaxation | None:
+    """The least change of this one that resolves everything, if any does."""
+    others = without(study.requirements, requirement)
+    witness = _witness(study, others, nearest)
+    if witness is None or not isinstance(requirement, Limit):
+        return witness and _relax(study, witness, [requirement])
+    leaves: list[Leaf | None] = []
+    for sign, end, side in zip((-1, 1), requirement.interval, ("<=", ">="), strict=True):
+        if np.isfinite(end):
+            # An equality is approached from each side in turn.
+            beyond = Limit(0, "", requirement.form, side, requirement.limit)
+            kept = [*others, beyond] if requirement.relation == "==" else others
+            search = study.search(kept, sign * requirement.form.weights)
+            leaves.append(if_feasible(search.everywhere([witness, nearest])))
+    designs = [witness, *(leaf.design for leaf in leaves if leaf)]
+    designs += [nearest] * study.meets(others, nearest)
+    best = min(designs, key=lambda design: study.miss(requirement, design, study.requirements))
+    return _relax(study, best, [requirement])
+
+
+def _eased(
+    study: Study, requirement: Requirement, design: Design, share: float, hours: float
+) -> Limit | None:
+    if not isinstance(requirement, Limit):
+        return None
+    value = float(requirement.form.weights @ design.quantities)
+    if is_discrete(study, requirement):
+        return requirement.moved_to(value)
+    size = study.scope.size_of(requirement.form, requirement.limit)
+    an_hour = float(np.abs(requirement.form.weights[OVERHEATING]).sum())
+    is_whole_hours = len(requirement.form.terms) == 1 and an_hour
+    room = hours * an_hour + (0 if is_whole_hours else share * size)
+    is_raised = "<" in requirement.relation or (
+        requirement.relation == "==" and value > requirement.limit
+    )
+    decimals = _FIGURES - 1 - math.floor(math.log10(max(abs(value), size / 10)))
+    if round(value, decimals) == value and not hours:
+        # A round value is that of a bound or of another limit, which needs no room.
+        return requirement.moved_to(value)
+    outward = math.ceil if is_raised else math.floor
+    units = outward((value + (room if is_raised else -room)) * 10.0**decimals)
+    return requirement.moved_to(float(f"{units}e{-decimals}"))

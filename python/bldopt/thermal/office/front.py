@@ -1,0 +1,129 @@
+"""The Pareto front of two measures: its two ends, and then a point in each widest gap in turn."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bldopt.base.arrays import Matrix, Vector, length
+from bldopt.thermal.office.requirements import Form, Limit
+from bldopt.thermal.office.search.context import Study
+from bldopt.thermal.office.search.designs import Design
+from bldopt.thermal.office.search.newton import Leaf, if_feasible
+
+MORE_IS_BETTER = ("EF3", "EF2", "EF1", "BE")
+# These come in steps, so they make better limits than objectives.
+_STEPPED = ("OH1", "OH2", "U_win1", "U_win2")
+# The limited measure gets this weight too, so that no point is worse in it than it need be.
+_TIE_WEIGHT = 1e-4
+_THOROUGH_POINTS = 3
+_RESOLUTION = 1e-6
+
+
+class _Gap(NamedTuple):
+    """Points not yet found lie between `low` and `high`, in both measures."""
+
+    low: Vector
+    high: Vector
+    neighbours: tuple[Leaf, Leaf]
+    failures: int = 0
+
+
+def trace(study: Study, measures: Sequence[str], answer: Leaf, count: int) -> Iterator[Design]:
+    """Feasible designs, each evaluated afresh. `non_dominated` makes a front of them."""
+    for leaf in _Tracer(study, measures).leaves(answer, count):
+        if design := study.confirmed(study.requirements, leaf.design):
+            yield design
+
+
+def non_dominated(designs: Sequence[Design], measures: Sequence[str]) -> list[Design]:
+    """From the best in the first measure to the best in the second."""
+    goals, kept, least = _goals(measures), [], np.inf
+    for design in sorted(designs, key=lambda design: tuple(goals @ design.quantities)):
+        second = goals[1] @ design.quantities
+        if second + 1e-9 * abs(second) < least:
+            kept.append(design)
+            least = second
+    return kept
+
+
+def _goals(measures: Sequence[str]) -> Matrix:
+    return np.array([Form(((name, sense(name)),)).weights for name in measures])
+
+
+def sense(measure: str) -> int:
+    """1 if less is better, and -1 if more is."""
+    return -1 if measure in MORE_IS_BETTER else 1
+
+
+class _Tracer:
+    def __init__(self, study: Study, measures: Sequence[str]) -> None:
+        self.study, self.measures, self.goals = study, measures, _goals(measures)
+        self.is_stepped = np.isin(measures, _STEPPED)
+        self.resolution = _RESOLUTION * np.abs(self.goals) @ study.scope.sizes
+
+    def leaves(self, answer: Leaf, count: int) -> Iterator[Leaf]:
+        ends = []
+        for axis in (0, 1):
+            ends.append(self._end(axis, answer))
+            yield ends[-1]
+        first, last = map(self._values, ends)
+        gaps = [
+            _Gap(np.array([first[0], last[1]]), np.array([last[0], first[1]]), (ends[0], ends[1]))
+        ]
+        spans, found = gaps[0].high - gaps[0].low, 2
+        for attempt in range(3 * count):
+            gaps = [gap for gap in gaps if (gap.high - gap.low > self.resolution).all()]
+            if found >= count or not gaps:
+                return
+            gaps.sort(key=lambda gap: length((gap.high - gap.low) / spans) / 2**gap.failures)
+            leaf, parts = self._split(gaps.pop(), spans, attempt < _THOROUGH_POINTS)
+            gaps += parts
+            if leaf:
+                found += 1
+                yield leaf
+
+    def _values(self, leaf: Leaf) -> Vector:
+        return self.goals @ leaf.design.quantities
+
+    def _end(self, axis: int, answer: Leaf) -> Leaf:
+        """The best in one measure and, of those that tie, in the other."""
+        study, best = self.study, answer
+        if not np.array_equal(self.goals[axis], study.goal):
+            search = study.search(study.requirements, self.goals[axis])
+            best = if_feasible(search.everywhere([answer])) or answer
+        most = self._values(best)[axis] + (
+            0 if self.is_stepped[axis] else self.resolution[axis] / 100
+        )
+        return (
+            self._best_within(axis, most, self.goals[1 - axis], [best], self.is_stepped[axis])
+            or best
+        )
+
+    def _split(self, gap: _Gap, spans: Vector, is_thorough: bool) -> tuple[Leaf | None, list[_Gap]]:
+        axis = int(np.argmax(self.is_stepped + (gap.high - gap.low) / spans / 2))
+        other, middle = 1 - axis, (gap.low[axis] + gap.high[axis]) / 2
+        goal = self.goals[other] / spans[other] + _TIE_WEIGHT * self.goals[axis] / spans[axis]
+        leaf = self._best_within(axis, middle, goal, gap.neighbours, is_thorough)
+        beyond = np.where(np.arange(2) == axis, middle, gap.low)
+        if leaf is None or self._values(leaf)[other] > gap.high[other] - self.resolution[other]:
+            return None, [gap._replace(low=beyond, failures=gap.failures + 1)]
+        values, is_limited = self._values(leaf), np.arange(2) == axis
+        inner, outer = gap.neighbours[axis], gap.neighbours[other]
+        near = _Gap(
+            np.where(is_limited, gap.low, values),
+            np.where(is_limited, values, gap.high),
+            (leaf, inner) if axis else (inner, leaf),
+        )
+        far = _Gap(
+            beyond, np.where(is_limited, gap.high, values), (outer, leaf) if axis else (leaf, outer)
+        )
+        return leaf, [near, far]
+
+    def _best_within(
+        self, axis: int, most: float, goal: Vector, starts: Sequence[Leaf], is_thorough: bool
+    ) -> Leaf | None:
+        name, sign = self.measures[axis], sense(self.measures[axis])
+        limit = Limit(0, "", Form(((name, 1.0),)), "<=" if sign > 0 else ">=", sign * most)
+        search = self.study.search([*self.study.requirements, limit], goal)
+        return if_feasible(search.everywhere(starts) if is_thorough else search.near(starts))

@@ -1,0 +1,1 @@
+"""The search for the best office that meets a problem's requirements."""

@@ -1,0 +1,111 @@
+"""The thesis's own search: `gfsqpf` over blended windows and fractional floors (section 6.2).
+
+Rounding its result may break a requirement, so a second run follows with those choices fixed.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bldopt.base.arrays import Vector, largest
+from bldopt.thermal.office.requirements import Limit, WindowChoice
+from bldopt.thermal.office.search.context import Study
+from bldopt.thermal.office.search.designs import COUNT, FLOORS, Design, OutOfEvaluationsError
+from bldopt.thermal.office.search.task import Task
+
+# Table 6.8, for each run. Its other values are the method's defaults.
+_EVALUATIONS = 300
+_OPTIONS = {"eta": 1e-6, "epsilon_1": 0.0}
+_FIRST_RADIUS_SHARE = 0.01
+# The method takes a miss of 1e-6 for feasible, so it is aimed twice that far inside.
+_MARGIN = 2e-6
+
+
+class End(NamedTuple):
+    vector: Vector
+    """As the office takes it."""
+    quantities: Vector
+    status: str
+
+
+def blended_optimum(study: Study, task: Task) -> End:
+    choices = [each for each in study.requirements if isinstance(each, WindowChoice)]
+    pairs = Task(study.scope, choices).pairs
+    is_allowed = np.concatenate([pairs.any(axis=1), pairs.any(axis=0)])
+    lower = np.concatenate([task.lower, np.zeros(is_allowed.size)])
+    upper = np.concatenate([task.upper, is_allowed])
+    return _run(study, task, study.start_vector, lower, upper, runs_left=2)
+
+
+def rounded(task: Task, blend: End) -> Design:
+    """The nearest whole floors, and the admitted pair of windows that has most weight.
+
+    Its measures are still the blend's.
+    """
+    quantities = blend.quantities.copy()
+    quantities[FLOORS] = round(quantities[FLOORS])
+    first, second = blend.vector[COUNT:].reshape(2, -1)
+    shares = first[:, None] + second - 2 * task.window_penalties
+    pair = np.unravel_index(shares.argmax(), shares.shape)
+    return Design(quantities, (int(pair[0]), int(pair[1])))
+
+
+def real_optimum(study: Study, task: Task, design: Design) -> End:
+    """With the design's floors and windows."""
+    (start,) = study.evaluator.vectors(design.variables[None], design.windows)
+    lower, upper = start.copy(), start.copy()
+    free = np.flatnonzero(np.arange(COUNT) != FLOORS)
+    lower[free], upper[free] = task.lower[free], task.upper[free]
+    return _run(study, task, start, lower, upper, runs_left=1)
+
+
+def _run(
+    study: Study, task: Task, start: Vector, lower: Vector, upper: Vector, runs_left: int
+) -> End:
+    from bldopt.optimize import Optimizer, Status
+
+    evaluator = study.evaluator
+    left = evaluator.budget - evaluator.count
+    if left < runs_left:
+        raise OutOfEvaluationsError
+    # U-values of windows are rows here, as in the thesis, since a blend can meet them.
+    limits = [
+        each
+        for each in study.requirements
+        if isinstance(each, Limit) and (each.form.weights[COUNT:].any() or each.form.terms[1:])
+    ]
+    rows = Task(study.scope, limits, is_soft=True)
+    # Requirements that contradict each other must not take the method outside the office's bounds.
+    lower[:COUNT] = np.minimum(lower[:COUNT], study.scope.bounds[:, 1])
+
+    def simulate(x: Vector) -> dict[str, Any]:
+        # The weights' sums are constraints, which a step may leave unmet.
+        quantities = evaluator.blended(_normalised(x)[None])[0]
+        return {
+            "fun": task.objective @ quantities,
+            "ineq": rows.margins(quantities) - np.where(rows.plays > 0, 0, _MARGIN),
+            "eq": x[COUNT:].reshape(2, -1).sum(axis=1) - 1,
+            "outputs": {"quantities": quantities.tolist()},
+        }
+
+    with Optimizer(
+        start,
+        method="gfsqpf",
+        bounds=list(zip(lower, np.maximum(lower, upper), strict=True)),
+        max_evals=int(left // runs_left) if np.isfinite(left) else _EVALUATIONS,
+        seed=study.seed,
+        options=_OPTIONS | {"rho_0": _FIRST_RADIUS_SHARE * (largest(start) + 1)},
+    ) as optimizer:
+        while not optimizer.done:
+            for x in optimizer.ask():
+                optimizer.tell(x, simulate(x))
+        result = optimizer.result()
+    statuses = {Status.CONVERGED: "converged", Status.OUT_OF_EVALUATIONS: "out_of_evaluations"}
+    quantities = np.array(result.evaluation.outputs["quantities"])
+    return End(_normalised(result.x), quantities, statuses.get(result.status, "stalled"))
+
+
+def _normalised(x: Vector) -> Vector:
+    weights = x[COUNT:].reshape(2, -1)
+    weights = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, 1)
+    return np.concatenate([x[:COUNT], (weights / weights.sum(axis=1, keepdims=True)).ravel()])

@@ -1,0 +1,1 @@
+"""A year of hourly weather, which the thermal and daylight simulations share."""
