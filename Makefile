@@ -60,10 +60,10 @@ lint-rust: | $(BIN)/pip
 # ONLY="roof scale" runs some of them.
 bench: install
 	$(BIN)/pip install --quiet 'openseespy>=3.7' 'optiprofiler>=2' rbfopt pySOT six
-	$(BIN)/python benches/run.py $(ONLY)
+	$(BIN)/python -m benches.run $(ONLY)
 
 profile: install
-	$(BIN)/python benches/native_profile.py $(WORKLOAD)
+	$(BIN)/python -m benches.native_profile $(WORKLOAD)
 
 fuzz: install
 	$(BIN)/pip install --quiet atheris

@@ -1,19 +1,14 @@
 """The whole assessment; then what `auto`'s early ending costs on much harder functions."""
 
-from harness import compare, report, run_command  # isort: skip
-
 import json
-import sys
-from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
+from benches.harness import compare, report, run_command
 from bldopt import study
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from global_problems import DEVELOPMENT, PAPER, UNSEEN
-from studies import posed
+from tests.support.global_problems import DEVELOPMENT, PAPER, UNSEEN
+from tests.support.studies import posed
 
 SEEDS = 5
 

@@ -5,8 +5,6 @@ constraints as black boxes, and one evaluation is all the functions at one new p
 on the command line to run only those.
 """
 
-from harness import compare, report  # isort: skip
-
 import logging
 import sys
 import time
@@ -19,6 +17,7 @@ import numpy as np
 import scipy.optimize
 from optiprofiler.problem_libs.s2mpj.s2mpj_tools import s2mpj_load, s2mpj_select
 
+from benches.harness import compare, report
 from bldopt import optimize
 
 SELECTION = {"ptype": "ln", "maxdim": 15, "maxcon": 30}

@@ -1,17 +1,15 @@
 """`bldopt decide` as a whole command, and its search beside two of SciPy's on the same model."""
 
-from harness import compare, report, run_command  # isort: skip
-
 import json
-import sys
 import time
 from functools import partial
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from decide_problems import Peer, example, solve, variations
+from benches.harness import compare, report, run_command
+from tests.support import SHARED
+from tests.support.decide_problems import Peer, example, solve, variations
 
-COPENHAGEN = Path(__file__).resolve().parents[2] / "shared/reference/weather"
+COPENHAGEN = SHARED / "reference/weather"
 COPENHAGEN /= "DNK_Copenhagen.061800_IWEC.epw.gz"
 RUNS = 5
 TARGET_S = 2.0

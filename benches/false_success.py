@@ -1,17 +1,13 @@
 """How often `sqp-filter` reports success away from a minimum, on families with known minima."""
 
-from harness import report  # isort: skip
-
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from known_minima import FAMILIES, case_of
+from benches.harness import report
+from tests.support.known_minima import FAMILIES, case_of
 
 SEEDS = 40
 

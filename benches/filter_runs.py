@@ -1,23 +1,24 @@
 """The thesis's 450 runs of TP1 to TP15: our four filter methods beside SciPy's three."""
 
-from harness import report  # isort: skip
-
-import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from itertools import product
-from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.optimize
 
+from benches.harness import report
 from bldopt import optimize
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from filter_problems import PROBLEMS, STARTS, FilterProblem, rosenbrock, rosenbrock_gradient
+from tests.support.filter_problems import (
+    PROBLEMS,
+    STARTS,
+    FilterProblem,
+    rosenbrock,
+    rosenbrock_gradient,
+)
 
 BUDGET = 1000
 PEERS = {

@@ -1,4 +1,4 @@
-"""What the benchmarks share. Import it first: it holds every library to one thread."""
+"""What the benchmarks share."""
 
 import json
 import os
@@ -8,15 +8,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
-
-for variable in ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"):
-    os.environ[variable] = "1"
-
-CPU_INFO = Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""
-# The peers get their best BLAS kernels, which an OpenBLAS older than the processor would not pick.
-if " avx512vl" in CPU_INFO:
-    os.environ["OPENBLAS_CORETYPE"] = "SkylakeX"
-os.environ.pop("OPENBLAS_L2_SIZE", None)
 
 RECORDS = "BLDOPT_BENCH_RECORDS"
 """Names the file in which `run.py` collects what `report` and `compare` print."""

@@ -1,18 +1,14 @@
 """Runs killed with SIGKILL at random moments, and what a journal costs."""
 
-from harness import report, seconds  # isort: skip
-
-import sys
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from scipy.optimize import rosen
 
+from benches.harness import report, seconds
 from bldopt.optimize import minimize
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from killed_run import kill_and_resume
+from tests.support.killed_run import kill_and_resume
 
 KILLS = 12
 RUNS = [("sqp-filter", 1), ("sqp-filter", 3), ("hooke-jeeves", 1), ("pso", 1), ("pso", 4)]

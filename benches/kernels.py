@@ -1,12 +1,12 @@
 """Runs the Criterion benchmarks, and compares our sparse kernels with faer's."""
 
-from harness import compare  # isort: skip
-
 import json
 import os
 import subprocess
 import tempfile
 from pathlib import Path
+
+from benches.harness import compare
 
 
 def main() -> None:

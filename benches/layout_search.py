@@ -1,17 +1,13 @@
 """The default layout search beside the published method, on the paper's six configurations."""
 
-from harness import compare, report  # isort: skip
-
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 
+from benches.harness import compare, report
 from bldopt import spatial
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from layouts import LEAST_SURFACE_M2, configuration
+from tests.support.layouts import LEAST_SURFACE_M2, configuration
 
 SEEDS = range(int(sys.argv[1]) if len(sys.argv) > 1 else 5)
 

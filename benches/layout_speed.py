@@ -1,20 +1,15 @@
 """A layout's compliance beside SciPy, the constraints beside NumPy, and both on two threads."""
 
-from harness import compare, report, seconds  # isort: skip
-
-import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
+from benches.harness import compare, report, seconds
 from bldopt import spatial
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import shell_peer
-from layouts import DESIGNS, random_designs
+from tests.support import shell_peer
+from tests.support.layouts import DESIGNS, random_designs
 
 SUPERCUBES = 2_000_000
 

@@ -3,11 +3,10 @@
 Usage: louvres.py [SEEDS [METHOD]]. A seed takes about three minutes on one core.
 """
 
-from harness import report  # isort: skip
-
 import sys
 from statistics import median
 
+from benches.harness import report
 from bldopt import daylight
 
 

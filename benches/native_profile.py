@@ -11,9 +11,9 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from workloads import WORKLOADS
+from benches.workloads import WORKLOADS
+from tests.support import ROOT
 
-ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "target/profile"
 ROWS = 25
 
@@ -67,7 +67,7 @@ def main(arguments: list[str]) -> None:
         sys.exit(f'give one of {", ".join(WORKLOADS)}; or a command, such as "size model.json"')
     if not (shutil.which("perf") and shutil.which("c++filt")):
         sys.exit("perf and c++filt are needed; on Debian, install linux-perf and binutils")
-    program = ["-m", "bldopt"] if arguments[1:] else [str(ROOT / "benches/workloads.py")]
+    program = ["-m", "bldopt"] if arguments[1:] else ["-m", "benches.workloads"]
     data, environment = BUILD / "perf.data", os.environ | {"PYTHONPATH": str(build())}
     data.unlink(missing_ok=True)
     record = ["perf", "record", "--quiet", "-F", "5000", "-o", data]

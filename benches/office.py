@@ -1,12 +1,11 @@
 """All sixteen measures of an office: one design at a time, and in batches."""
 
-from harness import compare, report, seconds  # isort: skip
-
 import sys
 from functools import partial
 
 import numpy as np
 
+from benches.harness import compare, report, seconds
 from bldopt.thermal import Office, read_weather
 
 DESIGNS = 512

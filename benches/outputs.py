@@ -1,7 +1,5 @@
 """A study sums a column of a CSV file of 1 GB: its speed and memory, beside NumPy's reader."""
 
-from harness import compare, report, run_command, seconds  # isort: skip
-
 import json
 import math
 import sys
@@ -9,6 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+
+from benches.harness import compare, report, run_command, seconds
 
 SIZE_BYTES = int(float(sys.argv[1]) if sys.argv[1:] else 1e9)
 ROWS_IN_A_BLOCK = 24 * 365

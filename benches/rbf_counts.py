@@ -3,16 +3,13 @@
 Usage: rbf_counts.py [paper|development|unseen [SEEDS [METHOD,...]]]
 """
 
-from harness import compare, report  # isort: skip
-
 import sys
 from contextlib import suppress
-from pathlib import Path
 from statistics import geometric_mean, median
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import global_problems
-from rbf_peers import RUNNERS
+from benches.harness import compare, report
+from benches.rbf_peers import RUNNERS
+from tests.support import global_problems
 
 BUDGET = 200
 PAPER_MEAN = geometric_mean([36, 30, 42, 114, 116])

@@ -1,21 +1,17 @@
 """The time of a proposal beside RBFOpt's, its growth, and the kernel beside NumPy."""
 
-from harness import compare, report, seconds  # isort: skip
-
-import sys
 import time
-from pathlib import Path
 from statistics import median
 
 import numpy as np
 from scipy.optimize import minimize as scipy_minimize
 from scipy.spatial.distance import cdist
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from benches.harness import compare, report, seconds
+from benches.rbf_peers import RUNNERS
 from bldopt import _rbf
 from bldopt.optimize import minimize
-from global_problems import PAPER
-from rbf_peers import RUNNERS
+from tests.support.global_problems import PAPER
 
 HARTMAN = PAPER["Hartman 6"]
 SIZES = (125, 250, 500, 1000, 2000)

@@ -1,7 +1,5 @@
 """The roof beside OpenSeesPy: one design cycle on one thread, and whole sizing commands."""
 
-from harness import compare, report, run_command, seconds  # isort: skip
-
 import itertools
 import json
 from collections import defaultdict
@@ -10,8 +8,9 @@ from statistics import median
 
 import numpy as np
 
+from benches.harness import compare, report, run_command, seconds
+from benches.opensees_peer import OpenSeesCycle
 from bldopt import frame
-from opensees_peer import OpenSeesCycle
 
 SYSTEMS = ("BandSPD", "SparseSYM", "ProfileSPD", "UmfPack")
 ROUNDS = 30

@@ -1,7 +1,5 @@
 """Frames of 2,000, 20,000 and 200,000 members beside CHOLMOD, on one core and on two."""
 
-from harness import compare, report, run_command, seconds  # isort: skip
-
 import subprocess
 import sys
 import tempfile
@@ -15,9 +13,10 @@ import psutil
 from scipy import sparse
 
 import bldopt
+from benches.cholmod_peer import Cholmod
+from benches.grid_roof import grid_roof
+from benches.harness import compare, report, run_command, seconds
 from bldopt import frame
-from cholmod_peer import Cholmod
-from grid_roof import grid_roof
 
 # The bays of a grid, or none for the example roof; the rounds; the least ratio to CHOLMOD.
 SIZES = [(None, 300, 1), ((65, 38), 25, 1 / 1.2), ((162, 154), 5, 1 / 1.2)]
@@ -99,7 +98,9 @@ def main() -> None:
             if bays:
                 frame.Model.from_dict(grid_roof(*bays)).save(path)
             sys.stdout.flush()
-            subprocess.run([sys.executable, __file__, path, str(rounds), str(least)], check=True)
+            subprocess.run(
+                [sys.executable, "-m", "benches.scale", path, str(rounds), str(least)], check=True
+            )
         path, result = str(Path(folder, f"{SIZES[1][1]}.json")), str(Path(folder, "result.json"))
         for command in ("analyze", "size"):
             elapsed, megabytes, _ = run_command(command, path, "--quiet", "-o", result)

@@ -1,17 +1,11 @@
 """Space mapping: the transformer beside SciPy's methods on the fine model, and the deck's fit."""
 
-from harness import report  # isort: skip
-
-import sys
-from pathlib import Path
-
 import numpy as np
 import scipy.optimize
 
+from benches.harness import report
 from bldopt.optimize import space_mapping
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import mapping_models as models
+from tests.support import mapping_models as models
 
 TOLERANCE = 1e-6
 BUDGET = 1000

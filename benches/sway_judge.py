@@ -1,25 +1,21 @@
 """Sizes random sway frames under each code, and has OpenSeesPy judge those that we call feasible.
 
 Usage: sway_judge.py [FRAMES [ORDER]]. Its members are corotational and subdivided, and its nodes
-are leaned. tests/sway_frames.py makes the frames, and checks the members for the peer's forces.
+are leaned. tests/support/sway_frames.py makes the frames, and checks the members for the peer's forces.
 """
-
-from harness import report  # isort: skip
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import openseespy.opensees as ops
 
+from benches.harness import report
 from bldopt import frame
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from models import DENSITY, DIRECTIONS, FORCES, E, G, local_axes, positions, vector
-from sway_frames import random_sway_frame, worst_ratio
+from tests.support.models import DENSITY, DIRECTIONS, FORCES, E, G, local_axes, positions, vector
+from tests.support.sway_frames import random_sway_frame, worst_ratio
 
 PIECES = 6
 LOAD_STEPS = 3

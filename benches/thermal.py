@@ -3,8 +3,6 @@
 The argument is an EPW file; without one, a Colorado year that comes with EnergyPlus is used.
 """
 
-from harness import compare, report, seconds  # isort: skip
-
 import gzip
 import pickle
 import sys
@@ -15,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-import energyplus_peer
+from benches import energyplus_peer
+from benches.harness import compare, report, seconds
 from bldopt import thermal
 
 ROUNDS = 7

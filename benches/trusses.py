@@ -1,10 +1,9 @@
 """The default sizing method beside FCD on the shipped trusses: whole commands, and many seeds."""
 
-from harness import compare, report, run_command  # isort: skip
-
 import json
 from statistics import median
 
+from benches.harness import compare, report, run_command
 from bldopt import frame
 
 SEEDS = range(20)

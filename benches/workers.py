@@ -1,17 +1,13 @@
 """The throughput of two workers over that of one, on simulations that compute for a second."""
 
-from harness import compare, seconds  # isort: skip
-
-import sys
 import tempfile
 from pathlib import Path
 from statistics import median
 from typing import Any
 
+from benches.harness import compare, seconds
 from bldopt import study
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-import clusters
+from tests.support import clusters
 
 DESIGNS, ROUNDS = 20, 3
 MODEL = """

@@ -1,21 +1,16 @@
 """What `make profile` can run. Usage: workloads.py NAME, which repeats it for some seconds."""
 
-import harness  # noqa: F401  # isort: skip
-
 import sys
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
+from benches.grid_roof import grid_roof
 from bldopt import frame, optimize, spatial, thermal
-from grid_roof import grid_roof
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from global_problems import PAPER
-from layouts import DESIGNS
+from tests.support.global_problems import PAPER
+from tests.support.layouts import DESIGNS
 
 Task = Callable[[], object]
 DURATION_S = 10
