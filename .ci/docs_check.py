@@ -55,6 +55,6 @@ def check(page: Path) -> bool:
 
 
 if __name__ == "__main__":
-    pages = [*map(Path, sys.argv[1:])] or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    pages = [*map(Path, sys.argv[1:])] or [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
     if failed := [page.name for page in pages if not check(page)]:
         sys.exit(f"Failed: {', '.join(failed)}")

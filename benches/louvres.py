@@ -1,6 +1,6 @@
 """Two fidelities against high quality alone, on example:louvres with real Radiance.
 
-Usage: louvres.py [SEEDS [METHOD]]. A seed takes about three minutes on one core.
+Usage: python -m benches.louvres [SEEDS [METHOD]]. A seed takes about three minutes on one core.
 """
 
 import sys

@@ -1,6 +1,6 @@
 """Profiles a workload, or any `bldopt` command, with Linux's perf and native symbols.
 
-Usage: native_profile.py NAME, or native_profile.py size model.json ...
+Usage: python -m benches.native_profile NAME, or a command such as `size model.json` for NAME
 """
 
 import os

@@ -1,6 +1,6 @@
 """Evaluations to within 1% of the global minimum, beside RBFOpt, pySOT's DYCORS and DIRECT.
 
-Usage: rbf_counts.py [paper|development|unseen [SEEDS [METHOD,...]]]
+Usage: python -m benches.rbf_counts [paper|development|unseen [SEEDS [METHOD,...]]]
 """
 
 import sys

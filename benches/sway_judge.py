@@ -1,7 +1,9 @@
 """Sizes random sway frames under each code, and has OpenSeesPy judge those that we call feasible.
 
-Usage: sway_judge.py [FRAMES [ORDER]]. Its members are corotational and subdivided, and its nodes
-are leaned. tests/support/sway_frames.py makes the frames, and checks the members for the peer's forces.
+Usage: python -m benches.sway_judge [FRAMES [ORDER]]
+
+The peer's members are corotational and subdivided, and its nodes are leaned.
+tests/support/sway_frames.py makes the frames, and checks the members for the peer's forces.
 """
 
 import sys

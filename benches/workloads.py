@@ -1,4 +1,7 @@
-"""What `make profile` can run. Usage: workloads.py NAME, which repeats it for some seconds."""
+"""What `make profile` can run.
+
+Usage: python -m benches.workloads NAME, which repeats that work for some seconds.
+"""
 
 import sys
 import time

@@ -1,6 +1,6 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False, auto_pickle=False, autotestdict=False
-"""Radial basis interpolation and the search for the least bumpy point. See docs/rbf-kernel.md."""
+"""Radial basis interpolation and the search for the least bumpy point. See docs/methods/rbf-kernel.md."""
 
 cimport cython
 from libc.math cimport INFINITY, asinh, exp, fabs, log, rint, sqrt

@@ -3,7 +3,8 @@
 The peer is given our section properties, which test_catalogue.py compares with its tables: their
 rounding would otherwise hide a difference in the clauses. Where the two read a clause differently
 a comment names the test in test_steel_clauses.py that works the case from the clause.
-`STEEL_SWEEP=2000 pytest -s tests/frame/test_steel_peer.py` prints a larger sweep's largest differences.
+`STEEL_SWEEP=2000 pytest -s tests/frame/test_steel_peer.py` runs a larger sweep, and prints its
+largest differences.
 """
 
 import math

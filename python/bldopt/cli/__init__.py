@@ -10,9 +10,10 @@ from typing import Annotated
 
 import typer
 
-from bldopt import InputError, ModelWarning, __version__
+from bldopt._core import __version__
 from bldopt.cli.profiling import with_profile
 from bldopt.cli.terminal import EXIT_BAD_INPUT, tell
+from bldopt.errors import InputError, ModelWarning
 
 _COMPUTING = (
     "analyze",

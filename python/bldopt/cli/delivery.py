@@ -9,7 +9,6 @@ from typing import Any, NoReturn
 
 import typer
 
-from bldopt import InputError
 from bldopt.base.files import FilePath, write_atomically
 from bldopt.base.timing import phase
 from bldopt.cli.options import to_json
@@ -20,6 +19,7 @@ from bldopt.cli.terminal import (
     show_written,
     tell,
 )
+from bldopt.errors import InputError
 
 File = tuple[FilePath | None, Callable[[Any], object]]
 """A path, or None if the file was not asked for, and the function that writes to it."""

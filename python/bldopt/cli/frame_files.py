@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
-from bldopt import InputError, examples, frame
+from bldopt import examples, frame
 from bldopt.base.files import check_writable
 from bldopt.base.suffixes import HTML, check_suffix
 from bldopt.cli.delivery import File, write_report
 from bldopt.cli.outputs import check_apart
 from bldopt.cli.terminal import tell
+from bldopt.errors import InputError
 from bldopt.frame.schedule import check_schedule_path, write_schedule
 
 ModelFile = Annotated[

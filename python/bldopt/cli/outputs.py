@@ -3,9 +3,10 @@
 import os
 from collections.abc import Sequence
 
-from bldopt import InputError, examples
+from bldopt import examples
 from bldopt.base.files import FilePath, check_writable
 from bldopt.base.suffixes import check_suffix
+from bldopt.errors import InputError
 from bldopt.frame.formats.dispatch import would_overwrite
 
 Paths = Sequence[FilePath | None]

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bldopt import InputError, examples
+from bldopt import examples
 from bldopt.cli.terminal import tell
+from bldopt.errors import InputError
 
 if TYPE_CHECKING:
     from bldopt.study import Study

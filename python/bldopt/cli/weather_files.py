@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from bldopt import InputError, _core
+from bldopt import _core
 from bldopt.cli.terminal import tell
+from bldopt.errors import InputError
 from bldopt.weather.year import Weather, read_weather
 
 _NAMES = ", ".join(_core.Weather.synthetic_names())

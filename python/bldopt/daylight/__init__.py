@@ -1,4 +1,4 @@
-"""Louvre angles for daylight without glare, simulated by Radiance. See docs/daylight.md."""
+"""Louvre angles for daylight without glare, simulated by Radiance. See docs/guides/daylight.md."""
 
 from bldopt.daylight.measures import Measures
 from bldopt.daylight.radiance import RadianceError

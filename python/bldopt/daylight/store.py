@@ -1,4 +1,7 @@
-"""The SQLite file that keeps every simulation of a study. docs/daylight.md gives the format."""
+"""The SQLite file that keeps every simulation of a study.
+
+docs/guides/daylight.md gives the format.
+"""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""What a daylight study holds, with each key's default and range. See docs/daylight.md."""
+"""What a daylight study holds, with each key's default and range. See docs/guides/daylight.md."""
 
 import dataclasses
 import json

@@ -64,7 +64,10 @@ class MemberCheck:
     ratios: dict[str, float]
     """By clause, for each that applies."""
     values: dict[str, float]
-    """Forces, resistances and factors in the model's units. docs/steel-codes.md names them."""
+    """Forces, resistances and factors in the model's units.
+
+    docs/methods/steel-codes.md names them.
+    """
     lengths: dict[str, HeldLength] = field(default_factory=dict)
     """The buckling lengths behind the ratio, named as in `Analysis.lengths`."""
 

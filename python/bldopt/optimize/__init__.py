@@ -1,4 +1,4 @@
-"""Optimisation of costly functions. It knows nothing of buildings. See docs/optimize.md."""
+"""Optimisation of costly functions. It knows nothing of buildings. See docs/guides/optimize.md."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Optimise over any simulator, and assess which method suits it. See docs/run.md."""
+"""Optimise over any simulator, and assess which method suits it. See docs/guides/run.md."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,7 @@
-"""The folder that keeps a study's searches, each with its journal. docs/run.md gives the layout."""
+"""The folder that keeps a study's searches, each with its journal.
+
+docs/guides/run.md gives the layout.
+"""
 
 import json
 import logging

@@ -196,8 +196,8 @@ def test_a_name_must_fit_the_format(tmp_path, name, options, message):
 
 
 def test_json_does_not_load_openpyxl():
-    script = "import sys, bldopt.cli.commands.convert; "
-        "bldopt.frame.load('example:portal'); print(*sys.modules)"
+    script = "import sys, bldopt.cli.commands.convert\n"
+    script += "bldopt.frame.load('example:portal'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "bldopt.cli.commands.convert" in modules
     assert "openpyxl" not in modules

@@ -12,7 +12,7 @@ from bldopt.thermal import Office, read_weather
 from bldopt.thermal.office.model import SETTING_KEYS
 from tests.support import ROOT
 
-MANUAL = ROOT / "docs/office.md"
+MANUAL = ROOT / "docs/reference/office.md"
 WINDOW = {"id": "clear", "panes": 2, "u_w_m2k": 2.8, "g_value": 0.75, "price": 800}
 
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bldopt import InputError
 from bldopt.base.suffixes import HTML, JSON
 from bldopt.cli.delivery import deliver, even_if_cut_short, finish
 from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Scheduler, Workers
@@ -18,6 +17,7 @@ from bldopt.cli.outputs import check_files
 from bldopt.cli.studies import Folder, failures_shown, journal_folder, load_study
 from bldopt.cli.terminal import progress_line, say, show_table, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.errors import InputError
 
 if TYPE_CHECKING:
     from bldopt.study import Assessment, Study

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from bldopt import InputError, examples
+from bldopt import examples
 from bldopt.cli.frame_files import Ignore, load_frame
 from bldopt.cli.terminal import say, tell
+from bldopt.errors import InputError
 from bldopt.frame.formats import dispatch
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bldopt import InputError, examples
+from bldopt import examples
 from bldopt.base.files import check_writable
 from bldopt.base.suffixes import DATABASE, HTML, JSON, check_suffix
 from bldopt.cli.delivery import deliver, even_if_cut_short, finish
@@ -17,6 +17,7 @@ from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Schedul
 from bldopt.cli.outputs import check_apart, check_files
 from bldopt.cli.terminal import progress_line, say, show_table, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.errors import InputError
 
 if TYPE_CHECKING:
     from bldopt.daylight import Result, Trial

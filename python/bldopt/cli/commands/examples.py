@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from bldopt import InputError
 from bldopt import examples as shipped
 from bldopt.base.files import check_writable, write_atomically, write_folder
 from bldopt.base.suffixes import check_suffix
 from bldopt.cli.options import AsJson, to_json
 from bldopt.cli.terminal import say, show_table, tell
+from bldopt.errors import InputError
 
 
 def examples(

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from bldopt import InputError, examples, spatial
+from bldopt import examples, spatial
 from bldopt.base.files import read_bytes
 from bldopt.base.suffixes import DOCUMENT, HTML, JSON, OBJ
 from bldopt.cli.commands import layout_flags as flags
@@ -17,7 +17,7 @@ from bldopt.cli.outputs import check_files
 from bldopt.cli.summaries import layout as layout_summary
 from bldopt.cli.terminal import progress_line, tell
 from bldopt.cli.weather_files import WeatherFile, load_weather
-from bldopt.errors import within
+from bldopt.errors import InputError, within
 from bldopt.spatial import evaluate_saved, saved_layouts
 from bldopt.spatial.problem import read_problem
 from bldopt.thermal import Weather

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bldopt import InputError
+from bldopt.errors import InputError
 from bldopt.spatial.objectives import UNITS
 from bldopt.spatial.run import FRONT_POINTS, MAX_EVALS
 

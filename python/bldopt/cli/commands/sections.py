@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from bldopt import InputError
 from bldopt.cli.options import AsJson, to_json
 from bldopt.cli.terminal import say, show_table
+from bldopt.errors import InputError
 from bldopt.frame import catalogue
 
 # Each property's power of length, for showing it in centimetres as section tables do.

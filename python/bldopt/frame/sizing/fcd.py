@@ -2,7 +2,7 @@
 
 Flager, Soremekun, Adya, Shea, Haymaker and Fischer, "Fully Constrained Design: a Scalable Method
 for Discrete Member Sizing Optimization of Steel Frame Structures". Step numbers are the paper's;
-docs/sizing.md lists where this departs from its text, and why.
+docs/guides/sizing.md lists where this departs from its text, and why.
 """
 
 import hashlib

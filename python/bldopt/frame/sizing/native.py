@@ -1,4 +1,4 @@
-"""Runs the core's own sizing method from one start. docs/sizing.md describes the method."""
+"""Runs the core's own sizing method from one start. docs/guides/sizing.md describes the method."""
 
 from bldopt import _core
 from bldopt.base.timing import native_phases

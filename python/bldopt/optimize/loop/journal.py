@@ -1,4 +1,7 @@
-"""The SQLite file that holds a run's finished evaluations. docs/journal.md gives the format."""
+"""The SQLite file that holds a run's finished evaluations.
+
+docs/reference/journal.md gives the format.
+"""
 
 import json
 import logging

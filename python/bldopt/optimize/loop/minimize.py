@@ -80,7 +80,7 @@ def minimize(
         journal_label: Names the model and its version. A journal with another is refused.
         callback: Called after each evaluation, in any of SciPy's forms. It ends the run by
             returning True or raising StopIteration.
-        options: The method's; see docs/optimize.md.
+        options: The method's; see docs/guides/optimize.md.
 
     Returns:
         SciPy's `OptimizeResult`, with `maxcv`, `feasible`, `method` and `history` too.

@@ -50,7 +50,7 @@ def minimize(
             function of the response. If that returns several terms, the largest is minimised.
         bounds, max_evals, target, workers, journal, journal_label, callback: As in
             `optimize.minimize`. An evaluation is a call of the fine model.
-        options: See docs/space-mapping.md.
+        options: See docs/methods/space-mapping.md.
 
     Returns:
         The result of `optimize.minimize`, with the fine `response` at `x`, and `ncoarse`, the

@@ -1,1 +1,1 @@
-"""Which method suits a problem, after Si and others. See docs/assess.md."""
+"""Which method suits a problem, after Si and others. See docs/guides/assess.md."""

@@ -1,4 +1,7 @@
-"""The paper's one-zone office, for our thermal engine. docs/assess.md says what we assumed."""
+"""The paper's one-zone office, for our thermal engine.
+
+docs/guides/assess.md says what we assumed.
+"""
 
 from collections.abc import Mapping
 from typing import Any

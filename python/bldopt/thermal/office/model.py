@@ -51,7 +51,8 @@ class Office:
     """A building of two zones a floor, prepared for one weather and one set of constants.
 
     A design is a vector: the `VARIABLES`, then the weight of each of `window_ids` on facade 1, then
-    on facade 2. `settings` are nested plain data under the `SETTING_KEYS`; see docs/office.md.
+    on facade 2. `settings` are nested plain data under the `SETTING_KEYS`; see
+    docs/reference/office.md.
     """
 
     def __init__(

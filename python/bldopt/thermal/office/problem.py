@@ -46,7 +46,7 @@ _SEARCH_RANGES = {"seed": (0, None), "max_evals": (1, None), "front_points": (2,
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Make one with `load_problem` or `Problem.from_dict`. See docs/decide.md."""
+    """Make one with `load_problem` or `Problem.from_dict`. See docs/guides/decide.md."""
 
     title: str
     weather: str | None

@@ -11,7 +11,7 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Decision:
-    """Each field is the key of that name in `to_dict`. docs/decide.md describes them."""
+    """Each field is the key of that name in `to_dict`. docs/guides/decide.md describes them."""
 
     title: str
     feasible: bool

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from bldopt import __version__, _core
+from bldopt import _core
+from bldopt._core import __version__
 from bldopt.errors import InputError
 from bldopt.frame.formats.saf import geometry, kept, spec
 from bldopt.frame.formats.saf.book import UNITS, Book

@@ -124,7 +124,8 @@ class Sections:
             self.findings.unsupported("unconfirmed-shapes", item.name)
         elif readings.doubt is Doubt.LIKELY and not is_confirmed:
             self.findings.note(
-                "sections whose sizes are read as docs/saf.md says, with no A, Iy and Iz stated "
+                "sections whose sizes are read as docs/guides/saf.md says, "
+                "with no A, Iy and Iz stated "
                 "to confirm that",
                 item.name,
             )

@@ -26,7 +26,7 @@ FEATURES = {
     ),
     "unconfirmed-shapes": (
         "shapes whose sizes can be read in several ways, with no A, Iy and Iz stated to settle it",
-        "they are read as docs/saf.md says",
+        "they are read as docs/guides/saf.md says",
     ),
     "implausible-materials": (
         "steel with a yield strength, E modulus or unit mass that no steel has; check its unit",

@@ -1,1 +1,4 @@
-"""The self-adaptive mixed-integer (mu + lambda) evolution strategy. See docs/evolution.md."""
+"""The self-adaptive mixed-integer (mu + lambda) evolution strategy.
+
+See docs/methods/evolution.md.
+"""

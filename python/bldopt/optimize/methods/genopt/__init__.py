@@ -1,4 +1,4 @@
-"""Four of GenOpt's algorithms, under its parameter names. See docs/direct-search.md."""
+"""Four of GenOpt's algorithms, under its parameter names. See docs/methods/direct-search.md."""
 
 from bldopt.optimize.method import Method
 from bldopt.optimize.methods.genopt import armijo, hooke_jeeves, hybrid, swarm

@@ -1,4 +1,4 @@
-"""Surrogate methods on radial basis functions, for costly simulations. See docs/rbf.md."""
+"""Surrogate methods on radial basis functions, for costly simulations. See docs/methods/rbf.md."""
 
 from bldopt.optimize.method import Method
 from bldopt.optimize.methods.rbf import gutmann, restarts

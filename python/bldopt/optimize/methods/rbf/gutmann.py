@@ -1,4 +1,4 @@
-"""`gutmann`: the cycle of targets, as Costa et al. use it. See docs/rbf.md.
+"""`gutmann`: the cycle of targets, as Costa et al. use it. See docs/methods/rbf.md.
 
 Their paper gives no figures for the targets. These are the ones in their program RBFOpt.
 """

@@ -1,4 +1,4 @@
-"""`rbf`: descents from promising points, with exploration between them. See docs/rbf.md."""
+"""`rbf`: descents from promising points, with exploration between them. See docs/methods/rbf.md."""
 
 from functools import partial
 

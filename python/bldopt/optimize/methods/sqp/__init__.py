@@ -1,4 +1,7 @@
-"""`sqp-filter`: a trust-region filter method on curved models. docs/sqp-filter.md describes it."""
+"""`sqp-filter`: a trust-region filter method on curved models.
+
+docs/methods/sqp-filter.md describes it.
+"""
 
 from bldopt.optimize.methods.sqp.search import SQP_FILTER
 

@@ -1,6 +1,6 @@
 """The filter methods of Pedersen, "A method for optimizing the performance of buildings".
 
-Numbers in brackets are the equations of its chapter 5. See docs/thesis-filters.md.
+Numbers in brackets are the equations of its chapter 5. See docs/methods/thesis-filters.md.
 """
 
 from functools import partial

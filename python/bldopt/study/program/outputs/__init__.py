@@ -1,4 +1,4 @@
-"""Where a simulation's results are in its files. See docs/outputs.md."""
+"""Where a simulation's results are in its files. See docs/reference/outputs.md."""
 
 import re
 from collections.abc import Sequence

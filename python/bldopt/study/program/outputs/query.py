@@ -1,4 +1,4 @@
-"""What a study says of one output. docs/outputs.md explains each key."""
+"""What a study says of one output. docs/reference/outputs.md explains each key."""
 
 from dataclasses import dataclass
 
