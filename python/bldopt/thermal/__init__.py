@@ -2,8 +2,7 @@
 
 from bldopt.thermal.building import Building, load
 from bldopt.thermal.hourly import Hourly
-from bldopt.thermal.office import Decision, Problem, load_problem
-from bldopt.thermal.office import run as decide
+from bldopt.thermal.office import Decision, Problem, decide, load_problem
 from bldopt.thermal.office.model import Office
 from bldopt.thermal.office.price_fit import PriceFit, fit_prices
 from bldopt.thermal.year import Year, ZoneYear, simulate, simulate_many
