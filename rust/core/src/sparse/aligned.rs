@@ -1,4 +1,4 @@
-//! Numbers that start on a cache line, so that no register straddles two.
+//! A vector of numbers that starts on a cache line, so that no SIMD load straddles two lines.
 
 use std::ops::{Deref, DerefMut};
 
@@ -10,13 +10,16 @@ const LINE_VALUES: usize = LINE_BYTES / size_of::<f64>();
 /// Fresh memory is slow to touch, so it is cleared in parts, with a checkpoint after each.
 const CLEARED_AT_ONCE: usize = 1 << 20;
 
+/// Dereferences to a slice whose first number lies at the start of a cache line.
 #[derive(Default)]
 pub struct Aligned {
     values: Vec<f64>,
+    /// How many of `values` lie before the first line boundary, and so are unused.
     skipped: usize,
 }
 
 impl Aligned {
+    /// Makes `count` zeros, or fails if the memory cannot be reserved.
     pub fn zeros(count: usize) -> Result<Self> {
         let mut values = Vec::new();
         values.try_reserve_exact(count + LINE_VALUES).map_err(|_| {
@@ -30,7 +33,7 @@ impl Aligned {
         Ok(aligned)
     }
 
-    /// Becomes `count` zeros.
+    /// Replaces the contents with `count` zeros, reusing the memory.
     pub fn reset(&mut self, count: usize) {
         self.values.clear();
         self.values.reserve(count + LINE_VALUES);

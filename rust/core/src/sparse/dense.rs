@@ -1,15 +1,23 @@
-//! The arithmetic on one front, in tiles that stay in registers.
+//! The dense kernels that eliminate one front, in tiles that stay in registers.
 //!
-//! The factor is stored as the kernels read it, so nothing is packed: strip after strip of `N`
-//! rows, and within a strip one *cell* of `N` values for each column. Its diagonal holds
-//! reciprocals. Each entry's terms are summed in one order, whatever `N` and the threads.
+//! The factor is stored as the kernels read it, so nothing has to be repacked. A *strip* is `N`
+//! adjacent rows, and a *cell* is the `N` values that a strip has in one column. Memory holds strip
+//! after strip, each cell after cell. The diagonal holds the reciprocals of its entries.
+//!
+//! Each entry's terms are summed in the same order for any `N` and any number of threads.
 
 use pulp::{Simd, WithSimd};
 
-/// The strips worked on at once: with their operands, they just fill the registers.
+/// A kernel works on this many strips at once. With their operands, they just fill the registers.
 pub const STRIPS: usize = 3;
 
-/// A loop written out, so that its index is a constant and what it indexes stays in registers.
+/// The number of rows in a strip. Narrow registers are taken two or four at a time, to keep enough
+/// operations in flight.
+pub const fn strip_rows<S: Simd>() -> usize {
+    if S::F64_LANES == 8 { 8 } else { 4 }
+}
+
+/// Writes a loop out, so that its index is a constant and what it indexes stays in registers.
 macro_rules! unrolled {
     ($index:ident in [$($value:literal)*] below $end:ident, $body:block) => {$(
         if $value < $end {
@@ -21,26 +29,28 @@ macro_rules! unrolled {
 pub(super) use unrolled;
 
 type Cell<const N: usize> = [f64; N];
-/// By column.
+/// A square of `N` columns of one strip.
 type Tile<const N: usize> = [Cell<N>; N];
 
 /// The pivots' columns of a front, before elimination.
 #[derive(Clone, Copy)]
 pub struct Panel<'a, const N: usize> {
-    /// Column after column, padded to whole tiles.
+    /// The values, column after column, padded to whole tiles.
     pub cells: &'a [Cell<N>],
+    /// The number of strips in a column.
     pub strips: usize,
+    /// The number of pivots.
     pub width: usize,
 }
 
-/// Factorises the pivots' own rows. A pivot that is not above `floor` gets a zero column.
-pub struct Pivots<'a, const N: usize> {
+/// Factorises the pivots' own rows. A pivot that is not above `min_pivot` gets a zero column.
+pub struct PivotRows<'a, const N: usize> {
     pub panel: Panel<'a, N>,
     pub strips: &'a mut [Cell<N>],
-    pub floor: f64,
+    pub min_pivot: f64,
 }
 
-impl<const N: usize> WithSimd for Pivots<'_, N> {
+impl<const N: usize> WithSimd for PivotRows<'_, N> {
     type Output = ();
 
     #[inline(always)]
@@ -57,7 +67,7 @@ impl<const N: usize> WithSimd for Pivots<'_, N> {
             unrolled!(column in [0 1 2 3 4 5 6 7] below N, {
                 if let Some(cell) = diagonal.get_mut(column) {
                     let pivot = tile[column][column];
-                    let reciprocal = if pivot > self.floor { 1.0 / pivot.sqrt() } else { 0.0 };
+                    let reciprocal = if pivot > self.min_pivot { 1.0 / pivot.sqrt() } else { 0.0 };
                     *cell = tile[column];
                     scale(simd, cell, reciprocal);
                     for later in column + 1..N {
@@ -70,15 +80,15 @@ impl<const N: usize> WithSimd for Pivots<'_, N> {
     }
 }
 
-/// Finds the factor's strips from `first` on, given those of the pivots.
-pub struct Below<'a, const N: usize> {
+/// Computes the factor's strips below the pivots, from strip `first` on.
+pub struct LowerRows<'a, const N: usize> {
     pub panel: Panel<'a, N>,
     pub pivots: &'a [Cell<N>],
     pub first: usize,
     pub strips: &'a mut [Cell<N>],
 }
 
-impl<const N: usize> WithSimd for Below<'_, N> {
+impl<const N: usize> WithSimd for LowerRows<'_, N> {
     type Output = ();
 
     #[inline(always)]
@@ -96,7 +106,8 @@ impl<const N: usize> WithSimd for Below<'_, N> {
 }
 
 impl<const N: usize> Panel<'_, N> {
-    /// Finds `R` strips from `first` on, in the columns whose pivots are in `above`.
+    /// Computes `R` strips of the factor from strip `first` on, in the columns whose pivots are
+    /// already factorised in `above`.
     #[inline(always)]
     fn eliminate<S: Simd, const R: usize>(
         self,
@@ -126,6 +137,7 @@ impl<const N: usize> Panel<'_, N> {
         }
     }
 
+    /// Copies out the `index`th tile of each of `R` strips.
     #[inline(always)]
     fn tiles<const R: usize>(self, first_strip: usize, index: usize) -> [Tile<N>; R] {
         let mut tiles = [[[0.0; N]; N]; R];
@@ -139,16 +151,19 @@ impl<const N: usize> Panel<'_, N> {
     }
 }
 
-/// Sets a band of an update's columns to what eliminating the pivots takes from them. `below` is
-/// the factor's strips for the update's rows, and the band starts at the diagonal of strip `first`.
-pub struct Remainder<'a, const N: usize> {
+/// Sets a band of an update's columns to minus the product of the factor with its transpose, which
+/// is what eliminating the pivots takes from them.
+pub struct SchurComplement<'a, const N: usize> {
+    /// The factor's strips for the update's rows.
     pub below: &'a [Cell<N>],
+    /// The number of pivots.
     pub width: usize,
+    /// The band starts at the diagonal of this strip.
     pub first: usize,
     pub band: &'a mut [Cell<N>],
 }
 
-impl<const N: usize> WithSimd for Remainder<'_, N> {
+impl<const N: usize> WithSimd for SchurComplement<'_, N> {
     type Output = ();
 
     #[inline(always)]
@@ -192,7 +207,7 @@ fn update_tiles<S: Simd, const N: usize, const R: usize>(
     }
 }
 
-/// Takes from each tile the product of its strip, in `own`, with the transpose of `across`.
+/// Subtracts from each tile the product of its strip, in `own`, with the transpose of `across`.
 #[inline(always)]
 fn subtract_products<S: Simd, const N: usize, const R: usize>(
     simd: S,
@@ -214,7 +229,7 @@ fn subtract_products<S: Simd, const N: usize, const R: usize>(
     }
 }
 
-/// Takes `factor` times `other` from `values`, which fill whole registers.
+/// Subtracts `factor` times `other` from `values`, which fill whole registers.
 #[inline(always)]
 pub fn subtract<S: Simd, const N: usize>(
     simd: S,

@@ -1,48 +1,54 @@
-//! The rows of each supernode's front, and where the matrix and the children's updates land in it.
+//! Lays out each supernode's front: its rows, and where the matrix and its children's updates land.
 //!
-//! A front's rows are its pivots and then those below them, each part padded to whole *strips*: as
-//! many rows as a register holds.
+//! A front's rows are first those of its pivots and then those of its update. Each part is padded
+//! to whole *strips*, which have as many rows as the dense kernels take at once.
 
 use std::ops::Range;
 
 use super::pattern::Pattern;
 
+/// The shape of the dense matrix in which one supernode is eliminated.
 pub struct Front {
     pub first_equation: usize,
-    /// Its pivots.
+    /// The number of equations that it eliminates, which are its pivots.
     pub width: usize,
-    /// The padded rows of its pivots, and those below: the side of its update.
-    pub top: usize,
-    pub side: usize,
+    /// The number of pivots, with padding.
+    pub pivot_rows: usize,
+    /// The number of rows below the pivots, with padding. Its update is a square of this size.
+    pub update_rows: usize,
+    /// Its part of [`Fronts::rows`].
     pub rows: Range<usize>,
-    /// Where its update's rows lie in its parent.
+    /// Its part of [`Fronts::runs`], which says where its update's rows lie in its parent.
     pub runs: Range<usize>,
 }
 
 /// Rows that are adjacent both in an update and in the parent's front.
 #[derive(Clone, Copy)]
 pub struct Run {
+    /// The first row in the update.
     pub from: usize,
+    /// The first row in the parent's front.
     pub to: usize,
     pub length: usize,
 }
 
+/// The layout of all the fronts of a pattern.
 pub struct Fronts {
-    /// By supernode.
+    /// One front for each supernode.
     pub fronts: Vec<Front>,
-    /// The equation of each row. Padding names one past the last.
+    /// The equation of each row. A row of padding has the equation one past the last.
     pub rows: Vec<u32>,
     pub runs: Vec<Run>,
-    /// By block of the matrix: the row at which it starts in its front.
+    /// For each block of the matrix, the row at which it starts in its front.
     pub block_starts: Vec<u32>,
 }
 
 impl Front {
     pub fn height(&self) -> usize {
-        self.top + self.side
+        self.pivot_rows + self.update_rows
     }
 
-    /// Roughly the work of eliminating it.
+    /// Estimates the floating-point operations that eliminating it takes.
     pub fn flops(&self) -> usize {
         self.width.saturating_mul(self.height() * self.height())
     }
@@ -77,7 +83,7 @@ impl Fronts {
                 rows.resize(rows.len().next_multiple_of(strip), padding);
                 rows.len() - first_row
             };
-            let top = add_rows(&mut nodes.clone());
+            let pivot_rows = add_rows(&mut nodes.clone());
             let height = add_rows(&mut below.iter().copied());
             block_starts.extend(coupled.iter().map(|&node| starts[node as usize] as u32));
             for &child in &supernode.children {
@@ -88,8 +94,8 @@ impl Fronts {
             fronts.push(Front {
                 first_equation: first.equations.start,
                 width: last.equations.end - first.equations.start,
-                top,
-                side: height - top,
+                pivot_rows,
+                update_rows: height - pivot_rows,
                 rows: first_row..rows.len(),
                 runs: 0..0,
             });
@@ -99,7 +105,8 @@ impl Fronts {
     }
 }
 
-/// `places` holds the first row in the parent, and the number of rows, of each node of an update.
+/// Appends the runs of one update, and returns their range. For each node of the update, `places`
+/// gives its first row in the parent and its number of rows.
 fn add_runs(runs: &mut Vec<Run>, places: impl Iterator<Item = (usize, usize)>) -> Range<usize> {
     let (first, mut from) = (runs.len(), 0);
     for (to, length) in places {

@@ -8,10 +8,10 @@ use pulp::{Simd, WithSimd};
 use super::fronts::{Front, Run};
 use super::pattern::{Block, Pattern};
 
-/// The columns added at a time: few enough for the processor to follow each as a stream.
+/// This many columns are added at a time, which the processor can still follow as streams.
 const COLUMNS: usize = 12;
 
-/// Adjacent columns of a front, one after another.
+/// Some adjacent columns of a front, stored one after another.
 pub struct Band<'a> {
     pub values: &'a mut [f64],
     pub first_column: usize,
@@ -19,7 +19,7 @@ pub struct Band<'a> {
     pub height: usize,
 }
 
-/// What a child leaves for its parent: a square, by columns.
+/// The square matrix that a child leaves for its parent, stored by columns.
 pub struct Update<'a> {
     pub values: &'a [f64],
     pub side: usize,
@@ -27,7 +27,7 @@ pub struct Update<'a> {
 }
 
 impl Band<'_> {
-    /// Sets the places of one supernode's blocks, so far as they are in these columns.
+    /// Copies in one supernode's blocks of the matrix, as far as they lie in these columns.
     #[inline(always)]
     pub fn load(
         &mut self,
@@ -96,6 +96,7 @@ impl WithSimd for Addition<'_, '_> {
     }
 }
 
+/// A few columns of an update, and the columns of the band that they are added to.
 struct Columns<'a> {
     source: &'a [f64],
     source_height: usize,
@@ -105,6 +106,7 @@ struct Columns<'a> {
 }
 
 impl Columns<'_> {
+    /// Adds `length` rows, in pieces of fixed sizes that the compiler can vectorise.
     #[inline(always)]
     fn add(&mut self, from: usize, to: usize, length: usize) {
         let done = self.add_rows::<24>(from, to, 0, length);

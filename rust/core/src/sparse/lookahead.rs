@@ -1,6 +1,7 @@
 //! Fetches memory before a loop reaches it. On a factor larger than the caches, the processor's own
 //! prefetching leaves substitution a third slower.
 
+/// Issues prefetches on x86-64, and does nothing on other processors.
 #[derive(Clone, Copy)]
 pub struct Lookahead {
     #[cfg(target_arch = "x86_64")]
@@ -15,9 +16,9 @@ impl Lookahead {
         }
     }
 
-    /// Tells it where the loop is now.
+    /// Prefetches the memory that lies a fixed distance beyond the values that the loop is reading.
     #[inline(always)]
-    pub fn pass(self, _values: &[f64]) {
+    pub fn prefetch_beyond(self, _values: &[f64]) {
         #[cfg(target_arch = "x86_64")]
         if let Some(instructions) = self.instructions {
             const DISTANCE_BYTES: usize = 4096;

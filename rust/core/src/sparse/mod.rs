@@ -1,8 +1,16 @@
-//! Symmetric sparse matrices of 6 by 6 blocks, whose pattern is fixed while their values change.
-//! Knows no element.
+//! Solves symmetric sparse systems of 6 by 6 blocks, whose pattern is fixed while their values
+//! change. This module knows nothing about elements.
 //!
-//! The factorisation is multifrontal. A frame's fronts are small and many, so a general library
-//! spends most of its time between its dense kernels; docs/performance.md has the gain.
+//! The method is the multifrontal Cholesky factorisation. Nodes are gathered into *supernodes*,
+//! which form a tree. Each supernode is eliminated in a small dense matrix, its *front*, and leaves
+//! a dense *update* that its parent adds to its own front. A frame's fronts are small and many, so
+//! a general library would spend most of its time between its dense kernels.
+//!
+//! | when | files |
+//! |---|---|
+//! | once for a pattern | `ordering`, `supernodes`, `pattern`, `fronts`, `schedule` |
+//! | for each matrix | `cholesky`, which calls `gathering` and `dense` |
+//! | for each load | `substitution` |
 
 mod aligned;
 mod cholesky;

@@ -1,25 +1,27 @@
-//! The order in which nodes are eliminated, and the tree that follows from it.
+//! Chooses the order in which nodes are eliminated, and finds the elimination tree of that order.
 
 use feral_amf::{CscPattern, amf_order};
 
 use crate::error::{InputError, Result, refuse};
 use crate::interrupt::{Pace, checkpoint};
 
-/// 8 GB of values; it also keeps every index within 32 bits.
+/// This allows 8 GB of values, and keeps every index within 32 bits.
 const MAX_FACTOR_ENTRIES: usize = 1_000_000_000;
-/// How minimum fill breaks its ties moves the cost of the factor by a tenth or more, and one
-/// ordering is cheap beside the many factorisations that use it.
+/// This many orderings are tried. The way that ties are broken moves the cost of the factor by a
+/// tenth or more, and an ordering is cheap beside the many factorisations that use it.
 pub const ATTEMPTS: usize = 8;
 
-/// Nodes with their numbers of equations, and the others that each is coupled with.
+/// Says which nodes are coupled with which.
 pub struct Graph {
+    /// The number of equations of each node.
     pub sizes: Vec<usize>,
+    /// For each node, where its part of `neighbours` starts.
     starts: Vec<usize>,
     neighbours: Vec<usize>,
 }
 
 impl Graph {
-    /// A node with no equations is coupled with nothing.
+    /// Builds the graph, leaving out repeated links and links to nodes that have no equations.
     pub fn new(sizes: Vec<usize>, links: impl Iterator<Item = [usize; 2]>) -> Self {
         let links: Vec<_> = links.filter(|&[a, b]| a != b && sizes[a] * sizes[b] > 0).collect();
         let mut ends = vec![0; sizes.len() + 1];
@@ -45,7 +47,7 @@ impl Graph {
         &self.neighbours[self.starts[node]..self.starts[node + 1]]
     }
 
-    /// The same nodes by their distance from the first of their component.
+    /// Sorts the nodes by their distance from the first node of their connected component.
     fn breadth_first(&self, nodes: &[usize]) -> Vec<usize> {
         let (mut is_seen, mut order) = (vec![false; self.sizes.len()], Vec::new());
         let mut is_new = |node: usize| !std::mem::replace(&mut is_seen[node], true);
@@ -60,6 +62,7 @@ impl Graph {
         order
     }
 
+    /// Inverts a list of nodes, giving the position of each node in it.
     fn positions(&self, nodes: &[usize]) -> Vec<usize> {
         let mut positions = vec![0; self.sizes.len()];
         nodes.iter().enumerate().for_each(|(position, &node)| positions[node] = position);
@@ -67,18 +70,21 @@ impl Graph {
     }
 }
 
-/// The nodes that have equations. Each list is by position in the order.
+/// An order of elimination of the nodes that have equations. Each list follows that order.
 pub struct Elimination {
     pub nodes: Vec<usize>,
+    /// The position of each node's parent in the elimination tree.
     pub parents: Vec<Option<usize>>,
-    /// The rows that the factor has below each node's own.
+    /// The number of rows that the factor has below each node's own.
     pub heights: Vec<usize>,
     pub flops: f64,
 }
 
 impl Elimination {
-    /// The cheapest of so many orderings by approximate minimum fill. Ties are best broken alike
-    /// all over a regular mesh, so the nodes are numbered as given and then in sweeps across it.
+    /// Finds the cheapest of `attempts` orderings by approximate minimum fill.
+    ///
+    /// Ties are best broken in the same way all over a regular mesh. So the first attempt numbers
+    /// the nodes as given, and the others number them in sweeps across the mesh.
     pub fn new(graph: &Graph, attempts: usize) -> Result<Self> {
         let mut nodes: Vec<_> = (0..graph.sizes.len()).filter(|&it| graph.sizes[it] > 0).collect();
         let Some(mut best) = Self::in_order(graph, minimum_fill(graph, &nodes)?) else {
@@ -101,7 +107,8 @@ impl Elimination {
         Ok(best)
     }
 
-    /// `None` as soon as the factor proves too large.
+    /// Finds the tree and the size of the factor for one order. Gives up with `None` as soon as the
+    /// factor proves too large.
     fn in_order(graph: &Graph, nodes: Vec<usize>) -> Option<Self> {
         let (count, positions) = (nodes.len(), graph.positions(&nodes));
         let sizes: Vec<_> = nodes.iter().map(|&node| graph.sizes[node]).collect();
@@ -129,13 +136,13 @@ impl Elimination {
     }
 }
 
-/// Of eliminating `width` dense columns that have `height` rows below them.
+/// Counts the operations that eliminate `width` dense columns with `height` rows below them.
 pub fn flops(width: usize, height: usize) -> f64 {
     let sum_of_squares = |last: f64| last * (last + 1.0) * (2.0 * last + 1.0) / 6.0;
     sum_of_squares((width + height) as f64) - sum_of_squares(height as f64)
 }
 
-/// The ordering that results when the nodes are numbered as listed.
+/// Orders the nodes by approximate minimum fill. Their order in `nodes` decides ties.
 fn minimum_fill(graph: &Graph, nodes: &[usize]) -> Result<Vec<usize>> {
     checkpoint();
     let numbers = graph.positions(nodes);

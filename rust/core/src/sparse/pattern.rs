@@ -1,4 +1,4 @@
-//! The numbering of the equations, and where each value of the matrix is stored.
+//! Numbers the equations, and says where each value of the matrix is stored.
 
 use std::ops::Range;
 
@@ -6,41 +6,46 @@ use super::ordering::{ATTEMPTS, Elimination, Graph};
 use super::supernodes::{Supernode, supernodes};
 use crate::error::Result;
 
-/// What couples two nodes: by a freedom of the one eliminated first, then by one of the other.
-/// Freedoms with no equation keep their places, and are never read; nor is the part of a node's
-/// own block that lies above the diagonal.
+/// The entries that couple two nodes. The first index is a freedom of the node that is eliminated
+/// first, and the second is a freedom of the other.
+///
+/// Freedoms with no equation keep their places, but are never read. Nor is the part of a node's own
+/// block that lies above the diagonal.
 pub type Block = [[f64; 6]; 6];
 
-/// Equations are numbered in the order they are eliminated, so nothing is permuted when values
-/// change.
+/// The sparsity pattern of a matrix, whose values are kept apart in a slice of [`Block`]s.
+///
+/// Equations are numbered in the order of elimination, so nothing is permuted when values change.
 #[derive(Debug)]
 pub struct Pattern {
-    /// By node: its position in the order; `None` if it has no equation.
+    /// Each node's position in the order of elimination, or `None` if it has no equation.
     positions: Vec<Option<u32>>,
-    /// By position.
+    /// One column of blocks for each position.
     pub(super) columns: Vec<Column>,
-    /// By block: the position of the node of its rows.
+    /// For each block, the position of the node that its rows belong to.
     pub(super) block_rows: Vec<u32>,
-    /// By equation: its node's position, and its freedom.
+    /// For each equation, its node's position and its freedom.
     owners: Vec<(u32, u8)>,
     pub(super) supernodes: Vec<Supernode>,
     flops: f64,
 }
 
+/// One node's part of the lower triangle.
 #[derive(Debug)]
 pub(super) struct Column {
     pub equations: Range<usize>,
-    /// Its own, then those that couple it with later nodes.
+    /// The node's own block, followed by those that couple it with later nodes.
     pub blocks: Range<usize>,
 }
 
 impl Pattern {
-    /// Each node has an equation for each freedom that is free; each link couples two nodes.
+    /// Orders and numbers the equations. A node has one for each freedom that `is_free` marks, and
+    /// each link couples two nodes.
     pub fn new(is_free: &[[bool; 6]], links: impl Iterator<Item = [usize; 2]>) -> Result<Self> {
         Self::with_attempts(is_free, links, ATTEMPTS)
     }
 
-    /// As [`Pattern::new`], with the best of so many orderings.
+    /// Works like [`Pattern::new`], but takes the best of `attempts` orderings.
     pub fn with_attempts(
         is_free: &[[bool; 6]],
         links: impl Iterator<Item = [usize; 2]>,
@@ -71,17 +76,18 @@ impl Pattern {
         self.owners.len()
     }
 
-    /// Floating-point operations in one factorisation, not counting stored zeros.
+    /// The number of floating-point operations in one factorisation, not counting stored zeros.
     pub fn flops(&self) -> f64 {
         self.flops
     }
 
-    /// A matrix of zeros. Its last block is spare, and takes what has no equation.
+    /// Makes a matrix of zeros. Its last block is spare: it takes whatever is added for nodes that
+    /// have no equations, so that assembly needs no test for them.
     pub fn zeros(&self) -> Vec<Block> {
         vec![Block::default(); self.block_rows.len() + 1]
     }
 
-    /// The size of [`Pattern::zeros`].
+    /// The memory that a matrix from [`Pattern::zeros`] takes.
     pub fn matrix_bytes(&self) -> f64 {
         size_of::<Block>() as f64 * (self.block_rows.len() + 1) as f64
     }
@@ -91,7 +97,7 @@ impl Pattern {
         self.positions[node].map_or(0..0, |at| self.columns[at as usize].equations.clone())
     }
 
-    /// Whether the first of two nodes indexes their block first.
+    /// Whether node `a` is eliminated no later than `b`, and so gives their block its first index.
     pub fn leads(&self, [a, b]: [usize; 2]) -> bool {
         self.positions[a] <= self.positions[b]
     }
@@ -104,6 +110,7 @@ impl Pattern {
         }
     }
 
+    /// An equation's entry on the diagonal.
     pub fn diagonal(&self, matrix: &[Block], equation: usize) -> f64 {
         let (position, freedom) = self.owners[equation];
         let block = &matrix[self.columns[position as usize].blocks.start];
@@ -130,7 +137,7 @@ impl Pattern {
         }
     }
 
-    /// The lower triangle as rows, columns and values.
+    /// Lists the row, the column and the value of each entry in the lower triangle.
     pub fn triplets<'a>(
         &'a self,
         matrix: &'a [Block],

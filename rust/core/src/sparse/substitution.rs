@@ -1,15 +1,23 @@
-//! Forward and back substitution with the right-hand sides across SIMD lanes. It streams through
-//! the factor once each way.
+//! Solves with a Cholesky factor by forward and back substitution. The right-hand sides lie across
+//! the SIMD lanes, so all of them are solved in one pass through the factor each way.
 
 use pulp::{Simd, WithSimd};
 
-use super::cholesky::{Cholesky, strip};
-use super::dense::{scale, subtract, unrolled};
+use super::dense::{scale, strip_rows, subtract, unrolled};
+use super::fronts::Fronts;
 use super::lookahead::Lookahead;
+use super::schedule::Schedule;
 use crate::interrupt::Pace;
 
+/// One pass through a front takes this many cells of each row, which just fill the registers.
+const CELLS_AT_ONCE: usize = 3;
+const FORWARD: bool = true;
+const BACKWARD: bool = false;
+
+/// Overwrites right-hand sides with their solutions.
 pub struct Substitution<'a> {
-    pub factor: &'a Cholesky,
+    pub layout: &'a Fronts,
+    pub schedule: &'a Schedule,
     /// Each equation's `width` values are adjacent, and make whole cells.
     pub values: &'a mut [f64],
     pub width: usize,
@@ -20,7 +28,7 @@ impl WithSimd for Substitution<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        if const { strip::<S>() == 8 } {
+        if const { strip_rows::<S>() == 8 } {
             self.run::<S, 8>(simd);
         } else {
             self.run::<S, 4>(simd);
@@ -39,12 +47,12 @@ impl Substitution<'_> {
             lookahead: Lookahead::new(),
             pace: Pace::default(),
         };
-        let fronts = 0..self.factor.layout.fronts.len();
+        let fronts = 0..self.layout.fronts.len();
         for index in fronts.clone() {
-            rows.sweep::<true>(&Columns::new(self.factor, index));
+            rows.sweep::<FORWARD>(&Columns::new(self.layout, self.schedule, index));
         }
         for index in fronts.rev() {
-            rows.sweep::<false>(&Columns::new(self.factor, index));
+            rows.sweep::<BACKWARD>(&Columns::new(self.layout, self.schedule, index));
         }
     }
 }
@@ -52,7 +60,7 @@ impl Substitution<'_> {
 /// One front's part of the factor.
 struct Columns<'a, const N: usize> {
     cells: &'a [[f64; N]],
-    /// By strip.
+    /// The equations of the rows of each strip.
     equations: &'a [[u32; N]],
     first_equation: usize,
     width: usize,
@@ -60,41 +68,43 @@ struct Columns<'a, const N: usize> {
 
 impl<'a, const N: usize> Columns<'a, N> {
     #[inline(always)]
-    fn new(factor: &'a Cholesky, index: usize) -> Self {
-        let front = &factor.layout.fronts[index];
+    fn new(layout: &'a Fronts, schedule: &'a Schedule, index: usize) -> Self {
+        let front = &layout.fronts[index];
         Self {
-            cells: factor.values_from(index).as_chunks().0,
-            equations: factor.layout.rows[front.rows.clone()].as_chunks().0,
+            cells: schedule.factor_of(index).as_chunks().0,
+            equations: layout.rows[front.rows.clone()].as_chunks().0,
             first_equation: front.first_equation,
             width: front.width,
         }
     }
 
-    /// Its cells left of the diagonal tile, and the rest; none if it lies below the pivots.
+    /// Splits a strip into its cells left of the diagonal tile, and the rest. For a strip below the
+    /// pivots, the rest is empty.
     #[inline(always)]
     fn strip(&self, index: usize) -> (&'a [[f64; N]], &'a [[f64; N]]) {
         self.cells[index * self.width..][..self.width].split_at(self.width.min(index * N))
     }
 }
 
+/// The right-hand sides, with one row for each equation.
 struct Rows<'a, S: Simd, const N: usize> {
     simd: S,
     cells: &'a mut [[f64; N]],
-    /// Cells in a row.
+    /// The number of cells in a row.
     length: usize,
     lookahead: Lookahead,
     pace: Pace,
 }
 
-/// `R` cells of each of a strip's rows.
+/// Holds `R` cells of each of a strip's rows.
 type Strip<const N: usize, const R: usize> = [[[f64; N]; R]; N];
 
 impl<S: Simd, const N: usize> Rows<'_, S, N> {
     #[inline(always)]
-    fn sweep<const FORWARD: bool>(&mut self, columns: &Columns<N>) {
-        for first in (0..self.length).step_by(3) {
-            self.pace.spend(columns.width * columns.equations.len() * (3 * N * N));
-            match (FORWARD, self.length - first) {
+    fn sweep<const IS_FORWARD: bool>(&mut self, columns: &Columns<N>) {
+        for first in (0..self.length).step_by(CELLS_AT_ONCE) {
+            self.pace.spend(columns.width * columns.equations.len() * (CELLS_AT_ONCE * N * N));
+            match (IS_FORWARD, self.length - first) {
                 (true, 1) => self.forward::<1>(columns, first),
                 (true, 2) => self.forward::<2>(columns, first),
                 (true, _) => self.forward::<3>(columns, first),
@@ -108,7 +118,7 @@ impl<S: Simd, const N: usize> Rows<'_, S, N> {
     #[inline(always)]
     fn forward<const R: usize>(&mut self, columns: &Columns<N>, first: usize) {
         let (simd, width) = (self.simd, columns.width);
-        // A load on one node reaches only a few fronts on the way up.
+        // A load on one node reaches only a few fronts on the way up the tree. The rest are skipped.
         let mut pivots = columns.first_equation..columns.first_equation + width;
         if pivots.all(|equation| *self.row::<R>(equation, first) == [[0.0; N]; R]) {
             return;
@@ -117,7 +127,7 @@ impl<S: Simd, const N: usize> Rows<'_, S, N> {
             let (left, diagonal) = columns.strip(index);
             let mut own = self.load::<R>(equations, first);
             for (equation, factors) in (columns.first_equation..).zip(left) {
-                self.lookahead.pass(factors);
+                self.lookahead.prefetch_beyond(factors);
                 let known = *self.row::<R>(equation, first);
                 for (own, &factor) in own.iter_mut().zip(factors) {
                     subtract_row(simd, own, &known, factor);
@@ -164,7 +174,7 @@ impl<S: Simd, const N: usize> Rows<'_, S, N> {
                 });
             }
             for (equation, factors) in (columns.first_equation..).zip(left) {
-                self.lookahead.pass(factors);
+                self.lookahead.prefetch_beyond(factors);
                 let row = self.row::<R>(equation, first);
                 let mut sum = *row;
                 for (known, &factor) in own.iter().zip(factors) {

@@ -4,21 +4,25 @@ use std::ops::Range;
 
 use super::ordering::{Elimination, flops};
 
-/// Three strips of a supernode's factor then stay in the nearest caches.
+/// Up to this many pivots, three strips of a supernode's factor stay in the nearest caches.
 const MAX_WIDTH: usize = 288;
-/// What the parts of a supernode's work cost, in floating-point operations: an entry of the update
-/// that it hands on, an entry of its factor in the solves, and its loops and calls.
+/// Handing one entry of an update to the parent takes as long as this many operations.
 const PER_UPDATE_ENTRY: f64 = 32.0;
+/// One entry of the factor costs the solves this many operations.
 const PER_FACTOR_ENTRY: f64 = 64.0;
+/// A supernode's loops and calls take as long as this many operations.
 const PER_SUPERNODE: f64 = 10_000.0;
 
+/// Nodes that are eliminated together in one front.
 #[derive(Debug)]
 pub struct Supernode {
-    /// Positions in the order of elimination.
+    /// The positions of its nodes in the order of elimination.
     pub nodes: Range<usize>,
     pub children: Vec<usize>,
 }
 
+/// Estimates, in floating-point operations, the whole cost of a supernode that has `width` pivots
+/// and `height` rows below them.
 pub fn cost(width: usize, height: usize) -> f64 {
     flops(width, height)
         + PER_UPDATE_ENTRY * (height * height / 2) as f64
@@ -26,18 +30,20 @@ pub fn cost(width: usize, height: usize) -> f64 {
         + PER_SUPERNODE
 }
 
+/// A supernode that may still grow.
 #[derive(Default)]
 struct Group {
-    /// Last first.
+    /// Its nodes, in the reverse of the order of elimination.
     nodes: Vec<usize>,
     width: usize,
     children: Vec<usize>,
 }
 
-/// The nodes in their final order, and the supernodes, each straight after its descendants.
+/// Returns the nodes in their final order, and the supernodes in postorder: each comes straight
+/// after its descendants.
 pub fn supernodes(elimination: &Elimination, sizes: &[usize]) -> (Vec<usize>, Vec<Supernode>) {
     let (mut groups, mut pending) = amalgamate(elimination, sizes);
-    // Parents before their children, which reversed is the order wanted.
+    // This visits parents before their children, so its reverse is a postorder.
     let mut visited = Vec::new();
     while let Some(group) = pending.pop() {
         pending.extend(&groups[group].children);
@@ -54,7 +60,7 @@ pub fn supernodes(elimination: &Elimination, sizes: &[usize]) -> (Vec<usize>, Ve
     (order, supernodes)
 }
 
-/// A child joins its parent where the zeros that this stores cost less than its update would.
+/// Merges each child into its parent if the extra zeros cost less than the child's update would.
 /// Returns the groups, by the position of their last node, and the roots among them.
 fn amalgamate(elimination: &Elimination, sizes: &[usize]) -> (Vec<Group>, Vec<usize>) {
     let heights = &elimination.heights;

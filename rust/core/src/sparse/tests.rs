@@ -1,3 +1,5 @@
+//! Tests the factorisation on random systems whose solutions are known.
+
 use pulp::Arch;
 
 use super::{Block, Cholesky, Pattern, dependent_equations};
@@ -11,7 +13,8 @@ fn instruction_sets() -> Vec<Arch> {
     sets
 }
 
-/// A definite matrix on random links, and its terms row by row. Some freedoms have no equation.
+/// Makes a definite matrix on random links, and also lists its terms row by row. Some freedoms
+/// have no equation.
 fn system(nodes: usize, links: usize, seed: u64) -> (Pattern, Vec<Block>, Rows) {
     let mut random = fastrand::Rng::with_seed(seed);
     let is_free: Vec<[bool; 6]> = (0..nodes)
@@ -35,7 +38,7 @@ fn system(nodes: usize, links: usize, seed: u64) -> (Pattern, Vec<Block>, Rows) 
     (pattern, matrix, rows)
 }
 
-/// Right-hand sides, and the solutions that they were made from.
+/// Makes right-hand sides, and returns them with the solutions that they were made from.
 fn known(rows: &Rows, count: usize) -> (Vec<f64>, Vec<f64>) {
     let expected: Vec<_> = (0..rows.len() * count).map(|index| (index as f64).sin()).collect();
     let product = |index: usize| {
@@ -47,7 +50,7 @@ fn known(rows: &Rows, count: usize) -> (Vec<f64>, Vec<f64>) {
 
 #[test]
 fn solves_any_number_of_right_hand_sides() {
-    // From no equation at all, through forests, to fronts wider than the widest supernode.
+    // These run from no equation at all, through forests, to fronts wider than any supernode.
     let shapes = [(0, 0), (1, 0), (3, 3), (9, 4), (40, 30), (40, 90), (150, 200), (200, 2500)];
     for (seed, (nodes, links)) in (0..).zip(shapes) {
         let (pattern, matrix, rows) = system(nodes, links, seed);
