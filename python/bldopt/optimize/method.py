@@ -2,33 +2,17 @@
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.base.memory import require_memory
+from bldopt.base.outcome import Status as Status
 from bldopt.optimize.domain import Domain
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.options import Options
 from bldopt.optimize.variables import Space
-
-
-class Status(IntEnum):
-    """Why a run ended. Only the first two are a success."""
-
-    CONVERGED = 0
-    TARGET_REACHED = 1
-    OUT_OF_EVALUATIONS = 2
-    OUT_OF_ITERATIONS = 3
-    STOPPED_BY_CALLBACK = 4
-    STALLED = 5
-    INFEASIBLE = 6
-    ALL_FAILED = 7
-    RUNNING = 8
-    BROKE_DOWN = 9
-    INTERRUPTED = 10
 
 
 @dataclass(frozen=True, eq=False)
