@@ -1,16 +1,20 @@
-"""The line of a document that an error is about.
+"""Finds the line of a document that an error is about.
 
-A parsed document has no positions. But a message starts with the trail of keys that leads to the
-fault, and that trail can be followed through the text, which is known to be valid TOML or JSON.
+A parsed document has no positions. But an error's `path` lists the keys, ids and positions that
+lead to the fault, and that path can be followed through the text, which is known to be valid TOML
+or JSON. Each step is looked for after the one before it, so the text is not parsed again.
 """
 
 import json
 import re
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, Step
 
+LINE_END = re.compile(r"\r\n?|\n")
+
+# A token is a comment, one of the four kinds of string, a bare word, or any other character.
 _TOKEN = re.compile(
     r"#[^\r\n]*"
     r'|"""(?:[^"\\]++|\\.|"(?!""))*+"{3,5}'
@@ -20,72 +24,130 @@ _TOKEN = re.compile(
     r"|[\w-]+|\S",
     re.DOTALL,
 )
+_LINE_OF_TEXT = re.compile(r"[^\s\"'][^\r\n]*")
+_AFTER_A_KEY = ("=", ":", ".", "]")
+_DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
 _STEP = re.compile(
     r'(?P<list>requirement|constraint) (?P<number>[0-9]+)|window "(?P<id>[^"]*)": '
     r'|(?:unknown key )?"(?P<key>[^"]*)"(?:: )?|(?P<bare>minimize|maximize|pareto)\b'
 )
-LINE_END = re.compile(r"\r\n?|\n")
-
-_Tokens = Iterator[tuple[re.Match[str], re.Match[str]]]
-"""Each token with the one after it."""
 
 
 def placed(error: InputError, source: str | None, contents: bytes) -> InputError:
-    """With the file and the line, where they are known."""
-    line = line_of(str(error), contents)
-    return InputError(
-        ": ".join(filter(None, [source, f"line {line}" if line else None, str(error)]))
-    )
+    """Add the file to an error, and the line that its path leads to in the file's `contents`."""
+    line = find_line(error.path or _path_in(str(error)), contents)
+    return error.on_line(line).within_file(source or None)
 
 
 def line_of(message: str, contents: bytes) -> int | None:
-    """None if the message names nothing that the file holds."""
-    text = contents.decode(json.detect_encoding(contents), "replace")
-    tokens = pairwise(each for each in _TOKEN.finditer(text + "\n.") if each[0][0] != "#")
-    offset, read = None, 0
+    return find_line(_path_in(message), contents)
+
+
+def _path_in(message: str) -> Iterator[Step]:
+    """Serves the readers whose errors have no path yet, and goes when they all have one."""
+    read = 0
     while step := _STEP.match(message, read):
         if step["number"]:
-            found = _key(step["list"] + "s", tokens) and _item(int(step["number"]), tokens)
+            yield from (step["list"] + "s", int(step["number"]) - 1)
         elif step["id"]:
-            found = next((each.end() for each, _ in tokens if _word(each) == step["id"]), None)
+            yield from ("windows", step["id"])
         else:
-            found = _key(step["key"] or step["bare"] or "", tokens)
-        if not found:
+            yield step["key"] or step["bare"] or ""
+        read = step.end()
+
+
+def find_line(path: Iterable[Step], contents: bytes) -> int | None:
+    """Follow a path through a document as far as it goes, and return that line, counted from 1.
+
+    The result is None if the path is empty, or if the document lacks even its first step.
+    """
+    # The dot gives the last token a successor.
+    text = contents.decode(json.detect_encoding(contents), "replace") + "\n."
+    offset, key = 0, ""
+    for step in path:
+        if isinstance(step, int):
+            found, key = _find_item(text, offset, key, step), ""
+        elif key and _opens_list(text, offset):
+            found, key = _find_record(text, offset, step), ""
+        else:
+            found, key = _find_key(text, offset, step), step
+        if found is None:
             break
-        offset, read = found, step.end()
-    return offset and line_at(text, offset)
+        offset = found
+    return line_at(text, offset) if offset else None
 
 
 def line_at(text: str, offset: int) -> int:
-    """From 1, with any line ends."""
+    """Return the line that holds an offset, counted from 1. The text may have any line ends."""
     return len(LINE_END.findall(text, 0, offset)) + 1
 
 
-def _plain(name: str) -> str:
-    return name.strip().casefold().replace("_", "")
+def _tokens(text: str, offset: int) -> Iterator[re.Match[str]]:
+    return (token for token in _TOKEN.finditer(text, offset) if not token[0].startswith("#"))
 
 
-def _word(token: re.Match[str]) -> str:
-    return token[0].strip("\"'")
+def _next_two(text: str, offset: int) -> list[str]:
+    return [token[0] for token in islice(_tokens(text, offset), 2)]
 
 
-def _key(name: str, tokens: _Tokens) -> int | None:
-    spellings = {_plain(name), _plain(name).replace("imize", "imise")}
-    for token, following in tokens:
-        if following[0] in ("=", ":", ".", "]") and _plain(_word(token)) in spellings:
-            return token.end()
-    return None
+def _opens_list(text: str, offset: int) -> bool:
+    """Tell whether the key that ends at `offset` holds a list, in brackets or as `[[key]]`."""
+    return _next_two(text, offset) in (["=", "["], [":", "["], ["]", "]"])
 
 
-def _item(number: int, tokens: _Tokens) -> int | None:
-    """Of the list, or of the text of many lines, that follows a key."""
-    _, opening = next(tokens)
-    if opening[0] != "[":
-        lines = list(re.finditer(r"[^\s\"'][^\r\n]*", opening[0]))
-        return opening.start() + lines[min(number, len(lines)) - 1].start()
-    # The items before a faulty one are all text, so they hold no comma of their own.
-    for token, following in tokens:
-        number -= token[0] in ("[", ",")
-        if not number:
-            return following.start()
+def _unquoted(token: str) -> str:
+    return token.strip("\"'")
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"[\s_-]", "", key).casefold().replace("imise", "imize")
+
+
+def _keys_named(text: str, offset: int, key: str) -> Iterator[int]:
+    """Yield the end of each key after `offset` that is a spelling of `key`."""
+    for token, following in pairwise(_tokens(text, offset)):
+        if following[0] in _AFTER_A_KEY and _plain(_unquoted(token[0])) == _plain(key):
+            yield token.end()
+
+
+def _find_key(text: str, offset: int, key: str) -> int | None:
+    return next(_keys_named(text, offset, key), None)
+
+
+def _find_record(text: str, offset: int, record_id: str) -> int | None:
+    """Find the next `id` key that has this value."""
+    ends = _keys_named(text, offset, "id")
+    return next((end for end in ends if _unquoted(_next_two(text, end)[-1]) == record_id), None)
+
+
+def _find_item(text: str, offset: int, key: str, position: int) -> int | None:
+    """Find an item of the value of the `key` that ends at `offset`."""
+    if not key:
+        return None
+    if _next_two(text, offset) == ["]", "]"]:
+        later = _keys_named(text, offset, key)
+        headings = (end for end in later if _next_two(text, end) == ["]", "]"])
+        return next(islice(headings, position - 1, None), None) if position else offset
+    tokens = _tokens(text, offset)
+    mark, value = next(tokens), next(tokens)
+    if mark[0] not in ("=", ":"):
+        return None
+    if value[0] == "[":
+        return _find_in_brackets(tokens, position)
+    # A text of several lines stands for a list with an item on each line.
+    lines = [line.start() for line in _LINE_OF_TEXT.finditer(value[0])]
+    return value.start() + lines[min(position, len(lines) - 1)] if lines else None
+
+
+def _find_in_brackets(tokens: Iterator[re.Match[str]], position: int) -> int | None:
+    """Find the start of an item, from the tokens that follow a list's opening bracket."""
+    depth = commas = 0
+    for token in tokens:
+        if commas == position:
+            return token.start()
+        depth += _DEPTH_CHANGE.get(token[0], 0)
+        if depth < 0:
+            break
+        if depth == 0 and token[0] == ",":
+            commas += 1
     return None
