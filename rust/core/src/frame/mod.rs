@@ -18,67 +18,44 @@
 //! ```
 
 mod analysis;
-mod assembly;
-mod beam_column;
 mod buckling;
-#[allow(missing_docs)] // Reached only through `internal`.
-mod catalogue;
 mod check;
-mod curves;
-mod design;
-mod element;
-mod footprint;
-mod format;
-mod freedoms;
-mod loading;
+mod fem;
 mod model;
-mod notes;
 mod physical;
 mod read;
-mod section;
-mod section_list;
-mod segments;
 mod situations;
 pub mod sizing;
 mod solver;
-mod span;
-mod stability;
 mod steel;
-mod structure;
-mod sway;
-mod timings;
-mod units;
-mod update;
-mod vector;
-mod verdict;
 
+pub use analysis::verdict::{FIRST_ORDER_FACTOR, StabilityCheck};
 pub use analysis::{Analysis, MemberPoint};
 pub use buckling::{Buckling, MODE_POINTS};
 pub use check::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
-pub use design::Variable;
+pub use model::design::Variable;
+pub use model::section::Section;
+pub use model::units::{Unit, Units};
 pub use model::{
     Code, Combination, DIRECTIONS, Group, LoadCase, Material, Member, Model, Node, Order,
 };
 pub use physical::HeldLength;
-pub use section::Section;
 pub use situations::Response;
 pub use solver::Solver;
+pub use solver::timings::Timings;
 pub use steel::Audit;
-pub use timings::Timings;
-pub use units::{Unit, Units};
-pub use verdict::{FIRST_ORDER_FACTOR, StabilityCheck};
 
 pub(crate) mod internal {
     pub use super::solver::stiffness_triplets;
 
     /// The standard sections.
     pub mod catalogue {
-        pub use crate::frame::catalogue::*;
+        pub use crate::frame::model::catalogue::*;
     }
 
     /// The keys and types of the model file, as JSON.
     pub fn frame_schema_json() -> String {
-        crate::input::describe::describe(super::format::DOCUMENT).to_string()
+        crate::input::describe::describe(super::model::format::DOCUMENT).to_string()
     }
 
     /// The file that a model was read from, without the sections that it was given since.

@@ -9,10 +9,10 @@ use std::sync::{Arc, OnceLock};
 use pulp::Arch;
 
 use crate::frame::analysis::Analysis;
-use crate::frame::assembly::OPERATIONS_PER_ROW;
-use crate::frame::element::Basic;
-use crate::frame::structure::Structure;
-use crate::frame::vector::inner;
+use crate::frame::fem::assembly::OPERATIONS_PER_ROW;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::vector::inner;
 use crate::interrupt::{Pace, checkpoint};
 
 /// A force this small beside the largest of its load cases is round-off, not compression.

@@ -4,9 +4,9 @@
 use pulp::Scalar;
 
 use crate::frame::analysis::Analysis;
-use crate::frame::beam_column::{BeamColumn, Bending, Bow, Condensed, FINE, Piece};
-use crate::frame::segments::{Segment, SegmentForces};
-use crate::frame::structure::Structure;
+use crate::frame::fem::beam_column::{BeamColumn, Bending, Bow, Condensed, FINE, Piece};
+use crate::frame::fem::segments::{Segment, SegmentForces};
+use crate::frame::fem::structure::Structure;
 use crate::interrupt::Pace;
 use crate::lanes::Lanes;
 

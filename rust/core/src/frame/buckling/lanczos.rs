@@ -1,7 +1,7 @@
 //! Lanczos steps towards the mode that buckles first above the factorised state.
 
 use super::tangent::{Field, Tangent};
-use crate::frame::vector::inner;
+use crate::frame::model::vector::inner;
 
 /// A step this short beside the others is round-off: there are no more modes to find.
 const EXHAUSTED: f64 = 1e-6;

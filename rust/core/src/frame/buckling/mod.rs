@@ -21,9 +21,9 @@ pub(super) use self::search::{Form, Mode};
 use self::search::{Search, first_to_buckle};
 use self::shapes::Shape;
 pub(super) use self::tangent::{Joints, Tangent};
-use super::analysis::Analysis;
-use super::vector::{Vector, dominant, inner};
 use crate::error::Result;
+use crate::frame::analysis::Analysis;
+use crate::frame::model::vector::{Vector, dominant, inner};
 
 /// Evenly spaced points on each member, ends included, at which a mode is given.
 pub const MODE_POINTS: usize = 17;

@@ -6,7 +6,7 @@ use super::scope::Scope;
 use super::search::{Form, Mode, Search, Witness, first_to_buckle};
 use super::tangent::{Joints, Tangent};
 use crate::frame::analysis::Analysis;
-use crate::frame::vector::inner;
+use crate::frame::model::vector::inner;
 
 const ROUGHLY: Effort = Effort { most_steps: 12, tolerance: 0.05 };
 const CLOSELY: Effort = Effort { most_steps: 30, tolerance: 0.01 };

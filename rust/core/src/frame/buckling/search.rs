@@ -11,7 +11,7 @@ use super::shapes::Shape;
 use super::tangent::{Field, Tangent};
 use crate::error::{Result, refuse};
 use crate::frame::analysis::Analysis;
-use crate::frame::vector::inner;
+use crate::frame::model::vector::inner;
 
 /// No combination is left that buckles more than this share below the factor found.
 const TOLERANCE: f64 = 1e-5;

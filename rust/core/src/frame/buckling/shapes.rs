@@ -7,10 +7,10 @@ use super::held::{HeldMember, HeldMode};
 use super::scope::Scope;
 use super::tangent::Field;
 use crate::frame::analysis::Analysis;
-use crate::frame::beam_column::Bow;
-use crate::frame::curves::Chord;
-use crate::frame::span::Side;
-use crate::frame::vector::{Vector, dominant, norm, scale};
+use crate::frame::analysis::deflected_shape::Chord;
+use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::span::Side;
+use crate::frame::model::vector::{Vector, dominant, norm, scale};
 
 /// Positions and weights on -1 to 1: exact for a slope squared times a linear force.
 const GAUSS: [(f64, f64); 3] = [

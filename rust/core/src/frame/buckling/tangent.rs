@@ -7,11 +7,11 @@ use super::held::HeldMember;
 use super::scope::Scope;
 use crate::error::Result;
 use crate::frame::analysis::Analysis;
-use crate::frame::assembly::{StiffnessMatrix, add_scaled, solve};
-use crate::frame::beam_column::{BeamColumn, Condensed, FINE};
-use crate::frame::element::{ChordTerms, Stiffness};
-use crate::frame::span::SpanSummary;
-use crate::frame::structure::Structure;
+use crate::frame::fem::assembly::{StiffnessMatrix, add_scaled, solve};
+use crate::frame::fem::beam_column::{BeamColumn, Condensed, FINE};
+use crate::frame::fem::element::{ChordTerms, Stiffness};
+use crate::frame::fem::span::SpanSummary;
+use crate::frame::fem::structure::Structure;
 use crate::interrupt::checkpoint;
 use crate::sparse::Cholesky;
 

@@ -10,11 +10,11 @@ use super::sag::{NodalSag, Sag};
 use super::single::Limit;
 use super::spans::Tracer;
 use super::{DisplacementCheck, allowed_stress};
-use crate::frame::beam_column::Bow;
-use crate::frame::element::Basic;
-use crate::frame::loading::stations_or_even;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::loading::stations_or_even;
+use crate::frame::fem::span::Side;
 use crate::frame::situations::{Bar, Bender, Register, Setting, Situations, State};
-use crate::frame::span::Side;
 use crate::frame::steel::{self, Actions, Context, Diagram, Extremes, Forces, Resistance, Summary};
 use crate::lanes::Lanes;
 

@@ -5,7 +5,7 @@ use pulp::Simd;
 
 use super::envelope::Combinations;
 use super::{Ratio, SolvedDesign};
-use crate::frame::element::Basic;
+use crate::frame::fem::basic_forces::Basic;
 use crate::frame::steel::{
     self, Actions, Capacity, Diagram, Forces, Resistance, Summary, diagram_terms,
 };

@@ -9,11 +9,12 @@ use std::collections::BTreeMap;
 use pulp::Simd;
 
 use super::Ratio;
-use crate::frame::element::{Basic, Rigidity};
-use crate::frame::loading::MemberLoading;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::loading::MemberLoading;
+use crate::frame::fem::rigidity::Rigidity;
+use crate::frame::fem::span::SpanPoint;
 use crate::frame::model::Combination;
-use crate::frame::span::SpanPoint;
-use crate::frame::vector::Vector;
+use crate::frame::model::vector::Vector;
 
 /// Combinations in a block: the widest SIMD register, and a multiple of the others.
 const BLOCK: usize = 8;

@@ -3,12 +3,13 @@
 use pulp::Simd;
 
 use super::envelope::{Controls, Measure, bezier_weights};
-use crate::frame::element::{Basic, Rigidity};
-use crate::frame::loading::EVEN_STATIONS;
-use crate::frame::section::Section;
-use crate::frame::span::SpanPoint;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::loading::EVEN_STATIONS;
+use crate::frame::fem::rigidity::Rigidity;
+use crate::frame::fem::span::SpanPoint;
+use crate::frame::model::section::Section;
+use crate::frame::model::vector::Vector;
 use crate::frame::steel::Actions;
-use crate::frame::vector::Vector;
 use crate::lanes::Lanes;
 
 /// The distance between even stations, as a share of the length.

@@ -19,11 +19,13 @@ use self::measures::{AxialStress, Deflection, FibreStress};
 pub(super) use self::sag::NodalSag;
 pub(super) use self::spans::Tracer;
 pub(super) use self::task::SituationTask;
-use super::element::{Basic, Rigidity, Stiffness};
-use super::loading::EVEN_STATIONS;
-use super::model::{Member, Model, StressLimit};
-use super::physical::{Layout, Lengths, Placement, Segment};
-use super::structure::Structure;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::element::Stiffness;
+use crate::frame::fem::loading::EVEN_STATIONS;
+use crate::frame::fem::rigidity::Rigidity;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::{Member, Model, StressLimit};
+use crate::frame::physical::{Layout, Lengths, Placement, Segment};
 use crate::interrupt::Pace;
 
 /// The largest ratio that passes. A member stressed exactly to its limit lands on either side of 1.

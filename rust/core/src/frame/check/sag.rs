@@ -3,13 +3,14 @@
 
 use pulp::{Scalar, Simd};
 
-use crate::frame::beam_column::Bow;
-use crate::frame::loading::stations_or_even;
-use crate::frame::physical::{Piece, Placement};
+use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::loading::stations_or_even;
+use crate::frame::fem::span::Side;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::lines::Piece;
+use crate::frame::model::vector::{cross, dot, join, scale, subtract};
+use crate::frame::physical::Placement;
 use crate::frame::situations::{Register, Setting};
-use crate::frame::span::Side;
-use crate::frame::structure::Structure;
-use crate::frame::vector::{cross, dot, join, scale, subtract};
 use crate::lanes::Lanes;
 
 /// A cantilever is not bent by loads that are this near to lying along it, or square to its plane.

@@ -5,12 +5,13 @@ use pulp::Scalar;
 use super::envelope::{Measure, bezier_weights};
 use super::measures::{AxialStress, Deflection, FibreStress};
 use super::{SolvedDesign, Surroundings, allowed_stress};
-use crate::frame::beam_column::BeamColumn;
-use crate::frame::element::{Basic, Rigidity};
-use crate::frame::span::SpanPoint;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::beam_column::BeamColumn;
+use crate::frame::fem::rigidity::Rigidity;
+use crate::frame::fem::span::SpanPoint;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::vector::{Vector, add, scale, subtract};
 use crate::frame::steel::{self, Forces, Resistance};
-use crate::frame::structure::Structure;
-use crate::frame::vector::{Vector, add, scale, subtract};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Limit {

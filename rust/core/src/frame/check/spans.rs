@@ -2,9 +2,10 @@
 
 use pulp::Simd;
 
-use crate::frame::physical::{Piece, Placement};
+use crate::frame::fem::span::Side;
+use crate::frame::model::lines::Piece;
+use crate::frame::physical::Placement;
 use crate::frame::situations::{Bender, Register, Setting};
-use crate::frame::span::Side;
 use crate::frame::steel::{Actions, Context, Diagram, Extremes, SpanForces, Summary};
 use crate::lanes::Lanes;
 

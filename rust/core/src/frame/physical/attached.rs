@@ -2,10 +2,10 @@
 //! were held. Nothing can offer more, so this rules a restraint out but never in.
 
 use super::Holder;
-use super::lines::End;
 use crate::frame::check::SolvedDesign;
-use crate::frame::structure::Structure;
-use crate::frame::vector::{Vector, dot};
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::lines::End;
+use crate::frame::model::vector::{Vector, dot};
 
 /// A support holds a direction that is no nearer than this to being square with it.
 pub const HOLDING_COSINE: f64 = 0.1;

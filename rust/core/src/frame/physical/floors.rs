@@ -9,9 +9,9 @@ use super::pinned::Pinned;
 use super::sites::{Site, State, is_same_plane, needed_among};
 use super::validity::Validity;
 use crate::frame::check::SolvedDesign;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::vector::{Vector, dot, norm, scale, subtract};
 use crate::frame::situations::is_column;
-use crate::frame::structure::Structure;
-use crate::frame::vector::{Vector, dot, norm, scale, subtract};
 
 /// A member within 45 degrees of a beam's vertical plane carries that beam on.
 const IN_PLANE_SINE: f64 = 0.71;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::lines::Piece;
 use super::{Hold, Holder};
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::lines::Piece;
 use crate::frame::model::{LoadHeight, Model, Stated};
-use crate::frame::structure::Structure;
 
 /// Places within this share of a length are one, rounded by whoever typed them.
 const ROUNDING: f64 = 1e-3;

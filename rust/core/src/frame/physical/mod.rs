@@ -8,7 +8,6 @@
 mod attached;
 mod floors;
 mod layout;
-mod lines;
 mod pinned;
 mod pushes;
 mod report;
@@ -20,7 +19,6 @@ mod workspace;
 
 pub(super) use self::attached::HOLDING_COSINE;
 pub(super) use self::layout::{BucklingLength, Layout, Lengths, Placement, Segment};
-pub(super) use self::lines::{Lines, Piece, STRAIGHT_COSINE};
 pub use self::report::HeldLength;
 pub(super) use self::survey::Restraints;
 pub(super) use self::workspace::Workspace;

@@ -11,9 +11,9 @@ use super::Workspace;
 use super::sites::{Site, State, is_same_plane, needed_among};
 use super::validity::Validity;
 use crate::frame::check::SolvedDesign;
-use crate::frame::element::Stiffness;
-use crate::frame::section::Shape;
-use crate::frame::vector::{AXES, Vector, add, cross, dot, halves, norm, scale, subtract};
+use crate::frame::fem::element::Stiffness;
+use crate::frame::model::section::Shape;
+use crate::frame::model::vector::{AXES, Vector, add, cross, dot, halves, norm, scale, subtract};
 
 /// The samples in which the bars pull, and those in which the springs and the tethers do.
 const BARS: Range<usize> = 0..16;

@@ -4,11 +4,11 @@
 //! together, and each is left to carry its own push.
 
 use super::Workspace;
-use crate::frame::assembly::add_scaled;
 use crate::frame::check::SolvedDesign;
-use crate::frame::element::Stiffness;
-use crate::frame::span::SpanSummary;
-use crate::frame::vector::{Vector, dot, halves};
+use crate::frame::fem::assembly::add_scaled;
+use crate::frame::fem::element::Stiffness;
+use crate::frame::fem::span::SpanSummary;
+use crate::frame::model::vector::{Vector, dot, halves};
 
 /// A joint of a line, with a direction to push it in or an axis to turn it about.
 #[derive(Clone, Copy)]

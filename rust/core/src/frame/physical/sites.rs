@@ -4,12 +4,12 @@ use std::f64::consts::PI;
 
 use super::Holder;
 use super::attached::against_shift;
-use super::lines::Piece;
 use super::pushes::Push;
 use super::validity::Validity;
 use crate::frame::check::SolvedDesign;
+use crate::frame::model::lines::Piece;
+use crate::frame::model::vector::{Vector, add, norm, scale};
 use crate::frame::situations::is_column;
-use crate::frame::vector::{Vector, add, norm, scale};
 
 /// A restraint need hold no more than twice the squash load, which is about this strain in steel.
 pub const MOST_STRAIN: f64 = 1.0 / 300.0;

@@ -14,7 +14,7 @@ use super::turns::{hold_turns, hold_twists, twists};
 use super::validity::Validity;
 use super::{Hold, Holder, Layout, Workspace};
 use crate::frame::check::SolvedDesign;
-use crate::frame::vector::{dot, scale};
+use crate::frame::model::vector::{dot, scale};
 
 /// A spring that fully braces a pinned strut at mid-length takes 0.77 of a push there.
 const HOLDING_SHARE: f64 = 0.75;

@@ -6,9 +6,10 @@ use super::attached::{against_twist, bends_about};
 use super::pushes::Push;
 use super::sites::{MOST_STRAIN, Site, State, direction_at};
 use super::validity::Validity;
-use super::{Hold, Holder, Piece};
+use super::{Hold, Holder};
 use crate::frame::check::SolvedDesign;
-use crate::frame::vector::dot;
+use crate::frame::model::lines::Piece;
+use crate::frame::model::vector::dot;
 
 /// A joint holds a member against a turn up to this ratio G of the alignment chart.
 const MOST_STIFFNESS_RATIO: f64 = 2.0;

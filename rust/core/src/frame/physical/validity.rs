@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::sites::{Site, needs};
 use crate::frame::check::SolvedDesign;
 use crate::frame::model::Model;
-use crate::frame::vector::dot;
+use crate::frame::model::vector::dot;
 
 /// A restraint with more than this margin is left to the bound for the whole structure.
 const WIDE_MARGIN: f64 = 100.0;

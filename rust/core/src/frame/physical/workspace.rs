@@ -1,8 +1,8 @@
 //! Solves the structure with other stiffnesses than its own, in a solver's memory.
 
-use crate::frame::assembly::{StiffnessMatrix, solve};
-use crate::frame::element::Stiffness;
-use crate::frame::structure::Structure;
+use crate::frame::fem::assembly::{StiffnessMatrix, solve};
+use crate::frame::fem::element::Stiffness;
+use crate::frame::fem::structure::Structure;
 use crate::sparse::Cholesky;
 
 /// The matrix and the factor are overwritten.

@@ -6,7 +6,7 @@ use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree, SelectionFunction};
 
 use crate::frame::model::Model;
-use crate::frame::vector::{Vector, add, dot, norm, scale, subtract};
+use crate::frame::model::vector::{Vector, add, dot, norm, scale, subtract};
 
 /// Parts touch within a millimetre. In a small model it is a share of the mean length, down to a
 /// tenth of that.

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use super::contacts::Contacts;
 use super::{components, required_text};
 use crate::error::{Result, refuse};
-use crate::frame::format::{self, BUCKLING_KEYS, END_INTENSITY_KEYS, INTENSITY_KEYS};
+use crate::frame::model::format::{self, BUCKLING_KEYS, END_INTENSITY_KEYS, INTENSITY_KEYS};
 use crate::frame::model::{Member, Model, SpanLoad};
 use crate::input::names::quoted;
 use crate::input::value::Value;

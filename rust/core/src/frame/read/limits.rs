@@ -2,9 +2,8 @@
 
 use super::{Ids, Selector, components, directions};
 use crate::error::{Result, refuse};
-use crate::frame::format;
 use crate::frame::model::{
-    Code, DeflectionLimit, DisplacementLimit, Limits, Model, Order, SteelRules, StressLimit,
+    Code, DeflectionLimit, DisplacementLimit, Limits, Model, Order, SteelRules, StressLimit, format,
 };
 use crate::frame::steel::SteelCode;
 use crate::input::names::{IdIndex, quoted};

@@ -2,11 +2,11 @@
 
 use super::{Ids, components, id, required_text};
 use crate::error::{Result, refuse};
-use crate::frame::format::{
+use crate::frame::model::format::{
     self, END_INTENSITY_KEYS, FORCE_KEYS, INTENSITY_KEYS, MAX_LOADS_PER_MEMBER,
 };
+use crate::frame::model::vector::{Axes, halves, norm};
 use crate::frame::model::{Combination, LoadCase, Member, MemberLoad, Model, NodalLoad, SpanLoad};
-use crate::frame::vector::{Axes, halves, norm};
 use crate::input::names::quoted;
 use crate::input::value::Value;
 

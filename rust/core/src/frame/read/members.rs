@@ -4,9 +4,8 @@ use std::collections::HashSet;
 
 use super::{Ids, components, directions, id, required_text};
 use crate::error::{Result, refuse};
-use crate::frame::format;
-use crate::frame::model::{DIRECTIONS, Member, Model, Node, Restraint, StressLimit};
-use crate::frame::section_list::SectionList;
+use crate::frame::model::section_list::SectionList;
+use crate::frame::model::{DIRECTIONS, Member, Model, Node, Restraint, StressLimit, format};
 use crate::input::names::quoted;
 use crate::input::value::Value;
 

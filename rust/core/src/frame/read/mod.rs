@@ -15,12 +15,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::contacts::Contacts;
-use super::format::{self, KIND, VERSION};
-use super::model::{Code, DIRECTIONS, Limits, Model, Order};
-use super::physical::Lines;
-use super::section_list::SectionList;
-use super::units::Units;
 use crate::error::{Result, refuse};
+use crate::frame::model::format::{self, KIND, VERSION};
+use crate::frame::model::lines::Lines;
+use crate::frame::model::section_list::SectionList;
+use crate::frame::model::units::Units;
+use crate::frame::model::{Code, DIRECTIONS, Limits, Model, Order};
 use crate::input::header::check_header;
 use crate::input::names::{IdIndex, quoted};
 use crate::input::schema::{Table, normalise_record};

@@ -2,7 +2,7 @@
 
 use super::{Ids, Selector};
 use crate::error::{Result, refuse};
-use crate::frame::format::{self, MAX_PLACED, MAX_PLACED_IN_A_RUN};
+use crate::frame::model::format::{self, MAX_PLACED, MAX_PLACED_IN_A_RUN};
 use crate::frame::model::{Model, Placed};
 use crate::input::names::quoted;
 use crate::input::value::Value;

@@ -4,13 +4,12 @@ use std::collections::HashSet;
 
 use super::{components, id};
 use crate::error::{Result, refuse};
-use crate::frame::catalogue;
-use crate::frame::format::{self, MATERIAL_TYPES, MAX_CANDIDATES};
-use crate::frame::model::{Group, Material};
-use crate::frame::section::{Section, Shape};
-use crate::frame::section_list::{SectionList, unknown_section};
-use crate::frame::steel::Grade;
-use crate::frame::units::Units;
+use crate::frame::model::format::{self, MATERIAL_TYPES, MAX_CANDIDATES};
+use crate::frame::model::grade::Grade;
+use crate::frame::model::section::{Section, Shape};
+use crate::frame::model::section_list::{SectionList, unknown_section};
+use crate::frame::model::units::Units;
+use crate::frame::model::{Group, Material, catalogue};
 use crate::input::names::quoted;
 use crate::input::value::Value;
 

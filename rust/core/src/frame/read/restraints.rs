@@ -2,10 +2,11 @@
 //! second-order analyses count that.
 
 use crate::error::{Result, refuse};
-use crate::frame::format::{self, BUCKLING_KEYS, SWAY_KEYS};
+use crate::frame::model::format::{self, BUCKLING_KEYS, SWAY_KEYS};
+use crate::frame::model::lines::{Piece, STRAIGHT_COSINE};
+use crate::frame::model::vector::{dot, norm, subtract};
 use crate::frame::model::{Bracing, LoadHeight, Model, Restraint, Stated};
-use crate::frame::physical::{HOLDING_COSINE, Piece, STRAIGHT_COSINE};
-use crate::frame::vector::{dot, norm, subtract};
+use crate::frame::physical::HOLDING_COSINE;
 use crate::input::names::quoted;
 use crate::input::value::Value;
 

@@ -1,11 +1,11 @@
 //! Finds what is legal in a model but probably not meant.
 
 use super::contacts::Contacts;
-use crate::frame::format::{
+use crate::frame::model::format::{
     END_INTENSITY_KEYS, FORCE_KEYS, INTENSITY_KEYS, MEMBER_LOADS, NODAL_LOADS,
 };
+use crate::frame::model::vector::{Axes, norm};
 use crate::frame::model::{Model, SpanLoad};
-use crate::frame::vector::{Axes, norm};
 use crate::input::names::{listed, quoted};
 use crate::input::value::Value;
 

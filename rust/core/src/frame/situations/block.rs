@@ -4,7 +4,7 @@ use pulp::{Simd, WithSimd};
 
 use super::Situation;
 use crate::frame::analysis::Analysis;
-use crate::frame::structure::Structure;
+use crate::frame::fem::structure::Structure;
 use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
 use crate::sparse::Aligned;

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::frame::analysis::Analysis;
-use crate::frame::element::Element;
-use crate::frame::physical::Piece;
-use crate::frame::vector::{AXES, Vector, cross, dot};
+use crate::frame::fem::element::Element;
+use crate::frame::model::lines::Piece;
+use crate::frame::model::vector::{AXES, Vector, cross, dot};
 
 /// A column leans by less than about 15 degrees.
 const COLUMN_COSINE: f64 = 0.965;

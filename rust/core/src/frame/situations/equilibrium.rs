@@ -7,7 +7,7 @@ use super::block::{Block, Row, Rows, Superpose, WIDTH, get, set};
 use super::imperfections::Imperfections;
 use super::member::{Bender, Setting};
 use crate::frame::analysis::Analysis;
-use crate::frame::structure::Structure;
+use crate::frame::fem::structure::Structure;
 use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
 use crate::sparse::Cholesky;

@@ -6,13 +6,13 @@ use pulp::Simd;
 use super::block::{self, Block, Row};
 use super::columns::{SAME_DIRECTION_SINE, is_column};
 use crate::frame::analysis::Analysis;
-use crate::frame::assembly::simple_span_loads;
+use crate::frame::analysis::verdict::FIRST_ORDER_FACTOR;
 use crate::frame::buckling::{Form, Joints, Mode, Scope};
-use crate::frame::steel::bow_factors;
-use crate::frame::vector::{
+use crate::frame::fem::assembly::simple_span_loads;
+use crate::frame::model::vector::{
     AXES, Vector, add, cross, dominant, dot, halves, norm, scale, subtract,
 };
-use crate::frame::verdict::FIRST_ORDER_FACTOR;
+use crate::frame::steel::bow_factors;
 use crate::lanes::Lanes;
 
 /// A tilt below this many radians is round-off.

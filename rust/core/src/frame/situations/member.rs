@@ -6,12 +6,12 @@ use pulp::Simd;
 
 use super::block::{Block, Register, Row, add};
 use crate::frame::analysis::Analysis;
-use crate::frame::beam_column::{BeamColumn, Bow, Piece, bend_plain};
 use crate::frame::check::SolvedDesign;
-use crate::frame::element::Basic;
-use crate::frame::segments::Segment;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::beam_column::{BeamColumn, Bow, Piece, bend_plain};
+use crate::frame::fem::segments::Segment;
+use crate::frame::model::vector::{Axes, Vector};
 use crate::frame::steel::{Actions, Diagram};
-use crate::frame::vector::{Axes, Vector};
 use crate::lanes::Lanes;
 
 /// What every step reads of a member, in one place so that it streams from memory.

@@ -6,10 +6,10 @@ use super::block::{Block, Rows};
 use super::{Bender, Setting, Situations, State};
 use crate::error::{Result, refuse};
 use crate::frame::analysis::{Analysis, MemberPoint};
-use crate::frame::assembly::{add_scaled, simple_span_loads};
-use crate::frame::beam_column::Bow;
-use crate::frame::span::Side;
-use crate::frame::vector::{halves, norm};
+use crate::frame::fem::assembly::{add_scaled, simple_span_loads};
+use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::span::Side;
+use crate::frame::model::vector::{halves, norm};
 use crate::input::names::quoted;
 
 /// The structure under one combination.

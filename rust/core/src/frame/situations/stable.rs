@@ -5,7 +5,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::block::Block;
 use super::member::{Bender, Setting};
 use crate::frame::buckling::Tangent;
-use crate::frame::segments::Segment;
+use crate::frame::fem::segments::Segment;
 use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
 

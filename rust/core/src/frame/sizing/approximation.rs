@@ -20,9 +20,9 @@ use super::watch::{Key, Reading, Watchlist, movements};
 use super::work;
 use crate::frame::analysis::Analysis;
 use crate::frame::check::FEASIBLE_RATIO;
-use crate::frame::element::Basic;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::structure::Structure;
 use crate::frame::solver::Solver;
-use crate::frame::structure::Structure;
 use crate::interrupt::Pace;
 
 /// Bounds rows times members, which is the cost of the slopes.

@@ -10,7 +10,7 @@ use super::sensitivity::{ByProperty, PROPERTIES, Redundancy};
 use super::space::Space;
 use crate::frame::check::single::Limit;
 use crate::frame::check::{FEASIBLE_RATIO, SolvedDesign};
-use crate::frame::section::Section;
+use crate::frame::model::section::Section;
 
 /// A window is sampled if it holds more than its share of these, which bound the memory.
 const MOST_IN_ALL: usize = 300_000;

@@ -16,7 +16,7 @@ use crate::error::{ErrorKind, Result};
 use crate::frame::analysis::Analysis;
 use crate::frame::check::Surroundings;
 use crate::frame::check::single::{Limit, SingleCheck};
-use crate::frame::element::Basic;
+use crate::frame::fem::basic_forces::Basic;
 use crate::frame::solver::Solver;
 use crate::interrupt;
 

@@ -7,13 +7,14 @@ use fastrand::Rng;
 
 use super::space::Space;
 use crate::frame::analysis::Analysis;
-use crate::frame::assembly::{add_basic_forces, add_scaled};
-use crate::frame::element::{Basic, Rigidity};
-use crate::frame::section::Section;
+use crate::frame::fem::assembly::{add_basic_forces, add_scaled};
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::rigidity::Rigidity;
+use crate::frame::fem::span::SpanSummary;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::section::Section;
+use crate::frame::model::vector::{dot, halves, subtract};
 use crate::frame::solver::Solver;
-use crate::frame::span::SpanSummary;
-use crate::frame::structure::Structure;
-use crate::frame::vector::{dot, halves, subtract};
 
 pub const PROPERTIES: usize = 5;
 pub type ByProperty = [f64; PROPERTIES];

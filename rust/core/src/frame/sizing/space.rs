@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::frame::design::Variable;
 use crate::frame::model::Model;
+use crate::frame::model::design::Variable;
 
 pub struct Space {
     pub model: Arc<Model>,

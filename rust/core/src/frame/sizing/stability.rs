@@ -8,12 +8,12 @@ use std::rc::Rc;
 use super::sensitivity::{ByProperty, Loading, Response};
 use super::watch::Reading;
 use crate::frame::analysis::Analysis;
+use crate::frame::analysis::verdict::FIRST_ORDER_FACTOR;
 use crate::frame::buckling::{Form, Joints, ModeSlopes};
 use crate::frame::check::Surroundings;
 use crate::frame::check::single::{Limit, SingleCheck};
-use crate::frame::element::Basic;
+use crate::frame::fem::basic_forces::Basic;
 use crate::frame::model::Order;
-use crate::frame::verdict::FIRST_ORDER_FACTOR;
 
 /// The combinations that have lately buckled first are remembered, and each gives this many modes.
 const REMEMBERED: usize = 3;

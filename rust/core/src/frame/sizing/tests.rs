@@ -11,7 +11,7 @@ use super::watch::Watchlist;
 use super::{Settings, Stop};
 use crate::frame::analysis::Analysis;
 use crate::frame::check::single::Limit;
-use crate::frame::element::Basic;
+use crate::frame::fem::basic_forces::Basic;
 use crate::frame::{Model, Solver};
 
 fn example(name: &str) -> Arc<Model> {

@@ -9,10 +9,10 @@ use super::sensitivity::Loading;
 use crate::frame::analysis::Analysis;
 use crate::frame::check::single::{Limit, SingleCheck};
 use crate::frame::check::{Finding, NodalSag, SolvedDesign, Surroundings, Tracer};
-use crate::frame::element::Basic;
-use crate::frame::section::Section;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::section::Section;
 use crate::frame::situations::{Bender, Setting};
-use crate::frame::structure::Structure;
 
 /// Combinations remembered for each limit of each member.
 const REMEMBERED: usize = 3;

@@ -1,24 +1,27 @@
 //! The design cycle: assemble, factorise, solve all load cases, recover forces, check.
 
 mod order;
+mod sway;
+pub mod timings;
 
 use std::sync::{Arc, OnceLock};
 
 use pulp::Arch;
 
 use self::order::Purpose;
-use super::analysis::Analysis;
-use super::assembly::{StiffnessMatrix, add_member_loads, nodal_loads, solve};
-use super::buckling::Joints;
-use super::check::{Checker, SolvedDesign};
-use super::element::{Rigidity, Stiffness};
-use super::model::{Model, Order};
-use super::physical::{Restraints, Workspace};
-use super::stability::{check_geometry, check_idle_loads, ill_conditioned};
-use super::structure::Structure;
-use super::timings::{Stopwatch, Timings};
-use super::update::Update;
+use self::timings::{Stopwatch, Timings};
 use crate::error::{Result, refuse};
+use crate::frame::analysis::Analysis;
+use crate::frame::buckling::Joints;
+use crate::frame::check::{Checker, SolvedDesign};
+use crate::frame::fem::assembly::{StiffnessMatrix, add_member_loads, nodal_loads, solve};
+use crate::frame::fem::element::Stiffness;
+use crate::frame::fem::low_rank_update::Update;
+use crate::frame::fem::mechanisms::{check_geometry, check_idle_loads, ill_conditioned};
+use crate::frame::fem::rigidity::Rigidity;
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::{Model, Order};
+use crate::frame::physical::{Restraints, Workspace};
 use crate::sparse::Cholesky;
 use crate::threads::thread_count;
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::timings::Stopwatch;
 use super::{MEMBERS_PER_TASK, Solver};
 use crate::error::Result;
 use crate::frame::analysis::Analysis;
@@ -9,7 +10,6 @@ use crate::frame::buckling::{Joints, Tangent};
 use crate::frame::check::{MemberCheck, SituationTask, SolvedDesign};
 use crate::frame::model::Order;
 use crate::frame::situations::{Imperfections, Linear, Means, Setting, Situations};
-use crate::frame::timings::Stopwatch;
 use crate::interrupt::checkpoint;
 use crate::threads::map_on_threads;
 

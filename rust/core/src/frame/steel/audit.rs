@@ -2,10 +2,10 @@
 
 use pulp::Scalar;
 
+use super::buckling_ratios::Notes;
 use super::clause::Clause;
 use super::effective::Effective;
 use super::resistance::Resistance;
-use super::stability::Notes;
 use super::verdict::{Forces, Hearing};
 use super::{ROUND_OFF, check};
 use crate::frame::analysis::Analysis;

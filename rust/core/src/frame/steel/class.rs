@@ -3,9 +3,9 @@
 
 use pulp::Simd;
 
+use super::basis::Basis;
 use super::diagram::{Extremes, TINY};
 use super::effective::Effective;
-use super::resistance::Basis;
 use super::{NEGLIGIBLE, ROUND_OFF, bs5950, en1993};
 use crate::lanes::{Lanes, Operand};
 

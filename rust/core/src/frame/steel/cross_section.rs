@@ -3,11 +3,11 @@
 
 use pulp::Simd;
 
+use super::basis::Basis;
 use super::class::Class;
 use super::diagram::Extremes;
-use super::resistance::Basis;
 use super::{ROUND_OFF, bs5950, en1993};
-use crate::frame::section::{Shape, wall_centre_line};
+use crate::frame::model::section::{Shape, wall_centre_line};
 use crate::lanes::Lanes;
 
 /// A quantity for each modulus that a class can call for.

@@ -2,10 +2,10 @@
 
 use pulp::Simd;
 
-use crate::frame::beam_column::Bow;
-use crate::frame::element::Basic;
-use crate::frame::span::{Side, SpanPoint};
-use crate::frame::vector::Vector;
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::span::{Side, SpanPoint};
+use crate::frame::model::vector::Vector;
 use crate::lanes::Lanes;
 
 /// Keeps a quotient of moments finite where all of them are zero.

@@ -1,8 +1,8 @@
 //! Effective sections of class 4: the whole section, less the strips that a code's effective widths
 //! leave out.
 
-use super::resistance::Basis;
-use crate::frame::section::{Section, Shape};
+use super::basis::Basis;
+use crate::frame::model::section::{Section, Shape};
 
 /// Both codes' rules for tubes end at this d/t, over epsilon squared.
 const THINNEST_TUBE: f64 = 240.0;

@@ -2,7 +2,9 @@
 //! Arrays of two are about local y, then about local z.
 
 mod audit;
+mod basis;
 mod bs5950;
+mod buckling_ratios;
 mod class;
 mod clause;
 mod code;
@@ -11,9 +13,8 @@ mod cross_section;
 mod diagram;
 mod effective;
 mod en1993;
-mod grade;
+mod member_buckling;
 mod resistance;
-mod stability;
 mod verdict;
 
 use pulp::Simd;
@@ -25,11 +26,10 @@ pub use self::code::SteelCode;
 use self::context::Spans;
 pub(super) use self::context::{Context, SpanForces};
 pub(super) use self::diagram::{Actions, Diagram, Extremes, Summary, diagram_terms};
-pub use self::grade::Grade;
 pub(super) use self::resistance::{Capacity, Resistance, SectionMemory, bow_factors};
 pub(super) use self::verdict::Forces;
 use self::verdict::Worst;
-use super::beam_column::Bow;
+use crate::frame::fem::beam_column::Bow;
 
 /// A share of a resistance that round-off alone can give.
 const ROUND_OFF: f64 = 1e-9;

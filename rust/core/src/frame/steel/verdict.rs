@@ -3,17 +3,17 @@
 use pulp::Scalar;
 
 use super::ROUND_OFF;
+use super::buckling_ratios::Notes;
 use super::class::Class;
 use super::clause::Clause;
 use super::context::{Context, Spans};
 use super::diagram::{Actions, Diagram, Extremes, Summary, diagram_terms};
 use super::resistance::Capacity;
-use super::stability::Notes;
-use crate::frame::beam_column::Bow;
-use crate::frame::element::Basic;
-use crate::frame::loading::{EVEN_STATIONS, MemberLoading, stations_or_even};
-use crate::frame::structure::Structure;
-use crate::frame::vector::{add, scale};
+use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::loading::{EVEN_STATIONS, MemberLoading, stations_or_even};
+use crate::frame::fem::structure::Structure;
+use crate::frame::model::vector::{add, scale};
 
 const LAST_STATION: usize = EVEN_STATIONS - 1;
 

@@ -5,14 +5,14 @@ use std::f64::consts::PI;
 
 use pulp::Simd;
 
+use crate::frame::model::section::Shape;
 use crate::frame::physical::Lengths;
-use crate::frame::section::Shape;
+use crate::frame::steel::basis::{Basis, is_deeper};
+use crate::frame::steel::buckling_ratios::{Notes, StabilityRatios, least_moment_factor};
 use crate::frame::steel::class::Class;
 use crate::frame::steel::context::Spans;
 use crate::frame::steel::cross_section::{ByModulus, CrossSection};
 use crate::frame::steel::diagram::TINY;
-use crate::frame::steel::resistance::{Basis, is_deeper};
-use crate::frame::steel::stability::{Notes, StabilityRatios, least_moment_factor};
 use crate::frame::steel::{NEGLIGIBLE, ROUND_OFF};
 use crate::lanes::Lanes;
 

@@ -2,10 +2,10 @@
 
 use pulp::Simd;
 
-use crate::frame::section::Shape;
+use crate::frame::model::section::Shape;
+use crate::frame::steel::basis::Basis;
 use crate::frame::steel::class::{self, Layout, Plates, Usage, Web, usage};
 use crate::frame::steel::effective::{Effective, EffectiveWidths};
-use crate::frame::steel::resistance::Basis;
 use crate::lanes::Lanes;
 
 #[derive(Clone, Copy)]

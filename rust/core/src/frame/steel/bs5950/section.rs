@@ -5,10 +5,10 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use pulp::Simd;
 
 use super::plates::{corners, plastic_share};
-use crate::frame::section::Shape;
+use crate::frame::model::section::Shape;
+use crate::frame::steel::basis::Basis;
 use crate::frame::steel::class::Plates;
 use crate::frame::steel::cross_section::{self, ByModulus, CrossSection, torsional_modulus};
-use crate::frame::steel::resistance::Basis;
 use crate::lanes::Lanes;
 
 /// 4.2.5.1 holds a simple span's moment capacity to this many times its elastic one.

@@ -2,11 +2,11 @@
 
 use pulp::Simd;
 
-use crate::frame::section::Shape;
+use crate::frame::model::section::Shape;
+use crate::frame::steel::basis::Basis;
 use crate::frame::steel::class::{Layout, Plates, Usage, Web, WebLimits, usage};
 use crate::frame::steel::diagram::TINY;
 use crate::frame::steel::effective::{Effective, EffectiveWidths};
-use crate::frame::steel::resistance::Basis;
 use crate::lanes::Lanes;
 
 pub fn plates(basis: &Basis) -> Plates {

@@ -4,10 +4,10 @@ use std::f64::consts::FRAC_2_PI;
 
 use pulp::Simd;
 
-use crate::frame::section::Shape;
+use crate::frame::model::section::Shape;
+use crate::frame::steel::basis::Basis;
 use crate::frame::steel::class::Plates;
 use crate::frame::steel::cross_section::{self, ByModulus, CrossSection, torsional_modulus};
-use crate::frame::steel::resistance::Basis;
 use crate::lanes::Lanes;
 
 pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {

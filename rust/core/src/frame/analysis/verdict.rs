@@ -1,0 +1,161 @@
+//! Whether a design is feasible: its members' checks, and those of the structure as a whole.
+
+use super::Analysis;
+use crate::error::Result;
+use crate::frame::buckling::{Critical, Joints, Tangent};
+use crate::frame::check::{FEASIBLE_RATIO, MemberCheck};
+use crate::frame::model::Order;
+
+/// Both steel codes allow a first-order analysis from this sway factor up.
+pub const FIRST_ORDER_FACTOR: f64 = 10.0;
+/// The members' bowing takes less than half off the factor that their chords alone give.
+const BOWING_MARGIN: f64 = 2.0;
+
+/// A limit on the stability of the whole structure.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityCheck {
+    /// `buckling` for the lowest elastic factor, `sway` for the factor that a first-order analysis
+    /// needs, or `stability` where a second-order analysis finds no stable equilibrium.
+    pub limit: &'static str,
+    /// The factor needed over the factor found; infinite for `stability`.
+    pub ratio: f64,
+    /// The least factor that passes.
+    pub needed: f64,
+    /// Its position in the model.
+    pub combination: usize,
+    /// The member whose compression does most work in the mode.
+    pub member: Option<usize>,
+}
+
+impl StabilityCheck {
+    fn of(limit: &'static str, needed: f64, Critical { mode, member, .. }: &Critical) -> Self {
+        let (combination, member) = (mode.combination, Some(*member));
+        Self { limit, ratio: needed / mode.factor, needed, combination, member }
+    }
+
+    fn unstable(combination: usize) -> Self {
+        Self { limit: "stability", ratio: f64::INFINITY, needed: 1.0, combination, member: None }
+    }
+}
+
+impl Analysis {
+    /// The largest ratio of any check.
+    pub fn max_utilisation(&self) -> f64 {
+        let displacement = self.worst_displacement.map_or(0.0, |worst| worst.ratio);
+        let stability = self.stability().iter().map(|check| check.ratio);
+        self.members
+            .iter()
+            .map(MemberCheck::utilisation)
+            .chain(stability)
+            .fold(displacement, f64::max)
+    }
+
+    /// Whether no ratio is above [`FEASIBLE_RATIO`]. That is so too if nothing is checked.
+    pub fn is_feasible(&self) -> bool {
+        self.max_utilisation() <= FEASIBLE_RATIO
+    }
+
+    /// Whether it is feasible. `None` if nothing fails, but no limit applies or no combination is
+    /// there to check strength under.
+    pub fn verdict(&self) -> Option<bool> {
+        let is_open = !self.model().is_checked() || self.model().lacks_strength_combination();
+        Some(self.is_feasible()).filter(|&passes| !(passes && is_open))
+    }
+
+    /// The checks of the whole structure that fail, or that the model or its code brings into play.
+    /// They are made when first asked for. If memory does not allow that, the structure counts as
+    /// unstable; [`Analysis::try_stability`] gives the error instead.
+    pub fn stability(&self) -> &[StabilityCheck] {
+        self.try_stability().unwrap_or_else(|_| {
+            let first = self.structure.strength_combinations[0];
+            self.stability.get_or_init(|| vec![StabilityCheck::unstable(first)])
+        })
+    }
+
+    /// As [`Analysis::stability`]. Once it has succeeded, the verdict needs no more memory.
+    pub fn try_stability(&self) -> Result<&[StabilityCheck]> {
+        self.stability_in(&mut None).map_err(|error| self.model().locate(error))
+    }
+
+    /// Each member's strain energy per unit of its volume, in the mode behind the stability check
+    /// with the largest ratio. All are zero if there is none.
+    pub fn stability_density(&self) -> Result<Vec<f64>> {
+        let worst = self.try_stability()?.iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio));
+        let (joints, solved) = (&mut self.joints()?, self.solved());
+        let critical = match worst {
+            Some(check) if check.limit == "sway" => self.sway_mode(joints)?,
+            Some(_) => self.lowest_mode(joints)?,
+            None => None,
+        };
+        let shape = critical.map(|critical| critical.mode.shape(self));
+        let densities = self.structure.elements.iter().enumerate().map(|(member, element)| {
+            let energy: f64 = shape.iter().flat_map(|shape| shape.energies(self, member)).sum();
+            energy / (solved.rigidities[member].area * element.length)
+        });
+        Ok(densities.collect())
+    }
+
+    /// As [`Analysis::stability`], in memory that a solver keeps.
+    pub(in crate::frame) fn stability_in(
+        &self,
+        joints: &mut Option<Joints>,
+    ) -> Result<&[StabilityCheck]> {
+        if let Some(checks) = self.stability.get() {
+            return Ok(checks);
+        }
+        let checks = self.check_stability(joints)?;
+        Ok(self.stability.get_or_init(|| checks))
+    }
+
+    fn check_stability(&self, joints: &mut Option<Joints>) -> Result<Vec<StabilityCheck>> {
+        let (limits, unstable) = (&self.model().limits, self.unstable_combinations());
+        let is_steel_in_first_order = limits.steel().is_some() && self.order == Order::First;
+        let must_stand = is_steel_in_first_order || !unstable.is_empty();
+        let mut checks = Vec::new();
+        if let (Some(&first), true) = (
+            self.structure.strength_combinations.first(),
+            must_stand || limits.buckling_factor.is_some(),
+        ) {
+            let joints = match joints {
+                Some(joints) => self.require_memory_for_buckling().map(|()| joints)?,
+                None => joints.insert(self.joints()?),
+            };
+            let least = if limits.steel().is_some() || must_stand { 1.0 } else { 0.0 };
+            let needed = limits.buckling_factor.unwrap_or(0.0).max(least);
+            if limits.buckling_factor.is_some() || !self.stands_at(joints, self.whole(), needed) {
+                match self.lowest_mode(joints) {
+                    Ok(mode) => {
+                        checks.extend(mode.map(|it| StabilityCheck::of("buckling", needed, it)))
+                    }
+                    Err(_) => checks.push(StabilityCheck::unstable(first)),
+                }
+            }
+            if is_steel_in_first_order && let Some(sway) = self.sway_sensitivity(joints) {
+                checks.push(StabilityCheck::of("sway", self.sway_factor_needed(), sway));
+            }
+        }
+        if checks.iter().all(|check| check.ratio <= FEASIBLE_RATIO) {
+            checks.extend(unstable.first().copied().map(StabilityCheck::unstable));
+        }
+        Ok(checks)
+    }
+
+    /// The sway mode, if its factor is too low for a first-order analysis alone.
+    pub(in crate::frame) fn sway_sensitivity(&self, joints: &mut Joints) -> Option<&Critical> {
+        let mut tangent = Tangent::new(self, self.sway_scope(), joints);
+        if tangent.factorise(self.envelope(), BOWING_MARGIN * FIRST_ORDER_FACTOR) {
+            return None;
+        }
+        self.sway_mode(joints).ok()?.filter(|sway| sway.mode.factor < FIRST_ORDER_FACTOR)
+    }
+
+    /// The codes let first-order sway effects be amplified by 1 / (1 - 1/α), down to some α.
+    /// Amplifying every force is on the safe side of that.
+    pub(in crate::frame) fn sway_factor_needed(&self) -> f64 {
+        let least = self.model().limits.steel().map_or(0.0, |it| it.code.rules().least_sway_factor);
+        let ratios = self.members.iter().filter_map(|check| Some(check.stress?.value));
+        let spare = 1.0 - ratios.fold(0.0, f64::max);
+        (1.0 / spare.max(1.0 / FIRST_ORDER_FACTOR)).max(least)
+    }
+}

@@ -1,0 +1,239 @@
+//! Builds the stiffness matrix and the load vectors of a design.
+
+use super::basic_forces::Basic;
+use super::element::{ChordTerms, Element, Stiffness};
+use super::rigidity::Rigidity;
+use super::span::SpanSummary;
+use super::structure::Structure;
+use crate::frame::check::SolvedDesign;
+use crate::frame::model::vector::Vector;
+use crate::interrupt::Pace;
+use crate::sparse::{Block, Cholesky, Pattern};
+
+/// Roughly the work on one node or one member under one load, in memory that may be fresh.
+pub const OPERATIONS_PER_ROW: usize = 200;
+
+/// The global stiffness matrix and the map that scatters elements into it.
+pub struct StiffnessMatrix {
+    pub blocks: Vec<Block>,
+    /// By member.
+    pub places: Vec<MemberPlace>,
+    /// Of the spring on each of `Freedoms::sprung`.
+    pub idle_springs: Vec<f64>,
+}
+
+/// The blocks that a member adds to: those of its two nodes, and the one between them.
+pub struct MemberPlace {
+    ends: [u32; 2],
+    between: u32,
+    start_leads: bool,
+}
+
+impl MemberPlace {
+    pub fn new(pattern: &Pattern, nodes: [usize; 2]) -> Self {
+        Self {
+            ends: nodes.map(|node| pattern.block([node; 2]) as u32),
+            between: pattern.block(nodes) as u32,
+            start_leads: pattern.leads(nodes),
+        }
+    }
+
+    /// Adds a stiffness against one weighted sum of the two nodes' translations.
+    #[inline(always)]
+    pub fn add_square(&self, blocks: &mut [Block], stiffness: f64, [start, end]: &[Vector; 2]) {
+        let between = if self.start_leads { [start, end] } else { [end, start] };
+        let parts =
+            [(self.ends[0], [start, start]), (self.ends[1], [end, end]), (self.between, between)];
+        for (block, [of_columns, of_rows]) in parts {
+            for (sums, weight) in blocks[block as usize].iter_mut().zip(of_columns) {
+                (0..3).for_each(|row| sums[row] += stiffness * weight * of_rows[row]);
+            }
+        }
+    }
+
+    /// Reads only the lower triangle of the member's matrix.
+    #[inline(always)]
+    pub fn add(&self, blocks: &mut [Block], matrix: &[[f64; 12]; 12]) {
+        for (end, offset) in [(0, 0), (1, 6)] {
+            let block = &mut blocks[self.ends[end] as usize];
+            for column in 0..6 {
+                for row in column..6 {
+                    block[column][row] += matrix[offset + row][offset + column];
+                }
+            }
+        }
+        let block = &mut blocks[self.between as usize];
+        if self.start_leads {
+            for (of_start, sums) in block.iter_mut().enumerate() {
+                (0..6).for_each(|of_end| sums[of_end] += matrix[6 + of_end][of_start]);
+            }
+        } else {
+            for (sums, terms) in block.iter_mut().zip(&matrix[6..]) {
+                (0..6).for_each(|of_start| sums[of_start] += terms[of_start]);
+            }
+        }
+    }
+}
+
+impl StiffnessMatrix {
+    pub fn new(structure: &Structure) -> Self {
+        let pattern = &structure.freedoms.pattern;
+        let places =
+            structure.elements.iter().map(|element| MemberPlace::new(pattern, element.nodes));
+        Self { blocks: pattern.zeros(), places: places.collect(), idle_springs: Vec::new() }
+    }
+
+    /// `spring` gives the stiffness to use for a support's spring, from its freedom and its own.
+    pub fn assemble(
+        &mut self,
+        structure: &Structure,
+        stiffnesses: &[Stiffness],
+        spring: impl Fn(usize, f64) -> f64,
+    ) {
+        let members = stiffnesses.iter().map(|stiffness| (stiffness, &[[0.0; 3]; 2]));
+        self.assemble_with_chords(structure, members, spring);
+    }
+
+    /// As [`StiffnessMatrix::assemble`], for members under axial forces.
+    pub fn assemble_with_chords<'a>(
+        &mut self,
+        structure: &Structure,
+        members: impl Iterator<Item = (&'a Stiffness, &'a ChordTerms)>,
+        spring: impl Fn(usize, f64) -> f64,
+    ) {
+        let (freedoms, blocks) = (&structure.freedoms, &mut self.blocks[..]);
+        blocks.fill(Block::default());
+        for ((element, (stiffness, chords)), place) in
+            structure.elements.iter().zip(members).zip(&self.places)
+        {
+            place.add(blocks, &element.global_matrix(stiffness, chords));
+        }
+        for (index, node) in structure.model.nodes.iter().enumerate() {
+            for (freedom, &stiffness) in
+                node.springs.iter().enumerate().filter(|(_, stiffness)| **stiffness > 0.0)
+            {
+                let equation =
+                    freedoms.equation(index, freedom).expect("a spring's freedom is free");
+                *freedoms.pattern.entry(blocks, equation, equation) += spring(freedom, stiffness);
+            }
+        }
+        // Any stiffness would do; the node's own keeps the matrix well scaled.
+        self.idle_springs.clear();
+        for idle in &freedoms.sprung {
+            let diagonal = freedoms
+                .components(idle)
+                .map(|(equation, _)| freedoms.pattern.diagonal(blocks, equation));
+            let stiffness = diagonal.fold(0.0, f64::max);
+            freedoms.pattern.add_outer_product(blocks, stiffness, freedoms.components(idle));
+            self.idle_springs.push(stiffness);
+        }
+    }
+}
+
+/// The model's nodal loads, by node and then by case.
+pub fn nodal_loads(structure: &Structure) -> Vec<[f64; 6]> {
+    let case_count = structure.case_count();
+    let mut loads = vec![[0.0; 6]; structure.model.nodes.len() * case_count];
+    for load in &structure.model.nodal_loads {
+        add_scaled(&mut loads[load.node * case_count + load.case], &load.forces, 1.0);
+    }
+    loads
+}
+
+/// Adds what the members' loads bring to the nodes while these are held.
+pub fn add_member_loads(
+    loads: &mut [[f64; 6]],
+    structure: &Structure,
+    rigidities: &[Rigidity],
+    stiffnesses: &[Stiffness],
+) {
+    let (case_count, mut pace) = (structure.case_count(), Pace::default());
+    for (member, (element, loading)) in
+        structure.elements.iter().zip(&structure.loadings).enumerate()
+    {
+        pace.spend(OPERATIONS_PER_ROW * loading.cases.len());
+        for load in &loading.cases {
+            let summary = load.summary(rigidities[member].area, element.length);
+            let forces =
+                element.fixed_end_forces(&rigidities[member], &stiffnesses[member], &summary);
+            for (node, on_member) in
+                element.nodes.into_iter().zip(element.end_forces(&forces, &summary))
+            {
+                add_scaled(
+                    &mut loads[node * case_count + load.case],
+                    &element.to_global(&on_member),
+                    -1.0,
+                );
+            }
+        }
+    }
+}
+
+/// The nodal loads, with what the members' loads bring to the nodes of simply supported spans.
+pub fn simple_span_loads(solved: &SolvedDesign) -> Vec<[f64; 6]> {
+    let (structure, case_count) = (solved.structure, solved.structure.case_count());
+    let (mut loads, mut pace) = (nodal_loads(structure), Pace::default());
+    for (member, element) in structure.elements.iter().enumerate() {
+        pace.spend(OPERATIONS_PER_ROW * structure.loadings[member].cases.len());
+        for load in &structure.loadings[member].cases {
+            let summary = load.summary(solved.rigidities[member].area, element.length);
+            let on_member = element.end_forces(&Basic::default(), &summary);
+            for (node, local) in element.nodes.into_iter().zip(on_member) {
+                add_scaled(
+                    &mut loads[node * case_count + load.case],
+                    &element.to_global(&local),
+                    -1.0,
+                );
+            }
+        }
+    }
+    loads
+}
+
+/// Adds the nodal loads that hold a member's basic forces. A node's load is `stride` after the last.
+pub fn add_basic_forces(loads: &mut [[f64; 6]], stride: usize, element: &Element, forces: &Basic) {
+    let on_member = element.end_forces(forces, &SpanSummary::default());
+    for (node, local) in element.nodes.into_iter().zip(on_member) {
+        add_scaled(&mut loads[node * stride], &element.to_global(&local), 1.0);
+    }
+}
+
+/// Displacements under `loads`, both by node and then by case.
+pub fn solve(
+    structure: &Structure,
+    factor: &mut Cholesky,
+    loads: &[[f64; 6]],
+    solution: &mut Vec<f64>,
+) -> Vec<[f64; 6]> {
+    let freedoms = &structure.freedoms;
+    let case_count = loads.len() / freedoms.equations.len();
+    solution.resize(freedoms.pattern.equation_count() * case_count, 0.0);
+    let mut pace = Pace::default();
+    for (equations, by_case) in freedoms.equations.iter().zip(loads.chunks_exact(case_count)) {
+        pace.spend(OPERATIONS_PER_ROW * case_count);
+        for (freedom, equation) in equations.iter().enumerate() {
+            let Some(equation) = equation else { continue };
+            let row = &mut solution[*equation as usize * case_count..];
+            row.iter_mut().zip(by_case).for_each(|(value, load)| *value = load[freedom]);
+        }
+    }
+    factor.solve(solution, case_count);
+    let mut displacements = Vec::with_capacity(loads.len());
+    let none = vec![0.0; case_count];
+    for equations in &freedoms.equations {
+        pace.spend(OPERATIONS_PER_ROW * case_count);
+        let rows = equations.map(|equation| match equation {
+            Some(equation) => &solution[equation as usize * case_count..][..case_count],
+            None => &none[..case_count],
+        });
+        displacements.extend((0..case_count).map(|case| rows.map(|row| row[case])));
+    }
+    displacements
+}
+
+#[inline(always)]
+pub fn add_scaled(sum: &mut [f64; 6], term: &[f64; 6], factor: f64) {
+    for (sum, term) in sum.iter_mut().zip(term) {
+        *sum += factor * term;
+    }
+}

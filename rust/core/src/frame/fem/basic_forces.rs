@@ -1,0 +1,68 @@
+//! The six basic forces of a member: those that rigid-body statics leaves open.
+
+use crate::frame::model::Combination;
+
+/// Basic forces, or the deformations that do work with them.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Basic {
+    /// Mean along the member, positive in tension.
+    pub axial: f64,
+    pub torsion: f64,
+    /// For each plane, at the start and at the end.
+    pub bending: [[f64; 2]; 2],
+}
+
+impl Basic {
+    /// Axial, torsion, then each plane's start and end.
+    #[inline(always)]
+    pub fn components(&self) -> [f64; 6] {
+        let [[a, b], [c, d]] = self.bending;
+        [self.axial, self.torsion, a, b, c, d]
+    }
+
+    #[inline(always)]
+    pub fn from_components([axial, torsion, a, b, c, d]: [f64; 6]) -> Self {
+        Self { axial, torsion, bending: [[a, b], [c, d]] }
+    }
+
+    pub fn unit(component: usize) -> Self {
+        Self::from_components(std::array::from_fn(|index| f64::from(index == component)))
+    }
+
+    #[inline(always)]
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self::from_components(self.components().map(|value| value * factor))
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self) {
+        self.axial += other.axial;
+        self.torsion += other.torsion;
+        for (own, other) in
+            self.bending.as_flattened_mut().iter_mut().zip(other.bending.as_flattened())
+        {
+            *own += other;
+        }
+    }
+
+    pub fn dot(&self, other: &Self) -> f64 {
+        let pairs = self.bending.as_flattened().iter().zip(other.bending.as_flattened());
+        self.axial * other.axial
+            + self.torsion * other.torsion
+            + pairs.map(|(a, b)| a * b).sum::<f64>()
+    }
+}
+
+impl Combination {
+    /// Superposes one member's forces, given by case.
+    #[inline(always)]
+    pub(in crate::frame) fn combined(&self, by_case: &[Basic]) -> Basic {
+        let mut sum = Basic::default();
+        for &(case, factor) in &self.factors {
+            let Basic { axial, torsion, bending } = by_case[case];
+            let bending = bending.map(|ends| ends.map(|moment| factor * moment));
+            sum.add(&Basic { axial: factor * axial, torsion: factor * torsion, bending });
+        }
+        sum
+    }
+}

@@ -1,0 +1,270 @@
+//! The two-node element, in terms of its six basic forces: those that rigid-body statics leaves
+//! open. Releases are conditions on the basic forces, so one rule condenses stiffness and load.
+//!
+//! Arrays of two *planes* are for bending with deflection along local y (about z, using Iz) and
+//! then along local z (about -y, using Iy). In each, a moment is EI times the curvature.
+
+use super::basic_forces::Basic;
+use super::rigidity::Rigidity;
+use super::span::SpanSummary;
+use crate::frame::model::vector::{Axes, Vector, dot, halves, join, norm, scale, subtract};
+use crate::frame::model::{Member, Model};
+
+/// Basic forces per basic deformation.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Stiffness {
+    pub axial: f64,
+    pub torsion: f64,
+    /// For each plane: start on start, start on end, end on end.
+    pub bending: [[f64; 3]; 2],
+}
+
+impl Stiffness {
+    /// The components of [`Basic`] that no release frees.
+    pub fn stiff_components(&self) -> impl Iterator<Item = usize> + use<> {
+        let [[a, _, b], [c, _, d]] = self.bending;
+        let diagonal = [self.axial, self.torsion, a, b, c, d];
+        (0..6).filter(move |&component| diagonal[component] != 0.0)
+    }
+
+    #[inline(always)]
+    pub fn forces(&self, deformation: &Basic) -> Basic {
+        let plane = |index: usize| {
+            let ([first, corner, last], [start, end]) =
+                (self.bending[index], deformation.bending[index]);
+            [first * start + corner * end, corner * start + last * end]
+        };
+        Basic {
+            axial: self.axial * deformation.axial,
+            torsion: self.torsion * deformation.torsion,
+            bending: [plane(0), plane(1)],
+        }
+    }
+}
+
+/// For each plane, the stiffness that couples the turn of the chord with the bending deformation at
+/// the start, with that at the end, and with itself. Only an axial force gives it any.
+pub type ChordTerms = [[f64; 3]; 2];
+
+/// The releases in one plane of bending.
+#[derive(Debug, Clone, Copy)]
+pub struct PlaneReleases {
+    /// At the start and at the end.
+    pub moment: [bool; 2],
+    /// The end at which shear is released.
+    pub shear: Option<usize>,
+}
+
+impl PlaneReleases {
+    /// Two releases leave the plane statically determinate, and with no stiffness.
+    pub fn count(&self) -> usize {
+        usize::from(self.moment[0])
+            + usize::from(self.moment[1])
+            + usize::from(self.shear.is_some())
+    }
+}
+
+/// What no design changes in a member.
+#[derive(Debug, Clone)]
+pub struct Element {
+    pub nodes: [usize; 2],
+    pub is_truss: bool,
+    pub length: f64,
+    pub axes: Axes,
+    /// The end at which the axial force is released.
+    pub axial_release: Option<usize>,
+    pub torsion_release: Option<usize>,
+    pub planes: [PlaneReleases; 2],
+}
+
+impl Element {
+    pub fn new(model: &Model, member: &Member) -> Self {
+        let span = model.span(member);
+        let released = |direction: usize| {
+            member.released.map(|end| end[direction] || member.is_truss && direction >= 3)
+        };
+        let released_end =
+            |direction| released(direction).iter().position(|&is_released| is_released);
+        Self {
+            nodes: member.nodes,
+            is_truss: member.is_truss,
+            length: norm(span),
+            axes: model.axes(member),
+            axial_release: released_end(0),
+            torsion_release: released_end(3),
+            planes: [(1, 5), (2, 4)].map(|(shear, moment)| PlaneReleases {
+                moment: released(moment),
+                shear: released_end(shear),
+            }),
+        }
+    }
+
+    /// The direction of a plane's deflection and the axis of its rotation, in global axes.
+    #[inline(always)]
+    pub fn plane_axes(&self, plane: usize) -> [Vector; 2] {
+        let [_, y, z] = self.axes.0;
+        if plane == 0 { [y, z] } else { [z, scale(y, -1.0)] }
+    }
+
+    #[inline(always)]
+    pub fn stiffness(&self, rigidity: &Rigidity) -> Stiffness {
+        let unless_released = |release: Option<usize>, rigidity: f64| match release {
+            Some(_) => 0.0,
+            None => rigidity / self.length,
+        };
+        let plane = |index: usize| {
+            let [diagonal, corner] = rigidity.end_flexibility(index, self.length);
+            match (self.planes[index].moment, self.planes[index].shear) {
+                ([false, false], None) => {
+                    let inverse = 1.0 / ((diagonal + corner) * (diagonal - corner));
+                    [diagonal * inverse, -corner * inverse, diagonal * inverse]
+                }
+                ([true, false], None) => [0.0, 0.0, 1.0 / diagonal],
+                ([false, true], None) => [1.0 / diagonal, 0.0, 0.0],
+                ([false, false], Some(_)) => [0.5 / (diagonal + corner); 3],
+                _ => [0.0; 3],
+            }
+        };
+        Stiffness {
+            axial: unless_released(self.axial_release, rigidity.axial),
+            torsion: unless_released(self.torsion_release, rigidity.torsion),
+            bending: [plane(0), plane(1)],
+        }
+    }
+
+    /// The basic deformations under the displacements of the two nodes, in global axes.
+    #[inline(always)]
+    pub fn deformation(&self, start: &[f64; 6], end: &[f64; 6]) -> Basic {
+        let ([start_shift, start_turn], [end_shift, end_turn]) = (halves(start), halves(end));
+        let shift = self.axes.to_local(subtract(end_shift, start_shift));
+        let (start_turn, end_turn) = (self.axes.to_local(start_turn), self.axes.to_local(end_turn));
+        let per_length = 1.0 / self.length;
+        let (chord_y, chord_z) = (shift[1] * per_length, shift[2] * per_length);
+        Basic {
+            axial: shift[0],
+            torsion: end_turn[0] - start_turn[0],
+            bending: [
+                [chord_y - start_turn[2], end_turn[2] - chord_y],
+                [chord_z + start_turn[1], -end_turn[1] - chord_z],
+            ],
+        }
+    }
+
+    /// The basic forces under span loads while both nodes are held.
+    #[inline(always)]
+    pub fn fixed_end_forces(
+        &self,
+        rigidity: &Rigidity,
+        stiffness: &Stiffness,
+        load: &SpanSummary,
+    ) -> Basic {
+        // First, forces that meet the releases; then those that close the gaps these leave.
+        let relieved =
+            |release: Option<usize>, at_ends: [f64; 2]| release.map_or(0.0, |end| -at_ends[end]);
+        let mut forces = Basic {
+            axial: relieved(self.axial_release, load.axial),
+            torsion: relieved(self.torsion_release, load.torsion),
+            bending: [[0.0; 2]; 2],
+        };
+        let mut gaps = Basic::default();
+        for (plane, releases) in self.planes.iter().enumerate() {
+            let rise = relieved(releases.shear, load.shear[plane]) * self.length;
+            let [start, end] = if releases.moment[1] { [-rise, 0.0] } else { [0.0, rise] };
+            let [diagonal, corner] = rigidity.end_flexibility(plane, self.length);
+            let slip = rigidity.shear_flexibility[plane] * load.mean_shear[plane];
+            let turn =
+                |end: usize| load.end_rotation[plane][end] * rigidity.bending_flexibility[plane];
+            forces.bending[plane] = [start, end];
+            gaps.bending[plane] = [
+                slip - turn(0) - diagonal * start - corner * end,
+                -slip - turn(1) - corner * start - diagonal * end,
+            ];
+        }
+        forces.add(&stiffness.forces(&gaps));
+        forces
+    }
+
+    /// What the start node and the end node exert on the member, in local axes.
+    #[inline(always)]
+    pub fn end_forces(&self, forces: &Basic, load: &SpanSummary) -> [[f64; 6]; 2] {
+        let per_length = 1.0 / self.length;
+        let at = |end: usize, sign: f64| {
+            let shear = |plane: usize| {
+                (forces.bending[plane][1] - forces.bending[plane][0]) * per_length
+                    + load.shear[plane][end]
+            };
+            [
+                sign * (forces.axial + load.axial[end]),
+                -sign * shear(0),
+                -sign * shear(1),
+                sign * (forces.torsion + load.torsion[end]),
+                -sign * forces.bending[1][end],
+                sign * forces.bending[0][end],
+            ]
+        };
+        [at(0, -1.0), at(1, 1.0)]
+    }
+
+    #[inline(always)]
+    pub fn to_global(&self, local: &[f64; 6]) -> [f64; 6] {
+        let [force, moment] = halves(local);
+        join([self.axes.to_global(force), self.axes.to_global(moment)])
+    }
+
+    /// The turn of the chord in each plane.
+    #[inline(always)]
+    pub fn chord_turns(&self, start: &[f64; 6], end: &[f64; 6]) -> [f64; 2] {
+        let shift = subtract(halves(end)[0], halves(start)[0]);
+        [1, 2].map(|axis| dot(self.axes.0[axis], shift) / self.length)
+    }
+
+    /// The lower triangle of the 12 by 12 stiffness matrix in global axes.
+    #[inline(always)]
+    pub fn global_matrix(&self, stiffness: &Stiffness, chords: &ChordTerms) -> [[f64; 12]; 12] {
+        type Block = [[f64; 3]; 3];
+        #[inline(always)]
+        fn add_outer(block: &mut Block, factor: f64, a: Vector, b: Vector) {
+            for (row, a) in block.iter_mut().zip(a) {
+                for (entry, b) in row.iter_mut().zip(b) {
+                    *entry += factor * a * b;
+                }
+            }
+        }
+        // Shift is the end's translation less the start's; start and end are their rotations.
+        let [mut shift, mut start_shift, mut end_shift, mut start, mut end_start, mut end] =
+            [Block::default(); 6];
+        let x = self.axes.0[0];
+        add_outer(&mut shift, stiffness.axial, x, x);
+        add_outer(&mut start, stiffness.torsion, x, x);
+        add_outer(&mut end_start, -stiffness.torsion, x, x);
+        add_outer(&mut end, stiffness.torsion, x, x);
+        for (plane, [first, corner, last]) in stiffness.bending.into_iter().enumerate() {
+            let [across, about] = self.plane_axes(plane);
+            let slope = scale(across, 1.0 / self.length);
+            let [with_start, with_end, own] = chords[plane];
+            let turning = own + 2.0 * (with_start - with_end);
+            add_outer(&mut shift, first - 2.0 * corner + last + turning, slope, slope);
+            add_outer(&mut start_shift, corner - first - with_start, about, slope);
+            add_outer(&mut end_shift, corner - last + with_end, about, slope);
+            add_outer(&mut start, first, about, about);
+            add_outer(&mut end_start, -corner, about, about);
+            add_outer(&mut end, last, about, about);
+        }
+        let mut matrix = [[0.0; 12]; 12];
+        for i in 0..3 {
+            for j in 0..3 {
+                matrix[i][j] = shift[i][j];
+                matrix[3 + i][j] = -start_shift[i][j];
+                matrix[3 + i][3 + j] = start[i][j];
+                matrix[6 + i][j] = -shift[i][j];
+                matrix[6 + i][3 + j] = start_shift[j][i];
+                matrix[6 + i][6 + j] = shift[i][j];
+                matrix[9 + i][j] = -end_shift[i][j];
+                matrix[9 + i][3 + j] = end_start[i][j];
+                matrix[9 + i][6 + j] = end_shift[i][j];
+                matrix[9 + i][9 + j] = end[i][j];
+            }
+        }
+        matrix
+    }
+}

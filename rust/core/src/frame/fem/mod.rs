@@ -1,0 +1,15 @@
+//! The finite elements: members under load, their assembly, and the solution of the equations.
+
+pub mod assembly;
+pub mod basic_forces;
+pub mod beam_column;
+pub mod element;
+pub mod footprint;
+pub mod freedoms;
+pub mod loading;
+pub mod low_rank_update;
+pub mod mechanisms;
+pub mod rigidity;
+pub mod segments;
+pub mod span;
+pub mod structure;

@@ -1,0 +1,201 @@
+//! A design: one section, by its position in the model's list, for each member.
+
+use std::sync::Arc;
+
+use super::format::{self, KIND, VERSION};
+use super::section_list::SectionList;
+use super::{Code, Member, Model};
+use crate::error::{InputError, Result, refuse};
+use crate::input::names::{IdIndex, quoted};
+use crate::input::value::Value;
+use crate::input::write::to_json;
+
+/// One choice in sizing: a linked group, or one member of an unlinked group.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Whose candidates it chooses from.
+    pub group: usize,
+    /// Those that take the chosen section.
+    pub members: Vec<usize>,
+}
+
+impl Model {
+    /// The choices that sizing makes.
+    pub fn variables(&self) -> Vec<Variable> {
+        let mut members_of = vec![Vec::new(); self.groups.len()];
+        for (index, member) in self.members.iter().enumerate() {
+            if let Some(group) = member.group {
+                members_of[group].push(index);
+            }
+        }
+        let variables = members_of.iter().enumerate().flat_map(|(group, members)| {
+            let size = if self.groups[group].linked { members.len().max(1) } else { 1 };
+            members.chunks(size).map(move |members| Variable { group, members: members.to_vec() })
+        });
+        variables.collect()
+    }
+
+    /// Refuses a model in which sizing has nothing to choose, or nothing to hold it back.
+    pub fn check_sizable(&self) -> Result<()> {
+        let problem = if self.members.iter().all(|member| member.group.is_none()) {
+            "nothing to size: no member has a \"group\" with candidate sections"
+        } else if !self.is_checked() {
+            "nothing to size for: the model has no \"limits\" that a combination is checked against; \
+             add them, or name a steel code with --code"
+        } else {
+            return Ok(());
+        };
+        Err(self.locate(InputError::new(problem)))
+    }
+
+    /// The model's own sections. A member without one takes the largest given among those it is
+    /// linked to, or else its largest candidate.
+    pub fn design(&self) -> Vec<usize> {
+        let mut design: Vec<_> = self.members.iter().map(|member| member.section).collect();
+        for Variable { group, members } in self.variables() {
+            let given = members.iter().filter_map(|&member| design[member]);
+            let largest =
+                given.max_by(|&a, &b| self.sections[a].area.total_cmp(&self.sections[b].area));
+            let default = largest.or(self.groups[group].candidates.last().copied());
+            for member in members {
+                design[member] = design[member].or(default);
+            }
+        }
+        design
+            .into_iter()
+            .map(|section| section.expect("a member has a section or a group"))
+            .collect()
+    }
+
+    /// The model's design with some members, or whole groups, given other sections, all by id.
+    /// A member's own entry overrides its group's. A catalogue section may be spelt in any way,
+    /// but must be one that the model has: see [`Model::with_catalogue_sections`].
+    pub fn design_with(&self, changes: &[(String, String)]) -> Result<Vec<usize>> {
+        let members =
+            IdIndex::new("member or group", self.members.iter().map(|member| &*member.id))?;
+        let groups = IdIndex::new("group", self.groups.iter().map(|group| &*group.id))?;
+        let mut sections = SectionList::new(self.sections.clone(), self.units);
+        let mut of_member = vec![None; self.members.len()];
+        let mut of_group = vec![None; self.groups.len()];
+        for (id, name) in changes {
+            let section = Some(sections.named(name)?);
+            if sections.sections.len() > self.sections.len() {
+                refuse!("catalogue section {} is not among the model's sections", quoted(name));
+            }
+            match (members.get(id), groups.get(id)) {
+                (None, Some(group)) => of_group[group] = section,
+                _ => of_member[members.find(id)?] = section,
+            }
+        }
+        let choices = self.members.iter().zip(of_member).zip(self.design());
+        let design = choices.map(|((member, own), unchanged)| {
+            own.or(member.group.and_then(|group| of_group[group])).unwrap_or(unchanged)
+        });
+        Ok(design.collect())
+    }
+
+    /// A copy with these catalogue sections after its own; `None` if it has them all.
+    pub fn with_catalogue_sections(&self, names: &[String]) -> Result<Option<Arc<Self>>> {
+        let mut list = SectionList::new(self.sections.clone(), self.units);
+        for name in names {
+            list.named(name)?;
+        }
+        let has_more = list.sections.len() > self.sections.len();
+        Ok(has_more.then(|| Arc::new(Self { sections: list.sections, ..self.clone() })))
+    }
+
+    /// Refuses a design of the wrong length, or with a section that its member cannot take.
+    pub fn check_design(&self, design: &[usize]) -> Result<()> {
+        if design.len() != self.members.len() {
+            refuse!("{} sections were given for {} members", design.len(), self.members.len());
+        }
+        self.members.iter().zip(design).try_for_each(|(member, &section)| {
+            self.check_section(member, section)
+                .map_err(|error| error.within(format!("member {}", quoted(&member.id))))
+        })
+    }
+
+    /// Refuses a section that lacks a property this member needs.
+    pub(in crate::frame) fn check_section(&self, member: &Member, section: usize) -> Result<()> {
+        let Some(section) = self.sections.get(section) else {
+            refuse!(
+                "there is no section at index {section}; the model has {}",
+                self.sections.len()
+            );
+        };
+        if member.is_truss || section.shape.is_some() {
+            return Ok(());
+        }
+        let (is_checked, shears) =
+            (self.limits.code() == Some(Code::Stress), self.shear_deformation);
+        let needs = [
+            ("Iy", section.inertia[0], true, "a beam"),
+            ("Iz", section.inertia[1], true, "a beam"),
+            ("J", section.torsion_constant, true, "a beam"),
+            ("Wy", section.elastic_modulus[0], is_checked, "the stress check"),
+            ("Wz", section.elastic_modulus[1], is_checked, "the stress check"),
+            ("Asy", section.shear_area[0], shears, "shear deformation"),
+            ("Asz", section.shear_area[1], shears, "shear deformation"),
+        ];
+        match needs.iter().find(|&&(_, value, is_needed, _)| is_needed && value == 0.0) {
+            Some((key, .., user)) => {
+                refuse!("section {} has no \"{key}\", which {user} needs", quoted(&section.id))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The total mass of a valid design.
+    pub fn mass(&self, design: &[usize]) -> f64 {
+        let masses = self.members.iter().zip(design).map(|(member, &section)| {
+            self.materials[member.material].density
+                * self.sections[section].area
+                * self.length(member)
+        });
+        masses.sum()
+    }
+
+    /// A copy of the model with this design as its own.
+    pub fn with_design(&self, design: &[usize]) -> Result<Arc<Self>> {
+        self.check_design(design)?;
+        let mut model = self.clone();
+        for (member, &section) in model.members.iter_mut().zip(design) {
+            member.section = Some(section);
+        }
+        Ok(Arc::new(model))
+    }
+
+    /// The model as a file: what was read, in canonical spelling, with the current sections.
+    pub fn to_json(&self) -> String {
+        let mut entries = vec![
+            ("kind".into(), Value::text_of(KIND)),
+            ("version".into(), Value::Integer(VERSION)),
+        ];
+        let body =
+            self.document.entries().iter().filter(|(key, _)| key != "kind" && key != "version");
+        entries.extend(body.cloned());
+        let mut document = Value::Record(entries);
+
+        let mut is_used = vec![false; self.sections.len()];
+        let records = document.slot(format::MEMBERS.key).items_mut();
+        for (record, member) in records.iter_mut().zip(&self.members) {
+            if let Some(section) = member.section {
+                *record.slot("section") = Value::text_of(&self.sections[section].id);
+                is_used[section] = true;
+            }
+        }
+        // A section that was made on reading is listed once a member uses it, unless its id is enough.
+        let listed = self.document.list(format::SECTIONS.key).len();
+        let made = self.sections.iter().zip(is_used).skip(listed);
+        for (section, _) in made.filter(|(section, used)| *used && !section.has_catalogue_id()) {
+            let definition = match section.catalogue {
+                Some(entry) => ("catalogue".into(), Value::text_of(&entry.name)),
+                None => ("A".into(), Value::Number(section.area)),
+            };
+            let record = vec![("id".into(), Value::text_of(&section.id)), definition];
+            document.slot(format::SECTIONS.key).items_mut().push(Value::Record(record));
+        }
+        to_json(&document)
+    }
+}

@@ -1,0 +1,236 @@
+//! Cross-sections and their properties. Arrays of two are about local y, then about local z.
+
+use std::f64::consts::PI;
+
+use super::catalogue::Entry;
+use crate::error::{Result, refuse};
+
+/// Dimensions; `h` lies along local z and `b` along local y. A radius of zero is a sharp corner.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shape {
+    Chs {
+        d: f64,
+        t: f64,
+    },
+    /// The corners' radii are `r` outside and `ri` inside.
+    Rhs {
+        h: f64,
+        b: f64,
+        t: f64,
+        r: f64,
+        ri: f64,
+    },
+    /// Rolled if it has a root radius `r`, and welded if not.
+    I {
+        h: f64,
+        b: f64,
+        tw: f64,
+        tf: f64,
+        r: f64,
+    },
+}
+
+impl Shape {
+    /// The shape's keyword and its dimensions, as a model file names them.
+    pub fn described(&self) -> (&'static str, Vec<(&'static str, f64)>) {
+        match *self {
+            Self::Chs { d, t } => ("chs", vec![("d", d), ("t", t)]),
+            Self::Rhs { h, b, t, r, ri } => {
+                ("rhs", vec![("h", h), ("b", b), ("t", t), ("r", r), ("ri", ri)])
+            }
+            Self::I { h, b, tw, tf, r } => {
+                ("i", vec![("h", h), ("b", b), ("tw", tw), ("tf", tf), ("r", r)])
+            }
+        }
+    }
+
+    /// The same shape, measured in a unit that is `unit` of its present ones.
+    pub(in crate::frame) fn in_unit(mut self, unit: f64) -> Self {
+        let dimensions = match &mut self {
+            Self::Chs { d, t } => vec![d, t],
+            Self::Rhs { h, b, t, r, ri } => vec![h, b, t, r, ri],
+            Self::I { h, b, tw, tf, r } => vec![h, b, tw, tf, r],
+        };
+        dimensions.into_iter().for_each(|dimension| *dimension /= unit);
+        self
+    }
+}
+
+/// A property that the file does not give is zero; reading refuses a model that needs it.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Section {
+    /// As in the file, or the catalogue's name.
+    pub id: String,
+    #[doc(hidden)]
+    pub shape: Option<Shape>,
+    #[doc(hidden)]
+    pub catalogue: Option<&'static Entry>,
+    /// Of a hollow section; otherwise it is hot-finished.
+    pub is_cold_formed: bool,
+    /// Of the whole section.
+    pub area: f64,
+    /// Second moments of area, Iy and Iz.
+    pub inertia: [f64; 2],
+    /// Saint-Venant's.
+    pub torsion_constant: f64,
+    /// Zero for a hollow section.
+    pub warping_constant: f64,
+    /// Elastic section moduli, Wy and Wz.
+    pub elastic_modulus: [f64; 2],
+    /// About y, then about z.
+    pub plastic_modulus: [f64; 2],
+    /// Effective areas for shear along local y, then along local z.
+    pub shear_area: [f64; 2],
+}
+
+impl Section {
+    pub(in crate::frame) fn of_shape(id: String, shape: Shape) -> Result<Self> {
+        let (section, [depth, width]) = match shape {
+            Shape::Chs { d, t } => (circular(d, t)?, [d, d]),
+            Shape::Rhs { h, b, t, r, ri } => (rectangular(h, b, t, r, ri)?, [h, b]),
+            Shape::I { h, b, tw, tf, r } => (flanged(h, b, tw, tf, r)?, [h, b]),
+        };
+        let elastic_modulus = [2.0 * section.inertia[0] / depth, 2.0 * section.inertia[1] / width];
+        Ok(Self { id, shape: Some(shape), elastic_modulus, ..section })
+    }
+
+    /// The properties that are known, as a model file or a table names them.
+    pub fn properties(&self) -> Vec<(&'static str, f64)> {
+        let all = [
+            ("A", self.area),
+            ("Iy", self.inertia[0]),
+            ("Iz", self.inertia[1]),
+            ("J", self.torsion_constant),
+            ("Iw", self.warping_constant),
+            ("Wy", self.elastic_modulus[0]),
+            ("Wz", self.elastic_modulus[1]),
+            ("Wply", self.plastic_modulus[0]),
+            ("Wplz", self.plastic_modulus[1]),
+            ("Asy", self.shear_area[0]),
+            ("Asz", self.shear_area[1]),
+        ];
+        all.into_iter().filter(|&(_, value)| value > 0.0 || self.shape.is_some()).collect()
+    }
+
+    /// Whether the bending stress follows from the resultant moment.
+    pub(in crate::frame) fn is_round(&self) -> bool {
+        matches!(self.shape, Some(Shape::Chs { .. }))
+    }
+
+    /// Adds, or with a `sign` of -1 takes away, the four pieces between a square corner and its
+    /// arc. The corners are at `offsets` from the two axes, and the pieces reach from them away
+    /// from an axis where `directions` is 1, and towards it where that is -1.
+    fn add_fillets(&mut self, sign: f64, radius: f64, offsets: [f64; 2], directions: [f64; 2]) {
+        // Of all four, about a side through the corner.
+        let area = (4.0 - PI) * radius.powi(2);
+        let first_moment = (10.0 / 3.0 - PI) * radius.powi(3);
+        let second_moment = (4.0 - 1.25 * PI) * radius.powi(4);
+        self.area += sign * area;
+        for axis in 0..2 {
+            let (offset, first_moment) = (offsets[axis], directions[axis] * first_moment);
+            self.plastic_modulus[axis] += sign * (area * offset + first_moment);
+            self.inertia[axis] +=
+                sign * (area * offset * offset + 2.0 * offset * first_moment + second_moment);
+        }
+    }
+}
+
+fn rectangle_inertia(h: f64, b: f64) -> [f64; 2] {
+    [b * h.powi(3) / 12.0, h * b.powi(3) / 12.0]
+}
+
+fn circular(d: f64, t: f64) -> Result<Section> {
+    if 2.0 * t > d {
+        refuse!("the wall \"t\" ({t}) is more than half the diameter \"d\" ({d})");
+    }
+    let bore = d - 2.0 * t;
+    let area = PI * t * (d - t);
+    let inertia = area * (d * d + bore * bore) / 16.0;
+    // Shear coefficient of an annulus: 1/2 when thin, 6/7 when solid.
+    let ratio = (bore / d).powi(2);
+    let coefficient = 6.0 / (7.0 + 20.0 * ratio / (1.0 + ratio).powi(2));
+    Ok(Section {
+        area,
+        inertia: [inertia; 2],
+        torsion_constant: 2.0 * inertia,
+        plastic_modulus: [t * (d * d + d * bore + bore * bore) / 3.0; 2],
+        shear_area: [coefficient * area; 2],
+        ..Section::default()
+    })
+}
+
+/// The area that the middle of a rectangular tube's wall encloses, and that line's length.
+pub(in crate::frame) fn wall_centre_line(h: f64, b: f64, t: f64, r: f64, ri: f64) -> [f64; 2] {
+    let radius = 0.5 * (r + ri);
+    [
+        (h - t) * (b - t) - (4.0 - PI) * radius * radius,
+        2.0 * (h + b - 2.0 * t) - 2.0 * (4.0 - PI) * radius,
+    ]
+}
+
+fn rectangular(h: f64, b: f64, t: f64, r: f64, ri: f64) -> Result<Section> {
+    if 2.0 * t >= h.min(b) {
+        refuse!("the wall \"t\" ({t}) leaves no hollow in {h} by {b}");
+    }
+    if 2.0 * r.max(ri + t) > h.min(b) || r > ri + 2.0 * t {
+        refuse!("the corner radii \"r\" ({r}) and \"ri\" ({ri}) do not fit in {h} by {b} by {t}");
+    }
+    let (inner_h, inner_b) = (h - 2.0 * t, b - 2.0 * t);
+    let (outer, inner) = (rectangle_inertia(h, b), rectangle_inertia(inner_h, inner_b));
+    let [enclosed, perimeter] = wall_centre_line(h, b, t, r, ri);
+    let mut section = Section {
+        area: 2.0 * (h + b - 2.0 * t) * t,
+        inertia: [outer[0] - inner[0], outer[1] - inner[1]],
+        torsion_constant: 4.0 * enclosed.powi(2) * t / perimeter + perimeter * t.powi(3) / 3.0,
+        plastic_modulus: [
+            (b * h * h - inner_b * inner_h * inner_h) / 4.0,
+            (h * b * b - inner_h * inner_b * inner_b) / 4.0,
+        ],
+        ..Section::default()
+    };
+    section.add_fillets(-1.0, r, [h / 2.0, b / 2.0], [-1.0; 2]);
+    section.add_fillets(1.0, ri, [inner_h / 2.0, inner_b / 2.0], [-1.0; 2]);
+    section.shear_area = [b, h].map(|side| section.area * side / (b + h));
+    Ok(section)
+}
+
+fn flanged(h: f64, b: f64, tw: f64, tf: f64, r: f64) -> Result<Section> {
+    if 2.0 * tf >= h || tw > b {
+        refuse!("the flanges \"tf\" ({tf}) or web \"tw\" ({tw}) do not fit in {h} by {b}");
+    }
+    let web_depth = h - 2.0 * tf;
+    if 2.0 * r > web_depth.min(b - tw) {
+        refuse!("the root radius \"r\" ({r}) does not fit between the web and the flanges");
+    }
+    let (flange, web) = (rectangle_inertia(tf, b), rectangle_inertia(web_depth, tw));
+    let major = 2.0 * flange[0] + b * tf * (h - tf).powi(2) / 2.0 + web[0];
+    let mut section = Section {
+        area: 2.0 * b * tf + web_depth * tw,
+        inertia: [major, 2.0 * flange[1] + web[1]],
+        torsion_constant: match r > 0.0 {
+            true => rolled_torsion_constant(web_depth, b, tw, tf, r),
+            false => (2.0 * b * tf.powi(3) + (h - tf) * tw.powi(3)) / 3.0,
+        },
+        plastic_modulus: [
+            b * tf * (h - tf) + tw * web_depth * web_depth / 4.0,
+            tf * b * b / 2.0 + web_depth * tw * tw / 4.0,
+        ],
+        warping_constant: flange[1] * (h - tf).powi(2) / 2.0,
+        shear_area: [5.0 / 3.0 * b * tf, h * tw],
+        ..Section::default()
+    };
+    section.add_fillets(1.0, r, [web_depth / 2.0, tw / 2.0], [-1.0, 1.0]);
+    Ok(section)
+}
+
+/// El Darwish and Johnston's formula: the plates, less the flange tips, plus the two junctions.
+fn rolled_torsion_constant(web_depth: f64, b: f64, tw: f64, tf: f64, r: f64) -> f64 {
+    let (web, root) = (tw / tf, r / tf);
+    let junction = -0.042 + 0.2204 * web + 0.1355 * root - 0.0865 * root * web - 0.0725 * web * web;
+    let inscribed_diameter = ((tf + r).powi(2) + (r + 0.25 * tw) * tw) / (2.0 * r + tf);
+    // The fit goes negative for proportions that no mill rolls.
+    (2.0 / 3.0 * b - 0.42 * tf).max(0.0) * tf.powi(3)
+        + web_depth * tw.powi(3) / 3.0
+        + 2.0 * junction.max(0.0) * inscribed_diameter.powi(4)
+}

@@ -1,0 +1,82 @@
+//! Buckling of a member: what the two codes' clauses have in common.
+
+use pulp::Simd;
+
+use super::basis::Basis;
+use super::buckling_ratios::{Notes, StabilityRatios};
+use super::class::Class;
+use super::context::Spans;
+use super::cross_section::CrossSection;
+use super::{SteelCode, bs5950, en1993};
+use crate::frame::physical::Lengths;
+use crate::lanes::Lanes;
+
+pub struct Stability {
+    /// One over the resistance to flexural buckling about each axis, and to torsional buckling.
+    /// They are of the whole section, and of the effective one.
+    per_strut: [[f64; 3]; 2],
+    /// Whether bending alone can make it buckle.
+    pub can_tip: bool,
+    rules: Rules,
+}
+
+enum Rules {
+    En1993(en1993::Buckling),
+    Bs5950(bs5950::Buckling),
+}
+
+impl Stability {
+    pub(super) fn new(basis: &Basis, section: &CrossSection, lengths: &Lengths) -> Self {
+        let (struts, rules) = match basis.rules.code {
+            SteelCode::En1993 => {
+                let rules = en1993::Buckling::new(basis, section, lengths);
+                (rules.struts, Rules::En1993(rules))
+            }
+            SteelCode::Bs5950 => {
+                let rules = bs5950::Buckling::new(basis, section, lengths);
+                (rules.struts, Rules::Bs5950(rules))
+            }
+        };
+        Self {
+            per_strut: struts.map(|struts| struts.map(f64::recip)),
+            can_tip: basis.lateral_buckling(lengths).is_some(),
+            rules,
+        }
+    }
+
+    #[inline(always)]
+    pub fn per_strut<S: Simd>(&self, class: &Class<S>) -> [Lanes<S>; 3] {
+        let ([whole, effective], is_slender) = (&self.per_strut, class.is_slender());
+        [
+            is_slender.pick(effective[0], whole[0]),
+            is_slender.pick(effective[1], whole[1]),
+            is_slender.pick(effective[2], whole[2]),
+        ]
+    }
+
+    #[inline(always)]
+    pub fn per_least_strut(&self) -> f64 {
+        let [y, z, twist] = self.per_strut[0];
+        y.max(z).max(twist)
+    }
+
+    #[inline(always)]
+    pub fn ratios<S: Simd>(
+        &self,
+        section: &CrossSection,
+        class: &Class<S>,
+        forces: &Spans<S>,
+        notes: &mut impl Notes<S>,
+    ) -> StabilityRatios<S> {
+        let ([about_y, about_z], [y, z, twist]) = (&forces.flexural, self.per_strut(class));
+        let strut = [
+            about_y.whole.compression.max(0.0) * y,
+            about_z.whole.compression.max(0.0) * z,
+            forces.lateral.whole.compression.max(0.0) * twist,
+        ];
+        match &self.rules {
+            Rules::En1993(rules) => rules.ratios(section, class, forces, strut, notes),
+            Rules::Bs5950(rules) => rules.ratios(section, class, forces, strut, notes),
+        }
+    }
+}
