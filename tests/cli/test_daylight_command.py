@@ -56,7 +56,11 @@ def test_bad_flags(study, flags, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("width_m = 3", "widht_m = 3", r"line 5.*unknown key \"widht_m\". Did you mean 'width_m'"),
+        (
+            "width_m = 3",
+            "widht_m = 3",
+            r"line 5.*unknown key \"widht_m\"; did you mean \"width_m\"",
+        ),
         ("width_m = 3", 'width_m = "wide"', r"line 5.*\"width_m\": expected"),
         ("depth_m = 4\n", "", "needs the key depth_m"),
         ("y_m = 1.5", "y_m = 4.5", "view 1: y_m: is 4.5, but must be below the room's depth"),

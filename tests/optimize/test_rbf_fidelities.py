@@ -155,7 +155,7 @@ def test_both_journals_resume(tmp_path):
         ({"low_error": -1}, "low_error: expected finite numbers of at least 0"),
         ({"method": "pso"}, "need rbf or gutmann"),
         ({"max_evals": 0}, "max_evals: expected a whole number"),
-        ({"options": {"patiense": 3}}, "Did you mean 'patience'"),
+        ({"options": {"patiense": 3}}, 'did you mean "patience"'),
         ({"low_options": {"patience": 0}}, "low_options: options: patience"),
     ],
 )

@@ -294,11 +294,11 @@ def test_a_journal_of_another_objective_function_is_not_replayed(tmp_path):
         ({"coarse_jac": lambda x: np.eye(2)}, r"coarse_jac: expected shape \(3, 2\)"),
         ({"coarse_jac": True}, r"must return \(response, Jacobian\)"),
         ({"fine_jac": 3}, "fine_jac: expected a function"),
-        ({"objective": "minmax"}, "Did you mean 'minimax'"),
+        ({"objective": "minmax"}, 'did you mean "minimax"'),
         ({"objective": lambda r: r[7]}, "objective: failed"),
         ({"objective": str}, "objective returned: expected real numbers"),
         ({"bounds": [(1, 0), (0, 1)]}, "bounds: variable 0"),
-        ({"options": {"xtoll": 1}}, "Did you mean 'xtol'"),
+        ({"options": {"xtoll": 1}}, 'did you mean "xtol"'),
         ({"options": {"x_scale": [1, 2, 3]}}, "x_scale"),
     ],
 )

@@ -201,7 +201,7 @@ def test_an_assessment_stops_if_nothing_works(tmp_path):
     ("flags", "cause"),
     [
         (["--problems", "7"], "from 1 to 6"),
-        (["--methods", "pos"], "Did you mean 'pso'"),
+        (["--methods", "pos"], 'did you mean "pso"'),
         (["example:cabin", "--energyplus"], "for the six problems only"),
     ],
 )

@@ -175,7 +175,7 @@ def test_bad_studies(tmp_path, keys, cause):
         ({"command": ["./absent"]}, "does not exist"),
         ({"command": ["sim -i in.txt"]}, "each argument as its own item"),
         ({"command": ["./plain"]}, "make it executable"),
-        ({"search": {"method": "hook-jeeves"}}, "Did you mean 'hooke-jeeves'"),
+        ({"search": {"method": "hook-jeeves"}}, 'did you mean "hooke-jeeves"'),
         ({"search": {"options": {"stpe": 1}}}, "has no option 'stpe'"),
         ({"search": {"options": {"batch_size": "two"}}}, "batch_size"),
         ({"search": {"method": "armijo"}, "constraints": ["cost < 1"]}, "takes no constraints"),

@@ -11,8 +11,8 @@ from typing import Any, Self
 
 from bldopt.errors import InputError, within
 from bldopt.inputs.documents import as_json
+from bldopt.inputs.fields import number, one_of, option, whole_number
 from bldopt.inputs.keys import check_header, read_text, record, spelled
-from bldopt.optimize.options import number, one_of, option, whole_number
 
 KIND, VERSION = "daylight", 1
 MAX_GROUPS = 50

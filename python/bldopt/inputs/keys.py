@@ -6,16 +6,15 @@ from typing import Any, TypeVar, get_args
 
 from bldopt.errors import InputError
 from bldopt.inputs.documents import require_version, unquoted
-from bldopt.optimize.options import plain_name, suggest
+from bldopt.inputs.names import advice, fold_name
 
 _Record = TypeVar("_Record")
-_OTHER_SPELLINGS = {"louvers": "louvres", "minimise": "minimize", "maximise": "maximize"}
 
 
 def check_header(given: Any, kind: str, version: int) -> None:
     """Comes before the check of keys: another kind or a newer version has keys we do not know."""
     keys = given.items() if isinstance(given, dict) else ()
-    document = {plain_name(key.strip()): value for key, value in keys}
+    document = {fold_name(key.strip()): value for key, value in keys}
     found = document.get("kind", kind)
     if str(found).strip().lower() != kind:
         raise InputError(f'"kind" is "{found!s:.80}", but a study of kind "{kind}" is needed')
@@ -26,15 +25,15 @@ def spelled(given: Any, keys: Collection[str], top_keys: Collection[str] = ()) -
     """A table with its keys as we spell them. `top_keys` belong above the first heading."""
     if not isinstance(given, dict):
         raise InputError(f"expected a table of keys, not {given!r:.80}")
-    known = {plain_name(key): key for key in keys}
+    known = {fold_name(key): key for key in keys}
     table: dict[str, Any] = {}
     for typed, value in given.items():
-        name = plain_name(typed.strip())
-        key = known.get(_OTHER_SPELLINGS.get(name, name))
+        name = fold_name(typed.strip())
+        key = known.get(name)
         if key is None and typed in top_keys:
             raise misplaced(typed)
         if key is None:
-            raise InputError(f'unknown key "{typed:.80}". {suggest(typed, keys)}')
+            raise InputError(f'unknown key "{typed:.80}"; {advice(typed, keys)}')
         if key in table:
             raise InputError(f'"{key}" is given twice')
         if value is not None:

@@ -8,7 +8,7 @@ from bldopt.base.arrays import as_whole_number
 from bldopt.base.files import FilePath, read_bytes
 from bldopt.errors import InputError, ModelWarning, within
 from bldopt.inputs.documents import parse_document, require_version
-from bldopt.optimize.options import suggest
+from bldopt.inputs.names import advice
 from bldopt.spatial.design import Design
 from bldopt.spatial.result import KIND, VERSION
 from bldopt.weather.year import locate_weather
@@ -71,7 +71,7 @@ def read_saved(contents: bytes, source: FilePath) -> Saved | None:
 def _check_keys(document: dict[str, Any]) -> None:
     require_version(document.get("version", VERSION), VERSION)
     for key in sorted(document.keys() - set(_KEYS)):
-        raise InputError(f"unknown key {key!r:.80}. {suggest(key, _KEYS)}")
+        raise InputError(f"unknown key {key!r:.80}; {advice(key, _KEYS)}")
 
 
 def _designs(document: dict[str, Any]) -> tuple[list[Design], int]:

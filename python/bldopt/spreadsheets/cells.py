@@ -8,7 +8,8 @@ from collections.abc import Container
 from typing import Any
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import MAX_CELL_CHARACTERS, Cell, Unreadable, quoted
+from bldopt.inputs.names import quoted
+from bldopt.spreadsheets.grid import MAX_CELL_CHARACTERS, Cell, Unreadable
 
 _YES = {"true", "yes", "y", "x", "1", "wahr", "vrai", "verdadero", "vero", "waar", "ja"}
 _NO = {"false", "no", "n", "0", "falsch", "faux", "falso", "onwaar", "nein"}

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from bldopt.base.files import read_bytes
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import FORMULA_STARTS, Cell, Row, Sheet, Table, slug, split_unit
+from bldopt.inputs.names import fold_name
+from bldopt.spreadsheets.grid import FORMULA_STARTS, Cell, Row, Sheet, Table, split_unit
 
 SUFFIXES = (".csv", ".tsv")
 MAX_FILE_BYTES = 64 << 20
@@ -101,7 +102,7 @@ def decode(data: bytes) -> tuple[str, bool]:
 
 def _headings_seen(lines: list[str], delimiter: str, vocabulary: Container[str]) -> int:
     cells = (cell.strip(' "\r\n') for line in lines for cell in line.split(delimiter, 100))
-    return sum(slug(split_unit(cell)[0]) in vocabulary for cell in cells)
+    return sum(fold_name(split_unit(cell)[0]) in vocabulary for cell in cells)
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:

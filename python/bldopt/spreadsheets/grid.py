@@ -1,22 +1,19 @@
 """What the readers give and the writers take, whatever the file."""
 
-import difflib
-import json
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 from bldopt.errors import within
+from bldopt.inputs.names import quoted
 
 MAX_CELL_CHARACTERS = 32_767
 """The most that a spreadsheet's cell holds."""
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
-_LONGEST_SHOWN = 80
-_MOST_LISTED = 6
-_SPACERS = re.compile(r"[\s_.:\-\u200b\ufeff]+")
+_LONGEST_HEADING = 80
 _BRACKETED = re.compile(r"([^\[(]*(?:\([^()]*\))??)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
 
 
@@ -90,41 +87,9 @@ def column_letters(column: int) -> str:
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)
 
 
-@lru_cache(maxsize=4096)
-def slug(name: str) -> str:
-    """What is left of a name when letter case and spacing do not count."""
-    return _SPACERS.sub("", name).casefold()
-
-
 def split_unit(heading: str) -> tuple[str, str | None]:
     """`x [mm]` and `x (mm)` give `x` and `mm`."""
-    match = _BRACKETED.fullmatch(heading.strip()) if len(heading) <= _LONGEST_SHOWN else None
+    match = _BRACKETED.fullmatch(heading.strip()) if len(heading) <= _LONGEST_HEADING else None
     if not match:
         return heading, None
     return match[1].strip(), (match[2] or match[3] or "").strip() or None
-
-
-def quoted(name: object) -> str:
-    text = str(name)
-    shown = json.dumps(text[:_LONGEST_SHOWN], ensure_ascii=False)
-    return shown + ("..." if len(text) > _LONGEST_SHOWN else "")
-
-
-def listed(names: Iterable[str]) -> str:
-    """The first few names, and how many more there are."""
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_LISTED
-    shown = ", ".join(map(quoted, distinct[:_MOST_LISTED]))
-    return f"{shown} and {more} more" if more > 0 else shown
-
-
-def closest(typed: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:
-    """The known name that `typed` is most likely a slip for."""
-    by_slug = {slug(name): name for name in known}
-    near = difflib.get_close_matches(slug(typed[:_LONGEST_SHOWN]), by_slug, n=1, cutoff=cutoff)
-    return by_slug[near[0]] if near else None
-
-
-def advice(typed: str, known: Sequence[str]) -> str:
-    near = closest(typed, known)
-    return f"did you mean {quoted(near)}?" if near else f"expected one of: {', '.join(known[:40])}"

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import Cell, Unreadable, quoted
+from bldopt.inputs.names import quoted
+from bldopt.spreadsheets.grid import Cell, Unreadable
 
 _Result = TypeVar("_Result")
 _LARGEST = 1e30

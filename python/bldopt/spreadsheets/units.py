@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 
 
 class Unit(NamedTuple):

@@ -16,7 +16,8 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.xml.constants import WORKSHEET_TYPE
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import Table, column_letters, quoted, slug
+from bldopt.inputs.names import fold_name, quoted
+from bldopt.spreadsheets.grid import Table, column_letters
 from bldopt.spreadsheets.xlsx_write import escaped
 
 Changes = dict[tuple[int, int], str | float | None]
@@ -36,8 +37,8 @@ def patched(contents: bytes, changes: Mapping[str, Changes]) -> bytes:
 def with_sheet(contents: bytes, table: Table) -> bytes:
     """Adds the table's rows as the last sheet, or in place of the one that has its name."""
     parts, index = _unpack(contents)
-    paths = {slug(name): path for name, path in _sheet_paths(parts, index).items()}
-    path = paths.get(slug(table.name)) or _add_sheet(parts, index, table.name)
+    paths = {fold_name(name): path for name, path in _sheet_paths(parts, index).items()}
+    path = paths.get(fold_name(table.name)) or _add_sheet(parts, index, table.name)
     namespace = _parse(parts[index]).documentElement.namespaceURI
     sheet = _parse(f'<worksheet xmlns="{namespace}"><sheetData/></worksheet>'.encode())
     for number, values in enumerate(table.rows, start=1):
@@ -55,9 +56,9 @@ def _add_sheet(parts: dict[str, bytes], index: str, name: str) -> str:
     book, relations, types = documents = [_parse(parts[each]) for each in names]
     sheets = _all(book, "sheet")
     number = 1 + max(int(each.getAttribute("sheetId")) for each in sheets)
-    target = f"worksheets/{slug(name)}{number}.xml"
+    target = f"worksheets/{fold_name(name)}{number}.xml"
     path = posixpath.join(posixpath.dirname(index), target)
-    key = f"{slug(name)}{number}"
+    key = f"{fold_name(name)}{number}"
     # The prefix for relations may be declared on each sheet, so the new one starts as a copy.
     sheet = sheets[0].parentNode.appendChild(sheets[0].cloneNode(False))
     link = _link(sheet)

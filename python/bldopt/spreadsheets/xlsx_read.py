@@ -26,7 +26,8 @@ from openpyxl.worksheet._reader import (
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from bldopt.errors import InputError, within
-from bldopt.spreadsheets.grid import Cell, Row, Sheet, Unreadable, quoted
+from bldopt.inputs.names import quoted
+from bldopt.spreadsheets.grid import Cell, Row, Sheet, Unreadable
 
 MAX_UNPACKED_BYTES = 100 << 20
 MAX_ROWS = 1_048_576

@@ -13,13 +13,8 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import (
-    FORMULA_STARTS,
-    MAX_CELL_CHARACTERS,
-    Table,
-    column_letters,
-    quoted,
-)
+from bldopt.inputs.names import quoted
+from bldopt.spreadsheets.grid import FORMULA_STARTS, MAX_CELL_CHARACTERS, Table, column_letters
 from bldopt.spreadsheets.xlsx_read import MAX_ROWS, check_unpacked_size
 
 _NARROWEST, _WIDEST, _WIDEST_NUMBER = 8, 60, 12

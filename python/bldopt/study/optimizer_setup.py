@@ -13,10 +13,11 @@ import numpy as np
 from bldopt.base.arrays import Vector, as_whole_number
 from bldopt.errors import InputError
 from bldopt.inputs.formulas import UndefinedError
+from bldopt.inputs.names import fold_name
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.optimizer import Optimizer
 from bldopt.optimize.methods.registry import MOST_SURROGATE_VARIABLES, find_method
-from bldopt.optimize.options import Options, plain_name
+from bldopt.optimize.options import Options
 from bldopt.study.simulator import Outcome
 from bldopt.study.study import Study
 
@@ -153,7 +154,7 @@ def _option_names(study: Study) -> set[str]:
 
 
 def _given_options(study: Study) -> Mapping[str, Any]:
-    return {plain_name(key): value for key, value in study.search.options.items()}
+    return {fold_name(key): value for key, value in study.search.options.items()}
 
 
 def _options(study: Study, batch: int | None) -> dict[str, Any]:
@@ -169,9 +170,7 @@ def _options(study: Study, batch: int | None) -> dict[str, Any]:
         defaults |= {"patience": max(patience, batches), "tolerance": _TOLERANCE}
         defaults["confidence"] = _CONFIDENCE
     names, given = _option_names(study), _given_options(study)
-    kept = {
-        key: it for key, it in defaults.items() if key in names and plain_name(key) not in given
-    }
-    own = {k: v for k, v in study.search.options.items() if plain_name(k) != "maxinitialfailures"}
+    kept = {key: it for key, it in defaults.items() if key in names and fold_name(key) not in given}
+    own = {k: v for k, v in study.search.options.items() if fold_name(k) != "maxinitialfailures"}
     # The evaluator applies that limit, since it also knows what has finished out of turn.
     return {**kept, **own, "max_initial_failures": initial_failures(study) + budget(study)}

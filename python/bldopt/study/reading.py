@@ -14,11 +14,11 @@ from bldopt.base.files import FilePath
 from bldopt.base.timing import phase
 from bldopt.errors import InputError, ModelWarning, within
 from bldopt.inputs.documents import as_json, read_document, unquoted
+from bldopt.inputs.fields import as_number
 from bldopt.inputs.formulas import Constraint, Formula, read_constraints, read_formula
 from bldopt.inputs.keys import check_header, misplaced, read_text, spelled
 from bldopt.inputs.line_numbers import placed
-from bldopt.optimize.options import as_number
-from bldopt.spreadsheets.grid import advice, quoted
+from bldopt.inputs.names import advice, quoted
 from bldopt.study.program import reading as program_keys
 from bldopt.study.program.outputs import read_output
 from bldopt.study.program.runner import PYTHON

@@ -10,7 +10,7 @@ from bldopt.base.arrays import as_whole_number
 from bldopt.base.files import FilePath
 from bldopt.inputs.formulas import Constraint, Formula
 from bldopt.inputs.keys import read_text
-from bldopt.optimize.options import plain_name
+from bldopt.inputs.names import fold_name
 from bldopt.study.simulator import Simulator
 from bldopt.study.variables import Derived, Value, Variable, rounded
 
@@ -102,7 +102,7 @@ class Study:
 
 
 def _is_common(option: str) -> bool:
-    return plain_name(option) in ("feasibilitytol", "maxinitialfailures")
+    return fold_name(option) in ("feasibilitytol", "maxinitialfailures")
 
 
 def _worked_out(values: dict[str, Value], formulas: Sequence[Derived]) -> dict[str, Value]:

@@ -7,9 +7,10 @@ from typing import Any
 
 from bldopt.errors import InputError, within
 from bldopt.inputs.documents import unquoted
+from bldopt.inputs.fields import as_one_of
 from bldopt.inputs.formulas import Formula, read_formula
 from bldopt.inputs.keys import read_text, spelled
-from bldopt.optimize.options import as_one_of, plain_name
+from bldopt.inputs.names import fold_name
 
 MAX_VALUES = 10_000
 Value = float | str
@@ -100,7 +101,7 @@ def read_variable(name: str, given: Any) -> Variable:
             "expected a table, such as { min = 0, max = 1 } or { values = [1, 2, 5] }, "
             f"not {given!r:.80}"
         )
-    renamed = {_OTHER_KEYS.get(plain_name(key), key): value for key, value in given.items()}
+    renamed = {_OTHER_KEYS.get(fold_name(key), key): value for key, value in given.items()}
     if len(renamed) < len(given):
         raise InputError("has one key twice, under two of its names")
     keys = spelled(renamed, _KEYS)

@@ -210,9 +210,9 @@ def test_the_corners_of_the_domain_give_sound_numbers(office, floor_area_m2, rea
         (lambda o: o.evaluate([o.initial, o.design(floors=0)]), "design 2: floors is 0.0"),
         (lambda o: o.evaluate([*o.initial[:9], -1, 0]), 'facade 2 .* negative "panes"'),
         (lambda o: o.evaluate(o.initial, threads=-1), "threads must be"),
-        (lambda o: o.design(flors=2), "did you mean 'floors'"),
+        (lambda o: o.design(flors=2), 'did you mean "floors"'),
         (lambda o: o.design(floors="two"), "floors must be a number"),
-        (lambda o: o.design(window1="tripple"), "did you mean 'triple'"),
+        (lambda o: o.design(window1="tripple"), 'did you mean "triple"'),
         (lambda o: Office(8760), "a file's path or synthetic:NAME"),
     ],
 )

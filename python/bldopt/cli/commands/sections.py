@@ -9,6 +9,7 @@ from bldopt.cli.options import AsJson, to_json
 from bldopt.cli.terminal import say, show_table
 from bldopt.errors import InputError
 from bldopt.frame import catalogue
+from bldopt.inputs.names import did_you_mean
 
 # Each property's power of length, for showing it in centimetres as section tables do.
 _POWERS = {"A": 2, "Iy": 4, "Iz": 4, "Wy": 3, "Wz": 3, "Wply": 3, "Wplz": 3, "J": 4}
@@ -26,7 +27,7 @@ def sections(
     entries = catalogue.select(typed)
     if not entries:
         near = catalogue.suggestion(typed)
-        advice = f'did you mean "{near}"?' if near else "`bldopt sections` lists the families"
+        advice = did_you_mean(near) if near else "`bldopt sections` lists the families"
         raise InputError(f'no catalogue section matches "{typed}"; {advice}')
     if as_json:
         records = [asdict(entry) | {"mass_kg_m": entry.mass_kg_m} for entry in entries]

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from bldopt.errors import InputError
+from bldopt.inputs.fields import as_number
+from bldopt.inputs.names import advice, find_name
 from bldopt.optimize.method import Method
 from bldopt.optimize.methods.evolution.search import ES
 from bldopt.optimize.methods.genopt import ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES
 from bldopt.optimize.methods.rbf import GUTMANN, RBF
 from bldopt.optimize.methods.sqp import SQP_FILTER
 from bldopt.optimize.methods.thesis import GFSQPF, SLPF, SQPF
-from bldopt.optimize.options import as_number, suggest
 from bldopt.optimize.variables import Variables
 
 _METHODS = {
@@ -49,9 +50,10 @@ def find_method(name: Any) -> Method:
             f"method: unknown {name!r}, which is SciPy's. Leave it out, or take sqp-filter, "
             f"which finds a local minimum too. There are: auto, {', '.join(METHODS)}"
         )
-    if not isinstance(name, str) or name.lower() not in _METHODS:
-        raise InputError(f"method: unknown {name!r}. {suggest(name, ('auto', *_METHODS))}")
-    return _METHODS[name.lower()]
+    known = find_name(name, _METHODS)
+    if known is None:
+        raise InputError(f"method: unknown {name!r}; {advice(name, ('auto', *_METHODS))}")
+    return _METHODS[known]
 
 
 def choose_method(

@@ -7,7 +7,7 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, as_vector, largest
 from bldopt.errors import InputError
-from bldopt.optimize.options import suggest
+from bldopt.inputs.names import advice
 
 _NAMES = ("minimax", "max-abs", "least-squares")
 # About the cube root of the machine's precision, as suits central differences.
@@ -31,7 +31,7 @@ class Objective:
                 raise InputError("objective: returned no values")
         elif not isinstance(given, str) or given not in _NAMES:
             raise InputError(
-                f"objective: expected a function or a name, not {given!r}. {suggest(given, _NAMES)}"
+                f"objective: expected a function or a name, not {given!r}; {advice(given, _NAMES)}"
             )
         self.may_have_kinks = callable(given) and self._count == 1
 

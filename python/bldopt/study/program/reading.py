@@ -9,9 +9,9 @@ from typing import Any
 from bldopt.base.arrays import as_whole_number
 from bldopt.errors import InputError, within
 from bldopt.inputs.documents import unquoted
+from bldopt.inputs.fields import as_number
 from bldopt.inputs.keys import read_text, spelled
-from bldopt.optimize.options import as_number
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 from bldopt.study.program.outputs import Output
 from bldopt.study.program.paths import STDERR, STDOUT, inner_path
 from bldopt.study.program.runner import PYTHON, Program

@@ -16,7 +16,7 @@ from typing import NamedTuple, Self
 from bldopt import energyplus
 from bldopt.base.files import writing_under
 from bldopt.errors import InputError, within
-from bldopt.spreadsheets.grid import closest, listed, quoted
+from bldopt.inputs.names import closest, listed, quoted
 from bldopt.study.program.outputs import Output, Source, WrongKeyError
 from bldopt.study.program.paths import STDERR, STDOUT, called
 from bldopt.study.program.processes import Processes

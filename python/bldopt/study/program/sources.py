@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bldopt.base.files import read_bytes
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import closest, quoted
+from bldopt.inputs.names import closest, quoted
 from bldopt.study.program.paths import STDERR, STDOUT, inner_path, is_inner
 from bldopt.study.program.runner import File
 

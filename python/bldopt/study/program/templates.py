@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from bldopt.errors import InputError
 from bldopt.inputs.line_numbers import LINE_END, line_at
-from bldopt.spreadsheets.grid import advice
+from bldopt.inputs.names import advice
 
 NAME = re.compile(r"[^\W\d](?:[\w.:-]{0,198}\w)?")
 

@@ -1,12 +1,11 @@
 """Linear expressions and comparisons as people type them. Nothing is ever executed."""
 
-import difflib
 import re
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
 from bldopt.errors import InputError
+from bldopt.inputs.names import advice, did_you_mean, fold_name
 from bldopt.thermal.office.model import MEASURES, VARIABLES
 
 NAMES = (*VARIABLES, *MEASURES)
@@ -33,20 +32,7 @@ class _Token(NamedTuple):
     text: str
 
 
-def plain(name: str) -> str:
-    """Case and underscores do not count in a name."""
-    return name.strip().casefold().replace("_", "")
-
-
-_BY_PLAIN_NAME = {plain(name): name for name in NAMES}
-
-
-def advice(given: str, names: Iterable[str]) -> str:
-    known = {plain(name): name for name in names}
-    near = difflib.get_close_matches(plain(given), known, n=1)
-    return (
-        f'did you mean "{known[near[0]]}"?' if near else f"choose from {', '.join(known.values())}"
-    )
+_BY_PLAIN_NAME = {fold_name(name): name for name in NAMES}
 
 
 def parse(text: str) -> tuple[list[Terms], list[str]]:
@@ -146,18 +132,16 @@ def _divide(terms: Terms, divisor: Terms) -> Terms:
 
 
 def _name(given: str) -> str:
-    key = plain(given)
+    key = fold_name(given)
     if key in _BY_PLAIN_NAME:
         return _BY_PLAIN_NAME[key]
     if key in ("window1", "window2"):
         raise InputError(f'{key} is not a number; name a window, as in "{key} == triple"')
     if key in _THESIS_SYMBOLS:
-        hint = f'did you mean "{_THESIS_SYMBOLS[key]}"?'
+        hint = did_you_mean(_THESIS_SYMBOLS[key])
     elif key + "1" in _BY_PLAIN_NAME:
         stem = _BY_PLAIN_NAME[key + "1"][:-1]
-        hint = (
-            "did you mean " + " or ".join(f'"{name}"' for name in NAMES if name[:-1] == stem) + "?"
-        )
+        hint = did_you_mean(*(name for name in NAMES if name[:-1] == stem))
     elif key in _UNITS:
         hint = "write numbers in full and without units, as in 0.2 or 7_500_000"
     else:

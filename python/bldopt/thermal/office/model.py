@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from bldopt.base.files import FilePath
 from bldopt.errors import InputError
 from bldopt.inputs.arguments import thread_count
 from bldopt.inputs.documents import as_json
+from bldopt.inputs.names import advice
 from bldopt.weather.year import Weather, as_weather
 
 Floats = NDArray[np.float64]
@@ -169,6 +169,4 @@ def _designs(x: ArrayLike, dimensions: tuple[int, ...]) -> Floats:
 
 def _check_known(noun: str, name: str, known: tuple[str, ...]) -> None:
     if name not in known:
-        near = get_close_matches(name, known, n=1)
-        advice = f"did you mean {near[0]!r}?" if near else f"expected one of {list(known)}"
-        raise InputError(f"unknown {noun} {name!r:.80}; {advice}")
+        raise InputError(f"unknown {noun} {name!r:.80}; {advice(name, known)}")

@@ -13,8 +13,9 @@ from bldopt.base.timing import phase
 from bldopt.errors import InputError, ModelWarning
 from bldopt.inputs.documents import as_json, read_document, require_version, unquoted
 from bldopt.inputs.line_numbers import placed
+from bldopt.inputs.names import advice, fold_name
 from bldopt.thermal.office.front import sense
-from bldopt.thermal.office.linear_terms import NAMES, advice, plain
+from bldopt.thermal.office.linear_terms import NAMES
 from bldopt.thermal.office.model import MEASURES, SETTING_KEYS, VARIABLES
 from bldopt.thermal.office.requirements import (
     Objective,
@@ -77,7 +78,7 @@ class Problem:
     ) -> Self:
         if not isinstance(given, dict):
             raise InputError("a problem must be a table of keys")
-        _check_header({plain(key): value for key, value in given.items()})
+        _check_header({fold_name(key): value for key, value in given.items()})
         _check_placing(given)
         document = _table(given, (*_PLAIN_KEYS, "start", "search", *SETTING_KEYS))
         document |= {"kind": KIND, "version": VERSION}
@@ -114,11 +115,11 @@ def read_pareto(given: Any) -> list[str]:
     names = re.findall(r"[^\s,;]+", given) if isinstance(given, str) else given
     if not isinstance(names, list | tuple) or len(names) != 2:
         raise InputError(f"pareto: name two measures, as in C_con,Q_tot, not {given!r:.80}")
-    known = {plain(name): name for name in MEASURES}
+    known = {fold_name(name): name for name in MEASURES}
     for name in map(str, names):
-        if plain(name) not in known:
+        if fold_name(name) not in known:
             raise InputError(f'pareto: unknown measure "{name:.80}"; {advice(name, MEASURES)}')
-    first, second = (known[plain(name)] for name in names)
+    first, second = (known[fold_name(name)] for name in names)
     if first == second:
         raise InputError(f"pareto: names {first} twice; a front needs two different measures")
     return [first, second]
@@ -144,7 +145,7 @@ def read_search(given: Mapping[str, Any]) -> dict[str, Any]:
 def _check_header(document: dict[str, Any]) -> None:
     """Comes before the check of keys: another kind or a newer version has keys we do not know."""
     kind, version = document.get("kind", KIND), document.get("version", VERSION)
-    if plain(str(kind)) != KIND:
+    if fold_name(str(kind)) != KIND:
         raise InputError(f'"kind" is "{kind!s:.80}", but a problem of kind "{KIND}" is needed')
     require_version(version, VERSION)
 
@@ -164,11 +165,11 @@ def _table(given: Any, keys: Iterable[str], place: str = "") -> dict[str, Any]:
     """With its keys as we spell them."""
     if not isinstance(given, dict):
         raise InputError(f"{place}must be a table of keys, not {given!r:.80}")
-    known, table = {plain(key): key for key in keys}, {}
+    known, table = {fold_name(key): key for key in keys}, {}
     for typed, value in given.items():
-        key = known.get(_SPELLINGS.get(plain(typed), plain(typed)))
+        key = known.get(_SPELLINGS.get(fold_name(typed), fold_name(typed)))
         if key is None:
-            is_name = not place and plain(typed) in map(plain, NAMES)
+            is_name = not place and fold_name(typed) in map(fold_name, NAMES)
             hint = (
                 f'put it in "requirements", as in "{typed} <= 1"'
                 if is_name

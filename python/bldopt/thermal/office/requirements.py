@@ -10,7 +10,8 @@ import numpy as np
 
 from bldopt.base.arrays import Mask, Vector
 from bldopt.errors import InputError
-from bldopt.thermal.office.linear_terms import NAMES, Terms, advice, combine, names_in, parse
+from bldopt.inputs.names import advice
+from bldopt.thermal.office.linear_terms import NAMES, Terms, combine, names_in, parse
 
 _MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<", "==": "=="}
 _STRICTNESS = 1e-13

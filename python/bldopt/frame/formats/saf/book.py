@@ -9,8 +9,9 @@ from typing import TypeVar
 from bldopt.errors import InputError, within
 from bldopt.frame.formats.saf import spec
 from bldopt.frame.formats.saf.unsupported import Findings
+from bldopt.inputs.names import advice, closest, did_you_mean, fold_name, quoted, suggestion
 from bldopt.spreadsheets import cells, units
-from bldopt.spreadsheets.grid import Cell, Row, Sheet, advice, closest, quoted, slug, split_unit
+from bldopt.spreadsheets.grid import Cell, Row, Sheet, split_unit
 from bldopt.spreadsheets.numbers import Numbers
 
 _Found = TypeVar("_Found")
@@ -21,8 +22,8 @@ UNITS = {
 _ROWS_TO_SEARCH = 50
 _SETTINGS = ("Name", "Global coordinate system", "LCS of cross-section", "System of units")
 _REMARKS = re.compile(r"#.*|.*(guid|uuid)|(note|comment|remark|label|tag|mark|userid)s?\d*")
-_OTHER_HEADINGS = {slug(other): slug(name) for other, name in spec.OTHER_HEADINGS.items()}
-_OTHER_WORDS = {slug(other): slug(word) for other, word in spec.OTHER_WORDS.items()}
+_OTHER_HEADINGS = {fold_name(other): fold_name(name) for other, name in spec.OTHER_HEADINGS.items()}
+_OTHER_WORDS = {fold_name(other): fold_name(word) for other, word in spec.OTHER_WORDS.items()}
 _TERM = ("Load factor", "Multiplier", "Load case name")
 
 
@@ -30,7 +31,7 @@ class Book:
     def __init__(self, sheets: list[Sheet], numbers: Numbers, findings: Findings) -> None:
         self.sheets: dict[str, Sheet] = {}
         for sheet in sheets:
-            if self.sheets.setdefault(slug(sheet.name), sheet) is not sheet:
+            if self.sheets.setdefault(fold_name(sheet.name), sheet) is not sheet:
                 raise InputError(f"{sheet.place}: another sheet has the same name")
         self.numbers = numbers
         self.findings = findings
@@ -42,17 +43,17 @@ class Book:
 
     def setting(self, key: str, options: Sequence[str] = ()) -> str:
         """From the sheet `Model`. With options, the first stands in for one that is missing."""
-        if slug(key) not in self._settings:
+        if fold_name(key) not in self._settings:
             if options:
                 self.findings.note(f"the sheet Model gives no {key}; taken as {options[0]}")
             return options[0] if options else ""
-        place, cell = self._settings[slug(key)]
+        place, cell = self._settings[fold_name(key)]
         with within(place):
             return _choose(cells.text(cell), options) if options else cells.text(cell)
 
     def table(self, name: str) -> "Objects":
         if name not in self._tables:
-            self._tables[name] = Objects(self, name, self.sheets.get(slug(name)))
+            self._tables[name] = Objects(self, name, self.sheets.get(fold_name(name)))
         return self._tables[name]
 
     def items(self, name: str) -> list["Item"]:
@@ -72,7 +73,7 @@ class Book:
                 key, *values = row.cells.values()
                 if values and isinstance(key, str):
                     name = closest(key, (*_SETTINGS, "National code"), cutoff=0.9) or key
-                    settings[slug(name)] = f"{sheet.at(row.number)} ({name})", values[0]
+                    settings[fold_name(name)] = f"{sheet.at(row.number)} ({name})", values[0]
         return settings
 
 
@@ -179,9 +180,7 @@ class Objects:
         present = {_key(cell) for cell in self.top.cells.values() if isinstance(cell, str)}
         absent = [column for column in known if _key(column) not in present]
         if meant := closest(_split(heading)[0], absent, cutoff=0.8):
-            raise InputError(
-                f"{place}: unknown column {quoted(heading)}; did you mean {quoted(meant)}?"
-            )
+            raise InputError(f"{place}: unknown column {quoted(heading)}; {did_you_mean(meant)}")
         self.book.findings.unsupported("unknown-columns", f"{self.sheet.name} {heading}")
 
 
@@ -231,8 +230,7 @@ class Item:
         """What the column, or one name in it, refers to."""
         name = name or self.text(column)
         if name not in known:
-            near = closest(name, list(known)[:10_000])
-            hint = f"; did you mean {quoted(near)}?" if near else ""
+            hint = suggestion(name, list(known)[:10_000])
             raise self.error(f"{quoted(name)} is not defined{hint}", column)
         return known[name]
 
@@ -280,7 +278,7 @@ def _split(heading: str) -> tuple[str, str | None]:
 
 @lru_cache(maxsize=4096)
 def _key(heading: str) -> str:
-    key = slug(_split(heading)[0])
+    key = fold_name(_split(heading)[0])
     stem = key.rstrip("0123456789")
     if stem != key and f"{stem}#" in _OTHER_HEADINGS:
         return _OTHER_HEADINGS[f"{stem}#"].replace("#", key.removeprefix(stem))
@@ -288,12 +286,12 @@ def _key(heading: str) -> str:
 
 
 def _has_name_heading(row: Row) -> bool:
-    return len(row.cells) > 1 and any(slug(str(cell)) == "name" for cell in row.cells.values())
+    return len(row.cells) > 1 and any(fold_name(str(cell)) == "name" for cell in row.cells.values())
 
 
 def _choose(typed: str, options: Sequence[str]) -> str:
     """What stands in brackets does not count: `ULS` is `ULS (Ultimate Limit State)`."""
-    # A slug drops dashes, but -Z is not Z.
+    # A fold_name drops dashes, but -Z is not Z.
     key = _key(re.sub(r"^[-\u2013\u2212]", "minus", typed))
     for option in options:
         if _key(option) in (key, _OTHER_WORDS.get(key)):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from bldopt.frame.formats.saf import spec
 from bldopt.frame.formats.saf.book import Book, Item
 from bldopt.frame.formats.saf.members import unused
-from bldopt.spreadsheets.grid import slug
+from bldopt.inputs.names import fold_name
 
 Factors = dict[str, float]
 
@@ -151,8 +151,8 @@ def _groups(factors: Factors, cases: Mapping[str, Item], book: Book) -> list[_Gr
         if item.name not in groups:
             # Standard allows every set of cases that the other relations do.
             relation = item.choice("Relation", ("Standard", "Exclusive", "Together"), "Standard")
-            psi = _PSI.get(slug(item.text("Load type", "")))
-            kind = slug(item.text("Load group type"))
+            psi = _PSI.get(fold_name(item.text("Load type", "")))
+            kind = fold_name(item.text("Load group type"))
             groups[item.name] = _Group(kind, relation, psi, item.name)
         groups[item.name].factors[case] = factor
     return list(groups.values())
@@ -161,10 +161,12 @@ def _groups(factors: Factors, cases: Mapping[str, Item], book: Book) -> list[_Gr
 def _by_standard(
     item: Item, factors: Factors, cases: Mapping[str, Item], are_factored: bool
 ) -> tuple[str | None, list[Factors]]:
-    book, standard = item.table.book, slug(item.text("National standard", ""))
+    book, standard = item.table.book, fold_name(item.text("National standard", ""))
     rule, stated = _EN_1990.get(standard), _load_factors(item)
     is_service = "sls" in standard or "serviceability" in standard
-    has_variable = any(slug(cases[case].text("Action type", "")) != "permanent" for case in factors)
+    has_variable = any(
+        fold_name(cases[case].text("Action type", "")) != "permanent" for case in factors
+    )
     # A variable load with a factor of 1 is no design load, whoever wrote the file.
     if stated != {1} or (are_factored and (is_service or not has_variable)):
         largest = max(stated)
@@ -183,7 +185,7 @@ def _by_standard(
         book.findings.unsupported("code-combinations", item.name)
         return None, []
     national_code = book.setting("National code")
-    if slug(national_code) not in ("", "ecstandarden"):
+    if fold_name(national_code) not in ("", "ecstandarden"):
         book.findings.unsupported("national-annex", national_code)
     book.findings.note(
         "combinations according to a national standard hold no design factors; they are spelt "
@@ -201,7 +203,7 @@ def _by_standard(
 
 
 def _has_known_factors(group: _Group, cases: Mapping[str, Item]) -> bool:
-    kinds = {slug(cases[case].text("Action type", group.kind)) for case in group.factors}
+    kinds = {fold_name(cases[case].text("Action type", group.kind)) for case in group.factors}
     return group.kind in ("permanent", "variable") and kinds == {group.kind}
 
 

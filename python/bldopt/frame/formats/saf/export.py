@@ -14,8 +14,9 @@ from bldopt.frame.formats.saf.members import unused
 from bldopt.frame.formats.saf.profiles import Value, has_shape, profile
 from bldopt.frame.formats.saf.rescale import in_units
 from bldopt.frame.formats.saf.unsupported import Findings
+from bldopt.inputs.names import listed
 from bldopt.spreadsheets import units
-from bldopt.spreadsheets.grid import Row, Sheet, Table, listed
+from bldopt.spreadsheets.grid import Row, Sheet, Table
 from bldopt.spreadsheets.numbers import Numbers
 
 Record = Mapping[str, Any]

@@ -11,7 +11,8 @@ from typing import Any
 from bldopt.errors import InputError
 from bldopt.frame.formats.saf import spec
 from bldopt.frame.formats.saf.book import Book, Item
-from bldopt.spreadsheets.grid import Table, advice, listed, quoted
+from bldopt.inputs.names import advice, listed, quoted
+from bldopt.spreadsheets.grid import Table
 
 Record = dict[str, Any]
 

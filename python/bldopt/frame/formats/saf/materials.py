@@ -5,8 +5,8 @@ from typing import Any
 
 from bldopt.frame.formats.saf import spec
 from bldopt.frame.formats.saf.book import Item
+from bldopt.inputs.names import fold_name
 from bldopt.spreadsheets import units
-from bldopt.spreadsheets.grid import slug
 
 _TYPES = ("steel", "aluminium", "concrete", "timber", "masonry")
 _STAINLESS = re.compile(
@@ -25,7 +25,7 @@ _AMERICAN_KSI = {r"a36(?!\d)": 36, r"a992": 50, r"a572(?:gr|grade)?50": 50}
 
 def type_of(item: Item) -> str:
     """As a model file has it. `steel` is carbon steel, for which the steel codes are meant."""
-    typed = slug(item.text("Type", "")).replace("aluminum", "aluminium")
+    typed = fold_name(item.text("Type", "")).replace("aluminum", "aluminium")
     texts = (typed, item.text("Subtype", "").casefold(), item.text("Quality", item.name).casefold())
     if typed not in _TYPES[1:] and any(map(_STAINLESS.search, texts)):
         return "stainless"
@@ -35,7 +35,7 @@ def type_of(item: Item) -> str:
 
 
 def is_cold_formed(item: Item) -> bool:
-    return "cold" in slug(item.text("Subtype", ""))
+    return "cold" in fold_name(item.text("Subtype", ""))
 
 
 def material(item: Item) -> dict[str, Any]:
@@ -102,7 +102,7 @@ def _strength(item: Item, kind: str) -> dict[str, Any]:
     if grade:
         return {"fy": _in_model_units(int(grade), "MPa", spec.STRESS, item)}
     for pattern, strength in _AMERICAN_KSI.items():
-        if re.search(pattern, slug(item.text("Quality", item.name))):
+        if re.search(pattern, fold_name(item.text("Quality", item.name))):
             return {"fy": _in_model_units(strength, "ksi", spec.STRESS, item)}
     return {}
 
@@ -126,7 +126,9 @@ def _grade(item: Item) -> str | None:
     quality = item.text("Quality", item.name)
     if found := re.search(r"(?i)(?<![A-Z\d])S[ -]?(\d{3})(?!\d)", quality):
         return found[1]
-    return next((new for old, new in _OTHER_GRADES.items() if slug(quality).startswith(old)), None)
+    return next(
+        (new for old, new in _OTHER_GRADES.items() if fold_name(quality).startswith(old)), None
+    )
 
 
 def _is_plausible(key: str, value: float, item: Item) -> bool:

@@ -13,8 +13,8 @@ from bldopt import _core
 from bldopt.frame.formats.saf import geometry, spec
 from bldopt.frame.formats.saf.book import Book, Item
 from bldopt.frame.formats.saf.geometry import Upright, Vector
+from bldopt.inputs.names import fold_name, quoted
 from bldopt.spreadsheets import units
-from bldopt.spreadsheets.grid import quoted, slug
 
 _ON_THE_LINE_M = 0.002
 _AT_A_NODE_M = 1e-4
@@ -165,14 +165,17 @@ class Structure:
         points = [item.find("Nodes", self.positions, node) for node in corners]
         if any(math.dist(a, b) < 1e-6 * self.metre for a, b in pairwise(points)):
             raise item.error("zero length: two of its nodes are at the same position", "Nodes")
-        is_curved = any(slug(segment) != "line" for segment in item.names("Segments"))
+        is_curved = any(fold_name(segment) != "line" for segment in item.names("Segments"))
         # Three nodes with no word on their segments may be an arc as well as a polyline.
         if is_curved or not (item.has("Segments") or self._is_straight(points)):
             findings.unsupported("curved-members", item.name)
         if item.has("Arbitrary definition"):
             findings.unsupported("tapers", item.name)
         offsets = [item.number(each, 0) for each in spec.ECCENTRICITIES + spec.OLD_ECCENTRICITIES]
-        if any(offsets) or slug(item.text("System line", "Centre")) not in ("centre", "center"):
+        if any(offsets) or fold_name(item.text("System line", "Centre")) not in (
+            "centre",
+            "center",
+        ):
             findings.unsupported("eccentricities", item.name)
         behaviour = item.choice("Behaviour in analysis", _BEHAVIOURS, "Standard")
         if behaviour in _BEHAVIOURS[2:]:

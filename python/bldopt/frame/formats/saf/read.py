@@ -16,7 +16,8 @@ from bldopt.frame.formats.saf.unsupported import Findings
 from bldopt.frame.formats.tables import layout
 from bldopt.frame.formats.tables.read import validated
 from bldopt.frame.formats.tables.values import Places
-from bldopt.spreadsheets.grid import Sheet, closest, slug
+from bldopt.inputs.names import closest, fold_name
+from bldopt.spreadsheets.grid import Sheet
 from bldopt.spreadsheets.numbers import with_settled_numbers
 
 Record = dict[str, Any]
@@ -26,7 +27,7 @@ _LOAD_TABLES = ("nodal_loads", "member_loads")
 
 
 def is_saf(sheets: Iterable[Sheet]) -> bool:
-    return any(slug(sheet.name) in map(slug, spec.COLUMNS) for sheet in sheets)
+    return any(fold_name(sheet.name) in map(fold_name, spec.COLUMNS) for sheet in sheets)
 
 
 def read_saf(
@@ -99,7 +100,7 @@ class Import:
                 book.findings.unsupported(feature, f"{name} {item.name}")
         known = [*spec.COLUMNS, *spec.UNSUPPORTED_SHEETS, *spec.PASSIVE_SHEETS]
         for name, sheet in book.sheets.items():
-            if name in map(slug, (*known, spec.KEPT)) or name.startswith(("result", "#")):
+            if name in map(fold_name, (*known, spec.KEPT)) or name.startswith(("result", "#")):
                 continue
             if len(sheet.rows) < 2:
                 continue
@@ -189,7 +190,7 @@ class Import:
         book = self.book
         cases = book.by_name(spec.LOAD_CASES)
         for name, item in cases.items():
-            is_self_weight = slug(item.text("Load type", "")) == "selfweight"
+            is_self_weight = fold_name(item.text("Load type", "")) == "selfweight"
             self._add(
                 "load_cases", item, {"id": name} | ({"self_weight": 1} if is_self_weight else {})
             )

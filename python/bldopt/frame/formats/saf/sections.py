@@ -19,7 +19,7 @@ from bldopt.frame.formats.saf.members import Member
 from bldopt.frame.formats.saf.names import Profile
 from bldopt.frame.formats.saf.outlines import MisfitError, Outline
 from bldopt.frame.formats.saf.shapes import PARAMETRIC, Doubt, Readings, Shape
-from bldopt.spreadsheets.grid import slug
+from bldopt.inputs.names import fold_name
 
 Record = dict[str, Any]
 Properties = dict[str, float]
@@ -37,7 +37,7 @@ _MISMATCH = {"A": 0.1, "Iy": 0.1, "Iz": 0.1, "J": 0.5}
 """Tables and programs differ over fillets and rounding, and most in the torsion constant."""
 _BENT_CORNER = 1.9
 """An outer radius of this many walls is a cold-formed tube's: hot-finished ones take 1.5."""
-_SHAPES = {slug(name): shape for name, shape in PARAMETRIC.items()}
+_SHAPES = {fold_name(name): shape for name, shape in PARAMETRIC.items()}
 
 
 @dataclass(frozen=True)
@@ -89,12 +89,14 @@ class Sections:
 
     def _unknown(self, item: Item, users: list[Member], kind: str, profile: Profile) -> Record:
         if kind == "Compound":
-            is_unsymmetric = slug(item.text("Shape", "")).startswith("starred")
+            is_unsymmetric = fold_name(item.text("Shape", "")).startswith("starred")
         else:
             is_unsymmetric = (
                 profile.is_unsymmetric
                 or _code(item, "Form code") in _UNSYMMETRIC_FORM_CODES
-                or slug(item.text("Form code", "")).startswith(("lsection", "zsection", "sigma"))
+                or fold_name(item.text("Form code", "")).startswith(
+                    ("lsection", "zsection", "sigma")
+                )
                 or _code(item, _DESCRIPTION) in _UNSYMMETRIC_IDS
             )
         # Without an outline the weakest axis is not known, and even a pinned bar buckles about it.
@@ -135,7 +137,9 @@ class Sections:
     def _profiles_by_figures(self) -> dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]]:
         found: dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]] = {}
         for item in self.book.items(spec.SECTIONS):
-            profile = tuple(slug(item.text(column, "")) for column in ("Profile", "Parameters"))
+            profile = tuple(
+                fold_name(item.text(column, "")) for column in ("Profile", "Parameters")
+            )
             found.setdefault(tuple(_stated(item).items()), set()).add(profile)
         return found
 
@@ -207,7 +211,7 @@ def _finish(item: Item, shape: Record, is_cold_formed: bool) -> Record:
 
 
 def _parametric(item: Item) -> Readings | None:
-    if not (shape := _SHAPES.get(slug(item.text("Shape", "")))) or not item.has("Parameters"):
+    if not (shape := _SHAPES.get(fold_name(item.text("Shape", "")))) or not item.has("Parameters"):
         return None
     names, sizes = shape.sizes.split(), item.numbers("Parameters")
     if len(sizes) != len(names):

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import advice, listed, quoted
+from bldopt.inputs.names import advice, listed, quoted
 
 ALL = "all"
 FEATURES = {

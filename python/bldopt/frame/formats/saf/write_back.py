@@ -16,8 +16,8 @@ from bldopt.frame.formats.saf.profiles import Value, has_shape, profile
 from bldopt.frame.formats.saf.read import Import, is_saf, read_saf
 from bldopt.frame.formats.saf.rescale import in_units
 from bldopt.frame.formats.saf.unsupported import ALL
+from bldopt.inputs.names import listed, quoted
 from bldopt.spreadsheets import xlsx_patch
-from bldopt.spreadsheets.grid import listed, quoted
 from bldopt.spreadsheets.xlsx_read import read_workbook
 
 _SIZING_KEYS = {"id", "candidates", "areas", "linked"}

@@ -13,8 +13,9 @@ from bldopt.frame.formats.tables.read import is_settings, read_model, table_name
 from bldopt.frame.formats.tables.records import heading_row
 from bldopt.frame.formats.tables.settings import holds_settings
 from bldopt.frame.formats.tables.write import tables_of
+from bldopt.inputs.names import listed
 from bldopt.spreadsheets import csv_files
-from bldopt.spreadsheets.grid import Sheet, listed
+from bldopt.spreadsheets.grid import Sheet
 
 _OTHER_TABLE_SUFFIXES = (".txt", ".xlsx", ".xls", ".ods")
 _NODES_OF_A_BOOK = re.compile(r"(?i)(.+[-_] *)nodes?")

@@ -7,8 +7,9 @@ from functools import cache, cached_property
 from typing import Any
 
 from bldopt import _core
+from bldopt.inputs.names import fold_name
 from bldopt.spreadsheets import units
-from bldopt.spreadsheets.grid import slug, split_unit
+from bldopt.spreadsheets.grid import split_unit
 
 Path = tuple[str, ...]
 """The keys that lead to a value."""
@@ -97,8 +98,8 @@ class Layout:
 
     @cached_property
     def by_slug(self) -> dict[str, Column]:
-        spelt = {slug(name): column for column in self.columns for name in column.spellings()}
-        exact = {slug(column.name): column for column in self.columns}
+        spelt = {fold_name(name): column for column in self.columns for name in column.spellings()}
+        exact = {fold_name(column.name): column for column in self.columns}
         return {**self.other_names, **spelt, **exact}
 
     @cached_property
@@ -114,15 +115,15 @@ class Layout:
     def find(self, heading: str) -> tuple[Column, str | None] | None:
         """The column that a heading names, and the unit that it gives."""
         name, unit = split_unit(heading)
-        if column := self.by_slug.get(slug(name)):
+        if column := self.by_slug.get(fold_name(name)):
             return column, unit
         # A long list goes on in "candidates 2".
-        column = self.by_slug.get(slug(name).rstrip("0123456789"))
+        column = self.by_slug.get(fold_name(name).rstrip("0123456789"))
         if column and column.item_type:
             return column, unit
         for separator in (" in ", ",", "/", "_", " "):
             for name, _, unit in (heading.partition(separator), heading.rpartition(separator)):
-                column = self.by_slug.get(slug(name))
+                column = self.by_slug.get(fold_name(name))
                 if column and column.unit and units.parse(unit):
                     return column, unit
         return None
@@ -138,7 +139,9 @@ def tables() -> list[Layout]:
 def settings() -> Layout:
     """Every key outside the tables' records."""
     columns = list(_columns(json.loads(_core.frame_schema()), (), ""))
-    return Layout("model", (), "setting", columns, {slug(each.path[-1]): each for each in columns})
+    return Layout(
+        "model", (), "setting", columns, {fold_name(each.path[-1]): each for each in columns}
+    )
 
 
 @cache
@@ -159,7 +162,9 @@ def _table(table: Column) -> Layout:
     columns = list(_columns(table.schema["fields"], (), table.path[-1]))
     own_id = [column for column in columns if column.name == "id"]
     other_names = {
-        slug(name): column for column in own_id for name in (noun, f"{noun}id", noun.split()[-1])
+        fold_name(name): column
+        for column in own_id
+        for name in (noun, f"{noun}id", noun.split()[-1])
     }
     name = table.name if len(table.path) == 1 else f"{noun.replace(' ', '_')}s"
     return Layout(name, table.path, noun, columns, other_names)

@@ -13,7 +13,8 @@ from bldopt.frame.formats.tables.layout import Layout
 from bldopt.frame.formats.tables.records import heading_row, read_table
 from bldopt.frame.formats.tables.settings import holds_settings, read_settings
 from bldopt.frame.formats.tables.values import Places, Reading
-from bldopt.spreadsheets.grid import Sheet, closest, listed, quoted, slug
+from bldopt.inputs.names import closest, did_you_mean, fold_name, listed, quoted
+from bldopt.spreadsheets.grid import Sheet
 from bldopt.spreadsheets.numbers import NumbersByDelimiter, with_settled_numbers
 
 _SETTINGS = ("model", "settings", "units", "limits", "analysis")
@@ -63,25 +64,25 @@ def validated(document: dict[str, Any], places: Places, source: str) -> _core.Fr
 
 
 def is_settings(sheet: Sheet) -> bool:
-    name = slug(sheet.name)
+    name = fold_name(sheet.name)
     return name in _SETTINGS or (name in _MAYBE_SETTINGS and holds_settings(sheet))
 
 
 def table_named(typed: str) -> Layout | None:
-    name = slug(typed)
+    name = fold_name(typed)
     for table in layout.tables():
-        if name in map(slug, (table.name, table.noun, table.path[-1], ".".join(table.path))):
+        if name in map(fold_name, (table.name, table.noun, table.path[-1], ".".join(table.path))):
             return table
     return None
 
 
 def _is_worth_a_warning(sheet: Sheet, present: Iterable[Layout]) -> bool:
     """Refuses a sheet that seems meant as part of the model."""
-    if sheet.name.startswith("_") or _NOTES.fullmatch(slug(sheet.name)):
+    if sheet.name.startswith("_") or _NOTES.fullmatch(fold_name(sheet.name)):
         return False
     names = [*_SETTINGS, *(table.name for table in layout.tables())]
     meant = closest(sheet.name, names, cutoff=0.8)
-    is_suspect = meant is not None or _ABOUT_LOADS.search(slug(sheet.name)) is not None
+    is_suspect = meant is not None or _ABOUT_LOADS.search(fold_name(sheet.name)) is not None
     try:
         if not sheet.rows:
             return False
@@ -90,7 +91,7 @@ def _is_worth_a_warning(sheet: Sheet, present: Iterable[Layout]) -> bool:
         pass
     if meant is None and not is_suspect:
         return True
-    hint = f"did you mean {quoted(meant)}?" if meant else f"they are: {', '.join(names)}."
+    hint = did_you_mean(meant) if meant else f"they are: {', '.join(names)}."
     if meant in [table.name for table in present]:
         hint = f"should its rows be in {quoted(meant)}?"
     raise InputError(

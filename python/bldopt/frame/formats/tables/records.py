@@ -10,8 +10,9 @@ from bldopt.errors import InputError, within
 from bldopt.frame.formats.tables import values
 from bldopt.frame.formats.tables.layout import NO_UNIT, Column, Layout
 from bldopt.frame.formats.tables.values import Reading
+from bldopt.inputs.names import advice, fold_name, quoted
 from bldopt.spreadsheets import cells, units
-from bldopt.spreadsheets.grid import Row, Sheet, advice, quoted, slug, split_unit
+from bldopt.spreadsheets.grid import Row, Sheet, split_unit
 
 CASE_PREFIX = re.compile(r"(?is)factors?[ .:_]+(.+)")
 """Tells a load case's column from a key of the same name."""
@@ -100,12 +101,12 @@ class _Table:
     def _heading(self, typed: str) -> _Heading | None:
         """None for a column of remarks."""
         found = self.layout.find(typed)
-        is_key = found is not None and slug(typed) == slug(found[0].name)
+        is_key = found is not None and fold_name(typed) == fold_name(found[0].name)
         if not is_key and (column := self._factor_column(typed)):
             return _Heading(column, None, typed)
         if found:
             return _Heading(*found, typed)
-        if _REMARKS.fullmatch(slug(split_unit(typed)[0])):
+        if _REMARKS.fullmatch(fold_name(split_unit(typed)[0])):
             return None
         known = [column.name for column in self.layout.columns]
         known += sorted(self.cases) if self.layout.matrix else []
@@ -122,11 +123,11 @@ class _Table:
         names += [name for name, unit in map(split_unit, names[:]) if unit == NO_UNIT]
         cases = [name for name in names if name in self.cases]
         if not cases:
-            cases = [case for case in self.cases if slug(case) in map(slug, names)]
+            cases = [case for case in self.cases if fold_name(case) in map(fold_name, names)]
             cases = cases if len(cases) == 1 else []
         if cases:
             return Column((*matrix.path, cases[0]), _LONG_FORM["factor"].schema, NO_UNIT)
-        return _LONG_FORM.get(slug(typed).removeprefix("load"))
+        return _LONG_FORM.get(fold_name(typed).removeprefix("load"))
 
     def after_units_row(self, rows: list[Row]) -> list[Row]:
         """Takes the units from a row under the headings, if there is one."""
@@ -190,7 +191,7 @@ class _Table:
         if len(rows) < 2:
             return False
         label, *_ = rows[-1].cells.values()
-        if slug(str(label)) not in ("total", "totals", "sum"):
+        if fold_name(str(label)) not in ("total", "totals", "sum"):
             return False
         for index, cell in rows[-1].cells.items():
             if (heading := self.headings[index]) and heading.column.type == "number":

@@ -8,8 +8,9 @@ from bldopt.errors import InputError, within
 from bldopt.frame.formats.tables import layout, values
 from bldopt.frame.formats.tables.layout import Column
 from bldopt.frame.formats.tables.values import Reading
+from bldopt.inputs.names import advice, closest, fold_name, quoted
 from bldopt.spreadsheets import cells, units
-from bldopt.spreadsheets.grid import Cell, Row, Sheet, advice, closest, quoted, slug, split_unit
+from bldopt.spreadsheets.grid import Cell, Row, Sheet, split_unit
 
 _REMARKS = re.compile(
     r"#.*|(note|comment|remark|description|author|engineer|client|project|job|date|revision)s?"
@@ -27,7 +28,7 @@ class Setting(NamedTuple):
 def read_settings(sheets: list[Sheet], reading: Reading, source: str) -> None:
     settings = [setting for sheet in sheets for setting in _settings(sheet)]
     for sheet in sheets:
-        if slug(sheet.name) == "limits":
+        if fold_name(sheet.name) == "limits":
             reading.document["limits"] = {}
             reading.places["limits",] = [sheet.place]
             if not _lists_keys(sheet):
@@ -107,7 +108,7 @@ def _is_key(cell: Cell) -> bool:
 def _settings(sheet: Sheet) -> Iterator[Setting]:
     for index, row in enumerate(sheet.rows):
         first, *others = row.cells.values()
-        headings = {slug(str(cell)).removesuffix("s"): at for at, cell in row.cells.items()}
+        headings = {fold_name(str(cell)).removesuffix("s"): at for at, cell in row.cells.items()}
         if "value" in headings and len(headings) > 1:
             return _down(sheet, _in_line(sheet, headings, sheet.rows[index + 1 :]))
         below = sheet.rows[index + 1 : index + 2]
@@ -154,11 +155,11 @@ def _key(sheet: Sheet, row: Row, index: int) -> tuple[Column, str | None] | None
     """None for a remark."""
     with within(sheet.at(row.number)):
         typed = cells.text(row.cells[index])
-        if (found := _find(typed)) or _REMARKS.fullmatch(slug(typed)):
+        if (found := _find(typed)) or _REMARKS.fullmatch(fold_name(typed)):
             return found
         keys = [each.path[-1] for each in layout.settings().columns if each.type != "table"]
         hint = advice(split_unit(typed)[0], keys)
-        if slug(typed).startswith(("direction", "displacement", "max")):
+        if fold_name(typed).startswith(("direction", "displacement", "max")):
             hint = 'displacement limits go in a table of their own, "displacement_limits"'
         raise InputError(f"unknown key {quoted(typed)}; {hint}")
 

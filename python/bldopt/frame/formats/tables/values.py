@@ -6,8 +6,9 @@ from typing import Any
 
 from bldopt.errors import InputError
 from bldopt.frame.formats.tables.layout import LENGTH_OR_ANGLE, NO_UNIT, Column, Path
+from bldopt.inputs.names import quoted
 from bldopt.spreadsheets import cells, units
-from bldopt.spreadsheets.grid import Cell, quoted
+from bldopt.spreadsheets.grid import Cell
 from bldopt.spreadsheets.numbers import Numbers, NumbersByDelimiter
 
 Places = dict[Path, list[str]]

@@ -7,9 +7,10 @@ import numpy as np
 
 from bldopt.base.arrays import Mask, Matrix, Vector
 from bldopt.errors import InputError
+from bldopt.inputs.fields import number, whole_number
 from bldopt.optimize.method import Ending, Method, Problem, Status, Steps
 from bldopt.optimize.methods.evolution.operators import Genomes, Variation, select
-from bldopt.optimize.options import Options, number, per_variable, whole_number
+from bldopt.optimize.options import Options, per_variable
 
 # From 20 variables on these give the paper's 20 + 100.
 _OFFSPRING_PER_VARIABLE = 5

@@ -10,8 +10,9 @@ from scipy.special import expit
 
 from bldopt.base.arrays import Matrix, Vector, mirror
 from bldopt.errors import InputError
+from bldopt.inputs.fields import number, one_of, whole_number
 from bldopt.optimize.method import Ending, Problem, Status, Steps
-from bldopt.optimize.options import Options, number, one_of, whole_number
+from bldopt.optimize.options import Options
 from bldopt.optimize.variables import Space
 
 Indices = NDArray[np.int64]

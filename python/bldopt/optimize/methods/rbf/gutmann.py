@@ -9,13 +9,13 @@ import numpy as np
 
 from bldopt import _rbf
 from bldopt.base.arrays import Matrix, Vector
+from bldopt.inputs.fields import whole_number
 from bldopt.optimize.method import Ending, Problem, Steps
 from bldopt.optimize.methods.rbf import selection
 from bldopt.optimize.methods.rbf.archive import Archive
 from bldopt.optimize.methods.rbf.loop import Step, SurrogateOptions, run
 from bldopt.optimize.methods.rbf.model import Model, Region, region_about, scale_rows
 from bldopt.optimize.methods.rbf.thinning import Subset
-from bldopt.optimize.options import whole_number
 
 _SPACING = 1e-5
 # Targets of less weight than this are sought near the surrogate's minimum, within this reach.

@@ -10,6 +10,7 @@ from numpy.linalg import LinAlgError
 
 from bldopt.base.arrays import largest
 from bldopt.errors import InputError
+from bldopt.inputs.fields import number, whole_number
 from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps
 from bldopt.optimize.methods.feasible_start import first_sample, scatter
 from bldopt.optimize.methods.sqp.audit import audit
@@ -17,7 +18,7 @@ from bldopt.optimize.methods.sqp.descent import DEFAULT_TOLERANCE, Descent, seem
 from bldopt.optimize.methods.sqp.domain_projection import enter_domain
 from bldopt.optimize.methods.sqp.iterate import View
 from bldopt.optimize.methods.sqp.optimality import explain
-from bldopt.optimize.options import Options, number, per_variable, whole_number
+from bldopt.optimize.options import Options, per_variable
 
 MOST_VARIABLES = 500
 _MOST_AUDITS = 5

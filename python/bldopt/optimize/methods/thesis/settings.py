@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bldopt.errors import InputError
-from bldopt.optimize.options import Options, number, per_variable, whole_number
+from bldopt.inputs.fields import number, whole_number
+from bldopt.optimize.options import Options, per_variable
 
 
 @dataclass(frozen=True)

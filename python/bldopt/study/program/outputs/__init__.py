@@ -8,9 +8,9 @@ from typing import Any
 from bldopt.base.arrays import as_whole_number
 from bldopt.errors import InputError, within
 from bldopt.inputs.documents import unquoted
+from bldopt.inputs.fields import as_one_of
 from bldopt.inputs.keys import read_text, spelled
-from bldopt.optimize.options import as_one_of, plain_name
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import fold_name, quoted
 from bldopt.study.program.outputs import from_json, from_text, tables
 from bldopt.study.program.outputs.energyplus import reports, series
 from bldopt.study.program.outputs.energyplus.calendar import FREQUENCIES, frequency_named
@@ -70,7 +70,7 @@ def read_output(name: str, given: Any) -> Output:
             'expected a table, such as { file = "out.txt", after = "Energy =" }, '
             f"not {given!r:.80}"
         )
-    renamed = {_OTHER_NAMES.get(plain_name(key), key): it for key, it in given.items()}
+    renamed = {_OTHER_NAMES.get(fold_name(key), key): it for key, it in given.items()}
     keys = spelled(renamed, _KEYS)
     if len(ways := [way for way in _WAYS if way in keys]) > 1 or len(renamed) < len(given):
         raise InputError(f"is ambiguous: give only one of {', '.join(_WAYS)}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import closest, quoted
+from bldopt.inputs.names import closest, quoted
 from bldopt.study.program.outputs.labels import series
 
 COMBINING = ("sum", "mean", "min", "max")

@@ -9,7 +9,7 @@ from typing import Any
 
 from bldopt.base.memory import require_memory
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 from bldopt.study.program.outputs.found import Finds, Found, WrongKeyError, not_offered
 from bldopt.study.program.outputs.labels import tells_of_failure
 from bldopt.study.program.outputs.numbers import whole_number

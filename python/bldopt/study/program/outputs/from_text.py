@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 from bldopt.study.program.outputs.found import Finds, Found, not_offered
 from bldopt.study.program.outputs.labels import is_comment, means_no_value, tells_of_failure
 from bldopt.study.program.outputs.numbers import leading_number, whole_number

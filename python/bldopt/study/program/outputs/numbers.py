@@ -5,7 +5,7 @@ import re
 
 from bldopt._core import printed_number
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 
 COMMAS = ("decimal", "thousands", "separator")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, compress
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 from bldopt.study.program.outputs.found import Found, taken, total
 from bldopt.study.program.outputs.labels import SUMMARY_WORDS, is_time, series, words
 from bldopt.study.program.outputs.numbers import last_digit

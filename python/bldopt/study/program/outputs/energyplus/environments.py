@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import listed, quoted
+from bldopt.inputs.names import listed, quoted
 from bldopt.study.program.outputs.found import WrongKeyError, not_offered
 from bldopt.study.program.outputs.source import Source
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import ParseError
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import listed, quoted
+from bldopt.inputs.names import listed, quoted
 from bldopt.study.program.outputs.energyplus import database
 from bldopt.study.program.outputs.found import COMBINING, Found, WrongKeyError, not_offered
 from bldopt.study.program.outputs.numbers import whole_number

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import listed, quoted
+from bldopt.inputs.names import listed, quoted
 from bldopt.study.program.outputs.energyplus import database, environments
 from bldopt.study.program.outputs.energyplus.calendar import FREQUENCIES, frequency_named
 from bldopt.study.program.outputs.energyplus.environments import Environment

@@ -6,7 +6,7 @@ from itertools import chain
 
 from bldopt._core import printed_number
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 from bldopt.study.program.outputs.energyplus.calendar import run_periods
 from bldopt.study.program.outputs.found import COMBINING, Found, WrongKeyError, not_offered
 from bldopt.study.program.outputs.labels import is_comment, is_unit, means_no_value

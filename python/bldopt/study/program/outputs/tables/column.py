@@ -5,7 +5,7 @@ import re
 
 from bldopt._core import printed_number
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import quoted
+from bldopt.inputs.names import quoted
 from bldopt.study.program.outputs.energyplus.calendar import allows_blanks, frequency_of
 from bldopt.study.program.outputs.found import KEPT_APART, Finds, Found
 from bldopt.study.program.outputs.labels import LABEL_CELLS, is_message, means_no_value

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bldopt._core import PrintedLines, printed_number
 from bldopt.errors import InputError
-from bldopt.spreadsheets.grid import listed, quoted
+from bldopt.inputs.names import listed, quoted
 from bldopt.study.program.outputs.query import Query
 from bldopt.study.program.outputs.source import Source
 from bldopt.study.program.outputs.tables.lines import WHOLE_LINE, Lines, Row
