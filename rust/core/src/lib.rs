@@ -36,27 +36,35 @@
 mod error;
 pub mod frame;
 mod input;
-mod interrupt;
 mod lanes;
-mod memory;
+#[allow(missing_docs)] // Reached only through `internal`.
+mod office;
+mod platform;
 mod shell;
 #[allow(missing_docs)] // Reached only through `internal`.
 mod sparse;
 pub mod supercube;
 pub mod thermal;
-mod threads;
+mod weather;
 
 pub use error::{ErrorKind, InputError, Result};
-pub use interrupt::interruptible;
-pub use memory::available_memory;
+pub use platform::interrupt::interruptible;
+pub use platform::memory::available_memory;
+use platform::{interrupt, memory, threads};
 
 /// What the Python package and the benchmarks need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::frame::internal::*;
     pub use crate::input::toml::toml_to_json;
-    pub use crate::memory::require_memory;
+    pub use crate::platform::memory::require_memory;
     pub use crate::sparse::{Block, Cholesky, Pattern};
     pub use crate::supercube::internal::*;
-    pub use crate::thermal::internal::*;
+    pub use crate::weather::sun::Sun;
+    pub use crate::weather::{MonthlyMeans, Series};
+
+    /// The office of Pedersen's thesis.
+    pub mod office {
+        pub use crate::office::*;
+    }
 }

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::names::{advice, quoted};
 use super::value::{READ_AT_ONCE, Value};
 use crate::error::{Result, refuse};
-use crate::interrupt::checkpoint;
+use crate::platform::interrupt::checkpoint;
 
 /// Bounds on magnitudes, so that products of inputs neither overflow nor vanish.
 pub const LARGEST_NUMBER: f64 = 1e30;

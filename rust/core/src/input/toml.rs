@@ -1,9 +1,10 @@
 //! TOML files as documents.
 
-use super::text::{check_size, decode};
+use super::text::decode;
 use super::value::{Value, require_memory_to_read};
 use super::write::to_json;
 use crate::error::{InputError, Result, refuse};
+use crate::platform::files::check_size;
 
 /// The parser holds the whole file as tokens, at many times its size.
 const MAX_TOML_BYTES: usize = 32 << 20;

@@ -8,8 +8,8 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, Seq
 
 use super::names::quoted;
 use crate::error::{InputError, Result, refuse};
-use crate::interrupt::checkpoint;
-use crate::memory::{SMALL_BYTES, require_memory};
+use crate::platform::interrupt::checkpoint;
+use crate::platform::memory::{SMALL_BYTES, require_memory};
 
 pub const MAX_NESTING: usize = 32;
 pub const MAX_LIST_LENGTH: usize = 5_000_000;

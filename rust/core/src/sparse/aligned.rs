@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use crate::error::{ErrorKind, InputError, Result};
-use crate::interrupt::checkpoint;
+use crate::platform::interrupt::checkpoint;
 
 const LINE_BYTES: usize = 64;
 const LINE_VALUES: usize = LINE_BYTES / size_of::<f64>();

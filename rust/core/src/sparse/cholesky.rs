@@ -11,9 +11,9 @@ use super::pattern::{Block, Pattern};
 use super::schedule::{Parts, Place, Schedule, Share};
 use super::substitution::Substitution;
 use crate::error::Result;
-use crate::interrupt::{Pace, checkpoint};
-use crate::memory::require_memory;
-use crate::threads::on_threads;
+use crate::platform::interrupt::{Pace, checkpoint};
+use crate::platform::memory::require_memory;
+use crate::platform::threads::on_threads;
 
 /// A front is made this many columns at a time. Such a band is the unit of work for a thread.
 const BAND: usize = 64;

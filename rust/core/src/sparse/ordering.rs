@@ -3,7 +3,7 @@
 use feral_amf::{CscPattern, amf_order};
 
 use crate::error::{InputError, Result, refuse};
-use crate::interrupt::{Pace, checkpoint};
+use crate::platform::interrupt::{Pace, checkpoint};
 
 /// This allows 8 GB of values, and keeps every index within 32 bits.
 const MAX_FACTOR_ENTRIES: usize = 1_000_000_000;

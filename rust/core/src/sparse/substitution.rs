@@ -7,7 +7,7 @@ use super::dense::{scale, strip_rows, subtract, unrolled};
 use super::fronts::Fronts;
 use super::lookahead::Lookahead;
 use super::schedule::Schedule;
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// One pass through a front takes this many cells of each row, which just fill the registers.
 const CELLS_AT_ONCE: usize = 3;

@@ -4,8 +4,8 @@ use super::grid::{Grid, UP};
 use super::mask::Mask;
 use super::population::Population;
 use crate::error::Result;
-use crate::interrupt;
-use crate::threads::{map_on_threads, thread_count};
+use crate::platform::interrupt;
+use crate::platform::threads::{map_on_threads, thread_count};
 
 /// In the order of the paper's tables.
 pub const CONSTRAINTS: [&str; 5] =

@@ -8,10 +8,11 @@ use crate::input::schema::Kind::{self, Between, Id, NumberOrId, Record};
 use crate::input::schema::{Field, normalise_record, optional};
 use crate::input::toml::read_document;
 use crate::input::value::Value;
+use crate::thermal::Building;
 use crate::thermal::building_format::{
     ANGLE, CONSTRUCTIONS, GLAZINGS, MATERIALS, SCHEDULES, SIMULATION,
 };
-use crate::thermal::{Building, Weather};
+use crate::weather::Weather;
 
 const DEFAULTS: &str = include_str!("energy.txt");
 const RATIO: Kind = Between(0.0, 0.95);

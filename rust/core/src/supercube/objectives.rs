@@ -7,10 +7,10 @@ use super::energy::EnergyModel;
 use super::structure::{Structure, StructureSettings};
 use crate::error::{ErrorKind, Result, refuse};
 use crate::input::names::{advice, quoted};
-use crate::interrupt;
-use crate::memory::Allowance;
-use crate::thermal::Weather;
-use crate::threads::{map_on_threads, thread_count};
+use crate::platform::interrupt;
+use crate::platform::memory::Allowance;
+use crate::platform::threads::{map_on_threads, thread_count};
+use crate::weather::Weather;
 
 pub const OBJECTIVES: [&str; 3] = ["surface", "compliance", "energy"];
 

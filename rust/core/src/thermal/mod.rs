@@ -15,33 +15,10 @@
 //! ```
 
 mod building;
-mod calendar;
-mod karlsson_roos;
 mod network;
-#[allow(missing_docs)] // Reached only through `internal`.
-mod nielsen;
-#[allow(missing_docs)] // Reached only through `internal`.
-mod office;
-mod sky;
-#[allow(missing_docs)] // Reached only through `internal`.
-mod sun;
-mod weather;
 
 pub use building::Building;
 pub(crate) use building::format as building_format;
 pub use network::{Balance, Hourly, Load, Year, ZoneYear, simulate_many};
-pub use weather::{Hour, Site, Weather};
 
-pub(crate) mod internal {
-    pub use super::sun::Sun;
-    pub use super::weather::{MonthlyMeans, Series};
-
-    /// The office of Pedersen's thesis.
-    pub mod office {
-        pub use crate::thermal::office::*;
-    }
-}
-
-const ZERO_CELSIUS_K: f64 = 273.15;
-/// In W/m2K4.
-const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
+pub use crate::weather::{Hour, Site, Weather};

@@ -32,14 +32,15 @@ impl Model {
     /// Reads a model file. Errors, now and in later analyses, name the file.
     pub fn load(path: impl AsRef<Path>) -> Result<Arc<Self>> {
         let source = path.as_ref().display().to_string();
-        let bytes = text::read_file(path.as_ref()).map_err(|error| error.within(&source))?;
+        let bytes = crate::platform::files::read_file(path.as_ref())
+            .map_err(|error| error.within(&source))?;
         Self::from_bytes(&bytes, Some(&source))
     }
 
     /// Reads the contents of a model file; `source` is what errors call it.
     pub fn from_bytes(bytes: &[u8], source: Option<&str>) -> Result<Arc<Self>> {
         let read = || {
-            text::check_size(bytes.len() as u64)?;
+            crate::platform::files::check_size(bytes.len() as u64)?;
             let (text, encoding_warning) = text::decode(bytes)?;
             let mut model = from_document(Value::parse(&text)?)?;
             model.warnings.extend(encoding_warning);

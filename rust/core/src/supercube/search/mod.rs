@@ -16,7 +16,7 @@ use super::bounds::Bounds;
 use super::design::{Design, bits_of};
 use super::grid::{Block, Grid, UP, is_connected};
 use crate::error::Result;
-use crate::interrupt::checkpoint;
+use crate::platform::interrupt::checkpoint;
 
 /// Draws for one mutation, before it gives up.
 const TRIES: usize = 40;

@@ -13,7 +13,7 @@ pub use self::settings::StructureSettings;
 use super::design::Design;
 use super::grid::Block;
 use crate::error::{ErrorKind, Result};
-use crate::memory::Allowance;
+use crate::platform::memory::Allowance;
 
 /// Enough for a population and its offspring.
 const MAX_KEPT_MESHES: usize = 64;

@@ -5,7 +5,7 @@ use crate::input::schema::Kind::{
     self, Between, Flag, Id, Keyword, List, Number, NumberOrId, Record, Text,
 };
 use crate::input::schema::{Field, Table, optional, required};
-use crate::thermal::calendar::WEEKDAYS;
+use crate::weather::calendar::WEEKDAYS;
 
 pub const KIND: &str = "building";
 pub const VERSION: i64 = 1;

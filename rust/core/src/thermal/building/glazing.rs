@@ -1,7 +1,7 @@
 //! What glazing does with sunlight at each angle, and with heat.
 
-use crate::thermal::karlsson_roos::relative_gain;
-use crate::thermal::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
+use crate::weather::constants::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
+use crate::weather::karlsson_roos::relative_gain;
 
 /// Of the tables, in the cosine of the angle of incidence.
 const INTERVALS: usize = 128;

@@ -4,8 +4,8 @@
 use std::f64::consts::PI;
 
 use super::conduction::Layer;
-use crate::thermal::Weather;
-use crate::thermal::calendar::Calendar;
+use crate::weather::Weather;
+use crate::weather::calendar::Calendar;
 
 const SOIL_DEPTH_M: f64 = 0.5;
 const SOIL_CAPACITY_J_M3K: f64 = 2e6;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::thermal::calendar::{Calendar, Date};
+use crate::weather::calendar::{Calendar, Date};
 
 pub const DAY_MINUTES: usize = 24 * 60;
 

@@ -2,7 +2,7 @@
 
 use crate::thermal::building::schedule::{Schedule, Scheduled};
 use crate::thermal::building::{Building, Zone};
-use crate::thermal::calendar::Calendar;
+use crate::weather::calendar::Calendar;
 
 /// Outdoor air that is let in, as far as it cools, to hold the zone at a temperature.
 #[derive(Clone, Copy, Default)]

@@ -6,7 +6,7 @@ use super::layout::{Face, Part};
 use crate::lanes::Lanes;
 use crate::thermal::building::glazing::RATING_K;
 use crate::thermal::building::{Beyond, Building};
-use crate::thermal::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
+use crate::weather::constants::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
 
 /// Keeps some convection where a surface is at the air's temperature.
 const LEAST_DIFFERENCE_K: f64 = 0.01;

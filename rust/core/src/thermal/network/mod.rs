@@ -15,9 +15,9 @@ pub use self::year::{Balance, Hourly, Load, Year, ZoneYear};
 use super::building::Beyond;
 use super::{Building, Weather};
 use crate::error::Result;
-use crate::interrupt;
-use crate::memory::{Allowance, require_memory};
-use crate::threads::{map_on_threads, thread_count};
+use crate::platform::interrupt;
+use crate::platform::memory::{Allowance, require_memory};
+use crate::platform::threads::{map_on_threads, thread_count};
 
 /// A face's state and coefficients apart from its modes, and one of its modes. A zone's faces fill
 /// whole registers, which the first allows for.

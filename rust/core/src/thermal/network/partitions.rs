@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::panel::Panel;
 use super::stepper::Room;
 use crate::error::{Result, refuse};
-use crate::interrupt;
+use crate::platform::interrupt;
 
 const SETTLED_K: f64 = 1e-9;
 const MAX_SWEEPS: usize = 20_000;

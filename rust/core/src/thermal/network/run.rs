@@ -10,11 +10,13 @@ use super::warm_up;
 use super::year::{Hourly, Year, ZoneYear};
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
-use crate::interrupt::{self, Pace};
+use crate::platform::interrupt::{self, Pace};
 use crate::thermal::building::Beyond;
-use crate::thermal::calendar::Calendar;
-use crate::thermal::weather::Hour;
-use crate::thermal::{Building, STEFAN_BOLTZMANN, Weather, ZERO_CELSIUS_K};
+use crate::thermal::building::Building;
+use crate::weather::Hour;
+use crate::weather::Weather;
+use crate::weather::calendar::Calendar;
+use crate::weather::constants::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
 
 const AIR_J_KGK: f64 = 1006.0;
 const AIR_GAS_CONSTANT_J_KGK: f64 = 287.05;

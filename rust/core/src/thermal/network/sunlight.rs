@@ -6,8 +6,8 @@
 use super::layout::{Face, Layout, Part};
 use crate::thermal::building::glazing::Fate;
 use crate::thermal::building::{Beyond, Building, Window};
-use crate::thermal::calendar::Calendar;
-use crate::thermal::sky::{Irradiance, Plane, SkyHour};
+use crate::weather::calendar::Calendar;
+use crate::weather::sky::{Irradiance, Plane, SkyHour};
 
 /// What a face absorbs, in W/m2, of a watt that enters its zone.
 #[derive(Clone, Copy)]

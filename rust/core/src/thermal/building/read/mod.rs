@@ -15,10 +15,10 @@ use crate::error::{InputError, Result, refuse};
 use crate::input::header::check_header;
 use crate::input::names::{IdIndex, quoted};
 use crate::input::schema::{Table, normalise_record};
-use crate::input::text::read_file;
 use crate::input::toml::read_document;
 use crate::input::value::Value;
-use crate::thermal::calendar::WEEKDAYS;
+use crate::platform::files::read_file;
+use crate::weather::calendar::WEEKDAYS;
 
 const STEPS_PER_HOUR: usize = 4;
 

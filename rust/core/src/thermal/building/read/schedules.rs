@@ -7,7 +7,7 @@ use crate::input::value::Value;
 use crate::thermal::building::Settings;
 use crate::thermal::building::format::{PERIODS, SCHEDULES, TEMPERATURES_C};
 use crate::thermal::building::schedule::{Course, DAY_MINUTES, Period, Schedule, Scheduled};
-use crate::thermal::calendar::{Date, LONGEST_MONTHS, MONTHS, WEEKDAYS};
+use crate::weather::calendar::{Date, LONGEST_MONTHS, MONTHS, WEEKDAYS};
 
 const OFF: &str = "off";
 pub const LARGEST_FACTOR: f64 = 1e9;

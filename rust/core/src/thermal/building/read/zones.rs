@@ -10,7 +10,7 @@ use crate::input::value::Value;
 use crate::thermal::building::format::{GAINS, ZONES};
 use crate::thermal::building::schedule::Scheduled;
 use crate::thermal::building::{Gain, Zone};
-use crate::thermal::calendar::{Calendar, WEEKDAYS};
+use crate::weather::calendar::{Calendar, WEEKDAYS};
 
 /// A set point above it was probably meant in Fahrenheit.
 const HIGHEST_LIKELY_HEATING_C: f64 = 50.0;

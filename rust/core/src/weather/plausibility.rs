@@ -1,0 +1,210 @@
+//! Whether values that are each possible make sense together, and at their site.
+
+use super::calendar::{Calendar, MONTHS};
+use super::clock::{self, ADVICE, WRONG_HOUR_H};
+use super::columns::MOST_SLIPS;
+use super::delay::Daylight;
+use super::limits::{DIFFUSE, DIRECT, DRY_BULB, GLOBAL, HOURLY};
+use super::rows::{LIGHT, Row, hours_counted};
+use super::sun::{self, Sun};
+use super::{Hour, Site, estimates};
+use crate::error::{InputError, Result, refuse};
+use crate::input::names::listed;
+
+const LARGEST_JUMP_K: f64 = 30.0;
+const LONGEST_SPIKE_H: usize = 6;
+/// A day with this much above the air has some light under any cloud.
+const SUNLIT_DAY_WH_M2: f64 = 1500.0;
+/// The brightest hour of a real year has over 0.6 of the most that reaches the top of the air.
+const DIMMEST_PEAK: f64 = 0.4;
+/// Only a few summits and polar coasts have a windier year.
+const SUSPECT_MEAN_WIND_M_S: f64 = 12.0;
+/// The sine of the altitude at which twilight ends, 18 degrees below the horizon.
+const NIGHT: f64 = -0.309;
+/// Converters that divide by the sun's height leave hundreds of W/m2 of direct light at dusk.
+const MOST_AT_NIGHT_W_M2: [(usize, f64); 3] = [(GLOBAL, 50.0), (DIFFUSE, 50.0), (DIRECT, 400.0)];
+/// The share of sunlight that the clearest air lets through in a month, and room for twilight.
+const CLEAREST_MONTH: f64 = 0.9;
+const TWILIGHT_W_M2: f64 = 5.0;
+const SUSPECT_MISMATCH: f64 = 0.1;
+
+pub fn check(
+    year: &[Row],
+    site: &Site,
+    suns: &[Sun],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Hour>> {
+    let hours: Vec<_> = year.iter().map(|row| Hour::from_array(row.values)).collect();
+    check_months(year, suns)?;
+    warnings.extend(darkness_warning(year, suns));
+    warnings.extend(light_warning(&hours, suns));
+    warnings.extend(dimness_warning(&hours, suns));
+    warnings.extend(wind_warning(&hours));
+    warnings.extend(pressure_warning(site, &hours));
+    Ok(hours)
+}
+
+/// Marks as missing the few values that their neighbours or the sun rule out.
+pub fn drop_slips(year: &mut [Row], suns: &[Sun], warnings: &mut Vec<String>) -> Result<()> {
+    drop_spikes(year, warnings)?;
+    MOST_AT_NIGHT_W_M2.into_iter().try_for_each(|(quantity, most)| {
+        let is_lit_at_night =
+            |&hour: &usize| suns[hour].direction[2] < NIGHT && year[hour].values[quantity] > most;
+        let hours: Vec<_> = (0..year.len()).filter(is_lit_at_night).collect();
+        let Some(&first) = hours.first() else { return Ok(()) };
+        let cause = format!(
+            "{}: the {} is {:.0} W/m2 at night, with the sun {:.0} degrees below the horizon",
+            year[first].place(),
+            HOURLY[quantity].name,
+            year[first].values[quantity],
+            -suns[first].altitude_deg()
+        );
+        drop_values(year, quantity, &hours, &cause, warnings)
+            .map_err(|error| InputError::new(format!("{error}; {ADVICE}")))
+    })
+}
+
+/// `cause` describes the first of `hours`.
+fn drop_values(
+    year: &mut [Row],
+    quantity: usize,
+    hours: &[usize],
+    cause: &str,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    if hours.len() as f64 > MOST_SLIPS * year.len() as f64 {
+        refuse!("{cause}, and {} more hours are like it", hours.len() - 1);
+    }
+    hours.iter().for_each(|&hour| year[hour].values[quantity] = f64::NAN);
+    warnings.push(format!("{cause}, so it was taken as missing in {}", hours_counted(hours.len())));
+    Ok(())
+}
+
+/// A jump and back again is a slip. One alone may be a test of a building's response to a step.
+fn drop_spikes(year: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
+    let temperature_c = |hour: usize| year[hour].values[DRY_BULB];
+    // The months of a typical year come from different years, and need not meet.
+    let is_jump = |&hour: &usize| {
+        (temperature_c(hour) - temperature_c(hour - 1)).abs() > LARGEST_JUMP_K
+            && year[hour].month == year[hour - 1].month
+    };
+    let described = |hour: usize| {
+        let (place, from, to) = (year[hour].place(), temperature_c(hour - 1), temperature_c(hour));
+        format!("{place}: the dry-bulb temperature jumps from {from:.1} to {to:.1} C in an hour")
+    };
+    let (mut spikes, mut steps) = (Vec::new(), Vec::new());
+    let mut next = 1;
+    while let Some(jump) = (next..year.len()).find(is_jump) {
+        let is_back = |&hour: &usize| {
+            (temperature_c(hour) - temperature_c(jump - 1)).abs() < LARGEST_JUMP_K / 2.0
+        };
+        let back = (jump + 1..year.len()).take(LONGEST_SPIKE_H).find(is_back);
+        match back {
+            Some(back) => spikes.extend(jump..back),
+            None => steps.push(jump),
+        }
+        next = back.unwrap_or(jump) + 1;
+    }
+    if let Some(pair) = steps.windows(2).find(|pair| pair[1] - pair[0] <= LONGEST_SPIKE_H) {
+        refuse!("{}, and jumps again at line {}", described(pair[0]), year[pair[1]].line);
+    }
+    warnings.extend(steps.first().map(|&hour| described(hour)));
+    let Some(cause) = spikes.first().map(|&hour| described(hour) + " and back") else {
+        return Ok(());
+    };
+    drop_values(year, DRY_BULB, &spikes, &cause, warnings)
+}
+
+/// For a user's own hours, which are used as they are.
+pub fn clock_warning(site: &Site, hours: &[Hour]) -> Option<String> {
+    let light = hours.iter().map(|hour| LIGHT.map(|quantity| hour.to_array()[quantity]));
+    let delay_h = Daylight::new(site, light).centre_h().filter(|it| it.abs() > WRONG_HOUR_H)?;
+    let finding = clock::described(delay_h);
+    Some(format!("{finding}; {ADVICE}, and that the hours are in local standard time"))
+}
+
+fn check_months(year: &[Row], suns: &[Sun]) -> Result<()> {
+    for (month, name) in MONTHS.iter().enumerate() {
+        let hours = Calendar::with_hours(year.len()).hours_of(month);
+        let (rows, suns) = (&year[hours.clone()], &suns[hours]);
+        let below: f64 = rows.iter().map(|row| row.values[GLOBAL]).sum();
+        let above = sun::on_horizontal_wh_m2(suns);
+        if below > CLEAREST_MONTH * above + TWILIGHT_W_M2 * rows.len() as f64 {
+            refuse!(
+                "line {}: {name} has {:.0} kWh/m2 of global horizontal radiation, where only \
+                 {:.0} reach the top of the atmosphere; {ADVICE}",
+                rows[0].line,
+                below / 1e3,
+                above / 1e3
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Zeros may have been written for missing values.
+fn darkness_warning(year: &[Row], suns: &[Sun]) -> Option<String> {
+    let is_dark = |rows: &[Row]| rows.iter().all(|row| row.light() == [0.0; 3]);
+    if is_dark(year) {
+        return Some("the solar radiation is zero all year".into());
+    }
+    let dark_days = year
+        .chunks(24)
+        .zip(suns.chunks(24))
+        .filter(|(rows, suns)| is_dark(rows) && sun::on_horizontal_wh_m2(suns) > SUNLIT_DAY_WH_M2);
+    let lines: Vec<_> =
+        dark_days.map(|(rows, _)| format!("{}-{}", rows[0].line, rows[23].line)).collect();
+    (!lines.is_empty()).then(|| {
+        format!(
+            "the solar radiation is zero all day in lines {}, though the sun rises",
+            listed(&lines)
+        )
+    })
+}
+
+fn light_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
+    let global: f64 = hours.iter().map(|hour| hour.global_horizontal_w_m2).sum();
+    let on_ground = |(hour, sun): (&Hour, &Sun)| {
+        hour.direct_normal_w_m2 * sun.direction[2].max(0.0) + hour.diffuse_horizontal_w_m2
+    };
+    let parts: f64 = hours.iter().zip(suns).map(on_ground).sum();
+    ((parts - global).abs() > SUSPECT_MISMATCH * global).then(|| {
+        format!(
+            "direct and diffuse radiation add up to {:.0} kWh/m2 a year on the ground, but global \
+             radiation is {:.0}; if the columns are right, {ADVICE}",
+            parts / 1e3,
+            global / 1e3
+        )
+    })
+}
+
+/// Btu/h ft2 and J/cm2 give possible values, and are too alike to tell apart.
+fn dimness_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
+    let peak = hours.iter().map(|hour| hour.global_horizontal_w_m2).fold(0.0, f64::max);
+    let above = suns.iter().map(Sun::extraterrestrial_horizontal_w_m2).fold(0.0, f64::max);
+    (peak > 0.0 && peak < DIMMEST_PEAK * above).then(|| {
+        format!(
+            "the global horizontal radiation never exceeds {peak:.0}, which is too little for this \
+             site; it was used as Wh/m2, so check its unit"
+        )
+    })
+}
+
+fn wind_warning(hours: &[Hour]) -> Option<String> {
+    let mean_m_s = hours.iter().map(|hour| hour.wind_speed_m_s).sum::<f64>() / hours.len() as f64;
+    (mean_m_s > SUSPECT_MEAN_WIND_M_S).then(|| {
+        format!("the mean wind speed is {mean_m_s:.1}; it was used as m/s, so check its unit")
+    })
+}
+
+fn pressure_warning(site: &Site, hours: &[Hour]) -> Option<String> {
+    let mean_pa = hours.iter().map(|hour| hour.pressure_pa).sum::<f64>() / hours.len() as f64;
+    let usual_pa = estimates::pressure_pa(site.elevation_m);
+    ((mean_pa - usual_pa).abs() > SUSPECT_MISMATCH * usual_pa).then(|| {
+        format!(
+            "the mean pressure is {mean_pa:.0} Pa, where about {usual_pa:.0} is expected at an \
+             elevation of {} m; it was used as given",
+            site.elevation_m
+        )
+    })
+}
