@@ -48,9 +48,9 @@ pub mod thermal;
 mod weather;
 
 pub use error::{ErrorKind, InputError, Result};
+use platform::interrupt;
 pub use platform::interrupt::interruptible;
 pub use platform::memory::available_memory;
-use platform::{interrupt, memory, threads};
 
 /// What the Python package and the benchmarks need. It may change in any release.
 #[doc(hidden)]

@@ -6,7 +6,7 @@ use crate::frame::fem::element::{Element, PlaneReleases};
 use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::span::SpanSummary;
 use crate::frame::model::vector::{Vector, dot, halves};
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// The displaced line between a member's own ends, which a release can part from its nodes.
 pub(in crate::frame) struct Chord<'a> {

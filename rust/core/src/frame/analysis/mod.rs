@@ -23,7 +23,7 @@ use crate::frame::physical::Layout;
 use crate::frame::situations::{Setting, Situations};
 use crate::frame::steel::{Audit, Forces, Resistance};
 use crate::input::names::quoted;
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// One design, solved and checked. It is a plain value, which later cycles do not touch.
 #[derive(Debug, Clone)]

@@ -13,7 +13,7 @@ use crate::frame::fem::assembly::OPERATIONS_PER_ROW;
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::vector::inner;
-use crate::interrupt::{Pace, checkpoint};
+use crate::platform::interrupt::{Pace, checkpoint};
 
 /// A force this small beside the largest of its load cases is round-off, not compression.
 const ROUND_OFF: f64 = 1e-9;

@@ -7,8 +7,8 @@ use crate::frame::analysis::Analysis;
 use crate::frame::fem::beam_column::{BeamColumn, Bending, Bow, Condensed, FINE, Piece};
 use crate::frame::fem::segments::{Segment, SegmentForces};
 use crate::frame::fem::structure::Structure;
-use crate::interrupt::Pace;
 use crate::lanes::Lanes;
+use crate::platform::interrupt::Pace;
 
 /// How closely a member's own buckling factor is found.
 const PRECISION: f64 = 1e-10;

@@ -12,7 +12,7 @@ use crate::frame::fem::beam_column::{BeamColumn, Condensed, FINE};
 use crate::frame::fem::element::{ChordTerms, Stiffness};
 use crate::frame::fem::span::SpanSummary;
 use crate::frame::fem::structure::Structure;
-use crate::interrupt::checkpoint;
+use crate::platform::interrupt::checkpoint;
 use crate::sparse::Cholesky;
 
 /// The change of a member's force, over its Euler load, that its stiffness is differenced across.

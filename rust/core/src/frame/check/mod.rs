@@ -26,7 +26,7 @@ use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::{Member, Model, StressLimit};
 use crate::frame::physical::{Layout, Lengths, Placement, Segment};
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// The largest ratio that passes. A member stressed exactly to its limit lands on either side of 1.
 pub const FEASIBLE_RATIO: f64 = 1.0 + 1e-9;

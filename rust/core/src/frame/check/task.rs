@@ -8,8 +8,8 @@ use super::spans::Tracer;
 use super::{MemberCheck, Ratio, allowed_stress};
 use crate::frame::situations::{Bender, Register, Setting, Situations};
 use crate::frame::steel::{self, Resistance};
-use crate::interrupt::Pace;
 use crate::lanes::Lanes;
+use crate::platform::interrupt::Pace;
 
 /// The members whose capacities and bounds are held at a time.
 const BATCH: usize = 2048;

@@ -7,7 +7,7 @@ use super::span::SpanSummary;
 use super::structure::Structure;
 use crate::frame::check::SolvedDesign;
 use crate::frame::model::vector::Vector;
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 use crate::sparse::{Block, Cholesky, Pattern};
 
 /// Roughly the work on one node or one member under one load, in memory that may be fresh.

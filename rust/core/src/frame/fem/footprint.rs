@@ -6,7 +6,7 @@ use super::span::SpanPoint;
 use super::structure::Structure;
 use crate::error::Result;
 use crate::frame::model::Model;
-use crate::memory::require_memory;
+use crate::platform::memory::require_memory;
 
 /// Six numbers: a node's displacements or loads, or a member's basic forces.
 const ROW: f64 = size_of::<[f64; 6]>() as f64;

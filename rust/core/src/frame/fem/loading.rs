@@ -4,7 +4,7 @@ use super::element::Element;
 use super::span::{Side, Span, SpanSummary};
 use crate::frame::model::vector::{Vector, add, scale};
 use crate::frame::model::{MemberLoad, Model, SpanLoad};
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// Evenly spaced points, ends included, at which every member is checked.
 pub const EVEN_STATIONS: usize = 21;

@@ -12,8 +12,8 @@ use super::span::{Side, Span, SpanPoint};
 use super::structure::Structure;
 use crate::frame::model::SpanLoad;
 use crate::frame::model::vector::Vector;
-use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
+use crate::platform::interrupt::checkpoint;
 
 /// Cuts closer than this share of the length are one, or the stiffness between them would swamp
 /// the rest.

@@ -5,8 +5,8 @@ use pulp::{Simd, WithSimd};
 use super::Situation;
 use crate::frame::analysis::Analysis;
 use crate::frame::fem::structure::Structure;
-use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
+use crate::platform::interrupt::checkpoint;
 use crate::sparse::Aligned;
 
 /// The most situations in a block: the widest register, and a multiple of the others.

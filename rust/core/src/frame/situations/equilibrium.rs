@@ -8,8 +8,8 @@ use super::imperfections::Imperfections;
 use super::member::{Bender, Setting};
 use crate::frame::analysis::Analysis;
 use crate::frame::fem::structure::Structure;
-use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
+use crate::platform::interrupt::checkpoint;
 use crate::sparse::Cholesky;
 
 /// The error left in any translation or rotation, as a share of the largest of its kind.

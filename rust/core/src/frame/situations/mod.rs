@@ -31,9 +31,9 @@ use crate::frame::buckling::{Joints, Tangent};
 use crate::frame::fem::assembly::simple_span_loads;
 use crate::frame::fem::beam_column::{BeamColumn, COARSE};
 use crate::frame::model::format::MAX_RESULT_ROWS;
-use crate::interrupt::checkpoint;
+use crate::platform::interrupt::checkpoint;
+use crate::platform::threads::on_threads;
 use crate::sparse::Cholesky;
-use crate::threads::on_threads;
 
 /// A situation that takes more steps than this gets a factor of its own.
 const SHARED_STEPS: usize = 12;

@@ -6,8 +6,8 @@ use super::block::Block;
 use super::member::{Bender, Setting};
 use crate::frame::buckling::Tangent;
 use crate::frame::fem::segments::Segment;
-use crate::interrupt::checkpoint;
 use crate::lanes::Lanes;
+use crate::platform::interrupt::checkpoint;
 
 /// Gives the combinations of the unstable lanes. One factorisation under the least
 /// forces of a set of situations proves them all stable; a set that fails is halved.

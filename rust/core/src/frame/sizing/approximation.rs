@@ -23,7 +23,7 @@ use crate::frame::check::FEASIBLE_RATIO;
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::structure::Structure;
 use crate::frame::solver::Solver;
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// Bounds rows times members, which is the cost of the slopes.
 const MOST_SLOPES: usize = 250_000;

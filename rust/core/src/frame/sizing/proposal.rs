@@ -13,7 +13,7 @@ use super::subproblem::{Choice, ROW_PRECISION, Subproblem};
 use super::work;
 use crate::frame::check::FEASIBLE_RATIO;
 use crate::frame::solver::Solver;
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// The tabu search takes this many steps for each option, within this much work.
 const TABU_STEPS_PER_OPTION: usize = 5;

@@ -18,7 +18,7 @@ use crate::frame::check::Surroundings;
 use crate::frame::check::single::{Limit, SingleCheck};
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::solver::Solver;
-use crate::interrupt;
+use crate::platform::interrupt;
 
 /// The share of the effort that is kept for the last descent.
 const DESCENT_SHARE: f64 = 0.2;

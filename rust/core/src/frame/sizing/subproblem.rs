@@ -9,7 +9,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// Rows are padded to a multiple of the widest SIMD register.
 const ROW_BLOCK: usize = 16;

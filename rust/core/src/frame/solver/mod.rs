@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use pulp::Arch;
 
 use self::order::Purpose;
-use self::timings::{Stopwatch, Timings};
+use self::timings::Timings;
 use crate::error::{Result, refuse};
 use crate::frame::analysis::Analysis;
 use crate::frame::buckling::Joints;
@@ -22,8 +22,9 @@ use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::{Model, Order};
 use crate::frame::physical::{Restraints, Workspace};
+use crate::platform::clock::Stopwatch;
+use crate::platform::threads::thread_count;
 use crate::sparse::Cholesky;
-use crate::threads::thread_count;
 
 /// A pivot this small beside its diagonal entry has about five correct digits left.
 const LEAST_PIVOT_SHARE: f64 = 1e-11;

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::timings::Stopwatch;
 use super::{MEMBERS_PER_TASK, Solver};
 use crate::error::Result;
 use crate::frame::analysis::Analysis;
@@ -10,8 +9,9 @@ use crate::frame::buckling::{Joints, Tangent};
 use crate::frame::check::{MemberCheck, SituationTask, SolvedDesign};
 use crate::frame::model::Order;
 use crate::frame::situations::{Imperfections, Linear, Means, Setting, Situations};
-use crate::interrupt::checkpoint;
-use crate::threads::map_on_threads;
+use crate::platform::clock::Stopwatch;
+use crate::platform::interrupt::checkpoint;
+use crate::platform::threads::map_on_threads;
 
 /// What an analysis is for.
 #[derive(Clone, Copy, PartialEq)]

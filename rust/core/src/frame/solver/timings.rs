@@ -1,6 +1,6 @@
 //! Where a solver's time has gone.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Time on the clock in each phase, over all of a [`Solver`](super::Solver)'s designs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -30,19 +30,5 @@ impl Timings {
         phases
             .extend((!self.second_order.is_zero()).then_some(("second order", self.second_order)));
         phases
-    }
-}
-
-/// Adds the time since it was last read to a total.
-pub(in crate::frame) struct Stopwatch(Instant);
-
-impl Stopwatch {
-    pub fn start() -> Self {
-        Self(Instant::now())
-    }
-
-    pub fn lap(&mut self, total: &mut Duration) {
-        let now = Instant::now();
-        *total += now - std::mem::replace(&mut self.0, now);
     }
 }
