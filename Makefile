@@ -4,6 +4,7 @@ BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 NATIVE_SOURCES := Cargo.toml $(wildcard cython/*.p*) \
   $(shell find rust/columns rust/core rust/python -name '*.rs' -o -name '*.txt' -o -name Cargo.toml)
+CAPI_SOURCES := $(wildcard $(addprefix rust/capi/,Cargo.toml build.rs include/*.h src/*.rs))
 CARGO_TARGET_DIR ?= target
 CAPI_PACKAGES := -p bldopt-capi
 WORKLOAD ?= roof
@@ -12,7 +13,7 @@ PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-apple-darwin aa
   x86_64-pc-windows-msvc
 
 .PHONY: demo install capi test test-rust test-capi test-python lint lint-python lint-stub lint-rust \
-  bench profile fuzz docs-check package-check versions-check test-versions platforms-check clean
+  bench profile fuzz docs docs-check package-check versions-check test-versions platforms-check clean
 .DELETE_ON_ERROR:
 
 demo: .venv/installed
@@ -30,12 +31,11 @@ capi:
 
 test: test-rust test-capi test-python
 
-test-rust: install
+# Cargo needs only an interpreter, for the bindings' build script.
+test-rust: | $(BIN)/pip
 	MAKEFLAGS= cargo test --release
 
-# Built with the bindings, it shares their compiled dependencies.
-test-capi: install
-	$(MAKE) capi CAPI_PACKAGES=
+test-capi: dist/capi/include/bldopt.h
 	bash rust/capi/tests/run
 
 # The workers fill the cores, where BLAS's own threads would only spin.
@@ -69,8 +69,13 @@ fuzz: install
 	$(BIN)/pip install --quiet atheris
 	$(BIN)/python fuzz/run.py $(if $(MINUTES),--minutes $(MINUTES)) $(ONLY)
 
-docs-check: install
-	$(BIN)/python .ci/docs_check.py
+# The Python reference is read from the source, so this needs no build.
+docs: .venv/requirements.txt
+	PATH="$(abspath $(BIN)):$$PATH" mkdocs build
+	@echo "Open site/index.html"
+
+docs-check: install dist/capi/include/bldopt.h
+	$(BIN)/python .ci/docs_check.py $(PAGES)
 
 package-check: install
 	PYTHON=$(abspath $(BIN)/python) bash .ci/package-check
@@ -89,7 +94,11 @@ platforms-check: .venv/requirements.txt
 	done
 
 clean:
-	rm -rf .venv target dist python/bldopt/*.so
+	rm -rf .venv target dist site python/bldopt/*.so
+
+# When it is built with the bindings, the C library shares their compiled dependencies.
+dist/capi/include/bldopt.h: $(NATIVE_SOURCES) $(CAPI_SOURCES) | $(BIN)/pip
+	$(MAKE) capi CAPI_PACKAGES=
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
