@@ -26,12 +26,16 @@ mod physical;
 mod read;
 mod situations;
 pub mod sizing;
+mod solved;
 mod solver;
 mod steel;
 
-pub use analysis::verdict::{FIRST_ORDER_FACTOR, StabilityCheck};
-pub use analysis::{Analysis, MemberPoint};
-pub use buckling::{Buckling, MODE_POINTS};
+pub use analysis::Analysis;
+pub use analysis::buckling::Buckling;
+pub use analysis::combinations::Response;
+pub use analysis::load_cases::MemberPoint;
+pub use analysis::stability_check::StabilityCheck;
+pub use buckling::MODE_POINTS;
 pub use check::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
 pub use model::design::Variable;
 pub use model::section::Section;
@@ -40,10 +44,9 @@ pub use model::{
     Code, Combination, DIRECTIONS, Group, LoadCase, Material, Member, Model, Node, Order,
 };
 pub use physical::HeldLength;
-pub use situations::Response;
 pub use solver::Solver;
 pub use solver::timings::Timings;
-pub use steel::Audit;
+pub use steel::{Audit, FIRST_ORDER_FACTOR};
 
 pub(crate) mod internal {
     pub use super::solver::stiffness_triplets;

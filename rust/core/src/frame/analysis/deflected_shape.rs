@@ -1,43 +1,14 @@
 //! Where the points of a member move to, in global axes: what a drawing needs.
 
-use super::{Analysis, MemberPoint};
+use super::Analysis;
+use super::load_cases::MemberPoint;
 use crate::error::Result;
+use crate::frame::fem::chord::Chord;
 use crate::frame::fem::element::{Element, PlaneReleases};
 use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::span::SpanSummary;
 use crate::frame::model::vector::{Vector, dot, halves};
 use crate::platform::interrupt::Pace;
-
-/// The displaced line between a member's own ends, which a release can part from its nodes.
-pub(in crate::frame) struct Chord<'a> {
-    element: &'a Element,
-    /// In local axes.
-    ends: [Vector; 2],
-}
-
-impl<'a> Chord<'a> {
-    /// `turns` are those of the chord in each plane. They count only where shear is released.
-    pub fn new(element: &'a Element, nodes: &[[f64; 6]; 2], turns: [f64; 2]) -> Self {
-        let mut ends = nodes.map(|node| element.axes.to_local(halves(&node)[0]));
-        let rises = [0.0, turns[0] * element.length, turns[1] * element.length];
-        let releases = [element.axial_release, element.planes[0].shear, element.planes[1].shear];
-        for (axis, release) in releases.into_iter().enumerate() {
-            match release {
-                Some(0) => ends[0][axis] = ends[1][axis] - rises[axis],
-                Some(_) => ends[1][axis] = ends[0][axis] + rises[axis],
-                None => {}
-            }
-        }
-        Self { element, ends }
-    }
-
-    /// Of the point at a share of the length, which deflects from the chord along y and z.
-    pub fn translation(&self, share: f64, [y, z]: [f64; 2]) -> Vector {
-        let on_chord =
-            |axis: usize| self.ends[0][axis] * (1.0 - share) + self.ends[1][axis] * share;
-        self.element.axes.to_global([on_chord(0), on_chord(1) + y, on_chord(2) + z])
-    }
-}
 
 impl Analysis {
     /// Translations under one load case, by member and then by share of its length. Movement
@@ -70,8 +41,8 @@ impl Analysis {
         along: impl Fn(usize, &[f64]) -> Result<Vec<MemberPoint>>,
     ) -> Result<Vec<Vector>> {
         let (mut curves, mut pace) = (Vec::new(), Pace::default());
-        for (member, element) in self.structure.elements.iter().enumerate() {
-            pace.spend(self.structure.loadings[member].operations * factors.len());
+        for (member, element) in self.structure().elements.iter().enumerate() {
+            pace.spend(self.structure().loadings[member].operations * factors.len());
             let turns = factors.iter().fold([0.0; 2], |[y, z], &(case, factor)| {
                 let nodes = element.nodes.map(|node| self.displacement(node, case));
                 let own = self.sliding_turns(member, case, &nodes);
@@ -88,14 +59,14 @@ impl Analysis {
     /// The turn of the chord in each plane that has a shear release: the one at which the member
     /// without releases would carry the same end moments.
     fn sliding_turns(&self, member: usize, case: usize, nodes: &[[f64; 6]; 2]) -> [f64; 2] {
-        let (model, element) = (self.model(), &self.structure.elements[member]);
+        let (model, element) = (self.model(), &self.structure().elements[member]);
         if element.planes.iter().all(|releases| releases.shear.is_none()) {
             return [0.0; 2];
         }
         let planes = [PlaneReleases { moment: [false; 2], shear: None }; 2];
         let whole = Element { planes, ..element.clone() };
-        let rigidity = Rigidity::new(model, &model.members[member], self.design[member]);
-        let load = self.structure.loadings[member]
+        let rigidity = Rigidity::new(model, &model.members[member], self.design()[member]);
+        let load = self.structure().loadings[member]
             .case(case)
             .map_or_else(SpanSummary::default, |load| load.summary(rigidity.area, whole.length));
         let stiffness = whole.stiffness(&rigidity);

@@ -1,29 +1,29 @@
 //! The result of one design cycle: a plain value, which later cycles do not touch.
 
-pub mod deflected_shape;
+mod audit;
+pub mod buckling;
+pub mod combinations;
+mod deflected_shape;
+pub mod load_cases;
 mod notes;
-pub mod verdict;
+pub mod stability_check;
+mod verdict;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use self::verdict::StabilityCheck;
-use crate::error::{Result, refuse};
+use self::stability_check::StabilityCheck;
 use crate::frame::buckling::Findings;
-use crate::frame::check::{DisplacementCheck, MemberCheck, Ratio, SolvedDesign};
-use crate::frame::fem::assembly::{OPERATIONS_PER_ROW, add_scaled};
-use crate::frame::fem::basic_forces::Basic;
-use crate::frame::fem::beam_column::BeamColumn;
+use crate::frame::check::{DisplacementCheck, MemberCheck, Ratio};
 use crate::frame::fem::element::Stiffness;
 use crate::frame::fem::rigidity::Rigidity;
-use crate::frame::fem::span::{Side, SpanPoint, SpanSummary};
+use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::{Model, Order};
 use crate::frame::physical::Layout;
-use crate::frame::situations::{Setting, Situations};
-use crate::frame::steel::{Audit, Forces, Resistance};
-use crate::input::names::quoted;
-use crate::platform::interrupt::Pace;
+use crate::frame::situations::Situations;
+use crate::frame::solved::SolvedDesign;
+use crate::frame::steel::SectionCache;
 
 /// One design, solved and checked. It is a plain value, which later cycles do not touch.
 #[derive(Debug, Clone)]
@@ -34,10 +34,8 @@ pub struct Analysis {
     pub members: Vec<MemberCheck>,
     /// The displacement nearest to its limit, or furthest past it.
     pub worst_displacement: Option<DisplacementCheck>,
-    pub(in crate::frame) structure: Arc<Structure>,
-    pub(in crate::frame) design: Vec<usize>,
-    /// By node, then by case.
-    pub(in crate::frame) displacements: Vec<[f64; 6]>,
+    pub(in crate::frame) solution: Arc<Solution>,
+    pub(in crate::frame) section_cache: Arc<SectionCache>,
     pub(in crate::frame) order: Order,
     /// `None` where the combinations are superposed from the load cases.
     pub(in crate::frame) situations: Option<Arc<Situations>>,
@@ -53,14 +51,9 @@ pub struct Analysis {
 /// part is worked out when it is first asked for.
 #[derive(Default)]
 pub(in crate::frame) struct Shared {
-    /// By member, then by case.
-    forces: OnceLock<Vec<Basic>>,
     /// By node, then by case.
     pub reactions: OnceLock<Vec<[f64; 6]>>,
-    /// These are by member.
-    pub properties: OnceLock<(Vec<Rigidity>, Vec<Stiffness>)>,
-    planes: OnceLock<Vec<[BeamColumn; 2]>>,
-    pub buckling: Findings,
+    pub modes: Findings,
 }
 
 impl fmt::Debug for Shared {
@@ -69,25 +62,15 @@ impl fmt::Debug for Shared {
     }
 }
 
-/// The state of a member at one position, in its local axes.
-#[derive(Debug, Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct MemberPoint {
-    /// N, Vy, Vz, T, My, Mz: what the part beyond the cut exerts on the part before it.
-    pub forces: [f64; 6],
-    /// Along y and z, from the chord between the member's ends.
-    pub deflection: [f64; 2],
-}
-
 impl Analysis {
     /// The model that it is a design of.
     pub fn model(&self) -> &Arc<Model> {
-        &self.structure.model
+        self.solution.model()
     }
 
     /// Each member's section.
     pub fn design(&self) -> &[usize] {
-        &self.design
+        &self.solution.design
     }
 
     /// The order that its combinations were analysed in. Its load cases are always in first order.
@@ -128,223 +111,51 @@ impl Analysis {
     pub(in crate::frame) fn has_overflowed(&self) -> bool {
         let is_uncovered = |member: usize| {
             self.model().limits.steel().is_some()
-                && Resistance::new(&self.solved(), member, self.design[member]).capacity.is_err()
+                && self.solved().resistance(member, self.design()[member]).capacity.is_err()
         };
         let mut members = self.members.iter().enumerate();
         members.any(|(member, check)| !check.utilisation().is_finite() && !is_uncovered(member))
             || self.worst_displacement.is_some_and(|worst| !worst.ratio.is_finite())
     }
 
-    /// The figures behind a member's strength ratio under one combination.
-    pub fn audit(&self, member: usize, combination: usize) -> Result<Audit> {
-        if self.model().limits.steel().is_none() {
-            refuse!(
-                "the model is not checked to a steel code; its \"code\" must be BS5950 or EN1993"
-            );
-        }
-        let solved = self.solved();
-        let Some(situations) = &self.situations else {
-            let mut by_case = vec![Basic::default(); self.structure.case_count()];
-            solved.recover_forces(member, &mut by_case);
-            let basic = self.model().combinations[combination].combined(&by_case);
-            let area = solved.rigidities[member].area;
-            let forces = Forces::new(&self.structure, member, area, combination, &basic);
-            return Ok(Audit::new(self, member, forces));
-        };
-        let setting = Setting::new(self, &situations.bars);
-        let audits = situations.with_forces(&setting, [member, combination], |forces| {
-            Audit::new(self, member, forces)
-        });
-        let worst = audits
-            .into_iter()
-            .reduce(|worst, next| if next.ratio > worst.ratio { next } else { worst });
-        Ok(worst.expect("a combination has a situation"))
+    /// The combinations under which a second-order analysis finds no stable equilibrium. Their
+    /// members are checked for the forces of first order, and the design is not feasible.
+    pub fn unstable_combinations(&self) -> &[usize] {
+        self.situations.as_ref().map_or(&[], |situations| &situations.unstable)
     }
 
-    /// In global axes.
-    pub fn displacement(&self, node: usize, case: usize) -> [f64; 6] {
-        let case_count = self.structure.case_count();
-        self.displacements[node * case_count..][..case_count][case]
+    /// The names of the imperfections under which a combination's strength was checked.
+    pub fn imperfections(&self, combination: usize) -> Vec<&str> {
+        let all = self.situations.iter().map(|situations| &situations.imperfections);
+        all.flat_map(|all| all.of(combination).iter().map(|&each| all.name(each))).collect()
     }
 
-    /// In global axes, under one combination as [`Analysis::response`] gives it.
-    pub fn combined_displacement(&self, node: usize, combination: usize) -> [f64; 6] {
-        if let Some(situations) = &self.situations {
-            return situations.displacement(self, situations.shown(self, combination), node);
-        }
-        self.superposed_displacement(node, combination)
+    pub(in crate::frame) fn structure(&self) -> &Structure {
+        &self.solution.structure
     }
 
-    #[inline(always)]
-    pub(in crate::frame) fn superposed_displacement(
-        &self,
-        node: usize,
-        combination: usize,
-    ) -> [f64; 6] {
-        let mut sum = [0.0; 6];
-        for &(case, factor) in &self.model().combinations[combination].factors {
-            add_scaled(&mut sum, &self.displacement(node, case), factor);
-        }
-        sum
-    }
-
-    /// What the start node and the end node exert on a member, in its local axes.
-    pub fn end_forces(&self, member: usize, case: usize) -> [[f64; 6]; 2] {
-        let element = &self.structure.elements[member];
-        let area = self.model().sections[self.design[member]].area;
-        let load = self.structure.loadings[member].case(case);
-        let summary =
-            load.map_or_else(SpanSummary::default, |load| load.summary(area, element.length));
-        element.end_forces(&self.solved().forces(member, case), &summary)
-    }
-
-    /// What the supports and springs exert, in global axes, by node and then by case.
-    pub fn reactions(&self) -> Vec<[f64; 6]> {
-        let (model, case_count) = (self.model(), self.structure.case_count());
-        let mut reactions = vec![[0.0; 6]; self.displacements.len()];
-        for load in &model.nodal_loads {
-            add_scaled(&mut reactions[load.node * case_count + load.case], &load.forces, -1.0);
-        }
-        let mut pace = Pace::default();
-        for (member, element) in self.structure.elements.iter().enumerate() {
-            pace.spend(OPERATIONS_PER_ROW * case_count);
-            for end in (0..2).filter(|&end| model.nodes[element.nodes[end]].is_support()) {
-                for (case, reaction) in reactions[element.nodes[end] * case_count..][..case_count]
-                    .iter_mut()
-                    .enumerate()
-                {
-                    add_scaled(
-                        reaction,
-                        &element.to_global(&self.end_forces(member, case)[end]),
-                        1.0,
-                    );
-                }
-            }
-        }
-        for (node, by_case) in model.nodes.iter().zip(reactions.chunks_mut(case_count)) {
-            pace.spend(OPERATIONS_PER_ROW * case_count);
-            for direction in (0..6).filter(|&direction| !node.is_held(direction)) {
-                by_case.iter_mut().for_each(|reaction| reaction[direction] = 0.0);
-            }
-        }
-        reactions
-    }
-
-    /// Forces and deflections at distances from a member's start, under load cases with factors
-    /// and in first order. At a point load the forces are those just past it, except at the member's far end.
-    pub fn along(
-        &self,
-        member: usize,
-        factors: &[(usize, f64)],
-        positions: &[f64],
-    ) -> Result<Vec<MemberPoint>> {
-        let mut basic = Basic::default();
-        for &(case, factor) in factors {
-            basic.add(&self.solved().forces(member, case).scaled(factor));
-        }
-        self.along_under(member, &basic, factors, positions)
-    }
-
-    /// Under these basic forces, and the span loads of some cases.
-    pub(in crate::frame) fn along_under(
-        &self,
-        member: usize,
-        basic: &Basic,
-        factors: &[(usize, f64)],
-        positions: &[f64],
-    ) -> Result<Vec<MemberPoint>> {
-        const ROUND_OFF: f64 = 1e-12;
-        let (model, element) = (self.model(), &self.structure.elements[member]);
-        let length = element.length;
-        if let Some(position) =
-            positions.iter().find(|at| !(0.0..=length * (1.0 + ROUND_OFF)).contains(*at))
-        {
-            let id = quoted(&model.members[member].id);
-            refuse!("position {position} is off member {id}, whose length is {length}");
-        }
-        let rigidity = Rigidity::new(model, &model.members[member], self.design[member]);
-        let mut points = vec![MemberPoint::default(); positions.len()];
-        let spans = factors.iter().filter_map(|&(case, factor)| {
-            let load = self.structure.loadings[member].case(case)?;
-            Some((Basic::default(), Some(load.span(rigidity.area, length)), factor))
-        });
-        for (basic, span, factor) in spans.chain([(*basic, None, 1.0)]) {
-            for (point, position) in
-                points.iter_mut().zip(positions.iter().map(|at| at.min(length)))
-            {
-                let side = if position < length { Side::After } else { Side::Before };
-                let load =
-                    span.as_ref().map_or_else(SpanPoint::default, |span| span.at(position, side));
-                let share = position / length;
-                let mut forces =
-                    [basic.axial + load.axial, 0.0, 0.0, basic.torsion + load.torsion, 0.0, 0.0];
-                for (plane, [start, end]) in
-                    basic.bending.into_iter().enumerate().filter(|_| !element.is_truss)
-                {
-                    let moment = start + (end - start) * share + load.moment[plane];
-                    forces[1 + plane] = (start - end) / length - load.shear[plane];
-                    forces[5 - plane] = if plane == 0 { moment } else { -moment };
-                    let curve = position
-                        * (position - length)
-                        * (start * (2.0 - share) + end * (1.0 + share))
-                        / 6.0;
-                    point.deflection[plane] += factor
-                        * (curve * rigidity.bending_flexibility[plane]
-                            + load.deflection(plane, &rigidity));
-                }
-                add_scaled(&mut point.forces, &forces, factor);
-            }
-        }
-        Ok(points)
-    }
-
-    /// By case. The first call finds and keeps those of every member.
-    pub(in crate::frame) fn basic_forces(&self, member: usize) -> &[Basic] {
-        let case_count = self.structure.case_count();
-        let all = self.shared.forces.get_or_init(|| {
-            let mut all = vec![Basic::default(); self.design.len() * case_count];
-            let (solved, members) = (self.solved(), all.chunks_mut(case_count).enumerate());
-            let mut pace = Pace::default();
-            for (member, by_case) in members {
-                pace.spend(OPERATIONS_PER_ROW * case_count);
-                solved.recover_forces(member, by_case);
-            }
-            all
-        });
-        &all[member * case_count..][..case_count]
-    }
-
+    /// Returns the design as the checks read it.
     pub(in crate::frame) fn solved(&self) -> SolvedDesign<'_> {
-        let Self { structure, design, displacements, sway_lengths, .. } = self;
-        let layout = self.layout.as_deref();
-        let (rigidities, stiffnesses) = self.shared.properties.get_or_init(|| {
-            let members = structure.model.members.iter().zip(&structure.elements).zip(design);
-            let properties = members.map(|((member, element), &section)| {
-                let rigidity = Rigidity::new(&structure.model, member, section);
-                (rigidity, element.stiffness(&rigidity))
-            });
-            properties.unzip()
-        });
+        let sized = self.solution.sized();
+        self.solved_with(sized.rigidities, sized.stiffnesses)
+    }
+
+    /// As [`Analysis::solved`], with the members' properties borrowed from a solver.
+    pub(in crate::frame) fn solved_with<'a>(
+        &'a self,
+        rigidities: &'a [Rigidity],
+        stiffnesses: &'a [Stiffness],
+    ) -> SolvedDesign<'a> {
+        let Solution { structure, design, displacements, .. } = &*self.solution;
         SolvedDesign {
             structure,
             design,
             rigidities,
             stiffnesses,
             displacements,
-            layout,
-            sway_lengths,
+            layout: self.layout.as_deref(),
+            sway_lengths: &self.sway_lengths,
+            section_cache: &self.section_cache,
         }
-    }
-
-    /// By member.
-    pub(in crate::frame) fn planes(&self) -> &[[BeamColumn; 2]] {
-        self.shared.planes.get_or_init(|| {
-            let members = self.model().members.iter().zip(&self.structure.elements);
-            let sections = self.design.iter().copied().zip(self.solved().rigidities);
-            let planes = members.zip(sections).map(|(member, section)| {
-                [0, 1].map(|plane| BeamColumn::new(self.model(), member, section, plane))
-            });
-            planes.collect()
-        })
     }
 }

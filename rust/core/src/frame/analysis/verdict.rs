@@ -1,43 +1,15 @@
 //! Whether a design is feasible: its members' checks, and those of the structure as a whole.
 
 use super::Analysis;
+use super::stability_check::StabilityCheck;
 use crate::error::Result;
 use crate::frame::buckling::{Critical, Joints, Tangent};
 use crate::frame::check::{FEASIBLE_RATIO, MemberCheck};
 use crate::frame::model::Order;
+use crate::frame::steel::FIRST_ORDER_FACTOR;
 
-/// Both steel codes allow a first-order analysis from this sway factor up.
-pub const FIRST_ORDER_FACTOR: f64 = 10.0;
 /// The members' bowing takes less than half off the factor that their chords alone give.
 const BOWING_MARGIN: f64 = 2.0;
-
-/// A limit on the stability of the whole structure.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct StabilityCheck {
-    /// `buckling` for the lowest elastic factor, `sway` for the factor that a first-order analysis
-    /// needs, or `stability` where a second-order analysis finds no stable equilibrium.
-    pub limit: &'static str,
-    /// The factor needed over the factor found; infinite for `stability`.
-    pub ratio: f64,
-    /// The least factor that passes.
-    pub needed: f64,
-    /// Its position in the model.
-    pub combination: usize,
-    /// The member whose compression does most work in the mode.
-    pub member: Option<usize>,
-}
-
-impl StabilityCheck {
-    fn of(limit: &'static str, needed: f64, Critical { mode, member, .. }: &Critical) -> Self {
-        let (combination, member) = (mode.combination, Some(*member));
-        Self { limit, ratio: needed / mode.factor, needed, combination, member }
-    }
-
-    fn unstable(combination: usize) -> Self {
-        Self { limit: "stability", ratio: f64::INFINITY, needed: 1.0, combination, member: None }
-    }
-}
 
 impl Analysis {
     /// The largest ratio of any check.
@@ -68,7 +40,7 @@ impl Analysis {
     /// unstable; [`Analysis::try_stability`] gives the error instead.
     pub fn stability(&self) -> &[StabilityCheck] {
         self.try_stability().unwrap_or_else(|_| {
-            let first = self.structure.strength_combinations[0];
+            let first = self.structure().strength_combinations[0];
             self.stability.get_or_init(|| vec![StabilityCheck::unstable(first)])
         })
     }
@@ -82,15 +54,16 @@ impl Analysis {
     /// with the largest ratio. All are zero if there is none.
     pub fn stability_density(&self) -> Result<Vec<f64>> {
         let worst = self.try_stability()?.iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio));
-        let (joints, solved) = (&mut self.joints()?, self.solved());
+        let (joints, solved) = (&mut self.solution.joints()?, self.solved());
         let critical = match worst {
             Some(check) if check.limit == "sway" => self.sway_mode(joints)?,
             Some(_) => self.lowest_mode(joints)?,
             None => None,
         };
-        let shape = critical.map(|critical| critical.mode.shape(self));
-        let densities = self.structure.elements.iter().enumerate().map(|(member, element)| {
-            let energy: f64 = shape.iter().flat_map(|shape| shape.energies(self, member)).sum();
+        let shape = critical.map(|critical| critical.mode.shape(&self.solution));
+        let densities = self.structure().elements.iter().enumerate().map(|(member, element)| {
+            let energy: f64 =
+                shape.iter().flat_map(|shape| shape.energies(&self.solution, member)).sum();
             energy / (solved.rigidities[member].area * element.length)
         });
         Ok(densities.collect())
@@ -114,16 +87,18 @@ impl Analysis {
         let must_stand = is_steel_in_first_order || !unstable.is_empty();
         let mut checks = Vec::new();
         if let (Some(&first), true) = (
-            self.structure.strength_combinations.first(),
+            self.structure().strength_combinations.first(),
             must_stand || limits.buckling_factor.is_some(),
         ) {
             let joints = match joints {
-                Some(joints) => self.require_memory_for_buckling().map(|()| joints)?,
-                None => joints.insert(self.joints()?),
+                Some(joints) => self.solution.require_memory_for_buckling().map(|()| joints)?,
+                None => joints.insert(self.solution.joints()?),
             };
             let least = if limits.steel().is_some() || must_stand { 1.0 } else { 0.0 };
             let needed = limits.buckling_factor.unwrap_or(0.0).max(least);
-            if limits.buckling_factor.is_some() || !self.stands_at(joints, self.whole(), needed) {
+            if limits.buckling_factor.is_some()
+                || !self.solution.stands_at(joints, self.solution.whole(), needed)
+            {
                 match self.lowest_mode(joints) {
                     Ok(mode) => {
                         checks.extend(mode.map(|it| StabilityCheck::of("buckling", needed, it)))
@@ -143,8 +118,8 @@ impl Analysis {
 
     /// The sway mode, if its factor is too low for a first-order analysis alone.
     pub(in crate::frame) fn sway_sensitivity(&self, joints: &mut Joints) -> Option<&Critical> {
-        let mut tangent = Tangent::new(self, self.sway_scope(), joints);
-        if tangent.factorise(self.envelope(), BOWING_MARGIN * FIRST_ORDER_FACTOR) {
+        let mut tangent = Tangent::new(&self.solution, self.solution.sway_scope(), joints);
+        if tangent.factorise(self.solution.envelope(), BOWING_MARGIN * FIRST_ORDER_FACTOR) {
             return None;
         }
         self.sway_mode(joints).ok()?.filter(|sway| sway.mode.factor < FIRST_ORDER_FACTOR)

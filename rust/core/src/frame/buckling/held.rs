@@ -3,9 +3,9 @@
 
 use pulp::Scalar;
 
-use crate::frame::analysis::Analysis;
 use crate::frame::fem::beam_column::{BeamColumn, Bending, Bow, Condensed, FINE, Piece};
 use crate::frame::fem::segments::{Segment, SegmentForces};
+use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
 use crate::lanes::Lanes;
 use crate::platform::interrupt::Pace;
@@ -100,7 +100,7 @@ pub struct HeldMode {
     pub plane: usize,
 }
 
-impl Analysis {
+impl Solution {
     /// The planes that `bows` selects, with the least factor at which the forces could buckle each
     /// while its nodes are held. Only those below `ceiling` are given, the lowest first.
     pub(in crate::frame) fn weakest_planes(

@@ -40,7 +40,7 @@ pub fn iterate(
     let (mut basis, mut weights): (Vec<[Field; 2]>, _) = (Vec::new(), Vec::new());
     let (mut value, mut residual) = (0.0, 0.0);
     // Each shape is kept with the loads that cause it, so the stiffness is never multiplied out.
-    let lever = tangent.analysis.structure.typical_length;
+    let lever = tangent.solution.structure.typical_length;
     let mut loads = tangent.destabilise(&perturbed(start, lever, found.len()));
     let mut whole = 0.0;
     loop {

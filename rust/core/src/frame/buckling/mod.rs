@@ -1,11 +1,9 @@
 //! Linear buckling: the lowest factor on a strength combination at which its first-order axial
 //! forces make the structure unstable. Members bend in shapes of their own, so none needs cutting.
 
-mod forces;
 mod held;
 mod lanczos;
 mod modes;
-mod scope;
 mod search;
 mod shapes;
 mod tangent;
@@ -14,48 +12,20 @@ use std::sync::OnceLock;
 
 use pulp::Arch;
 
-pub(super) use self::forces::AxialForces;
 pub(super) use self::modes::ModeSlopes;
-pub(super) use self::scope::Scope;
 pub(super) use self::search::{Form, Mode};
 use self::search::{Search, first_to_buckle};
 use self::shapes::Shape;
 pub(super) use self::tangent::{Joints, Tangent};
 use crate::error::Result;
-use crate::frame::analysis::Analysis;
-use crate::frame::model::vector::{Vector, dominant, inner};
+use crate::frame::fem::scope::Scope;
+use crate::frame::fem::solution::Solution;
+use crate::frame::model::vector::inner;
 
 /// Evenly spaced points on each member, ends included, at which a mode is given.
 pub const MODE_POINTS: usize = 17;
 /// The sway factor is an estimate, so combinations within this share of it need not be told apart.
 const SWAY_SLACK: f64 = 0.03;
-
-/// The lowest elastic buckling mode of an [`Analysis`].
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Buckling {
-    /// What the combination's loads can be multiplied by before the frame buckles.
-    pub factor: f64,
-    /// The combination with the lowest factor.
-    pub combination: usize,
-    /// The member whose compression does most work in the mode.
-    pub member: usize,
-    /// Whether compression works more through the turning of chords than through the bowing of
-    /// members between their ends.
-    pub moves_joints: bool,
-    /// The lowest factor at which joints move, and its combination. It is `factor` if that mode
-    /// moves them, and otherwise an estimate.
-    pub sway: Option<(f64, usize)>,
-    /// Nodes at which a compressed member ends and which nothing stiffens in some direction.
-    /// They are taken as braced in it.
-    pub assumed_braced: Vec<usize>,
-    /// Compressed truss members whose sections lack an inertia, so that they cannot bow.
-    pub assumed_straight: Vec<usize>,
-    /// The mode by node, in global axes, scaled so that the largest movement of `curves` is one.
-    pub displacements: Vec<[f64; 6]>,
-    /// The mode's translations along each member.
-    pub curves: Vec<[Vector; MODE_POINTS]>,
-}
 
 /// A mode, with what the axial forces do in it.
 #[derive(Debug, Clone)]
@@ -66,86 +36,51 @@ pub(super) struct Critical {
     pub moves_joints: bool,
 }
 
-/// What is found when it is first asked for.
+/// The critical modes of one solution. Each is found when it is first asked for.
 #[derive(Default)]
 pub(super) struct Findings {
-    forces: OnceLock<AxialForces>,
-    envelope: OnceLock<Vec<f64>>,
-    whole: OnceLock<Scope>,
-    sway_scope: OnceLock<Scope>,
     lowest: OnceLock<Result<Option<Critical>>>,
     sway: OnceLock<Result<Option<Critical>>>,
 }
 
-impl Analysis {
-    /// The lowest buckling mode over the strength combinations; `None` if none has one.
-    pub fn buckling(&self) -> Result<Option<Buckling>> {
-        let Some(lowest) = self.lowest_buckling()? else { return Ok(None) };
-        let sway = self.sway()?.map(|(factor, combination, _)| (factor, combination));
-        Ok(Some(Buckling { sway, ..lowest }))
+impl Findings {
+    pub(super) fn lowest_mode(
+        &self,
+        solution: &Solution,
+        joints: &mut Joints,
+    ) -> Result<Option<&Critical>> {
+        let found = self.lowest.get_or_init(|| {
+            let mode = solution.search(joints, solution.whole()).lowest(0.0)?;
+            Ok(mode.map(|mode| solution.locate(&mode.shape(solution), mode)))
+        });
+        found.as_ref().map(Option::as_ref).map_err(Clone::clone)
     }
 
-    /// As [`Analysis::buckling`] with `sway` left empty, which can cost many times the rest.
-    pub fn lowest_buckling(&self) -> Result<Option<Buckling>> {
-        let found = self.joints().and_then(|mut joints| self.lowest_mode(&mut joints));
-        let found = found.map_err(|error| self.model().locate(error))?;
-        Ok(found.map(|Critical { mode, member, moves_joints }| {
-            let (displacements, curves) = mode.shape(self).draw(self);
-            let (assumed_braced, assumed_straight) = self.assumptions();
-            Buckling {
-                factor: mode.factor,
-                combination: mode.combination,
-                member: *member,
-                moves_joints: *moves_joints,
-                sway: None,
-                assumed_braced,
-                assumed_straight,
-                displacements,
-                curves,
-            }
-        }))
+    /// The lowest mode in which the joints move.
+    pub(super) fn sway_mode(
+        &self,
+        solution: &Solution,
+        joints: &mut Joints,
+    ) -> Result<Option<&Critical>> {
+        let lowest = match self.lowest_mode(solution, joints)? {
+            Some(lowest) if !lowest.moves_joints => lowest.mode.factor,
+            other => return Ok(other),
+        };
+        let found = self.sway.get_or_init(|| {
+            let mut sway = solution.estimate_sway(joints, solution.sway_scope())?;
+            sway.iter_mut().for_each(|sway| sway.mode.factor = sway.mode.factor.max(lowest));
+            Ok(sway)
+        });
+        found.as_ref().map(Option::as_ref).map_err(Clone::clone)
     }
+}
 
-    /// [`Buckling::sway`], with the global axis along which the joints move most.
-    pub fn sway(&self) -> Result<Option<(f64, usize, usize)>> {
-        let found = self.joints().and_then(|mut joints| self.sway_mode(&mut joints));
-        let found = found.map_err(|error| self.model().locate(error))?;
-        Ok(found.map(|Critical { mode, .. }| {
-            let (_, curves) = mode.shape(self).draw(self);
-            let ends = curves.iter().flat_map(|curve| [curve[0], curve[MODE_POINTS - 1]]);
-            let reach =
-                [0, 1, 2].map(|axis| ends.clone().map(|it| it[axis].abs()).fold(0.0, f64::max));
-            (mode.factor, mode.combination, dominant(reach))
-        }))
-    }
-
+impl Solution {
     /// New memory for a tangent stiffness.
     pub(super) fn joints(&self) -> Result<Joints> {
         let joints = Joints::new(&self.structure, Arch::new())?;
         self.require_memory_for_buckling()?;
         Ok(joints)
-    }
-
-    pub(super) fn require_memory_for_buckling(&self) -> Result<()> {
-        self.structure.require_memory_for_buckling(self.shared.buckling.forces.get().is_some())
-    }
-
-    pub(super) fn axial_forces(&self) -> &AxialForces {
-        self.shared.buckling.forces.get_or_init(|| AxialForces::new(self))
-    }
-
-    /// The greatest compression at each sample, over the strength combinations.
-    pub(super) fn envelope(&self) -> &[f64] {
-        let envelope = || self.axial_forces().envelope(&self.structure.strength_combinations);
-        self.shared.buckling.envelope.get_or_init(envelope)
-    }
-
-    pub(super) fn whole(&self) -> &Scope {
-        self.shared.buckling.whole.get_or_init(|| Scope::whole(&self.structure))
-    }
-
-    pub(super) fn sway_scope(&self) -> &Scope {
-        self.shared.buckling.sway_scope.get_or_init(|| Scope::sway(&self.structure, |_| true))
     }
 
     fn search<'a>(&'a self, joints: &'a mut Joints, scope: &'a Scope) -> Search<'a> {
@@ -162,28 +97,6 @@ impl Analysis {
     pub(super) fn buckled(&self, joints: &mut Joints, among: &[usize], most: usize) -> Vec<usize> {
         let tangent = Tangent::new(self, self.whole(), joints);
         Search { tangent, combinations: among }.buckled_at(1.0, most)
-    }
-
-    pub(super) fn lowest_mode(&self, joints: &mut Joints) -> Result<Option<&Critical>> {
-        let found = self.shared.buckling.lowest.get_or_init(|| {
-            let mode = self.search(joints, self.whole()).lowest(0.0)?;
-            Ok(mode.map(|mode| self.locate(&mode.shape(self), mode)))
-        });
-        found.as_ref().map(Option::as_ref).map_err(Clone::clone)
-    }
-
-    /// The lowest mode in which the joints move.
-    pub(super) fn sway_mode(&self, joints: &mut Joints) -> Result<Option<&Critical>> {
-        let lowest = match self.lowest_mode(joints)? {
-            Some(lowest) if !lowest.moves_joints => lowest.mode.factor,
-            other => return Ok(other),
-        };
-        let found = self.shared.buckling.sway.get_or_init(|| {
-            let mut sway = self.estimate_sway(joints, self.sway_scope())?;
-            sway.iter_mut().for_each(|sway| sway.mode.factor = sway.mode.factor.max(lowest));
-            Ok(sway)
-        });
-        found.as_ref().map(Option::as_ref).map_err(Clone::clone)
     }
 
     /// With the forces on the chords alone, only modes that move the joints remain. That leaves
@@ -234,7 +147,7 @@ impl Analysis {
     }
 
     /// The nodes taken as braced, and the members taken as straight.
-    fn assumptions(&self) -> (Vec<usize>, Vec<usize>) {
+    pub(super) fn assumptions(&self) -> (Vec<usize>, Vec<usize>) {
         let Self { structure, design, .. } = self;
         let (mut is_pushed, mut straight) = (vec![false; structure.model.nodes.len()], Vec::new());
         for (member, element) in structure.elements.iter().enumerate() {

@@ -2,10 +2,10 @@
 //! shapes that share nothing with the earlier ones, so a repeated eigenvalue shows all its modes.
 
 use super::lanczos::{Effort, Estimate, iterate};
-use super::scope::Scope;
 use super::search::{Form, Mode, Search, Witness, first_to_buckle};
 use super::tangent::{Joints, Tangent};
-use crate::frame::analysis::Analysis;
+use crate::frame::fem::scope::Scope;
+use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::inner;
 
 const ROUGHLY: Effort = Effort { most_steps: 12, tolerance: 0.05 };
@@ -23,7 +23,7 @@ pub struct ModeSlopes {
     pub per_tension: Vec<f64>,
 }
 
-impl Analysis {
+impl Solution {
     /// The lowest modes of a sway scope, each for the combination that it suits best. None is above
     /// `ceiling`, or above `reach` times the lowest.
     pub(in crate::frame) fn sway_modes(

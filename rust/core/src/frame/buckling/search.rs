@@ -4,13 +4,13 @@
 //! below it, under the envelope of a set of combinations, then proves that none of them is lower.
 //! A set that fails is split; a single combination that fails gives the next, lower factor.
 
-use super::forces::AxialForces;
 use super::held::HeldMode;
 use super::lanczos::{Effort, iterate};
 use super::shapes::Shape;
 use super::tangent::{Field, Tangent};
 use crate::error::{Result, refuse};
-use crate::frame::analysis::Analysis;
+use crate::frame::fem::axial_forces::AxialForces;
+use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::inner;
 
 /// No combination is left that buckles more than this share below the factor found.
@@ -36,12 +36,12 @@ pub enum Form {
 
 impl Mode {
     /// With every member's bowing.
-    pub fn shape(&self, analysis: &Analysis) -> Shape {
+    pub fn shape(&self, solution: &Solution) -> Shape {
         match &self.form {
-            Form::Held(mode) => Shape::of_held(analysis, mode),
+            Form::Held(mode) => Shape::of_held(solution, mode),
             Form::Nodal(displacements, factor) => {
-                let samples = analysis.axial_forces().of_combination(self.combination);
-                Shape::new(analysis, analysis.whole(), displacements.clone(), (&samples, *factor))
+                let samples = solution.axial_forces().of_combination(self.combination);
+                Shape::new(solution, solution.whole(), displacements.clone(), (&samples, *factor))
             }
         }
     }
@@ -58,7 +58,7 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn forces(&self) -> &'a AxialForces {
-        self.tangent.analysis.axial_forces()
+        self.tangent.solution.axial_forces()
     }
 
     /// Up to `most` combinations that do not stand at this factor, in order.
@@ -77,14 +77,14 @@ impl<'a> Search<'a> {
 
     /// Combinations within the share `slack` below the mode found may be passed over.
     pub fn lowest(&mut self, slack: f64) -> Result<Option<Mode>> {
-        let (analysis, scope) = (self.tangent.analysis, self.tangent.scope);
-        let (forces, slack, envelope) = (self.forces(), slack.max(TOLERANCE), analysis.envelope());
+        let (solution, scope) = (self.tangent.solution, self.tangent.scope);
+        let (forces, slack, envelope) = (self.forces(), slack.max(TOLERANCE), solution.envelope());
         if envelope.iter().all(|&force| force >= 0.0) {
             return Ok(None);
         }
         let ceiling = LARGEST_STRAIN / forces.largest_strain(envelope);
         let held =
-            analysis.lowest_held_mode(self.combinations, envelope, ceiling, |it| scope.bows(it));
+            solution.lowest_held_mode(self.combinations, envelope, ceiling, |it| scope.bows(it));
         let mut best = held.map(|mode| Mode {
             factor: mode.factor,
             combination: mode.combination,
@@ -92,14 +92,14 @@ impl<'a> Search<'a> {
         });
         // A pinned member's mode owes nothing to the joints, and it is often the lowest of all.
         let is_pinned =
-            |mode: &HeldMode| analysis.planes()[mode.member][mode.plane].releases.count() == 2;
+            |mode: &HeldMode| solution.planes()[mode.member][mode.plane].releases.count() == 2;
         if held
             .filter(is_pinned)
             .is_some_and(|it| self.tangent.factorise(envelope, it.factor * (1.0 - slack)))
         {
             return Ok(best);
         }
-        let mut guide = vec![[0.0; 6]; analysis.model().nodes.len()];
+        let mut guide = vec![[0.0; 6]; solution.model().nodes.len()];
         let (mut witnesses, mut settled) = (Vec::new(), None);
         if self.tangent.factorise(envelope, 0.0) {
             self.tangent.linearise(envelope, 0.0);
@@ -143,9 +143,9 @@ impl<'a> Search<'a> {
 
     /// Of a shape in a `state` of forces times a factor. Its Rayleigh quotient under them is `factor`.
     pub fn witness(&self, displacements: &Field, state: (&[f64], f64), factor: f64) -> Witness {
-        let Tangent { analysis, scope, .. } = self.tangent;
-        let shape = Shape::new(analysis, scope, displacements.clone(), state);
-        let weights = shape.shortenings(analysis, scope);
+        let Tangent { solution, scope, .. } = self.tangent;
+        let shape = Shape::new(solution, scope, displacements.clone(), state);
+        let weights = shape.shortenings(solution, scope);
         let energy = -factor * inner(&weights, state.0);
         weights.into_iter().map(|weight| if energy > 0.0 { weight / energy } else { 0.0 }).collect()
     }

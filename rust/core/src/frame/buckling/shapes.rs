@@ -4,11 +4,11 @@ use pulp::Scalar;
 
 use super::MODE_POINTS;
 use super::held::{HeldMember, HeldMode};
-use super::scope::Scope;
 use super::tangent::Field;
-use crate::frame::analysis::Analysis;
-use crate::frame::analysis::deflected_shape::Chord;
 use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::chord::Chord;
+use crate::frame::fem::scope::Scope;
+use crate::frame::fem::solution::Solution;
 use crate::frame::fem::span::Side;
 use crate::frame::model::vector::{Vector, dominant, norm, scale};
 
@@ -30,28 +30,28 @@ pub struct Shape {
 impl Shape {
     /// The members in `scope` bow as they do under `factor` times the sampled forces.
     pub fn new(
-        analysis: &Analysis,
+        solution: &Solution,
         scope: &Scope,
         displacements: Field,
         (samples, factor): (&[f64], f64),
     ) -> Self {
-        Self::traced(analysis, displacements, (samples, factor), |member, plane| {
-            scope.bows(&analysis.planes()[member][plane]).then_some(0.0)
+        Self::traced(solution, displacements, (samples, factor), |member, plane| {
+            scope.bows(&solution.planes()[member][plane]).then_some(0.0)
         })
     }
 
     /// Just below its buckling load, any push on a member brings out its mode.
-    pub fn of_held(analysis: &Analysis, mode: &HeldMode) -> Self {
-        let samples = analysis.axial_forces().of_combination(mode.combination);
-        let still = vec![[0.0; 6]; analysis.model().nodes.len()];
-        Self::traced(analysis, still, (&samples, mode.factor * (1.0 - 1e-7)), |member, plane| {
+    pub fn of_held(solution: &Solution, mode: &HeldMode) -> Self {
+        let samples = solution.axial_forces().of_combination(mode.combination);
+        let still = vec![[0.0; 6]; solution.model().nodes.len()];
+        Self::traced(solution, still, (&samples, mode.factor * (1.0 - 1e-7)), |member, plane| {
             ((member, plane) == (mode.member, mode.plane)).then_some(1.0)
         })
     }
 
     /// `push` is `None` for a plane that stays straight.
     fn traced(
-        analysis: &Analysis,
+        solution: &Solution,
         displacements: Field,
         (samples, factor): (&[f64], f64),
         push: impl Fn(usize, usize) -> Option<f64>,
@@ -59,13 +59,13 @@ impl Shape {
         let mut shape =
             Self { displacements, turns: Vec::new(), ends: Vec::new(), bows: Vec::new() };
         let (structure, mut held, mut bows) =
-            (&analysis.structure, HeldMember::default(), Vec::new());
+            (&solution.structure, HeldMember::default(), Vec::new());
         for (member, element) in structure.elements.iter().enumerate() {
             let [start, end] = element.nodes.map(|node| &shape.displacements[node]);
             let (strain, chords) =
                 (element.deformation(start, end), element.chord_turns(start, end));
-            held.load(structure, member, &samples[analysis.axial_forces().samples(member)], factor);
-            for (plane, mut chord) in analysis.planes()[member].iter().zip(chords) {
+            held.load(structure, member, &samples[solution.axial_forces().samples(member)], factor);
+            for (plane, mut chord) in solution.planes()[member].iter().zip(chords) {
                 if let Some(push) = push(member, plane.plane) {
                     let [first, last] = strain.bending[plane.plane];
                     chord =
@@ -86,14 +86,14 @@ impl Shape {
 
     /// Twice the work that a unit of compression at each sample does through the chords of `scope`,
     /// and through those that a release of shear frees.
-    pub fn chord_shortenings(&self, analysis: &Analysis, scope: &Scope) -> Vec<f64> {
-        let mut squares = vec![0.0; analysis.design.len()];
+    pub fn chord_shortenings(&self, solution: &Solution, scope: &Scope) -> Vec<f64> {
+        let mut squares = vec![0.0; solution.design.len()];
         for chord in &scope.chords {
             squares[chord.member] += chord.share * chord.turn(&self.displacements).powi(2);
         }
-        let forces = analysis.axial_forces();
+        let forces = solution.axial_forces();
         let mut weights = forces.lengths.clone();
-        for (member, (mut square, planes)) in squares.into_iter().zip(analysis.planes()).enumerate()
+        for (member, (mut square, planes)) in squares.into_iter().zip(solution.planes()).enumerate()
         {
             for plane in planes.iter().filter(|plane| plane.releases.shear.is_some()) {
                 square += self.turns[2 * member + plane.plane].powi(2);
@@ -104,10 +104,10 @@ impl Shape {
     }
 
     /// As [`Shape::chord_shortenings`], with the members' bowing.
-    pub fn shortenings(&self, analysis: &Analysis, scope: &Scope) -> Vec<f64> {
+    pub fn shortenings(&self, solution: &Solution, scope: &Scope) -> Vec<f64> {
         let (mut weights, segments) =
-            (self.chord_shortenings(analysis, scope), analysis.structure.segments());
-        for (member, planes) in analysis.planes().iter().enumerate() {
+            (self.chord_shortenings(solution, scope), solution.structure.segments());
+        for (member, planes) in solution.planes().iter().enumerate() {
             let own = weights[segments.samples(member)].as_chunks_mut::<2>().0;
             for plane in planes {
                 let (chord, mut segment) = (self.turns[2 * member + plane.plane], 0);
@@ -133,11 +133,11 @@ impl Shape {
     }
 
     /// Twice a member's strain energy in stretching, in twisting and in each plane of bending.
-    pub fn energies(&self, analysis: &Analysis, member: usize) -> [f64; 4] {
-        let element = &analysis.structure.elements[member];
+    pub fn energies(&self, solution: &Solution, member: usize) -> [f64; 4] {
+        let element = &solution.structure.elements[member];
         let [start, end] = element.nodes.map(|node| &self.displacements[node]);
         let (strain, stiffness) =
-            (element.deformation(start, end), analysis.solved().stiffnesses[member]);
+            (element.deformation(start, end), solution.sized().stiffnesses[member]);
         let bending = |plane| self.bows(member, plane).iter().map(|bow| bow.energy.values).sum();
         [
             stiffness.axial * strain.axial.powi(2),
@@ -148,8 +148,8 @@ impl Shape {
     }
 
     /// The mode at the nodes and along the members, scaled so that it moves by one at most.
-    pub fn draw(&self, analysis: &Analysis) -> (Field, Vec<[Vector; MODE_POINTS]>) {
-        let curves = analysis.structure.elements.iter().enumerate().map(|(member, element)| {
+    pub fn draw(&self, solution: &Solution) -> (Field, Vec<[Vector; MODE_POINTS]>) {
+        let curves = solution.structure.elements.iter().enumerate().map(|(member, element)| {
             let nodes = element.nodes.map(|node| self.displacements[node]);
             let chord = Chord::new(element, &nodes, [0, 1].map(|at| self.turns[2 * member + at]));
             let bows = [0, 1].map(|plane| self.bows(member, plane));

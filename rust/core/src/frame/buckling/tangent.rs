@@ -4,12 +4,12 @@
 use pulp::{Arch, Scalar};
 
 use super::held::HeldMember;
-use super::scope::Scope;
 use crate::error::Result;
-use crate::frame::analysis::Analysis;
 use crate::frame::fem::assembly::{StiffnessMatrix, add_scaled, solve};
 use crate::frame::fem::beam_column::{BeamColumn, Condensed, FINE};
 use crate::frame::fem::element::{ChordTerms, Stiffness};
+use crate::frame::fem::scope::Scope;
+use crate::frame::fem::solution::Solution;
 use crate::frame::fem::span::SpanSummary;
 use crate::frame::fem::structure::Structure;
 use crate::platform::interrupt::checkpoint;
@@ -80,7 +80,7 @@ fn entries(member: &Condensed<Scalar>) -> [f64; 6] {
 }
 
 pub struct Tangent<'a> {
-    pub analysis: &'a Analysis,
+    pub solution: &'a Solution,
     pub scope: &'a Scope,
     pub joints: &'a mut Joints,
     held: HeldMember,
@@ -91,19 +91,19 @@ pub struct Tangent<'a> {
 }
 
 impl<'a> Tangent<'a> {
-    pub fn new(analysis: &'a Analysis, scope: &'a Scope, joints: &'a mut Joints) -> Self {
+    pub fn new(solution: &'a Solution, scope: &'a Scope, joints: &'a mut Joints) -> Self {
         let (states, rates, chord_rates) = (Vec::new(), Vec::new(), Vec::new());
-        Self { analysis, scope, joints, held: HeldMember::default(), states, rates, chord_rates }
+        Self { solution, scope, joints, held: HeldMember::default(), states, rates, chord_rates }
     }
 
     /// Whether the structure is stable under `factor` times the sampled forces. If it is, solves
     /// then refer to that state.
     pub fn factorise(&mut self, samples: &[f64], factor: f64) -> bool {
-        let (analysis, forces) = (self.analysis, self.analysis.axial_forces());
-        let (structure, matrix) = (&*analysis.structure, &mut self.joints.matrix);
+        let (solution, forces) = (self.solution, self.solution.axial_forces());
+        let (structure, matrix) = (&*solution.structure, &mut self.joints.matrix);
         checkpoint();
         self.states.clear();
-        let members = analysis.planes().iter().zip(analysis.solved().stiffnesses).enumerate();
+        let members = solution.planes().iter().zip(solution.sized().stiffnesses).enumerate();
         let members_stand = Arch::new().dispatch(
             #[inline(always)]
             || {
@@ -114,7 +114,7 @@ impl<'a> Tangent<'a> {
                         for plane in planes.iter().filter(|plane| self.scope.bows(plane)) {
                             let own =
                                 self.held.condense(&plane.for_forces(self.held.extremes, FINE));
-                            let spacing = analysis.spacing(member, plane.plane);
+                            let spacing = solution.spacing(member, plane.plane);
                             if own.is_unstable.holds_anywhere()
                                 || self.held.buckles_between(plane, spacing)
                             {
@@ -144,12 +144,12 @@ impl<'a> Tangent<'a> {
     /// Finds how the stiffness changes with the factor on the forces, for [`Tangent::destabilise`].
     /// The stiffness is concave in the factor, so a difference backwards never overstates its fall.
     pub fn linearise(&mut self, samples: &[f64], factor: f64) {
-        let (analysis, forces) = (self.analysis, self.analysis.axial_forces());
+        let (solution, forces) = (self.solution, self.solution.axial_forces());
         let chords = self.scope.chords.iter();
         self.chord_rates.clear();
         self.chord_rates.extend(chords.map(|it| it.share * forces.integral(it.member, samples)));
         self.rates.clear();
-        for (member, planes) in analysis.planes().iter().enumerate() {
+        for (member, planes) in solution.planes().iter().enumerate() {
             let own = &samples[forces.samples(member)];
             let bows = |plane: &&BeamColumn| self.scope.bows(plane) && plane.bowing > 0.0;
             if !planes.iter().any(|plane| bows(&plane)) || own.iter().all(|&force| force == 0.0) {
@@ -159,10 +159,10 @@ impl<'a> Tangent<'a> {
             let mut rate = Bowing::default();
             for plane in planes.iter().filter(bows) {
                 let step = DIFFERENCE * (factor + plane.euler_load(plane.length) / largest);
-                self.held.load(&analysis.structure, member, own, factor);
+                self.held.load(&solution.structure, member, own, factor);
                 let plane = plane.for_forces(self.held.extremes, FINE);
                 let here = entries(&self.held.condense(&plane));
-                self.held.load(&analysis.structure, member, own, factor - step);
+                self.held.load(&solution.structure, member, own, factor - step);
                 let (before, per_step) = (entries(&self.held.condense(&plane)), 1.0 / step);
                 rate.set(&plane, std::array::from_fn(|at| (here[at] - before[at]) * per_step));
             }
@@ -180,7 +180,7 @@ impl<'a> Tangent<'a> {
             }
         }
         for (member, Bowing { stiffness, chords }) in &self.rates {
-            let element = &self.analysis.structure.elements[*member];
+            let element = &self.solution.structure.elements[*member];
             let [start, end] = element.nodes.map(|node| &shape[node]);
             let (strain, turns) =
                 (element.deformation(start, end), element.chord_turns(start, end));
@@ -200,6 +200,6 @@ impl<'a> Tangent<'a> {
     }
 
     pub fn solve(&mut self, loads: &[[f64; 6]]) -> Field {
-        self.joints.displace(&self.analysis.structure, loads)
+        self.joints.displace(&self.solution.structure, loads)
     }
 }

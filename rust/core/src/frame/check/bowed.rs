@@ -224,7 +224,7 @@ impl Situations {
             (_, Some(allowed)) => (bowed.stress(allowed, 0.0).values, Surroundings::None),
             (_, None) => {
                 let (resistance, forces) =
-                    (Resistance::new(solved, member, solved.design[member]), bowed.forces(tracer));
+                    (solved.resistance(member, solved.design[member]), bowed.forces(tracer));
                 let spans = forces
                     .context
                     .map(|it| Surroundings::Spans(Box::new((it.clone(), forces.summary.whole))));

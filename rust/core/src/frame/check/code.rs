@@ -3,12 +3,11 @@
 
 use pulp::Simd;
 
+use super::Ratio;
 use super::envelope::Combinations;
-use super::{Ratio, SolvedDesign};
 use crate::frame::fem::basic_forces::Basic;
-use crate::frame::steel::{
-    self, Actions, Capacity, Diagram, Forces, Resistance, Summary, diagram_terms,
-};
+use crate::frame::solved::SolvedDesign;
+use crate::frame::steel::{self, Actions, Capacity, Diagram, Forces, Summary, diagram_terms};
 
 /// The largest of the ratios that `check` gives for a position and a floor, each within its bound.
 /// It may come out too low if it is no more than `floor`.
@@ -70,7 +69,7 @@ impl<'a, S: Simd> SteelEnvelope<'a, S> {
         forces: &[Basic],
     ) -> (Ratio, &'static str) {
         let (structure, indices) = (solved.structure, &self.combinations.indices);
-        let resistance = Resistance::new(solved, member, solved.design[member]);
+        let resistance = solved.resistance(member, solved.design[member]);
         match &resistance.capacity {
             Ok(capacity) => self.bound(solved, member, forces, capacity),
             Err(reason) => {
@@ -158,8 +157,8 @@ mod tests {
     use crate::frame::{Analysis, Model, Order, Solver};
 
     fn checked_with(analysis: &Analysis, instructions: Arch) -> Vec<MemberCheck> {
-        let mut checks = vec![MemberCheck::default(); analysis.design.len()];
-        let checker = Checker::new(&analysis.structure, instructions);
+        let mut checks = vec![MemberCheck::default(); analysis.design().len()];
+        let checker = Checker::new(analysis.structure(), instructions);
         checker.check_members(&analysis.solved(), 0, &mut checks);
         checks
     }
@@ -182,14 +181,14 @@ mod tests {
                 let analysis =
                     Solver::new(Arc::clone(&model), 1).unwrap().analyze(&model.design()).unwrap();
                 let expected = (0..model.members.len()).map(|member| {
-                    let by_case = analysis.basic_forces(member);
+                    let by_case = analysis.solution.basic_forces(member);
                     let resistance =
-                        Resistance::new(&analysis.solved(), member, analysis.design[member]);
+                        analysis.solved().resistance(member, analysis.design()[member]);
                     let ultimate =
                         model.combinations.iter().enumerate().filter(|(_, each)| each.for_strength);
                     let ratios = ultimate.map(|(index, combination)| {
                         let forces = combination.combined(by_case);
-                        let structure = &analysis.structure;
+                        let structure = analysis.structure();
                         let forces =
                             || Forces::new(structure, member, resistance.area, index, &forces);
                         steel::check(&resistance, forces, 0.0).0

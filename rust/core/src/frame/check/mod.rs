@@ -20,12 +20,10 @@ pub(super) use self::sag::NodalSag;
 pub(super) use self::spans::Tracer;
 pub(super) use self::task::SituationTask;
 use crate::frame::fem::basic_forces::Basic;
-use crate::frame::fem::element::Stiffness;
 use crate::frame::fem::loading::EVEN_STATIONS;
-use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::{Member, Model, StressLimit};
-use crate::frame::physical::{Layout, Lengths, Placement, Segment};
+use crate::frame::solved::SolvedDesign;
 use crate::platform::interrupt::Pace;
 
 /// The largest ratio that passes. A member stressed exactly to its limit lands on either side of 1.
@@ -95,88 +93,6 @@ pub struct DisplacementCheck {
     pub value: f64,
     /// Its magnitude over the limit.
     pub ratio: f64,
-}
-
-/// A design whose displacements are known.
-#[derive(Clone, Copy)]
-pub(super) struct SolvedDesign<'a> {
-    pub structure: &'a Structure,
-    pub design: &'a [usize],
-    pub rigidities: &'a [Rigidity],
-    pub stiffnesses: &'a [Stiffness],
-    /// By node, then by case.
-    pub displacements: &'a [[f64; 6]],
-    pub layout: Option<&'a Layout>,
-    /// In order, the members whose buckling lengths come from the frame's stiffness.
-    pub sway_lengths: &'a [(usize, [f64; 2])],
-}
-
-impl<'a> SolvedDesign<'a> {
-    /// A member's basic forces in each case.
-    #[inline(always)]
-    pub fn recover_forces(&self, member: usize, by_case: &mut [Basic]) {
-        let (element, count) = (&self.structure.elements[member], by_case.len());
-        let (rigidity, stiffness) = (&self.rigidities[member], &self.stiffnesses[member]);
-        let [start, end] = element.nodes.map(|node| &self.displacements[node * count..][..count]);
-        for (forces, (start, end)) in by_case.iter_mut().zip(start.iter().zip(end)) {
-            *forces = stiffness.forces(&element.deformation(start, end));
-        }
-        for load in &self.structure.loadings[member].cases {
-            let summary = load.summary(rigidity.area, element.length);
-            by_case[load.case].add(&element.fixed_end_forces(rigidity, stiffness, &summary));
-        }
-    }
-
-    /// As [`SolvedDesign::recover_forces`], for one case.
-    pub fn forces(&self, member: usize, case: usize) -> Basic {
-        let element = &self.structure.elements[member];
-        let (rigidity, stiffness) = (&self.rigidities[member], &self.stiffnesses[member]);
-        let [start, end] = element.nodes.map(|node| &self.displacements_of(node)[case]);
-        let mut forces = stiffness.forces(&element.deformation(start, end));
-        if let Some(load) = self.structure.loadings[member].case(case) {
-            let summary = load.summary(rigidity.area, element.length);
-            forces.add(&element.fixed_end_forces(rigidity, stiffness, &summary));
-        }
-        forces
-    }
-
-    /// Panics unless the model is checked to a steel code.
-    #[inline(always)]
-    pub fn segments(&self, member: usize) -> &'a [Segment] {
-        self.layout.expect("a steel code has a layout").segments(member)
-    }
-
-    /// `None` for a member whose strength is checked from its own forces alone.
-    #[inline(always)]
-    pub fn buckling_among(&self, member: usize) -> Option<&'a Placement> {
-        Some(&self.layout?.placements[member]).filter(|it| !it.buckles_alone)
-    }
-
-    /// The same for its deflection.
-    #[inline(always)]
-    pub fn deflecting_among(&self, member: usize) -> Option<&'a Placement> {
-        Some(&self.layout?.placements[member]).filter(|it| !it.deflects_alone)
-    }
-
-    /// A segment's, with any that come from the frame's stiffness.
-    #[inline(always)]
-    pub fn lengths(&self, member: usize, segment: &Segment) -> Lengths {
-        let mut lengths = segment.lengths;
-        if let Ok(found) = self.sway_lengths.binary_search_by_key(&member, |(own, _)| *own) {
-            for (mode, length) in lengths.flexural.iter_mut().zip(self.sway_lengths[found].1) {
-                if mode.is_open_to_sway() && length > mode.length {
-                    (mode.length, mode.follows_diagram) = (length, false);
-                }
-            }
-        }
-        lengths
-    }
-
-    #[inline(always)]
-    fn displacements_of(&self, node: usize) -> &[[f64; 6]] {
-        let case_count = self.structure.case_count();
-        &self.displacements[node * case_count..][..case_count]
-    }
 }
 
 pub(super) struct Checker {

@@ -4,14 +4,15 @@ use pulp::Scalar;
 
 use super::envelope::{Measure, bezier_weights};
 use super::measures::{AxialStress, Deflection, FibreStress};
-use super::{SolvedDesign, Surroundings, allowed_stress};
+use super::{Surroundings, allowed_stress};
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::beam_column::BeamColumn;
 use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::span::SpanPoint;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::vector::{Vector, add, scale, subtract};
-use crate::frame::steel::{self, Forces, Resistance};
+use crate::frame::solved::SolvedDesign;
+use crate::frame::steel::{self, Forces};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Limit {
@@ -62,7 +63,7 @@ impl SingleCheck {
         let rigidity = Rigidity::new(model, member, section);
         let length = structure.elements[self.member].length;
         let is_steel = self.limit == Limit::Strength && model.limits.steel().is_some();
-        let resistance = is_steel.then(|| Resistance::new(solved, self.member, section));
+        let resistance = is_steel.then(|| solved.resistance(self.member, section));
         let mut held_load = f64::INFINITY;
         for plane in (0..2).filter(|_| self.limit == Limit::Buckling) {
             let element = &structure.elements[self.member];

@@ -65,7 +65,7 @@ impl WithSimd for SituationTask<'_> {
         for batch in members.chunks_mut(BATCH) {
             resistances.clear();
             for &(member, _) in batch.iter().filter(|_| !registers.is_empty()) {
-                resistances.push(Resistance::new(solved, member, solved.design[member]));
+                resistances.push(solved.resistance(member, solved.design[member]));
             }
             // By member, then by register: the largest bound on its ratios under a steel code.
             bounds.clear();

@@ -5,7 +5,6 @@ use super::element::{ChordTerms, Element, Stiffness};
 use super::rigidity::Rigidity;
 use super::span::SpanSummary;
 use super::structure::Structure;
-use crate::frame::check::SolvedDesign;
 use crate::frame::model::vector::Vector;
 use crate::platform::interrupt::Pace;
 use crate::sparse::{Block, Cholesky, Pattern};
@@ -170,13 +169,13 @@ pub fn add_member_loads(
 }
 
 /// The nodal loads, with what the members' loads bring to the nodes of simply supported spans.
-pub fn simple_span_loads(solved: &SolvedDesign) -> Vec<[f64; 6]> {
-    let (structure, case_count) = (solved.structure, solved.structure.case_count());
+pub fn simple_span_loads(structure: &Structure, rigidities: &[Rigidity]) -> Vec<[f64; 6]> {
+    let case_count = structure.case_count();
     let (mut loads, mut pace) = (nodal_loads(structure), Pace::default());
     for (member, element) in structure.elements.iter().enumerate() {
         pace.spend(OPERATIONS_PER_ROW * structure.loadings[member].cases.len());
         for load in &structure.loadings[member].cases {
-            let summary = load.summary(solved.rigidities[member].area, element.length);
+            let summary = load.summary(rigidities[member].area, element.length);
             let on_member = element.end_forces(&Basic::default(), &summary);
             for (node, local) in element.nodes.into_iter().zip(on_member) {
                 add_scaled(

@@ -10,6 +10,14 @@ use super::span::SpanSummary;
 use crate::frame::model::vector::{Axes, Vector, dot, halves, join, norm, scale, subtract};
 use crate::frame::model::{Member, Model};
 
+/// A column leans by less than about 15 degrees.
+const COLUMN_COSINE: f64 = 0.965;
+
+/// Returns whether a member is upright enough to count as a column.
+pub fn is_column(element: &Element) -> bool {
+    element.axes.0[0][2].abs() > COLUMN_COSINE
+}
+
 /// Basic forces per basic deformation.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Stiffness {

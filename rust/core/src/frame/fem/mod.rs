@@ -1,8 +1,10 @@
 //! The finite elements: members under load, their assembly, and the solution of the equations.
 
 pub mod assembly;
+pub mod axial_forces;
 pub mod basic_forces;
 pub mod beam_column;
+pub mod chord;
 pub mod element;
 pub mod footprint;
 pub mod freedoms;
@@ -10,6 +12,9 @@ pub mod loading;
 pub mod low_rank_update;
 pub mod mechanisms;
 pub mod rigidity;
+pub mod scope;
 pub mod segments;
+pub mod sized;
+pub mod solution;
 pub mod span;
 pub mod structure;

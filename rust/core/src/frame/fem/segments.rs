@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use pulp::Simd;
 
+use super::element::Element;
 use super::loading::MemberLoading;
 use super::span::{Side, Span, SpanPoint};
-use super::structure::Structure;
 use crate::frame::model::SpanLoad;
 use crate::frame::model::vector::Vector;
 use crate::lanes::Lanes;
@@ -99,8 +99,8 @@ pub struct Segments {
 }
 
 impl Segments {
-    pub fn new(structure: &Structure) -> Self {
-        let members = structure.loadings.iter().zip(&structure.elements);
+    pub fn new(elements: &[Element], loadings: &[MemberLoading]) -> Self {
+        let members = loadings.iter().zip(elements);
         let cuts: Vec<_> = members.map(|(loading, element)| cut(loading, element.length)).collect();
         let mut first_samples = vec![0];
         for (member, cuts) in cuts.iter().enumerate() {

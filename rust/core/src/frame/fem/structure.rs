@@ -8,7 +8,6 @@ use super::loading::MemberLoading;
 use super::segments::Segments;
 use crate::error::Result;
 use crate::frame::model::Model;
-use crate::frame::steel::SectionMemory;
 
 #[derive(Debug)]
 pub struct Structure {
@@ -20,7 +19,6 @@ pub struct Structure {
     pub typical_length: f64,
     /// Their positions in the model.
     pub strength_combinations: Vec<usize>,
-    pub section_memory: SectionMemory,
     segments: OnceLock<Segments>,
     numbering: OnceLock<Numbering>,
 }
@@ -35,12 +33,10 @@ struct Numbering {
 
 impl Structure {
     pub fn new(model: Arc<Model>) -> Result<Self> {
-        model.require_memory_to_prepare()?;
         let elements: Vec<_> =
             model.members.iter().map(|member| Element::new(&model, member)).collect();
         Ok(Self {
             loadings: MemberLoading::of_members(&model, &elements),
-            section_memory: SectionMemory::new(&model),
             freedoms: Freedoms::new(&model, &elements)?,
             typical_length: elements.iter().map(|element| element.length).sum::<f64>()
                 / elements.len() as f64,
@@ -56,7 +52,7 @@ impl Structure {
 
     #[inline(always)]
     pub fn segments(&self) -> &Segments {
-        self.segments.get_or_init(|| Segments::new(self))
+        self.segments.get_or_init(|| Segments::new(&self.elements, &self.loadings))
     }
 
     /// Whether [`Structure::segments`] has been called.

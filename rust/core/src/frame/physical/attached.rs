@@ -2,7 +2,7 @@
 //! were held. Nothing can offer more, so this rules a restraint out but never in.
 
 use super::Holder;
-use crate::frame::check::SolvedDesign;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::lines::End;
 use crate::frame::model::vector::{Vector, dot};
@@ -13,7 +13,7 @@ pub const HOLDING_COSINE: f64 = 0.1;
 const TURNING_COSINE: f64 = 0.3;
 
 /// The stiffness of one member against a shift of its end.
-pub fn stiffness_of(design: &SolvedDesign, (member, end): End, direction: Vector) -> f64 {
+pub fn stiffness_of(design: &SizedStructure, (member, end): End, direction: Vector) -> f64 {
     let (element, rigidity) = (&design.structure.elements[member], &design.rigidities[member]);
     let reach = design.structure.model.lines.reaches[member][end];
     let local = element.axes.to_local(direction);
@@ -32,7 +32,7 @@ pub fn stiffness_of(design: &SolvedDesign, (member, end): End, direction: Vector
 
 /// The stiffness against a shift, and what to name for it. It is infinite at a rigid support.
 pub fn against_shift(
-    design: &SolvedDesign,
+    design: &SizedStructure,
     [line, node]: [usize; 2],
     direction: Vector,
 ) -> (f64, Holder) {

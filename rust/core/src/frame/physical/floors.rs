@@ -8,17 +8,17 @@ use super::attached::bends_about;
 use super::pinned::Pinned;
 use super::sites::{Site, State, is_same_plane, needed_among};
 use super::validity::Validity;
-use crate::frame::check::SolvedDesign;
+use crate::frame::fem::element::is_column;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::vector::{Vector, dot, norm, scale, subtract};
-use crate::frame::situations::is_column;
 
 /// A member within 45 degrees of a beam's vertical plane carries that beam on.
 const IN_PLANE_SINE: f64 = 0.71;
 
 /// Beyond its braced joints, a column is held by each framed floor, and so are the beams there.
 pub fn find_floors(
-    design: &SolvedDesign,
+    design: &SizedStructure,
     sites: &mut [Site],
     pinned: Option<&Pinned>,
     validity: &mut Validity,

@@ -10,8 +10,8 @@ use std::ops::Range;
 use super::Workspace;
 use super::sites::{Site, State, is_same_plane, needed_among};
 use super::validity::Validity;
-use crate::frame::check::SolvedDesign;
 use crate::frame::fem::element::Stiffness;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::section::Shape;
 use crate::frame::model::vector::{AXES, Vector, add, cross, dot, halves, norm, scale, subtract};
 
@@ -47,7 +47,7 @@ fn weights(place: impl Hash) -> [f64; BARS.end] {
 }
 
 impl Pinned {
-    pub fn new(design: &SolvedDesign, workspace: &mut Workspace) -> Option<Self> {
+    pub fn new(design: &SizedStructure, workspace: &mut Workspace) -> Option<Self> {
         let (structure, nodes) = (design.structure, &design.structure.model.nodes);
         // To the nanometre, so that a model gets the same weights in any units.
         let to_nm = 1e9 * structure.model.units.length.in_si;
@@ -105,7 +105,7 @@ impl Pinned {
 
     /// If the bars were rigid: the stiffness against a site's shift from another, over what is needed.
     /// A braced roof may turn in plan as a whole, so the turn of a line that crosses there is allowed.
-    fn tie(&self, design: &SolvedDesign, site: &Site, other: &Site) -> f64 {
+    fn tie(&self, design: &SizedStructure, site: &Site, other: &Site) -> f64 {
         let (model, direction) = (&design.structure.model, site.push.direction);
         let gaps = [(site.position - other.position).abs(), f64::INFINITY];
         let ([tip, root], needed) =
@@ -139,7 +139,12 @@ impl Pinned {
     }
 
     /// A site is braced if bars tie it to the ground, or to the last site that is braced.
-    pub fn find_braced(&self, design: &SolvedDesign, sites: &mut [Site], validity: &mut Validity) {
+    pub fn find_braced(
+        &self,
+        design: &SizedStructure,
+        sites: &mut [Site],
+        validity: &mut Validity,
+    ) {
         let mut ratios = Vec::new();
         for sites in sites.chunk_by_mut(is_same_plane) {
             if sites.iter().all(|site| site.state == State::Held) {
@@ -181,7 +186,7 @@ impl Pinned {
     }
 
     /// The stiffness of the bars against a site's shift, or against a kink there, over what is needed.
-    fn bracing(&self, design: &SolvedDesign, sites: &[Site], index: usize) -> f64 {
+    fn bracing(&self, design: &SizedStructure, sites: &[Site], index: usize) -> f64 {
         let (site, model) = (&sites[index], &design.structure.model);
         let (node, direction) = (site.push.node, site.push.direction);
         let other =

@@ -4,9 +4,9 @@
 //! together, and each is left to carry its own push.
 
 use super::Workspace;
-use crate::frame::check::SolvedDesign;
 use crate::frame::fem::assembly::add_scaled;
 use crate::frame::fem::element::Stiffness;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::fem::span::SpanSummary;
 use crate::frame::model::vector::{Vector, dot, halves};
 
@@ -24,7 +24,7 @@ pub struct Push {
 /// For each push: the share that the rest of the structure takes at its node, and the node's
 /// movement for a unit of it. Axial stiffnesses are multiplied by `stiffening`.
 pub fn outcomes(
-    design: &SolvedDesign,
+    design: &SizedStructure,
     workspace: &mut Workspace,
     pushes: &[Push],
     stiffening: f64,

@@ -1,9 +1,9 @@
 //! The lengths that a member is checked over, and what bounds them, in words.
 
 use super::layout::Span;
-use super::{BucklingLength, Holder, Segment};
-use crate::frame::analysis::Analysis;
+use super::{BucklingLength, Holder, Lengths, Segment};
 use crate::frame::model::Model;
+use crate::frame::model::vector::Axes;
 use crate::input::names::quoted;
 
 /// One length of one member.
@@ -36,32 +36,18 @@ fn between(model: &Model, span: &Span) -> String {
     format!("from {first} to {last}")
 }
 
-impl Analysis {
-    /// A member's longest length in each mode that it is checked for.
-    pub fn lengths(&self, member: usize) -> Vec<HeldLength> {
-        let Some(layout) = &self.layout else { return Vec::new() };
-        let mut lengths: Vec<HeldLength> = Vec::new();
-        for next in layout.segments(member).iter().flat_map(|it| self.lengths_of(member, it)) {
-            match lengths.iter_mut().find(|known| known.mode == next.mode) {
-                Some(known) if next.length > known.length => *known = next,
-                Some(_) => {}
-                None => lengths.push(next),
-            }
-        }
-        let spans = ["span_y", "span_z"].into_iter().zip(&layout.placements[member].supported);
-        for (mode, (span, _)) in spans.filter(|_| self.members[member].deflection.is_some()) {
-            lengths.push(HeldLength {
-                mode,
-                length: span.length(),
-                held_by: between(self.model(), span),
-            });
-        }
-        lengths
+impl HeldLength {
+    pub(in crate::frame) fn of_span(model: &Model, mode: &'static str, span: &Span) -> Self {
+        Self { mode, length: span.length(), held_by: between(model, span) }
     }
 
-    pub(in crate::frame) fn lengths_of(&self, member: usize, segment: &Segment) -> [HeldLength; 3] {
-        let (model, lengths) = (self.model(), self.solved().lengths(member, segment));
-        let lateral = match segment.flange * self.structure.elements[member].axes.top() {
+    pub(in crate::frame) fn of_segment(
+        model: &Model,
+        axes: &Axes,
+        segment: &Segment,
+        lengths: &Lengths,
+    ) -> [Self; 3] {
+        let lateral = match segment.flange * axes.top() {
             0.0 => "ltb",
             1.0 => "ltb_top",
             _ => "ltb_bottom",

@@ -6,10 +6,10 @@ use super::Holder;
 use super::attached::against_shift;
 use super::pushes::Push;
 use super::validity::Validity;
-use crate::frame::check::SolvedDesign;
+use crate::frame::fem::element::is_column;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::lines::Piece;
 use crate::frame::model::vector::{Vector, add, norm, scale};
-use crate::frame::situations::is_column;
 
 /// A restraint need hold no more than twice the squash load, which is about this strain in steel.
 pub const MOST_STRAIN: f64 = 1.0 / 300.0;
@@ -46,7 +46,7 @@ pub fn is_same_plane(a: &Site, b: &Site) -> bool {
 
 /// The mean direction, over the pieces at a joint, of the line or of one of its planes.
 pub fn direction_at(
-    design: &SolvedDesign,
+    design: &SizedStructure,
     [line, joint]: [usize; 2],
     plane: Option<usize>,
 ) -> Vector {
@@ -73,7 +73,7 @@ pub fn needs(gaps: [f64; 2]) -> [f64; 2] {
 
 impl Site {
     /// Line by line, and plane by plane. None is left out that could be held.
-    pub fn all(design: &SolvedDesign, validity: &mut Validity) -> Vec<Self> {
+    pub fn all(design: &SizedStructure, validity: &mut Validity) -> Vec<Self> {
         let (structure, lines) = (design.structure, &design.structure.model.lines);
         let mut sites = Vec::with_capacity(2 * lines.joint_count());
         for (line, plane) in (0..lines.lines.len()).flat_map(|line| [(line, 0), (line, 1)]) {
@@ -103,16 +103,16 @@ impl Site {
         sites
     }
 
-    pub fn pieces<'a>(&self, design: &SolvedDesign<'a>) -> &'a [Piece] {
+    pub fn pieces<'a>(&self, design: &SizedStructure<'a>) -> &'a [Piece] {
         design.structure.model.lines.beside(self.push.line, self.push.joint)
     }
 
-    pub fn is_upright(&self, design: &SolvedDesign) -> bool {
+    pub fn is_upright(&self, design: &SizedStructure) -> bool {
         self.pieces(design).iter().all(|it| is_column(&design.structure.elements[it.member]))
     }
 
     /// Whether it is an end that is joined rigidly to at least two other lines.
-    pub fn is_frame_joint(&self, design: &SolvedDesign) -> bool {
+    pub fn is_frame_joint(&self, design: &SizedStructure) -> bool {
         let (lines, elements) = (&design.structure.model.lines, &design.structure.elements);
         let is_rigid = |&(member, end): &(usize, usize)| {
             elements[member].planes.iter().any(|it| !it.moment[end])
@@ -122,7 +122,7 @@ impl Site {
         self.is_end && others.next().is_some_and(|first| others.any(|line| line != first))
     }
 
-    pub fn needed(&self, design: &SolvedDesign, gaps: [f64; 2]) -> f64 {
+    pub fn needed(&self, design: &SizedStructure, gaps: [f64; 2]) -> f64 {
         let [per_bending, per_axial] = needs(gaps);
         let needs = self.pieces(design).iter().map(|piece| {
             let rigidity = &design.rigidities[piece.member];
@@ -133,7 +133,7 @@ impl Site {
     }
 
     /// To the sites before and after it, or else to the line's ends. Beyond an end it is infinite.
-    pub fn gaps(&self, design: &SolvedDesign, neighbours: [Option<&Self>; 2]) -> [f64; 2] {
+    pub fn gaps(&self, design: &SizedStructure, neighbours: [Option<&Self>; 2]) -> [f64; 2] {
         let last = design.structure.model.lines.of(self.push.line).last();
         let [before, after] = neighbours.map(|site| site.map(|site| site.position));
         let after = after.or(last.map(|piece| piece.positions[1])).unwrap_or(0.0);
@@ -143,7 +143,7 @@ impl Site {
 }
 
 /// What one of a plane's sites needs, if the sites beside it are held too.
-pub fn needed_among(design: &SolvedDesign, sites: &[Site], index: usize) -> f64 {
+pub fn needed_among(design: &SizedStructure, sites: &[Site], index: usize) -> f64 {
     let neighbours = [index.wrapping_sub(1), index + 1].map(|at| sites.get(at));
     sites[index].needed(design, sites[index].gaps(design, neighbours))
 }

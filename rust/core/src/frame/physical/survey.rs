@@ -13,7 +13,7 @@ use super::sites::{Site, State, direction_at, is_same_plane, needed_among};
 use super::turns::{hold_turns, hold_twists, twists};
 use super::validity::Validity;
 use super::{Hold, Holder, Layout, Workspace};
-use crate::frame::check::SolvedDesign;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::vector::{dot, scale};
 
 /// A spring that fully braces a pinned strut at mid-length takes 0.77 of a push there.
@@ -35,7 +35,7 @@ pub struct Restraints {
 
 impl Restraints {
     /// The design need not be solved.
-    pub fn new(design: &SolvedDesign, workspace: &mut Workspace) -> Self {
+    pub fn new(design: &SizedStructure, workspace: &mut Workspace) -> Self {
         let mut validity = Validity::new(design.design);
         let mut sites = Site::all(design, &mut validity);
         let is_open = |sites: &[Site]| sites.iter().any(|site| site.state == State::Unbraced);
@@ -96,7 +96,7 @@ impl Restraints {
 /// Drops the restraints that are too soft for their spacing, the weakest first. Gives the others,
 /// each with the stiffness that it needs.
 fn thin_out<'a>(
-    design: &SolvedDesign,
+    design: &SizedStructure,
     sites: &'a [Site],
     holds: &mut [Hold],
     validity: &mut Validity,
@@ -128,7 +128,7 @@ fn thin_out<'a>(
 /// A support holds both flanges, and so does a joint that is held in both planes. Members that only
 /// cross a beam hold its top flange, or its bottom one if they come from below.
 fn hold_flanges(
-    design: &SolvedDesign,
+    design: &SizedStructure,
     (site, needed): (&Site, f64),
     hold: &mut Hold,
     validity: &mut Validity,

@@ -7,7 +7,7 @@ use super::pushes::Push;
 use super::sites::{MOST_STRAIN, Site, State, direction_at};
 use super::validity::Validity;
 use super::{Hold, Holder};
-use crate::frame::check::SolvedDesign;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::lines::Piece;
 use crate::frame::model::vector::dot;
 
@@ -22,7 +22,7 @@ pub struct Twist {
 }
 
 /// Line by line. A joint that is held in both planes needs none, and nor does a tube.
-pub fn twists(design: &SolvedDesign, sites: &[Site]) -> Vec<Twist> {
+pub fn twists(design: &SizedStructure, sites: &[Site]) -> Vec<Twist> {
     let (lines, mut twists) = (&design.structure.model.lines, Vec::new());
     let mut is_held = vec![[false; 2]; lines.joint_count()];
     for site in sites {
@@ -47,7 +47,7 @@ pub fn twists(design: &SolvedDesign, sites: &[Site]) -> Vec<Twist> {
 
 /// `outcomes` are those of the twists' pushes.
 pub fn hold_twists(
-    design: &SolvedDesign,
+    design: &SizedStructure,
     twists: &[Twist],
     outcomes: &[[f64; 2]],
     holds: &mut [Hold],
@@ -80,7 +80,7 @@ pub fn hold_twists(
 }
 
 /// Yura's stiffness for torsional braces at a spacing, at the critical or else the plastic moment.
-fn needed(design: &SolvedDesign, member: usize, gap: f64) -> f64 {
+fn needed(design: &SizedStructure, member: usize, gap: f64) -> f64 {
     let (model, rigidity) = (&design.structure.model, &design.rigidities[member]);
     let section = &model.sections[design.design[member]];
     let young_modulus = model.materials[model.members[member].material].young_modulus;
@@ -97,7 +97,7 @@ fn needed(design: &SolvedDesign, member: usize, gap: f64) -> f64 {
 
 /// Marks the joints that can shift, but whose turn is resisted by members that join them rigidly to
 /// the rest of the structure, as the posts of a Vierendeel girder do.
-pub fn hold_turns(design: &SolvedDesign, holds: &mut [Hold], validity: &mut Validity) {
+pub fn hold_turns(design: &SizedStructure, holds: &mut [Hold], validity: &mut Validity) {
     let (structure, model, lines) =
         (design.structure, &design.structure.model, &design.structure.model.lines);
     for (line, plane) in (0..lines.lines.len()).flat_map(|line| [(line, 0), (line, 1)]) {

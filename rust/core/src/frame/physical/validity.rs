@@ -4,7 +4,7 @@ use std::mem::discriminant;
 use std::ops::Range;
 
 use super::sites::{Site, needs};
-use crate::frame::check::SolvedDesign;
+use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::Model;
 use crate::frame::model::vector::dot;
 
@@ -50,7 +50,7 @@ impl Validity {
 
     /// Whether the members at a site are stiff enough, for restraints at these distances. In a large
     /// truss some are only a few times that, so they are checked for each design, which is quick.
-    pub fn is_stiff(&mut self, design: &SolvedDesign, site: &Site, gaps: [f64; 2]) -> bool {
+    pub fn is_stiff(&mut self, design: &SizedStructure, site: &Site, gaps: [f64; 2]) -> bool {
         let (model, needed, first) =
             (&design.structure.model, site.needed(design, gaps), self.bars.len());
         let young_modulus =

@@ -3,7 +3,7 @@
 use pulp::{Simd, WithSimd};
 
 use super::Situation;
-use crate::frame::analysis::Analysis;
+use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
 use crate::lanes::Lanes;
 use crate::platform::interrupt::checkpoint;
@@ -131,14 +131,14 @@ impl Block {
 }
 
 /// Gives a block the displacements of first order.
-pub struct Superpose<'a>(pub &'a mut Block, pub &'a Analysis);
+pub struct Superpose<'a>(pub &'a mut Block, pub &'a Solution);
 
 impl WithSimd for Superpose<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(block, Analysis { structure, displacements, .. }) = self;
+        let Self(block, Solution { structure, displacements, .. }) = self;
         checkpoint();
         let mut moved = Rows::zeros(structure.levers().len() + 1);
         block.superpose(simd, displacements, (structure.rows(), moved.edit()));

@@ -2,34 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use crate::frame::analysis::Analysis;
-use crate::frame::fem::element::Element;
+use crate::frame::fem::element::{Element, is_column};
+use crate::frame::fem::solution::Solution;
 use crate::frame::model::lines::Piece;
 use crate::frame::model::vector::{AXES, Vector, cross, dot};
 
-/// A column leans by less than about 15 degrees.
-const COLUMN_COSINE: f64 = 0.965;
 /// Columns within this distance of one vertical plane stand in one row.
 const ROW_WIDTH_M: f64 = 0.25;
 /// Directions in plan within about 5 degrees are one.
 pub const SAME_DIRECTION_SINE: f64 = 0.09;
 
-pub fn is_column(element: &Element) -> bool {
-    element.axes.0[0][2].abs() > COLUMN_COSINE
-}
-
-impl Analysis {
+impl Solution {
     /// The members that give a structure its form: all but the stubs, unless there are no others.
     pub(super) fn framework(&self) -> impl Iterator<Item = (usize, &Element)> + Clone {
         let (lines, members) = (&self.model().lines, self.structure.elements.iter().enumerate());
         let has_more = members.clone().any(|(member, _)| !lines.is_stub(member));
         members.filter(move |&(member, _)| !(has_more && lines.is_stub(member)))
-    }
-
-    /// The most that a member is compressed, in any strength combination.
-    pub(in crate::frame) fn compression(&self, member: usize) -> f64 {
-        let own = &self.envelope()[self.axial_forces().samples(member)];
-        own.iter().fold(0.0, |most, force| f64::max(most, -force))
     }
 
     /// Whether columns bring at least half of the weight to the supports. In an arch, a dome or a

@@ -6,7 +6,7 @@ use pulp::{Simd, WithSimd};
 use super::block::{Block, Row, Rows, Superpose, WIDTH, get, set};
 use super::imperfections::Imperfections;
 use super::member::{Bender, Setting};
-use crate::frame::analysis::Analysis;
+use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
 use crate::lanes::Lanes;
 use crate::platform::interrupt::checkpoint;
@@ -22,7 +22,7 @@ const LEAST_KIND_SHARE: f64 = 1e-3;
 /// What all blocks of a design share.
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
-    pub analysis: &'a Analysis,
+    pub solution: &'a Solution,
     pub setting: Setting<'a>,
     pub imperfections: &'a Imperfections,
     /// By node and then by case: the nodal loads, and the reactions of simply supported spans.
@@ -64,8 +64,8 @@ impl WithSimd for Balance<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Problem { analysis, setting, imperfections, loads } = self.problem;
-        let (structure, is_linear) = (&*analysis.structure, self.blocks[0].kind.is_linear);
+        let Problem { solution, setting, imperfections, loads } = self.problem;
+        let (structure, is_linear) = (&*solution.structure, self.blocks[0].kind.is_linear);
         let (rows, count) = (structure.rows(), structure.levers().len() + 1);
         let Workspace { steps, blocks: progress } = self.workspace;
         let (mut outcomes, mut bender) =
@@ -73,7 +73,7 @@ impl WithSimd for Balance<'_> {
         let mut active = Vec::new();
         for (index, (block, own)) in self.blocks.iter_mut().zip(&mut *progress).enumerate() {
             if block.displacements.0.is_empty() {
-                Superpose(block, analysis).with_simd(simd);
+                Superpose(block, solution).with_simd(simd);
             }
             own.loads.0.reset(count * WIDTH);
             own.sizes = [0.0; WIDTH];
@@ -85,7 +85,7 @@ impl WithSimd for Balance<'_> {
                     *earlier = Rows::zeros(count);
                 }
             }
-            let is_imperfect = imperfections.push(simd, analysis, block, (rows, own.loads.edit()));
+            let is_imperfect = imperfections.push(simd, solution, block, (rows, own.loads.edit()));
             active.extend((is_imperfect || !is_linear).then_some(index));
         }
         if steps.view().len() < count * active.len() {

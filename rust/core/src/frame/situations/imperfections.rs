@@ -4,15 +4,15 @@
 use pulp::Simd;
 
 use super::block::{self, Block, Row};
-use super::columns::{SAME_DIRECTION_SINE, is_column};
-use crate::frame::analysis::Analysis;
-use crate::frame::analysis::verdict::FIRST_ORDER_FACTOR;
-use crate::frame::buckling::{Form, Joints, Mode, Scope};
-use crate::frame::fem::assembly::simple_span_loads;
+use super::columns::SAME_DIRECTION_SINE;
+use crate::frame::buckling::{Form, Joints, Mode};
+use crate::frame::fem::element::is_column;
+use crate::frame::fem::scope::Scope;
+use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::{
     AXES, Vector, add, cross, dominant, dot, halves, norm, scale, subtract,
 };
-use crate::frame::steel::bow_factors;
+use crate::frame::steel::{FIRST_ORDER_FACTOR, bow_factors};
 use crate::lanes::Lanes;
 
 /// A tilt below this many radians is round-off.
@@ -48,24 +48,24 @@ pub struct Imperfections {
 }
 
 impl Imperfections {
-    pub fn new(analysis: &Analysis, joints: &mut Joints) -> Self {
-        let (structure, model) = (&*analysis.structure, analysis.model());
+    pub fn new(solution: &Solution, joints: &mut Joints) -> Self {
+        let (structure, model) = (&*solution.structure, solution.model());
         let mut all = Self::default();
         if !model.has_imperfections() || structure.strength_combinations.is_empty() {
             return all;
         }
         all.chosen = vec![Vec::new(); model.combinations.len()];
-        let has_storeys = analysis.has_storeys();
+        let has_storeys = solution.has_storeys();
         // The storeys' own modes are what the leans stand for.
         let beyond_storeys = has_storeys
             .then(|| Scope::sway(structure, |member| !is_column(&structure.elements[member])));
         all.add_modes(
-            analysis,
+            solution,
             joints,
-            beyond_storeys.as_ref().unwrap_or_else(|| analysis.sway_scope()),
+            beyond_storeys.as_ref().unwrap_or_else(|| solution.sway_scope()),
         );
         if has_storeys || all.patterns.is_empty() {
-            all.add_leans(analysis);
+            all.add_leans(solution);
         }
         all
     }
@@ -83,8 +83,8 @@ impl Imperfections {
     }
 
     /// Adds a pattern with both signs, unless no node is free to follow it.
-    fn add(&mut self, analysis: &Analysis, pattern: Pattern, to: impl IntoIterator<Item = usize>) {
-        let structure = &*analysis.structure;
+    fn add(&mut self, solution: &Solution, pattern: Pattern, to: impl IntoIterator<Item = usize>) {
+        let structure = &*solution.structure;
         let is_felt = structure.elements.iter().zip(&pattern.tilts).any(|(element, tilt)| {
             let is_free = |node, axis| structure.freedoms.equation(node, axis).is_some();
             let pushes = |axis: usize| tilt[axis].abs() > LEAST_TILT;
@@ -97,18 +97,18 @@ impl Imperfections {
         }
     }
 
-    fn add_leans(&mut self, analysis: &Analysis) {
-        let (structure, model) = (&*analysis.structure, analysis.model());
-        let (all, axes) = (&structure.strength_combinations, analysis.plan_axes());
+    fn add_leans(&mut self, solution: &Solution) {
+        let (structure, model) = (&*solution.structure, solution.model());
+        let (all, axes) = (&structure.strength_combinations, solution.plan_axes());
         let extent = |direction: Vector| {
-            let joined = analysis.framework().flat_map(|(_, element)| element.nodes);
+            let joined = solution.framework().flat_map(|(_, element)| element.nodes);
             let places = joined.map(|node| dot(direction, model.nodes[node].position));
             places.fold([f64::MAX, f64::MIN], |[least, most], at| [least.min(at), most.max(at)])
         };
         let Some(rules) = model.limits.steel().map(|steel| steel.code.rules()) else { return };
         let [bottom, top] = extent(AXES[2]);
         let height_m = (top - bottom) * model.units.length.in_si;
-        let angles = axes.map(|along| (rules.lean)(height_m, analysis.columns_in_a_row(along)));
+        let angles = axes.map(|along| (rules.lean)(height_m, solution.columns_in_a_row(along)));
         let angle = angles[0].max(angles[1]);
         let leaning = |names, lean: &dyn Fn(Vector) -> Vector| {
             let tilts = structure.elements.iter().map(|element| {
@@ -120,14 +120,14 @@ impl Imperfections {
         let along = |direction, angle| leaning(lean_names(direction), &|_| scale(direction, angle));
         let before = self.patterns.len();
         for (direction, angle) in axes.into_iter().zip(angles) {
-            self.add(analysis, along(direction, angle), all.clone());
+            self.add(solution, along(direction, angle), all.clone());
         }
         if self.patterns.len() < before + 2 {
             return;
         }
         // A load that is skew to the plan is made worst by a lean along itself.
         let mut skew: Vec<(Vector, Vec<usize>)> = Vec::new();
-        for (direction, combination) in analysis.horizontal_loads() {
+        for (direction, combination) in solution.horizontal_loads() {
             let is_along = |other: &Vector| norm(cross(direction, *other)) < SAME_DIRECTION_SINE;
             match skew.iter_mut().find(|(known, _)| is_along(known)) {
                 _ if axes.iter().any(is_along) => {}
@@ -136,7 +136,7 @@ impl Imperfections {
             }
         }
         for (direction, combinations) in skew {
-            self.add(analysis, along(direction, angle), combinations);
+            self.add(solution, along(direction, angle), combinations);
         }
         // Opposite faces lean in opposite directions.
         let sides = axes.map(extent);
@@ -146,17 +146,17 @@ impl Imperfections {
             let (centre, per_radius) = (add(middle(0), middle(1)), angle / first.max(second));
             let names = ["twist about +Z", "twist about -Z"].map(String::from);
             let twist = |at| scale(cross(AXES[2], subtract(at, centre)), per_radius);
-            self.add(analysis, leaning(names, &twist), all.clone());
+            self.add(solution, leaning(names, &twist), all.clone());
         }
     }
 
-    fn add_modes(&mut self, analysis: &Analysis, joints: &mut Joints, scope: &Scope) {
-        let modes = analysis.sway_modes(joints, scope, MOST_MODES, [STOCKY_FACTOR, f64::INFINITY]);
+    fn add_modes(&mut self, solution: &Solution, joints: &mut Joints, scope: &Scope) {
+        let modes = solution.sway_modes(joints, scope, MOST_MODES, [STOCKY_FACTOR, f64::INFINITY]);
         self.shows_sway = modes.iter().any(|(mode, _)| mode.factor < FIRST_ORDER_FACTOR);
         // By mode and combination: one over the factor.
         let nearness: Vec<Vec<_>> = modes
             .iter()
-            .map(|(_, witness)| analysis.axial_forces().weighted_sums(witness))
+            .map(|(_, witness)| solution.axial_forces().weighted_sums(witness))
             .map(|works| works.into_iter().map(|work| -work).collect())
             .collect();
         for (number, ((mode, _), own)) in (1..).zip(modes.iter().zip(&nearness)) {
@@ -166,9 +166,9 @@ impl Imperfections {
                     && own[combination] * NEAR >= lowest.min(1.0 / mode.factor)
             };
             let names = ["", ", reversed"].map(|sign| format!("buckling mode {number}{sign}"));
-            let pattern = Pattern { names, tilts: analysis.mode_tilts(mode), is_notional: false };
-            let combinations = analysis.structure.strength_combinations.iter().copied();
-            self.add(analysis, pattern, combinations.filter(is_near));
+            let pattern = Pattern { names, tilts: solution.mode_tilts(mode), is_notional: false };
+            let combinations = solution.structure.strength_combinations.iter().copied();
+            self.add(solution, pattern, combinations.filter(is_near));
         }
     }
 
@@ -177,11 +177,11 @@ impl Imperfections {
     pub fn push<S: Simd>(
         &self,
         simd: S,
-        analysis: &Analysis,
+        solution: &Solution,
         block: &Block,
         (rows, loads): (&[[u32; 6]], &mut [Row]),
     ) -> bool {
-        let (forces, zero, mut has_any) = (analysis.axial_forces(), Lanes::splat(simd, 0.0), false);
+        let (forces, zero, mut has_any) = (solution.axial_forces(), Lanes::splat(simd, 0.0), false);
         for index in block.registers::<S>() {
             let register = block.register(simd, index);
             let mut signs: Vec<(usize, Lanes<S>)> = Vec::new();
@@ -196,7 +196,7 @@ impl Imperfections {
                 continue;
             }
             has_any = true;
-            for (member, element) in analysis.structure.elements.iter().enumerate() {
+            for (member, element) in solution.structure.elements.iter().enumerate() {
                 let mut tilt = [zero; 3];
                 for &(pattern, sign) in &signs {
                     for (sum, own) in tilt.iter_mut().zip(self.patterns[pattern].tilts[member]) {
@@ -232,10 +232,10 @@ fn lean_names(direction: Vector) -> [String; 2] {
         .map(|turn| format!("lean at {:.0} degrees from X", (degrees + turn).rem_euclid(360.0)))
 }
 
-impl Analysis {
+impl Solution {
     /// The direction of each strength combination's horizontal resultant, where it has one.
     fn horizontal_loads(&self) -> Vec<(Vector, usize)> {
-        let (loads, case_count) = (simple_span_loads(&self.solved()), self.structure.case_count());
+        let (loads, case_count) = (self.simple_span_loads(), self.structure.case_count());
         let mut by_case = vec![[0.0; 3]; case_count];
         for (index, load) in loads.iter().enumerate() {
             by_case[index % case_count] = add(by_case[index % case_count], halves(load)[0]);
@@ -254,7 +254,7 @@ impl Analysis {
     /// largest, α (λ - 0.2) / λ² of the resistance.
     fn mode_tilts(&self, mode: &Mode) -> Vec<Vector> {
         let Form::Nodal(moved, _) = &mode.form else { unreachable!("a sway mode moves nodes") };
-        let (solved, model, forces) = (self.solved(), self.model(), self.axial_forces());
+        let (solved, model, forces) = (self.sized(), self.model(), self.axial_forces());
         let samples = forces.of_combination(mode.combination);
         let (mut tilts, mut stresses) = (Vec::new(), Vec::new());
         let [mut on_chords, mut on_bows, mut used, mut tilting] = [0.0; 4];
@@ -264,7 +264,9 @@ impl Analysis {
             tilts.push(element.axes.to_global([0.0, y, z]));
             let push = -forces.integral(member, &samples);
             let basic = solved.stiffnesses[member].forces(&element.deformation(start, end));
-            let Some((squash_load, moments, curves)) = bow_factors(&solved, member) else {
+            let Some((squash_load, moments, curves)) =
+                bow_factors(model, member, self.design[member])
+            else {
                 continue;
             };
             let (mut stress, mut bowing) =

@@ -5,12 +5,12 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::block::{Block, Register, Row, add};
-use crate::frame::analysis::Analysis;
-use crate::frame::check::SolvedDesign;
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::beam_column::{BeamColumn, Bow, Piece, bend_plain};
 use crate::frame::fem::segments::Segment;
+use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::{Axes, Vector};
+use crate::frame::solved::SolvedDesign;
 use crate::frame::steel::{Actions, Diagram};
 use crate::lanes::Lanes;
 
@@ -42,8 +42,8 @@ pub struct Bars {
 
 impl Bars {
     /// The `planes` must be cut finely enough for the forces of every combination.
-    pub fn new(analysis: &Analysis, planes: Vec<[BeamColumn; 2]>) -> Self {
-        let (solved, structure, mut loads) = (analysis.solved(), &*analysis.structure, Vec::new());
+    pub fn new(solution: &Solution, planes: Vec<[BeamColumn; 2]>) -> Self {
+        let (solved, structure, mut loads) = (solution.sized(), &*solution.structure, Vec::new());
         let bars = structure.elements.iter().zip(&planes).enumerate().map(
             |(member, (element, planes))| {
                 let (first, area) = (loads.len(), solved.rigidities[member].area);
@@ -80,8 +80,8 @@ pub struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
-    pub fn new(analysis: &'a Analysis, Bars { bars, loads, planes }: &'a Bars) -> Self {
-        Self { solved: analysis.solved(), bars, loads, planes }
+    pub fn new(solved: SolvedDesign<'a>, Bars { bars, loads, planes }: &'a Bars) -> Self {
+        Self { solved, bars, loads, planes }
     }
 }
 

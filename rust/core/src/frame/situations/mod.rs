@@ -19,18 +19,16 @@ use rayon::prelude::*;
 
 pub(super) use self::block::{Block, Register};
 use self::block::{Kind, Superpose, WIDTH};
-pub(super) use self::columns::is_column;
 use self::equilibrium::{Balance, Problem, TOGETHER, Workspace};
 pub(super) use self::imperfections::Imperfections;
 pub(super) use self::member::{Bar, Bars, Bender, Setting, State};
-pub use self::results::Response;
 use self::stable::{LeastForces, unstable_among};
 use crate::error::{Result, refuse};
-use crate::frame::analysis::Analysis;
 use crate::frame::buckling::{Joints, Tangent};
-use crate::frame::fem::assembly::simple_span_loads;
 use crate::frame::fem::beam_column::{BeamColumn, COARSE};
-use crate::frame::model::format::MAX_RESULT_ROWS;
+use crate::frame::fem::solution::Solution;
+pub(super) use crate::frame::model::format::MAX_RESULT_ROWS;
+use crate::frame::solved::SolvedDesign;
 use crate::platform::interrupt::checkpoint;
 use crate::platform::threads::on_threads;
 use crate::sparse::Cholesky;
@@ -52,7 +50,7 @@ pub struct Situation {
 pub struct Situations {
     pub blocks: Vec<Block>,
     pub bars: Bars,
-    imperfections: Imperfections,
+    pub imperfections: Imperfections,
     /// By combination.
     places: Vec<Vec<[usize; 2]>>,
     shown: Vec<OnceLock<[usize; 2]>>,
@@ -86,19 +84,20 @@ pub enum Linear {
 
 impl Situations {
     pub fn solve(
-        analysis: &Analysis,
+        solution: &Solution,
+        design: SolvedDesign,
         imperfections: Imperfections,
         linear: Linear,
         means: &mut Means,
     ) -> Result<Self> {
-        let (structure, forces) = (&*analysis.structure, analysis.axial_forces());
+        let (structure, forces) = (&*solution.structure, solution.axial_forces());
         let all: Vec<_> = (0..structure.model.combinations.len()).collect();
-        let (mut planes, mut unstable) = (analysis.planes().to_vec(), Vec::new());
+        let (mut planes, mut unstable) = (solution.planes().to_vec(), Vec::new());
         if linear != Linear::All {
             let most = if linear == Linear::Unstable { all.len() } else { 1 };
             let [least, greatest] = forces.extremes(&all);
-            if !Tangent::new(analysis, analysis.whole(), means.joints).factorise(&least, 1.0) {
-                unstable = analysis.buckled(means.joints, &all, most);
+            if !Tangent::new(solution, solution.whole(), means.joints).factorise(&least, 1.0) {
+                unstable = solution.buckled(means.joints, &all, most);
             }
             let spreads = structure.model.shear_deformation.then(|| forces.spreads());
             for (member, planes) in planes.iter_mut().enumerate() {
@@ -108,16 +107,16 @@ impl Situations {
                 *planes = planes.map(|plane| plane.for_forces([least, most, spread], COARSE));
             }
         }
-        let mut solved = Self::new(analysis, planes, imperfections, unstable)?;
+        let mut solved = Self::new(solution, planes, imperfections, unstable)?;
         structure.model.require_memory_by_node()?;
-        let loads = simple_span_loads(&analysis.solved());
+        let loads = solution.simple_span_loads();
         loop {
             let is_all_linear = linear == Linear::All
                 || linear == Linear::AllIfAnyIsUnstable && !solved.unstable.is_empty();
-            solved.lay_out(analysis, is_all_linear, means.threads)?;
+            solved.lay_out(solution, is_all_linear, means.threads)?;
             let Self { blocks, bars, imperfections, .. } = &mut solved;
-            let setting = Setting::new(analysis, bars);
-            let problem = Problem { analysis, setting, imperfections, loads: &loads };
+            let setting = Setting::new(design, bars);
+            let problem = Problem { solution, setting, imperfections, loads: &loads };
             let failed = balance(problem, blocks, means);
             if failed.is_empty() {
                 return Ok(solved);
@@ -129,29 +128,29 @@ impl Situations {
     }
 
     /// The combinations as sums of the load cases, which need no solving.
-    pub fn superposed(analysis: &Analysis, instructions: Arch) -> Result<Self> {
-        let planes = analysis.planes().to_vec();
-        let mut all = Self::new(analysis, planes, Imperfections::default(), Vec::new())?;
-        all.lay_out(analysis, true, 0)?;
-        all.blocks.iter_mut().for_each(|block| instructions.dispatch(Superpose(block, analysis)));
+    pub fn superposed(solution: &Solution, instructions: Arch) -> Result<Self> {
+        let planes = solution.planes().to_vec();
+        let mut all = Self::new(solution, planes, Imperfections::default(), Vec::new())?;
+        all.lay_out(solution, true, 0)?;
+        all.blocks.iter_mut().for_each(|block| instructions.dispatch(Superpose(block, solution)));
         Ok(all)
     }
 
     fn new(
-        analysis: &Analysis,
+        solution: &Solution,
         planes: Vec<[BeamColumn; 2]>,
         imperfections: Imperfections,
         unstable: Vec<usize>,
     ) -> Result<Self> {
-        analysis.structure.require_memory_for_bars()?;
-        let bars = Bars::new(analysis, planes);
-        let shown = vec![OnceLock::new(); analysis.model().combinations.len()];
+        solution.structure.require_memory_for_bars()?;
+        let bars = Bars::new(solution, planes);
+        let shown = vec![OnceLock::new(); solution.model().combinations.len()];
         Ok(Self { blocks: Vec::new(), bars, imperfections, places: Vec::new(), shown, unstable })
     }
 
     /// Sorts the situations into empty blocks, which so many threads will solve.
-    fn lay_out(&mut self, analysis: &Analysis, is_all_linear: bool, threads: usize) -> Result<()> {
-        let (structure, model) = (&*analysis.structure, analysis.model());
+    fn lay_out(&mut self, solution: &Solution, is_all_linear: bool, threads: usize) -> Result<()> {
+        let (structure, model) = (&*solution.structure, solution.model());
         let mut all = Vec::new();
         for (combination, each) in model.combinations.iter().enumerate() {
             let is_linear = is_all_linear || self.unstable.binary_search(&combination).is_ok();
@@ -203,13 +202,13 @@ impl Situations {
 /// Solves the blocks. Gives combinations that turn out to be unstable, if there are any.
 fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec<usize> {
     let Means { elastic, joints, threads, instructions } = means;
-    let (analysis, instructions) = (problem.analysis, *instructions);
-    let mut tangent = Tangent::new(analysis, analysis.whole(), joints);
+    let (solution, instructions) = (problem.solution, *instructions);
+    let mut tangent = Tangent::new(solution, solution.whole(), joints);
     let mut workspace = Workspace::default();
     for alike in blocks.chunk_by_mut(|a, b| a.kind == b.kind) {
         // The stable forces are a convex set, so their mean is stable too.
         let is_shared = !alike[0].kind.is_linear
-            && tangent.factorise(&analysis.axial_forces().of_factors(&mean_factors(alike)), 1.0);
+            && tangent.factorise(&solution.axial_forces().of_factors(&mean_factors(alike)), 1.0);
         let factor = if is_shared { &tangent.joints.factor } else { *elastic };
         let solve = |workspace: &mut Workspace, blocks: &mut [Block]| {
             checkpoint();
@@ -258,9 +257,9 @@ fn balance_alone(
     tangent: &mut Tangent,
     instructions: Arch,
 ) -> Option<Block> {
-    let (analysis, situation) = (problem.analysis, shared.situations[lane]);
-    let mut own = Block::new(&analysis.structure, shared.kind, &[situation]);
-    let mut stable = analysis.axial_forces().of_combination(situation.combination);
+    let (solution, situation) = (problem.solution, shared.situations[lane]);
+    let mut own = Block::new(&solution.structure, shared.kind, &[situation]);
+    let mut stable = solution.axial_forces().of_combination(situation.combination);
     let (mut forces, workspace) = (stable.clone(), &mut Workspace::default());
     for _ in 0..MOST_OWN_FACTORS {
         // A step may overshoot into forces that the structure cannot carry.

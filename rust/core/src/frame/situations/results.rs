@@ -3,42 +3,23 @@
 use pulp::Scalar;
 
 use super::block::{Block, Rows};
-use super::{Bender, Setting, Situations, State};
-use crate::error::{Result, refuse};
-use crate::frame::analysis::{Analysis, MemberPoint};
-use crate::frame::fem::assembly::{add_scaled, simple_span_loads};
-use crate::frame::fem::beam_column::Bow;
-use crate::frame::fem::span::Side;
+use super::{Bender, Setting, Situations};
+use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::{halves, norm};
-use crate::input::names::quoted;
-
-/// The structure under one combination.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Response {
-    /// Of the imperfections that were tried, the one under which a node moves furthest.
-    pub imperfection: Option<String>,
-    /// By node, in global axes.
-    pub displacements: Vec<[f64; 6]>,
-    /// By node: what the supports and springs exert, in global axes.
-    pub reactions: Vec<[f64; 6]>,
-    /// By member: what its two nodes exert on it, in its undeformed local axes.
-    pub end_forces: Vec<[[f64; 6]; 2]>,
-}
 
 impl Situations {
-    pub fn displacement(&self, analysis: &Analysis, place: [usize; 2], node: usize) -> [f64; 6] {
-        analysis.structure.rows()[node].map(|row| self.lane(place).moved(row).values)
+    pub fn displacement(&self, solution: &Solution, place: [usize; 2], node: usize) -> [f64; 6] {
+        solution.structure.rows()[node].map(|row| self.lane(place).moved(row).values)
     }
 
     /// The situation that stands for a combination in results.
-    pub fn shown(&self, analysis: &Analysis, combination: usize) -> [usize; 2] {
+    pub fn shown(&self, solution: &Solution, combination: usize) -> [usize; 2] {
         *self.shown[combination].get_or_init(|| {
-            let for_strength = analysis.model().combinations[combination].for_strength;
+            let for_strength = solution.model().combinations[combination].for_strength;
             let movements = self.of(combination, for_strength).map(|place| {
-                let nodes = 0..analysis.model().nodes.len();
+                let nodes = 0..solution.model().nodes.len();
                 let moves =
-                    nodes.map(|node| norm(halves(&self.displacement(analysis, place, node))[0]));
+                    nodes.map(|node| norm(halves(&self.displacement(solution, place, node))[0]));
                 (place, moves.fold(0.0, f64::max))
             });
             // Mirror images differ by the iteration's error, which must not choose between them.
@@ -48,19 +29,23 @@ impl Situations {
         })
     }
 
-    fn reactions(&self, analysis: &Analysis, [block, lane]: [usize; 2]) -> Vec<[f64; 6]> {
-        let (nodes, shared) = (&analysis.model().nodes, &self.blocks[block]);
-        let mut own = Block::new(&analysis.structure, shared.kind, &[shared.situations[lane]]);
+    pub fn reactions(
+        &self,
+        solution: &Solution,
+        setting: &Setting,
+        [block, lane]: [usize; 2],
+    ) -> Vec<[f64; 6]> {
+        let (nodes, shared) = (&solution.model().nodes, &self.blocks[block]);
+        let mut own = Block::new(&solution.structure, shared.kind, &[shared.situations[lane]]);
         own.displacements = Rows::zeros(shared.displacements.view().len());
         own.displacements.copy_lane(0, (&shared.displacements, lane));
         let rows: Vec<[u32; 6]> = (0..nodes.len() as u32)
             .map(|node| [0, 1, 2, 3, 4, 5].map(|at| 6 * node + at))
             .collect();
         let [mut loads, mut pushes] = [(); 2].map(|()| Rows::zeros(6 * nodes.len()));
-        own.superpose(Scalar, &simple_span_loads(&analysis.solved()), (&rows, loads.edit()));
-        let setting = Setting::new(analysis, &self.bars);
-        Bender::default().resist(Scalar, (&setting, &own), (Some(&rows), loads.edit(), 1));
-        self.imperfections.push(Scalar, analysis, &own, (&rows, pushes.edit()));
+        own.superpose(Scalar, &solution.simple_span_loads(), (&rows, loads.edit()));
+        Bender::default().resist(Scalar, (setting, &own), (Some(&rows), loads.edit(), 1));
+        self.imperfections.push(Scalar, solution, &own, (&rows, pushes.edit()));
         let pattern =
             own.situations[0].imperfection.map(|(it, _)| &self.imperfections.patterns[it]);
         let reactions = nodes.iter().enumerate().map(|(index, node)| {
@@ -75,135 +60,5 @@ impl Situations {
             })
         });
         reactions.collect()
-    }
-}
-
-impl Analysis {
-    /// The combinations under which a second-order analysis finds no stable equilibrium. Their
-    /// members are checked for the forces of first order, and the design is not feasible.
-    pub fn unstable_combinations(&self) -> &[usize] {
-        self.situations.as_ref().map_or(&[], |situations| &situations.unstable)
-    }
-
-    /// The names of the imperfections under which a combination's strength was checked.
-    pub fn imperfections(&self, combination: usize) -> Vec<&str> {
-        let all = self.situations.iter().map(|situations| &situations.imperfections);
-        all.flat_map(|all| all.of(combination).iter().map(|&each| all.name(each))).collect()
-    }
-
-    fn require_stable(&self, combination: usize) -> Result<()> {
-        if self.unstable_combinations().contains(&combination) {
-            let id = quoted(&self.model().combinations[combination].id);
-            refuse!("the structure is unstable under {id}, so it has no second-order forces");
-        }
-        Ok(())
-    }
-
-    /// Under one load case, in first order.
-    pub fn case_response(&self, case: usize) -> Result<Response> {
-        let by_node = self.kept_reactions()?.chunks(self.structure.case_count());
-        let nodes = 0..self.model().nodes.len();
-        Ok(Response {
-            imperfection: None,
-            displacements: nodes.map(|node| self.displacement(node, case)).collect(),
-            reactions: by_node.map(|by_case| by_case[case]).collect(),
-            end_forces: (0..self.design.len()).map(|it| self.end_forces(it, case)).collect(),
-        })
-    }
-
-    fn kept_reactions(&self) -> Result<&[[f64; 6]]> {
-        if self.shared.reactions.get().is_none() {
-            self.model().require_memory_by_node()?;
-        }
-        Ok(self.shared.reactions.get_or_init(|| self.reactions()))
-    }
-
-    /// It is an error if the structure is unstable under the combination.
-    pub fn response(&self, combination: usize) -> Result<Response> {
-        self.require_stable(combination)?;
-        let (model, members) = (self.model(), 0..self.design.len());
-        let (nodes, factors) = (0..model.nodes.len(), &model.combinations[combination].factors);
-        let displacements =
-            nodes.map(|node| self.combined_displacement(node, combination)).collect();
-        let Some(situations) = &self.situations else {
-            let superposed = |of_case: &dyn Fn(usize) -> [f64; 6]| {
-                let mut sum = [0.0; 6];
-                factors.iter().for_each(|&(case, by)| add_scaled(&mut sum, &of_case(case), by));
-                sum
-            };
-            let by_node = self.kept_reactions()?.chunks(model.load_cases.len());
-            let end_forces = members.map(|member| {
-                let mut sums = [[0.0; 6]; 2];
-                for &(case, factor) in factors {
-                    let ends = self.end_forces(member, case);
-                    (0..2).for_each(|end| add_scaled(&mut sums[end], &ends[end], factor));
-                }
-                sums
-            });
-            return Ok(Response {
-                imperfection: None,
-                displacements,
-                reactions: by_node.map(|by_case| superposed(&|case| by_case[case])).collect(),
-                end_forces: end_forces.collect(),
-            });
-        };
-        model.require_memory_by_node()?;
-        let place @ [block, lane] = situations.shown(self, combination);
-        let (setting, mut bender) = (Setting::new(self, &situations.bars), Bender::default());
-        let end_forces = members.map(|member| {
-            let state = bender.bend(&setting, situations.lane(place), member, false);
-            let (element, basic) = (&self.structure.elements[member], state.basic());
-            let mut ends = element.end_forces(&basic, &Default::default());
-            for (plane, shear) in state.shear.into_iter().enumerate() {
-                (ends[0][1 + plane], ends[1][1 + plane]) = (shear.values, -shear.values);
-            }
-            for &(case, factor) in factors {
-                let Some(load) = self.structure.loadings[member].case(case) else { continue };
-                let summary = load.summary(setting.solved.rigidities[member].area, element.length);
-                let spans = element.end_forces(&Default::default(), &summary);
-                (0..2).for_each(|end| add_scaled(&mut ends[end], &spans[end], factor));
-            }
-            ends
-        });
-        let imperfection = situations.blocks[block].situations[lane].imperfection;
-        Ok(Response {
-            imperfection: imperfection.map(|each| situations.imperfections.name(each).to_owned()),
-            end_forces: end_forces.collect(),
-            reactions: situations.reactions(self, place),
-            displacements,
-        })
-    }
-
-    /// As [`Analysis::along`], under a combination as [`Analysis::response`] gives it. In second order
-    /// the moments and deflections include the member's own bowing.
-    pub fn along_combination(
-        &self,
-        member: usize,
-        combination: usize,
-        positions: &[f64],
-    ) -> Result<Vec<MemberPoint>> {
-        let factors = &self.model().combinations[combination].factors;
-        let Some(situations) = &self.situations else {
-            return self.along(member, factors, positions);
-        };
-        self.require_stable(combination)?;
-        let (setting, mut bender) = (Setting::new(self, &situations.bars), Bender::default());
-        let lane = situations.lane(situations.shown(self, combination));
-        let state: State<Scalar> = bender.bend(&setting, lane, member, true);
-        let (basic, element) = (state.basic(), &self.structure.elements[member]);
-        let mut points = self.along_under(member, &basic, factors, positions)?;
-        for (point, &position) in points.iter_mut().zip(positions) {
-            let side = if position < element.length { Side::After } else { Side::Before };
-            for (plane, bows) in bender.bows.iter().enumerate().filter(|(_, bows)| !bows.is_empty())
-            {
-                let ((bow, x), [start, end]) =
-                    (Bow::find(bows, position, side), basic.bending[plane]);
-                point.forces[1 + plane] +=
-                    (end - start) / element.length - state.shear[plane].values;
-                point.forces[5 - plane] += [1.0, -1.0][plane] * bow.moment.at(x).values;
-                point.deflection[plane] = bow.deflection.at(x).values;
-            }
-        }
-        Ok(points)
     }
 }

@@ -30,7 +30,7 @@ pub fn unstable_among(
             [only] if set.len() == 1 => unstable.push(only),
             [_] => sets.extend(set.into_iter().map(|lane| vec![lane])),
             _ => {
-                let [first, _] = tangent.analysis.axial_forces().split(&combinations);
+                let [first, _] = tangent.solution.axial_forces().split(&combinations);
                 let halves = set.into_iter().partition(|lane| first.contains(&combination(lane)));
                 sets.extend(<[Vec<_>; 2]>::from(halves));
             }

@@ -222,7 +222,7 @@ impl Modeller {
         let fixed: Vec<_> = all.filter(|&member| space.variable_of[member].is_none()).collect();
         let check = |reading: Reading| {
             let member = reading.check.member;
-            let element = &analysis.structure.elements[member];
+            let element = &analysis.structure().elements[member];
             let [start, end] =
                 element.nodes.map(|node| reading.loading.displacement(analysis, node));
             let strain = element.deformation(&start, &end);

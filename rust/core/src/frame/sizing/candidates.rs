@@ -8,9 +8,10 @@ use super::approximation::{Approximation, Check};
 use super::proposal::Stance;
 use super::sensitivity::{ByProperty, PROPERTIES, Redundancy};
 use super::space::Space;
+use crate::frame::check::FEASIBLE_RATIO;
 use crate::frame::check::single::Limit;
-use crate::frame::check::{FEASIBLE_RATIO, SolvedDesign};
 use crate::frame::model::section::Section;
+use crate::frame::solved::SolvedDesign;
 
 /// A window is sampled if it holds more than its share of these, which bound the memory.
 const MOST_IN_ALL: usize = 300_000;

@@ -98,7 +98,7 @@ fn uncheckable(space: &Space, analysis: &Analysis) -> Vec<bool> {
             return false;
         };
         let check =
-            SingleCheck::new(&analysis.structure, member, Limit::Strength, ratio.combination);
+            SingleCheck::new(analysis.structure(), member, Limit::Strength, ratio.combination);
         let candidates = space.variable_of[member].map_or(&[][..], |each| space.candidates(each));
         let ratio_with = |&section| {
             check.with_section(&analysis.solved(), section, &Surroundings::None)(&Basic::default())

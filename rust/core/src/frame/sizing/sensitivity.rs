@@ -35,7 +35,9 @@ impl Loading {
     #[inline(always)]
     pub fn displacement(self, analysis: &Analysis, node: usize) -> [f64; 6] {
         match (self, &analysis.situations) {
-            (Self::Situation(_, place), Some(all)) => all.displacement(analysis, place, node),
+            (Self::Situation(_, place), Some(all)) => {
+                all.displacement(&analysis.solution, place, node)
+            }
             (Self::Case(case), _) => analysis.displacement(node, case),
             (Self::Combination(combination) | Self::Situation(combination, _), _) => {
                 analysis.superposed_displacement(node, combination)
@@ -140,7 +142,7 @@ impl Sensitivity {
         (responses, is_exact): (&[Response], bool),
         mut add: impl FnMut(usize, usize, ByProperty),
     ) {
-        let structure = &*analysis.structure;
+        let structure = analysis.structure();
         let mut order: Vec<_> = (0..responses.len()).collect();
         order.sort_by_key(|&index| responses[index].loading);
         let softening = |&index: &usize| responses[index].loading.softening(analysis);
@@ -228,7 +230,7 @@ pub fn redundancies(
     most_loads: usize,
     random: &mut Rng,
 ) -> Vec<Redundancy> {
-    let structure = &*analysis.structure;
+    let structure = analysis.structure();
     let kinds = if structure.elements.iter().all(|element| element.is_truss) { 1 } else { 2 };
     let colours = most_loads;
     let count = colours * kinds;
@@ -285,7 +287,7 @@ struct RealState<'a> {
 
 impl<'a> RealState<'a> {
     fn new(analysis: &'a Analysis, loading: Loading) -> Self {
-        let (structure, model) = (&*analysis.structure, analysis.model());
+        let (structure, model) = (analysis.structure(), analysis.model());
         let factors = match loading {
             Loading::Case(case) => &[(case, 1.0)][..],
             Loading::Combination(combination) | Loading::Situation(combination, _) => {

@@ -8,12 +8,12 @@ use std::rc::Rc;
 use super::sensitivity::{ByProperty, Loading, Response};
 use super::watch::Reading;
 use crate::frame::analysis::Analysis;
-use crate::frame::analysis::verdict::FIRST_ORDER_FACTOR;
 use crate::frame::buckling::{Form, Joints, ModeSlopes};
 use crate::frame::check::Surroundings;
 use crate::frame::check::single::{Limit, SingleCheck};
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::model::Order;
+use crate::frame::steel::FIRST_ORDER_FACTOR;
 
 /// The combinations that have lately buckled first are remembered, and each gives this many modes.
 const REMEMBERED: usize = 3;
@@ -87,7 +87,7 @@ impl StabilityWatch {
             let ceiling = REACH * aim.min(2.0 * lowest.factor);
             let mut modes = Vec::new();
             if lowest.factor < ceiling {
-                modes = analysis.nearby_modes(
+                modes = analysis.solution.nearby_modes(
                     joints,
                     &self.critical,
                     MODES_EACH,
@@ -102,15 +102,22 @@ impl StabilityWatch {
                 }
             }
             rows.extend(modes.iter().map(|mode| {
-                ModeRow::new(analysis.mode_slopes(mode, analysis.whole()), aim / mode.factor)
+                ModeRow::new(
+                    analysis.solution.mode_slopes(mode, analysis.solution.whole()),
+                    aim / mode.factor,
+                )
             }));
         }
         if analysis.order == Order::First && analysis.model().limits.steel().is_some() {
-            let scope = analysis.sway_scope();
-            let modes =
-                analysis.sway_modes(joints, scope, MODES_EACH, [REACH * FIRST_ORDER_FACTOR, REACH]);
+            let scope = analysis.solution.sway_scope();
+            let modes = analysis.solution.sway_modes(
+                joints,
+                scope,
+                MODES_EACH,
+                [REACH * FIRST_ORDER_FACTOR, REACH],
+            );
             let modes: Vec<_> =
-                modes.iter().map(|(mode, _)| analysis.mode_slopes(mode, scope)).collect();
+                modes.iter().map(|(mode, _)| analysis.solution.mode_slopes(mode, scope)).collect();
             // The lowest is scaled to the verdict's own estimate.
             let lowest = modes.iter().map(|mode| mode.factor).fold(f64::INFINITY, f64::min);
             let judged = analysis.stability().iter().find(|check| check.limit == "sway");
@@ -130,43 +137,47 @@ impl StabilityWatch {
         joints: &mut Joints,
         is_coupled: bool,
     ) -> Vec<Option<Reading>> {
-        let (model, forces) = (analysis.model(), analysis.axial_forces());
+        let (model, forces) = (analysis.model(), analysis.solution.axial_forces());
         let must_stand = analysis.order == Order::Second && model.limits.steel().is_none();
         let aim = model.limits.buckling_factor.unwrap_or(0.0).max(f64::from(must_stand));
         let pinned_load = |member: usize| {
-            let planes = analysis.planes()[member].iter().filter(|plane| plane.rigidity > 0.0);
+            let planes =
+                analysis.solution.planes()[member].iter().filter(|plane| plane.rigidity > 0.0);
             planes
                 .map(|plane| plane.euler_load(plane.length) / plane.bowing)
                 .fold(f64::INFINITY, f64::min)
         };
         // With too few rows for all modes, the joints are taken to stiffen every member as much as
         // they do the most slender one.
-        let members = 0..analysis.design.len();
+        let members = 0..analysis.design().len();
         let lowest = (!is_coupled).then(|| analysis.lowest_mode(joints).ok().flatten()).flatten();
         let softness = lowest.map_or(0.0, |lowest| {
-            let shares =
-                members.clone().map(|member| analysis.compression(member) / pinned_load(member));
+            let shares = members
+                .clone()
+                .map(|member| analysis.solution.compression(member) / pinned_load(member));
             (1.0 / (lowest.mode.factor * shares.fold(0.0, f64::max))).min(1.0)
         });
         let solved = analysis.solved();
         let readings = members.map(|member| {
-            let compression = Some(analysis.compression(member)).filter(|&force| force > 0.0)?;
+            let compression =
+                Some(analysis.solution.compression(member)).filter(|&force| force > 0.0)?;
             let mean = |&combination: &usize| -> f64 {
                 let terms = model.combinations[combination].factors.iter();
                 terms.map(|&(case, factor)| factor * forces.means(member)[case]).sum()
             };
             let combinations =
-                analysis.structure.strength_combinations.iter().map(|it| (mean(it), *it));
+                analysis.structure().strength_combinations.iter().map(|it| (mean(it), *it));
             let (_, combination) = combinations.min_by(|a, b| a.0.total_cmp(&b.0))?;
             let check = Rc::new(SingleCheck::new(
-                &analysis.structure,
+                analysis.structure(),
                 member,
                 Limit::Buckling,
                 combination,
             ));
             let forces = Basic { axial: -compression, ..Basic::default() };
-            let held =
-                check.with_section(&solved, analysis.design[member], &Surroundings::None)(&forces);
+            let held = check.with_section(&solved, analysis.design()[member], &Surroundings::None)(
+                &forces,
+            );
             let ratio = aim * held.max(softness * compression / pinned_load(member));
             let loading = Loading::Combination(combination);
             (held > 0.0).then(|| Reading {

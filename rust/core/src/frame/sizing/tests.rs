@@ -50,7 +50,7 @@ fn nudgeable_frame() -> Arc<Model> {
 fn combined_forces(analysis: &Analysis, member: usize) -> Basic {
     let mut sum = Basic::default();
     for &(case, factor) in &analysis.model().combinations[0].factors {
-        sum.add(&analysis.basic_forces(member)[case].scaled(factor));
+        sum.add(&analysis.solution.basic_forces(member)[case].scaled(factor));
     }
     sum
 }
@@ -123,7 +123,7 @@ fn a_watched_check_has_the_ratio_of_the_full_check() {
             let model = example(name).with_code(code).unwrap();
             let analysis =
                 Solver::new(Arc::clone(&model), 1).unwrap().analyze(&model.design()).unwrap();
-            let mut watchlist = Watchlist::new(&analysis.structure);
+            let mut watchlist = Watchlist::new(analysis.structure());
             watchlist.observe(&analysis);
             for (member, checks) in analysis.members.iter().enumerate() {
                 let readings = watchlist.read(&analysis, &[member], [].into_iter());
@@ -158,8 +158,12 @@ fn an_update_gives_what_a_new_factor_gives() {
         let (found, expected) =
             (updated.reanalyze(&design, &[]).unwrap(), fresh.analyze(&design).unwrap());
         update_count += usize::from(updated.is_updated());
-        let moved =
-            found.displacements.as_flattened().iter().zip(expected.displacements.as_flattened());
+        let moved = found
+            .solution
+            .displacements
+            .as_flattened()
+            .iter()
+            .zip(expected.solution.displacements.as_flattened());
         assert!(moved.into_iter().all(|(a, b)| (a - b).abs() < 1e-10));
         let mut members = found.members.iter().zip(&expected.members);
         assert!(members.all(|(a, b)| (a.utilisation() - b.utilisation()).abs() < 1e-9));

@@ -8,11 +8,12 @@ use pulp::Scalar;
 use super::sensitivity::Loading;
 use crate::frame::analysis::Analysis;
 use crate::frame::check::single::{Limit, SingleCheck};
-use crate::frame::check::{Finding, NodalSag, SolvedDesign, Surroundings, Tracer};
+use crate::frame::check::{Finding, NodalSag, Surroundings, Tracer};
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::section::Section;
 use crate::frame::situations::{Bender, Setting};
+use crate::frame::solved::SolvedDesign;
 
 /// Combinations remembered for each limit of each member.
 const REMEMBERED: usize = 3;
@@ -47,11 +48,11 @@ impl Reading {
     ) -> Self {
         let SingleCheck { member, limit, combination, .. } = **check;
         let own = |forces: &Basic, surroundings: &Surroundings| {
-            check.with_section(&analysis.solved(), analysis.design[member], surroundings)(forces)
+            check.with_section(&analysis.solved(), analysis.design()[member], surroundings)(forces)
         };
         let Some(situations) = &analysis.situations else {
-            let forces =
-                analysis.model().combinations[combination].combined(analysis.basic_forces(member));
+            let forces = analysis.model().combinations[combination]
+                .combined(analysis.solution.basic_forces(member));
             let (loading, surroundings) = (Loading::Combination(combination), Surroundings::None);
             let ratio = own(&forces, &surroundings);
             return Self {
@@ -63,7 +64,7 @@ impl Reading {
                 surroundings,
             };
         };
-        let setting = Setting::new(analysis, &situations.bars);
+        let setting = Setting::new(analysis.solved(), &situations.bars);
         let each = situations
             .of(combination, limit == Limit::Strength)
             .map(|place| (place, situations.read((&setting, workspace), place, (member, limit))));
@@ -153,7 +154,7 @@ impl Reading {
         }));
         let mut relieved = self.forces;
         relieved.add(&relief);
-        let section = analysis.design[self.check.member];
+        let section = analysis.design()[self.check.member];
         let ratio = self.with_section(&analysis.solved(), section)(&relieved);
         if ratio > self.ratio + gradient.dot(&relief) + DISTINCT {
             let other = self.gradient(analysis, &relieved);
@@ -166,9 +167,9 @@ impl Reading {
     pub fn gradient(&self, analysis: &Analysis, at: &Basic) -> Basic {
         const STEP: f64 = 1e-6;
         const JUMP: f64 = 1e-2;
-        let (structure, member) = (&*analysis.structure, self.check.member);
+        let (structure, member) = (analysis.structure(), self.check.member);
         let (element, forces) = (&structure.elements[member], at.components());
-        let ratio = self.with_section(&analysis.solved(), analysis.design[member]);
+        let ratio = self.with_section(&analysis.solved(), analysis.design()[member]);
         let lever = |component: usize| if component == 0 { 1.0 } else { element.length };
         let size: f64 = (0..6).map(|component| forces[component].abs() / lever(component)).sum();
         Basic::from_components(std::array::from_fn(|component| {
@@ -204,7 +205,7 @@ impl Watchlist {
             for (list, (limit, ratio)) in lists.iter_mut().zip(results) {
                 let Some(ratio) = ratio else { continue };
                 let check = |combination| {
-                    Rc::new(SingleCheck::new(&analysis.structure, member, limit, combination))
+                    Rc::new(SingleCheck::new(analysis.structure(), member, limit, combination))
                 };
                 if list.is_empty() && combinations.len() <= REMEMBERED {
                     let applies = |&index: &usize| match limit {
@@ -289,7 +290,7 @@ pub fn movements(analysis: &Analysis, kept: &HashSet<Key>, most: usize) -> Vec<M
     }
     // The nodes around a peak mostly repeat it, and would crowd out the peaks elsewhere.
     let mut around = worst.clone();
-    for &[a, b] in analysis.structure.elements.iter().map(|element| &element.nodes) {
+    for &[a, b] in analysis.structure().elements.iter().map(|element| &element.nodes) {
         for direction in 0..6 {
             around[a][direction] = around[a][direction].max(worst[b][direction]);
             around[b][direction] = around[b][direction].max(worst[a][direction]);

@@ -13,15 +13,18 @@ use self::timings::Timings;
 use crate::error::{Result, refuse};
 use crate::frame::analysis::Analysis;
 use crate::frame::buckling::Joints;
-use crate::frame::check::{Checker, SolvedDesign};
+use crate::frame::check::Checker;
 use crate::frame::fem::assembly::{StiffnessMatrix, add_member_loads, nodal_loads, solve};
 use crate::frame::fem::element::Stiffness;
 use crate::frame::fem::low_rank_update::Update;
 use crate::frame::fem::mechanisms::{check_geometry, check_idle_loads, ill_conditioned};
 use crate::frame::fem::rigidity::Rigidity;
+use crate::frame::fem::sized::SizedStructure;
+use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::{Model, Order};
 use crate::frame::physical::{Restraints, Workspace};
+use crate::frame::steel::SectionCache;
 use crate::platform::clock::Stopwatch;
 use crate::platform::threads::thread_count;
 use crate::sparse::Cholesky;
@@ -36,6 +39,7 @@ const MEMBERS_PER_TASK: usize = 256;
 pub struct Solver {
     structure: Arc<Structure>,
     checker: Checker,
+    section_cache: Arc<SectionCache>,
     instructions: Arch,
     threads: usize,
     matrix: StiffnessMatrix,
@@ -72,12 +76,14 @@ impl Solver {
 
     fn prepare(model: Arc<Model>, threads: usize, instructions: Arch) -> Result<Self> {
         let threads = thread_count(threads, model.members.len() / MEMBERS_PER_THREAD);
+        model.require_memory_to_prepare()?;
         let structure = Arc::new(Structure::new(model)?);
         let mut factor = Cholesky::new(&structure.freedoms.pattern, instructions, threads)?;
         let mut matrix = StiffnessMatrix::new(&structure);
         check_geometry(&structure, &mut matrix, &mut factor)?;
         Ok(Self {
             checker: Checker::new(&structure, instructions),
+            section_cache: Arc::new(SectionCache::new(&structure.model)),
             instructions,
             restraints: None,
             joints: None,
@@ -248,12 +254,15 @@ impl Solver {
         watch.lap(&mut self.timings.substitution);
 
         let cases = Analysis {
-            structure: Arc::clone(&self.structure),
-            design: design.to_vec(),
+            solution: Arc::new(Solution::new(
+                Arc::clone(&self.structure),
+                design.to_vec(),
+                displacements,
+            )),
+            section_cache: Arc::clone(&self.section_cache),
             mass: structure.model.mass(design),
             members: Vec::new(),
             worst_displacement: None,
-            displacements,
             order: Order::First,
             situations: None,
             layout: self.restraints.as_ref().map(|it| Arc::clone(&it.layout)),
@@ -291,20 +300,17 @@ impl Solver {
             self.stiffnesses.push(element.stiffness(&rigidity));
             self.rigidities.push(rigidity);
         }
-        let unsolved = SolvedDesign {
+        let sized = SizedStructure {
             structure,
             design,
             rigidities: &self.rigidities,
             stiffnesses: &self.stiffnesses,
-            displacements: &[],
-            layout: None,
-            sway_lengths: &[],
         };
         // This borrows the matrix and the factor, so it goes first.
         if lacks_restraints {
             structure.model.require_memory_for_restraints()?;
             let workspace = &mut Workspace { matrix: &mut self.matrix, factor: &mut self.factor };
-            self.restraints = Some(Restraints::new(&unsolved, workspace));
+            self.restraints = Some(Restraints::new(&sized, workspace));
             watch.lap(&mut self.timings.checks);
         }
         self.matrix.assemble(structure, &self.stiffnesses, |_, stiffness| stiffness);
@@ -322,16 +328,16 @@ impl Solver {
     /// its real strains under a unit load there. Positive adds to the displacement; all are zero
     /// if no displacement is limited. Straight after [`Solver::analyze`] it costs one more solve.
     pub fn virtual_work_density(&mut self, analysis: &Analysis) -> Result<Vec<f64>> {
-        if !Arc::ptr_eq(&analysis.structure, &self.structure) {
+        if !Arc::ptr_eq(&analysis.solution.structure, &self.structure) {
             refuse!("the analysis was made by another solver");
         }
         let Some(worst) = analysis.worst_displacement else {
-            return Ok(vec![0.0; analysis.design.len()]);
+            return Ok(vec![0.0; analysis.design().len()]);
         };
-        if self.current != analysis.design {
-            self.factorise(&analysis.design)?;
+        if self.current != analysis.design() {
+            self.factorise(analysis.design())?;
         }
-        let structure = &*analysis.structure;
+        let structure = analysis.structure();
         let mut unit_load = vec![[0.0; 6]; structure.model.nodes.len()];
         unit_load[worst.node][worst.direction] = worst.value.signum();
         let imagined = self.displace(&unit_load);

@@ -6,7 +6,7 @@ use super::{MEMBERS_PER_TASK, Solver};
 use crate::error::Result;
 use crate::frame::analysis::Analysis;
 use crate::frame::buckling::{Joints, Tangent};
-use crate::frame::check::{MemberCheck, SituationTask, SolvedDesign};
+use crate::frame::check::{MemberCheck, SituationTask};
 use crate::frame::model::Order;
 use crate::frame::situations::{Imperfections, Linear, Means, Setting, Situations};
 use crate::platform::clock::Stopwatch;
@@ -34,10 +34,10 @@ impl Solver {
             return Ok(cases);
         }
         let mut watch = Stopwatch::start();
-        let _ = cases.shared.properties.set((self.rigidities.clone(), self.stiffnesses.clone()));
+        cases.solution.adopt_properties(&self.rigidities, &self.stiffnesses);
         self.joints()?;
-        cases.require_memory_for_buckling()?;
-        let mut imperfections = Imperfections::new(&cases, self.joints()?);
+        cases.solution.require_memory_for_buckling()?;
+        let mut imperfections = Imperfections::new(&cases.solution, self.joints()?);
         if let Purpose::Search(perfect) = purpose {
             perfect.iter().for_each(|&combination| imperfections.leave_out(combination));
         }
@@ -93,8 +93,8 @@ impl Solver {
             {
                 factors[case].1 += factor / count as f64;
             }
-            let mut tangent = Tangent::new(analysis, analysis.whole(), joints);
-            if tangent.factorise(&analysis.axial_forces().of_factors(&factors), 1.0) {
+            let mut tangent = Tangent::new(&analysis.solution, analysis.solution.whole(), joints);
+            if tangent.factorise(&analysis.solution.axial_forces().of_factors(&factors), 1.0) {
                 return tangent.solve(loads);
             }
         }
@@ -104,7 +104,7 @@ impl Solver {
     fn find_sway_lengths(&mut self, analysis: &mut Analysis) -> Result<()> {
         if analysis.layout.as_ref().is_some_and(|layout| layout.has_open_sway_lengths) {
             self.joints()?;
-            analysis.require_memory_for_buckling()?;
+            analysis.solution.require_memory_for_buckling()?;
             let drifts = self.displace(&analysis.lean_loads());
             analysis.sway_lengths = analysis.find_sway_lengths(&drifts, self.joints()?).into();
         }
@@ -113,15 +113,7 @@ impl Solver {
 
     fn check_superposed(&mut self, analysis: &mut Analysis) {
         let mut watch = Stopwatch::start();
-        let solved = SolvedDesign {
-            structure: &self.structure,
-            design: &analysis.design,
-            rigidities: &self.rigidities,
-            stiffnesses: &self.stiffnesses,
-            displacements: &analysis.displacements,
-            layout: analysis.layout.as_deref(),
-            sway_lengths: &analysis.sway_lengths,
-        };
+        let solved = analysis.solved_with(&self.rigidities, &self.stiffnesses);
         let mut members = vec![MemberCheck::default(); self.current.len()];
         self.check_members(&mut members, |first, checks| {
             self.checker.check_members(&solved, first, checks)
@@ -134,7 +126,7 @@ impl Solver {
     /// Checks again the members that depend on more than their own forces.
     fn check_spans(&mut self, analysis: &mut Analysis) -> Result<()> {
         let mut watch = Stopwatch::start();
-        let situations = Situations::superposed(analysis, self.instructions)?;
+        let situations = Situations::superposed(&analysis.solution, self.instructions)?;
         self.check_in(analysis, situations, true);
         watch.lap(&mut self.timings.checks);
         Ok(())
@@ -143,7 +135,7 @@ impl Solver {
     fn check_in(&self, analysis: &mut Analysis, situations: Situations, is_for_spans: bool) {
         let mut members = std::mem::take(&mut analysis.members);
         members.resize(self.current.len(), MemberCheck::default());
-        let setting = &Setting::new(analysis, &situations.bars);
+        let setting = &Setting::new(analysis.solved(), &situations.bars);
         self.check_members(&mut members, |first, checks| {
             let situations = &situations;
             self.instructions.dispatch(SituationTask {
@@ -170,7 +162,13 @@ impl Solver {
         let Self { factor: elastic, joints, threads, instructions, .. } = self;
         let joints = joints.as_mut().expect("the imperfections had them");
         let mut means = Means { elastic, joints, threads: *threads, instructions: *instructions };
-        let situations = Situations::solve(&analysis, imperfections, linear, &mut means)?;
+        let situations = Situations::solve(
+            &analysis.solution,
+            analysis.solved(),
+            imperfections,
+            linear,
+            &mut means,
+        )?;
         analysis.order = if linear == Linear::All { Order::First } else { Order::Second };
         watch.lap(&mut self.timings.second_order);
         if linear == Linear::All || !situations.unstable.is_empty() {

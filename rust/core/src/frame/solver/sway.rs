@@ -8,9 +8,9 @@ use std::f64::consts::PI;
 
 use crate::frame::analysis::Analysis;
 use crate::frame::buckling::Joints;
+use crate::frame::fem::element::is_column;
 use crate::frame::model::vector::{dot, halves, subtract};
 use crate::frame::physical::BucklingLength;
-use crate::frame::situations::is_column;
 
 /// A member that carries next to nothing would get any length at all.
 const MOST_LENGTH_FACTOR: f64 = 10.0;
@@ -19,15 +19,15 @@ impl Analysis {
     /// By node: the loads of a unit lean towards X, and towards Y.
     pub(in crate::frame) fn lean_loads(&self) -> Vec<[f64; 6]> {
         let mut loads = vec![[0.0; 6]; 2 * self.model().nodes.len()];
-        for (member, element) in self.structure.elements.iter().enumerate() {
-            let push = self.compression(member) * element.axes.0[0][2];
+        for (member, element) in self.structure().elements.iter().enumerate() {
+            let push = self.solution.compression(member) * element.axes.0[0][2];
             for axis in 0..2 {
                 loads[2 * element.nodes[0] + axis][axis] -= push;
                 loads[2 * element.nodes[1] + axis][axis] += push;
             }
         }
         // An idle direction is held.
-        for idle in self.structure.freedoms.sprung.iter().filter(|idle| idle.offset == 0) {
+        for idle in self.structure().freedoms.sprung.iter().filter(|idle| idle.offset == 0) {
             for load in &mut loads[2 * idle.node..][..2] {
                 let along = dot(halves(load)[0], idle.direction);
                 (0..3).for_each(|axis| load[axis] -= along * idle.direction[axis]);
@@ -44,7 +44,7 @@ impl Analysis {
     ) -> Vec<(usize, [f64; 2])> {
         let (model, mut grown) = (self.model(), Vec::new());
         let Some(layout) = &self.layout else { return grown };
-        for (member, element) in self.structure.elements.iter().enumerate() {
+        for (member, element) in self.structure().elements.iter().enumerate() {
             let lengths = [0, 1].map(|axis| {
                 let modes = layout.segments(member).iter().map(|it| it.lengths.flexural[axis]);
                 let Some(found) = modes
@@ -54,11 +54,13 @@ impl Analysis {
                 else {
                     return 0.0;
                 };
-                let (plane, rigidity) = (1 - axis, self.planes()[member][1 - axis].rigidity);
+                let (plane, rigidity) =
+                    (1 - axis, self.solution.planes()[member][1 - axis].rigidity);
                 let (span, pieces) = &layout.placements[member].supported[plane];
                 let pieces = &model.lines.pieces[pieces.clone()];
-                let compression =
-                    pieces.iter().fold(0.0, |most, it| self.compression(it.member).max(most));
+                let compression = pieces
+                    .iter()
+                    .fold(0.0, |most, it| self.solution.compression(it.member).max(most));
                 if compression == 0.0 {
                     return 0.0;
                 }

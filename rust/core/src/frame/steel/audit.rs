@@ -8,7 +8,7 @@ use super::effective::Effective;
 use super::resistance::Resistance;
 use super::verdict::{Forces, Hearing};
 use super::{ROUND_OFF, check};
-use crate::frame::analysis::Analysis;
+use crate::frame::model::section::Section;
 use crate::frame::physical::HeldLength;
 use crate::lanes::Lanes;
 
@@ -53,10 +53,13 @@ impl Notes<Scalar> for Vec<(&'static str, f64)> {
 }
 
 impl Audit {
-    pub(in crate::frame) fn new(analysis: &Analysis, member: usize, forces: Forces) -> Self {
-        let solved = &analysis.solved();
-        let resistance = Resistance::new(solved, member, solved.design[member]);
-        let (ratio, clause) = check(&resistance, || forces.clone(), 0.0);
+    pub(in crate::frame) fn new(
+        own: &Section,
+        resistance: &Resistance,
+        forces: Forces,
+        lengths_of: impl Fn(usize) -> [HeldLength; 3],
+    ) -> Self {
+        let (ratio, clause) = check(resistance, || forces.clone(), 0.0);
         let Ok(capacity) = &resistance.capacity else {
             return Self { ratio, clause, ..Self::default() };
         };
@@ -64,7 +67,7 @@ impl Audit {
         let (class, segment) = capacity.judge(&forces, &mut clauses, &mut factors);
 
         let (whole, section) = (&forces.summary.whole, &capacity.section);
-        let lengths = analysis.lengths_of(member, &solved.segments(member)[segment]);
+        let lengths = lengths_of(segment);
         let mut values = vec![
             ("fy", capacity.strength),
             ("Nt_Ed", whole.tension.values.max(0.0)),
@@ -98,7 +101,6 @@ impl Audit {
         let webs = webs.filter(|&(_, axis)| section.buckles_in_shear(axis));
         values.extend(webs.map(|(name, axis)| (name, section.per_shear[axis].recip())));
         if class.is_slender().holds_anywhere() {
-            let own = &solved.structure.model.sections[solved.design[member]];
             let Effective { area, modulus: [y, z], .. } = capacity.plates.effective;
             values.extend([
                 ("A_eff", area * own.area),

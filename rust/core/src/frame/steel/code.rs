@@ -5,6 +5,9 @@ use super::clause::Clause;
 use super::{bs5950, en1993};
 use crate::frame::model::Code;
 
+/// Both steel codes allow a first-order analysis from this sway factor up.
+pub const FIRST_ORDER_FACTOR: f64 = 10.0;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SteelCode {
     En1993,

@@ -8,8 +8,8 @@ use super::class::Plates;
 use super::cross_section::CrossSection;
 use super::member_buckling::Stability;
 use super::{SteelCode, bs5950, en1993};
-use crate::frame::check::SolvedDesign;
 use crate::frame::model::Model;
+use crate::frame::physical::Lengths;
 
 pub struct Resistance {
     /// For the self weight.
@@ -40,17 +40,17 @@ impl Capacity {
 type OfSection = (CrossSection, Plates);
 
 /// By section: what no length changes, with the first material that it was wanted in.
-pub struct SectionMemory(Vec<OnceLock<Box<(usize, OfSection)>>>);
+pub struct SectionCache(Vec<OnceLock<Box<(usize, OfSection)>>>);
 
-impl SectionMemory {
+impl SectionCache {
     pub fn new(model: &Model) -> Self {
         Self(vec![OnceLock::new(); model.limits.steel().map_or(0, |_| model.sections.len())])
     }
 }
 
-impl fmt::Debug for SectionMemory {
+impl fmt::Debug for SectionCache {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("SectionMemory")
+        formatter.write_str("SectionCache")
     }
 }
 
@@ -69,19 +69,22 @@ fn of_section(basis: &Basis) -> OfSection {
 
 impl Resistance {
     /// Panics unless the model is checked to a steel code.
-    pub(in crate::frame) fn new(solved: &SolvedDesign, member: usize, position: usize) -> Self {
-        let model = &*solved.structure.model;
+    pub(in crate::frame) fn new(
+        model: &Model,
+        cache: &SectionCache,
+        member: usize,
+        position: usize,
+        mut lengths: impl Iterator<Item = Lengths>,
+    ) -> Self {
         let section = &model.sections[position];
         let capacity = Basis::new(model, &model.members[member], section).map(|basis| {
             let material = model.members[member].material;
-            let known = solved.structure.section_memory.0[position]
-                .get_or_init(|| Box::new((material, of_section(&basis))));
+            let known = cache.0[position].get_or_init(|| Box::new((material, of_section(&basis))));
             let (section, plates) =
                 if known.0 == material { known.1.clone() } else { of_section(&basis) };
-            let of = |segment| Stability::new(&basis, &section, &solved.lengths(member, segment));
-            let (first, others) =
-                solved.segments(member).split_first().expect("a member has a segment");
-            let (stability, others) = (of(first), others.iter().map(of).collect::<Vec<_>>());
+            let of = |lengths| Stability::new(&basis, &section, &lengths);
+            let stability = of(lengths.next().expect("a member has a segment"));
+            let others: Vec<_> = lengths.map(of).collect();
             let per_least_strut = others
                 .iter()
                 .fold(stability.per_least_strut(), |most, it| it.per_least_strut().max(most));
@@ -102,11 +105,11 @@ impl Resistance {
 /// For EN 1993-1-1 5.3.2(11): NRk, and about each axis MRk and the imperfection factor. `None` for
 /// a member that cannot be checked.
 pub(in crate::frame) fn bow_factors(
-    solved: &SolvedDesign,
+    model: &Model,
     member: usize,
+    section: usize,
 ) -> Option<(f64, [f64; 2], [f64; 2])> {
-    let model = &*solved.structure.model;
-    let section = &model.sections[solved.design[member]];
+    let section = &model.sections[section];
     let basis = Basis::new(model, &model.members[member], section).ok()?;
     let moments = section.plastic_modulus.map(|modulus| modulus * basis.strength);
     Some((section.area * basis.strength, moments, en1993::curves(&basis)))

@@ -8,10 +8,10 @@ use std::sync::{Arc, OnceLock};
 
 use pulp::Arch;
 
-use crate::frame::analysis::Analysis;
-use crate::frame::fem::assembly::OPERATIONS_PER_ROW;
-use crate::frame::fem::basic_forces::Basic;
-use crate::frame::fem::structure::Structure;
+use super::assembly::OPERATIONS_PER_ROW;
+use super::basic_forces::Basic;
+use super::sized::SizedStructure;
+use super::structure::Structure;
 use crate::frame::model::vector::inner;
 use crate::platform::interrupt::{Pace, checkpoint};
 
@@ -35,8 +35,11 @@ pub struct AxialForces {
 }
 
 impl AxialForces {
-    pub fn new(analysis: &Analysis) -> Self {
-        let (structure, solved) = (&analysis.structure, analysis.solved());
+    pub fn new(
+        structure: &Arc<Structure>,
+        sized: &SizedStructure,
+        displacements: &[[f64; 6]],
+    ) -> Self {
         let (segments, case_count) = (structure.segments(), structure.case_count());
         let mut forces = Self {
             structure: Arc::clone(structure),
@@ -51,9 +54,9 @@ impl AxialForces {
         let per_lever = 1.0 / structure.typical_length;
         let mut pace = Pace::default();
         for (member, element) in structure.elements.iter().enumerate() {
-            let (rigidity, samples) = (&solved.rigidities[member], segments.samples(member));
+            let (rigidity, samples) = (&sized.rigidities[member], segments.samples(member));
             pace.spend(OPERATIONS_PER_ROW * case_count * samples.len());
-            solved.recover_forces(member, &mut by_case);
+            sized.recover_forces(displacements, member, &mut by_case);
             for (case, basic) in by_case.iter().enumerate() {
                 let own = &mut forces.cases[case][samples.clone()];
                 let load = structure.loadings[member].case(case);

@@ -1,8 +1,8 @@
 //! What the axial forces act on: the turning of chords (P-Δ), and the bowing between them (P-δ).
 
-use crate::frame::fem::assembly::MemberPlace;
-use crate::frame::fem::beam_column::BeamColumn;
-use crate::frame::fem::structure::Structure;
+use super::assembly::MemberPlace;
+use super::beam_column::BeamColumn;
+use super::structure::Structure;
 use crate::frame::model::vector::{Vector, dot, halves, scale, subtract};
 
 /// A line between two nodes, on whose turning in one plane a member's force acts.

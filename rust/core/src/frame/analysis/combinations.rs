@@ -1,0 +1,171 @@
+//! The results of one combination, in whichever order it was analysed.
+
+use pulp::Scalar;
+
+use super::Analysis;
+use super::load_cases::MemberPoint;
+use crate::error::{Result, refuse};
+use crate::frame::fem::assembly::add_scaled;
+use crate::frame::fem::beam_column::Bow;
+use crate::frame::fem::span::Side;
+use crate::frame::situations::{Bender, Setting, State};
+use crate::input::names::quoted;
+
+/// The structure under one combination.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Response {
+    /// Of the imperfections that were tried, the one under which a node moves furthest.
+    pub imperfection: Option<String>,
+    /// By node, in global axes.
+    pub displacements: Vec<[f64; 6]>,
+    /// By node: what the supports and springs exert, in global axes.
+    pub reactions: Vec<[f64; 6]>,
+    /// By member: what its two nodes exert on it, in its undeformed local axes.
+    pub end_forces: Vec<[[f64; 6]; 2]>,
+}
+
+impl Analysis {
+    /// In global axes, under one combination as [`Analysis::response`] gives it.
+    pub fn combined_displacement(&self, node: usize, combination: usize) -> [f64; 6] {
+        if let Some(situations) = &self.situations {
+            return situations.displacement(
+                &self.solution,
+                situations.shown(&self.solution, combination),
+                node,
+            );
+        }
+        self.superposed_displacement(node, combination)
+    }
+
+    #[inline(always)]
+    pub(in crate::frame) fn superposed_displacement(
+        &self,
+        node: usize,
+        combination: usize,
+    ) -> [f64; 6] {
+        let mut sum = [0.0; 6];
+        for &(case, factor) in &self.model().combinations[combination].factors {
+            add_scaled(&mut sum, &self.displacement(node, case), factor);
+        }
+        sum
+    }
+
+    fn require_stable(&self, combination: usize) -> Result<()> {
+        if self.unstable_combinations().contains(&combination) {
+            let id = quoted(&self.model().combinations[combination].id);
+            refuse!("the structure is unstable under {id}, so it has no second-order forces");
+        }
+        Ok(())
+    }
+
+    /// Under one load case, in first order.
+    pub fn case_response(&self, case: usize) -> Result<Response> {
+        let by_node = self.kept_reactions()?.chunks(self.structure().case_count());
+        let nodes = 0..self.model().nodes.len();
+        Ok(Response {
+            imperfection: None,
+            displacements: nodes.map(|node| self.displacement(node, case)).collect(),
+            reactions: by_node.map(|by_case| by_case[case]).collect(),
+            end_forces: (0..self.design().len()).map(|it| self.end_forces(it, case)).collect(),
+        })
+    }
+
+    fn kept_reactions(&self) -> Result<&[[f64; 6]]> {
+        if self.shared.reactions.get().is_none() {
+            self.model().require_memory_by_node()?;
+        }
+        Ok(self.shared.reactions.get_or_init(|| self.reactions()))
+    }
+
+    /// It is an error if the structure is unstable under the combination.
+    pub fn response(&self, combination: usize) -> Result<Response> {
+        self.require_stable(combination)?;
+        let (model, members) = (self.model(), 0..self.design().len());
+        let (nodes, factors) = (0..model.nodes.len(), &model.combinations[combination].factors);
+        let displacements =
+            nodes.map(|node| self.combined_displacement(node, combination)).collect();
+        let Some(situations) = &self.situations else {
+            let superposed = |of_case: &dyn Fn(usize) -> [f64; 6]| {
+                let mut sum = [0.0; 6];
+                factors.iter().for_each(|&(case, by)| add_scaled(&mut sum, &of_case(case), by));
+                sum
+            };
+            let by_node = self.kept_reactions()?.chunks(model.load_cases.len());
+            let end_forces = members.map(|member| {
+                let mut sums = [[0.0; 6]; 2];
+                for &(case, factor) in factors {
+                    let ends = self.end_forces(member, case);
+                    (0..2).for_each(|end| add_scaled(&mut sums[end], &ends[end], factor));
+                }
+                sums
+            });
+            return Ok(Response {
+                imperfection: None,
+                displacements,
+                reactions: by_node.map(|by_case| superposed(&|case| by_case[case])).collect(),
+                end_forces: end_forces.collect(),
+            });
+        };
+        model.require_memory_by_node()?;
+        let place @ [block, lane] = situations.shown(&self.solution, combination);
+        let (setting, mut bender) =
+            (Setting::new(self.solved(), &situations.bars), Bender::default());
+        let end_forces = members.map(|member| {
+            let state = bender.bend(&setting, situations.lane(place), member, false);
+            let (element, basic) = (&self.structure().elements[member], state.basic());
+            let mut ends = element.end_forces(&basic, &Default::default());
+            for (plane, shear) in state.shear.into_iter().enumerate() {
+                (ends[0][1 + plane], ends[1][1 + plane]) = (shear.values, -shear.values);
+            }
+            for &(case, factor) in factors {
+                let Some(load) = self.structure().loadings[member].case(case) else { continue };
+                let summary = load.summary(setting.solved.rigidities[member].area, element.length);
+                let spans = element.end_forces(&Default::default(), &summary);
+                (0..2).for_each(|end| add_scaled(&mut ends[end], &spans[end], factor));
+            }
+            ends
+        });
+        let imperfection = situations.blocks[block].situations[lane].imperfection;
+        Ok(Response {
+            imperfection: imperfection.map(|each| situations.imperfections.name(each).to_owned()),
+            end_forces: end_forces.collect(),
+            reactions: situations.reactions(&self.solution, &setting, place),
+            displacements,
+        })
+    }
+
+    /// As [`Analysis::along`], under a combination as [`Analysis::response`] gives it. In second order
+    /// the moments and deflections include the member's own bowing.
+    pub fn along_combination(
+        &self,
+        member: usize,
+        combination: usize,
+        positions: &[f64],
+    ) -> Result<Vec<MemberPoint>> {
+        let factors = &self.model().combinations[combination].factors;
+        let Some(situations) = &self.situations else {
+            return self.along(member, factors, positions);
+        };
+        self.require_stable(combination)?;
+        let (setting, mut bender) =
+            (Setting::new(self.solved(), &situations.bars), Bender::default());
+        let lane = situations.lane(situations.shown(&self.solution, combination));
+        let state: State<Scalar> = bender.bend(&setting, lane, member, true);
+        let (basic, element) = (state.basic(), &self.structure().elements[member]);
+        let mut points = self.along_under(member, &basic, factors, positions)?;
+        for (point, &position) in points.iter_mut().zip(positions) {
+            let side = if position < element.length { Side::After } else { Side::Before };
+            for (plane, bows) in bender.bows.iter().enumerate().filter(|(_, bows)| !bows.is_empty())
+            {
+                let ((bow, x), [start, end]) =
+                    (Bow::find(bows, position, side), basic.bending[plane]);
+                point.forces[1 + plane] +=
+                    (end - start) / element.length - state.shear[plane].values;
+                point.forces[5 - plane] += [1.0, -1.0][plane] * bow.moment.at(x).values;
+                point.deflection[plane] = bow.deflection.at(x).values;
+            }
+        }
+        Ok(points)
+    }
+}

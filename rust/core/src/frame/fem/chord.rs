@@ -1,0 +1,35 @@
+//! The straight line between the displaced ends of a member.
+
+use super::element::Element;
+use crate::frame::model::vector::{Vector, halves};
+
+/// The displaced line between a member's own ends, which a release can part from its nodes.
+pub struct Chord<'a> {
+    element: &'a Element,
+    /// In local axes.
+    ends: [Vector; 2],
+}
+
+impl<'a> Chord<'a> {
+    /// `turns` are those of the chord in each plane. They count only where shear is released.
+    pub fn new(element: &'a Element, nodes: &[[f64; 6]; 2], turns: [f64; 2]) -> Self {
+        let mut ends = nodes.map(|node| element.axes.to_local(halves(&node)[0]));
+        let rises = [0.0, turns[0] * element.length, turns[1] * element.length];
+        let releases = [element.axial_release, element.planes[0].shear, element.planes[1].shear];
+        for (axis, release) in releases.into_iter().enumerate() {
+            match release {
+                Some(0) => ends[0][axis] = ends[1][axis] - rises[axis],
+                Some(_) => ends[1][axis] = ends[0][axis] + rises[axis],
+                None => {}
+            }
+        }
+        Self { element, ends }
+    }
+
+    /// Of the point at a share of the length, which deflects from the chord along y and z.
+    pub fn translation(&self, share: f64, [y, z]: [f64; 2]) -> Vector {
+        let on_chord =
+            |axis: usize| self.ends[0][axis] * (1.0 - share) + self.ends[1][axis] * share;
+        self.element.axes.to_global([on_chord(0), on_chord(1) + y, on_chord(2) + z])
+    }
+}
