@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.thermal.office.requirements import Limit, Requirement
-from bldopt.thermal.office.search.context import Study, without
+from bldopt.thermal.office.search.context import Context, without
 from bldopt.thermal.office.search.designs import OVERHEATING, Design
-from bldopt.thermal.office.search.newton import Leaf, if_feasible
+from bldopt.thermal.office.search.newton import LocalOptimum, if_feasible
 from bldopt.thermal.office.shadow_prices import is_discrete
 
 # A miss below this share of a requirement's size is a descent's rounding.
@@ -33,124 +33,130 @@ class Relaxation(NamedTuple):
     """The sum of the changes, each as a share of its requirement's size."""
 
 
-def _broken(study: Study, design: Design, negligible: float = _NEGLIGIBLE) -> list[Requirement]:
+def _broken(context: Context, design: Design, negligible: float = _NEGLIGIBLE) -> list[Requirement]:
     """The worst first."""
-    misses = {each: study.miss(each, design, study.requirements) for each in study.requirements}
+    misses = {
+        each: context.miss(each, design, context.requirements) for each in context.requirements
+    }
     least = min(negligible, max(misses.values(), default=0) / 2)
     return sorted((each for each in misses if misses[each] > least), key=lambda each: -misses[each])
 
 
-def irreducible_sets(study: Study, nearest: Design) -> Iterator[list[Requirement]]:
+def irreducible_sets(context: Context, nearest: Design) -> Iterator[list[Requirement]]:
     """Enough sets to account for all that `nearest`, the design of least violation, breaks."""
-    remaining, suspects = list(study.requirements), _broken(study, nearest)
+    remaining, suspects = list(context.requirements), _broken(context, nearest)
     while suspects:
-        conflict = _irreducible(study, remaining, suspects[0], nearest)
+        conflict = _irreducible(context, remaining, suspects[0], nearest)
         if not conflict:
             return
-        yield sorted(conflict, key=study.requirements.index)
+        yield sorted(conflict, key=context.requirements.index)
         # If none of the set is a suspect, the search for `nearest` fell short.
         resolved = [each for each in suspects if each in conflict] or suspects
         remaining, suspects = without(remaining, resolved[0]), without(suspects, *resolved)
 
 
 def _irreducible(
-    study: Study, requirements: list[Requirement], first: Requirement, nearest: Design
+    context: Context, requirements: list[Requirement], first: Requirement, nearest: Design
 ) -> list[Requirement]:
     """Adds what each witness breaks until none is found, then removes what is not needed."""
     chosen = [first]
-    while witness := _witness(study, chosen, nearest):
-        misses = [study.miss(each, witness, requirements) for each in requirements]
+    while witness := _witness(context, chosen, nearest):
+        misses = [context.miss(each, witness, requirements) for each in requirements]
         worst = requirements[int(np.argmax(misses))]
         if not max(misses) or worst in chosen:
             return []
         chosen.append(worst)
     # The last was needed, since the others had a witness.
     for each in chosen[-2::-1]:
-        if not _witness(study, without(chosen, each), nearest):
+        if not _witness(context, without(chosen, each), nearest):
             chosen.remove(each)
     return chosen
 
 
-def _witness(study: Study, requirements: Sequence[Requirement], nearest: Design) -> Design | None:
+def _witness(
+    context: Context, requirements: Sequence[Requirement], nearest: Design
+) -> Design | None:
     """Any design that meets them."""
-    search = study.search(requirements, None)
-    seen = search.task.best_of(*study.evaluator.buildable()) or nearest
-    if study.meets(requirements, seen):
+    search = context.search(requirements, None)
+    seen = search.task.best_of(*context.evaluator.buildable()) or nearest
+    if context.meets(requirements, seen):
         return seen
-    leaf = if_feasible(search.everywhere([seen, nearest]))
-    return leaf.design if leaf else None
+    optimum = if_feasible(search.globally([seen, nearest]))
+    return optimum.design if optimum else None
 
 
 def relaxations(
-    study: Study, conflicts: Sequence[Sequence[Requirement]], nearest: Design
+    context: Context, conflicts: Sequence[Sequence[Requirement]], nearest: Design
 ) -> Iterator[Relaxation]:
     """Of each requirement that can resolve all the conflicts alone, then of several together."""
     singles = []
-    for each in study.requirements:
+    for each in context.requirements:
         is_in_all = conflicts and all(each in conflict for conflict in conflicts)
-        if is_in_all and (alone := _relax_alone(study, each, nearest)):
+        if is_in_all and (alone := _relax_alone(context, each, nearest)):
             singles.append(each)
             yield alone
     for moved in dict.fromkeys(
-        tuple(_broken(study, nearest, share)) for share in (_DOUBTFUL, _NEGLIGIBLE)
+        tuple(_broken(context, nearest, share)) for share in (_DOUBTFUL, _NEGLIGIBLE)
     ):
         if len(moved) == 1 and moved[0] in singles:
             return
-        if joint := _relax(study, nearest, moved):
+        if joint := _relax(context, nearest, moved):
             yield joint
             return
 
 
-def _relax(study: Study, design: Design, moved: Sequence[Requirement]) -> Relaxation | None:
+def _relax(context: Context, design: Design, moved: Sequence[Requirement]) -> Relaxation | None:
     """Moves those limits to the design's values, rounded outward to a few figures."""
-    total = sum(study.miss(each, design, study.requirements) for each in moved)
+    total = sum(context.miss(each, design, context.requirements) for each in moved)
     for share, hours in _ROOMS:
-        changes = {each: _eased(study, each, design, share, hours) for each in moved}
-        changed = [changes.get(each, each) for each in study.requirements]
+        changes = {each: _eased(context, each, design, share, hours) for each in moved}
+        changed = [changes.get(each, each) for each in context.requirements]
         requirements: list[Requirement] = [each for each in changed if each]
         # The very search that a run with these limits begins with.
-        leaf = study.search(requirements, study.goal).everywhere([study.start], first=True)
-        if leaf and (fresh := study.confirmed(requirements, leaf.design)):
+        optimum = context.search(requirements, context.goal).globally(
+            [context.start], until_feasible=True
+        )
+        if optimum and (fresh := context.confirmed(requirements, optimum.design)):
             return Relaxation(changes, requirements, fresh, total)
     return None
 
 
-def optimised(study: Study, relaxation: Relaxation) -> Relaxation:
+def optimised(context: Context, relaxation: Relaxation) -> Relaxation:
     """With the best design under its limits."""
-    leaf = study.search(relaxation.requirements, study.goal).everywhere([relaxation.design])
-    fresh = leaf and study.confirmed(relaxation.requirements, leaf.design)
+    optimum = context.search(relaxation.requirements, context.goal).globally([relaxation.design])
+    fresh = optimum and context.confirmed(relaxation.requirements, optimum.design)
     return relaxation._replace(design=fresh) if fresh else relaxation
 
 
-def _relax_alone(study: Study, requirement: Requirement, nearest: Design) -> Relaxation | None:
+def _relax_alone(context: Context, requirement: Requirement, nearest: Design) -> Relaxation | None:
     """The least change of this one that resolves everything, if any does."""
-    others = without(study.requirements, requirement)
-    witness = _witness(study, others, nearest)
+    others = without(context.requirements, requirement)
+    witness = _witness(context, others, nearest)
     if witness is None or not isinstance(requirement, Limit):
-        return witness and _relax(study, witness, [requirement])
-    leaves: list[Leaf | None] = []
+        return witness and _relax(context, witness, [requirement])
+    optima: list[LocalOptimum | None] = []
     for sign, end, side in zip((-1, 1), requirement.interval, ("<=", ">="), strict=True):
         if np.isfinite(end):
             # An equality is approached from each side in turn.
             beyond = Limit(0, "", requirement.form, side, requirement.limit)
             kept = [*others, beyond] if requirement.relation == "==" else others
-            search = study.search(kept, sign * requirement.form.weights)
-            leaves.append(if_feasible(search.everywhere([witness, nearest])))
-    designs = [witness, *(leaf.design for leaf in leaves if leaf)]
-    designs += [nearest] * study.meets(others, nearest)
-    best = min(designs, key=lambda design: study.miss(requirement, design, study.requirements))
-    return _relax(study, best, [requirement])
+            search = context.search(kept, sign * requirement.form.weights)
+            optima.append(if_feasible(search.globally([witness, nearest])))
+    designs = [witness, *(optimum.design for optimum in optima if optimum)]
+    designs += [nearest] * context.meets(others, nearest)
+    best = min(designs, key=lambda design: context.miss(requirement, design, context.requirements))
+    return _relax(context, best, [requirement])
 
 
 def _eased(
-    study: Study, requirement: Requirement, design: Design, share: float, hours: float
+    context: Context, requirement: Requirement, design: Design, share: float, hours: float
 ) -> Limit | None:
     if not isinstance(requirement, Limit):
         return None
     value = float(requirement.form.weights @ design.quantities)
-    if is_discrete(study, requirement):
+    if is_discrete(context, requirement):
         return requirement.moved_to(value)
-    size = study.scope.size_of(requirement.form, requirement.limit)
+    size = context.space.size_of(requirement.form, requirement.limit)
     an_hour = float(np.abs(requirement.form.weights[OVERHEATING]).sum())
     is_whole_hours = len(requirement.form.terms) == 1 and an_hour
     room = hours * an_hour + (0 if is_whole_hours else share * size)

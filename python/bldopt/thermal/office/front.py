@@ -7,9 +7,9 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, length
 from bldopt.thermal.office.requirements import Form, Limit
-from bldopt.thermal.office.search.context import Study
+from bldopt.thermal.office.search.context import Context
 from bldopt.thermal.office.search.designs import Design
-from bldopt.thermal.office.search.newton import Leaf, if_feasible
+from bldopt.thermal.office.search.newton import LocalOptimum, if_feasible
 
 MORE_IS_BETTER = ("EF3", "EF2", "EF1", "BE")
 # These come in steps, so they make better limits than objectives.
@@ -25,14 +25,16 @@ class _Gap(NamedTuple):
 
     low: Vector
     high: Vector
-    neighbours: tuple[Leaf, Leaf]
+    neighbours: tuple[LocalOptimum, LocalOptimum]
     failures: int = 0
 
 
-def trace(study: Study, measures: Sequence[str], answer: Leaf, count: int) -> Iterator[Design]:
+def trace(
+    context: Context, measures: Sequence[str], answer: LocalOptimum, count: int
+) -> Iterator[Design]:
     """Feasible designs, each evaluated afresh. `non_dominated` makes a front of them."""
-    for leaf in _Tracer(study, measures).leaves(answer, count):
-        if design := study.confirmed(study.requirements, leaf.design):
+    for optimum in _Tracer(context, measures).optima(answer, count):
+        if design := context.confirmed(context.requirements, optimum.design):
             yield design
 
 
@@ -57,12 +59,12 @@ def sense(measure: str) -> int:
 
 
 class _Tracer:
-    def __init__(self, study: Study, measures: Sequence[str]) -> None:
-        self.study, self.measures, self.goals = study, measures, _goals(measures)
+    def __init__(self, context: Context, measures: Sequence[str]) -> None:
+        self.context, self.measures, self.goals = context, measures, _goals(measures)
         self.is_stepped = np.isin(measures, _STEPPED)
-        self.resolution = _RESOLUTION * np.abs(self.goals) @ study.scope.sizes
+        self.resolution = _RESOLUTION * np.abs(self.goals) @ context.space.sizes
 
-    def leaves(self, answer: Leaf, count: int) -> Iterator[Leaf]:
+    def optima(self, answer: LocalOptimum, count: int) -> Iterator[LocalOptimum]:
         ends = []
         for axis in (0, 1):
             ends.append(self._end(axis, answer))
@@ -77,21 +79,21 @@ class _Tracer:
             if found >= count or not gaps:
                 return
             gaps.sort(key=lambda gap: length((gap.high - gap.low) / spans) / 2**gap.failures)
-            leaf, parts = self._split(gaps.pop(), spans, attempt < _THOROUGH_POINTS)
+            optimum, parts = self._split(gaps.pop(), spans, attempt < _THOROUGH_POINTS)
             gaps += parts
-            if leaf:
+            if optimum:
                 found += 1
-                yield leaf
+                yield optimum
 
-    def _values(self, leaf: Leaf) -> Vector:
-        return self.goals @ leaf.design.quantities
+    def _values(self, optimum: LocalOptimum) -> Vector:
+        return self.goals @ optimum.design.quantities
 
-    def _end(self, axis: int, answer: Leaf) -> Leaf:
+    def _end(self, axis: int, answer: LocalOptimum) -> LocalOptimum:
         """The best in one measure and, of those that tie, in the other."""
-        study, best = self.study, answer
-        if not np.array_equal(self.goals[axis], study.goal):
-            search = study.search(study.requirements, self.goals[axis])
-            best = if_feasible(search.everywhere([answer])) or answer
+        context, best = self.context, answer
+        if not np.array_equal(self.goals[axis], context.goal):
+            search = context.search(context.requirements, self.goals[axis])
+            best = if_feasible(search.globally([answer])) or answer
         most = self._values(best)[axis] + (
             0 if self.is_stepped[axis] else self.resolution[axis] / 100
         )
@@ -100,30 +102,42 @@ class _Tracer:
             or best
         )
 
-    def _split(self, gap: _Gap, spans: Vector, is_thorough: bool) -> tuple[Leaf | None, list[_Gap]]:
+    def _split(
+        self, gap: _Gap, spans: Vector, is_thorough: bool
+    ) -> tuple[LocalOptimum | None, list[_Gap]]:
         axis = int(np.argmax(self.is_stepped + (gap.high - gap.low) / spans / 2))
         other, middle = 1 - axis, (gap.low[axis] + gap.high[axis]) / 2
         goal = self.goals[other] / spans[other] + _TIE_WEIGHT * self.goals[axis] / spans[axis]
-        leaf = self._best_within(axis, middle, goal, gap.neighbours, is_thorough)
+        optimum = self._best_within(axis, middle, goal, gap.neighbours, is_thorough)
         beyond = np.where(np.arange(2) == axis, middle, gap.low)
-        if leaf is None or self._values(leaf)[other] > gap.high[other] - self.resolution[other]:
+        if (
+            optimum is None
+            or self._values(optimum)[other] > gap.high[other] - self.resolution[other]
+        ):
             return None, [gap._replace(low=beyond, failures=gap.failures + 1)]
-        values, is_limited = self._values(leaf), np.arange(2) == axis
+        values, is_limited = self._values(optimum), np.arange(2) == axis
         inner, outer = gap.neighbours[axis], gap.neighbours[other]
         near = _Gap(
             np.where(is_limited, gap.low, values),
             np.where(is_limited, values, gap.high),
-            (leaf, inner) if axis else (inner, leaf),
+            (optimum, inner) if axis else (inner, optimum),
         )
         far = _Gap(
-            beyond, np.where(is_limited, gap.high, values), (outer, leaf) if axis else (leaf, outer)
+            beyond,
+            np.where(is_limited, gap.high, values),
+            (outer, optimum) if axis else (optimum, outer),
         )
-        return leaf, [near, far]
+        return optimum, [near, far]
 
     def _best_within(
-        self, axis: int, most: float, goal: Vector, starts: Sequence[Leaf], is_thorough: bool
-    ) -> Leaf | None:
+        self,
+        axis: int,
+        most: float,
+        goal: Vector,
+        starts: Sequence[LocalOptimum],
+        is_thorough: bool,
+    ) -> LocalOptimum | None:
         name, sign = self.measures[axis], sense(self.measures[axis])
         limit = Limit(0, "", Form(((name, 1.0),)), "<=" if sign > 0 else ">=", sign * most)
-        search = self.study.search([*self.study.requirements, limit], goal)
-        return if_feasible(search.everywhere(starts) if is_thorough else search.near(starts))
+        search = self.context.search([*self.context.requirements, limit], goal)
+        return if_feasible(search.globally(starts) if is_thorough else search.locally(starts))

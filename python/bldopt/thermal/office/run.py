@@ -17,11 +17,11 @@ from bldopt.thermal.office.problem import Problem, read_pareto, read_search
 from bldopt.thermal.office.requirements import Requirement
 from bldopt.thermal.office.result import Decision, Json
 from bldopt.thermal.office.search import gfsqpf
-from bldopt.thermal.office.search.context import Study, prepare
+from bldopt.thermal.office.search.context import Context, prepare
 from bldopt.thermal.office.search.designs import Design, Evaluator, OutOfEvaluationsError
-from bldopt.thermal.office.search.newton import Leaf, if_feasible
+from bldopt.thermal.office.search.newton import LocalOptimum, if_feasible
 from bldopt.thermal.office.search.task import Task
-from bldopt.thermal.office.shadow_prices import Price
+from bldopt.thermal.office.shadow_prices import ShadowPrice
 from bldopt.weather.year import Weather, as_weather
 
 FRONT_POINTS = 25
@@ -71,7 +71,7 @@ def decide(
         office = Office(weather, {key: document[key] for key in SETTING_KEYS if key in document})
         # One evaluation is kept back to confirm the answer.
         evaluator = Evaluator(office, budget - 1, threads, callback)
-        study = prepare(
+        context = prepare(
             evaluator,
             problem._objective,
             problem._requirements,
@@ -81,7 +81,7 @@ def decide(
     except InputError as error:
         raise problem._placed(error) from None
 
-    run = _Run(study, measures, options.get("front_points", FRONT_POINTS))
+    run = _Run(context, measures, options.get("front_points", FRONT_POINTS))
     try:
         run.search() if method == "auto" else run.follow_thesis()
     except OutOfEvaluationsError:
@@ -100,117 +100,120 @@ def decide(
 class _Run:
     """Keeps what has been found, so that a run that is cut short still has a result."""
 
-    def __init__(self, study: Study, pareto: list[str] | None, front_points: int) -> None:
-        self.study, self.pareto, self.front_points = study, pareto, front_points
-        self.task = Task(study.scope, study.requirements, study.goal)
+    def __init__(self, context: Context, pareto: list[str] | None, front_points: int) -> None:
+        self.context, self.pareto, self.front_points = context, pareto, front_points
+        self.task = Task(context.space, context.requirements, context.goal)
         self.status, self.fault = "converged", ""
         self.answer: Design | None = None
-        self.prices: dict[Requirement, Price] = {}
+        self.prices: dict[Requirement, ShadowPrice] = {}
         self.front: list[Design] = []
         self.conflicts: list[list[Requirement]] = []
         self.relaxations: list[Relaxation] = []
         self.blended: Json | None = None
 
     def search(self) -> None:
-        study = self.study
-        search = study.search(study.requirements, study.goal)
-        leaf = search.everywhere([study.start])
-        if not if_feasible(leaf):
-            starts = [leaf.design, study.start] if leaf else [study.start]
-            nearest = study.search(study.requirements, None, is_soft=True).everywhere(starts)
+        context = self.context
+        search = context.search(context.requirements, context.goal)
+        optimum = search.globally([context.start])
+        if not if_feasible(optimum):
+            starts = [optimum.design, context.start] if optimum else [context.start]
+            nearest = context.search(context.requirements, None, is_elastic=True).globally(starts)
             assert nearest
             if nearest.rank.violation < 1e-6:
-                leaf = search.everywhere([nearest.design])
-            if not if_feasible(leaf):
+                optimum = search.globally([nearest.design])
+            if not if_feasible(optimum):
                 self._explain(nearest.design)
                 return
-        assert leaf
-        self.answer = leaf.design
+        assert optimum
+        self.answer = optimum.design
         if self.pareto:
-            self.front.extend(front.trace(study, self.pareto, leaf, self.front_points))
-        leaf = self._with_lucky_finds(leaf)
-        self._price(leaf)
+            self.front.extend(front.trace(context, self.pareto, optimum, self.front_points))
+        optimum = self._with_lucky_finds(optimum)
+        self._price(optimum)
         # The searches behind the prices come at the problem from other sides.
-        if (better := self._with_lucky_finds(leaf)) is not leaf:
+        if (better := self._with_lucky_finds(optimum)) is not optimum:
             self._price(better)
 
-    def _price(self, leaf: Leaf) -> None:
-        self.answer, self.prices = leaf.design, {}
-        self.prices.update(shadow_prices.continuous_prices(self.study, self.task, leaf))
-        self.prices.update(shadow_prices.discrete_prices(self.study, leaf))
+    def _price(self, optimum: LocalOptimum) -> None:
+        self.answer, self.prices = optimum.design, {}
+        self.prices.update(shadow_prices.continuous_prices(self.context, self.task, optimum))
+        self.prices.update(shadow_prices.discrete_prices(self.context, optimum))
 
-    def _with_lucky_finds(self, leaf: Leaf) -> Leaf:
+    def _with_lucky_finds(self, optimum: LocalOptimum) -> LocalOptimum:
         """A design that was evaluated for another purpose may be better."""
-        seen = self.task.best_of(*self.study.evaluator.buildable())
-        if seen is None or self.task.rank(seen) >= (0, leaf.rank.objective - 1e-5):
-            return leaf
-        found = self.study.search(self.study.requirements, self.study.goal).near([seen])
-        return found if found and found.rank < leaf.rank else leaf
+        seen = self.task.best_of(*self.context.evaluator.buildable())
+        if seen is None or self.task.rank(seen) >= (0, optimum.rank.objective - 1e-5):
+            return optimum
+        found = self.context.search(self.context.requirements, self.context.goal).locally([seen])
+        return found if found and found.rank < optimum.rank else optimum
 
     def _explain(self, nearest: Design) -> None:
-        study = self.study
+        context = self.context
         self.answer = nearest
-        self.conflicts.extend(conflicts.irreducible_sets(study, nearest))
-        for relaxation in conflicts.relaxations(study, self.conflicts, nearest):
+        self.conflicts.extend(conflicts.irreducible_sets(context, nearest))
+        for relaxation in conflicts.relaxations(context, self.conflicts, nearest):
             insort(self.relaxations, relaxation, key=lambda each: each.total)
             self.answer = self.relaxations[0].design
         for index, relaxation in enumerate(self.relaxations):
-            self.relaxations[index] = conflicts.optimised(study, relaxation)
+            self.relaxations[index] = conflicts.optimised(context, relaxation)
             self.answer = self.relaxations[0].design
 
     def follow_thesis(self) -> None:
-        blend = gfsqpf.blended_optimum(self.study, self.task)
-        self.blended = result_data.blend(self.study, blend.quantities, blend.vector)
+        blend = gfsqpf.blended_optimum(self.context, self.task)
+        self.blended = result_data.blend(self.context, blend.quantities, blend.vector)
         self.answer = gfsqpf.rounded(self.task, blend)
-        _, quantities, self.status = gfsqpf.real_optimum(self.study, self.task, self.answer)
+        _, quantities, self.status = gfsqpf.real_optimum(self.context, self.task, self.answer)
         self.answer = self.answer._replace(quantities=quantities)
 
     def _best_so_far(self) -> Design:
-        study, seen = self.study, self.study.evaluator.buildable()
+        context, seen = self.context, self.context.evaluator.buildable()
         best = self.task.best_of(*seen)
         if best and not self.task.rank(best).violation:
             return best
-        return Task(study.scope, study.requirements, study.goal, True).best_of(*seen) or study.start
+        return (
+            Task(context.space, context.requirements, context.goal, True).best_of(*seen)
+            or context.start
+        )
 
     def decision(self, title: str, method: str) -> Decision:
-        study, evaluator = self.study, self.study.evaluator
+        context, evaluator = self.context, self.context.evaluator
         chosen = self.answer or self._best_so_far()
-        design = evaluator.one(chosen.variables, chosen.windows)
-        feasible = study.meets(study.requirements, design)
-        record, office = result_data.design(study, design), evaluator.office
+        design = evaluator.evaluate_one(chosen.variables, chosen.windows)
+        feasible = context.meets(context.requirements, design)
+        record, office = result_data.design(context, design), evaluator.office
         points = front.non_dominated(self.front, self.pareto) if self.pareto else []
-        relaxations = [result_data.relaxation(study, each) for each in self.relaxations]
+        relaxations = [result_data.relaxation(context, each) for each in self.relaxations]
         runaway = self._runaway(design) if feasible else []
         return Decision(
             title=title,
             feasible=feasible,
             status=self.status,
             method=method,
-            seed=study.seed,
+            seed=context.seed,
             evaluations=evaluator.count,
             objective={
-                "sense": "minimize" if study.objective.sign > 0 else "maximize",
-                "expression": str(study.objective),
+                "sense": "minimize" if context.objective.sign > 0 else "maximize",
+                "expression": str(context.objective),
                 "value": record["objective"],
             },
             variables=record["variables"],
             measures=record["measures"],
             initial=None
-            if study.initial is None
-            else result_data.blend(study, study.initial, study.start_vector),
+            if context.initial is None
+            else result_data.blend(context, context.initial, context.start_vector),
             requirements=[
-                result_data.standing(study, each, design, self.prices.get(each))
-                for each in study.requirements
+                result_data.standing(context, each, design, self.prices.get(each))
+                for each in context.requirements
             ],
             bounds=[
-                result_data.standing(study, each, design, price)
+                result_data.standing(context, each, design, price)
                 for each, price in self.prices.items()
                 if not each.number and (price.raised or price.lowered)
             ],
             runaway=runaway,
             pareto=self.pareto,
             front=[
-                result_data.design(study, each) | {"runaway": self._runaway(each)}
+                result_data.design(context, each) | {"runaway": self._runaway(each)}
                 for each in points
             ],
             conflicts=[list(map(result_data.name, conflict)) for conflict in self.conflicts],
@@ -226,7 +229,7 @@ class _Run:
         )
 
     def _runaway(self, design: Design, share: float = 0.999) -> list[str]:
-        is_at_end = self.task.is_open & (design.variables >= share * self.task.upper)
+        is_at_end = self.task.is_unbounded & (design.variables >= share * self.task.upper)
         return [VARIABLES[index] for index in np.flatnonzero(is_at_end)]
 
     def _warnings(self, runaway: list[str], points: list[Design]) -> list[str]:

@@ -13,13 +13,13 @@ from bldopt.thermal.office.model import VARIABLES, Office
 from bldopt.thermal.office.requirements import Limit, Objective, Requirement, find_window
 from bldopt.thermal.office.search.branching import Search
 from bldopt.thermal.office.search.designs import (
-    COUNT,
     FLOORS,
+    VARIABLE_COUNT,
     Design,
     Evaluator,
     OutOfEvaluationsError,
 )
-from bldopt.thermal.office.search.task import Scope, Task
+from bldopt.thermal.office.search.task import DesignSpace, Task
 
 _OVERHEATING_SIZE_H = 100.0
 _ENVELOPE_SIZE_W_M2 = 6.0
@@ -27,9 +27,9 @@ _LARGEST_START = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Context:
     evaluator: Evaluator
-    scope: Scope
+    space: DesignSpace
     objective: Objective
     requirements: Sequence[Requirement]
     seed: int
@@ -42,9 +42,9 @@ class Study:
     def start(self) -> Design:
         """With whole floors and real windows. Its measures are not known."""
         quantities = np.full(len(NAMES), np.nan)
-        quantities[:COUNT] = self.start_vector[:COUNT]
-        quantities[FLOORS] = max(round(quantities[FLOORS]), np.ceil(self.scope.bounds[FLOORS, 0]))
-        first, second = self.start_vector[COUNT:].reshape(2, -1).argmax(axis=1).tolist()
+        quantities[:VARIABLE_COUNT] = self.start_vector[:VARIABLE_COUNT]
+        quantities[FLOORS] = max(round(quantities[FLOORS]), np.ceil(self.space.bounds[FLOORS, 0]))
+        first, second = self.start_vector[VARIABLE_COUNT:].reshape(2, -1).argmax(axis=1).tolist()
         return Design(quantities, (first, second))
 
     @property
@@ -53,14 +53,14 @@ class Study:
         return self.objective.sign * self.objective.form.weights
 
     def search(
-        self, requirements: Sequence[Requirement], goal: Vector | None, is_soft: bool = False
+        self, requirements: Sequence[Requirement], goal: Vector | None, is_elastic: bool = False
     ) -> Search:
-        return Search(self.evaluator, Task(self.scope, requirements, goal, is_soft), self.seed)
+        return Search(self.evaluator, Task(self.space, requirements, goal, is_elastic), self.seed)
 
     def margin(self, requirement: Requirement, design: Design) -> float:
         """In the requirement's unit, and negative if it is broken. For windows, 0 or -1."""
         if not isinstance(requirement, Limit):
-            return float(requirement.admits(self.scope.windows)[design.windows]) - 1
+            return float(requirement.admits(self.space.windows)[design.windows]) - 1
         value, (lower, upper) = requirement.form.weights @ design.quantities, requirement.interval
         return float(min(value - lower, upper - value))
 
@@ -69,9 +69,9 @@ class Study:
         missed = -self.margin(requirement, design)
         if not isinstance(requirement, Limit):
             return missed
-        if missed <= self.scope.tolerance(requirement, among):
+        if missed <= self.space.tolerance(requirement, among):
             return 0.0
-        return missed / self.scope.size_of(requirement.form, requirement.limit)
+        return missed / self.space.size_of(requirement.form, requirement.limit)
 
     def meets(self, requirements: Sequence[Requirement], design: Design) -> bool:
         is_finite = bool(np.isfinite(design.quantities).all())
@@ -79,7 +79,7 @@ class Study:
 
     def confirmed(self, requirements: Sequence[Requirement], design: Design) -> Design | None:
         """Evaluated afresh, if it then meets them."""
-        fresh = self.evaluator.one(design.variables, design.windows)
+        fresh = self.evaluator.evaluate_one(design.variables, design.windows)
         return fresh if self.meets(requirements, fresh) else None
 
 
@@ -89,7 +89,7 @@ def prepare(
     requirements: Sequence[Requirement],
     start: Mapping[str, Any],
     seed: int,
-) -> Study:
+) -> Context:
     """Checks what depends on the office, and evaluates the start."""
     office = evaluator.office
     for each in requirements:
@@ -98,12 +98,12 @@ def prepare(
     vector = _start_vector(office, start)
     vectors = np.array([office.initial, vector] if start else [vector])
     try:
-        usual, initial = evaluator.blended(vectors)[[0, -1]]
+        usual, initial = evaluator.evaluate_vectors(vectors)[[0, -1]]
     except OutOfEvaluationsError:
         usual, initial = np.ones(len(NAMES)), None
     window_u = np.array([window["u_w_m2k"] for window in office.settings["windows"]], float)
-    scope = Scope(evaluator.bounds, office.window_ids, window_u, _sizes(office, usual))
-    return Study(evaluator, scope, objective, requirements, seed, vector, initial)
+    space = DesignSpace(evaluator.bounds, office.window_ids, window_u, _sizes(office, usual))
+    return Context(evaluator, space, objective, requirements, seed, vector, initial)
 
 
 def _start_vector(office: Office, start: Mapping[str, Any]) -> Vector:

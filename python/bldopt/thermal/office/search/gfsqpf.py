@@ -9,8 +9,13 @@ import numpy as np
 
 from bldopt.base.arrays import Vector, largest
 from bldopt.thermal.office.requirements import Limit, WindowChoice
-from bldopt.thermal.office.search.context import Study
-from bldopt.thermal.office.search.designs import COUNT, FLOORS, Design, OutOfEvaluationsError
+from bldopt.thermal.office.search.context import Context
+from bldopt.thermal.office.search.designs import (
+    FLOORS,
+    VARIABLE_COUNT,
+    Design,
+    OutOfEvaluationsError,
+)
 from bldopt.thermal.office.search.task import Task
 
 # Table 6.8, for each run. Its other values are the method's defaults.
@@ -28,13 +33,13 @@ class End(NamedTuple):
     status: str
 
 
-def blended_optimum(study: Study, task: Task) -> End:
-    choices = [each for each in study.requirements if isinstance(each, WindowChoice)]
-    pairs = Task(study.scope, choices).pairs
+def blended_optimum(context: Context, task: Task) -> End:
+    choices = [each for each in context.requirements if isinstance(each, WindowChoice)]
+    pairs = Task(context.space, choices).allowed_pairs
     is_allowed = np.concatenate([pairs.any(axis=1), pairs.any(axis=0)])
     lower = np.concatenate([task.lower, np.zeros(is_allowed.size)])
     upper = np.concatenate([task.upper, is_allowed])
-    return _run(study, task, study.start_vector, lower, upper, runs_left=2)
+    return _run(context, task, context.start_vector, lower, upper, runs_left=2)
 
 
 def rounded(task: Task, blend: End) -> Design:
@@ -44,47 +49,48 @@ def rounded(task: Task, blend: End) -> Design:
     """
     quantities = blend.quantities.copy()
     quantities[FLOORS] = round(quantities[FLOORS])
-    first, second = blend.vector[COUNT:].reshape(2, -1)
+    first, second = blend.vector[VARIABLE_COUNT:].reshape(2, -1)
     shares = first[:, None] + second - 2 * task.window_penalties
     pair = np.unravel_index(shares.argmax(), shares.shape)
     return Design(quantities, (int(pair[0]), int(pair[1])))
 
 
-def real_optimum(study: Study, task: Task, design: Design) -> End:
+def real_optimum(context: Context, task: Task, design: Design) -> End:
     """With the design's floors and windows."""
-    (start,) = study.evaluator.vectors(design.variables[None], design.windows)
+    (start,) = context.evaluator.vectors(design.variables[None], design.windows)
     lower, upper = start.copy(), start.copy()
-    free = np.flatnonzero(np.arange(COUNT) != FLOORS)
+    free = np.flatnonzero(np.arange(VARIABLE_COUNT) != FLOORS)
     lower[free], upper[free] = task.lower[free], task.upper[free]
-    return _run(study, task, start, lower, upper, runs_left=1)
+    return _run(context, task, start, lower, upper, runs_left=1)
 
 
 def _run(
-    study: Study, task: Task, start: Vector, lower: Vector, upper: Vector, runs_left: int
+    context: Context, task: Task, start: Vector, lower: Vector, upper: Vector, runs_left: int
 ) -> End:
     from bldopt.optimize import Optimizer, Status
 
-    evaluator = study.evaluator
+    evaluator = context.evaluator
     left = evaluator.budget - evaluator.count
     if left < runs_left:
         raise OutOfEvaluationsError
     # U-values of windows are rows here, as in the thesis, since a blend can meet them.
     limits = [
         each
-        for each in study.requirements
-        if isinstance(each, Limit) and (each.form.weights[COUNT:].any() or each.form.terms[1:])
+        for each in context.requirements
+        if isinstance(each, Limit)
+        and (each.form.weights[VARIABLE_COUNT:].any() or each.form.terms[1:])
     ]
-    rows = Task(study.scope, limits, is_soft=True)
+    rows = Task(context.space, limits, is_elastic=True)
     # Requirements that contradict each other must not take the method outside the office's bounds.
-    lower[:COUNT] = np.minimum(lower[:COUNT], study.scope.bounds[:, 1])
+    lower[:VARIABLE_COUNT] = np.minimum(lower[:VARIABLE_COUNT], context.space.bounds[:, 1])
 
     def simulate(x: Vector) -> dict[str, Any]:
         # The weights' sums are constraints, which a step may leave unmet.
-        quantities = evaluator.blended(_normalised(x)[None])[0]
+        quantities = evaluator.evaluate_vectors(_normalised(x)[None])[0]
         return {
             "fun": task.objective @ quantities,
-            "ineq": rows.margins(quantities) - np.where(rows.plays > 0, 0, _MARGIN),
-            "eq": x[COUNT:].reshape(2, -1).sum(axis=1) - 1,
+            "ineq": rows.margins(quantities) - np.where(rows.tolerances > 0, 0, _MARGIN),
+            "eq": x[VARIABLE_COUNT:].reshape(2, -1).sum(axis=1) - 1,
             "outputs": {"quantities": quantities.tolist()},
         }
 
@@ -93,7 +99,7 @@ def _run(
         method="gfsqpf",
         bounds=list(zip(lower, np.maximum(lower, upper), strict=True)),
         max_evals=int(left // runs_left) if np.isfinite(left) else _EVALUATIONS,
-        seed=study.seed,
+        seed=context.seed,
         options=_OPTIONS | {"rho_0": _FIRST_RADIUS_SHARE * (largest(start) + 1)},
     ) as optimizer:
         while not optimizer.done:
@@ -106,6 +112,8 @@ def _run(
 
 
 def _normalised(x: Vector) -> Vector:
-    weights = x[COUNT:].reshape(2, -1)
+    weights = x[VARIABLE_COUNT:].reshape(2, -1)
     weights = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, 1)
-    return np.concatenate([x[:COUNT], (weights / weights.sum(axis=1, keepdims=True)).ravel()])
+    return np.concatenate(
+        [x[:VARIABLE_COUNT], (weights / weights.sum(axis=1, keepdims=True)).ravel()]
+    )

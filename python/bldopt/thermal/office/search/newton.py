@@ -1,9 +1,10 @@
-"""Newton's method in a trust region, for the continuous variables under fixed windows.
+"""Optimises the continuous variables under fixed windows, by Newton's method in a trust region.
 
-An office costs far less to evaluate than `sqp-filter` spends on a step, so this buys curvature by
-differences instead of learning it, and carries it from one descent to the next.
+An office costs far less to evaluate than `sqp-filter` spends on a step. So this method measures
+curvature by differences instead of learning it, and carries it from one descent to the next.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,21 +12,41 @@ import numpy as np
 
 from bldopt.base.arrays import Mask, Matrix, Vector, largest
 from bldopt.thermal.office.search import derivatives, steps
-from bldopt.thermal.office.search.derivatives import Model, Plane
-from bldopt.thermal.office.search.designs import COUNT, FLOORS, Design, Evaluator, Pair
-from bldopt.thermal.office.search.steps import Quadratic, Step
-from bldopt.thermal.office.search.task import Rank, Task
+from bldopt.thermal.office.search.derivatives import LocalModel, OverheatingPlane
+from bldopt.thermal.office.search.designs import FLOORS, VARIABLE_COUNT, Design, Evaluator, Pair
+from bldopt.thermal.office.search.steps import QuadraticProgram, Step
+from bldopt.thermal.office.search.task import WORST, Rank, Task
 
 _MAX_ITERATIONS = 60
+# All radii and distances are in the logarithms of the variables.
 _FIRST_RADIUS = 1.5
-# Curvature measured further away than this, in logarithms, is measured again.
-_STALE = 0.7
+_LEAST_RADIUS = 1e-10
+# Curvature is measured again once the design is this far from where it was measured. A poor step
+# and a rejected one cast doubt on it sooner.
+_STALE_DISTANCE = 0.7
+_STALE_AFTER_POOR_STEP = 0.1
+_STALE_AFTER_REJECTION = 0.05
+# A step is accepted, or counts as good, if it achieves this share of its predicted gain.
+_ACCEPTED_SHARE = 0.05
+_GOOD_SHARE = 0.6
 # A violation that falls by less than this share in a step will not be mended.
 _LEAST_MENDED_SHARE = 1e-5
-_NO_CUTOFF = Rank(np.inf, np.inf)
+# A smaller violation than this may come from aiming inside the constraints.
+_TINY_VIOLATION = 1e-7
+_ROUNDING = 1e-14
+# A shorter step needs no correction for the curvature of the constraints.
+_LEAST_CORRECTED_STEP = 1e-5
+# Only after a step this short is the model trusted to say where the descent will end.
+_TRUSTED_STEP = 0.3
+_BOUND_TOLERANCE = 1e-11
+_OVERSHOOT = 50
+
+_StepSolver = Callable[[QuadraticProgram, Vector], Step | None]
 
 
 class Box(NamedTuple):
+    """Bounds on the variables. A variable whose bounds are equal is fixed."""
+
     lower: Vector
     upper: Vector
 
@@ -35,16 +56,16 @@ class Box(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Leaf:
-    """Where a descent ended."""
+class LocalOptimum:
+    """The design at which a descent ended, with what the next descent can reuse."""
 
-    model: Model
+    model: LocalModel
     rank: Rank
     multipliers: Vector
-    """One for each of the task's rows."""
+    """One for each of the task's constraints."""
     is_at_bound: Mask
-    restores: bool = False
-    """Whether the multipliers are those of the violation, not of the objective."""
+    is_restoring: bool = False
+    """Whether the multipliers are those of the violation, and not of the objective."""
 
     @property
     def design(self) -> Design:
@@ -52,158 +73,211 @@ class Leaf:
 
     @property
     def choices(self) -> tuple[float, Pair]:
+        """The discrete part of the design: its floors and its windows."""
         return float(self.design.variables[FLOORS]), self.design.windows
 
 
-def if_feasible(leaf: Leaf | None) -> Leaf | None:
-    return leaf if leaf and not leaf.rank.violation else None
+def if_feasible(optimum: LocalOptimum | None) -> LocalOptimum | None:
+    return optimum if optimum and not optimum.rank.violation else None
 
 
 class Descent:
-    """`plane`, if any, stands in for overheating. `insets` tighten the rows."""
+    """One run of Newton's method within a box.
+
+    A `plane` stands in for the overheating hours. `back_offs` tighten the constraints, each by a
+    share of its size.
+    """
 
     def __init__(
-        self, task: Task, start: Leaf, box: Box, plane: Plane | None, insets: Vector
+        self,
+        task: Task,
+        start: LocalOptimum,
+        box: Box,
+        plane: OverheatingPlane | None,
+        back_offs: Vector | float = 0.0,
     ) -> None:
-        self.task, self.box, self.plane, self.insets = task, box, plane, insets
+        self.task, self.box, self.plane, self.back_offs = task, box, plane, back_offs
         self.model, self.free = start.model, box.free
         self.multipliers, self.is_at_bound = start.multipliers, start.is_at_bound
-        self.restores = start.restores
-        self.weights = np.zeros(insets.size)
+        self.is_restoring = start.is_restoring
+        self.penalties = np.zeros(len(task.constraints))
         self.radius = _FIRST_RADIUS
 
     def run(
         self,
         evaluator: Evaluator,
         tolerance: float,
-        cutoff: Rank = _NO_CUTOFF,
+        cutoff: Rank = WORST,
         iterations: int = _MAX_ITERATIONS,
-    ) -> Leaf:
-        """Ends early once it is plain that the cutoff will not be beaten."""
+    ) -> LocalOptimum:
+        """Descend until a step would gain less than `tolerance`, or cannot beat the cutoff."""
         for _ in range(iterations if self.free.any() else 0):
-            objective, shortfalls = self._standing(self.model)
+            objective, shortfalls = self._objective_and_shortfalls(self.model)
             if not (shortfalls.any() or self.task.objective.any()):
                 break
-            self._refresh(evaluator, _STALE)
-            step = self.propose()
+            self._refresh_curvature(evaluator, _STALE_DISTANCE)
+            step = self._propose_step()
             if step is None:
                 break
-            gain = self._adopt(step, shortfalls)
-            is_small = gain < (
-                _LEAST_MENDED_SHARE * shortfalls.sum() if step.restores else tolerance
-            )
-            if is_small and (step.restores or not shortfalls[self._is_movable].any()):
+            self._adopt_multipliers(step)
+            gain = self._predicted_gain(step, shortfalls)
+            least_gain = _LEAST_MENDED_SHARE * shortfalls.sum() if step.is_restoring else tolerance
+            is_small = gain < least_gain
+            if is_small and (step.is_restoring or not shortfalls[self._is_movable].any()):
                 break
             if self._is_hopeless(step, objective, shortfalls, cutoff):
                 break
-            self._try(evaluator, step, gain, is_small)
-            if self.radius < 1e-10:
+            self._try_step(evaluator, step, gain, only_mends=is_small)
+            if self.radius < _LEAST_RADIUS:
                 break
         rank = self.task.rank(self.model.design)
-        return Leaf(self.model, rank, self.multipliers, self.is_at_bound, self.restores)
+        return LocalOptimum(self.model, rank, self.multipliers, self.is_at_bound, self.is_restoring)
 
-    def quadratic(self) -> Quadratic:
+    def quadratic_program(self) -> QuadraticProgram:
+        """Return the subproblem at the present design, within the box and the trust region."""
         task, free = self.task, self.free
-        quantities, slopes = self._seen(self.model)
-        rows, gradient = task.rows @ slopes[:, free], task.objective @ slopes[:, free]
-        weights = (not self.restores) * task.objective - self.multipliers @ task.rows
-        held = np.vstack([rows[self.multipliers > 0], np.eye(free.sum())[self.is_at_bound[free]]])
-        hessian = np.tensordot(weights, self._curvatures(), 1)
-        hessian = steps.convex(hessian, held, largest(gradient) or largest(rows))
-        least, most = self._room()
-        margins = task.margins(quantities) - self.insets
+        quantities, slopes = self._smoothed(self.model)
+        jacobian, gradient = task.constraints @ slopes[:, free], task.objective @ slopes[:, free]
+        active_bounds = np.eye(free.sum())[self.is_at_bound[free]]
+        active = np.vstack([jacobian[self.multipliers > 0], active_bounds])
+        weights = task.lagrangian(self.multipliers, self.is_restoring)
+        hessian = np.tensordot(weights, self._hessians(), 1)
+        hessian = steps.convexified(hessian, active, largest(gradient) or largest(jacobian))
+        margins = task.margins(quantities) - self.back_offs
+        least, most = self._moves_to_bounds()
         least, most = np.maximum(least, -self.radius), np.minimum(most, self.radius)
-        return Quadratic(gradient, hessian, margins, rows, least, most)
+        return QuadraticProgram(gradient, hessian, margins, jacobian, least, most)
 
-    def propose(self) -> Step | None:
-        model, aims = self.quadratic(), self.task.aims
-        self._is_movable = np.abs(model.rows).max(axis=1, initial=0) >= steps.FLAT
-        step = steps.regular_step(model, aims)
-        if step is None and self.task.shortfalls(model.margins)[self._is_movable].sum() < 1e-7:
-            # The rows may leave no room for a margin.
-            aims = np.minimum(aims, -1e-14)
-            step = steps.regular_step(model, aims)
+    def _propose_step(self) -> Step | None:
+        program, targets = self.quadratic_program(), self.task.target_margins
+        self._is_movable = program.is_movable
+        step = steps.regular_step(program, targets)
+        violation = self.task.shortfalls(program.margins)[self._is_movable].sum()
+        if step is None and violation < _TINY_VIOLATION:
+            # The constraints may leave no room for a margin.
+            targets = np.minimum(targets, -_ROUNDING)
+            step = steps.regular_step(program, targets)
         solve = steps.regular_step if step else steps.restoring_step
-        step = step or steps.restoring_step(model, aims)
+        step = step or steps.restoring_step(program, targets)
         if step is None:
             return None
-        if step.restores != self.restores or (step.multipliers.any() > self.multipliers.any()):
-            self.restores, self.multipliers = step.restores, step.multipliers
-            model = self.quadratic()
-            step = solve(model, aims) or step
-        if largest(step.move) < 1e-5:
+        has_first_multipliers = step.multipliers.any() and not self.multipliers.any()
+        if step.is_restoring != self.is_restoring or has_first_multipliers:
+            # The Hessian was that of another Lagrangian, so the step is found again.
+            self.is_restoring, self.multipliers = step.is_restoring, step.multipliers
+            program = self.quadratic_program()
+            step = solve(program, targets) or step
+        return self._second_order_corrected(step, program, targets, solve)
+
+    def _second_order_corrected(
+        self, step: Step, program: QuadraticProgram, targets: Vector, solve: _StepSolver
+    ) -> Step:
+        """Solve again, with the margins that the constraints' curvature predicts for this step."""
+        if largest(step.move) < _LEAST_CORRECTED_STEP:
             return step
-        bends = self.task.rows @ (self._curvatures() @ step.move @ step.move) / 2
-        corrected = solve(model._replace(margins=model.margins + bends), aims)
-        is_usable = corrected and largest(corrected.move - step.move) < largest(step.move)
-        return step._replace(move=corrected.move) if corrected and is_usable else step
+        bends = self.task.constraints @ (self._hessians() @ step.move @ step.move) / 2
+        corrected = solve(program._replace(margins=program.margins + bends), targets)
+        if corrected and largest(corrected.move - step.move) < largest(step.move):
+            return step._replace(move=corrected.move)
+        return step
 
-    def _seen(self, model: Model) -> tuple[Vector, Matrix]:
-        return self.plane.over(model) if self.plane else (model.design.quantities, model.slopes)
+    def _smoothed(self, model: LocalModel) -> tuple[Vector, Matrix]:
+        """Return the model's quantities and slopes, with any plane in the place of overheating."""
+        if self.plane:
+            return self.plane.applied_to(model)
+        return model.design.quantities, model.slopes
 
-    def _curvatures(self) -> Matrix:
+    def _hessians(self) -> Matrix:
         assert self.model.curvature
-        return self.model.curvature.matrices[:, self.free][:, :, self.free]
+        return self.model.curvature.hessians[:, self.free][:, :, self.free]
 
-    def _room(self) -> tuple[Vector, Vector]:
+    def _moves_to_bounds(self) -> tuple[Vector, Vector]:
         here = derivatives.logs(self.model.design.variables)
         least, most = (derivatives.logs(np.array(self.box)) - here)[:, self.free]
         return least, most
 
-    def _refresh(self, evaluator: Evaluator, reach: float) -> bool:
+    def _refresh_curvature(self, evaluator: Evaluator, stale_distance: float) -> bool:
+        """Measure the curvature unless it is known from nearby. Tell whether it was measured."""
         known = self.model.curvature
-        is_whole = known is not None and not (self.free & ~known.free).any()
-        if known and is_whole and derivatives.distance(known.centre, self.model.design) <= reach:
-            return False
-        self.model = derivatives.with_curvature(evaluator, self.model)
-        return True
+        is_known = (
+            known is not None
+            and known.free[self.free].all()
+            and derivatives.distance(known.centre, self.model.design) <= stale_distance
+        )
+        if not is_known:
+            self.model = derivatives.with_curvature(evaluator, self.model)
+        return not is_known
 
-    def _standing(self, model: Model) -> tuple[float, Vector]:
-        quantities, _ = self._seen(model)
-        margins = self.task.margins(quantities) - self.insets
+    def _objective_and_shortfalls(self, model: LocalModel) -> tuple[float, Vector]:
+        quantities, _ = self._smoothed(model)
+        margins = self.task.margins(quantities) - self.back_offs
         return float(self.task.objective @ quantities), self.task.shortfalls(margins)
 
-    def _adopt(self, step: Step, shortfalls: Vector) -> float:
-        """Takes over the step's multipliers, and returns what it promises of the merit."""
-        self.multipliers, self.is_at_bound = step.multipliers, np.zeros(COUNT, bool)
-        least, most = self._room()
+    def _adopt_multipliers(self, step: Step) -> None:
+        """Take over the step's active set, and keep the merit's penalties above its multipliers."""
+        self.multipliers, self.is_at_bound = step.multipliers, np.zeros(VARIABLE_COUNT, bool)
+        least, most = self._moves_to_bounds()
         is_pressed = step.bound_multipliers != 0
         self.is_at_bound[self.free] = is_pressed & (np.minimum(-least, most) < self.radius)
-        if step.restores:
-            return -step.change
-        slope = largest(self.task.objective @ self._seen(self.model)[1])
-        needed = 1.5 * step.multipliers + (0.05 * slope or 1.0)
-        self.weights = np.maximum(needed, (needed + self.weights) / 2)
-        return float(self.weights @ (shortfalls * self._is_movable) - step.change)
+        if not step.is_restoring:
+            slope = largest(self.task.objective @ self._smoothed(self.model)[1])
+            needed = 1.5 * step.multipliers + (0.05 * slope or 1.0)
+            # A penalty rises at once, but falls by halves, as in Powell's rule.
+            self.penalties = np.maximum(needed, (needed + self.penalties) / 2)
 
-    def _merit(self, model: Model) -> float:
-        objective, shortfalls = self._standing(model)
-        return float(shortfalls.sum() if self.restores else objective + self.weights @ shortfalls)
+    def _predicted_gain(self, step: Step, shortfalls: Vector) -> float:
+        """Return the fall in the merit that the model predicts for the step."""
+        if step.is_restoring:
+            return -step.predicted_change
+        mended = np.where(self._is_movable, shortfalls, 0)
+        return float(self.penalties @ mended - step.predicted_change)
+
+    def _merit(self, model: LocalModel) -> float:
+        objective, shortfalls = self._objective_and_shortfalls(model)
+        if self.is_restoring:
+            return float(shortfalls.sum())
+        return float(objective + self.penalties @ shortfalls)
 
     def _is_hopeless(self, step: Step, objective: float, shortfalls: Vector, cutoff: Rank) -> bool:
-        if largest(step.move) > min(0.3, self.radius / 2):
+        """Tell whether three times the predicted gain would still fall short of the cutoff."""
+        if largest(step.move) > min(_TRUSTED_STEP, self.radius / 2):
             return False
-        if step.restores:
-            return bool(shortfalls.sum() + 3 * step.change > 1.001 * cutoff.violation + 1e-4)
-        doubt = 2 * abs(step.change) + 1e-4
-        return not cutoff.violation and objective + step.change - doubt > cutoff.objective
+        change = step.predicted_change
+        if step.is_restoring:
+            return bool(shortfalls.sum() + 3 * change > 1.001 * cutoff.violation + 1e-4)
+        doubt = 2 * abs(change) + 1e-4
+        return not cutoff.violation and objective + change - doubt > cutoff.objective
 
-    def _try(self, evaluator: Evaluator, step: Step, gain: float, only_mends: bool) -> None:
-        design, (least, most) = self.model.design, self._room()
-        move = np.zeros(COUNT)
-        move[self.free] = np.where(step.move <= least + 1e-11, -50, step.move)
-        move[self.free] = np.where(step.move >= most - 1e-11, 50, move[self.free])
-        variables = np.clip(derivatives.moved(design.variables, move), *self.box)
-        trial = derivatives.measure(evaluator, variables, design.windows, self.model.free)
+    def _try_step(self, evaluator: Evaluator, step: Step, gain: float, only_mends: bool) -> None:
+        """Evaluate the step, keep it if it gains enough, and resize the trust region.
+
+        A step that `only_mends` a tiny violation is judged by that violation alone.
+        """
+        variables, windows = self._variables_after(step), self.model.design.windows
+        trial = derivatives.measure_slopes(evaluator, variables, windows, self.model.free)
         trial = replace(trial, curvature=self.model.curvature)
         achieved, length = self._merit(self.model) - self._merit(trial), largest(step.move)
         if only_mends:
-            achieved, gain = (self._standing(self.model)[1] - self._standing(trial)[1]).sum(), 0.0
-        if achieved > 0.05 * gain and np.isfinite(trial.slopes).all():
+            before, after = (self._objective_and_shortfalls(at)[1] for at in (self.model, trial))
+            achieved, gain = (before - after).sum(), 0.0
+        if achieved > _ACCEPTED_SHARE * gain and np.isfinite(trial.slopes).all():
             self.model = trial
-            if achieved > 0.6 * gain:
+            if achieved > _GOOD_SHARE * gain:
                 self.radius = max(self.radius, min(2.5 * length, _FIRST_RADIUS))
-            elif not self._refresh(evaluator, 0.1):
+            elif not self._refresh_curvature(evaluator, _STALE_AFTER_POOR_STEP):
                 self.radius = length / 2
         else:
-            self.radius = length * (0.6 if self._refresh(evaluator, 0.05) else 0.25)
+            # If stale curvature may be to blame, the radius shrinks less.
+            was_stale = self._refresh_curvature(evaluator, _STALE_AFTER_REJECTION)
+            self.radius = length * (0.6 if was_stale else 0.25)
+
+    def _variables_after(self, step: Step) -> Vector:
+        least, most = self._moves_to_bounds()
+        # Steps are in logarithms, so rounding can leave a variable just short of its bound.
+        # The move overshoots instead, and the clip puts it exactly on the bound.
+        free_move = step.move.copy()
+        free_move[step.move <= least + _BOUND_TOLERANCE] = -_OVERSHOOT
+        free_move[step.move >= most - _BOUND_TOLERANCE] = _OVERSHOOT
+        move = np.zeros(VARIABLE_COUNT)
+        move[self.free] = free_move
+        return np.clip(derivatives.moved(self.model.design.variables, move), *self.box)

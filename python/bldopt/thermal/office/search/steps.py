@@ -1,89 +1,110 @@
-"""One step of a descent: a quadratic program over the model, or the least violation of its rows."""
+"""Finds one step of a descent, by solving a quadratic program over the local model.
+
+A regular step lowers the objective and meets the linearised constraints. Where no step can meet
+them, a restoring step lowers their violation instead.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bldopt.base.arrays import Matrix, Vector, largest
+from bldopt.base.arrays import Mask, Matrix, Vector, largest
 from bldopt.optimize.qp import Solution, solve_qp
 
-# Rows are shares of a size, so a slope below this is rounding.
-FLAT = 1e-8
-_LEAST_CURVATURE = 1e-6
+# Margins are shares of a size, so a slope below this is rounding.
+_FLAT = 1e-8
+# Every direction gets this share of the largest slope or curvature, so that the step is unique.
+_LEAST_CURVATURE_SHARE = 1e-6
+_LEAST_CURVATURE = 1e-14
 _LEAST_RESTORING_CURVATURE = 1e-4
 
 
-class Quadratic(NamedTuple):
-    """A task's model, along the free variables. The rows must be at least 0."""
+class QuadraticProgram(NamedTuple):
+    """A task's local model along the free variables. `margins + jacobian @ move` must be met."""
 
     gradient: Vector
     hessian: Matrix
-    """Of the Lagrangian, and positive definite."""
+    """The Lagrangian's, made positive definite."""
     margins: Vector
-    rows: Matrix
-    least: Vector
-    most: Vector
+    jacobian: Matrix
+    least_move: Vector
+    most_move: Vector
+
+    @property
+    def is_movable(self) -> Mask:
+        """Marks the constraints whose margin some step can change."""
+        return np.asarray(np.abs(self.jacobian).max(axis=1, initial=0) >= _FLAT)
 
 
 class Step(NamedTuple):
     move: Vector
     multipliers: Vector
     bound_multipliers: Vector
-    change: float
-    """What the model promises: of the objective or, if it restores, of the rows' violation."""
-    restores: bool
+    predicted_change: float
+    """The model's change in the objective or, for a restoring step, in the violation."""
+    is_restoring: bool
 
 
-def convex(hessian: Matrix, held: Matrix, slope: float) -> Matrix:
-    """A positive definite matrix, as near as may be along the moves that the rows `held` allow."""
-    least = max(_LEAST_CURVATURE * max(slope, largest(hessian)), 1e-14)
+def convexified(hessian: Matrix, active: Matrix, slope: float) -> Matrix:
+    """Return a positive definite matrix, changed least along moves that keep the active rows."""
+    least = max(_LEAST_CURVATURE_SHARE * max(slope, largest(hessian)), _LEAST_CURVATURE)
     values, vectors = np.linalg.eigh(hessian)
-    if values[0] < least and len(held):
-        normals = held / np.maximum(np.linalg.norm(held, axis=1, keepdims=True), FLAT)
+    if values[0] < least and len(active):
+        # Curvature across an active constraint is free to add, since no step goes that way.
+        normals = active / np.maximum(np.linalg.norm(active, axis=1, keepdims=True), _FLAT)
         values, vectors = np.linalg.eigh(hessian + 2 * (least - values[0]) * normals.T @ normals)
     # Along a concave direction the trust region, not the model, should end the step.
-    convexified: Matrix = (
-        vectors * np.maximum(values, np.maximum(least, -values / 10))
-    ) @ vectors.T
-    return convexified
+    positive = np.maximum(values, np.maximum(least, -values / 10))
+    return np.asarray((vectors * positive) @ vectors.T)
 
 
-def regular_step(model: Quadratic, aims: Vector) -> Step | None:
-    """None if the rows cannot be met within the bounds. Rows that no step moves are left out."""
-    is_flat = np.abs(model.rows).max(axis=1, initial=0) < FLAT
-    needs = np.where(is_flat, -np.inf, aims - model.margins)
-    solution = _solve(model.hessian, model.gradient, model.rows, needs, model.least, model.most)
+def regular_step(program: QuadraticProgram, target_margins: Vector) -> Step | None:
+    """Return the best step that reaches the target margins, or None if none within bounds does.
+
+    Constraints that no step moves are left out.
+    """
+    needs = np.where(program.is_movable, target_margins - program.margins, -np.inf)
+    solution = _solve(
+        program.hessian,
+        program.gradient,
+        program.jacobian,
+        needs,
+        program.least_move,
+        program.most_move,
+    )
     if solution is None:
         return None
     move = solution.step
-    change = float(model.gradient @ move + move @ model.hessian @ move / 2)
-    return Step(move, np.abs(solution.multipliers), solution.bound_multipliers, change, False)
+    change = float(program.gradient @ move + move @ program.hessian @ move / 2)
+    multipliers = np.abs(solution.multipliers)
+    return Step(move, multipliers, solution.bound_multipliers, change, is_restoring=False)
 
 
-def restoring_step(model: Quadratic, aims: Vector) -> Step | None:
-    """Lowers the sum of the rows' violations, each of which gets a slack."""
-    size, needs = model.gradient.size, aims - model.margins
-    lowest = np.minimum(model.rows * model.least, model.rows * model.most).sum(axis=1)
+def restoring_step(program: QuadraticProgram, target_margins: Vector) -> Step | None:
+    """Return the step that lowers the sum of the violations most. Each violation gets a slack."""
+    size, needs = program.gradient.size, target_margins - program.margins
+    jacobian = program.jacobian
+    lowest = np.minimum(jacobian * program.least_move, jacobian * program.most_move).sum(axis=1)
     at_risk = np.flatnonzero(lowest < needs)
-    rows, needs = model.rows[at_risk], needs[at_risk]
-    missed, count = np.maximum(needs, 0), at_risk.size
+    rows, needs = jacobian[at_risk], needs[at_risk]
+    slacks, count = np.maximum(needs, 0), at_risk.size
     hessian = _LEAST_RESTORING_CURVATURE * np.eye(size + count)
-    hessian[:size, :size] += model.hessian
-    # The unknowns after the move are the changes in the slacks.
+    hessian[:size, :size] += program.hessian
+    # The unknowns are the move, and then the changes in the slacks.
     solution = _solve(
         hessian,
         np.concatenate([np.zeros(size), np.ones(count)]),
         np.hstack([rows, np.eye(count)]),
-        needs - missed,
-        np.concatenate([model.least, -missed]),
-        np.concatenate([model.most, np.full(count, np.inf)]),
+        needs - slacks,
+        np.concatenate([program.least_move, -slacks]),
+        np.concatenate([program.most_move, np.full(count, np.inf)]),
     )
     if solution is None:
         return None
-    move, multipliers = solution.step[:size], np.zeros(aims.size)
+    move, multipliers = solution.step[:size], np.zeros(target_margins.size)
     multipliers[at_risk] = np.abs(solution.multipliers)
-    change = solution.step[size:].sum() + move @ model.hessian @ move / 2
-    return Step(move, multipliers, solution.bound_multipliers[:size], change, True)
+    change = solution.step[size:].sum() + move @ program.hessian @ move / 2
+    return Step(move, multipliers, solution.bound_multipliers[:size], change, is_restoring=True)
 
 
 def _solve(
