@@ -1,4 +1,8 @@
-"""Analysis and sizing of 3D frames and trusses. Numbers are in the model's own units."""
+"""Analyses, checks and sizes 3D frames and trusses.
+
+`load` reads a `Model`. A `Solver` turns it into an `Analysis`, and `size` chooses its lightest
+sections. All numbers are in the model's own `Units`, and rotations are in radians.
+"""
 
 from bldopt.frame import catalogue
 from bldopt.frame.analysis import Analysis, Check, HeldLength, MemberCheck, MemberDiagram, Response

@@ -1,4 +1,4 @@
-"""A frame model: an immutable value, read and validated by the core."""
+"""Reads, changes and saves frame models. The core validates and holds each one."""
 
 import json
 import warnings
@@ -20,22 +20,37 @@ from bldopt.inputs.documents import as_json
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Sections = Mapping[str, str] | Sequence[str] | NDArray[np.integer[Any]]
-"""Section ids by member or group id (other members keep theirs), or one id for every member,
-or a NumPy integer array with each member's position in `Model.section_ids`."""
+"""The ways to give a design, which `Model.with_sections` describes."""
 
 
 class Units(NamedTuple):
+    """The names of the units that all of a model's numbers are in.
+
+    Attributes:
+        length: The unit of length, such as `m` or `in`.
+        force: The unit of force, such as `kN` or `kip`.
+        mass: The unit of mass, such as `kg` or `lb`.
+    """
+
     length: str
     force: str
     mass: str
 
     def of_displacement(self, direction: str | None) -> str:
-        """The unit of length for a translation, and radians for a rotation."""
+        """Return the unit of a displacement: `rad` for a rotation, or else that of length.
+
+        Args:
+            direction: `ux`, `uy`, `uz`, `rx`, `ry` or `rz`.
+        """
         return "rad" if direction in ("rx", "ry", "rz") else self.length
 
 
 class Model:
-    """Make one with `load` or `Model.from_dict`. Arrays follow the order of its `*_ids`."""
+    """A frame or truss, with its loads, its limits and the sections that it may take.
+
+    Make one with `load` or `Model.from_dict`. A model never changes: the `with_` methods return
+    copies. Arrays in results follow the order of `node_ids`, `member_ids` and `case_ids`.
+    """
 
     def __init__(self, native: _core.FrameModel, origin: Origin | None = None) -> None:
         self._native = native
@@ -43,10 +58,23 @@ class Model:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
-        """Read a model laid out as in a model file. NumPy numbers and arrays are welcome."""
+        """Build a model from Python data.
+
+        Anything that is legal but probably not meant gives a `ModelWarning`.
+
+        Args:
+            data: The same keys and values as in a model file. NumPy numbers and arrays are accepted.
+
+        Returns:
+            The validated model.
+
+        Raises:
+            InputError: The data is not a valid model. The message names the place and the cause.
+        """
         return _warned(Model(_core.FrameModel.from_bytes(as_json(data, "model"), None)))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the model as a new dict, laid out as in a model file."""
         data: dict[str, Any] = json.loads(self._native.to_json())
         return data
 
@@ -54,11 +82,20 @@ class Model:
     def save(
         self, path: FilePath, *, to: str | None = None, saf: FilePath | None = None
     ) -> list[str]:
-        """Write the model atomically: a workbook for `.xlsx`, CSV files for a folder, else JSON.
+        """Write the model to a file, which is replaced only once the new one is complete.
 
-        `to` names the format instead: `json`, `xlsx`, `csv` or `saf`. A model read from SAF goes
-        to `.xlsx` as a copy of its workbook with the sections changed, and `saf` names such a
-        workbook for any other model. Returns the warnings about what the file could not hold.
+        Args:
+            path: Where to write. A name that ends in `.xlsx` gives a workbook, a folder gives CSV
+                files, and `.json` gives JSON. A model that was read from SAF goes to `.xlsx` as
+                a copy of its own workbook, with the sections changed.
+            to: The format, if the name is not to decide it: `json`, `xlsx`, `csv` or `saf`.
+            saf: A SAF workbook to copy, with this model's sections written into the copy.
+
+        Returns:
+            What the format could not hold. Each item is also given as a `ModelWarning`.
+
+        Raises:
+            InputError: The name does not suit the format, or the file cannot be written.
         """
         losses = dispatch.write(self._native, self._origin, path, to, saf)
         for loss in losses:
@@ -66,7 +103,17 @@ class Model:
         return losses
 
     def with_sections(self, sections: Sections) -> "Model":
-        """A copy with other sections, which may be any of the catalogue."""
+        """Return a copy of the model with other sections.
+
+        Args:
+            sections: A mapping from member or group ids to section ids, which leaves the other
+                members as they are; or a section id for every member, in order; or a NumPy integer
+                array with each member's position in `section_ids`. Any name in the catalogue may
+                stand for a section id.
+
+        Raises:
+            InputError: A member, a group or a section is unknown, or the count is wrong.
+        """
         model = self
         if not isinstance(sections, np.ndarray | str):
             names = sections.values() if isinstance(sections, Mapping) else sections
@@ -75,35 +122,51 @@ class Model:
         return Model(model._native.with_design(model._design(sections)), self._origin)
 
     def with_code(self, code: str) -> "Model":
-        """A copy that is checked to `stress`, `EN1993` or `BS5950`. Its other limits stay."""
+        """Return a copy whose members are checked to another code. Its other limits stay.
+
+        Args:
+            code: `EN1993`, `BS5950`, or `stress` for plain limits on stress.
+
+        Raises:
+            InputError: The code is unknown, or the model cannot be checked to it.
+        """
         return Model(self._native.with_code(code), self._origin)
 
     def with_order(self, order: str) -> "Model":
-        """A copy that is analysed in `first` or `second` order, or as its code asks: `auto`."""
+        """Return a copy that is analysed in another order.
+
+        Args:
+            order: `first`, `second`, or `auto` for whichever the model's code asks for.
+
+        Raises:
+            InputError: The order is unknown.
+        """
         return Model(self._native.with_order(order), self._origin)
 
     @property
     def order(self) -> str:
-        """`auto`, `first` or `second`."""
+        """The order of analysis that the model asks for: `auto`, `first` or `second`."""
         return self._native.order()
 
     @property
     def code(self) -> str | None:
-        """What its members' strength is checked to."""
+        """The code that strength is checked to: `EN1993`, `BS5950`, `stress`, or None."""
         return self._native.code()
 
     @property
     def title(self) -> str:
+        """The model's title, as its file gives it."""
         return self._native.title()
 
     @property
     def units(self) -> Units:
+        """The units of length, force and mass that the model and its results are in."""
         return Units(*self._native.units())
 
     @property
     def warnings(self) -> list[str]:
-        """What is legal in the model but probably not meant, and what its reader left out."""
-        # A reader of tables repeats a finding of the core where it can name the rows.
+        """Messages about what is legal but probably not meant, and what the reader left out."""
+        # The reader of tables repeats some of the core's warnings with their rows, so those go.
         located = {warning.partition(":")[0] for warning in self._origin.warnings}
         others = [it for it in self._native.warnings() if it.partition(":")[0] not in located]
         return [*self._origin.warnings, *others]
@@ -115,21 +178,25 @@ class Model:
 
     @property
     def mass(self) -> float:
+        """The mass of all members with their present sections, in the model's unit of mass."""
         return self._native.mass()
 
     @property
     def sections(self) -> dict[str, str]:
-        """Each member's section. One the file leaves open is its group's largest candidate."""
+        """The section id of each member, by member id.
+
+        A member whose file gives it no section has the largest candidate of its group.
+        """
         return self._section_names(self._design(None))
 
     @property
     def members_without_section(self) -> list[str]:
-        """The members whose section the file leaves to their group."""
+        """The ids of the members whose section the file leaves to their group."""
         return [self.member_ids[member] for member in self._native.members_without_section()]
 
     @property
     def groups(self) -> dict[str, list[str]]:
-        """The members of each group that has any."""
+        """The member ids of each group, by group id. Groups with no members are left out."""
         group_ids = self._native.group_ids()
         groups: dict[str, list[str]] = {}
         for group, members in self._native.variables():
@@ -138,27 +205,32 @@ class Model:
 
     @cached_property
     def node_ids(self) -> tuple[str, ...]:
+        """The nodes' ids, in the order of the arrays in results."""
         return tuple(self._native.node_ids())
 
     @cached_property
     def member_ids(self) -> tuple[str, ...]:
+        """The members' ids, in the order of the arrays in results."""
         return tuple(self._native.member_ids())
 
     @cached_property
     def section_ids(self) -> tuple[str, ...]:
+        """The ids of all the model's sections, including the candidates of its groups."""
         return tuple(self._native.section_ids())
 
     @cached_property
     def case_ids(self) -> tuple[str, ...]:
+        """The load cases' ids, in the order of the arrays in results."""
         return tuple(self._native.case_ids())
 
     @cached_property
     def combination_ids(self) -> tuple[str, ...]:
-        """The file's combinations or, if it has none, its load cases."""
+        """The combinations' ids. If the file has no combinations, each load case is one."""
         return tuple(self._native.combination_ids())
 
     @cached_property
     def lengths(self) -> Floats:
+        """The length of each member, in the model's unit of length."""
         return read_only(self._native.lengths())
 
     @cached_property
@@ -171,9 +243,11 @@ class Model:
 
     @cached_property
     def _combination_factors(self) -> dict[str, list[tuple[int, float]]]:
+        """For each combination's id, the positions of its load cases with their factors."""
         return dict(zip(self.combination_ids, self._native.combination_factors(), strict=True))
 
     def _design(self, sections: Sections | None) -> Indices:
+        """Translate `sections` into a design: each member's position in `section_ids`."""
         if sections is None:
             return self._own_design
         if isinstance(sections, np.ndarray) and sections.dtype.kind in "iu" and sections.ndim == 1:
@@ -193,7 +267,7 @@ class Model:
         return dict(zip(self.member_ids, names, strict=True))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Not `to_json`, whose sections would come back in another order: designs are positions.
+        # A design is a list of positions, and `to_json` would put the sections in another order.
         design = None if self._native.members_without_section() else self._own_design
         return _unpickle, (self._native.json_as_read(), self.section_ids, design, self._origin)
 
@@ -203,10 +277,22 @@ class Model:
 
 @phase("reading")
 def load(source: FilePath, *, ignore: str | Iterable[str] = ()) -> Model:
-    """Read a model: JSON, a workbook (ours or SAF), a folder of CSV files, or `example:NAME`.
+    """Read a frame model.
 
-    `ignore` names what a SAF model holds and bldopt cannot analyse, such as `eccentricities`, or
-    is `all`. Each gives a warning in place of a refusal.
+    Anything that is legal but probably not meant gives a `ModelWarning`.
+
+    Args:
+        source: The path of a JSON file, of a workbook in our own layout or in SAF, or of a folder
+            of CSV files. `example:NAME` names a model that comes with bldopt.
+        ignore: What to leave out of a SAF model because bldopt cannot analyse it, such as
+            `eccentricities`, or `all`. Each of these then gives a warning instead of an error.
+
+    Returns:
+        The validated model.
+
+    Raises:
+        InputError: The file cannot be read, or is not a valid model. The message names the place
+            and the cause.
     """
     listed = ignore if isinstance(ignore, str) else ",".join(ignore)
     names = listed.lower().replace("_", "-").replace(",", " ").split()
@@ -214,12 +300,13 @@ def load(source: FilePath, *, ignore: str | Iterable[str] = ()) -> Model:
 
 
 def read_only(values: Floats) -> Floats:
-    """Cached arrays are shared between readers, so none may change them."""
+    """Lock an array and return it. Cached arrays are shared, so no caller may change them."""
     values.flags.writeable = False
     return values
 
 
 def _warned(model: Model) -> Model:
+    """Issue the model's warnings, as from the caller of the public function, and return it."""
     for warning in model.warnings:
         warnings.warn(warning, ModelWarning, stacklevel=3)
     return model

@@ -1,4 +1,4 @@
-"""How a ratio of demand to limit is judged and shown."""
+"""Judges and formats the ratio of a demand to its limit."""
 
 import math
 
@@ -6,11 +6,12 @@ from bldopt._core import FEASIBLE_RATIO
 
 
 def is_failing(ratio: float) -> bool:
+    """Tell whether a ratio is above 1 by more than round-off."""
     return ratio > FEASIBLE_RATIO
 
 
 def format_ratio(ratio: float) -> str:
-    """A ratio that fails is never shown as 1.000."""
+    """Format a ratio to three decimals. One that fails is never rounded down to 1.000."""
     if math.isinf(ratio):
         return "∞"
     return f"{max(ratio, 1.001) if is_failing(ratio) else ratio:,.3f}"

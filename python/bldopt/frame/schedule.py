@@ -1,4 +1,4 @@
-"""The member schedule: what each member is made of, what it weighs and how hard it works."""
+"""Makes the member schedule, which lists the section, mass and utilisation of every member."""
 
 import math
 from dataclasses import dataclass
@@ -11,12 +11,25 @@ from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Units
 from bldopt.spreadsheets.grid import Table
 
+# These are a spreadsheet's number formats.
 _TEXT, _LENGTH, _MASS, _RATIO = "@", "#,##0.000", "#,##0.0", "0.000"
 
 
 @dataclass(frozen=True)
 class ScheduleRow:
-    """One member. Length and mass are in the model's units."""
+    """One member's line in the schedule.
+
+    Attributes:
+        member: The member's id.
+        group: The id of its group, or None if it has none.
+        section: The id of its section.
+        material: The id of its material.
+        length: Its length, in the model's unit of length.
+        mass: Its mass, in the model's unit of mass.
+        utilisation: Its largest ratio of demand to limit. This is 0 if no limit applies, and
+            infinite if the code cannot check the member.
+        governing: The check and the combination that give the utilisation.
+    """
 
     member: str
     group: str | None
@@ -25,13 +38,15 @@ class ScheduleRow:
     length: float
     mass: float
     utilisation: float
-    """0 if no limit applies, and infinite if the code cannot check the member."""
     governing: str
-    """The check and the combination behind the utilisation."""
 
 
 def schedule_rows(analysis: Analysis) -> list[ScheduleRow]:
-    """One row for each member, in the model's order."""
+    """Return one row for each member, in the model's order.
+
+    Args:
+        analysis: The analysis of the design to list, such as a `Sizing`'s `analysis`.
+    """
     document = analysis.model.to_dict()
     densities = {material["id"]: material["density"] for material in document["materials"]}
     columns = zip(
@@ -59,7 +74,14 @@ def schedule_rows(analysis: Analysis) -> list[ScheduleRow]:
 
 
 def check_schedule_path(path: FilePath) -> None:
-    """Refuse now what `write_schedule` is bound to refuse."""
+    """Refuse a path that `write_schedule` would refuse, before any long work is done.
+
+    Args:
+        path: Where the schedule is to be written.
+
+    Raises:
+        InputError: The name ends in neither `.xlsx` nor `.csv`, or the file cannot be written.
+    """
     if Path(path).suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(f"{path}: a schedule is written as .xlsx or .csv")
     check_writable(path)
@@ -67,7 +89,15 @@ def check_schedule_path(path: FilePath) -> None:
 
 @phase("writing")
 def write_schedule(analysis: Analysis, path: FilePath) -> None:
-    """Write the schedule as `.csv`, or as `.xlsx` with totals by section and by group."""
+    """Write the member schedule to a file.
+
+    Args:
+        analysis: The analysis of the design to list.
+        path: A `.csv` or an `.xlsx` file. A workbook also gets totals by section and by group.
+
+    Raises:
+        InputError: The name has another suffix, or the file cannot be written.
+    """
     check_schedule_path(path)
     rows, units = schedule_rows(analysis), analysis.model.units
     members = _member_table(rows, units, analysis.model.combination_ids)
@@ -86,7 +116,14 @@ def write_schedule(analysis: Analysis, path: FilePath) -> None:
 
 def _member_table(rows: list[ScheduleRow], units: Units, combinations: tuple[str, ...]) -> Table:
     known = set(combinations)
-    headings = ["member", "group", "section", "material", *_measures(units), "utilisation"]
+    headings = [
+        "member",
+        "group",
+        "section",
+        "material",
+        *_length_and_mass_headings(units),
+        "utilisation",
+    ]
     cells = [
         (
             *(row.member, row.group, row.section, row.material, row.length, row.mass),
@@ -102,34 +139,37 @@ def _member_table(rows: list[ScheduleRow], units: Units, combinations: tuple[str
 
 
 def _total_table(rows: list[ScheduleRow], units: Units, key: str) -> Table:
+    """Sum the rows by `key`, which is `section` or `group`, with the heaviest first."""
     by_name: dict[str | None, list[ScheduleRow]] = {}
     for row in rows:
         by_name.setdefault(getattr(row, key), []).append(row)
 
     def line(name: str | None, some: list[ScheduleRow]) -> list[str | float | None]:
-        length, mass = (
-            math.fsum(getattr(row, each) for row in some) for each in ("length", "mass")
-        )
+        length = math.fsum(row.length for row in some)
+        mass = math.fsum(row.mass for row in some)
         return [name or f"(no {key})", len(some), length, mass, _utilisation(some)]
 
     heaviest_first = sorted(by_name.items(), key=lambda item: -sum(row.mass for row in item[1]))
     lines = [*(line(*item) for item in heaviest_first), line("Total", rows)]
-    headings = [key, "members", *_measures(units), "max utilisation"]
+    headings = [key, "members", *_length_and_mass_headings(units), "max utilisation"]
     return Table(f"by {key}", headings, lines, {0: _TEXT, 2: _LENGTH, 3: _MASS, 4: _RATIO})
 
 
-def _measures(units: Units) -> list[str]:
+def _length_and_mass_headings(units: Units) -> list[str]:
     return [f"length [{units.length}]", f"mass [{units.mass}]"]
 
 
 def _utilisation(rows: list[ScheduleRow]) -> str | float | None:
-    """A spreadsheet has no infinity, and a member that no limit applies to has no ratio."""
+    """Return the cell for the rows' largest utilisation.
+
+    It is empty if no limit applies, and text if it is infinite, which a spreadsheet cannot hold.
+    """
     largest = max((row.utilisation for row in rows if row.governing != "not checked"), default=None)
     return "inf" if largest == math.inf else largest
 
 
 def _check_and_combination(governing: str, combinations: set[str]) -> tuple[str, str | None]:
-    """Either part may itself hold the word that joins them."""
+    """Split "CHECK in COMBINATION", where either part may itself hold the word "in"."""
     parts = governing.split(" in ")
     for count in range(1, len(parts)):
         if (combination := " in ".join(parts[count:])) in combinations:

@@ -1,18 +1,18 @@
-"""Phrases about an analysis that the summary and the report share."""
+"""Words the facts about an analysis that both the summary and the report state."""
 
 from bldopt.frame.analysis import Analysis, Check
 from bldopt.frame.model import Model
 
 
 def why_unchecked(analysis: Analysis) -> str:
-    """Why an analysis has no verdict."""
+    """Say why an analysis has no verdict."""
     if analysis.model._native.lacks_strength_combination():
         return 'strength has no "uls" combination'
     return "no limit applies"
 
 
 def place_of(check: Check, model: Model, space: str = " ") -> str:
-    """Where a check applies. `space` goes between a number and its unit."""
+    """Say where a check applies. `space` goes between a number and its unit."""
     if check.member is not None:
         return f"member {check.member}"
     if check.node is None:
@@ -22,7 +22,7 @@ def place_of(check: Check, model: Model, space: str = " ") -> str:
 
 
 def method_of(analysis: Analysis) -> str:
-    """The order and the imperfections."""
+    """Say in which order the analysis was made, and with which kinds of imperfection."""
     names = {name for names in analysis.imperfections.values() for name in names}
     kinds = [
         kind
