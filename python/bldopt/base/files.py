@@ -26,11 +26,6 @@ def check_writable(path: FilePath) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
 
 
-def passes_for_empty_database(path: Path) -> bool:
-    """SQLite takes a file of one byte for an empty one, and would write over it."""
-    return os.access(path, os.R_OK) and path.stat().st_size == 1
-
-
 def read_bytes(path: FilePath, limit_bytes: int) -> bytes:
     try:
         with Path(path).open("rb") as file:

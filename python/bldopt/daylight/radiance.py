@@ -1,4 +1,8 @@
-"""Radiance's programs, as the `pyradiance` package ships them."""
+"""Runs Radiance's programs, which the `pyradiance` package ships.
+
+A year is simulated by the daylight coefficient method. The sky is divided into patches, and the
+illuminance in every hour is the product of `daylight_coefficients` and `sky_matrix`.
+"""
 
 import os
 import signal
@@ -22,7 +26,9 @@ from bldopt.weather.year import Weather
 from bldopt.workers.children import Children
 
 Singles = NDArray[np.float32]
+"""An array in single precision, which is what Radiance writes."""
 
+# These weights turn Radiance's red, green and blue watts into lumens.
 _LUX_PER_RGB = np.array([47.435, 119.93, 11.635], dtype=np.float32)
 # Sensors are dealt to processes by this alone, so that the number of threads changes no result.
 _RAYS_PER_PROCESS = 65_536
@@ -33,6 +39,9 @@ _LEAST_WEIGHT = 0.4
 _GLASS_REFLECTIONS = 2
 _DEFAULT_REFLECTIONS = 10
 _HOURS_PER_SKY_RUN = 1000
+_TREGENZA_PATCHES = 144  # The zenith's patch is not among them.
+_DEG_PER_HOUR = 15
+_MOST_MESSAGE_CHARACTERS = 1000
 _RECEIVERS = """\
 #@rfluxmtx h=u
 void glow ground_glow 0 0 4 1 1 1 0
@@ -48,30 +57,31 @@ class RadianceError(InputError):
 
 
 def patch_count(divisions: int) -> int:
-    """Reinhart's patches, with the zenith's and the ground."""
-    return 144 * divisions**2 + 2
+    """Count the patches of Reinhart's sky, with one for the zenith and one for the ground."""
+    return _TREGENZA_PATCHES * divisions**2 + 2
 
 
 def settings_key(quality: Quality) -> str:
-    """Equal for two qualities only if Radiance gives both the same coefficients."""
-    key, reflections = f"{quality.bounces} {quality.rays} {quality.sky_divisions}", _depth(quality)
+    """Return a text that two qualities share only if they give the same coefficients."""
+    key = f"{quality.bounces} {quality.rays} {quality.sky_divisions}"
+    reflections = _most_reflections(quality)
     # Stores hold keys without a limit, and those were all traced with Radiance's default.
     return key if reflections == _DEFAULT_REFLECTIONS else f"{key} {reflections}"
 
 
-def _depth(quality: Quality) -> int:
+def _most_reflections(quality: Quality) -> int:
     return max(quality.bounces + _GLASS_REFLECTIONS, _DEFAULT_REFLECTIONS)
 
 
 def sky_matrix(
     weather: Weather, hours: Indices, divisions: int, ground_reflectance: float
 ) -> Singles:
-    """The luminance of each patch in each of `hours`, in cd/m2, by Perez's all-weather model."""
+    """Return the luminance of each patch in each of `hours`, in cd/m2, by Perez's model."""
     site, days = weather.site, dates(weather.hours)
     # Radiance counts longitudes westward.
     header = (
         f"place site\nlatitude {site.latitude_deg}\nlongitude {-site.longitude_deg}\n"
-        f"time_zone {-15 * site.utc_offset_h}\nsite_elevation {site.elevation_m}\n"
+        f"time_zone {-_DEG_PER_HOUR * site.utc_offset_h}\nsite_elevation {site.elevation_m}\n"
         "weather_data_file_units 1\n"
     )
     direct, diffuse = weather.direct_normal_w_m2, weather.diffuse_horizontal_w_m2
@@ -80,12 +90,13 @@ def sky_matrix(
         f"{direct[hour]} {diffuse[hour]}\n"
         for hour in hours.tolist()
     ]
+    # These ask for no header, binary floats, the sky's divisions and a grey ground.
     flags = ["-h", "-of", "-m", str(divisions), "-g", *[str(ground_reflectance)] * 3]
     blocks = []
     for first in range(0, len(lines), _HOURS_PER_SKY_RUN):
         part = lines[first : first + _HOURS_PER_SKY_RUN]
         output = _run("gendaymtx", flags, (header + "".join(part)).encode())
-        colours = _table("gendaymtx", output, patch_count(divisions), len(part))
+        colours = _rgb_table("gendaymtx", output, patch_count(divisions), len(part))
         blocks.append(np.einsum("phc,c->ph", colours, _LUX_PER_RGB))
     return np.hstack(blocks)
 
@@ -93,11 +104,16 @@ def sky_matrix(
 def daylight_coefficients(
     scene: str, sensors: Matrix, quality: Quality, threads: int, children: Children | None = None
 ) -> Singles:
-    """The lux at each sensor from each patch of 1 cd/m2. A sensor is a position and a direction."""
+    """Return the illuminance, in lux, that each sensor gets from each patch of 1 cd/m2.
+
+    Each row of `sensors` is a position and a direction. At most `threads` processes run at once.
+    """
+    # These ask for no header, irradiance, text in and floats out, and the bounces and rays.
     flags = ["-h", "-I+", "-faf", "-ab", str(quality.bounces), "-ad", str(quality.rays)]
+    least_weight = f"{_LEAST_WEIGHT / quality.rays:g}"
     # A negative limit asks for Russian roulette. Without -u- the samples are seeded by the clock.
-    flags += ["-lr", str(-_depth(quality)), "-lw", f"{_LEAST_WEIGHT / quality.rays:g}", "-u-"]
-    share = max(_RAYS_PER_PROCESS // quality.rays, 1)
+    flags += ["-lr", str(-_most_reflections(quality)), "-lw", least_weight, "-u-"]
+    per_process = max(_RAYS_PER_PROCESS // quality.rays, 1)
     # rfluxmtx hands its arguments to a shell, so they hold only our own numbers and names.
     files = {
         "sky.rad": _RECEIVERS.format(divisions=quality.sky_divisions).encode(),
@@ -110,9 +126,11 @@ def daylight_coefficients(
             arguments = [*flags, "-y", str(len(part)), "-", "sky.rad", "-i", "scene.oct"]
             output = _run("rfluxmtx", arguments, rays.encode(), folder, children)
             # The scene is grey, so the three colours agree.
-            return _table("rfluxmtx", output, len(part), patch_count(quality.sky_divisions))[..., 1]
+            return _rgb_table("rfluxmtx", output, len(part), patch_count(quality.sky_divisions))[
+                ..., 1
+            ]
 
-        parts = [sensors[first : first + share] for first in range(0, len(sensors), share)]
+        parts = [sensors[at : at + per_process] for at in range(0, len(sensors), per_process)]
         with ThreadPoolExecutor(threads) as pool:
             return np.vstack(list(pool.map(trace, parts)))
 
@@ -132,10 +150,11 @@ def _scratch_folder(files: Mapping[str, bytes]) -> Iterator[str]:
 
 
 def require_installed() -> None:
-    _home()
+    """Raise `RadianceError` unless Radiance is installed."""
+    _installation()
 
 
-def _home() -> Path:
+def _installation() -> Path:
     # Importing the package would change this process's PATH.
     spec = find_spec("pyradiance")
     home = Path(spec.origin).parent if spec and spec.origin else None
@@ -150,33 +169,38 @@ def _home() -> Path:
 def _run(
     program: str,
     arguments: list[str],
-    given: bytes,
+    stdin: bytes,
     folder: str | None = None,
     children: Children | None = None,
 ) -> bytes:
-    home = _home()
+    """Run one of Radiance's programs in `folder`, and return what it writes."""
+    home = _installation()
     environment = os.environ | {
         "PATH": os.pathsep.join([str(home / "bin"), os.environ.get("PATH", os.defpath)]),
         "RAYPATH": os.pathsep.join([".", str(home / "lib")]),
     }
-    command = [str(home / "bin" / (program + ".exe" * (sys.platform == "win32"))), *arguments]
+    file_name = f"{program}.exe" if sys.platform == "win32" else program
+    command = [str(home / "bin" / file_name), *arguments]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     try:
         with (children or Children()).started(command, cwd=folder, env=environment, **pipes) as run:
-            output, errors = run.communicate(given)
+            output, errors = run.communicate(stdin)
     except OSError as error:
         raise RadianceError(f"Radiance's {program} cannot be run: {error.strerror}") from error
     if (status := run.returncode) < 0:
         name = signal.strsignal(-status)
         raise RadianceError(f"Radiance's {program} was ended by signal {-status} ({name})")
     if status:
-        said = " ".join(errors.decode(errors="replace").split())[-1000:] or "it said nothing"
+        said = " ".join(errors.decode(errors="replace").split())
+        said = said[-_MOST_MESSAGE_CHARACTERS:] or "it said nothing"
         raise RadianceError(f"Radiance's {program} failed with status {status}: {said}")
     return output
 
 
-def _table(program: str, output: bytes, rows: int, columns: int) -> Singles:
-    if len(output) != (expected := rows * columns * 3 * 4):
+def _rgb_table(program: str, output: bytes, rows: int, columns: int) -> Singles:
+    """Read a program's binary output as a table with a red, green and blue value in each cell."""
+    expected = rows * columns * 3 * np.dtype(np.float32).itemsize
+    if len(output) != expected:
         raise RadianceError(f"Radiance's {program} wrote {len(output)} bytes, not {expected}")
     table = np.frombuffer(output, dtype=np.float32).reshape(rows, columns, 3)
     if not np.isfinite(table).all():

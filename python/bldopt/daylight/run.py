@@ -1,4 +1,4 @@
-"""Finds a study's best angles, or simulates given ones."""
+"""Finds a daylight study's best angles, or simulates given ones."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from bldopt.base.arrays import as_vector
 from bldopt.base.files import FilePath
+from bldopt.base.outcome import Reason, Status
 from bldopt.base.timing import phase
 from bldopt.daylight.radiance import RadianceError, require_installed
 from bldopt.daylight.result import Result, Trial
-from bldopt.daylight.simulator import Simulator, fingerprint
+from bldopt.daylight.simulator import Processes, Simulator, fingerprint
 from bldopt.daylight.store import Store
 from bldopt.daylight.study import OPEN_DEG, Study
-from bldopt.daylight.trials import Abort, Trials
+from bldopt.daylight.trials import AbortSearch, TrialLog
 from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.inputs.arguments import require, thread_count
 from bldopt.weather.year import Weather, as_weather
@@ -25,6 +26,7 @@ from bldopt.workers import Workers, open_workers
 from bldopt.workers.children import Children
 
 if TYPE_CHECKING:
+    from bldopt.daylight.search import Earlier
     from bldopt.optimize import Surrogate
 
 
@@ -42,59 +44,68 @@ def optimize(
     scheduler: Any = None,
     callback: Callable[[Trial], object] | None = None,
 ) -> Result:
-    """Maximises the objective. Ctrl-C ends the search with the best design so far.
+    """Find the louvre angles that maximise a study's objective.
+
+    Ctrl-C ends the search with the best design so far. An error that cuts the search short holds
+    that design in its `result`, whose status is `broke_down`.
 
     Args:
-        study: Its `search` table says how, but for `method`, `max_evals` and `seed` if given.
-        weather: By default the study's.
-        store: A file that keeps every simulation. The search starts from those it holds.
-        threads: The most processes at once; by default one a core. No result depends on it.
-        workers: Designs to propose and simulate at once; by default one, or a cluster's threads.
+        study: The room, the louvres, the objective and the settings of the search.
+        weather: A year of weather, an EPW file or `synthetic:NAME`. By default the study's.
+        method: `rbf` or `gutmann`, in place of the study's.
+        max_evals: The most designs to try, of both qualities together, in place of the study's.
+            With 0, the best stored design is picked.
+        seed: The seed of the search's random numbers, in place of the study's.
+        store: A file that keeps every simulation. The search starts from those that it holds.
+        threads: The most Radiance processes at once; by default one for each core. No result
+            depends on it.
+        workers: The number of designs to propose and simulate at once; by default one, or as many
+            as a cluster has threads.
         scheduler: The address of a Dask scheduler, or a Dask client. Radiance then runs there.
-        callback: Is given each design as it is measured.
+        callback: A function that is given each design as it is measured.
+
+    Returns:
+        The best design, with its measures and every design that was tried.
 
     Raises:
-        RadianceError: If Radiance is missing or keeps failing, with its own message.
-
-    An error that cuts the search short has the best design so far in its `result`, whose status is
-    `broke_down`.
+        InputError: If an argument, the weather or the store cannot be used.
+        RadianceError: If Radiance is missing or keeps failing. It has Radiance's own message.
     """
-    # These bring SciPy, which would slow the start of every command.
+    # This brings SciPy, which would slow the start of every command.
     from bldopt.daylight.search import search
-    from bldopt.optimize.method import Status
 
-    year = _year(study, weather)
+    year = _weather_of(study, weather)
     study = study.with_changes(search={"method": method, "max_evals": max_evals, "seed": seed})
     fidelity = study.search.fidelity
     qualities = ("low", "high") if fidelity == "both" else (fidelity,)
     with closing(open_workers(workers, scheduler)) as pool, closing(Store(store)) as kept:
         pool.check(require_installed)
-        children = Children()
-        place = children, *_place(pool, threads)
-        simulators = {each: Simulator(study, year, each, kept, *place) for each in qualities}
-        trials = Trials(simulators, callback)
-        finish = partial(_result, study, year, trials, kept)
+        processes = _processes(pool, threads)
+        simulators = {each: Simulator(study, year, each, kept, processes) for each in qualities}
+        log = TrialLog(simulators, callback)
+        finish = partial(_result, study, year, log, kept)
         try:
-            with children.stopped_by_ctrl_c():
-                earlier = _earlier(study, simulators, kept, trials, pool.count)
-                found = search(study, trials, earlier, pool.count)
+            with processes.children.stopped_by_ctrl_c():
+                earlier = _measure_stored(study, simulators, kept, log, pool.count)
+                found = search(study, log, earlier, pool.count)
         except KeyboardInterrupt:
-            if not trials.best:
+            if not log.best:
                 raise
-            return finish("interrupted")
-        except (Abort, Exception) as caught:
-            error = caught.args[0] if isinstance(caught, Abort) else caught
-            if trials.best:
-                result = finish("broke_down", fault=cause_of(error))
+            return finish(Reason.INTERRUPTED)
+        except (AbortSearch, Exception) as caught:
+            error = caught.args[0] if isinstance(caught, AbortSearch) else caught
+            if log.best:
+                result = finish(Reason.BROKE_DOWN, fault=cause_of(error))
                 attach_result(error, result, f"The best so far is {result.angles_deg}")
             raise error from error.__cause__
     if found is None:
         raise InputError("max_evals: is 0, but no simulation of this study is stored")
-    if found.status == Status.BROKE_DOWN:
-        return finish("broke_down", fault=found.message)
-    status = "converged" if found.success else "out_of_evaluations"
+    if found.status is Status.BROKE_DOWN:
+        return finish(Reason.BROKE_DOWN, fault=found.message)
+    reason = found.status.reason_among(Reason.CONVERGED, otherwise=Reason.OUT_OF_EVALUATIONS)
+    # The optimiser minimised the negative of the objective.
     surrogate = found.get("surrogate")
-    return finish(status, surrogate and surrogate.negated())
+    return finish(reason, surrogate and surrogate.negated())
 
 
 def evaluate(
@@ -106,91 +117,132 @@ def evaluate(
     threads: int | None = None,
     scheduler: Any = None,
 ) -> Result:
-    """One design: an angle for each group, or one for all. It is simulated at high quality,
-    unless the study's fidelity is `low`. The other arguments are those of `optimize`.
+    """Simulate one design, at high quality unless the study's fidelity is `low`.
+
+    Args:
+        study: The room, the louvres and the objective.
+        angles_deg: An angle for each of `study.groups`, or one for all, in degrees from 0 (closed)
+            to 180 (open).
+        weather: A year of weather, an EPW file or `synthetic:NAME`. By default the study's.
+        store: A file that keeps the simulation, or already holds it.
+        threads: The most Radiance processes at once; by default one for each core.
+        scheduler: The address of a Dask scheduler, or a Dask client. Radiance then runs there.
+
+    Returns:
+        The design and its measures, with the status `evaluated`.
+
+    Raises:
+        InputError: If an argument, the weather or the store cannot be used.
+        RadianceError: If Radiance is missing or fails. It has Radiance's own message.
     """
-    year, angles = _year(study, weather), as_vector(angles_deg, "angles") + 0.0
-    if angles.size not in (1, count := len(study.groups)):
-        groups = ", ".join(study.groups)
-        raise InputError(f"angles: there are {angles.size}; expected one, or {count}: {groups}")
-    for angle in angles[~((angles >= 0) & (angles <= OPEN_DEG))]:
-        raise InputError(f"angles: {angle:g} is not from 0 (closed) to {OPEN_DEG:g} (open)")
+    year = _weather_of(study, weather)
+    angles = _angle_for_each_group(study, angles_deg)
     quality = "low" if study.search.fidelity == "low" else "high"
     with closing(open_workers(None, scheduler)) as pool, closing(Store(store)) as kept:
-        children = Children()
-        simulator = Simulator(study, year, quality, kept, children, *_place(pool, threads))
-        trials = Trials({quality: simulator}, None)
-        with children.stopped_by_ctrl_c():
-            trials.add(quality, np.broadcast_to(angles, count).tolist())
-    return _result(study, year, trials, kept, "evaluated")
+        processes = _processes(pool, threads)
+        log = TrialLog({quality: Simulator(study, year, quality, kept, processes)}, None)
+        with processes.children.stopped_by_ctrl_c():
+            log.measure(quality, angles)
+    return _result(study, year, log, kept, Reason.EVALUATED)
 
 
-def _year(study: Study, weather: Weather | FilePath | None) -> Weather:
+def _weather_of(study: Study, weather: Weather | FilePath | None) -> Weather:
     require(study, Study, "daylight.load")
     return as_weather(weather, study.weather)
 
 
-def _place(pool: Workers, threads: int | None) -> tuple[int, Workers | None]:
-    """The processes for one design, and the cluster, which counts a design as one thread."""
+def _angle_for_each_group(study: Study, given_deg: ArrayLike) -> list[float]:
+    # Adding 0 turns -0 into 0, which the store would otherwise take for another design.
+    angles, count = as_vector(given_deg, "angles") + 0.0, len(study.groups)
+    if angles.size not in (1, count):
+        groups = ", ".join(study.groups)
+        raise InputError(f"angles: there are {angles.size}; expected one, or {count}: {groups}")
+    for angle in angles:
+        if not 0 <= angle <= OPEN_DEG:
+            raise InputError(f"angles: {angle:g} is not from 0 (closed) to {OPEN_DEG:g} (open)")
+    return [float(angle) for angle in np.broadcast_to(angles, count)]
+
+
+def _processes(pool: Workers, threads: int | None) -> Processes:
+    """Share this machine's threads among the designs. On a cluster, a design takes one thread."""
     most = thread_count(threads)
     if pool.is_remote:
-        return most or 1, pool
-    return max((most or os.cpu_count() or 1) // pool.count, 1), None
+        return Processes(Children(), per_design=most or 1, cluster=pool)
+    per_design = max((most or os.cpu_count() or 1) // pool.count, 1)
+    return Processes(Children(), per_design, cluster=None)
 
 
-def _earlier(
-    study: Study, simulators: Mapping[str, Simulator], store: Store, trials: Trials, batch: int
-) -> dict[str, list[tuple[list[float], dict[str, Any]]]]:
-    """What was stored when this run was first made, so that a repeat of it takes the same path."""
-    marks = [mark for each in simulators.values() for mark in (each.model, each.sky_fingerprint)]
-    marks += [f"batches of {batch}"] if batch > 1 else []
-    last = store.begin(fingerprint(*marks, repr(study.objective), repr(study.search)))
+def _measure_stored(
+    study: Study, simulators: Mapping[str, Simulator], store: Store, log: TrialLog, batch: int
+) -> "Earlier":
+    """Measure the designs that were stored when this run was first made.
+
+    Later ones are left out, so that a repeat of the run takes the same path.
+    """
+    last = store.begin(_run_key(study, simulators, batch))
     # A run that may simulate nothing has no path to repeat.
-    known = last if study.search.max_evals != 0 else None
+    last_known = last if study.search.max_evals != 0 else None
     return {
         quality: [
-            (x, trials.add(quality, x, is_earlier=True))
-            for x in store.angles(simulator.model, known)
-            if all(angle.is_integer() for angle in x)  # as the search's are, unlike some given ones
+            (angles, log.measure(quality, angles, is_earlier=True))
+            for angles in store.angles(simulator.model_key, last_known)
+            # The search uses whole degrees, but `evaluate` may have stored others.
+            if all(angle.is_integer() for angle in angles)
         ]
         for quality, simulator in simulators.items()
     }
 
 
+def _run_key(study: Study, simulators: Mapping[str, Simulator], batch: int) -> str:
+    """Hash all that the search's path depends on. Stores hold these keys, so keep the text."""
+    objective, search = study.objective, study.search
+    parts = [key for each in simulators.values() for key in (each.model_key, each.sky_key)]
+    if batch > 1:
+        parts.append(f"batches of {batch}")
+    return fingerprint(
+        *parts,
+        f"Objective(alpha={objective.alpha!r}, useful_min_lux={objective.useful_min_lux!r}, "
+        f"useful_max_lux={objective.useful_max_lux!r}, "
+        f"intolerable_dgp={objective.intolerable_dgp!r}, "
+        f"max_intolerable_share={objective.max_intolerable_share!r}, "
+        f"start_h={objective.start_h!r}, end_h={objective.end_h!r})",
+        f"Search(method={search.method!r}, fidelity={search.fidelity!r}, "
+        f"max_evals={search.max_evals!r}, low_error={search.low_error!r}, seed={search.seed!r})",
+    )
+
+
 def _result(
     study: Study,
     year: Weather,
-    trials: Trials,
+    log: TrialLog,
     store: Store,
-    status: str,
+    reason: Reason,
     surrogate: "Surrogate | None" = None,
     fault: str | None = None,
 ) -> Result:
-    if trials.best is None:
-        raise RadianceError(trials.failures[-1])
-    (trial, measures), warnings = trials.best, []
+    if log.best is None:
+        raise RadianceError(log.failures[-1])
+    trial, measures = log.best
+    warnings = []
     if fault:
         warnings.append(f"the search ended early: {fault}")
     if store.unkept:
         warnings.append(
             f"{store.unkept:,} of the simulations could not be stored: {store.write_error}"
         )
-    if trials.failures:
-        warnings.append(
-            f"{len(trials.failures)} of the simulations failed; first, {trials.failures[0]}"
-        )
+    if log.failures:
+        warnings.append(f"{len(log.failures)} of the simulations failed; first, {log.failures[0]}")
     if trial.quality == "low" and study.search.fidelity != "low":
         warnings.append("no design was simulated at high quality, so these figures are rough")
-    made = tuple(trials.made)
     return Result(
-        study,
-        year,
-        trial.angles_deg,
-        measures,
-        trial.quality,
-        status,
-        made,
-        surrogate,
-        tuple(warnings),
-        store.unkept,
+        study=study,
+        weather=year,
+        angles_deg=trial.angles_deg,
+        measures=measures,
+        quality=trial.quality,
+        status=reason.value,
+        trials=tuple(log.trials),
+        surrogate=surrogate,
+        warnings=tuple(warnings),
+        unkept=store.unkept,
     )

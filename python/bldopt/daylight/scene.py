@@ -1,4 +1,4 @@
-"""A study's room as Radiance's surfaces and sensors.
+"""Describes a study's room to Radiance, as surfaces and sensors.
 
 In the room's own axes x runs along the facade, from the left as seen from outside; y runs into the
 room from the glass; and z is up. With a facade that faces south, those are east, north and up.
@@ -12,12 +12,17 @@ from numpy.typing import ArrayLike
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.daylight.study import Study
 
-# Between the glass and a fully open louvre.
+# This gap is left between the glass and a fully open louvre.
 _CLEARANCE_M = 0.01
+_GLASS_REFRACTIVE_INDEX = 1.52
 
 
 def describe(study: Study, angles_deg: Sequence[float]) -> str:
-    """In Radiance's scene format. No text of the user's goes into it."""
+    """Return the room and its louvres in Radiance's scene format.
+
+    No text of the user's goes into it. The store's keys hash this text, so any change to it makes
+    every stored simulation stale.
+    """
     room, turn = study.room, _to_world(study)
     reflectances = {
         "wall": room.wall_reflectance,
@@ -26,8 +31,8 @@ def describe(study: Study, angles_deg: Sequence[float]) -> str:
         "louvre": study.louvres.reflectance,
     }
     lines = [f"void plastic {name} 0 0 5 {r} {r} {r} 0 0" for name, r in reflectances.items()]
-    clearness = _transmissivity(study.window.transmittance)
-    lines.append(f"void glass pane 0 0 3 {clearness} {clearness} {clearness}")
+    transmissivity = _transmissivity(study.window.transmittance)
+    lines.append(f"void glass pane 0 0 3 {transmissivity} {transmissivity} {transmissivity}")
 
     def polygon(material: str, corners: ArrayLike) -> str:
         return f"{material} polygon s{len(lines)} 0 0 12 {_numbers(np.asarray(corners) @ turn)}"
@@ -53,7 +58,7 @@ def describe(study: Study, angles_deg: Sequence[float]) -> str:
 
 
 def grid_lines(study: Study) -> tuple[Vector, Vector]:
-    """The x and the y of the work plane's sensors: the middles of equal cells."""
+    """Return the x and the y of the work plane's sensors, in m: the middles of equal cells."""
     across, deep = study.grid_shape
     return (
         (np.arange(across) + 0.5) * study.room.width_m / across,
@@ -62,7 +67,10 @@ def grid_lines(study: Study) -> tuple[Vector, Vector]:
 
 
 def sensors(study: Study) -> Matrix:
-    """A position and a direction in each row: the work plane, row by row in y; then the eyes."""
+    """Return a row for each sensor, with its position and its direction in the world's axes.
+
+    The work plane's sensors come first, row by row into the room, and then the views.
+    """
     xs, ys = grid_lines(study)
     rows = [[x, y, study.work_plane.height_m, 0, 0, 1] for y in ys for x in xs]
     for view in study.views:
@@ -73,20 +81,21 @@ def sensors(study: Study) -> Matrix:
 
 
 def _to_world(study: Study) -> Matrix:
-    """Multiplies rows of the room's coordinates into east, north and up."""
+    """Return the rotation that turns rows of the room's coordinates into east, north and up."""
     clockwise = np.radians(study.room.facade_azimuth_deg - 180)
     cos, sin = np.cos(clockwise), np.sin(clockwise)
     return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
 
 
-def _reach_m(study: Study) -> float:
-    """From the glass to the louvres' axes."""
+def _standoff_m(study: Study) -> float:
+    """Return the distance from the glass to the louvres' axes."""
     width_m, height_m = study.cell_m
     span_m = min(width_m, height_m) if study.louvres.shape == "disk" else height_m
     return study.louvres.size * span_m / 2 + _CLEARANCE_M
 
 
 def _enclosure(study: Study) -> Iterator[tuple[str, ArrayLike]]:
+    """Yield the material and the corners of each surface but the louvres."""
     width, depth, height = study.room.width_m, study.room.depth_m, study.room.height_m
     sill, head = study.window.sill_m, study.head_m
     yield "floor", _rectangle((0, width), (0, depth), 0)
@@ -95,8 +104,8 @@ def _enclosure(study: Study) -> Iterator[tuple[str, ArrayLike]]:
     for material, low, high in (("wall", 0, sill), ("pane", sill, head), ("wall", head, height)):
         if low < high:
             yield material, _rectangle((0, width), 0, (low, high))
-    # A frame out to the louvres' axes, or light would go round a closed screen.
-    frame = (-_reach_m(study), 0)
+    # A frame reaches out to the louvres' axes, or light would go round a closed screen.
+    frame = (-_standoff_m(study), 0)
     for x in (0, width):
         yield "wall", _rectangle(x, (0, depth), (0, height))
         yield "louvre", _rectangle(x, frame, (sill, head))
@@ -105,7 +114,8 @@ def _enclosure(study: Study) -> Iterator[tuple[str, ArrayLike]]:
 
 
 def _rectangle(*extents: float | tuple[float, float]) -> Matrix:
-    """One of x, y and z is a number, and the other two are ranges."""
+    """Return a rectangle's corners. One of x, y and z is a number, and two are ranges."""
+    # Going round the corners, the two ranges take their low (0) and high (1) ends in this order.
     ends = iter([[0, 1, 1, 0], [0, 0, 1, 1]])
     columns = [
         np.take(extent, next(ends)) if isinstance(extent, tuple) else np.full(4, extent)
@@ -115,8 +125,8 @@ def _rectangle(*extents: float | tuple[float, float]) -> Matrix:
 
 
 def _louvres(study: Study) -> Iterator[tuple[Vector, int]]:
-    """Each one's centre, and the position of its group."""
-    (width_m, height_m), y = study.cell_m, -_reach_m(study)
+    """Yield each louvre's centre, and the position of its group in `study.groups`."""
+    (width_m, height_m), y = study.cell_m, -_standoff_m(study)
     positions = {name: position for position, name in enumerate(study.groups)}
     for row, names in enumerate(study.louvres.groups):
         for column, name in enumerate(names):
@@ -126,8 +136,11 @@ def _louvres(study: Study) -> Iterator[tuple[Vector, int]]:
 
 
 def _transmissivity(transmittance: float) -> float:
-    """Radiance's glass takes what one pass leaves, before the reflections at its two faces."""
-    reflectance = ((1.52 - 1) / (1.52 + 1)) ** 2
+    """Convert a pane's transmittance to the transmissivity that Radiance's glass takes.
+
+    That is the share of light which one pass leaves, before the reflections at the two faces.
+    """
+    reflectance = ((_GLASS_REFRACTIVE_INDEX - 1) / (_GLASS_REFRACTIVE_INDEX + 1)) ** 2
     entering = (1 - reflectance) ** 2
     root = np.hypot(entering, 2 * reflectance * transmittance)
     return float(2 * transmittance / (entering + root))

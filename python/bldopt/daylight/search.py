@@ -1,4 +1,4 @@
-"""Hands a study to the optimiser, with what earlier runs have simulated."""
+"""Sets the optimiser up for a daylight study, at one quality or at both."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -8,53 +8,73 @@ from scipy.optimize import OptimizeResult
 
 from bldopt import optimize
 from bldopt.daylight.study import OPEN_DEG, Study
-from bldopt.daylight.trials import Trials
+from bldopt.daylight.trials import TrialLog
 
-# The search ends when a few designs for each group have gained less than this.
+# A stage of the search ends when its patience has passed with a gain of less than this.
 _LEAST_GAIN = 1e-3
-_PATIENCE = {"alone": 5, "low": 6, "after_low": 1}
-_DEFAULT_EVALS_PER_GROUP = 50
-# Of a budget for both qualities, what the low one may spend.
+# The patience and the default budget are counted in designs for each group, and for one more.
+_PATIENCE_OF_ONE_QUALITY = 5
+_PATIENCE_AT_LOW_QUALITY = 6
+_PATIENCE_AFTER_LOW_QUALITY = 1
+_DEFAULT_BUDGET = 50
+# Low quality may spend this share of a budget for both.
 _LOW_SHARE = 0.8
 
 Earlier = Mapping[str, list[tuple[list[float], dict[str, Any]]]]
+"""The angles and the values of the stored designs, for each quality in use."""
 
 
-def search(study: Study, trials: Trials, earlier: Earlier, batch: int) -> OptimizeResult | None:
-    """`earlier` has a list for each quality in use. None if nothing is stored or may be spent."""
-    settings, count = study.search, len(study.groups)
-    budget = (
-        _DEFAULT_EVALS_PER_GROUP * (count + 1) if settings.max_evals is None else settings.max_evals
-    )
-    shared: dict[str, Any] = {"bounds": [(0, OPEN_DEG)] * count, "method": settings.method}
-    # Designs less than a degree apart differ by Radiance's noise alone.
-    shared |= {"seed": settings.seed, "integrality": 1, "workers": batch}
+def search(study: Study, log: TrialLog, earlier: Earlier, batch: int) -> OptimizeResult | None:
+    """Search from the `earlier` designs, proposing `batch` new ones at a time.
+
+    Returns:
+        The optimiser's result, or None if nothing is stored and nothing may be simulated.
+    """
+    settings, group_count = study.search, len(study.groups)
+    budget = settings.max_evals
+    if budget is None:
+        budget = _DEFAULT_BUDGET * (group_count + 1)
+    max_evals = _max_evals_by_quality(earlier, budget)
+    qualities = [quality for quality in earlier if max_evals[quality]]
+    if not qualities:
+        return None
+
+    arguments: dict[str, Any] = {
+        "bounds": [(0, OPEN_DEG)] * group_count,
+        "method": settings.method,
+        "seed": settings.seed,
+        # Designs less than a degree apart differ by Radiance's noise alone.
+        "integrality": 1,
+        "workers": batch,
+    }
     options = {"least_gain": _LEAST_GAIN, "feasibility_tol": 0, "batch_size": batch}
-    # The optimiser counts earlier designs in its budget.
-    most = {quality: len(stored) + budget for quality, stored in earlier.items()}
-    if len(earlier) == 2:
-        most["low"] = len(earlier["low"]) + int(_LOW_SHARE * budget)
-    qualities = [quality for quality in earlier if most[quality]]
-    if len(qualities) == 2:
-        return optimize.minimize_two_fidelities(
-            partial(trials.ask, "high"),
-            partial(trials.ask, "low"),
-            low_error=settings.low_error,
-            max_evals=most["high"],
-            max_low_evals=most["low"],
-            earlier=earlier["high"],
-            low_earlier=earlier["low"],
-            low_options={"patience": _PATIENCE["low"] * (count + 1)},
-            callback=lambda _: trials.asked >= budget,
-            options=options | {"patience": _PATIENCE["after_low"] * (count + 1)},
-            **shared,
-        )
-    for quality in qualities:
+    if len(qualities) == 1:
+        (quality,) = qualities
         return optimize.minimize(
-            partial(trials.ask, quality),
-            max_evals=most[quality],
+            partial(log.objective, quality),
+            max_evals=max_evals[quality],
             earlier=earlier[quality],
-            options=options | {"patience": _PATIENCE["alone"] * (count + 1)},
-            **shared,
+            options=options | {"patience": _PATIENCE_OF_ONE_QUALITY * (group_count + 1)},
+            **arguments,
         )
-    return None
+    return optimize.minimize_two_fidelities(
+        partial(log.objective, "high"),
+        partial(log.objective, "low"),
+        low_error=settings.low_error,
+        max_evals=max_evals["high"],
+        max_low_evals=max_evals["low"],
+        earlier=earlier["high"],
+        low_earlier=earlier["low"],
+        low_options={"patience": _PATIENCE_AT_LOW_QUALITY * (group_count + 1)},
+        callback=lambda _: log.asked >= budget,
+        options=options | {"patience": _PATIENCE_AFTER_LOW_QUALITY * (group_count + 1)},
+        **arguments,
+    )
+
+
+def _max_evals_by_quality(earlier: Earlier, budget: int) -> dict[str, int]:
+    """Add the earlier designs to the budget, because the optimiser counts them in its own."""
+    max_evals = {quality: len(stored) + budget for quality, stored in earlier.items()}
+    if earlier.keys() == {"low", "high"}:
+        max_evals["low"] = len(earlier["low"]) + int(_LOW_SHARE * budget)
+    return max_evals

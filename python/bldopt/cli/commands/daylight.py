@@ -163,5 +163,5 @@ def _show(result: "Result", seconds: float, store: Path | None) -> None:
     say()
     say(f"Objective: {measures.objective:.4f} (alpha {study.objective.alpha:g}; more is better)")
     say(f"Useful daylight U: {measures.udi:.1%} {wording.useful(study)}")
-    say(f"Freedom from glare G: {measures.glare:.1%} {wording.GLARE}")
+    say(f"Freedom from glare G: {measures.glare:.1%} ({wording.GLARE})")
     say(f"Intolerable glare: {measures.intolerable_share:.1%} {wording.allowance(study)}")

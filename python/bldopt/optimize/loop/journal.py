@@ -1,4 +1,4 @@
-"""The SQLite file that holds a run's finished evaluations.
+"""Keeps a run's finished evaluations in an SQLite file, so that the run can be resumed.
 
 docs/reference/journal.md gives the format.
 """
@@ -16,8 +16,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bldopt.base.files import FilePath, check_writable, passes_for_empty_database
+from bldopt.base.arrays import Vector
+from bldopt.base.database import DatabaseKind, is_write_failure
+from bldopt.base.files import FilePath, check_writable
 from bldopt.errors import InputError
 from bldopt.optimize.history import Evaluation, History
 
@@ -31,31 +34,51 @@ _TABLES = (
         constraints TEXT NOT NULL, gradients TEXT, outputs TEXT NOT NULL, error TEXT,
         seconds REAL NOT NULL, retry INTEGER NOT NULL DEFAULT 0)""",
 )
-_LOCK_WAIT_SECONDS = 1.0
-_CANNOT_WRITE = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_FULL", "SQLITE_IOERR")
+_DATABASE = DatabaseKind(
+    lock_wait_s=1.0,
+    other_file="is not a bldopt journal",
+    not_sqlite="is not a bldopt journal",
+    in_use="is in use by another run, or by an Optimizer that was not closed",
+    unwritable="cannot be used as a journal: {error}",
+    failure="is damaged: {error}",
+)
 _ADVICE = "Give this run a journal of its own; `read_journal` reads the old one"
 
 
 class Journal:
-    """Locked from opening to `close`, so that two runs cannot share it."""
+    """An open journal. It is locked until `close`, so that two runs cannot share it.
+
+    Attributes:
+        run: The entries of the table `run`, which describe the problem. A new journal has none.
+    """
 
     def __init__(self, path: FilePath) -> None:
         self._path = _as_path(path)
         check_writable(self._path)
-        with _errors_as_input(self._path):
+        with _DATABASE.errors_as_input(self._path):
             self._connection = _connect(self._path)
-        try:
-            with _errors_as_input(self._path):
+            try:
                 self.run = _read_run(self._connection, self._path)
-        except BaseException:
-            self.close()
-            raise
+            except BaseException:
+                self.close()
+                raise
 
     def begin(self, run: dict[str, Any], marks: list[str], label: str | None) -> list[Evaluation]:
-        """Starts the journal of `run`, or checks that it is that run's. Returns what to replay."""
+        """Start the journal of a new run, or check that an old journal is of the same problem.
+
+        Args:
+            run: The entries that describe the problem, such as its bounds.
+            marks: The fingerprints of the objective function.
+            label: The user's own name for the objective, which counts in place of `marks`.
+
+        Returns:
+            The evaluations to replay.
+        """
         if self.run:
-            self._require_same(json.loads(json.dumps(run)), marks, label)
-        with _errors_as_input(self._path):
+            self._require_same_problem(json.loads(json.dumps(run)), label)
+            if label is None:
+                self._require_same_objective(marks)
+        with _DATABASE.errors_as_input(self._path):
             # With a write-ahead log an evaluation outlives the process from its first write.
             # Copying the log back at once keeps the main file whole by itself.
             for pragma in ("journal_mode = WAL", "synchronous = FULL", "wal_autocheckpoint = 1"):
@@ -65,34 +88,12 @@ class Journal:
                     self._connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
                     for table in _TABLES:
                         self._connection.execute(table)
-                    self._note(kind=KIND, version=VERSION, **run)
-                self._note(label=label, objective=marks or self.run.get("objective", []))
+                    self._write_entries(kind=KIND, version=VERSION, **run)
+                self._write_entries(label=label, objective=marks or self.run.get("objective", []))
             return _read_evaluations(self._connection, self.run, self._path, "WHERE NOT retry")
 
-    def _require_same(self, run: dict[str, Any], marks: list[str], label: str | None) -> None:
-        if self.run.get("label") is not None:
-            run = {**run, "label": label}
-        for key, value in run.items():
-            if self.run.get(key) != value:
-                raise InputError(
-                    f"{self._path}: is the journal of a different problem: it has {key} = "
-                    f"{reprlib.repr(self.run.get(key))}, not {reprlib.repr(value)}. {_ADVICE}"
-                )
-        old_marks = self.run.get("objective")
-        if label is not None or not marks or not old_marks or marks == old_marks:
-            return
-        if set(marks).isdisjoint(old_marks):
-            raise InputError(
-                f"{self._path}: is the journal of a different problem: its objective was another "
-                f"function. {_ADVICE}. If the objective is the same, say so with a `journal_label`"
-            )
-        logging.getLogger("bldopt").warning(
-            "%s: the objective's code has changed; the journal's values are used as they are",
-            self._path,
-        )
-
     def add(self, evaluation: Evaluation) -> None:
-        """On disk when this returns."""
+        """Record an evaluation. It is on disk when this returns."""
         gradients = evaluation.gradients
         row = (
             json.dumps(evaluation.x.tolist()),
@@ -107,7 +108,8 @@ class Journal:
         try:
             with self._transaction():
                 if not evaluation.failed and "limits" not in self.run:
-                    self._note(limits=[evaluation.lower.tolist(), evaluation.upper.tolist()])
+                    limits = [evaluation.lower.tolist(), evaluation.upper.tolist()]
+                    self._write_entries(limits=limits)
                 self._connection.execute(
                     "INSERT INTO evaluations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, 0)", row
                 )
@@ -117,20 +119,47 @@ class Journal:
             raise OSError(f"{self._path}: cannot record an evaluation: {error}") from error
 
     def retry_failures(self) -> None:
-        """For when the fault is in the set-up: `begin` then leaves them out."""
-        with suppress(sqlite3.ProgrammingError):  # closed, so the next run will mark them
+        """Mark the failed evaluations so that `begin` leaves them out, and they are tried again."""
+        # A closed journal raises this error. The next run will mark the failures instead.
+        with suppress(sqlite3.ProgrammingError):
             self._connection.execute("UPDATE evaluations SET retry = 1 WHERE error IS NOT NULL")
 
     def close(self) -> None:
         self._connection.close()
 
-    def _note(self, **entries: Any) -> None:
+    def _require_same_problem(self, run: dict[str, Any], label: str | None) -> None:
+        if self.run.get("label") is not None:
+            run = {**run, "label": label}
+        for key, value in run.items():
+            if self.run.get(key) != value:
+                raise InputError(
+                    f"{self._path}: is the journal of a different problem: it has {key} = "
+                    f"{reprlib.repr(self.run.get(key))}, not {reprlib.repr(value)}. {_ADVICE}"
+                )
+
+    def _require_same_objective(self, marks: list[str]) -> None:
+        """Refuse an objective that shares no fingerprint, and warn of one that shares only some."""
+        old_marks = self.run.get("objective")
+        if not marks or not old_marks or marks == old_marks:
+            return
+        if set(marks).isdisjoint(old_marks):
+            raise InputError(
+                f"{self._path}: is the journal of a different problem: its objective was another "
+                f"function. {_ADVICE}. If the objective is the same, say so with a `journal_label`"
+            )
+        logging.getLogger("bldopt").warning(
+            "%s: the objective's code has changed; the journal's values are used as they are",
+            self._path,
+        )
+
+    def _write_entries(self, **entries: Any) -> None:
         rows = [(key, json.dumps(value)) for key, value in entries.items()]
         self._connection.executemany("INSERT OR REPLACE INTO run VALUES (?, ?)", rows)
         self.run.update(entries)
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
+        """Commit the block's writes together, or undo them in the file and in `run` alike."""
         before = dict(self.run)
         try:
             with self._connection:
@@ -142,32 +171,40 @@ class Journal:
 
 
 def read_journal(path: FilePath) -> History:
-    """Every evaluation in a journal, in the order they finished."""
+    """Read the evaluations that a run has recorded in its journal.
+
+    Args:
+        path: The file that was given to the run as `journal`. It may be read-only.
+
+    Returns:
+        Every evaluation, failed ones too, in the order in which they finished.
+
+    Raises:
+        InputError: If the file is missing, damaged, in use by a run, or not a journal.
+    """
     file = _as_path(path)
     if not os.access(file, os.R_OK):
         raise InputError(f"{file}: does not exist, or cannot be read")
-    with _errors_as_input(file):
+    with _DATABASE.errors_as_input(file):
         try:
-            return _read_history(file, file)
+            return _read_history(file, name=file)
         except sqlite3.Error as error:
-            if not (
-                file.is_file() and getattr(error, "sqlite_errorname", "").startswith(_CANNOT_WRITE)
-            ):
+            if not (file.is_file() and is_write_failure(error)):
                 raise
         # SQLite must write to read a write-ahead log. A journal in use has been refused above.
         with _copied(file) as copy:
-            return _read_history(copy, file)
+            return _read_history(copy, name=file)
 
 
 def _read_history(file: Path, name: Path) -> History:
     with closing(_connect(file)) as connection:
         run = _read_run(connection, name)
-        return History(_read_evaluations(connection, run, name, "") if run else ())
+        return History(_read_evaluations(connection, run, name) if run else ())
 
 
 @contextmanager
 def _copied(file: Path) -> Iterator[Path]:
-    """With the logs that a killed run may have left beside it."""
+    """Yield a temporary copy of a journal, with the logs that a killed run may have left."""
     try:
         with TemporaryDirectory(prefix="bldopt-") as folder:
             for suffix in ("", "-wal", "-journal"):
@@ -182,42 +219,20 @@ def _as_path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
         raise InputError(f"journal: expected a path, not {path!r}")
     file = Path(path).expanduser()
-    if passes_for_empty_database(file):
-        raise InputError(f"{file}: is not a bldopt journal")
+    _DATABASE.refuse_one_byte_file(file)
     return file
 
 
 def _connect(path: Path) -> sqlite3.Connection:
-    # An absolute path cannot be taken for SQLite's ":memory:".
-    connection = sqlite3.connect(
-        path.absolute(), timeout=_LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
-    )
-    # This also spares the log its shared memory, which network file systems lack.
+    connection = _DATABASE.connect(path)
+    # Besides keeping other runs out, this spares the log its shared memory, which network file
+    # systems lack.
     connection.execute("PRAGMA locking_mode = EXCLUSIVE")
     return connection
 
 
-@contextmanager
-def _errors_as_input(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (sqlite3.Error, ValueError, TypeError) as error:
-        name = getattr(error, "sqlite_errorname", "")
-        if name.startswith("SQLITE_BUSY"):
-            cause = "is in use by another run, or by an Optimizer that was not closed"
-        elif name == "SQLITE_NOTADB":
-            cause = "is not a bldopt journal"
-        elif name.startswith(_CANNOT_WRITE):
-            cause = f"cannot be used as a journal: {error}"
-        else:
-            cause = f"is damaged: {error}"
-        raise InputError(f"{path}: {cause}") from None
-
-
 def _read_run(connection: sqlite3.Connection, path: Path) -> dict[str, Any]:
-    """Empty if nothing has been written yet."""
+    """Return the entries of the table `run`, or none if nothing has been written yet."""
     if not connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
         return {}
     if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
@@ -232,34 +247,36 @@ def _read_run(connection: sqlite3.Connection, path: Path) -> dict[str, Any]:
 
 
 def _read_evaluations(
-    connection: sqlite3.Connection, run: dict[str, Any], path: Path, condition: str
+    connection: sqlite3.Connection, run: dict[str, Any], path: Path, condition: str = ""
 ) -> list[Evaluation]:
-    query = (
+    rows = connection.execute(
         "SELECT number, x, fun, constraints, gradients, outputs, error, seconds "
         f"FROM evaluations {condition} ORDER BY number"
     )
     lower, upper = np.array(run.get("limits", [[], []]), dtype=float)
-    size = run.get("variables", 0)
     evaluations = []
-    for number, x, fun, constraints, gradients, outputs, error, seconds in connection.execute(
-        query
-    ):
+    for number, *row in rows:
         try:
-            point, extras = _numbers(x, size), dict(json.loads(outputs))
-            if error is not None:
-                evaluations.append(Evaluation(point, outputs=extras, error=error, seconds=seconds))
-                continue
-            rows = _numbers(constraints, lower.size)
-            if not np.isfinite([float(fun), *rows, *point]).all():
-                raise ValueError("a value is not finite")
-            slopes = None if gradients is None else _numbers(gradients, 1 + lower.size, size)
+            evaluations.append(_decode(row, run.get("variables", 0), lower, upper))
         except (ValueError, TypeError) as cause:
             raise InputError(f"{path}: evaluation {number} is damaged: {cause}") from None
-        evaluations.append(
-            Evaluation(point, fun, rows, lower, upper, slopes, extras, None, seconds)
-        )
     return evaluations
 
 
-def _numbers(text: str, *shape: int) -> Any:
+def _decode(row: list[Any], variable_count: int, lower: Vector, upper: Vector) -> Evaluation:
+    """Rebuild an evaluation from its row. `lower` and `upper` are the constraints' limits."""
+    x_json, fun, constraints_json, gradients_json, outputs_json, error, seconds = row
+    x, outputs = _array(x_json, variable_count), dict(json.loads(outputs_json))
+    if error is not None:
+        return Evaluation(x, outputs=outputs, error=error, seconds=seconds)
+    constraints = _array(constraints_json, lower.size)
+    if not np.isfinite([float(fun), *constraints, *x]).all():
+        raise ValueError("a value is not finite")
+    gradients = None
+    if gradients_json is not None:
+        gradients = _array(gradients_json, 1 + lower.size, variable_count)
+    return Evaluation(x, fun, constraints, lower, upper, gradients, outputs, None, seconds)
+
+
+def _array(text: str, *shape: int) -> NDArray[np.float64]:
     return np.array(json.loads(text), dtype=float).reshape(shape)
