@@ -1,4 +1,4 @@
-"""The outcome of a search over a study."""
+"""Holds the result of a search over a study, and turns it into plain data and CSV."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,25 +19,41 @@ KIND, VERSION = "study-result", 1
 
 
 class Trial(NamedTuple):
-    """One design."""
+    """One design, and what its simulation gave.
+
+    Attributes:
+        x: The variables as the optimiser sees them. A text is its position in its list of values.
+        values: The variables by name and, if the simulation worked, the outputs and formulas.
+        objective: The objective's value, or None if the simulation failed.
+        violation: The amount by which it breaks its worst constraint, or None if it failed.
+        feasible: Whether the simulation worked and every constraint holds.
+        seconds: The time that the simulation took.
+        error: Why the simulation failed, or None if it worked.
+        log: The end of what the program printed, if the simulation failed.
+        folder: The folder that keeps its files or its log, if there is one.
+    """
 
     x: tuple[float, ...]
-    """As the optimiser sees it: a text is its place in its list."""
     values: dict[str, Value]
-    """The variables, and then the outputs and formulas if it worked."""
     objective: float | None
     violation: float | None
-    """Of the constraint that it breaks most."""
     feasible: bool
     seconds: float
     error: str | None
     log: str
     folder: Path | None
-    """Where its files, or its log, are kept."""
 
 
 class Check(NamedTuple):
-    """One comparison at the best design."""
+    """One comparison of a constraint, at the best design.
+
+    Attributes:
+        constraint: The constraint's text.
+        left: The value on the left of the comparison.
+        relation: The comparison's sign, such as `<=`.
+        right: The value on its right.
+        holds: Whether the comparison holds.
+    """
 
     constraint: str
     left: float
@@ -48,17 +64,31 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """The best design of a study, and every design that was tried.
+
+    Attributes:
+        study: The study, with any settings that the arguments replaced.
+        method: The method that was used. For `auto`, it is the one that was chosen.
+        status: Why the search ended: the name of an `optimize.Status`, in lower case.
+        message: The same in words.
+        best: The best feasible design or, if there was none, the one that came nearest.
+        checks: Each comparison of the constraints, at that design.
+        trials: Every design, with those of earlier runs that the journal held.
+        simulated: The number of designs that this run simulated. The rest came from the journal.
+        simulation_seconds: The time that this run's simulations took, in sum.
+        folder: The folder with the journal, the history and the best design's input files.
+        surrogate: The method's model of the objective, if it made one.
+        warnings: What went wrong, such as simulations that failed.
+    """
+
     study: Study
     method: str
-    """For `auto`, the one chosen."""
     status: str
-    """A `Status` of `optimize` in lower case."""
     message: str
     best: Trial
     checks: tuple[Check, ...]
     trials: tuple[Trial, ...]
     simulated: int
-    """By this run. The other trials came from a journal."""
     simulation_seconds: float
     folder: Path
     surrogate: "Surrogate | None"
@@ -66,44 +96,59 @@ class Result:
 
     @property
     def feasible(self) -> bool:
+        """Whether the best design meets every constraint."""
         return self.best.feasible
 
     @property
     def evaluations(self) -> int:
+        """The number of designs that were tried, with those that failed."""
         return len(self.trials)
 
     @property
     def objective(self) -> float:
+        """The objective's value at the best design."""
         assert self.best.objective is not None
         return self.best.objective
 
     @property
     def variables(self) -> dict[str, Value]:
+        """The best design's variables, by name."""
         return {each.name: self.best.values[each.name] for each in self.study.variables}
 
     @property
     def outputs(self) -> dict[str, Value]:
-        """With the formulas."""
+        """The best design's outputs and formulas, by name."""
         variables = self.variables
-        return {name: it for name, it in self.best.values.items() if name not in variables}
+        return {name: value for name, value in self.best.values.items() if name not in variables}
 
     @property
     def failures(self) -> list[Trial]:
+        """The designs whose simulation failed."""
         return [trial for trial in self.trials if trial.error is not None]
 
     def write_history(self, path: FilePath) -> None:
-        """Write every trial as CSV, atomically."""
+        """Write a row of CSV for every design.
+
+        Args:
+            path: The file. It is replaced whole, or left as it was.
+        """
         check_suffix(path, CSV)
         write_atomically(path, history_csv(self.study, self.trials))
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("method", "status", "message", "feasible", "objective", "variables", "outputs")
+        """Return the result as plain data, as `bldopt run --json` prints it."""
         return {
             "kind": KIND,
             "version": VERSION,
             "title": self.study.title,
             "maximize" if self.study.sign < 0 else "minimize": self.study.objective.text,
-            **{name: getattr(self, name) for name in names},
+            "method": self.method,
+            "status": self.status,
+            "message": self.message,
+            "feasible": self.feasible,
+            "objective": self.objective,
+            "variables": self.variables,
+            "outputs": self.outputs,
             "constraints": [check._asdict() for check in self.checks],
             "seed": self.study.search.seed,
             "evaluations": self.evaluations,
@@ -117,9 +162,10 @@ class Result:
 
 
 def history_csv(study: Study, trials: Sequence[Trial]) -> bytes:
+    """Return a CSV table with a row for each trial."""
     names = study.names
-    # Ours yield to the study's names, and no name of a study has brackets.
-    own = [
+    # A heading that the study also uses is put in brackets, which no name of a study can have.
+    first_heading, *last_headings = [
         f"({name})" if name in names else name
         for name in ("number", "objective", "feasible", "seconds", "error", "folder")
     ]
@@ -135,9 +181,10 @@ def history_csv(study: Study, trials: Sequence[Trial]) -> bytes:
         ]
         for number, trial in enumerate(trials, 1)
     ]
-    return to_bytes(Table("history", [own[0], *names, *own[1:]], rows))  # type: ignore[arg-type]
+    headings = [first_heading, *names, *last_headings]
+    return to_bytes(Table("history", headings, rows))  # type: ignore[arg-type]
 
 
 def _trial_dict(trial: Trial) -> dict[str, Any]:
-    kept = {key: it for key, it in trial._asdict().items() if key not in ("x", "log")}
+    kept = {key: value for key, value in trial._asdict().items() if key not in ("x", "log")}
     return kept | {"folder": trial.folder and str(trial.folder)}
