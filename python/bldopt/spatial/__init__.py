@@ -1,4 +1,7 @@
-"""Layouts of cuboid spaces: their surface, compliance and energy, and the search for good ones."""
+"""Lays out cuboid spaces for the least surface area, compliance or energy use.
+
+See docs/guides/layout.md.
+"""
 
 from bldopt.spatial.design import Box, Design
 from bldopt.spatial.export import to_obj, write_building, write_obj

@@ -1,4 +1,4 @@
-"""A feasible layout: an immutable value, checked by the core."""
+"""Holds a layout of cuboid spaces as an immutable value, which the core has checked."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -16,7 +16,16 @@ from bldopt.spatial.supercube import as_population
 
 
 class Box(NamedTuple):
-    """A space's size and lowest corner, in metres. x is east, y north and z up."""
+    """A space's size and its lowest corner.
+
+    Attributes:
+        width: Its size along x, in m.
+        depth: Its size along y, in m.
+        height: Its size along z, in m.
+        x: How far east its west side lies, in m.
+        y: How far north its south side lies, in m.
+        z: The height of its floor above the ground, in m.
+    """
 
     width: float
     depth: float
@@ -27,7 +36,10 @@ class Box(NamedTuple):
 
 
 class Design:
-    """Cuboid spaces that stand on the ground or on one another. Make one with a `from_` method."""
+    """A layout: cuboid spaces that do not overlap, and stand on the ground or on one another.
+
+    Make one with `from_boxes`, `from_supercube`, `from_dict` or `load_design`.
+    """
 
     def __init__(self, native: _core.Design, ids: Sequence[str] | None = None) -> None:
         if not isinstance(native, _core.Design):
@@ -39,7 +51,19 @@ class Design:
     def from_boxes(
         cls, boxes: Iterable[ArrayLike], space_ids: Iterable[str | int] | None = None
     ) -> "Design":
-        """Each box is (width, depth, height, x, y, z). Sides within 2 mm count as touching."""
+        """Make a design from the size and place of each space.
+
+        Args:
+            boxes: For each space, `(width, depth, height, x, y, z)` in m, as in `Box`. Sides
+                within 2 mm of each other count as touching.
+            space_ids: A name for each space. By default they are numbered from 1.
+
+        Returns:
+            The design.
+
+        Raises:
+            InputError: If spaces overlap, or if one does not stand wholly on the ground or others.
+        """
         if not isinstance(boxes, Iterable):
             raise InputError(f"boxes: expected a list of boxes, not {boxes!r:.80}")
         rows = []
@@ -57,7 +81,20 @@ class Design:
     def from_supercube(
         cls, bits: ArrayLike, widths_m: ArrayLike, depths_m: ArrayLike, heights_m: ArrayLike
     ) -> "Design":
-        """`bits` has the shape (spaces, width, depth, height). The cells start at the origin."""
+        """Make a design from a grid of cells that starts at the origin.
+
+        Args:
+            bits: 1 where a space has a cell, with the shape (spaces, width, depth, height).
+            widths_m: The size of each layer of cells along x, in m.
+            depths_m: The same along y.
+            heights_m: The same along z.
+
+        Returns:
+            The design, with its spaces numbered from 1.
+
+        Raises:
+            InputError: If the shapes disagree, or the bits break one of `CONSTRAINTS`.
+        """
         population, shape = as_population(bits)
         if shape:
             raise InputError(
@@ -72,7 +109,14 @@ class Design:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Design":
-        """Reads the key `spaces` of a layout as `to_dict` or a result gives it."""
+        """Make a design from plain data.
+
+        Args:
+            data: A layout as `to_dict` or a result gives it. Only its key `spaces` is read.
+
+        Returns:
+            The design.
+        """
         spaces = data.get("spaces") if isinstance(data, Mapping) else None
         if spaces is None:
             raise InputError('"spaces" is missing; a layout lists its spaces under that key')
@@ -80,23 +124,27 @@ class Design:
 
     @cached_property
     def boxes(self) -> tuple[Box, ...]:
+        """The size and place of each space."""
         return tuple(Box(*row) for row in self._native.boxes())
 
     @cached_property
     def space_ids(self) -> tuple[str, ...]:
+        """The name of each space, in the order of `boxes`."""
         return tuple(self._ids or map(str, range(1, len(self.boxes) + 1)))
 
     @property
     def volume_m3(self) -> float:
+        """The volume of all spaces together, in m3."""
         return self._native.volume_m3()
 
     @property
     def floor_area_m2(self) -> float:
+        """The floor area of all spaces together, in m2."""
         return sum(box.width * box.depth for box in self.boxes)
 
     @property
     def extent_m(self) -> tuple[float, float, float]:
-        """The width, depth and height of the whole."""
+        """The width, depth and height of the whole, in m."""
         sizes, corners = np.hsplit(np.array(self.boxes), 2)
         width, depth, height = ((corners + sizes).max(axis=0) - corners.min(axis=0)).tolist()
         return width, depth, height
@@ -107,13 +155,18 @@ class Design:
         return self._native.is_connected()
 
     def to_supercube(self) -> tuple[Mask, Vector, Vector, Vector]:
-        """The least supercube that holds it, as `from_supercube` takes it."""
+        """Return the smallest supercube that holds the design.
+
+        Returns:
+            The bits, the widths, the depths and the heights, as `from_supercube` takes them.
+        """
         grid, sizes_m, bits = self._native.to_supercube()
         widths_m, depths_m, heights_m = np.split(np.array(sizes_m), np.cumsum(grid[:2]))
         flags = np.frombuffer(bits, dtype=bool).reshape(-1, *grid).copy()
         return flags, widths_m, depths_m, heights_m
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the `volume`, in m3, and the `spaces`, each with its id and its box."""
         spaces = [
             {"id": name, "x": x, "y": y, "z": z, "width": width, "depth": depth, "height": height}
             for name, (width, depth, height, x, y, z) in zip(
@@ -131,5 +184,6 @@ class Design:
 
 
 def native_of(design: Design) -> _core.Design:
+    """Return the core's design, once a user's argument is seen to be a `Design`."""
     require(design, Design, "Design.from_boxes")
     return design._native

@@ -1,4 +1,7 @@
-"""Surface area, compliance and energy. Settings are the keys of [structure] and [energy]."""
+"""Computes a layout's objectives: its surface area, its compliance and its energy use.
+
+docs/guides/layout.md lists the settings, which are the keys of `[structure]` and `[energy]`.
+"""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -21,25 +24,45 @@ Settings = Mapping[str, Any]
 
 
 class Compliance(NamedTuple):
-    """Strain energies, and the size of the model."""
+    """The strain energy of a layout's walls and slabs. Less means a stiffer structure.
+
+    Attributes:
+        total_n_m: The strain energy of all load cases together, in N m.
+        gravity_n_m: That of the loads on floors and roofs, in N m.
+        winds_n_m: That of each wind, in N m: from the north first, and then clockwise.
+        panels: The number of walls and slabs in the model.
+        nodes: The number of nodes in its mesh.
+    """
 
     total_n_m: float
     gravity_n_m: float
     winds_n_m: list[float]
-    """From the north first, then clockwise."""
     panels: int
     nodes: int
 
 
 class Structure:
-    """Walls and slabs under load. It reuses a mesh and its symbolic factor for designs that differ
-    only in their dimensions. Threads may share one."""
+    """Analyses the walls and slabs of many designs under the same loads. Threads may share one.
+
+    It reuses a mesh and its symbolic factorisation for designs that differ only in their sizes.
+
+    Args:
+        **settings: Keys of a problem's table `[structure]`, such as `mesh` or `thickness_m`.
+    """
 
     def __init__(self, **settings: Any) -> None:
         self._settings = settings
-        self._native = _core.Structure(_as_text(settings))
+        self._native = _core.Structure(_settings_json(settings))
 
     def analyze(self, design: Design) -> Compliance:
+        """Analyse one design.
+
+        Args:
+            design: The layout.
+
+        Returns:
+            The strain energy of each load case, and the size of the model.
+        """
         return Compliance(*self._native.analyze(native_of(design)))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -47,24 +70,44 @@ class Structure:
 
 
 def surface_area(design: Design) -> float:
-    """Of the outer walls and the roofs, in m2."""
+    """Return the area of a design's outer walls and roofs, in m2.
+
+    Args:
+        design: The layout.
+    """
     return native_of(design).surface_area_m2()
 
 
 def compliance(design: Design, **settings: Any) -> float:
-    """The strain energy of all load cases together, in N m. By default under the paper's loads."""
+    """Return the strain energy of a design under all its load cases together, in N m.
+
+    Args:
+        design: The layout.
+        **settings: Keys of a problem's table `[structure]`, such as `mesh` or `thickness_m`.
+    """
     return Structure(**settings).analyze(design).total_n_m
 
 
 def energy(design: Design, weather: Weather | FilePath, **settings: Any) -> float:
-    """A year's heating plus cooling, in kWh."""
+    """Return a design's heating plus its cooling over a year, in kWh.
+
+    Args:
+        design: The layout.
+        weather: A year of weather, an EPW file or `synthetic:NAME`.
+        **settings: Keys of a problem's table `[energy]`, such as `glazing_ratio`.
+    """
     return float(evaluate([design], "energy", weather=weather, energy=settings, threads=1)[0, 0])
 
 
 def to_building(design: Design, **settings: Any) -> Building:
-    """The building that `energy` simulates, with a zone for each space."""
+    """Return the building that `energy` simulates, with a zone for each space.
+
+    Args:
+        design: The layout.
+        **settings: Keys of a problem's table `[energy]`, such as `glazing_ratio`.
+    """
     return Building(
-        _core.EnergyModel(_as_text(settings)).building(native_of(design), design.space_ids)
+        _core.EnergyModel(_settings_json(settings)).building(native_of(design), design.space_ids)
     )
 
 
@@ -78,7 +121,19 @@ def evaluate(
     energy: Settings | None = None,
     threads: int | None = None,
 ) -> Matrix:
-    """A row for each design and a column for each objective, computed side by side."""
+    """Compute the objectives of many designs, side by side on threads.
+
+    Args:
+        designs: The layouts.
+        objectives: One or more of `surface`, `compliance` and `energy`.
+        weather: A year of weather, an EPW file or `synthetic:NAME`. `energy` needs one.
+        structure: Keys of a problem's table `[structure]`.
+        energy: Keys of a problem's table `[energy]`.
+        threads: The most threads to use; by default one for each core.
+
+    Returns:
+        A row for each design and a column for each objective, in m2, N m or kWh.
+    """
     names = [objectives] if isinstance(objectives, str) else list(objectives)
     natives = [native_of(design) for design in designs]
     year = None if weather is None else as_weather(weather)
@@ -93,14 +148,15 @@ def evaluator(
     energy: Settings | None,
     threads: int | None,
 ) -> _core.LayoutEvaluator:
+    """Prepare the core's evaluator, which keeps what many designs can share."""
     return _core.LayoutEvaluator(
         list(objectives),
-        _as_text(structure or {}),
-        _as_text(energy or {}),
+        _settings_json(structure or {}),
+        _settings_json(energy or {}),
         None if weather is None else weather._native,
         thread_count(threads),
     )
 
 
-def _as_text(settings: Settings) -> str:
+def _settings_json(settings: Settings) -> str:
     return as_json(settings, "settings").decode()

@@ -1,4 +1,8 @@
-"""The paper's encoding: a bit for each space and cell, and a size for each layer of cells."""
+"""Checks and repairs supercubes, the encoding of layouts by van der Blom and others.
+
+A supercube is a grid of cells. It has a bit for each space and cell, which says whether the space
+has that cell, and a size for each layer of cells. docs/methods/supercube.md describes it.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,15 +13,22 @@ from bldopt.errors import InputError
 from bldopt.inputs.arguments import thread_count
 
 CONSTRAINTS = tuple(_core.LAYOUT_CONSTRAINTS)
+"""The names of the five constraints that make a supercube a valid layout."""
 
 
 def violations(bits: ArrayLike, *, threads: int | None = None) -> Mask:
-    """Which of the five `CONSTRAINTS` each supercube breaks, along the last axis.
+    """Find which constraints each supercube breaks.
 
-    `bits` has the shape (..., spaces, width, depth, height).
+    Args:
+        bits: 1 where a space has a cell, with the shape (..., spaces, width, depth, height).
+        threads: The most threads to use; by default one for each core.
+
+    Returns:
+        An array of shape (..., 5), which is True for each of `CONSTRAINTS` that is broken.
     """
     population, shape = as_population(bits)
-    return _core.supercube_violations(population, thread_count(threads)).reshape(*shape, 5)
+    is_broken = _core.supercube_violations(population, thread_count(threads))
+    return is_broken.reshape(*shape, len(CONSTRAINTS))
 
 
 def repair_volume(
@@ -28,10 +39,18 @@ def repair_volume(
     cell_m: ArrayLike = (3.0, 19.8),
     tolerance: float = 0.01,
 ) -> tuple[Matrix, Mask]:
-    """The paper's repair: new sizes, and whether each supercube is now within the tolerance.
+    """Scale the sizes of supercubes towards a volume, as the published method does.
 
-    The last axis of `sizes_m` has the widths, then the depths, then the heights. `cell_m` is the
-    least and the greatest size, or such a pair for each direction.
+    Args:
+        bits: 1 where a space has a cell, with the shape (..., spaces, width, depth, height).
+        sizes_m: The sizes of the layers, in m. Its last axis has the widths, then the depths, and
+            then the heights.
+        volume_m3: The volume that the spaces should have together, in m3.
+        cell_m: A cell's least and greatest size, in m, or such a pair for each direction.
+        tolerance: The share by which the volume may miss.
+
+    Returns:
+        The new sizes, in m, and whether each supercube's volume is now within the tolerance.
     """
     population, shape = as_population(bits)
     sizes, bounds = as_numbers(sizes_m, "sizes_m"), as_numbers(cell_m, "cell_m")
@@ -50,7 +69,12 @@ def repair_volume(
 
 
 def as_population(bits: ArrayLike) -> tuple[NDArray[np.uint8], tuple[int, ...]]:
-    """Five dimensions of bytes, and the shape that the first of them stands for."""
+    """Check a user's bits, and lay them out as the core takes them.
+
+    Returns:
+        Bytes of shape (supercubes, spaces, width, depth, height), and the leading shape of `bits`,
+        which has been flattened into that first axis.
+    """
     if isinstance(bits, np.ndarray) and bits.dtype.kind in "biu":
         array = bits
     else:
