@@ -46,22 +46,27 @@ class InputError(ValueError):
     Args:
         *args: The message, as for any exception. It becomes the `cause`.
         path: The steps that lead to the value which the message is about.
+        advice: A sentence that follows the cause in the message, and says what to do instead.
 
     Attributes:
         cause: What is wrong, without the places that stand before it in the message.
+        advice: The sentence after the cause, or None.
         places: Those places, outermost first.
         source: The file that holds the fault, or None if it is not known.
         line: The line of the fault in that file, counted from 1, or None if it is not known.
     """
 
     cause: str = ""
+    advice: str | None = None
     places: tuple[Place, ...] = ()
     source: str | None = None
     line: int | None = None
 
-    def __init__(self, *args: object, path: Iterable[Step] = ()) -> None:
+    def __init__(self, *args: object, path: Iterable[Step] = (), advice: str | None = None) -> None:
         super().__init__(*args)
         self.cause = super().__str__()
+        if advice is not None:
+            self.advice, self.args = advice, (f"{self.cause}. {advice}",)
         if steps := tuple(path):
             self.places = (Place(None, steps),)
 
@@ -155,7 +160,8 @@ class InputError(ValueError):
         error.places = self.places if places is None else tuple(places)
         error.cause = self.cause if cause is None else cause
         labels = [place.label for place in error.places if place.label is not None]
-        error.args = (": ".join([*labels, error.cause]),)
+        message = ": ".join([*labels, error.cause])
+        error.args = (message if error.advice is None else f"{message}. {error.advice}",)
         return error
 
 

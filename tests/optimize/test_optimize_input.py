@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from bldopt import InputError
 from bldopt.optimize import METHODS, minimize
+from bldopt.optimize.problem.refusals import short_cause, with_variable_names
 
 BOX = [(0, 1), (0, 1)]
 REFUSED = [
@@ -179,3 +180,26 @@ def test_a_method_given_by_position_is_refused():
 
 def test_a_callback_may_take_the_state_too():
     assert minimize(sum, [1, 1], callback=lambda x, state: state.nfev == 3).nfev == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ({"bounds": [(0, 1), (2, 1)]}, "bounds: panes: the lower bound 2 is above"),
+        ({"bounds": [(0, 1), (0.2, 0.8)], "integrality": [0, 1]}, "bounds: panes is an integer"),
+        ({"bounds": [(0, 1), (0, None)], "method": "rbf"}, "bounds: panes: a surrogate needs"),
+        ({"options": {"x_scale": [1, 0]}}, "options: x_scale: panes: must be positive"),
+        ({"integrality": [0, 1], "method": "sqpf"}, "but panes is one. These methods do: "),
+    ],
+)
+def test_an_error_about_a_variable_carries_its_position(arguments, named):
+    with pytest.raises(InputError, match="variable 1") as caught:
+        minimize(sum, [0.5, 0.5], **arguments)
+    assert caught.value.path[-2:] == ("variables", 1)
+    assert named in str(with_variable_names(caught.value, ["depth", "panes"]))
+
+
+def test_an_unsuitable_method_gives_its_cause_apart_from_its_advice():
+    with pytest.raises(InputError, match=r"^method: armijo .*\. Use sqp-filter$") as caught:
+        minimize(sum, [1], method="armijo", constraints={"type": "eq", "fun": sum})
+    assert short_cause(caught.value) == "armijo takes bounds, but no constraints"

@@ -1,8 +1,14 @@
-"""Optimisation of costly functions. It knows nothing of buildings. See docs/guides/optimize.md."""
+"""Minimises costly functions, such as simulations. The package knows nothing of buildings.
+
+docs/guides/optimize.md is its guide. `problem` reads the user's variables and constraints, each of
+the `methods` proposes points, and the `loop` evaluates them. `two_fidelities` and `space_mapping`
+drive that loop with a cheap model beside the costly one.
+"""
 
 from typing import TYPE_CHECKING
 
 from bldopt.base.lazy import on_first_use
+from bldopt.base.outcome import Status
 
 if TYPE_CHECKING:
     from bldopt.optimize import space_mapping
@@ -10,10 +16,9 @@ if TYPE_CHECKING:
     from bldopt.optimize.loop.journal import read_journal
     from bldopt.optimize.loop.minimize import minimize
     from bldopt.optimize.loop.optimizer import Optimizer
-    from bldopt.optimize.method import Status
-    from bldopt.optimize.methods.rbf.fidelities import minimize_two_fidelities
     from bldopt.optimize.methods.rbf.surrogate import Surrogate
     from bldopt.optimize.methods.registry import METHODS
+    from bldopt.optimize.two_fidelities import minimize_two_fidelities
 
 __all__ = [
     "METHODS",
@@ -28,16 +33,15 @@ __all__ = [
     "space_mapping",
 ]
 
-# Loaded on first use, so that a caller of `qp` alone does not wait for SciPy.
+# These are loaded on first use, so that a caller of `qp` alone does not wait for SciPy.
 _HOMES = {
     "METHODS": "methods.registry",
     "Evaluation": "history",
     "History": "history",
     "Optimizer": "loop.optimizer",
-    "Status": "method",
     "Surrogate": "methods.rbf.surrogate",
     "minimize": "loop.minimize",
-    "minimize_two_fidelities": "methods.rbf.fidelities",
+    "minimize_two_fidelities": "two_fidelities",
     "read_journal": "loop.journal",
     "space_mapping": None,
 }

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from bldopt.base.files import FilePath
+from bldopt.base.outcome import Status
 from bldopt.base.timing import phase
 from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.inputs.arguments import require
 from bldopt.inputs.fields import as_one_of
 from bldopt.optimize.history import Evaluation
-from bldopt.optimize.method import Status
 from bldopt.study import optimizer_setup
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.result import Check, Result, Trial, history_csv

@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from bldopt.base.arrays import Vector, as_numbers, as_whole_number
 from bldopt.errors import InputError
-from bldopt.optimize.constraints import accepts, require_function
+from bldopt.optimize.problem.constraints import accepts, require_function
 
 _DEFAULT_SEED = 1
 

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from bldopt.base.arrays import Vector
+from bldopt.base.outcome import Status
 from bldopt.errors import InputError, cause_of
 from bldopt.optimize.history import Evaluation, History
-from bldopt.optimize.method import Ending, Problem, Sample, Status
+from bldopt.optimize.methods.protocol import Ending, Problem, Sample
 
 _SUCCESSES = (Status.CONVERGED, Status.TARGET_REACHED)
 

@@ -22,11 +22,11 @@ from bldopt.base.arrays import Vector, as_whole_number
 from bldopt.base.files import FilePath
 from bldopt.base.timing import phase, waited_for
 from bldopt.errors import InputError, attach_result, within
-from bldopt.optimize.constraints import require_function
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.arguments import with_args
 from bldopt.optimize.loop.optimizer import Optimizer
-from bldopt.optimize.method import Method
+from bldopt.optimize.methods.protocol import Method
+from bldopt.optimize.problem.constraints import require_function
 
 Task = Callable[[Vector], Evaluation]
 

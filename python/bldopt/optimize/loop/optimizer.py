@@ -12,16 +12,15 @@ from scipy.optimize import OptimizeResult
 from bldopt.base.arrays import Matrix, Vector, as_vector, as_whole_number
 from bldopt.base.files import FilePath
 from bldopt.base.memory import require_memory
+from bldopt.base.outcome import Status
 from bldopt.errors import InputError, cause_of
-from bldopt.optimize.constraints import Constraint, read_constraints, read_jac
-from bldopt.optimize.domain import Domain
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.arguments import read_callback, read_seed, read_target
 from bldopt.optimize.loop.evaluation_log import Ledger, outside_sample
 from bldopt.optimize.loop.journal import Journal
 from bldopt.optimize.loop.objective_fingerprint import digest_of, marks_of
 from bldopt.optimize.loop.user_functions import Simulation
-from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps, evaluate
+from bldopt.optimize.methods.protocol import Ending, Method, Problem, Sample, Steps, evaluate
 from bldopt.optimize.methods.registry import (
     choose_method,
     find_method,
@@ -29,7 +28,10 @@ from bldopt.optimize.methods.registry import (
     tolerance_options,
 )
 from bldopt.optimize.options import changed_options, read_options
-from bldopt.optimize.variables import Space, Variables, read_lengths
+from bldopt.optimize.problem.constraints import Constraint, read_constraints, read_jac
+from bldopt.optimize.problem.domain import Domain
+from bldopt.optimize.problem.refusals import method_error
+from bldopt.optimize.problem.variables import Space, Variables, read_lengths
 
 _DEFAULT_EVALS_PER_VARIABLE = 500
 _LEAST_DEFAULT_EVALS = 1000
@@ -243,9 +245,7 @@ class Optimizer:
             if isinstance(error, InputError) and not (has_begun and isinstance(error, MemoryError)):
                 raise
             if not has_begun:
-                raise InputError(
-                    f"method: {self.method} cannot start: {cause_of(error)}"
-                ) from error
+                raise method_error(f"{self.method} cannot start: {cause_of(error)}") from error
             return Ending(Status.BROKE_DOWN, f"the method broke down: {cause_of(error)}")
 
     def _advance(self) -> None:

@@ -12,8 +12,8 @@ import numpy as np
 
 from bldopt.base.arrays import Vector, as_matrix, as_numbers
 from bldopt.errors import InputError
-from bldopt.optimize.constraints import Constraint
 from bldopt.optimize.history import Evaluation
+from bldopt.optimize.problem.constraints import Constraint
 
 _KEYS = ("fun", "ineq", "eq", "jac", "ineq_jac", "eq_jac", "outputs")
 _RETURNED_ROWS = {

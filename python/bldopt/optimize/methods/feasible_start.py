@@ -3,7 +3,7 @@
 import numpy as np
 
 from bldopt.base.arrays import Vector
-from bldopt.optimize.method import Problem, Sample, Steps, evaluate
+from bldopt.optimize.methods.protocol import Problem, Sample, Steps, evaluate
 
 # In units of each variable's size. Near ones first: most failures are local.
 _REACHES = np.geomspace(0.01, 10.0, 16)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, length
-from bldopt.optimize.method import Problem, Sample, Steps
+from bldopt.optimize.methods.protocol import Problem, Sample, Steps
 from bldopt.optimize.qp import solve_qp
 
 _LONGEST = 16.0  # times the move that was asked for

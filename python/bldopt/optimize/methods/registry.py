@@ -9,13 +9,14 @@ import numpy as np
 from bldopt.errors import InputError
 from bldopt.inputs.fields import as_number
 from bldopt.inputs.names import advice, find_name
-from bldopt.optimize.method import Method
 from bldopt.optimize.methods.evolution.search import ES
 from bldopt.optimize.methods.genopt import ARMIJO, HOOKE_JEEVES, PSO, PSO_HOOKE_JEEVES
+from bldopt.optimize.methods.protocol import Method
 from bldopt.optimize.methods.rbf import GUTMANN, RBF
 from bldopt.optimize.methods.sqp import SQP_FILTER
 from bldopt.optimize.methods.thesis import GFSQPF, SLPF, SQPF
-from bldopt.optimize.variables import Variables
+from bldopt.optimize.problem.refusals import method_error
+from bldopt.optimize.problem.variables import Variables
 
 _METHODS = {
     method.name: method
@@ -95,9 +96,11 @@ def require_suitable(method: Method, variables: Variables, has_constraints: bool
     discrete = np.flatnonzero(variables.is_discrete & variables.is_free)
     if discrete.size and not method.takes_integers:
         others = ", ".join(name for name, other in _METHODS.items() if other.takes_integers)
-        raise InputError(
-            f"method: {method.name} takes no integer or discrete variables, but variable "
-            f"{discrete[0]} is one. These methods do: {others}"
+        raise method_error(
+            f"{method.name} takes no integer or discrete variables, but variable "
+            f"{discrete[0]} is one",
+            f"These methods do: {others}",
+            variable=int(discrete[0]),
         )
     if has_constraints and not method.takes_constraints:
-        raise InputError(f"method: {method.name} takes bounds, but no constraints. Use sqp-filter")
+        raise method_error(f"{method.name} takes bounds, but no constraints", "Use sqp-filter")

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from bldopt.base.arrays import Matrix, Vector, as_numbers, largest
 from bldopt.base.files import FilePath
+from bldopt.base.outcome import Status
 from bldopt.errors import InputError
 from bldopt.optimize.loop.minimize import minimize as run_loop
-from bldopt.optimize.method import Ending, Method, Problem, Status, Steps
+from bldopt.optimize.methods.protocol import Ending, Method, Problem, Steps
 from bldopt.optimize.options import Options
 from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, wrap_fine
 from bldopt.optimize.space_mapping.projection import fit_mappings

@@ -9,8 +9,8 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, as_matrix, as_vector
 from bldopt.errors import InputError
-from bldopt.optimize.constraints import read_jac, require_function
 from bldopt.optimize.loop.user_functions import WrongReturnError
+from bldopt.optimize.problem.constraints import read_jac, require_function
 
 Model = Callable[[Vector], Any]
 Jacobian = Model | bool | None

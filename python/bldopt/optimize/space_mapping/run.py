@@ -12,11 +12,11 @@ from scipy.optimize import OptimizeResult
 from bldopt.base.arrays import Vector
 from bldopt.base.files import FilePath
 from bldopt.optimize.loop.minimize import minimize as run_loop
-from bldopt.optimize.method import Method
+from bldopt.optimize.methods.protocol import Method
+from bldopt.optimize.problem.variables import Variables
 from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, wrap_fine
 from bldopt.optimize.space_mapping.objectives import Objective
 from bldopt.optimize.space_mapping.search import MappingOptions, search
-from bldopt.optimize.variables import Variables
 
 _REMEMBERED_COARSE_CALLS = 4096
 

@@ -10,11 +10,12 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, largest
 from bldopt.base.memory import require_memory
+from bldopt.base.outcome import Status
 from bldopt.errors import InputError
 from bldopt.inputs.fields import number, whole_number
-from bldopt.optimize.method import Ending, Problem, Sample, Status, Steps, evaluate
 from bldopt.optimize.methods.feasible_start import first_sample
 from bldopt.optimize.methods.finite_differences import probe
+from bldopt.optimize.methods.protocol import Ending, Problem, Sample, Steps, evaluate
 from bldopt.optimize.options import Options, per_variable
 from bldopt.optimize.space_mapping.descent import Cheap, Descent, Proposal
 from bldopt.optimize.space_mapping.extraction import Observation

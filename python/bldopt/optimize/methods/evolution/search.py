@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bldopt.base.arrays import Mask, Matrix, Vector
-from bldopt.errors import InputError
+from bldopt.base.outcome import Status
 from bldopt.inputs.fields import number, whole_number
-from bldopt.optimize.method import Ending, Method, Problem, Status, Steps
 from bldopt.optimize.methods.evolution.operators import Genomes, Variation, select
+from bldopt.optimize.methods.protocol import Ending, Method, Problem, Steps
 from bldopt.optimize.options import Options, per_variable
+from bldopt.optimize.problem.refusals import variable_error
 
 # From 20 variables on these give the paper's 20 + 100.
 _OFFSPRING_PER_VARIABLE = 5
@@ -104,9 +105,9 @@ def _variation(
     count = np.count_nonzero(is_whole & is_number)
     greatest = np.where(is_whole, np.clip(greatest * count, 1, _LARGEST_WHOLE_STEP), greatest)
     least = steps("min_step", np.where(is_whole, 1.0, np.minimum(_LEAST_STEP * spans, greatest)))
-    for index in space.free[least > greatest]:
-        raise InputError(
-            f"options: min_step: variable {index}: is above max_step, by default half the range"
+    for index in space.free[least > greatest].tolist():
+        raise variable_error(
+            "options: min_step", index, "is above max_step, by default half the range"
         )
     first = steps("initial_step", _INITIAL_STEP * spans * np.where(is_whole, count, 1))
     parts = (each[is_number] for each in (space.lower, space.upper, least, greatest))

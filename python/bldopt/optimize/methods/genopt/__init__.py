@@ -1,7 +1,7 @@
 """Four of GenOpt's algorithms, under its parameter names. See docs/methods/direct-search.md."""
 
-from bldopt.optimize.method import Method
 from bldopt.optimize.methods.genopt import armijo, hooke_jeeves, hybrid, swarm
+from bldopt.optimize.methods.protocol import Method
 
 ARMIJO = Method("armijo", armijo.search, armijo.ArmijoOptions, takes_constraints=False)
 HOOKE_JEEVES = Method("hooke-jeeves", hooke_jeeves.search, hooke_jeeves.PatternOptions)

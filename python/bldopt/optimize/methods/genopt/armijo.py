@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bldopt.base.arrays import Vector, largest, length
+from bldopt.base.outcome import Status
 from bldopt.errors import InputError
 from bldopt.inputs.fields import number, whole_number
-from bldopt.optimize.method import Ending, Problem, Sample, Status, Steps, evaluate
 from bldopt.optimize.methods.feasible_start import first_sample
 from bldopt.optimize.methods.genopt.mesh import StepOptions, read_steps
 from bldopt.optimize.methods.genopt.unbounded import Unbounded
+from bldopt.optimize.methods.protocol import Ending, Problem, Sample, Steps, evaluate
 
 # In z; about a quarter of a step in x.
 _OFF_BOUND = 0.5

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bldopt.base.outcome import Status
 from bldopt.errors import InputError
 from bldopt.inputs.fields import whole_number
-from bldopt.optimize.method import Ending, Problem, Status, Steps, evaluate
 from bldopt.optimize.methods.feasible_start import first_sample
 from bldopt.optimize.methods.genopt.mesh import Mesh, Node, StepOptions, read_steps
+from bldopt.optimize.methods.protocol import Ending, Problem, Steps, evaluate
 
 _OUT_OF_BOUNDS = (np.inf, np.inf, np.inf)
 # Points outside the domain cost no budget, so the walk towards it needs a limit of its own.

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from bldopt.base.arrays import Vector
-from bldopt.optimize.method import Ending, Problem, Steps
 from bldopt.optimize.methods.genopt import swarm
 from bldopt.optimize.methods.genopt.hooke_jeeves import PatternOptions, descend, first_mesh
+from bldopt.optimize.methods.protocol import Ending, Problem, Steps
 
 
 @dataclass(frozen=True)

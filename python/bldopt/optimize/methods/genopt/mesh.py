@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from bldopt.base.arrays import Vector
-from bldopt.optimize.method import Problem
+from bldopt.optimize.methods.protocol import Problem
 from bldopt.optimize.options import Options, per_variable
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.variables import Space
 
 Node = tuple[Fraction, ...]
 """A mesh point: each variable's offset from the origin, in steps."""

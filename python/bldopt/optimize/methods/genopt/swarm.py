@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from bldopt.base.arrays import Matrix, Vector, mirror
-from bldopt.errors import InputError
+from bldopt.base.outcome import Status
 from bldopt.inputs.fields import number, one_of, whole_number
-from bldopt.optimize.method import Ending, Problem, Status, Steps
+from bldopt.optimize.methods.protocol import Ending, Problem, Steps
 from bldopt.optimize.options import Options
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.refusals import variable_error
+from bldopt.optimize.problem.variables import Space
 
 Indices = NDArray[np.int64]
 
@@ -108,10 +109,10 @@ def _require_room(problem: Problem, options: SwarmOptions) -> None:
 
 def _require_box(space: Space) -> None:
     width = space.upper - space.lower
-    for index in space.free[~np.isfinite(width)]:
-        raise InputError(f"bounds: variable {index}: a swarm needs a finite lower and upper bound")
-    for index in space.free[space.is_integer & (width >= _MOST_DISCRETE_VALUES)]:
-        raise InputError(f"bounds: variable {index}: too many integers to tell apart")
+    for index in space.free[~np.isfinite(width)].tolist():
+        raise variable_error("bounds", index, "a swarm needs a finite lower and upper bound")
+    for index in space.free[space.is_integer & (width >= _MOST_DISCRETE_VALUES)].tolist():
+        raise variable_error("bounds", index, "too many integers to tell apart")
 
 
 class _Swarm:

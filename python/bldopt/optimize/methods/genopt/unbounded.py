@@ -3,7 +3,7 @@
 import numpy as np
 
 from bldopt.base.arrays import Vector
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.variables import Space
 
 
 class Unbounded:

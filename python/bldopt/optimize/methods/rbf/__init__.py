@@ -1,6 +1,6 @@
 """Surrogate methods on radial basis functions, for costly simulations. See docs/methods/rbf.md."""
 
-from bldopt.optimize.method import Method
+from bldopt.optimize.methods.protocol import Method
 from bldopt.optimize.methods.rbf import gutmann, restarts
 from bldopt.optimize.methods.rbf.loop import SurrogateOptions
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bldopt import _rbf
 from bldopt.base.arrays import Mask, Matrix, Vector
-from bldopt.optimize.method import Problem, Sample
+from bldopt.optimize.methods.protocol import Problem, Sample
 from bldopt.optimize.methods.rbf.cube import Cube
 
 # A violation as large as a constraint's usual size costs this many usual sizes of the objective.

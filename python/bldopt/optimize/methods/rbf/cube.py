@@ -7,8 +7,8 @@ from scipy.spatial.distance import pdist
 
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.base.memory import require_memory
-from bldopt.errors import InputError
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.refusals import variable_error
+from bldopt.optimize.problem.variables import Space
 
 _HYPERCUBES_TRIED = 50
 # More whole numbers than this are rounded only when they are evaluated.
@@ -19,10 +19,9 @@ class Cube:
     """A discrete variable takes multiples of its `steps`; a real one has a step of 0."""
 
     def __init__(self, space: Space) -> None:
-        for position in np.flatnonzero(~(np.isfinite(space.lower) & np.isfinite(space.upper))):
-            raise InputError(
-                f"bounds: variable {space.free[position]}: a surrogate needs a finite lower and "
-                "upper bound"
+        for index in space.free[~(np.isfinite(space.lower) & np.isfinite(space.upper))].tolist():
+            raise variable_error(
+                "bounds", index, "a surrogate needs a finite lower and upper bound"
             )
         self.space, self.size = space, space.size
         self.half_widths = space.upper / 2 - space.lower / 2  # the whole may overflow

@@ -10,7 +10,7 @@ import numpy as np
 from bldopt import _rbf
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.inputs.fields import whole_number
-from bldopt.optimize.method import Ending, Problem, Steps
+from bldopt.optimize.methods.protocol import Ending, Problem, Steps
 from bldopt.optimize.methods.rbf import selection
 from bldopt.optimize.methods.rbf.archive import Archive
 from bldopt.optimize.methods.rbf.loop import Step, SurrogateOptions, run

@@ -9,9 +9,10 @@ import numpy as np
 from bldopt import _rbf
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.base.memory import require_memory
+from bldopt.base.outcome import Status
 from bldopt.inputs.fields import number, one_of, whole_number
 from bldopt.optimize.blas import one_thread
-from bldopt.optimize.method import Ending, Sample, Status, Steps
+from bldopt.optimize.methods.protocol import Ending, Sample, Steps
 from bldopt.optimize.methods.rbf.archive import Archive
 from bldopt.optimize.methods.rbf.point_repair import allow, widest_gap
 from bldopt.optimize.methods.rbf.surrogate import Surrogate

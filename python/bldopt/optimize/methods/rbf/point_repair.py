@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from bldopt.base.arrays import Matrix, Vector
+from bldopt.optimize.methods.domain_projection import enter_domain, project
 from bldopt.optimize.methods.rbf.archive import Archive
-from bldopt.optimize.methods.sqp.domain_projection import enter_domain, project
 
 _HALVINGS = 8
 _GAP_CANDIDATES = 100

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from bldopt.base.arrays import Matrix, length
-from bldopt.optimize.method import Ending, Problem, Steps
+from bldopt.optimize.methods.protocol import Ending, Problem, Steps
 from bldopt.optimize.methods.rbf.archive import Archive
 from bldopt.optimize.methods.rbf.descent import FIRST_TOLERANCE, Descent
 from bldopt.optimize.methods.rbf.exploration import Exploration

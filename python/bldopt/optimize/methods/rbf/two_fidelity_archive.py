@@ -9,7 +9,7 @@ from bldopt import _rbf
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.errors import InputError
 from bldopt.optimize.blas import one_thread
-from bldopt.optimize.method import Problem, Sample
+from bldopt.optimize.methods.protocol import Problem, Sample
 from bldopt.optimize.methods.rbf import selection
 from bldopt.optimize.methods.rbf.archive import Archive
 from bldopt.optimize.methods.rbf.bands import least_bumpy_values

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import length
-from bldopt.optimize.method import Sample
+from bldopt.optimize.methods.protocol import Sample
 from bldopt.optimize.methods.sqp.iterate import View
 from bldopt.optimize.methods.sqp.subproblem import Step
 

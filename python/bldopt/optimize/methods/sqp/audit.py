@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import Mask, Matrix, Vector, length
-from bldopt.optimize.method import Sample, Steps
 from bldopt.optimize.methods.finite_differences import probe
+from bldopt.optimize.methods.protocol import Sample, Steps
 from bldopt.optimize.methods.sqp.iterate import View
 from bldopt.optimize.methods.sqp.noise import WIDEST_NOISE_SPAN, measure_noise
 

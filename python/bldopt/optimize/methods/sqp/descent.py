@@ -5,9 +5,10 @@ from collections import deque
 import numpy as np
 
 from bldopt.base.arrays import Vector, largest, length
-from bldopt.optimize.method import Ending, Sample, Status, Steps, evaluate
+from bldopt.base.outcome import Status
+from bldopt.optimize.methods.domain_projection import project
+from bldopt.optimize.methods.protocol import Ending, Sample, Steps, evaluate
 from bldopt.optimize.methods.sqp.acceptance import Filter, Judgement
-from bldopt.optimize.methods.sqp.domain_projection import project
 from bldopt.optimize.methods.sqp.gradient_probing import Survey
 from bldopt.optimize.methods.sqp.iterate import View
 from bldopt.optimize.methods.sqp.optimality import is_stationary, optimality

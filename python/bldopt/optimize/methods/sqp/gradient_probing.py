@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bldopt.base.arrays import Mask, Matrix, Vector, largest
-from bldopt.optimize.method import Sample, Steps, evaluate
 from bldopt.optimize.methods.finite_differences import probe
+from bldopt.optimize.methods.protocol import Sample, Steps, evaluate
 from bldopt.optimize.methods.sqp.iterate import View
 from bldopt.optimize.methods.sqp.noise import WIDEST_NOISE_SPAN, measure_noise, printed_noise
 from bldopt.optimize.methods.sqp.observations import has_all_gradients

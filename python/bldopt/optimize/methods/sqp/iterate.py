@@ -5,7 +5,7 @@ from copy import copy
 import numpy as np
 
 from bldopt.base.arrays import Vector, excess, largest, length
-from bldopt.optimize.method import Problem, Sample
+from bldopt.optimize.methods.protocol import Problem, Sample
 from bldopt.optimize.methods.sqp.local import LocalProblem
 from bldopt.optimize.methods.sqp.model import Model
 from bldopt.optimize.methods.sqp.observations import Observations, has_all_gradients

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, excess, length
-from bldopt.optimize.method import Problem
-from bldopt.optimize.methods.sqp.domain_projection import DOMAIN_MARGIN
+from bldopt.optimize.methods.domain_projection import DOMAIN_MARGIN
+from bldopt.optimize.methods.protocol import Problem
 from bldopt.optimize.methods.sqp.model import Model
 
 _CURVATURE_STEP = 2.0**-13

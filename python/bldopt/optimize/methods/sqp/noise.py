@@ -3,8 +3,8 @@
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, length
-from bldopt.optimize.method import Problem, Sample, Steps
 from bldopt.optimize.methods.finite_differences import probe
+from bldopt.optimize.methods.protocol import Problem, Sample, Steps
 
 # Uneven, so that no period or rounding step falls in with them; and clear of the iterate, where a
 # kink or a singular edge would pass for noise.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector
-from bldopt.optimize.method import Sample
+from bldopt.optimize.methods.protocol import Sample
 
 
 class Data(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bldopt.base.arrays import Mask, Matrix, Vector
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.variables import Space
 
 # A variable that must stay positive tends to act through its ratio, so its size follows it down.
 _POSITIVE_FLOOR = 0.1

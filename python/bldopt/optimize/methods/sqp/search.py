@@ -9,16 +9,17 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from bldopt.base.arrays import largest
-from bldopt.errors import InputError
+from bldopt.base.outcome import Status
 from bldopt.inputs.fields import number, whole_number
-from bldopt.optimize.method import Ending, Method, Problem, Sample, Status, Steps
+from bldopt.optimize.methods.domain_projection import enter_domain
 from bldopt.optimize.methods.feasible_start import first_sample, scatter
+from bldopt.optimize.methods.protocol import Ending, Method, Problem, Sample, Steps
 from bldopt.optimize.methods.sqp.audit import audit
 from bldopt.optimize.methods.sqp.descent import DEFAULT_TOLERANCE, Descent, seems_unbounded
-from bldopt.optimize.methods.sqp.domain_projection import enter_domain
 from bldopt.optimize.methods.sqp.iterate import View
 from bldopt.optimize.methods.sqp.optimality import explain
 from bldopt.optimize.options import Options, per_variable
+from bldopt.optimize.problem.refusals import method_error
 
 MOST_VARIABLES = 500
 _MOST_AUDITS = 5
@@ -34,9 +35,8 @@ class SqpOptions(Options):
 
 def search(problem: Problem, options: SqpOptions) -> Steps[Ending]:
     if problem.space.size > MOST_VARIABLES:
-        raise InputError(
-            f"method: sqp-filter takes up to {MOST_VARIABLES} free variables, "
-            f"not {problem.space.size}"
+        raise method_error(
+            f"sqp-filter takes up to {MOST_VARIABLES} free variables, not {problem.space.size}"
         )
     start = enter_domain(problem, problem.start)
     if start is None:

@@ -5,7 +5,7 @@ Numbers in brackets are the equations of its chapter 5. See docs/methods/thesis-
 
 from functools import partial
 
-from bldopt.optimize.method import Method
+from bldopt.optimize.methods.protocol import Method
 from bldopt.optimize.methods.thesis.search import search
 from bldopt.optimize.methods.thesis.settings import BroydenOptions, FilterOptions
 from bldopt.optimize.methods.thesis.slopes import BroydenSlopes, ExactSlopes

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, largest, length
-from bldopt.optimize.method import Problem, Sample, Steps
 from bldopt.optimize.methods.finite_differences import probe
+from bldopt.optimize.methods.protocol import Problem, Sample, Steps
 from bldopt.optimize.methods.thesis.slopes import TIGHT_STEP, sizes_at, tight_jacobian
 from bldopt.optimize.methods.thesis.subproblems import Linearised, Region, damped_step
 

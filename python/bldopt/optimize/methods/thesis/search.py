@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, largest, length
-from bldopt.optimize.method import Ending, Problem, Status, Steps, evaluate
+from bldopt.base.outcome import Status
 from bldopt.optimize.methods.feasible_start import first_sample
+from bldopt.optimize.methods.protocol import Ending, Problem, Steps, evaluate
 from bldopt.optimize.methods.thesis.optimality import is_stationary, linearise
 from bldopt.optimize.methods.thesis.settings import FilterOptions
 from bldopt.optimize.methods.thesis.slopes import BroydenSlopes, ExactSlopes, Iterate

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector
-from bldopt.optimize.method import Problem, Sample, Steps
 from bldopt.optimize.methods.finite_differences import probe
+from bldopt.optimize.methods.protocol import Problem, Sample, Steps
 from bldopt.optimize.methods.thesis.settings import BroydenOptions, FilterOptions
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.variables import Space
 
 TIGHT_STEP = 2.0**-26
 """The square root of the machine's precision, as suits forward differences."""

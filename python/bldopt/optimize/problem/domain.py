@@ -6,8 +6,8 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, as_matrix
 from bldopt.errors import InputError
-from bldopt.optimize.constraints import Constraint, read_constraints
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.constraints import Constraint, read_constraints
+from bldopt.optimize.problem.variables import Space
 
 # About the cube root of the machine's precision, as suits second-order differences.
 _DIFFERENCE_STEP = 2.0**-18

@@ -1,13 +1,14 @@
 """The user's variables, and the free, scaled ones that a method moves."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds
 
-from bldopt.base.arrays import Mask, Matrix, Vector, as_vector, largest, require_ordered
+from bldopt.base.arrays import Mask, Matrix, Vector, as_vector, largest
 from bldopt.errors import InputError
+from bldopt.optimize.problem.refusals import variable_error, variable_sentence_error
 
 # A start this far below the others is a rounded zero, and says nothing of its variable's size.
 _NEGLIGIBLE_START = 1e-14
@@ -30,8 +31,8 @@ class Variables:
             is_boxed = np.isfinite(self.lower) & np.isfinite(self.upper)
             start = np.zeros(self.size)
             start[is_boxed] = self.lower[is_boxed] / 2 + self.upper[is_boxed] / 2
-        for index in np.flatnonzero(~np.isfinite(start)):
-            raise InputError(f"x0: variable {index} is {start[index]}")
+        for index in np.flatnonzero(~np.isfinite(start)).tolist():
+            raise variable_sentence_error("x0", index, f"is {start[index]}")
         self.start = self.nearest(start)
 
     def nearest(self, x: Vector) -> Vector:
@@ -50,13 +51,13 @@ class Variables:
         for index, given in choices.items():
             if not isinstance(index, int | np.integer) or not 0 <= index < self.size:
                 raise InputError(f"choices: {index!r} is no index of the {self.size} variables")
-            what = f"choices: variable {index}"
-            values = as_vector(given, what)
+            index = int(index)
+            values = as_vector(given, f"choices: variable {index}")
             if not 0 < values.size == np.unique(values[np.isfinite(values)]).size:
-                raise InputError(f"{what}: expected distinct, finite values")
+                raise variable_error("choices", index, "expected distinct, finite values")
             if values.min() < self.lower[index] or values.max() > self.upper[index]:
-                raise InputError(f"{what}: has values outside its bounds")
-            read[int(index)] = values
+                raise variable_error("choices", index, "has values outside its bounds")
+            read[index] = values
         return read
 
     def _narrow_discrete_bounds(self) -> None:
@@ -66,8 +67,8 @@ class Variables:
         for index in np.flatnonzero(self.is_integer).tolist():
             low, high = self.lower[index], self.upper[index]
             if np.ceil(low) > high:
-                raise InputError(
-                    f"bounds: variable {index} is an integer, but none lies in [{low:g}, {high:g}]"
+                raise variable_sentence_error(
+                    "bounds", index, f"is an integer, but none lies in [{low:g}, {high:g}]"
                 )
             self.lower[index], self.upper[index] = np.ceil(low), np.floor(high)
 
@@ -149,9 +150,18 @@ class Space:
 
 def read_lengths(given: Any, what: str, is_needed: Mask) -> Vector:
     lengths = np.where(is_needed, as_vector(given, what, is_needed.size), 1.0)
-    for index in np.flatnonzero(~((lengths > 0) & np.isfinite(lengths))):
-        raise InputError(f"{what}: variable {index}: must be positive, not {lengths[index]:g}")
+    for index in np.flatnonzero(~((lengths > 0) & np.isfinite(lengths))).tolist():
+        raise variable_error(what, index, f"must be positive, not {lengths[index]:g}")
     return lengths
+
+
+def misordered_limits(lower: Vector, upper: Vector) -> Iterator[tuple[int, str]]:
+    """Yield the index of each pair of limits that allows no finite value, and what is wrong."""
+    is_empty = ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)
+    for index in np.flatnonzero(is_empty).tolist():
+        low, high = lower[index], upper[index]
+        relation = "is above" if low > high else "leaves no value up to"
+        yield index, f"the lower bound {low:.15g} {relation} the upper bound {high:.15g}"
 
 
 def _read_bounds(bounds: Any, size: int | None) -> tuple[Vector, Vector]:
@@ -166,7 +176,8 @@ def _read_bounds(bounds: Any, size: int | None) -> tuple[Vector, Vector]:
         raise InputError(f"bounds: there are {len(pairs)} pairs, but x0 has {size} variables")
     lower = as_vector([-np.inf if low is None else low for low, _ in pairs], "bounds")
     upper = as_vector([np.inf if high is None else high for _, high in pairs], "bounds")
-    require_ordered(lower, upper, "bounds", "variable")
+    for index, cause in misordered_limits(lower, upper):
+        raise variable_error("bounds", index, cause)
     return lower, upper
 
 
@@ -191,6 +202,6 @@ def _as_scalar(limit: Any) -> Any:
 
 def _read_integrality(integrality: Any, size: int) -> Mask:
     flags = as_vector(0 if integrality is None else integrality, "integrality", size)
-    for index in np.flatnonzero((flags != 0) & (flags != 1)):
-        raise InputError(f"integrality: variable {index}: expected 0 or 1, not {flags[index]:g}")
+    for index in np.flatnonzero((flags != 0) & (flags != 1)).tolist():
+        raise variable_error("integrality", index, f"expected 0 or 1, not {flags[index]:g}")
     return flags.astype(bool)

@@ -5,8 +5,8 @@ from itertools import chain
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, length
-from bldopt.optimize.method import Problem
 from bldopt.optimize.methods.feasible_start import scatter, typical_sizes
+from bldopt.optimize.methods.protocol import Problem
 from bldopt.optimize.qp import solve_qp
 
 # Steps aim this far inside, in units of the variables' sizes, to survive rounding.

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from bldopt.base.arrays import Matrix, Vector, as_numbers, as_vector, require_ordered
+from bldopt.base.arrays import Matrix, Vector, as_numbers, as_vector
 from bldopt.errors import InputError
+from bldopt.optimize.problem.variables import misordered_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,8 @@ def _read_one(given: Any, size: int, name: str) -> Constraint:
     if lower.size != upper.size and 1 not in (lower.size, upper.size):
         raise InputError(f"{name}: has {lower.size} lower limits and {upper.size} upper limits")
     lower, upper = (limits.copy() for limits in np.broadcast_arrays(lower, upper))
-    require_ordered(lower, upper, name, "row")
+    for row, cause in misordered_limits(lower, upper):
+        raise InputError(f"{name}: row {row}: {cause}")
     if isinstance(given, NonlinearConstraint):
         jac = read_jac(given.jac, f"{name}: jac")
         return Constraint(name, lower, upper, require_function(given.fun, f"{name}: fun"), jac)

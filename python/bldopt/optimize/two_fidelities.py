@@ -14,10 +14,9 @@ from scipy.optimize import OptimizeResult
 from bldopt.base.arrays import Vector, as_vector, as_whole_number
 from bldopt.base.files import FilePath
 from bldopt.errors import InputError, within
-from bldopt.optimize.constraints import require_function
 from bldopt.optimize.loop.arguments import read_callback, read_seed, read_target
 from bldopt.optimize.loop.minimize import minimize
-from bldopt.optimize.method import Ending, Method, Problem, Steps
+from bldopt.optimize.methods.protocol import Ending, Method, Problem, Steps
 from bldopt.optimize.methods.rbf import GUTMANN, RBF
 from bldopt.optimize.methods.rbf.gutmann import Cycle, GutmannOptions
 from bldopt.optimize.methods.rbf.loop import SurrogateOptions, run
@@ -30,6 +29,7 @@ from bldopt.optimize.methods.rbf.two_fidelity_archive import (
 )
 from bldopt.optimize.methods.registry import find_method
 from bldopt.optimize.options import changed_options, read_options
+from bldopt.optimize.problem.constraints import require_function
 
 # The cheap search has stalled after this many evaluations a variable without this share of gain.
 _LOW_PATIENCE, _LOW_TOLERANCE = 10, 1e-3

@@ -8,11 +8,11 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.base.memory import require_memory
-from bldopt.base.outcome import Status as Status
-from bldopt.optimize.domain import Domain
+from bldopt.base.outcome import Status
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.options import Options
-from bldopt.optimize.variables import Space
+from bldopt.optimize.problem.domain import Domain
+from bldopt.optimize.problem.variables import Space
 
 
 @dataclass(frozen=True, eq=False)

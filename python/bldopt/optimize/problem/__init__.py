@@ -1,0 +1,1 @@
+"""The problem as the user states it: its variables, its constraints and its domain."""
