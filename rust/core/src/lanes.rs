@@ -1,14 +1,15 @@
-//! Arithmetic on a SIMD register, so that a formula is written once for every width, one lane
-//! included.
+//! Arithmetic on a SIMD register, so that a formula is written once for every width of register. A
+//! "lane" is one of the register's numbers.
 //!
-//! A condition is a number that is positive where it holds: `min` is "and", and `max` is "or".
-//! Code on registers uses no closures: one that is not inlined loses the SIMD instructions.
+//! A condition is a number that is positive where it holds, so `min` is "and" and `max` is "or".
+//! Code on registers uses no closures, because one that is not inlined loses the SIMD instructions.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::Simd;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
+/// A register of `f64`, with the token that proves that the processor has its instructions.
 #[derive(Clone, Copy)]
 pub struct Lanes<S: Simd> {
     pub simd: S,
@@ -35,6 +36,7 @@ impl<S: Simd> Operand<S> for Lanes<S> {
 }
 
 impl<S: Simd> Lanes<S> {
+    /// Wraps each of an array of raw registers.
     #[inline(always)]
     pub fn each<const N: usize>(simd: S, values: [S::f64s; N]) -> [Self; N] {
         let mut all = [Self { simd, values: simd.splat_f64s(0.0) }; N];
@@ -44,12 +46,13 @@ impl<S: Simd> Lanes<S> {
         all
     }
 
+    /// Puts one value in every lane.
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
         Self { simd, values: simd.splat_f64s(value) }
     }
 
-    /// Lanes past the values are zero.
+    /// Fills the lanes in order. Any lanes that are left over are zero.
     pub fn collect(simd: S, values: impl IntoIterator<Item = f64>) -> Self {
         let mut lanes = Self::splat(simd, 0.0);
         values.into_iter().enumerate().for_each(|(lane, value)| lanes.set_lane(lane, value));
@@ -76,21 +79,21 @@ impl<S: Simd> Lanes<S> {
         self.simd.reduce_max_f64s(self.values)
     }
 
-    /// `self * factor + term`, fused where the processor can.
+    /// Returns `self * factor + term`, fused where the processor can.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
         let simd = self.simd;
         self.with(simd.mul_add_e_f64s(self.values, factor.spread(simd), term.spread(simd)))
     }
 
-    /// `self - a * b`, fused where the processor can.
+    /// Returns `self - a * b`, fused where the processor can.
     #[inline(always)]
     pub fn less(self, a: Self, b: impl Operand<S>) -> Self {
         let simd = self.simd;
         self.with(simd.negate_mul_add_e_f64s(a.values, b.spread(simd), self.values))
     }
 
-    /// Another value, in a register of the same kind.
+    /// Puts another value in a register of the same kind.
     #[inline(always)]
     pub fn like(self, value: impl Operand<S>) -> Self {
         self.with(value.spread(self.simd))
@@ -124,7 +127,7 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn max(self, other: impl Operand<S>) -> Self {
         let (simd, other) = (self.simd, other.spread(self.simd));
-        // Without the care for NaN that makes `f64::max` slow.
+        // This leaves out the care for NaN that makes `f64::max` slow.
         self.with(simd.select_f64s(simd.greater_than_f64s(self.values, other), self.values, other))
     }
 
@@ -134,7 +137,7 @@ impl<S: Simd> Lanes<S> {
         self.with(simd.select_f64s(simd.less_than_f64s(self.values, other), self.values, other))
     }
 
-    /// `yes` where this condition holds, and `no` elsewhere.
+    /// Returns `yes` in the lanes where this condition holds, and `no` in the others.
     #[inline(always)]
     pub fn pick(self, yes: impl Operand<S>, no: impl Operand<S>) -> Self {
         let simd = self.simd;
@@ -142,13 +145,14 @@ impl<S: Simd> Lanes<S> {
         self.with(simd.select_f64s(holds, yes.spread(simd), no.spread(simd)))
     }
 
-    /// Whether this condition holds in any lane.
+    /// Tells whether this condition holds in any lane.
     #[inline(always)]
     pub fn holds_anywhere(self) -> bool {
         self.largest() > 0.0
     }
 
-    /// To a power of at least 1. Unless `EXACT`, a cheap upper bound that holds from 0 to 1.
+    /// Raises each lane to a power of at least 1. Unless `EXACT`, it returns a cheap upper bound
+    /// instead, which is valid for bases from 0 to 1.
     #[inline(always)]
     pub fn power<const EXACT: bool>(self, exponent: impl Operand<S>) -> Self {
         let exponent = self.like(exponent);

@@ -8,6 +8,7 @@ use crate::error::{InputError, Result, refuse};
 
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
 
+/// Refuses a file, or its unpacked contents, of more than [`MAX_FILE_BYTES`].
 pub fn check_size(bytes: u64) -> Result<()> {
     if bytes > MAX_FILE_BYTES {
         refuse!("larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);

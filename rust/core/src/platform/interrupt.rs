@@ -1,22 +1,22 @@
 //! Ends a long call early, when its caller asks.
 //!
-//! The caller's question is kept with its thread for the length of one call. Loops that can return
-//! an error use [`check`]. The numerical kernels use [`checkpoint`], which unwinds instead: their
-//! callers take a failure for a fact about the structure, and would cache it as one.
+//! The caller's stop check is kept with its thread for the length of one call. Loops that can
+//! return an error use [`check`]. The numerical kernels use [`checkpoint`], which unwinds instead,
+//! because their callers take a failure for a fact about the structure and would cache it as one.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::error::{ErrorKind, InputError, Result};
 
-/// The operations between two questions: about a millisecond's worth.
-const OPERATIONS_PER_QUESTION: usize = 1 << 22;
+/// The work between two stop checks, which takes about a millisecond.
+const OPERATIONS_PER_CHECK: usize = 1 << 22;
 
 thread_local! {
-    static QUESTION: Cell<Option<Box<dyn FnMut() -> bool>>> = const { Cell::new(None) };
+    static STOP_CHECK: Cell<Option<Box<dyn FnMut() -> bool>>> = const { Cell::new(None) };
 }
 
-/// What a checkpoint unwinds with.
+/// The payload that a checkpoint unwinds with, which tells it from a real panic.
 struct Abandoned;
 
 /// Runs `work`, which may be any calls of this library, and ends it with an error of the kind
@@ -41,28 +41,29 @@ pub fn interruptible<T>(
     should_stop: impl FnMut() -> bool + 'static,
     work: impl FnOnce() -> Result<T>,
 ) -> Result<T> {
-    let outer = QUESTION.replace(Some(Box::new(should_stop)));
+    let outer = STOP_CHECK.replace(Some(Box::new(should_stop)));
     let outcome = catch_unwind(AssertUnwindSafe(work));
-    QUESTION.set(outer);
+    STOP_CHECK.set(outer);
     outcome.unwrap_or_else(|cause| match cause.is::<Abandoned>() {
         true => Err(interrupted()),
         false => resume_unwind(cause),
     })
 }
 
-/// Gives a new worker thread its question, for as long as it lives.
-pub(crate) fn watch(should_stop: impl FnMut() -> bool + 'static) {
-    QUESTION.set(Some(Box::new(should_stop)));
+/// Gives a new worker thread its stop check, for as long as it lives.
+pub(crate) fn set_stop_check(should_stop: impl FnMut() -> bool + 'static) {
+    STOP_CHECK.set(Some(Box::new(should_stop)));
 }
 
-/// Once it has given true, it does so for the rest of the call.
+/// Tells whether the caller has asked to stop. Once it has returned true, it does so for the rest
+/// of the call.
 #[cold]
 #[inline(never)]
 pub(crate) fn is_requested() -> bool {
-    // The question is taken out while it runs, since it may itself call this library.
-    let Some(mut should_stop) = QUESTION.take() else { return false };
+    // The check is taken out while it runs, since it may itself call this library.
+    let Some(mut should_stop) = STOP_CHECK.take() else { return false };
     let is_requested = should_stop();
-    QUESTION.set(Some(if is_requested { Box::new(|| true) } else { should_stop }));
+    STOP_CHECK.set(Some(if is_requested { Box::new(|| true) } else { should_stop }));
     is_requested
 }
 
@@ -85,25 +86,25 @@ fn interrupted() -> InputError {
     InputError::of_kind(ErrorKind::Interrupted, "interrupted")
 }
 
-/// Spaces out the questions in a loop whose turns may be short or long.
+/// Spaces out the stop checks in a loop whose turns may be short or long.
 #[derive(Default)]
 pub(crate) struct Pace {
     operations: usize,
 }
 
 impl Pace {
-    /// Counts roughly so many operations, and tells whether it is time to ask.
+    /// Counts the operations of one turn, roughly, and tells whether it is time for a stop check.
     #[inline(always)]
     pub fn is_due(&mut self, operations: usize) -> bool {
         self.operations = self.operations.wrapping_add(operations);
-        let is_due = self.operations >= OPERATIONS_PER_QUESTION;
+        let is_due = self.operations >= OPERATIONS_PER_CHECK;
         if is_due {
             self.operations = 0;
         }
         is_due
     }
 
-    /// A [`checkpoint`], if it is time for one.
+    /// Counts the operations of one turn, and makes a [`checkpoint`] if it is time for one.
     #[inline(always)]
     pub fn spend(&mut self, operations: usize) {
         if self.is_due(operations) {
@@ -119,11 +120,11 @@ mod tests {
     use super::*;
     use crate::frame::{Model, Solver, sizing::Settings};
 
-    /// Stops `work` at its first question, then at its second and so on, until it finishes.
+    /// Stops `work` at its first check, then at its second and so on, until it finishes.
     fn after_stops<T>(mut work: impl FnMut() -> Result<T>) -> T {
         for stops in 0.. {
-            let mut questions = 0..;
-            match interruptible(move || questions.next() == Some(stops), &mut work) {
+            let mut checks = 0..;
+            match interruptible(move || checks.next() == Some(stops), &mut work) {
                 Ok(outcome) if stops > 0 => return outcome,
                 Ok(_) => panic!("it never asked"),
                 Err(error) => assert_eq!(error.kind(), ErrorKind::Interrupted),

@@ -7,12 +7,13 @@ use std::sync::OnceLock;
 
 use crate::error::{ErrorKind, InputError, Result};
 
-/// So much is granted without asking the system, so that ordinary models pay nothing.
+/// Up to this much is granted without asking the system, so that ordinary models pay nothing for
+/// the check.
 pub const SMALL_BYTES: f64 = 16e6;
-/// This is left for the small allocations that no estimate counts.
+/// This much is left for the small allocations that no estimate counts.
 const RESERVE_BYTES: u64 = 64 << 20;
 
-/// The bytes that this process may still take, or `None` where the system does not say.
+/// Returns the bytes that this process may still take, or `None` where the system does not say.
 ///
 /// On Linux it is the least that is left of the machine's memory and swap, of the limits on the
 /// address space and on data (`ulimit -v` and `-d`), and of the limit of each enclosing cgroup.
@@ -21,14 +22,16 @@ pub fn available_memory() -> Option<u64> {
     Some(left.saturating_sub(RESERVE_BYTES))
 }
 
-/// Fails unless so many more bytes can be had. They are counted in floating point, where no product
-/// of counts overflows. `what` is the subject of "needs about 3 GB of memory".
+/// Fails unless `bytes` more of memory can be had.
+///
+/// Bytes are counted in floating point, where no product of counts overflows. The error reads
+/// "`what` needs about 3 GB of memory, and 1 GB is available; `remedy`".
 pub fn require_memory(bytes: f64, what: impl Display, remedy: &str) -> Result<()> {
     Allowance::shared_by(1).require(bytes, what, remedy)
 }
 
-/// What each of some tasks may take while they run side by side. The system is asked once, when the
-/// first of them needs much.
+/// The memory that each of several tasks may take while they run side by side. The system is asked
+/// only once, when the tasks first need more than [`SMALL_BYTES`].
 pub struct Allowance {
     sharers: f64,
     available: OnceLock<Option<u64>>,
@@ -39,7 +42,7 @@ impl Allowance {
         Self { sharers: sharers as f64, available: OnceLock::new() }
     }
 
-    /// Whether one task may take so much in all.
+    /// Tells whether one task may take this many bytes in all.
     pub fn admits(&self, bytes: f64) -> bool {
         let all = bytes * self.sharers;
         all <= SMALL_BYTES
@@ -49,7 +52,7 @@ impl Allowance {
             }
     }
 
-    /// As [`require_memory`], for all that one task takes.
+    /// Fails as [`require_memory`] does, unless one task may take this many bytes in all.
     pub fn require(&self, bytes: f64, what: impl Display, remedy: &str) -> Result<()> {
         if self.admits(bytes) {
             return Ok(());
@@ -66,6 +69,7 @@ impl Allowance {
     }
 }
 
+/// Tries an allocation, for a system that does not report its free memory.
 fn can_reserve(bytes: usize) -> bool {
     let mut trial = Vec::<u8>::new();
     let is_granted = trial.try_reserve_exact(bytes).is_ok();
@@ -78,7 +82,8 @@ fn in_words(bytes: f64) -> String {
     if bytes < 1e9 { format!("{:.0} MB", bytes / 1e6) } else { format!("{:.1} GB", bytes / 1e9) }
 }
 
-/// `read` gives the text of a file, which is empty if there is no such file.
+/// Returns the bytes left under the tightest of Linux's limits. `read` gives the text of a file, or
+/// an empty text if there is no such file.
 fn least_left(read: &dyn Fn(&Path) -> String) -> Option<u64> {
     let [machine, limits, status, groups] =
         ["meminfo", "self/limits", "self/status", "self/cgroup"]
@@ -93,8 +98,10 @@ fn least_left(read: &dyn Fn(&Path) -> String) -> Option<u64> {
     of_process.into_iter().chain(of_groups).chain([of_machine]).flatten().min()
 }
 
-/// For one line of `/proc/self/cgroup`. In a container the group's own folder is often missing, and
-/// its limit is then found at the root.
+/// Returns the bytes left in the cgroup that one line of `/proc/self/cgroup` names, or in any that
+/// encloses it.
+///
+/// In a container the group's own folder is often missing, and its limit is then found at the root.
 fn left_in_group(line: &str, read: &dyn Fn(&Path) -> String) -> Option<u64> {
     let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
     let (root, limit, used, prefix) = match controllers {
@@ -117,7 +124,8 @@ fn left_in_group(line: &str, read: &dyn Fn(&Path) -> String) -> Option<u64> {
     levels.min()
 }
 
-/// The first word after `name` at the start of a line. `None` for a word such as `unlimited`.
+/// Reads the first word after `name` at the start of a line. A word such as `unlimited` gives
+/// `None`.
 fn number_after(text: &str, name: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
 }

@@ -1,5 +1,7 @@
-//! Threads that last for one call. None is kept, because a forked process would inherit the pool
-//! without its threads, and wait for them for ever.
+//! Runs work on threads that last for one call.
+//!
+//! No pool is kept between calls, because a forked process would inherit the pool without its
+//! threads, and wait for them for ever.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,9 +13,10 @@ use rayon::prelude::*;
 use crate::platform::interrupt;
 
 /// How often the waiting caller looks for an interruption to pass on.
-const WAIT: Duration = Duration::from_millis(10);
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
-/// The `requested` threads (0 for all cores), but at most `useful` and at least one.
+/// Returns the number of threads to use: the `requested` number (0 for all cores), but at most
+/// `useful` and at least one.
 pub fn thread_count(requested: usize, useful: usize) -> usize {
     match (requested, useful) {
         (_, ..2) => 1,
@@ -22,8 +25,11 @@ pub fn thread_count(requested: usize, useful: usize) -> usize {
     }
 }
 
-/// Calls `work` with true inside a pool of so many threads. If one is enough, or the system will
-/// start no more, it gets false and must use no parallel iterator.
+/// Runs `work` inside a pool of `count` threads, and tells it whether it may use parallel
+/// iterators.
+///
+/// It may not if one thread is enough, or if the system will start no more. It then runs on the
+/// caller's thread.
 pub fn on_threads<T: Send>(count: usize, work: impl FnOnce(bool) -> T + Send) -> T {
     let (mut work, mut outcome) = (Some(work), None);
     let mut run = |is_shared| outcome = work.take().map(|work| work(is_shared));
@@ -33,7 +39,7 @@ pub fn on_threads<T: Send>(count: usize, work: impl FnOnce(bool) -> T + Send) ->
     outcome.expect("the work ran once")
 }
 
-/// The outcomes of `work` for each item, in order, on at most `count` threads.
+/// Applies `work` to each item on at most `count` threads, and returns the outcomes in order.
 pub fn map_on_threads<T: Send, R: Send>(
     count: usize,
     items: impl Iterator<Item = T>,
@@ -46,6 +52,8 @@ pub fn map_on_threads<T: Send, R: Send>(
     })
 }
 
+/// Runs `work` in a new pool. The calling thread waits, and passes any request to stop on to the
+/// workers.
 fn in_pool(
     count: usize,
     work: &mut (dyn FnMut() + Send),
@@ -53,7 +61,7 @@ fn in_pool(
     let should_stop = Arc::new(AtomicBool::new(interrupt::is_requested()));
     let worker = |thread: rayon::ThreadBuilder| {
         let should_stop = Arc::clone(&should_stop);
-        interrupt::watch(move || should_stop.load(Ordering::Relaxed));
+        interrupt::set_stop_check(move || should_stop.load(Ordering::Relaxed));
         thread.run();
     };
     rayon::ThreadPoolBuilder::new().num_threads(count).build_scoped(worker, |pool| {
@@ -64,7 +72,7 @@ fn in_pool(
                 let _sender = sender;
                 work();
             });
-            while receiver.recv_timeout(WAIT) == Err(RecvTimeoutError::Timeout) {
+            while receiver.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 should_stop.store(interrupt::is_requested(), Ordering::Relaxed);
             }
         });

@@ -1,4 +1,5 @@
-//! The stiffness matrix of a mesh whose connections stay while its dimensions change.
+//! Assembles and solves the stiffness matrix of a mesh whose connections stay fixed while its
+//! dimensions change.
 
 use super::element::Stiffness;
 use crate::error::{Result, refuse};
@@ -11,6 +12,8 @@ const ORDERING_ATTEMPTS: usize = 1;
 /// The loads, the displacements and the workspace of a solve with up to eight load cases.
 const BYTES_PER_EQUATION: f64 = 192.0;
 
+/// A mesh's stiffness matrix and its factor. The equations are ordered once, and the values can be
+/// refilled any number of times.
 pub struct Assembly {
     is_pinned: Vec<bool>,
     quads: Vec<[usize; 4]>,
@@ -20,8 +23,10 @@ pub struct Assembly {
 }
 
 impl Assembly {
-    /// A pinned node turns but does not move. `require` may refuse the bytes that the matrix, its
-    /// factor and a solve need, before they are taken.
+    /// Orders the equations of a mesh. A pinned node can rotate but not move.
+    ///
+    /// `require` is given the bytes that the matrix, its factor and a solve need before they are
+    /// taken, and may refuse them.
     pub fn new(
         is_pinned: Vec<bool>,
         quads: Vec<[usize; 4]>,
@@ -52,12 +57,13 @@ impl Assembly {
         self.pattern.equation_count()
     }
 
-    /// Roughly the memory that it holds.
+    /// Estimates the memory that the matrix and its factor hold.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.matrix[..]) + self.factor.bytes()
     }
 
-    /// None for a translation of a pinned node.
+    /// Returns the equation of one of a node's six freedoms, or `None` for a translation of a
+    /// pinned node.
     pub fn equation(&self, node: usize, freedom: usize) -> Option<usize> {
         let skipped = first_free(self.is_pinned[node]);
         Some(self.pattern.equations(node).start + freedom.checked_sub(skipped)?)
@@ -67,6 +73,7 @@ impl Assembly {
         self.matrix.fill(Block::default());
     }
 
+    /// Adds one element's stiffness to the matrix.
     pub fn add(&mut self, quad: usize, stiffness: &Stiffness) {
         let corners = self.quads[quad];
         for (a, b) in (0..4).flat_map(|a| (0..=a).map(move |b| (a, b))) {
@@ -80,7 +87,8 @@ impl Assembly {
         }
     }
 
-    /// Overwrites loads with displacements. Each equation's `count` values are adjacent.
+    /// Factorises the matrix, and overwrites loads with displacements. `values` holds `count` load
+    /// cases, with the values of one equation side by side.
     pub fn solve(&mut self, values: &mut [f64], count: usize) -> Result<()> {
         if self.factor.factorise(&self.pattern, &self.matrix, LEAST_PIVOT_SHARE).is_err() {
             refuse!(
@@ -93,6 +101,7 @@ impl Assembly {
     }
 }
 
+/// A node's three translations come first, and pinning removes them.
 fn first_free(is_pinned: bool) -> usize {
     if is_pinned { 3 } else { 0 }
 }

@@ -1,11 +1,14 @@
-//! A bilinear plane-stress membrane plus the discrete Kirchhoff plate (DKQ) of Batoz and Ben Tahar,
-//! both on 2 x 2 Gauss points.
+//! The stiffness of one flat shell element.
+//!
+//! It is a bilinear plane-stress membrane plus the discrete Kirchhoff plate (DKQ) of Batoz and Ben
+//! Tahar. Both are integrated on 2 x 2 Gauss points.
 
 /// Each corner's natural coordinates, anticlockwise.
 const CORNERS: [[f64; 2]; 4] = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+/// This is 1 / sqrt(3).
 const GAUSS_POINT: f64 = 0.577_350_269_189_625_8;
 
-/// Isotropic, in any consistent units.
+/// The thickness and the isotropic material of a shell, in any consistent units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Plate {
     pub thickness: f64,
@@ -13,13 +16,17 @@ pub struct Plate {
     pub poisson: f64,
 }
 
-/// Six rows for each corner: three translations, then three right-handed rotations.
+/// An element's stiffness matrix. Each corner has six rows: three translations, then three
+/// right-handed rotations.
 #[derive(Debug, Clone)]
 pub struct Stiffness(pub [[f64; 24]; 24]);
 
 impl Stiffness {
-    /// Of a convex quadrilateral at right angles to the axis `normal`. Its corners are given in the
-    /// two axes that follow in cyclic order, anticlockwise.
+    /// Works out the stiffness of a convex quadrilateral that lies at right angles to the axis
+    /// `normal`.
+    ///
+    /// The corners run anticlockwise, and are given in the two axes that follow `normal` in cyclic
+    /// order.
     pub fn new(plate: Plate, corners: [[f64; 2]; 4], normal: usize) -> Self {
         let [u, v, w] = [1, 2, 0].map(|offset| (normal + offset) % 3);
         let stretching = plate.modulus * plate.thickness / (1.0 - plate.poisson.powi(2));
@@ -45,6 +52,8 @@ impl Stiffness {
         matrix
     }
 
+    /// Copies in the membrane's or the plate's matrix, which has the given `freedoms` at each
+    /// corner.
     fn place<const N: usize>(&mut self, part: &[[f64; N]; N], freedoms: &[usize]) {
         let count = freedoms.len();
         let places: [usize; N] = std::array::from_fn(|i| 6 * (i / count) + freedoms[i % count]);
@@ -54,7 +63,8 @@ impl Stiffness {
     }
 }
 
-/// `strains` holds xx, yy and the engineering shear for a unit value of each freedom.
+/// Adds one Gauss point's stiffness. `strains` holds xx, yy and the engineering shear strain for a
+/// unit value of each freedom.
 fn add_energy<const N: usize>(
     matrix: &mut [[f64; N]; N],
     strains: [[f64; 3]; N],
@@ -70,9 +80,11 @@ fn add_energy<const N: usize>(
     }
 }
 
+/// A Gauss point, with the mapping from natural to real coordinates there.
 struct Point {
     natural: [f64; 2],
     inverse_jacobian: [[f64; 2]; 2],
+    /// The Jacobian's determinant, which is the area that the point stands for.
     area: f64,
 }
 
@@ -90,6 +102,7 @@ impl Point {
         self.inverse_jacobian.map(|row| row[0] * slopes[0] + row[1] * slopes[1])
     }
 
+    /// Returns the membrane's strains for a unit value of each of its eight freedoms.
     fn strains(&self) -> [[f64; 3]; 8] {
         std::array::from_fn(|freedom| {
             let gradient = self.gradient(bilinear_slopes(freedom / 2, self.natural));
@@ -97,10 +110,12 @@ impl Point {
         })
     }
 
+    /// Returns the plate's curvatures for a unit value of each of its twelve freedoms.
+    ///
     /// The normal's tilt is interpolated from eight points. At the middle of a side it follows from
     /// the corners: across the side it is linear, and along it the deflection is a cubic.
     fn curvatures(&self, corners: [[f64; 2]; 4]) -> [[f64; 3]; 12] {
-        // The tilt for a unit deflection, rotation about x and rotation about y.
+        // These are the tilts for a unit deflection, rotation about x and rotation about y.
         const TILTS: [[f64; 2]; 3] = [[0.0, 0.0], [0.0, -1.0], [1.0, 0.0]];
         std::array::from_fn(|freedom| {
             let (corner, tilt) = (freedom / 3, TILTS[freedom % 3]);
@@ -124,19 +139,20 @@ fn strain([x, y]: [f64; 2], [along_x, along_y]: [f64; 2]) -> [f64; 3] {
     [x * along_x, y * along_y, y * along_x + x * along_y]
 }
 
+/// Returns the slopes, in natural coordinates, of a corner's bilinear shape function.
 fn bilinear_slopes(corner: usize, [xi, eta]: [f64; 2]) -> [f64; 2] {
     let [a, b] = CORNERS[corner];
     [0.25 * a * (1.0 + b * eta), 0.25 * b * (1.0 + a * xi)]
 }
 
-/// Of the eight-node serendipity function of a corner.
+/// Returns the slopes of a corner's shape function in the eight-node serendipity element.
 fn corner_slopes(corner: usize, [xi, eta]: [f64; 2]) -> [f64; 2] {
     let [a, b] = CORNERS[corner];
     let [along_xi, along_eta] = bilinear_slopes(corner, [xi, eta]);
     [along_xi * (2.0 * a * xi + b * eta), along_eta * (a * xi + 2.0 * b * eta)]
 }
 
-/// Of the serendipity function of the point between two corners.
+/// Returns the slopes of the serendipity shape function of the point midway between two corners.
 fn middle_slopes(first: usize, second: usize, [xi, eta]: [f64; 2]) -> [f64; 2] {
     let [a, b] = CORNERS[first];
     match CORNERS[second][1] == b {

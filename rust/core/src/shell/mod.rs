@@ -1,4 +1,5 @@
-//! Flat four-node shells on the sparse solver. Knows no building.
+//! Linear analysis of flat four-node shell elements on the sparse solver. It knows nothing of
+//! buildings; `supercube` supplies the walls and slabs.
 
 mod assembly;
 mod element;

@@ -1,3 +1,5 @@
+//! Checks the shell against patch tests and against Navier's series for a plate.
+
 use std::f64::consts::PI;
 
 use super::*;
@@ -18,7 +20,8 @@ const PATCH: [[usize; 4]; 5] =
     [[0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7], [4, 5, 6, 7]];
 const PATCH_AREA: f64 = 0.24 * 0.12;
 
-/// The inner nodes must be in balance, and the energy that of the uniform `strain`.
+/// Imposes a displacement `field` of uniform `strain`. The inner nodes must be in balance, and the
+/// energy must be that of the strain.
 fn check_patch(field: impl Fn(f64, f64) -> [f64; 6], strain: [f64; 3], rigidity: f64) {
     for normal in 0..3 {
         let turned = POINTS.map(|[x, y]| {
@@ -69,7 +72,7 @@ fn the_plate_passes_the_patch_test() {
     check_patch(field, [2.0, -4.0, 6.0], bending_rigidity());
 }
 
-/// Of a simply supported plate under a unit pressure.
+/// Returns the deflection at the centre of a simply supported plate under a unit pressure.
 fn centre_deflection([width, depth]: [f64; 2], count: usize) -> f64 {
     let node = |i, j| i * (count + 1) + j;
     let nodes = (0..=count).flat_map(|i| (0..=count).map(move |j| (i, j)));

@@ -1,4 +1,4 @@
-//! The days of a simulated year.
+//! Dates, weekdays and hours of a simulated year, which has no year number.
 
 use std::fmt;
 use std::ops::Range;
@@ -19,11 +19,13 @@ pub const MONTHS: [&str; 12] = [
     "November",
     "December",
 ];
+/// The days of each month in a leap year.
 pub const LONGEST_MONTHS: [usize; 12] = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-/// Each month, in a common year.
+/// The days before each month of a common year, and last the days of the whole year.
 const DAYS_BEFORE: [usize; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+const FEBRUARY: usize = 1;
 
-/// Both count from one.
+/// A day of the year. The month and the day both count from one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Date {
     pub month: usize,
@@ -36,25 +38,26 @@ impl fmt::Display for Date {
     }
 }
 
-/// Its months, days and hours count from zero.
+/// A common or a leap year. Its methods count months, days and hours from zero.
 #[derive(Debug, Clone, Copy)]
 pub struct Calendar {
     pub is_leap: bool,
-    /// Of 1 January, as a position in [`WEEKDAYS`].
+    /// The weekday of 1 January, as a position in [`WEEKDAYS`].
     pub first_weekday: usize,
 }
 
 impl Calendar {
-    /// These three are for dates alone, and start on a Monday.
+    /// `COMMON` and `LEAP` start on a Monday. They serve where only the dates matter.
     pub const COMMON: Self = Self { is_leap: false, first_weekday: 0 };
     pub const LEAP: Self = Self { is_leap: true, first_weekday: 0 };
 
+    /// Returns the leap year for 8,784 hours, and the common year for any other count.
     pub fn with_hours(count: usize) -> Self {
         if count == Self::LEAP.hour_count() { Self::LEAP } else { Self::COMMON }
     }
 
     pub fn days(self) -> usize {
-        365 + usize::from(self.is_leap)
+        if self.is_leap { 366 } else { 365 }
     }
 
     pub fn hour_count(self) -> usize {
@@ -62,7 +65,10 @@ impl Calendar {
     }
 
     pub fn days_of(self, month: usize) -> Range<usize> {
-        let before = |month: usize| DAYS_BEFORE[month] + usize::from(self.is_leap && month > 1);
+        let before = |month: usize| match self.is_leap && month > FEBRUARY {
+            true => DAYS_BEFORE[month] + 1,
+            false => DAYS_BEFORE[month],
+        };
         before(month)..before(month + 1)
     }
 
@@ -75,7 +81,7 @@ impl Calendar {
         self.date(day).month - 1
     }
 
-    /// As an EPW file counts: "3 March hour 24" ends at midnight.
+    /// Names an hour of the year as an EPW file does: "3 March hour 24" ends at midnight.
     pub fn hour_name(self, hour: usize) -> String {
         format!("{} hour {}", self.date(hour / 24), hour % 24 + 1)
     }
@@ -84,9 +90,9 @@ impl Calendar {
         (self.first_weekday + day) % 7
     }
 
-    /// The same date's number in a leap year.
+    /// Returns the number that this day's date has in a leap year.
     pub fn leap_day(self, day: usize) -> usize {
-        day + usize::from(!self.is_leap && day >= 31 + 28)
+        if !self.is_leap && day >= DAYS_BEFORE[FEBRUARY + 1] { day + 1 } else { day }
     }
 
     pub fn date(self, day: usize) -> Date {

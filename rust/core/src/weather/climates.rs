@@ -1,4 +1,5 @@
-//! The shipped climates: monthly statistics of typical years, whose hours are not shipped.
+//! The climates behind `synthetic:NAME`. Each is the monthly statistics of a typical year; the
+//! hours of those years are not shipped.
 
 use super::{MonthlyMeans, Site};
 use crate::error::{Result, refuse};
@@ -7,7 +8,7 @@ use crate::input::names::{advice, quoted};
 pub struct Climate {
     pub key: &'static str,
     name: &'static str,
-    /// Latitude, longitude, time zone and elevation.
+    /// The latitude and longitude in degrees, the time zone in hours, and the elevation in metres.
     place: [f64; 4],
     pub means: MonthlyMeans,
 }

@@ -1,23 +1,37 @@
-//! How long after the sun a year's light comes, measured from the light itself.
+//! Measures by how many hours a year's light comes later than the sun at its site.
+//!
+//! A delay shows that the hours keep another clock than the site says. There are two measures: the
+//! time on which each day's light is centred, and the delay at which direct and diffuse radiation
+//! add up to global radiation ("closure").
 
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::Site;
+use super::limits::LIGHT;
+use super::site::{Hour, Site};
 use super::sun::{self, Sun};
 
+pub const ADVICE: &str =
+    "check the latitude, longitude and time zone (north and east are positive)";
+/// A delay above this is more than the conventions for an hour's start, middle and end can explain.
+pub const WRONG_HOUR_H: f64 = 0.75;
 const HOURS_PER_RADIAN: f64 = 12.0 / PI;
-/// An hour this bright counts half. Dawn and dusk then decide the centre of a day, not its clouds.
+/// An hour this bright gets half the full weight. Most daylight is far brighter, so dawn and dusk
+/// decide the centre of a day, and its clouds do not.
 const HALF_WEIGHT_W_M2: f64 = 50.0;
-/// The length of the mean of the lit hours as unit vectors. It is 0.64 for a day of 12 hours.
+/// Light has a daily rhythm if the lit hours, as unit vectors around the clock, have a mean at
+/// least this long. A day with 12 hours of light gives 0.64.
 const LEAST_RHYTHM: f64 = 0.15;
-/// The columns show a clock if half an hour either way makes their misfit this many times larger.
+/// The best delay is trusted if half an hour either way makes the misfit this many times larger.
 const LEAST_SHARPNESS: f64 = 1.5;
 const SHORTEST_SEASON_DAYS: usize = 60;
+/// One day's delay counts for at most this much, so that an odd day cannot make a season.
+const LARGEST_DAILY_DELAY_H: f64 = 1.5;
 
-/// Global, direct and diffuse radiation, with NaN for a missing one, and the sun of that hour.
+/// An hour that has some light.
 struct LitHour {
     index: usize,
+    /// Global, direct and diffuse radiation in W/m2, with NaN for a missing one.
     light: [f64; 3],
     /// The sun's direction along the pole, towards the meridian, and to the east.
     sun: [f64; 3],
@@ -31,9 +45,23 @@ pub struct Daylight {
     cos_latitude: f64,
 }
 
-/// A difference of clock times, from -12 to 12.
+/// Brings a difference of clock times into the range from -12 to 12 hours.
 pub fn wrapped_h(hours: f64) -> f64 {
     (hours + 12.0).rem_euclid(24.0) - 12.0
+}
+
+/// Words a delay for a message.
+pub fn describe_delay(delay_h: f64) -> String {
+    let order = if delay_h > 0.0 { "later" } else { "earlier" };
+    format!("the daylight comes {:.1} h {order} than the sun at this site", delay_h.abs())
+}
+
+/// Warns if a user's own hours seem to keep the wrong clock. Unlike a file's, they are not moved.
+pub fn clock_warning(site: &Site, hours: &[Hour]) -> Option<String> {
+    let light = hours.iter().map(|hour| LIGHT.map(|quantity| hour.to_array()[quantity]));
+    let delay_h = Daylight::new(site, light).centre_h().filter(|it| it.abs() > WRONG_HOUR_H)?;
+    let finding = describe_delay(delay_h);
+    Some(format!("{finding}; {ADVICE}, and that the hours are in local standard time"))
 }
 
 impl Daylight {
@@ -50,7 +78,8 @@ impl Daylight {
         Self { hours, day_count: suns.len() / 24, sin_latitude, cos_latitude }
     }
 
-    /// How long after solar noon the light of the year is centred. None if it has no daily rhythm.
+    /// Returns how long after solar noon the year's light is centred, or `None` if the light has no
+    /// daily rhythm.
     pub fn centre_h(&self) -> Option<f64> {
         self.centre_of_days_h(0..self.day_count)
     }
@@ -70,8 +99,9 @@ impl Daylight {
         has_rhythm.then(|| late.atan2(on_time) * HOURS_PER_RADIAN)
     }
 
-    /// The delay, within `reach_h` of `near_h`, at which direct and diffuse radiation best add up to
-    /// global. None if one delay does about as well as another.
+    /// Finds the delay at which direct and diffuse radiation best add up to global radiation, by a
+    /// golden-section search within `reach_h` of `near_h`. Returns `None` if one delay does about
+    /// as well as another.
     pub fn closing_delay_h(&self, near_h: f64, reach_h: f64) -> Option<f64> {
         const GOLDEN: f64 = 0.618_033_988_749_895;
         const PRECISION_H: f64 = 0.01;
@@ -90,7 +120,9 @@ impl Daylight {
         (is_worse(best - 0.5) && is_worse(best + 0.5)).then_some(best)
     }
 
-    /// Absolute differences are summed, so that a few wild hours do not move the best delay.
+    /// Sums how far direct and diffuse radiation are from adding up to global, with the sun delayed
+    /// by `delay_h`. The differences are not squared, so that a few wild hours do not move the best
+    /// delay.
     fn misfit(&self, delay_h: f64) -> f64 {
         let (sin, cos) = (delay_h / HOURS_PER_RADIAN).sin_cos();
         let misfit = |hour: &LitHour| {
@@ -102,7 +134,7 @@ impl Daylight {
         self.hours.iter().map(misfit).sum()
     }
 
-    /// How far apart the centres of the earliest and the latest twelfth of the year are.
+    /// Returns the largest difference between the delays of the year's twelve equal parts.
     pub fn seasonal_spread_h(&self) -> f64 {
         let Some(centre_h) = self.centre_h() else { return 0.0 };
         let parts =
@@ -114,23 +146,31 @@ impl Daylight {
         latest - earliest
     }
 
-    /// The run of days that most plainly has later light than the rest, and how much later. It may
-    /// go on past the end of the year.
+    /// Finds the run of days whose light is most clearly later than that of the other days, as
+    /// under daylight saving time. Returns the days, which may run past the end of the year, and
+    /// how many hours later their light is.
     pub fn latest_season(&self) -> Option<(Range<usize>, f64)> {
         let (count, centre_h) = (self.day_count, self.centre_h()?);
         let delays: Vec<_> = (0..count).map(|day| self.centre_of_days_h(day..day + 1)).collect();
-        // The number of days that have a delay, and the sum of those, over two years.
+        // These are running totals of the days that have a delay, and of their delays. They cover
+        // the year twice, so that a season can run over its end.
         let mut sums = vec![[0.0; 2]];
         for delay_h in delays.iter().chain(&delays) {
             let [days, sum] = sums[sums.len() - 1];
-            let added =
-                |delay_h| [days + 1.0, sum + wrapped_h(delay_h - centre_h).clamp(-1.5, 1.5)];
+            let added = |delay_h| {
+                [
+                    days + 1.0,
+                    sum + wrapped_h(delay_h - centre_h)
+                        .clamp(-LARGEST_DAILY_DELAY_H, LARGEST_DAILY_DELAY_H),
+                ]
+            };
             sums.push(delay_h.map_or([days, sum], added));
         }
         let [all_days, all_sum] = sums[count];
         let scored = |season: Range<usize>| {
             let [days, sum] = [0, 1].map(|part| sums[season.end][part] - sums[season.start][part]);
             let step_h = sum / days - (all_sum - sum) / (all_days - days);
+            // A step counts for more when there are many days on both sides of it.
             let score = step_h * (days * (all_days - days)).sqrt();
             (days.min(all_days - days) >= SHORTEST_SEASON_DAYS as f64)
                 .then_some((score, season, step_h))

@@ -1,4 +1,4 @@
-//! One quantity of the weather from others.
+//! Estimates a missing quantity of the weather from others that are known.
 
 use super::constants::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
 use super::sky::LOW_SUN;
@@ -9,12 +9,13 @@ pub const USUAL_SKY_COVER_TENTHS: f64 = 5.0;
 /// How far the dew point is below the dry-bulb temperature at about 70% humidity.
 pub const USUAL_DEW_DEPRESSION_K: f64 = 5.0;
 
-/// In the standard atmosphere.
+/// Returns the pressure of the standard atmosphere at an elevation.
 pub fn pressure_pa(elevation_m: f64) -> f64 {
     101_325.0 * (1.0 - 2.255_77e-5 * elevation_m).powf(5.2559)
 }
 
-/// The whole metres at which the standard atmosphere has the mean of these pressures, or else zero.
+/// Returns the elevation, in whole metres, at which the standard atmosphere has the mean of these
+/// pressures. It is zero if no pressure is known, and never negative.
 pub fn elevation_m(pressures_pa: impl Iterator<Item = f64> + Clone) -> f64 {
     let known = pressures_pa.filter(|value| !value.is_nan());
     let mean_pa = known.clone().sum::<f64>() / known.count() as f64;
@@ -22,19 +23,22 @@ pub fn elevation_m(pressures_pa: impl Iterator<Item = f64> + Clone) -> f64 {
     elevation_m.max(0.0).round()
 }
 
-/// EnergyPlus's formula, after Clark and Allen (1978) and Walton (1983).
+/// Estimates the sky's long-wave radiation by EnergyPlus's formula, which follows Clark and Allen
+/// (1978) and Walton (1983).
 pub fn sky_infrared_w_m2(dry_bulb_c: f64, dew_point_c: f64, cover_tenths: f64) -> f64 {
     let clear = 0.787 + 0.764 * ((dew_point_c.min(dry_bulb_c) + ZERO_CELSIUS_K) / 273.0).ln();
     let clouds = 1.0 + cover_tenths * (0.0224 + cover_tenths * (-0.0035 + cover_tenths * 0.000_28));
     clear * clouds * STEFAN_BOLTZMANN * (dry_bulb_c + ZERO_CELSIUS_K).powi(4)
 }
 
-/// Global, direct and diffuse radiation from the first, by Erbs, Klein and Duffie (1982).
+/// Splits global radiation by the correlation of Erbs, Klein and Duffie (1982). Returns global,
+/// direct and diffuse radiation, in W/m2.
 pub fn split_global(global: f64, sun: &Sun) -> [f64; 3] {
     let up = sun.direction[2];
     if up < LOW_SUN {
         return [global, 0.0, global];
     }
+    // The share depends on the clearness index, k: the light on the ground over that above the air.
     let diffuse_share = match global / sun.extraterrestrial_horizontal_w_m2() {
         k if k <= 0.22 => 1.0 - 0.09 * k,
         k if k <= 0.8 => 0.9511 + k * (-0.1604 + k * (4.388 + k * (-16.638 + k * 12.336))),
@@ -44,7 +48,8 @@ pub fn split_global(global: f64, sun: &Sun) -> [f64; 3] {
     [global, direct, global - direct * up]
 }
 
-/// Global, direct and diffuse radiation, if no more than one of them is NaN.
+/// Works out one missing (NaN) value of global, direct and diffuse radiation from the other two.
+/// Returns `None` if more than one is missing.
 pub fn complete_light([global, direct, diffuse]: [f64; 3], sun: &Sun) -> Option<[f64; 3]> {
     let up = sun.direction[2].max(0.0);
     match [global, direct, diffuse].map(f64::is_nan) {

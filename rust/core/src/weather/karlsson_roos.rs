@@ -1,7 +1,10 @@
 //! A window's solar gain by angle, after Karlsson and Roos, "Modelling the angular behaviour of the
 //! total solar energy transmittance of windows".
 
-/// The gain at `z`, the angle of incidence over 90 degrees, relative to that at normal incidence.
+/// Returns a window's solar gain as a share of its gain at normal incidence.
+///
+/// `z` is the angle of incidence divided by 90 degrees. `category` is the paper's number, from 1 to
+/// 10, for the kind of coating. The other names are the paper's too.
 pub fn relative_gain(z: f64, panes: f64, category: f64) -> f64 {
     let (a, b) = (8.0, 0.25 / category);
     let alpha = 5.2 + 0.7 * category;

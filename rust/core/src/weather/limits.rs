@@ -1,15 +1,16 @@
-//! The values that each quantity can have on Earth, with room to spare.
+//! The range that each quantity of the weather can have on Earth, with room to spare.
 
 use super::calendar::Calendar;
 use super::{Hour, Site};
 use crate::error::{InputError, Result, refuse};
 
+/// A quantity's name in messages, and its least and greatest values.
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
     pub name: &'static str,
     pub least: f64,
     pub most: f64,
-    /// With its leading space.
+    /// The unit as it follows a number in a message, with its leading space.
     pub unit: &'static str,
 }
 
@@ -27,6 +28,7 @@ impl Limits {
         if self.holds(value) { Ok(()) } else { Err(self.refusal(value)) }
     }
 
+    /// Words the error for a value outside the limits.
     #[cold]
     pub fn refusal(&self, value: f64) -> InputError {
         let Self { name, least, most, unit } = self;
@@ -39,7 +41,7 @@ impl Limits {
     }
 }
 
-/// Positions in [`Hour::to_array`] and [`HOURLY`].
+/// This and the seven that follow are positions in [`Hour::to_array`] and [`HOURLY`].
 pub const DRY_BULB: usize = 0;
 pub const PRESSURE: usize = 1;
 pub const GLOBAL: usize = 2;
@@ -48,6 +50,8 @@ pub const DIFFUSE: usize = 4;
 pub const INFRARED: usize = 5;
 pub const WIND_SPEED: usize = 6;
 pub const WIND_DIRECTION: usize = 7;
+/// The three kinds of solar radiation, in the order that every array of light has.
+pub const LIGHT: [usize; 3] = [GLOBAL, DIRECT, DIFFUSE];
 
 pub const HOURLY: [Limits; 8] = [
     Limits::new("dry-bulb temperature", -95.0, 70.0, " C"),
@@ -60,16 +64,16 @@ pub const HOURLY: [Limits; 8] = [
     Limits::new("wind direction", 0.0, 360.0, " degrees"),
 ];
 
-pub const SITE: [Limits; 4] = [
-    Limits::new("latitude", -90.0, 90.0, " degrees"),
-    Limits::new("longitude", -180.0, 180.0, " degrees"),
-    Limits::new("time zone", -12.0, 14.0, " h from UTC"),
-    Limits::new("elevation", -500.0, 8900.0, " m"),
-];
+pub const LATITUDE: Limits = Limits::new("latitude", -90.0, 90.0, " degrees");
+pub const LONGITUDE: Limits = Limits::new("longitude", -180.0, 180.0, " degrees");
+pub const TIME_ZONE: Limits = Limits::new("time zone", -12.0, 14.0, " h from UTC");
+pub const ELEVATION: Limits = Limits::new("elevation", -500.0, 8900.0, " m");
 
 pub fn check_site(site: &Site) -> Result<()> {
-    let values = [site.latitude_deg, site.longitude_deg, site.utc_offset_h, site.elevation_m];
-    SITE.iter().zip(values).try_for_each(|(limits, value)| limits.check(value))
+    LATITUDE.check(site.latitude_deg)?;
+    LONGITUDE.check(site.longitude_deg)?;
+    TIME_ZONE.check(site.utc_offset_h)?;
+    ELEVATION.check(site.elevation_m)
 }
 
 pub fn check_hour_count(count: usize) -> Result<()> {
@@ -79,7 +83,7 @@ pub fn check_hour_count(count: usize) -> Result<()> {
     Ok(())
 }
 
-/// One of the [`HOURLY`] quantities, through a year of `count` hours.
+/// Checks one of the [`HOURLY`] quantities through a year of `count` hours.
 pub fn check_series(field: usize, values: impl Iterator<Item = f64>, count: usize) -> Result<()> {
     values.enumerate().try_for_each(|(index, value)| {
         HOURLY[field].check(value).map_err(|error| {

@@ -1,20 +1,16 @@
-//! A year of hourly weather.
+//! A year of hourly weather, the sun's path through it, and the light that falls on any plane.
+//!
+//! A [`Weather`] comes from an EPW file (`epw`), from a user's own arrays (`series`) or from
+//! monthly means (`synthetic`).
 
-mod archive;
 pub mod calendar;
 mod climates;
-mod clock;
-mod columns;
 pub mod constants;
 mod delay;
 mod epw;
 mod estimates;
-mod gaps;
 pub mod karlsson_roos;
 mod limits;
-mod location;
-mod plausibility;
-mod rows;
 mod series;
 mod site;
 pub mod sky;
@@ -39,15 +35,16 @@ use crate::platform::files;
 /// A checked year of hourly weather. Threads and buildings may share one.
 #[derive(Debug, Clone)]
 pub struct Weather {
-    /// Where it belongs.
+    /// The place that the weather belongs to.
     pub site: Site,
-    /// A file's path, or `synthetic:NAME`.
+    /// Where the weather came from: a file's path, or `synthetic:NAME`.
     pub source: String,
     /// Whether it was made from monthly means, not measured.
     pub is_synthetic: bool,
     /// What was missing or doubtful in its file, and what was done about it.
     pub warnings: Vec<String>,
     hours: Vec<Hour>,
+    /// The sun and the sky in each hour. Every building in this weather reuses them.
     sky: OnceLock<Vec<SkyHour>>,
 }
 
@@ -59,15 +56,20 @@ impl Weather {
         Self::from_bytes(&bytes, Some(&source))
     }
 
-    /// Reads the contents of such a file; `source` is what errors call it.
+    /// Reads the contents of an EPW file, packed or not. Errors call the file `source`.
     pub fn from_bytes(bytes: &[u8], source: Option<&str>) -> Result<Self> {
         let source = source.unwrap_or("weather");
-        let read = || epw::read(&archive::unpack(bytes)?, source);
+        let read = || -> Result<Self> {
+            let epw::Contents { site, hours, warnings } = epw::read(&epw::unpack(bytes)?)?;
+            Ok(Self { warnings, ..Self::new(site, hours, source)? })
+        };
         read().map_err(|error| error.within(source))
     }
 
-    /// A year of one's own hours. Each value must be possible; together they need not be, so that
-    /// a test can have constant weather.
+    /// Makes a year from the caller's own hours.
+    ///
+    /// Each value must be physically possible. The values need not make sense together, so that a
+    /// test can have constant weather.
     pub fn new(site: Site, hours: Vec<Hour>, source: &str) -> Result<Self> {
         limits::check_site(&site)
             .and_then(|()| limits::check_hours(&hours))
@@ -83,56 +85,56 @@ impl Weather {
         })
     }
 
-    /// A year of one's own series, with those left out estimated.
+    /// Makes a year from the caller's own series, and estimates those that were left out.
     #[doc(hidden)]
     pub fn from_series(site: Site, series: Series, source: &str) -> Result<Self> {
         let hours = series.into_hours(&site).map_err(|error| error.within(source))?;
         let mut weather = Self::new(site, hours, source)?;
-        weather.warnings.extend(plausibility::clock_warning(&weather.site, &weather.hours));
+        weather.warnings.extend(delay::clock_warning(&weather.site, &weather.hours));
         Ok(weather)
     }
 
-    /// The synthetic year of one of [`Self::synthetic_names`].
+    /// Makes the synthetic year of one of [`Self::synthetic_names`].
     pub fn synthetic(name: &str) -> Result<Self> {
         let climate = climates::find(name)?;
         let source = format!("synthetic:{}", climate.key);
         Self::from_monthly_means(climate.site(), &climate.means, &source)
     }
 
-    /// The climates that have a synthetic year.
+    /// Lists the climates that have a synthetic year.
     pub fn synthetic_names() -> Vec<&'static str> {
         climates::keys()
     }
 
-    /// A synthetic year that has these means. The same means always give the same year.
+    /// Makes a synthetic year that has these means. The same means always give the same year.
     #[doc(hidden)]
     pub fn from_monthly_means(site: Site, means: &MonthlyMeans, source: &str) -> Result<Self> {
         let hours = synthetic::year(&site, means).map_err(|error| error.within(source))?;
         Ok(Self { is_synthetic: true, ..Self::new(site, hours, source)? })
     }
 
-    /// 8,760 or 8,784 of them; the first ends at 01:00 on 1 January.
+    /// Returns the year's 8,760 or 8,784 hours. The first ends at 01:00 on 1 January.
     pub fn hours(&self) -> &[Hour] {
         &self.hours
     }
 
-    /// Whether it has 366 days.
+    /// Tells whether the year has 366 days.
     pub fn is_leap_year(&self) -> bool {
         Calendar::with_hours(self.hours.len()).is_leap
     }
 
-    /// The sun and the sky's light in each hour, worked out on first use.
+    /// Returns the sun and the sky's light in each hour, which are worked out on first use.
     pub(crate) fn sky(&self) -> &[SkyHour] {
         self.sky.get_or_init(|| sky::year(&self.site, &self.hours))
     }
 
-    /// The sun at the middle of each hour.
+    /// Returns the sun's position at the middle of each hour.
     #[doc(hidden)]
     pub fn suns(&self) -> Vec<Sun> {
         sun::track(&self.site, self.hours.len())
     }
 
-    /// All the light on a plane in each hour, in W/m2.
+    /// Returns the light from the sun, the sky and the ground on a plane in each hour, in W/m2.
     pub fn irradiance(
         &self,
         azimuth_deg: f64,

@@ -1,12 +1,12 @@
-//! A user's own hourly series.
+//! Turns a user's own hourly series into hours, and estimates the quantities that are left out.
 
 use super::estimates::{self, USUAL_DEW_DEPRESSION_K, USUAL_SKY_COVER_TENTHS, USUAL_WIND_M_S};
-use super::limits::{self, DIFFUSE, DIRECT, DRY_BULB, GLOBAL};
+use super::limits::{self, DRY_BULB, LIGHT};
 use super::sun::{self, Sun};
 use super::{Hour, Site};
 use crate::error::{Result, refuse};
 
-/// A year of each of [`Hour::FIELDS`]. Only the first, the temperature, is required.
+/// A year's values for each of [`Hour::FIELDS`]. Only the first, the temperature, is required.
 #[derive(Debug, Clone, Default)]
 pub struct Series(pub [Option<Vec<f64>>; 8]);
 
@@ -31,7 +31,7 @@ impl Series {
                 self.0.each_ref().map(|all| all.as_ref().map_or(f64::NAN, |all| all[index]));
             let air_c = values[DRY_BULB];
             let [global, direct, diffuse] =
-                light([GLOBAL, DIRECT, DIFFUSE].map(|i| values[i]), sun);
+                estimate_light(LIGHT.map(|quantity| values[quantity]), sun);
             let dew_point_c = air_c - USUAL_DEW_DEPRESSION_K;
             let infrared = estimates::sky_infrared_w_m2(air_c, dew_point_c, USUAL_SKY_COVER_TENTHS);
             let estimated =
@@ -47,8 +47,11 @@ impl Series {
     }
 }
 
-/// Global radiation alone is split; direct or diffuse alone is all the light there is.
-fn light(given: [f64; 3], sun: &Sun) -> [f64; 3] {
+/// Fills in whichever of global, direct and diffuse radiation are NaN.
+///
+/// Two of them give the third. Global radiation alone is split into the other two. Direct or
+/// diffuse radiation alone is taken to be all the light there is.
+fn estimate_light(given: [f64; 3], sun: &Sun) -> [f64; 3] {
     estimates::complete_light(given, sun).unwrap_or_else(|| match given {
         [global, ..] if !global.is_nan() => estimates::split_global(global, sun),
         [_, direct, diffuse] => {

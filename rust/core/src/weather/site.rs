@@ -1,39 +1,40 @@
 //! The plain values that a year of weather is made of: its place and its hours.
 
-/// Where a year of weather belongs.
+/// The place that a year of weather belongs to.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Site {
-    /// The city's.
+    /// The name of the city or the weather station.
     pub name: String,
-    /// North is positive.
+    /// The latitude; north is positive.
     pub latitude_deg: f64,
-    /// East is positive.
+    /// The longitude; east is positive.
     pub longitude_deg: f64,
-    /// Of the clock that the hours keep, which is its standard time to within an hour. East is
-    /// positive.
+    /// The time zone of the weather's hours; east is positive. It is within an hour of the site's
+    /// standard time.
     pub utc_offset_h: f64,
-    /// Above the sea.
+    /// The height above sea level.
     pub elevation_m: f64,
 }
 
-/// Radiation is the hour's mean; all else is the state at its end.
+/// One hour of weather. Radiation is the mean over the hour, and every other value is the state at
+/// its end.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hour {
     /// The air's temperature.
     pub dry_bulb_c: f64,
-    /// At the site, not reduced to sea level.
+    /// The air's pressure at the site, not reduced to sea level.
     pub pressure_pa: f64,
-    /// Sun and sky, on a horizontal plane.
+    /// The light of the sun and the sky on a horizontal plane.
     pub global_horizontal_w_m2: f64,
-    /// The sun alone, on a plane that faces it.
+    /// The light of the sun alone, on a plane that faces it.
     pub direct_normal_w_m2: f64,
-    /// The sky alone, on a horizontal plane.
+    /// The light of the sky alone, on a horizontal plane.
     pub diffuse_horizontal_w_m2: f64,
     /// Long-wave radiation from the sky on a horizontal surface.
     pub sky_infrared_w_m2: f64,
-    /// At 10 m, in the open.
+    /// The wind's speed 10 m above open ground.
     pub wind_speed_m_s: f64,
-    /// Where the wind comes from.
+    /// Where the wind comes from, clockwise from north.
     pub wind_direction_deg: f64,
 }
 
@@ -50,7 +51,7 @@ impl Hour {
         "wind_direction_deg",
     ];
 
-    /// In the order of [`Self::FIELDS`].
+    /// Returns the values in the order of [`Self::FIELDS`].
     pub fn to_array(&self) -> [f64; 8] {
         [
             self.dry_bulb_c,
@@ -64,7 +65,7 @@ impl Hour {
         ]
     }
 
-    /// The reverse of [`Self::to_array`].
+    /// Takes the values in the order of [`Self::FIELDS`].
     pub fn from_array(values: [f64; 8]) -> Self {
         Self {
             dry_bulb_c: values[0],

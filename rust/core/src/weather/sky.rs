@@ -1,4 +1,8 @@
-//! Sunlight and skylight on any plane, by the model of Perez and others (1990).
+//! Works out the sunlight and skylight on any plane, by the sky model of Perez and others (1990).
+//!
+//! The model splits diffuse light into an even (isotropic) sky, a bright region around the sun
+//! (circumsolar) and a band at the horizon. [`year`] does that once for each hour, and
+//! [`Plane::irradiance`] then needs only a few products.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -7,9 +11,11 @@ use pulp::{Arch, Simd, WithSimd};
 use super::site::{Hour, Site};
 use super::sun::{Days, Sun};
 
-/// The clearness at which each class of sky after the first, overcast one begins.
+/// The model sorts skies into eight classes, from overcast to clear. These are the clearnesses at
+/// which the second to the eighth begin.
 const CLEARNESS_STEPS: [f64; 7] = [1.065, 1.23, 1.5, 1.95, 2.8, 4.5, 6.2];
-/// The all-sites composite, for each class: a constant, and factors of brightness and zenith angle.
+/// The paper's "all sites composite" coefficients for each class: a constant, a factor of the sky's
+/// brightness, and a factor of the zenith angle. `HORIZON` has the same form.
 const CIRCUMSOLAR: [[f64; 3]; 8] = [
     [-0.008, 0.588, -0.062],
     [0.130, 0.683, -0.151],
@@ -30,7 +36,7 @@ const HORIZON: [[f64; 3]; 8] = [
     [0.264, -1.127, 0.131],
     [0.156, -1.377, 0.251],
 ];
-/// acos(x) / sqrt(1 - x) from 0 to 1, to 1e-7.
+/// A polynomial for acos(x) / sqrt(1 - x), good to 1e-7 for x from 0 to 1.
 const ARC_COSINE: [f64; 8] = [
     FRAC_PI_2,
     -0.214_598_801_6,
@@ -53,16 +59,17 @@ const FLATNESS: [f64; 8] = [
     1_981.499,
     -456.872_79,
 ];
-/// The cosine of 85 degrees. Dividing by less would blow up the light of a low sun.
+/// The sine of an altitude of 5 degrees. Dividing by less would blow up the light of a low sun.
 pub(super) const LOW_SUN: f64 = 0.087_155_742_747_658_17;
 
-/// What an hour's light is, whatever the plane. All in W/m2, and zero in the dark.
+/// An hour's light, in the parts that do not depend on the plane it falls on. All are in W/m2, and
+/// are zero in the dark.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct SkyHour {
-    /// Unit vector to the sun at the middle of the hour: east, north, up. If the sun is down then,
-    /// but shines in another part of the hour, it is put on the horizon.
+    /// The unit vector (east, north, up) to the sun at the middle of the hour. If the sun is down
+    /// then, but shines in another part of the hour, it is put on the horizon.
     pub sun: [f64; 3],
-    /// On a plane that faces the sun.
+    /// The sun's beam, on a plane that faces it.
     pub direct_normal: f64,
     /// The brightening around the sun, on a plane that faces it.
     pub circumsolar_normal: f64,
@@ -76,7 +83,7 @@ pub struct SkyHour {
 /// The outer side of a flat surface.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Plane {
-    /// East, north, up.
+    /// The outward unit normal: east, north, up.
     pub normal: [f64; 3],
     pub sin_tilt: f64,
 }
@@ -84,12 +91,14 @@ pub struct Plane {
 /// Light on a plane, in W/m2.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Irradiance {
-    /// Of the angle between the sun and the normal; zero if the sun is behind.
+    /// The cosine of the angle between the sun and the normal, or zero if the sun is behind the
+    /// plane.
     pub cos_incidence: f64,
     pub direct: f64,
     pub circumsolar: f64,
-    /// The rest of the sky's light. With `circumsolar` it is never negative.
+    /// The rest of the sky's light. Its sum with `circumsolar` is never negative.
     pub sky: f64,
+    /// The light that the ground reflects onto the plane.
     pub ground: f64,
 }
 
@@ -107,7 +116,7 @@ impl Plane {
         Self { normal: [east * sin_tilt, north * sin_tilt, up], sin_tilt }
     }
 
-    /// The share of its view that is sky.
+    /// Returns the share of the plane's view that is sky.
     #[inline]
     pub fn sky_view(&self) -> f64 {
         0.5 * (1.0 + self.normal[2])
@@ -129,10 +138,12 @@ impl Plane {
     }
 }
 
+/// Works out the sun and the parts of the sky's light for each hour of a year.
 pub(super) fn year(site: &Site, hours: &[Hour]) -> Vec<SkyHour> {
     Arch::new().dispatch(Year { site, hours })
 }
 
+/// The arguments of [`year`], in the form that `pulp` compiles for each width of SIMD register.
 struct Year<'a> {
     site: &'a Site,
     hours: &'a [Hour],
@@ -141,7 +152,7 @@ struct Year<'a> {
 impl WithSimd for Year<'_> {
     type Output = Vec<SkyHour>;
 
-    /// The model runs on every hour, dark or not, so that the compiler can fill registers with them.
+    /// The model runs on every hour, dark or not, so that the compiler can vectorise the loop.
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Vec<SkyHour> {
         let cos_latitude = self.site.latitude_deg.to_radians().cos();
@@ -167,15 +178,15 @@ impl WithSimd for Year<'_> {
                     horizon: horizon[i],
                     global_horizontal: hours[i].global_horizontal_w_m2,
                 },
-                sun => by_twilight(&hours[i], sun, cos_latitude),
+                sun => twilight_sky(&hours[i], sun, cos_latitude),
             }));
         }
         sky
     }
 }
 
-/// The circumsolar, isotropic and horizon light of a [`SkyHour`], for a sun that is up. It has no
-/// branches and calls no library function.
+/// Splits diffuse radiation into the circumsolar, isotropic and horizon parts of a [`SkyHour`], for
+/// a sun that is up. It has no branches and calls no library function, so it vectorises.
 #[inline(always)]
 fn diffuse_parts(direct: f64, diffuse: f64, sun: Sun) -> [f64; 3] {
     let up = sun.direction[2].abs();
@@ -197,17 +208,19 @@ fn diffuse_parts(direct: f64, diffuse: f64, sun: Sun) -> [f64; 3] {
     [circumsolar / up.max(LOW_SUN), diffuse - circumsolar, diffuse * share(at_horizon)]
 }
 
-/// The coefficients start with the constant.
+/// Evaluates a polynomial whose coefficients start with the constant.
 #[inline(always)]
 fn polynomial([a, b, c, d, e, f, g, h]: [f64; 8], x: f64) -> f64 {
     let square = x * x;
     (a + b * x + square * (c + d * x)) + square * square * (e + f * x + square * (g + h * x))
 }
 
-/// The model does not reach below the horizon, so the sky is even. Direct light is kept as far as
-/// the sun's minutes above the horizon can account for it.
+/// Returns the light of an hour whose middle has the sun below the horizon.
+///
+/// The model does not reach there, so the sky is taken as even. Direct light is kept as far as the
+/// sun's minutes above the horizon can account for it.
 #[inline]
-fn by_twilight(hour: &Hour, sun: Sun, cos_latitude: f64) -> SkyHour {
+fn twilight_sky(hour: &Hour, sun: Sun, cos_latitude: f64) -> SkyHour {
     let mut sky = SkyHour {
         sun: sun.direction,
         isotropic: hour.diffuse_horizontal_w_m2,

@@ -1,4 +1,4 @@
-//! Where the sun is, by the low-accuracy solar coordinates in Meeus's Astronomical Algorithms.
+//! Finds the sun's position, by the low-accuracy coordinates in Meeus's Astronomical Algorithms.
 //!
 //! Positions are geometric, without refraction. A typical year is put together from many, so the
 //! sun is that of a fixed one: 2022, which lies midway between leap years, or 2024 for 366 days.
@@ -11,15 +11,16 @@ const SOLAR_CONSTANT_W_M2: f64 = 1366.1;
 /// Midnight UTC before 1 January, in days since noon on 1 January 2000.
 const START_OF_2022: f64 = 8035.5;
 const START_OF_2024: f64 = 8765.5;
-/// Refraction and the width of the disc show the sun until the sine of its altitude is this.
+/// The sine of the altitude at which the sun disappears, given refraction and the width of its
+/// disc.
 const SUNSET: f64 = -0.0145;
 
 /// The sun at the middle of an hour.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Sun {
-    /// A unit vector: east, north, up.
+    /// The unit vector to the sun: east, north, up.
     pub direction: [f64; 3],
-    /// Above the atmosphere, on a plane that faces the sun.
+    /// The sun's radiation above the atmosphere, on a plane that faces it.
     pub extraterrestrial_w_m2: f64,
 }
 
@@ -36,7 +37,7 @@ impl Sun {
         self.extraterrestrial_w_m2 * self.direction[2].max(0.0)
     }
 
-    /// The share of the hour for which the sun can be seen.
+    /// Returns the share of the hour for which the sun can be seen.
     pub(super) fn share_up(&self, cos_latitude: f64) -> f64 {
         let [east, _, up] = self.direction;
         let rise_in_hour = (cos_latitude * east.abs() * PI / 12.0).max(1e-9);
@@ -44,7 +45,7 @@ impl Sun {
     }
 }
 
-/// The sun in each of a year's 8,760 or 8,784 hours.
+/// Returns the sun in each of a year's 8,760 or 8,784 hours.
 pub fn track(site: &Site, hour_count: usize) -> Vec<Sun> {
     let mut suns = Vec::with_capacity(hour_count);
     let mut days = Days::new(site, hour_count);
@@ -55,17 +56,18 @@ pub fn track(site: &Site, hour_count: usize) -> Vec<Sun> {
     suns
 }
 
-/// What these hours bring to a horizontal plane above the atmosphere.
+/// Sums the radiation that these hours bring to a horizontal plane above the atmosphere.
 pub(super) fn on_horizontal_wh_m2(suns: &[Sun]) -> f64 {
     suns.iter().map(Sun::extraterrestrial_horizontal_w_m2).sum()
 }
 
-/// How far past noon the mean sun is at the middle of an hour of the day, in radians.
+/// Returns how far past noon the mean sun is at the middle of an hour of the day, in radians.
 pub(super) fn mean_hour_angle(site: &Site, hour: usize) -> f64 {
     (hour as f64 - 11.5 + site.longitude_deg / 15.0 - site.utc_offset_h) * PI / 12.0
 }
 
-/// The sun in each hour of a day, a row for each component so that hours can share a register.
+/// The sun in each hour of a day. Each component has a row of its own, so that loops over the hours
+/// vectorise.
 pub(super) struct Day([[f64; 24]; 4]);
 
 impl Day {
@@ -79,13 +81,15 @@ impl Day {
     }
 }
 
-/// The days of a year, in order.
+/// Produces the days of a year in order. The sun is worked out at each midnight, and interpolated
+/// between.
 pub(super) struct Days {
     sin_latitude: f64,
     cos_latitude: f64,
     /// For each hour, the share of the day that has passed, and the mean hour angle's sine and cosine.
     times: [[f64; 24]; 3],
     orbit: Orbit,
+    /// What [`Orbit::sun`] gave at the start of the next day.
     midnight: [f64; 4],
 }
 
@@ -110,7 +114,8 @@ impl Days {
             let [sin, cos] = [1, 2].map(|row| self.times[row][hour]);
             let [along, ahead, polar, strength] =
                 [0, 1, 2, 3].map(|i| from[i] + elapsed * (to[i] - from[i]));
-            // A chord is a little short; one Newton step restores the length.
+            // Interpolating between unit vectors shortens them a little. One Newton step restores
+            // the length.
             let stretch = 1.5 - 0.5 * (along * along + ahead * ahead + polar * polar);
             let to_meridian = along * cos + ahead * sin;
             rows[0][hour] = stretch * (ahead * cos - along * sin);
@@ -142,21 +147,22 @@ impl Orbit {
         }
     }
 
-    /// By a day.
+    /// Moves on by one day.
     #[inline(always)]
     fn advance(&mut self) {
         self.anomaly = turned(self.anomaly, Self::DAILY_ANOMALY_DEG);
         self.longitude = turned(self.longitude, Self::DAILY_LONGITUDE_DEG);
     }
 
-    /// The sun's direction (towards the mean sun, east of that, and to the pole) and its strength.
-    /// In these axes it moves so slowly that a day can be interpolated.
+    /// Returns the sun's direction (towards the mean sun, east of that, and to the pole) and its
+    /// radiation in W/m2. In these axes it moves so slowly that a day can be interpolated.
     #[inline(always)]
     fn sun(&self) -> [f64; 4] {
         const ECCENTRICITY: f64 = 0.016_70;
         const SIN_OBLIQUITY: f64 = 0.397_755;
         const COS_OBLIQUITY: f64 = 0.917_492;
         let ((sin, cos), (sin_mean, cos_mean)) = (self.anomaly, self.longitude);
+        // The equation of the centre is the true anomaly less the mean one.
         let centre_deg = sin * (1.913_5 + 0.039_94 * cos + 0.000_289 * (3.0 - 4.0 * sin * sin));
         let (sin_longitude, x) = turned(self.longitude, centre_deg);
         let y = COS_OBLIQUITY * sin_longitude;
@@ -170,7 +176,8 @@ impl Orbit {
     }
 }
 
-/// The sine and cosine of an angle that has grown by at most 2 degrees, to 1e-13.
+/// Adds at most 2 degrees to an angle that is held as its sine and cosine. The series is good to
+/// 1e-13.
 #[inline(always)]
 fn turned((sin, cos): (f64, f64), by_deg: f64) -> (f64, f64) {
     let (by, square) = (by_deg.to_radians(), by_deg.to_radians().powi(2));

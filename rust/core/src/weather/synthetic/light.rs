@@ -1,29 +1,39 @@
-//! Synthetic sunlight. Clearness is the light on the ground as a share of that above the air.
+//! Makes up the sunlight of a synthetic year. "Clearness" is the light on the ground as a share of
+//! that above the atmosphere.
 
 use std::f64::consts::PI;
 
-use super::chance::Chance;
-use super::{HOURS, MONTHS, MonthlyMeans, YEAR, estimates, solve};
+use super::interpolation::{HOURS, YEAR};
+use super::means::MonthlyMeans;
+use super::random::Random;
 use crate::error::{Result, refuse};
+use crate::weather::calendar::MONTHS;
+use crate::weather::estimates;
 use crate::weather::sky::LOW_SUN;
 use crate::weather::sun::{self, Sun};
 
 const DULLEST_DAY: f64 = 0.05;
 const CLEAREST_MONTH: f64 = 0.85;
-/// With the sun overhead, unless the month is so clear that it needs more.
+/// The greatest clearness of an hour with the sun overhead, unless the month is so clear that it
+/// needs more.
 const CLEAREST_HOUR: f64 = 0.85;
-/// A month of polar night may have this much, from twilight.
+/// A month of polar night may have this much sunlight, from twilight.
 const TWILIGHT_KWH_M2: f64 = 1.0;
+/// The correlations of the clearness with that of the day before, and of the hour before.
+const DAILY_PERSISTENCE: f64 = 0.3;
+const HOURLY_PERSISTENCE: f64 = 0.55;
+const BISECTIONS: usize = 24;
 
-/// A low sun shines through more air, as in Haurwitz's clear sky.
+/// Returns the most light that can reach the ground. A low sun shines through more air, as in
+/// Haurwitz's model of a clear sky.
 fn through_air_w_m2(sun: &Sun) -> f64 {
     sun.extraterrestrial_horizontal_w_m2() * (-0.057 / sun.direction[2].max(LOW_SUN)).exp()
 }
 
-/// A month's days follow the exponential distribution of Bendt, Collares-Pereira and Rabl (1981),
-/// with the clearest day of Hollands and Huget (1983).
-pub fn daily_clearness(means: &MonthlyMeans, suns: &[Sun], chance: &mut Chance) -> Vec<f64> {
-    let mut days = chance.daily_quantiles(0.3);
+/// Draws each day's clearness. A month's days follow the exponential distribution of Bendt,
+/// Collares-Pereira and Rabl (1981), with the clearest day of Hollands and Huget (1983).
+pub fn daily_clearness(means: &MonthlyMeans, suns: &[Sun], random: &mut Random) -> Vec<f64> {
+    let mut days = random.daily_quantiles(DAILY_PERSISTENCE);
     for (month, &global) in means.global_horizontal_kwh_m2.iter().enumerate() {
         let above = sun::on_horizontal_wh_m2(&suns[YEAR.hours_of(month)]) / 1e3;
         let mean = (global / above.max(1e-9)).clamp(2.0 * DULLEST_DAY, CLEAREST_MONTH);
@@ -34,20 +44,20 @@ pub fn daily_clearness(means: &MonthlyMeans, suns: &[Sun], chance: &mut Chance) 
         let days = &mut days[YEAR.days_of(month)];
         let mean_with = |skew| days.iter().map(|&q| day(q, skew)).sum::<f64>() / days.len() as f64;
         // The bounds are uneven so that bisection never tries a skew of zero.
-        let skew = solve(mean_with, mean, -30.0, 41.0);
+        let skew = bisect(mean_with, mean, -30.0, 41.0);
         days.iter_mut().for_each(|quantile| *quantile = day(*quantile, skew));
     }
     days
 }
 
-/// Global, direct and diffuse radiation in each hour.
+/// Returns global, direct and diffuse radiation in each hour, in W/m2, scaled to each month's sum.
 pub fn hourly(
     means: &MonthlyMeans,
     suns: &[Sun],
     clearness: &[f64],
-    chance: &mut Chance,
+    random: &mut Random,
 ) -> Result<Vec<[f64; 3]>> {
-    let passing_clouds = chance.spells(HOURS, 0.55);
+    let passing_clouds = random.correlated(HOURS, HOURLY_PERSISTENCE);
     let unscaled = |hour: usize| {
         let day = clearness[hour / 24];
         // Half-clouded days vary the most.
@@ -72,7 +82,7 @@ pub fn hourly(
         let globals = |factor: f64| {
             shares.iter().zip(&most).map(move |(share, most)| (factor * share).min(clearest) * most)
         };
-        let factor = solve(|factor| globals(factor).sum(), wanted * 1e3, 0.0, 32.0);
+        let factor = bisect(|factor| globals(factor).sum(), wanted * 1e3, 0.0, 32.0);
         let split = |(global, sun)| estimates::split_global(global, sun);
         let mut hours: Vec<_> = globals(factor).zip(suns).map(split).collect();
         if let Some(diffuse) = means.diffuse_horizontal_kwh_m2.map(|months| months[month]) {
@@ -89,7 +99,8 @@ pub fn hourly(
     Ok(light)
 }
 
-/// Scales every hour's odds of direct against diffuse light by one factor.
+/// Brings a month's diffuse radiation to the wanted sum, by scaling every hour's ratio of direct to
+/// diffuse light by one factor.
 fn match_diffuse(hours: &mut [[f64; 3]], suns: &[Sun], wanted_wh_m2: f64) {
     let shifted = |[global, _, diffuse]: [f64; 3], sun: &Sun, haze: f64| {
         let up = sun.direction[2];
@@ -101,6 +112,15 @@ fn match_diffuse(hours: &mut [[f64; 3]], suns: &[Sun], wanted_wh_m2: f64) {
         [global, on_ground / up, global - on_ground]
     };
     let total = |haze| hours.iter().zip(suns).map(|(&hour, sun)| shifted(hour, sun, haze)[2]).sum();
-    let haze = solve(total, wanted_wh_m2, 0.0, 1.0);
+    let haze = bisect(total, wanted_wh_m2, 0.0, 1.0);
     hours.iter_mut().zip(suns).for_each(|(hour, sun)| *hour = shifted(*hour, sun, haze));
+}
+
+/// Finds where in `low..high` a rising function reaches `wanted`, or else returns the nearer end.
+fn bisect(rising: impl Fn(f64) -> f64, wanted: f64, mut low: f64, mut high: f64) -> f64 {
+    for _ in 0..BISECTIONS {
+        let middle = 0.5 * (low + high);
+        if rising(middle) < wanted { low = middle } else { high = middle }
+    }
+    0.5 * (low + high)
 }

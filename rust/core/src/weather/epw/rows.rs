@@ -1,28 +1,33 @@
-//! From a file's rows to the hours of one calendar year.
+//! Puts a file's rows in order as one calendar year, with one row for each hour.
 
-use super::calendar::Calendar;
-use super::gaps::LONGEST_GAP_H;
-use super::limits::{DIFFUSE, DIRECT, GLOBAL, INFRARED};
 use crate::error::{Result, refuse};
 use crate::input::names::listed;
+use crate::weather::calendar::Calendar;
+use crate::weather::limits::{INFRARED, LIGHT};
 
-pub const LIGHT: [usize; 3] = [GLOBAL, DIRECT, DIFFUSE];
+/// The longest run of missing hours that is filled by interpolation.
+pub const LONGEST_GAP_H: usize = 6;
+/// The rows in an hour are counted over this many hours at the start of the file.
+const HOURS_SAMPLED: usize = 9;
 /// A real year's brightest row is within a factor of 1.4 of this, or 1.8 in rows of a few minutes.
 const USUAL_BRIGHTEST_W_M2: f64 = 900.0;
 
 /// The most hours of a year that may be absent or repeated.
 const MOST_STRAY_HOURS: usize = 24;
 
-/// The month and the day count from zero. So does the hour, once [`into_year`] has renumbered it.
+/// One row of weather. The month and the day count from zero. So does the hour, once [`into_year`]
+/// has renumbered it.
 #[derive(Debug, Clone)]
 pub struct Row {
+    /// The row's line in the file, for messages.
     pub line: usize,
     pub month: usize,
     pub day: usize,
     pub hour: usize,
     pub minute: Option<f64>,
-    /// As in `Hour::to_array`, with NaN for a missing one.
+    /// The quantities in the order of `Hour::to_array`, with NaN for a missing one.
     pub values: [f64; 8],
+    /// This and the sky cover are read only where the sky's infrared is missing.
     pub dew_point_c: Option<f64>,
     pub sky_cover_tenths: Option<f64>,
 }
@@ -36,16 +41,18 @@ impl Row {
         Calendar::LEAP.hour_name(self.hour_of_year(Calendar::LEAP))
     }
 
+    /// Names the row in a message, by its line and its date.
     pub fn place(&self) -> String {
         format!("line {} ({})", self.line, self.date())
     }
 
+    /// Returns global, direct and diffuse radiation.
     pub fn light(&self) -> [f64; 3] {
         LIGHT.map(|quantity| self.values[quantity])
     }
 }
 
-/// One row an hour, from 1 January.
+/// Returns one row for each hour of the year, starting on 1 January.
 pub fn into_year(mut rows: Vec<Row>, warnings: &mut Vec<String>) -> Result<Vec<Row>> {
     if rows.is_empty() {
         refuse!("no rows of weather follow the header; the file is truncated");
@@ -69,7 +76,9 @@ pub fn into_year(mut rows: Vec<Row>, warnings: &mut Vec<String>) -> Result<Vec<R
     Ok(rows)
 }
 
-/// The format numbers a day's hours from 1 to 24. Some writers count from 0, and some give the last
+/// Renumbers each day's hours from 0 to 23.
+///
+/// The format numbers them from 1 to 24, but some programs count from 0, and some give the last
 /// hour as 0.
 fn count_hours_from_zero(rows: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
     if rows[0].hour == 0 && rows.iter().all(|row| row.hour < 24) {
@@ -88,8 +97,10 @@ fn count_hours_from_zero(rows: &mut [Row], warnings: &mut Vec<String>) -> Result
     Ok(())
 }
 
-/// The rows without those that repeat an hour, and with an empty one for each hour that is absent.
-/// None if nothing is amiss, or more than a few short runs of hours.
+/// Drops the rows that repeat an hour, and adds an empty row for each hour that is absent.
+///
+/// Returns `None` if nothing is amiss, or if too much is amiss to mend. [`check_sequence`] then
+/// names the fault.
 fn with_one_row_an_hour(
     rows: &[Row],
     calendar: Calendar,
@@ -138,14 +149,16 @@ fn with_one_row_an_hour(
     Some(year)
 }
 
-/// The median over the first hours, so that one faulty hour is reported as the fault.
+/// Counts the rows in an hour. It takes the median over the first hours, so that one faulty hour
+/// does not set the rate for the whole file.
 fn rows_per_hour(rows: &[Row]) -> usize {
     let hours = rows.chunk_by(|a, b| (a.day, a.hour) == (b.day, b.hour));
-    let mut counts: Vec<_> = hours.take(9).map(<[Row]>::len).collect();
+    let mut counts: Vec<_> = hours.take(HOURS_SAMPLED).map(<[Row]>::len).collect();
     counts.sort_unstable();
     counts[counts.len() / 2]
 }
 
+/// Refuses rows that do not run through exactly one year in order.
 fn check_sequence(rows: &[Row], calendar: Calendar, per_hour: usize) -> Result<()> {
     let (start, count) = (rows[0].hour_of_year(calendar), calendar.hour_count());
     for (index, pair) in rows.windows(2).enumerate() {
@@ -180,11 +193,11 @@ fn check_sequence(rows: &[Row], calendar: Calendar, per_hour: usize) -> Result<(
     Ok(())
 }
 
-/// An hour has the mean radiation of its rows, and the state of the last one.
+/// Merges several rows an hour into one.
 fn merge(rows: &[Row], per_hour: usize, warnings: &mut Vec<String>) -> Vec<Row> {
     // The format defines sunlight as the energy of a row's minutes, yet EnergyPlus takes it as
-    // power, and files are written both ways. The reading that brings the brightest row nearer to the
-    // usual one, by ratio, is taken.
+    // power, and files are written both ways. The reading is chosen that brings the brightest row
+    // nearer, by ratio, to that of a usual year.
     let brightest = rows.iter().flat_map(Row::light).fold(0.0, f64::max);
     let is_energy = brightest > 0.0 && brightest * (per_hour as f64).sqrt() <= USUAL_BRIGHTEST_W_M2;
     if is_energy {
@@ -193,39 +206,42 @@ fn merge(rows: &[Row], per_hour: usize, warnings: &mut Vec<String>) -> Vec<Row> 
              {per_hour} rows of an hour, not as W/m2"
         ));
     }
-    let merged = rows.chunks(per_hour).map(|rows| {
-        let mut hour = rows[per_hour - 1].clone();
-        for quantity in 0..hour.values.len() {
-            let known = rows.iter().map(|row| row.values[quantity]).filter(|value| !value.is_nan());
-            let mean = known.clone().sum::<f64>() / known.count() as f64;
-            match quantity {
-                GLOBAL | DIRECT | DIFFUSE if is_energy => {
-                    hour.values[quantity] = mean * per_hour as f64
-                }
-                GLOBAL | DIRECT | DIFFUSE | INFRARED => hour.values[quantity] = mean,
-                _ => {}
-            }
-        }
-        hour
-    });
-    let hours: Vec<_> = merged.collect();
-    let holed = rows.chunks(per_hour).zip(&hours).filter(|(rows, hour)| {
-        let is_mean_of_fewer = |&quantity: &usize| {
-            !hour.values[quantity].is_nan() && rows.iter().any(|row| row.values[quantity].is_nan())
-        };
-        LIGHT.iter().any(is_mean_of_fewer)
-    });
-    let holed: Vec<_> = holed.map(|(rows, _)| &rows[0]).collect();
-    if let Some(first) = holed.first() {
+    let light_to_w_m2 = if is_energy { per_hour as f64 } else { 1.0 };
+    let hours = rows.chunks(per_hour).map(|rows| merge_hour(rows, light_to_w_m2)).collect();
+    let incomplete: Vec<_> = rows.chunks(per_hour).filter(|rows| lacks_some_light(rows)).collect();
+    if let Some(first) = incomplete.first() {
         warnings.push(format!(
             "solar radiation is missing in part of {}, from {}; the mean of the rest was used",
-            hours_counted(holed.len()),
-            first.place()
+            hours_counted(incomplete.len()),
+            first[0].place()
         ));
     }
     hours
 }
 
+/// Returns a row with the mean radiation of an hour's rows, and the other values of the last one.
+fn merge_hour(rows: &[Row], light_to_w_m2: f64) -> Row {
+    let mean = |quantity: usize| {
+        let known = rows.iter().map(|row| row.values[quantity]).filter(|value| !value.is_nan());
+        known.clone().sum::<f64>() / known.count() as f64
+    };
+    let mut hour = rows[rows.len() - 1].clone();
+    for quantity in LIGHT {
+        hour.values[quantity] = mean(quantity) * light_to_w_m2;
+    }
+    hour.values[INFRARED] = mean(INFRARED);
+    hour
+}
+
+/// Tells whether one kind of solar radiation is missing in some of an hour's rows, but not in all.
+fn lacks_some_light(rows: &[Row]) -> bool {
+    LIGHT.into_iter().any(|quantity| {
+        let missing = rows.iter().filter(|row| row.values[quantity].is_nan()).count();
+        (1..rows.len()).contains(&missing)
+    })
+}
+
+/// Words a count as "1 hour" or "3 hours".
 pub fn hours_counted(count: usize) -> String {
     format!("{count} hour{}", if count == 1 { "" } else { "s" })
 }

@@ -1,4 +1,4 @@
-//! The EPW text inside a gzip file or a zip archive, told apart by their first bytes.
+//! Takes the EPW text out of a gzip file or a zip archive.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -11,6 +11,8 @@ use crate::error::{InputError, Result, refuse};
 use crate::input::names::{listed, quoted};
 use crate::platform::files;
 
+/// Returns the text inside packed weather, or the bytes themselves if they are not packed. The
+/// first bytes tell the kinds apart, whatever the file's name.
 pub fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     files::check_size(bytes.len() as u64)?;
     match bytes {
@@ -24,7 +26,8 @@ fn damaged(error: impl Display) -> InputError {
     InputError::new(format!("cannot be unpacked; it may be truncated or damaged ({error})"))
 }
 
-/// The size that an archive states is not trusted.
+/// Reads a stream up to the limit on a file's size, since the size that an archive states may be
+/// false.
 fn inflate(packed: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     packed.take(files::MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(damaged)?;
@@ -58,7 +61,7 @@ fn from_zip(bytes: &[u8]) -> Result<Vec<u8>> {
     }
 }
 
-/// macOS adds a hidden `._NAME` beside each file.
+/// Tells whether an entry is an EPW file, and not the hidden `._NAME` that macOS adds beside it.
 fn is_epw(path: &str) -> bool {
     let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
     name.to_lowercase().ends_with(".epw") && !name.starts_with("._")

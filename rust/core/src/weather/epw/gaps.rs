@@ -1,21 +1,23 @@
-//! Missing values: filled, and said to be, or refused.
+//! Fills in missing values and warns of each remedy, or refuses a gap that is too long to fill.
 
-use super::Site;
-use super::estimates::{self, USUAL_DEW_DEPRESSION_K, USUAL_SKY_COVER_TENTHS, USUAL_WIND_M_S};
-use super::limits::{
-    DIFFUSE, DIRECT, DRY_BULB, GLOBAL, HOURLY, INFRARED, PRESSURE, WIND_DIRECTION, WIND_SPEED,
-};
-use super::rows::{LIGHT, Row, hours_counted};
-use super::sky::LOW_SUN;
-use super::sun::Sun;
+use super::rows::{LONGEST_GAP_H, Row, hours_counted};
 use crate::error::{Result, refuse};
 use crate::input::names::listed;
+use crate::weather::Site;
+use crate::weather::estimates::{
+    self, USUAL_DEW_DEPRESSION_K, USUAL_SKY_COVER_TENTHS, USUAL_WIND_M_S,
+};
+use crate::weather::limits::{
+    DIFFUSE, DIRECT, DRY_BULB, GLOBAL, HOURLY, INFRARED, LIGHT, PRESSURE, WIND_DIRECTION,
+    WIND_SPEED,
+};
+use crate::weather::sky::LOW_SUN;
+use crate::weather::sun::Sun;
 
-pub const LONGEST_GAP_H: usize = 6;
-/// Of temperature or sunlight: 5% of a year.
+/// At most 5% of a year's temperatures, or of its sunlight, may be interpolated.
 const MOST_INTERPOLATED_H: usize = 438;
 
-/// Consecutive hours. The year is a ring, so they may run over its end.
+/// A run of consecutive hours. It may run over the end of the year into its start.
 #[derive(Clone, Copy)]
 struct Gap {
     start: usize,
@@ -28,9 +30,10 @@ struct Filler<'a> {
     warnings: &'a mut Vec<String>,
 }
 
+/// Replaces every NaN in the year's values.
 pub fn fill(year: &mut [Row], site: &Site, suns: &[Sun], warnings: &mut Vec<String>) -> Result<()> {
     let mut filler = Filler { year, suns, warnings };
-    filler.require(DRY_BULB)?;
+    filler.interpolate_or_refuse(DRY_BULB)?;
     filler.fill_light(site)?;
     filler.fill_infrared();
     let pressure_pa = estimates::pressure_pa(site.elevation_m);
@@ -40,11 +43,12 @@ pub fn fill(year: &mut [Row], site: &Site, suns: &[Sun], warnings: &mut Vec<Stri
         (WIND_DIRECTION, 0.0, "north was used".into()),
     ] {
         filler.interpolate_short_gaps(quantity);
-        filler.replace(quantity, &remedy, |_, _| Some(usual));
+        filler.estimate_missing(quantity, &remedy, |_, _| Some(usual));
     }
     Ok(())
 }
 
+/// Finds the runs of consecutive hours for which `is_in` holds, in a year of `count` hours.
 fn runs(count: usize, is_in: impl Fn(usize) -> bool) -> Vec<Gap> {
     let starts = (0..count).filter(|&hour| is_in(hour) && !is_in((hour + count - 1) % count));
     let length = |start: usize| (start..).take_while(|hour| is_in(hour % count)).count();
@@ -57,6 +61,8 @@ impl Filler<'_> {
         runs(self.year.len(), |hour| self.year[hour].values[quantity].is_nan())
     }
 
+    /// Adds a warning that says where a quantity was missing and what was done, unless there are no
+    /// gaps.
     fn warn(&mut self, quantity: usize, gaps: &[Gap], remedy: &str) {
         let lines = |gap: &Gap| {
             let [first, last] = [gap.start, gap.start + gap.length - 1]
@@ -74,8 +80,8 @@ impl Filler<'_> {
         self.warnings.push(format!("the {} is missing in {when}; {remedy}", HOURLY[quantity].name));
     }
 
-    /// Puts an estimate in place of each missing value that has one.
-    fn replace(
+    /// Replaces each missing value for which `estimate` gives one.
+    fn estimate_missing(
         &mut self,
         quantity: usize,
         remedy: &str,
@@ -121,8 +127,9 @@ impl Filler<'_> {
         self.warn(quantity, &gaps, "it was interpolated");
     }
 
-    /// For a quantity that has no estimate.
-    fn require(&mut self, quantity: usize) -> Result<()> {
+    /// Interpolates a quantity that cannot be estimated from others, and refuses it if its gaps are
+    /// too long or too many.
+    fn interpolate_or_refuse(&mut self, quantity: usize) -> Result<()> {
         let (gaps, name) = (self.gaps(quantity), HOURLY[quantity].name);
         if let Some(gap) = gaps.iter().find(|gap| gap.length > LONGEST_GAP_H) {
             refuse!(
@@ -148,7 +155,7 @@ impl Filler<'_> {
         self.check_zeros()?;
         let cos_latitude = site.latitude_deg.to_radians().cos();
         for (position, quantity) in LIGHT.into_iter().enumerate() {
-            self.replace(quantity, "it was worked out from the other two", |row, sun| {
+            self.estimate_missing(quantity, "it was worked out from the other two", |row, sun| {
                 estimates::complete_light(row.light(), sun)
                     .map(|light| light[position].min(HOURLY[quantity].most))
             });
@@ -157,17 +164,19 @@ impl Filler<'_> {
             let is_dark = |sun: &Sun| sun.share_up(cos_latitude) == 0.0;
             // An empty column is refused as such, not as its first day.
             if self.year.iter().all(|row| row.values[quantity].is_nan()) {
-                self.require(quantity)?;
+                self.interpolate_or_refuse(quantity)?;
             }
-            self.replace(quantity, "the sun is down, so zero was used", |_, sun| {
+            self.estimate_missing(quantity, "the sun is down, so zero was used", |_, sun| {
                 is_dark(sun).then_some(0.0)
             });
         }
-        [DIRECT, DIFFUSE, GLOBAL].into_iter().try_for_each(|quantity| self.require(quantity))
+        [DIRECT, DIFFUSE, GLOBAL]
+            .into_iter()
+            .try_for_each(|quantity| self.interpolate_or_refuse(quantity))
     }
 
-    /// A column of zeros beside sunlight in another was left unfilled. That is common for global
-    /// radiation, which EnergyPlus does not use.
+    /// Treats a column of zeros as unfilled, if another column shows sunlight. That is common for
+    /// global radiation, which EnergyPlus does not use.
     fn check_zeros(&mut self) -> Result<()> {
         let is_lit = |quantity: usize| self.year.iter().any(|row| row.values[quantity] > 0.0);
         let is_zero = |quantity: usize| self.year.iter().all(|row| row.values[quantity] == 0.0);
@@ -185,7 +194,7 @@ impl Filler<'_> {
 
     fn fill_infrared(&mut self) {
         let remedy = "it was estimated from the dew point and the sky cover";
-        self.replace(INFRARED, remedy, |row, _| {
+        self.estimate_missing(INFRARED, remedy, |row, _| {
             let (dew_point_c, cover) = (row.dew_point_c?, row.sky_cover_tenths?);
             Some(estimates::sky_infrared_w_m2(row.values[DRY_BULB], dew_point_c, cover))
         });
@@ -194,7 +203,7 @@ impl Filler<'_> {
             "it was estimated with, where the file lacks them too, a sky cover of \
              {USUAL_SKY_COVER_TENTHS} tenths and a dew point {USUAL_DEW_DEPRESSION_K} K below the air"
         );
-        self.replace(INFRARED, &remedy, |row, _| {
+        self.estimate_missing(INFRARED, &remedy, |row, _| {
             let air_c = row.values[DRY_BULB];
             let dew_point_c = row.dew_point_c.unwrap_or(air_c - USUAL_DEW_DEPRESSION_K);
             let cover = row.sky_cover_tenths.unwrap_or(USUAL_SKY_COVER_TENTHS);

@@ -1,33 +1,37 @@
-//! Whether values that are each possible make sense together, and at their site.
+//! Checks that values which are each possible also make sense together, and at their site.
 
-use super::calendar::{Calendar, MONTHS};
-use super::clock::{self, ADVICE, WRONG_HOUR_H};
-use super::columns::MOST_SLIPS;
-use super::delay::Daylight;
-use super::limits::{DIFFUSE, DIRECT, DRY_BULB, GLOBAL, HOURLY};
-use super::rows::{LIGHT, Row, hours_counted};
-use super::sun::{self, Sun};
-use super::{Hour, Site, estimates};
+use super::columns::MAX_OUTLIER_SHARE;
+use super::rows::{Row, hours_counted};
 use crate::error::{InputError, Result, refuse};
 use crate::input::names::listed;
+use crate::weather::calendar::{Calendar, MONTHS};
+use crate::weather::delay::ADVICE;
+use crate::weather::limits::{DIFFUSE, DIRECT, DRY_BULB, GLOBAL, HOURLY};
+use crate::weather::sun::{self, Sun};
+use crate::weather::{Hour, Site, estimates};
 
+/// The temperature never really changes by more than this in an hour.
 const LARGEST_JUMP_K: f64 = 30.0;
 const LONGEST_SPIKE_H: usize = 6;
-/// A day with this much above the air has some light under any cloud.
+/// A day with this much sunlight above the atmosphere has some on the ground, under any cloud.
 const SUNLIT_DAY_WH_M2: f64 = 1500.0;
 /// The brightest hour of a real year has over 0.6 of the most that reaches the top of the air.
 const DIMMEST_PEAK: f64 = 0.4;
 /// Only a few summits and polar coasts have a windier year.
 const SUSPECT_MEAN_WIND_M_S: f64 = 12.0;
 /// The sine of the altitude at which twilight ends, 18 degrees below the horizon.
-const NIGHT: f64 = -0.309;
+const SINE_OF_NIGHT: f64 = -0.309;
 /// Converters that divide by the sun's height leave hundreds of W/m2 of direct light at dusk.
 const MOST_AT_NIGHT_W_M2: [(usize, f64); 3] = [(GLOBAL, 50.0), (DIFFUSE, 50.0), (DIRECT, 400.0)];
-/// The share of sunlight that the clearest air lets through in a month, and room for twilight.
+/// The share of a month's sunlight that the clearest air lets through.
 const CLEAREST_MONTH: f64 = 0.9;
+/// A month's mean may exceed that share by this much, from twilight.
 const TWILIGHT_W_M2: f64 = 5.0;
+/// Two figures that should agree get a warning if they differ by more than this share.
 const SUSPECT_MISMATCH: f64 = 0.1;
 
+/// Returns the year's hours, with warnings of what looks wrong in them. It refuses only impossible
+/// sunlight.
 pub fn check(
     year: &[Row],
     site: &Site,
@@ -44,12 +48,13 @@ pub fn check(
     Ok(hours)
 }
 
-/// Marks as missing the few values that their neighbours or the sun rule out.
-pub fn drop_slips(year: &mut [Row], suns: &[Sun], warnings: &mut Vec<String>) -> Result<()> {
+/// Marks as missing the few values that their neighbours or the sun's position rule out.
+pub fn drop_outliers(year: &mut [Row], suns: &[Sun], warnings: &mut Vec<String>) -> Result<()> {
     drop_spikes(year, warnings)?;
     MOST_AT_NIGHT_W_M2.into_iter().try_for_each(|(quantity, most)| {
-        let is_lit_at_night =
-            |&hour: &usize| suns[hour].direction[2] < NIGHT && year[hour].values[quantity] > most;
+        let is_lit_at_night = |&hour: &usize| {
+            suns[hour].direction[2] < SINE_OF_NIGHT && year[hour].values[quantity] > most
+        };
         let hours: Vec<_> = (0..year.len()).filter(is_lit_at_night).collect();
         let Some(&first) = hours.first() else { return Ok(()) };
         let cause = format!(
@@ -64,7 +69,8 @@ pub fn drop_slips(year: &mut [Row], suns: &[Sun], warnings: &mut Vec<String>) ->
     })
 }
 
-/// `cause` describes the first of `hours`.
+/// Marks a quantity as missing in `hours`, or refuses the file if they are many. `cause` describes
+/// the first of them.
 fn drop_values(
     year: &mut [Row],
     quantity: usize,
@@ -72,7 +78,7 @@ fn drop_values(
     cause: &str,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    if hours.len() as f64 > MOST_SLIPS * year.len() as f64 {
+    if hours.len() as f64 > MAX_OUTLIER_SHARE * year.len() as f64 {
         refuse!("{cause}, and {} more hours are like it", hours.len() - 1);
     }
     hours.iter().for_each(|&hour| year[hour].values[quantity] = f64::NAN);
@@ -80,7 +86,10 @@ fn drop_values(
     Ok(())
 }
 
-/// A jump and back again is a slip. One alone may be a test of a building's response to a step.
+/// Marks as missing the temperatures between a jump and a jump back.
+///
+/// A jump that stays only gets a warning, since it may be a test of a building's response to a
+/// step.
 fn drop_spikes(year: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
     let temperature_c = |hour: usize| year[hour].values[DRY_BULB];
     // The months of a typical year come from different years, and need not meet.
@@ -88,7 +97,7 @@ fn drop_spikes(year: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
         (temperature_c(hour) - temperature_c(hour - 1)).abs() > LARGEST_JUMP_K
             && year[hour].month == year[hour - 1].month
     };
-    let described = |hour: usize| {
+    let describe_jump = |hour: usize| {
         let (place, from, to) = (year[hour].place(), temperature_c(hour - 1), temperature_c(hour));
         format!("{place}: the dry-bulb temperature jumps from {from:.1} to {to:.1} C in an hour")
     };
@@ -106,23 +115,16 @@ fn drop_spikes(year: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
         next = back.unwrap_or(jump) + 1;
     }
     if let Some(pair) = steps.windows(2).find(|pair| pair[1] - pair[0] <= LONGEST_SPIKE_H) {
-        refuse!("{}, and jumps again at line {}", described(pair[0]), year[pair[1]].line);
+        refuse!("{}, and jumps again at line {}", describe_jump(pair[0]), year[pair[1]].line);
     }
-    warnings.extend(steps.first().map(|&hour| described(hour)));
-    let Some(cause) = spikes.first().map(|&hour| described(hour) + " and back") else {
+    warnings.extend(steps.first().map(|&hour| describe_jump(hour)));
+    let Some(cause) = spikes.first().map(|&hour| describe_jump(hour) + " and back") else {
         return Ok(());
     };
     drop_values(year, DRY_BULB, &spikes, &cause, warnings)
 }
 
-/// For a user's own hours, which are used as they are.
-pub fn clock_warning(site: &Site, hours: &[Hour]) -> Option<String> {
-    let light = hours.iter().map(|hour| LIGHT.map(|quantity| hour.to_array()[quantity]));
-    let delay_h = Daylight::new(site, light).centre_h().filter(|it| it.abs() > WRONG_HOUR_H)?;
-    let finding = clock::described(delay_h);
-    Some(format!("{finding}; {ADVICE}, and that the hours are in local standard time"))
-}
-
+/// Refuses a month with more sunlight than can pass through the atmosphere at this site.
 fn check_months(year: &[Row], suns: &[Sun]) -> Result<()> {
     for (month, name) in MONTHS.iter().enumerate() {
         let hours = Calendar::with_hours(year.len()).hours_of(month);
@@ -142,7 +144,7 @@ fn check_months(year: &[Row], suns: &[Sun]) -> Result<()> {
     Ok(())
 }
 
-/// Zeros may have been written for missing values.
+/// Warns of days with no light at all, where zeros may have been written for missing values.
 fn darkness_warning(year: &[Row], suns: &[Sun]) -> Option<String> {
     let is_dark = |rows: &[Row]| rows.iter().all(|row| row.light() == [0.0; 3]);
     if is_dark(year) {
@@ -162,6 +164,7 @@ fn darkness_warning(year: &[Row], suns: &[Sun]) -> Option<String> {
     })
 }
 
+/// Warns if the year's direct and diffuse radiation do not add up to its global radiation.
 fn light_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
     let global: f64 = hours.iter().map(|hour| hour.global_horizontal_w_m2).sum();
     let on_ground = |(hour, sun): (&Hour, &Sun)| {
@@ -178,7 +181,8 @@ fn light_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
     })
 }
 
-/// Btu/h ft2 and J/cm2 give possible values, and are too alike to tell apart.
+/// Warns of radiation that is too weak for the site. It may be in Btu/h ft2 or in J/cm2, which are
+/// too alike to tell apart.
 fn dimness_warning(hours: &[Hour], suns: &[Sun]) -> Option<String> {
     let peak = hours.iter().map(|hour| hour.global_horizontal_w_m2).fold(0.0, f64::max);
     let above = suns.iter().map(Sun::extraterrestrial_horizontal_w_m2).fold(0.0, f64::max);
