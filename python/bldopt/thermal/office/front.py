@@ -1,4 +1,8 @@
-"""The Pareto front of two measures: its two ends, and then a point in each widest gap in turn."""
+"""Traces the Pareto front of two measures: first its two ends, then the widest gap in turn.
+
+Each point minimises one measure under a limit on the other. Both measures are signed here so that
+less is better, and an `axis` of 0 or 1 picks one of them.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -16,12 +20,15 @@ MORE_IS_BETTER = ("EF3", "EF2", "EF1", "BE")
 _STEPPED = ("OH1", "OH2", "U_win1", "U_win2")
 # The limited measure gets this weight too, so that no point is worse in it than it need be.
 _TIE_WEIGHT = 1e-4
-_THOROUGH_POINTS = 3
+# So many gaps get a global search. The later ones are searched from their neighbours alone.
+_GLOBAL_ATTEMPTS = 3
+_ATTEMPTS_PER_POINT = 3
+# Points closer than this share of a measure's size are one.
 _RESOLUTION = 1e-6
 
 
 class _Gap(NamedTuple):
-    """Points not yet found lie between `low` and `high`, in both measures."""
+    """A rectangle in the two measures, within which points of the front may still be found."""
 
     low: Vector
     high: Vector
@@ -32,7 +39,7 @@ class _Gap(NamedTuple):
 def trace(
     context: Context, measures: Sequence[str], answer: LocalOptimum, count: int
 ) -> Iterator[Design]:
-    """Feasible designs, each evaluated afresh. `non_dominated` makes a front of them."""
+    """Yield feasible designs, each evaluated afresh. `non_dominated` makes a front of them."""
     for optimum in _Tracer(context, measures).optima(answer, count):
         if design := context.confirmed(context.requirements, optimum.design):
             yield design
@@ -54,11 +61,13 @@ def _goals(measures: Sequence[str]) -> Matrix:
 
 
 def sense(measure: str) -> int:
-    """1 if less is better, and -1 if more is."""
+    """Return 1 if less of the measure is better, and -1 if more is."""
     return -1 if measure in MORE_IS_BETTER else 1
 
 
 class _Tracer:
+    """Runs the searches for the points of one front."""
+
     def __init__(self, context: Context, measures: Sequence[str]) -> None:
         self.context, self.measures, self.goals = context, measures, _goals(measures)
         self.is_stepped = np.isin(measures, _STEPPED)
@@ -74,12 +83,13 @@ class _Tracer:
             _Gap(np.array([first[0], last[1]]), np.array([last[0], first[1]]), (ends[0], ends[1]))
         ]
         spans, found = gaps[0].high - gaps[0].low, 2
-        for attempt in range(3 * count):
+        for attempt in range(_ATTEMPTS_PER_POINT * count):
             gaps = [gap for gap in gaps if (gap.high - gap.low > self.resolution).all()]
             if found >= count or not gaps:
                 return
+            # A gap counts half as wide each time that a search has found nothing in it.
             gaps.sort(key=lambda gap: length((gap.high - gap.low) / spans) / 2**gap.failures)
-            optimum, parts = self._split(gaps.pop(), spans, attempt < _THOROUGH_POINTS)
+            optimum, parts = self._split(gaps.pop(), spans, attempt < _GLOBAL_ATTEMPTS)
             gaps += parts
             if optimum:
                 found += 1
@@ -89,7 +99,7 @@ class _Tracer:
         return self.goals @ optimum.design.quantities
 
     def _end(self, axis: int, answer: LocalOptimum) -> LocalOptimum:
-        """The best in one measure and, of those that tie, in the other."""
+        """Find the best design in one measure and, of those that tie, in the other."""
         context, best = self.context, answer
         if not np.array_equal(self.goals[axis], context.goal):
             search = context.search(context.requirements, self.goals[axis])
@@ -103,12 +113,14 @@ class _Tracer:
         )
 
     def _split(
-        self, gap: _Gap, spans: Vector, is_thorough: bool
+        self, gap: _Gap, spans: Vector, is_global: bool
     ) -> tuple[LocalOptimum | None, list[_Gap]]:
+        """Search one half of a gap. Return the point found, if any, and the gaps that remain."""
+        # The limit goes on a stepped measure, or else on the one in which the gap is wider.
         axis = int(np.argmax(self.is_stepped + (gap.high - gap.low) / spans / 2))
         other, middle = 1 - axis, (gap.low[axis] + gap.high[axis]) / 2
         goal = self.goals[other] / spans[other] + _TIE_WEIGHT * self.goals[axis] / spans[axis]
-        optimum = self._best_within(axis, middle, goal, gap.neighbours, is_thorough)
+        optimum = self._best_within(axis, middle, goal, gap.neighbours, is_global)
         beyond = np.where(np.arange(2) == axis, middle, gap.low)
         if (
             optimum is None
@@ -135,9 +147,10 @@ class _Tracer:
         most: float,
         goal: Vector,
         starts: Sequence[LocalOptimum],
-        is_thorough: bool,
+        is_global: bool,
     ) -> LocalOptimum | None:
+        """Minimise the goal while one measure is at `most` the given value."""
         name, sign = self.measures[axis], sense(self.measures[axis])
         limit = Limit(0, "", Form(((name, 1.0),)), "<=" if sign > 0 else ">=", sign * most)
         search = self.context.search([*self.context.requirements, limit], goal)
-        return if_feasible(search.globally(starts) if is_thorough else search.locally(starts))
+        return if_feasible(search.globally(starts) if is_global else search.locally(starts))

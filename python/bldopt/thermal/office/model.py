@@ -1,4 +1,4 @@
-"""The office of Pedersen's thesis: from design decisions to energy, comfort and cost."""
+"""Evaluates the energy, comfort and cost of a design of the office in Pedersen's thesis."""
 
 import json
 from collections.abc import Mapping
@@ -18,6 +18,7 @@ from bldopt.weather.year import Weather, as_weather
 Floats = NDArray[np.float64]
 
 VARIABLES, MEASURES, SETTING_KEYS = (tuple(names) for names in _core.office_names())
+"""The names of the variables and of the measures, in order, and the settings' top-level keys."""
 
 _MONEY = "{currency}"
 _UNITS_AND_DESCRIPTIONS = {
@@ -50,9 +51,13 @@ _UNITS_AND_DESCRIPTIONS = {
 class Office:
     """A building of two zones a floor, prepared for one weather and one set of constants.
 
-    A design is a vector: the `VARIABLES`, then the weight of each of `window_ids` on facade 1, then
-    on facade 2. `settings` are nested plain data under the `SETTING_KEYS`; see
-    docs/reference/office.md.
+    A design is a vector. It holds the `VARIABLES`, then the weight of each of `window_ids` on
+    facade 1, and then their weights on facade 2. `design` makes one from named values.
+
+    Args:
+        weather: A `Weather`, the path of an EPW file, or `synthetic:NAME`.
+        settings: The constants, prices and windows that differ from the defaults, as nested plain
+            data. The manual's page on the office model lists them.
     """
 
     def __init__(
@@ -71,30 +76,32 @@ class Office:
 
     @property
     def weather(self) -> Weather:
+        """The weather that the office was prepared for."""
         return self._weather
 
     @property
     def settings(self) -> dict[str, Any]:
-        """A copy, with the defaults filled in."""
+        """A copy of the settings, with the defaults filled in."""
         return dict(json.loads(self._native.settings()))
 
     @property
     def window_ids(self) -> tuple[str, ...]:
+        """The ids of the window types, in the order of their weights in a design."""
         return tuple(self._native.windows())
 
     @property
     def initial(self) -> Floats:
-        """The start of the thesis's case studies, with equal weights."""
+        """The design that the thesis's case studies start from, with all windows weighted alike."""
         return np.array(self._native.initial())
 
     @property
     def bounds(self) -> Floats:
-        """A row of lower and upper bound for each entry of a design; 0 and 1 for a weight."""
+        """The lower and upper bound of each entry of a design, in a row. A weight has 0 and 1."""
         return self._native.bounds()
 
     @property
     def units(self) -> dict[str, str]:
-        """Of each variable and measure; empty for a pure number."""
+        """The unit of each variable and measure, by name. That of a pure number is empty."""
         currency = self.settings["prices"]["currency"]
         return {
             name: currency if unit == _MONEY else unit
@@ -103,6 +110,7 @@ class Office:
 
     @property
     def descriptions(self) -> dict[str, str]:
+        """A few words on each variable and measure, by name."""
         return {name: words for name, (_, words) in _UNITS_AND_DESCRIPTIONS.items()}
 
     @property
@@ -111,7 +119,15 @@ class Office:
         return self._native.notes()
 
     def design(self, **decisions: float | str) -> Floats:
-        """The initial design but for the given `VARIABLES`, and ids for `window1` and `window2`."""
+        """Make a design vector from the initial design and some changes to it.
+
+        Args:
+            **decisions: Values for any of the `VARIABLES`, with thicknesses in metres, and the ids
+                of the windows `window1` and `window2`.
+
+        Returns:
+            The design, as `evaluate` takes it.
+        """
         x, count = self.initial, len(self.window_ids)
         facades = {"window1": len(VARIABLES), "window2": len(VARIABLES) + count}
         for name, value in decisions.items():
@@ -128,29 +144,70 @@ class Office:
         return x
 
     def domain(self, x: ArrayLike) -> Floats:
-        """Eighteen numbers for each design, none negative if it can be evaluated."""
+        """Measure how far designs lie inside the region in which they can be evaluated.
+
+        Args:
+            x: One design, or an array with a design in each row.
+
+        Returns:
+            Eighteen margins for each design: its distance to each finite bound, and then the
+            blended properties of its windows. It can be evaluated if none is negative.
+        """
         designs = _designs(x, (1, 2))
         margins = self._native.domain(np.atleast_2d(designs))
         return margins if designs.ndim == 2 else margins.reshape(-1)
 
     def evaluate(self, x: ArrayLike, *, threads: int | None = None) -> Floats:
-        """The `MEASURES` of a design, or of each row of designs."""
+        """Simulate a year of one design or of many, and price them.
+
+        Args:
+            x: One design, or an array with a design in each row.
+            threads: The most threads to use; by default all cores. It changes no result.
+
+        Returns:
+            The `MEASURES` in order, in the units that `units` gives, with a row for each design.
+
+        Raises:
+            InputError: If a design lies outside the `domain`.
+        """
         designs = _designs(x, (1, 2))
         measures = self._native.evaluate(np.atleast_2d(designs), thread_count(threads))
         return measures if designs.ndim == 2 else measures.reshape(-1)
 
     def measures(self, x: ArrayLike) -> dict[str, float]:
+        """Evaluate one design.
+
+        Args:
+            x: The design.
+
+        Returns:
+            Each measure by its name, in the unit that `units` gives.
+        """
         return dict(zip(MEASURES, self.evaluate(_designs(x, (1,))).tolist(), strict=True))
 
     def details(self, x: ArrayLike) -> dict[str, Any]:
-        """The geometry, energy, costs, networks and energy balance, as plain data."""
+        """Show how one design's measures come about.
+
+        Args:
+            x: The design.
+
+        Returns:
+            Plain data under the keys `geometry`, `energy_kwh`, `costs`, `zones` (each zone's
+            thermal network), `balance_kwh` and `price_fits`. Areas and energies are those of the
+            whole building.
+        """
         return dict(json.loads(self._native.explain(_designs(x, (1,)))[0]))
 
     def hourly(self, x: ArrayLike) -> dict[str, Floats]:
-        """Arrays with a row for each hour and a column for each zone of one floor.
+        """Simulate one design, and keep its year hour by hour.
 
-        `temperature_c` and `mass_temperature_c` are at the hour's end; `heating_w`, `cooling_w`
-        and `sun_w` are its means.
+        Args:
+            x: The design.
+
+        Returns:
+            Arrays with a row for each hour and a column for each zone of one floor.
+            `temperature_c` and `mass_temperature_c` are those at the hour's end. `heating_w`,
+            `cooling_w` and `sun_w` are the hour's means.
         """
         one, two = map(dict, self._native.explain(_designs(x, (1,)))[1])
         return {name: np.column_stack([one[name], two[name]]) for name in one}

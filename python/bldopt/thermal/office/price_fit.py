@@ -1,4 +1,4 @@
-"""Unit prices that fall with the quantity bought, fitted to a catalogue's table."""
+"""Fits a curve to a catalogue's table of unit prices, which fall with the quantity bought."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,14 @@ from bldopt.inputs.documents import as_json
 
 @dataclass(frozen=True)
 class PriceFit:
-    """A model's parameters, and its errors as fractions of the table's prices."""
+    """A price model that was fitted to a table.
+
+    Attributes:
+        model: The model's number, from 1 to 3, as `fit_prices` lists them.
+        betas: Its parameters, from `b1` on.
+        mean_error: The mean error, as a fraction of the table's prices.
+        max_error: The largest such error.
+    """
 
     model: int
     betas: tuple[float, ...]
@@ -24,13 +31,25 @@ def fit_prices(
     secondary: ArrayLike | None = None,
     model: int | None = None,
 ) -> PriceFit:
-    """The least-squares fit of a unit price in the quantity u and a secondary parameter s.
+    """Fit a unit price by least squares, in the quantity `u` and a secondary parameter `s`.
+
+    There are three models:
 
     1. `b1 exp(b2 u) + b3`, the default without `secondary`
     2. `b1 s + b2 exp(b3 u) + b4`, the default with it
     3. `b1 exp(b2 s) + b3 exp(b4 u) + b5`
 
-    `prices` has a price for each quantity, in one row for each secondary value.
+    Args:
+        quantities: The quantities that the table lists, in any one unit.
+        prices: The unit price at each quantity, in one row for each secondary value.
+        secondary: The values of the secondary parameter, such as a concrete's strength in MPa.
+        model: The number of the model to fit.
+
+    Returns:
+        The model's parameters, and how far it is from the table.
+
+    Raises:
+        InputError: If the table does not suit the model.
     """
     table = {"quantities": quantities, "prices": prices, "secondary": secondary, "model": model}
     betas, mean_error, max_error = _core.fit_prices(as_json(table, "price table").decode())

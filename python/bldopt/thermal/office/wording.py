@@ -1,8 +1,8 @@
-"""A decision's figures and findings in words, for the terminal and the report alike."""
+"""Words a decision's figures and findings, for the terminal and the report alike."""
 
 from bldopt.thermal.office.result import Decision, Json
 
-# The variables and windows, as the headings of a front's table.
+# These head the variables and the windows in a front's table.
 SHORT_NAMES = (
     "aspect",
     "floors",
@@ -17,7 +17,10 @@ SHORT_NAMES = (
 
 
 def figure(value: float | str | Json | None, size: float = 0.0, is_signed: bool = False) -> str:
-    """Four figures, or all the whole ones. Below a ten-millionth of `size`, it is 0."""
+    """Format a number to four figures, or to all its whole digits if it has more.
+
+    Below a ten-millionth of `size` it is 0. It also takes a window's name, or a blend's weights.
+    """
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, dict):
@@ -32,7 +35,7 @@ def figure(value: float | str | Json | None, size: float = 0.0, is_signed: bool 
 
 
 def quantity(design: Json | None, name: str) -> str:
-    """A variable or a measure of one of the decision's designs."""
+    """Format a variable or a measure of one of the decision's designs."""
     if design is None:
         return ""
     # A margin that binds is a rounding away from 0.
@@ -41,7 +44,7 @@ def quantity(design: Json | None, name: str) -> str:
 
 
 def answer(decision: Decision) -> Json:
-    """In the form of the decision's other designs."""
+    """Return the chosen design in the same form as the decision's other designs."""
     return {"variables": decision.variables, "measures": decision.measures}
 
 
@@ -51,6 +54,7 @@ def objective(decision: Decision, value: float, is_signed: bool = False) -> str:
 
 
 def progress_made(decision: Decision) -> str:
+    """Compare the objective with its value at the start."""
     if decision.initial is None:
         return ""
     before, after = decision.initial["objective"], decision.objective["value"]
@@ -70,16 +74,16 @@ def margin(requirement: Json) -> str:
 
 
 def rates(requirement: Json) -> list[str]:
-    """The objective's change for each unit that the limit is raised, and lowered."""
+    """Format the objective's change for each unit that the limit is raised, and lowered."""
     pair = requirement["per_unit_raised"], requirement["per_unit_lowered"]
-    is_rated = requirement["binding"] and requirement["limit"] is not None
-    is_rated &= pair != (None, None) or not requirement["if_dropped"]
-    return [
-        ("no design" if rate is None else figure(rate, is_signed=True)) * is_rated for rate in pair
-    ]
+    is_only_dropped = pair == (None, None) and requirement["if_dropped"]
+    if not requirement["binding"] or requirement["limit"] is None or is_only_dropped:
+        return ["", ""]
+    return ["no design" if rate is None else figure(rate, is_signed=True) for rate in pair]
 
 
 def if_dropped(decision: Decision, requirement: Json) -> str:
+    """Say what dropping a requirement on floors or windows would gain."""
     freed = requirement["if_dropped"]
     if freed is None:
         return ""
@@ -115,7 +119,7 @@ def changes(relaxation: Json) -> str:
 
 
 def shortfall(decision: Decision) -> str:
-    """Why a decision is not feasible."""
+    """Say why a decision is not feasible."""
     if decision.conflicts:
         text = f"no feasible design: {'; '.join(map(conflict, decision.conflicts))}"
     else:

@@ -1,4 +1,4 @@
-"""One problem on one office: the searches that the answer, its prices and its front all draw on."""
+"""Holds one problem on one office, for the searches behind its answer, its prices and its front."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bldopt.base.arrays import Vector
-from bldopt.errors import InputError
+from bldopt.errors import InputError, within_key
 from bldopt.thermal.office.linear_terms import NAMES
 from bldopt.thermal.office.model import VARIABLES, Office
 from bldopt.thermal.office.requirements import Limit, Objective, Requirement, find_window
@@ -21,6 +21,7 @@ from bldopt.thermal.office.search.designs import (
 )
 from bldopt.thermal.office.search.task import DesignSpace, Task
 
+# These are the typical magnitudes of two measures that may well be 0 in the initial design.
 _OVERHEATING_SIZE_H = 100.0
 _ENVELOPE_SIZE_W_M2 = 6.0
 _LARGEST_START = 1000
@@ -28,6 +29,8 @@ _LARGEST_START = 1000
 
 @dataclass(frozen=True, eq=False)
 class Context:
+    """A problem that is ready to be searched. Make one with `prepare`."""
+
     evaluator: Evaluator
     space: DesignSpace
     objective: Objective
@@ -36,11 +39,11 @@ class Context:
     start_vector: Vector
     """The problem's start as the office takes it, perhaps with blended windows."""
     initial: Vector | None
-    """Its quantities, if the budget allowed them."""
+    """The quantities of that start, if the budget allowed its evaluation."""
 
     @property
     def start(self) -> Design:
-        """With whole floors and real windows. Its measures are not known."""
+        """The start, rounded to whole floors and real windows. Its measures are not known."""
         quantities = np.full(len(NAMES), np.nan)
         quantities[:VARIABLE_COUNT] = self.start_vector[:VARIABLE_COUNT]
         quantities[FLOORS] = max(round(quantities[FLOORS]), np.ceil(self.space.bounds[FLOORS, 0]))
@@ -49,23 +52,29 @@ class Context:
 
     @property
     def goal(self) -> Vector:
-        """The weights of what is to be least."""
+        """The weights of the sum to be minimised, which are negated if the problem maximises."""
         return self.objective.sign * self.objective.form.weights
 
     def search(
         self, requirements: Sequence[Requirement], goal: Vector | None, is_elastic: bool = False
     ) -> Search:
+        """Set up a search of this office, under any requirements and for any goal."""
         return Search(self.evaluator, Task(self.space, requirements, goal, is_elastic), self.seed)
 
     def margin(self, requirement: Requirement, design: Design) -> float:
-        """In the requirement's unit, and negative if it is broken. For windows, 0 or -1."""
+        """Return the distance to the limit in its own unit, which is negative if it is broken.
+
+        A choice of window has a margin of 0 if it is met, and of -1 if not.
+        """
         if not isinstance(requirement, Limit):
-            return float(requirement.admits(self.space.windows)[design.windows]) - 1
+            return 0.0 if requirement.admits(self.space.windows)[design.windows] else -1.0
         value, (lower, upper) = requirement.form.weights @ design.quantities, requirement.interval
         return float(min(value - lower, upper - value))
 
-    def miss(self, requirement: Requirement, design: Design, among: Sequence[Requirement]) -> float:
-        """By what share of its size it is broken."""
+    def violation(
+        self, requirement: Requirement, design: Design, among: Sequence[Requirement]
+    ) -> float:
+        """Return the share of its size by which a requirement, `among` others, is broken."""
         missed = -self.margin(requirement, design)
         if not isinstance(requirement, Limit):
             return missed
@@ -75,10 +84,12 @@ class Context:
 
     def meets(self, requirements: Sequence[Requirement], design: Design) -> bool:
         is_finite = bool(np.isfinite(design.quantities).all())
-        return is_finite and not any(self.miss(each, design, requirements) for each in requirements)
+        return is_finite and not any(
+            self.violation(each, design, requirements) for each in requirements
+        )
 
     def confirmed(self, requirements: Sequence[Requirement], design: Design) -> Design | None:
-        """Evaluated afresh, if it then meets them."""
+        """Evaluate the design afresh, and return it if it then meets the requirements."""
         fresh = self.evaluator.evaluate_one(design.variables, design.windows)
         return fresh if self.meets(requirements, fresh) else None
 
@@ -90,10 +101,11 @@ def prepare(
     start: Mapping[str, Any],
     seed: int,
 ) -> Context:
-    """Checks what depends on the office, and evaluates the start."""
+    """Check the parts of a problem that depend on the office, and evaluate its start."""
     office = evaluator.office
     for each in requirements:
         if not isinstance(each, Limit):
+            # This refuses a window that the office does not have.
             each.admits(office.window_ids)
     vector = _start_vector(office, start)
     vectors = np.array([office.initial, vector] if start else [vector])
@@ -109,10 +121,8 @@ def prepare(
 def _start_vector(office: Office, start: Mapping[str, Any]) -> Vector:
     named = {}
     for key, value in start.items():
-        try:
+        with within_key("start", key):
             named[key] = _start_value(office, key, value)
-        except InputError as error:
-            raise InputError(f'"start": "{key}": {error}') from None
     return office.design(**named)
 
 
@@ -130,7 +140,7 @@ def _start_value(office: Office, key: str, value: object) -> float | str:
 
 
 def _sizes(office: Office, usual: Vector) -> Vector:
-    """From the office's usual initial design, except for the measures that may well be 0 there."""
+    """Return each quantity's typical magnitude, mostly from the office's usual initial design."""
     sizes = dict(zip(NAMES, np.abs(usual).tolist(), strict=True))
     sizes |= dict.fromkeys(("EF3", "EF2", "EF1"), sizes["Q_tot"])
     sizes |= dict.fromkeys(("OH1", "OH2"), _OVERHEATING_SIZE_H)
