@@ -9,7 +9,7 @@ import atheris
 
 with atheris.instrument_imports(include=["bldopt"]):
     from bldopt import InputError
-    from bldopt.inputs.formulas import UndefinedError, read_constraints
+    from bldopt.study.formulas import UndefinedError, read_constraints
     from bldopt.study.program.outputs import read_output
     from bldopt.study.program.outputs.tables import table
     from bldopt.thermal.office.requirements import read_objective, read_requirement

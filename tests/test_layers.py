@@ -16,8 +16,9 @@ PYTHON_LAYERS = [
     "spatial study",
     "frame thermal daylight energyplus",
     "optimize spreadsheets weather workers",
+    "examples",
     "inputs",
-    "examples base",
+    "base",
     "errors",
 ]
 CORE_LAYERS = [

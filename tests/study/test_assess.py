@@ -6,8 +6,8 @@ from pytest import approx
 from scipy.optimize import rosen
 
 from bldopt import study
-from bldopt.inputs.formulas import read_constraints
 from bldopt.study.assessment import indices, tables
+from bldopt.study.formulas import read_constraints
 from tests.support import studies
 from tests.support.commands import bldopt
 from tests.support.pages import HOSTILE, cells, opened

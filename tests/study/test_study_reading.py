@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from bldopt import InputError, ModelWarning, examples, study
-from bldopt.inputs.formulas import UndefinedError, read_constraints, read_formula
+from bldopt.study.formulas import UndefinedError, read_constraints, read_formula
 
 BASE = {
     "command": ["%python%", "in.txt"],

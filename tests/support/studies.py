@@ -9,7 +9,7 @@ import psutil
 import tomli_w
 
 from bldopt import study
-from bldopt.inputs.formulas import read_formula
+from bldopt.study.formulas import read_formula
 from bldopt.study.simulator import Outcome
 from bldopt.study.variables import read_variable
 

@@ -4,7 +4,6 @@ from bldopt.daylight.measures import Measures
 from bldopt.daylight.radiance import RadianceError
 from bldopt.daylight.result import Result, Trial
 from bldopt.daylight.run import evaluate, optimize
-from bldopt.daylight.storage import load
-from bldopt.daylight.study import Study
+from bldopt.daylight.study import Study, load
 
 __all__ = ["Measures", "RadianceError", "Result", "Study", "Trial", "evaluate", "load", "optimize"]

@@ -1,11 +1,11 @@
 """The shipped inputs. `example:NAME` stands for one wherever a file is expected."""
 
-import difflib
 import os
 from pathlib import Path
 
 from bldopt.base.files import FilePath
 from bldopt.errors import InputError
+from bldopt.inputs.names import advice, find_name
 
 FRAMES = {
     "portal": "a small commented portal frame, to start your own model from",
@@ -43,11 +43,10 @@ _PREFIX = "example:"
 
 def path(name: str) -> Path:
     """The file of a shipped input, named with or without `example:`."""
-    key = name.lower().removeprefix(_PREFIX)
-    if key not in DESCRIPTIONS:
-        near = difflib.get_close_matches(key, DESCRIPTIONS, n=1)
-        advice = f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(DESCRIPTIONS)}"
-        raise InputError(f'there is no example "{name}"; {advice}')
+    typed = name.lower().removeprefix(_PREFIX)
+    key = find_name(typed, DESCRIPTIONS)
+    if key is None:
+        raise InputError(f'there is no example "{name}"; {advice(typed, DESCRIPTIONS)}')
     folder = Path(__file__).parent / (key if key in STUDIES else "")
     return folder / (f"{key}.json" if key in FRAMES else f"{key}.toml")
 

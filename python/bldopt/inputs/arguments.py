@@ -1,4 +1,4 @@
-"""Checks of the arguments that every discipline takes alike."""
+"""Checks the arguments that every discipline takes alike."""
 
 from numbers import Integral
 
@@ -8,7 +8,7 @@ _MOST_THREADS = 1024
 
 
 def thread_count(threads: int | None) -> int:
-    """As the core takes it: 0 for all cores."""
+    """Check the argument `threads`, and return it as the core takes it: 0 stands for all cores."""
     if threads is None:
         return 0
     if isinstance(threads, bool) or not isinstance(threads, Integral) or int(threads) < 1:
@@ -19,7 +19,7 @@ def thread_count(threads: int | None) -> int:
 
 
 def require(given: object, kind: type, maker: str) -> None:
-    """Refuses anything but a `kind`, which `maker` gives."""
+    """Refuse an argument that is not a `kind`. `maker` names a function that makes one."""
     if not isinstance(given, kind):
         raise InputError(
             f"expected a {kind.__name__}, as {maker} returns, not {type(given).__name__}"

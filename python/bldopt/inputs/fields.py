@@ -18,6 +18,8 @@ from bldopt.inputs.names import find_name
 
 def option(default: Any, read: Callable[[Any, str], Any]) -> Any:
     """Declare a field that `read` checks. It must return a value that JSON can hold."""
+    if isinstance(default, dict):
+        return dataclasses.field(default_factory=default.copy, metadata={"read": read})
     return dataclasses.field(default=default, metadata={"read": read})
 
 
@@ -74,3 +76,9 @@ def as_one_of(given: Any, what: str, names: Sequence[str]) -> str:
     if name is None:
         raise InputError(f"{what}: expected one of {', '.join(names)}, not {given!r}")
     return name
+
+
+def as_text(given: Any, what: str) -> str:
+    if not isinstance(given, str):
+        raise InputError(f"{what}: expected text in quotes, not {given!r:.80}")
+    return given

@@ -1,199 +1,294 @@
-"""Arithmetic on names, as typed in a study. Python parses it, but never runs it."""
+"""Parses the formulas that users type into trees. Nothing is ever executed.
 
-import ast
-import math
-import operator
+A study evaluates the trees (`bldopt.study.formulas`), and the office's problem folds them into
+linear terms (`bldopt.thermal.office.linear_terms`). The two share this grammar, in which the
+operators bind as they do in Python:
+
+    comparison = sum (relation sum)*
+    sum        = product (("+" | "-") product)*
+    product    = factor (("*" | "/") factor)*
+    factor     = ("+" | "-")* primary ("^" factor)?
+    primary    = number | name | name "(" arguments ")" | "(" comparison ")"
+
+A `Dialect` settles the three things that they read differently.
+"""
+
 import re
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum, auto
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 from bldopt.errors import InputError
-from bldopt.inputs.documents import unquoted
+from bldopt.inputs.numbers import scan_number
 
-MAX_LENGTH = 5000
-MAX_NESTING = 200
-# Twice the optimiser's tolerance, so that `floors < 3` does not admit three.
-_STRICTNESS = 2e-6
-
-_Function = tuple[Callable[..., Any], int, float]
-"""With the least and the most arguments."""
-_OF_ONE = "sqrt exp log log10 sin cos tan asin acos atan radians degrees floor ceil"
-_FUNCTIONS: dict[str, _Function] = {name: (getattr(math, name), 1, 1) for name in _OF_ONE.split()}
-_FUNCTIONS |= {
-    "abs": (abs, 1, 1),
-    "round": (round, 1, 1),
-    "min": (min, 2, math.inf),
-    "max": (max, 2, math.inf),
-    "pow": (math.pow, 2, 2),
-    "atan2": (math.atan2, 2, 2),
-    # GenOpt's spellings.
-    "add": (lambda *terms: sum(terms), 2, math.inf),
-    "subtract": (operator.sub, 2, 2),
-    "multiply": (lambda *factors: math.prod(factors), 2, math.inf),
-    "divide": (operator.truediv, 2, 2),
+# Word processors and keyboards of other countries give these.
+_SYMBOLS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}·⋅÷", "--***/")
+_RELATIONS = {
+    **dict.fromkeys(("<=", "=<", "≤", "⩽"), "<="),
+    **dict.fromkeys((">=", "=>", "≥", "⩾"), ">="),
+    **dict.fromkeys(("==", "="), "=="),
+    "<": "<",
+    ">": ">",
 }
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: math.pow,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
-}
-_RELATIONS = {ast.LtE: "<=", ast.Lt: "<", ast.GtE: ">=", ast.Gt: ">", ast.Eq: "=="}
-_SYMBOLS = {"^": "**", "≤": "<=", "≥": ">=", "\N{MINUS SIGN}": "-", "\N{MULTIPLICATION SIGN}": "*"}
-_NAME = re.compile(r"%([^%\s]+)%|(?<![\w.])([^\W\d]\w*)")
-_ALLOWED = "use numbers, names, + - * / ^ ( ) and functions such as sqrt(x)"
+_POWERS = ("^", "**")
+_SIGNS = ("+", "-")
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2}
+# These words join two conditions, so they are never the second factor of a product.
+_CONJUNCTIONS = ("and", "or")
+_OTHER_BASE = r"0(?:[xX](?:_?[0-9a-fA-F])+|[oO](?:_?[0-7])+|[bB](?:_?[01])+)"
 
-_Node = float | str | tuple[Any, ...]
-"""A number, a name, or an operation with its arguments."""
+_Value = TypeVar("_Value")
 
 
-class UndefinedError(ArithmeticError):
-    """A formula has no value at some design."""
+class Operation(NamedTuple):
+    """An operator or a function, with what it is applied to."""
+
+    operator: str
+    """One of `+ - * / ^`, or the name of a function. A sign is `+` or `-` with one operand."""
+    operands: tuple["Tree", ...]
+
+
+Tree = int | float | Fraction | str | Operation
+"""A number, a name or an operation."""
+
+
+class Comparison(NamedTuple):
+    """A chain of comparisons, such as `1 <= x < 2`. A plain formula has one side."""
+
+    sides: list[Tree]
+    relations: list[str]
+    """One of `<=`, `<`, `>=`, `>` and `==` between each two sides."""
+
+
+class Fault(Enum):
+    """The ways in which a text can break the grammar."""
+
+    NO_OPERAND = auto()
+    MISPLACED = auto()
+    UNCLOSED = auto()
+    TOO_DEEP = auto()
+
+
+class GrammarError(InputError):
+    """A text breaks the grammar. Each reader words that in terms of what its own files allow."""
+
+    def __init__(self, fault: Fault, token: str = "") -> None:
+        super().__init__(fault, token)
+        self.fault = fault
+        self.token = token
+        """The word or symbol at fault. It is empty at the end of the text."""
 
 
 @dataclass(frozen=True)
-class Formula:
-    text: str
-    names: tuple[str, ...]
-    _tree: _Node
+class Dialect:
+    """What a kind of file means by the parts of a formula."""
 
-    def __call__(self, values: Mapping[str, Any]) -> float:
-        """Whole numbers stay whole through + - and *."""
-        try:
-            value: float = _value(self._tree, values)
-            if not math.isfinite(value):
-                raise OverflowError("it is too large")
-        except (ArithmeticError, ValueError) as error:
-            raise UndefinedError(f'"{self.text}" has no value: {error}') from None
-        return value
+    max_length: int
+    max_parentheses: int
+    """How deep parentheses may be nested."""
+    has_marks: bool
+    """If true, `%wall-r%` is a name, as in GenOpt. If false, `40%` is 0.4."""
+    check_call: Callable[[str, int], None] | None
+    """Checks a function's name and its count of arguments, which commas separate.
 
+    Without it there are no functions. A comma may then stand in a number, and factors that stand
+    side by side are multiplied, as in `20 C_op` and `a (1 + 2)`.
+    """
+    read_number: Callable[[str], int | float | Fraction]
+    """Gives the value of a number as it was typed, usually by way of `number_text`."""
+    read_name: Callable[[str], str] = str
+    """Gives the name that a typed one stands for, or refuses it."""
 
-@dataclass(frozen=True)
-class Constraint:
-    """One comparison. A chain such as `1 <= x <= 2` makes two, with the same text."""
-
-    text: str
-    left: Formula
-    relation: str
-    right: Formula
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.left.names + self.right.names))
-
-    @property
-    def is_equality(self) -> bool:
-        return self.relation == "=="
-
-    def margin(self, values: Mapping[str, Any]) -> float:
-        """At least 0 where an inequality holds, and 0 where an equality does."""
-        gap = float(self.left(values)) - float(self.right(values))
-        inset = _STRICTNESS if self.relation in ("<", ">") else 0.0
-        return (-gap if "<" in self.relation else gap) - inset
+    @cached_property
+    def token_pattern(self) -> re.Pattern[str]:
+        start = r"[0-9]{1,3}(?:\s[0-9]{3})+(?![0-9])|[0-9]|\.[0-9]"
+        digit = r"[0-9_.]" if self.check_call else r"[0-9_.]|,[0-9]"
+        exponent = r"(?:[eE][-+]?[0-9]+(?:_[0-9]+)*)?"
+        per_cent = "" if self.has_marks else r"(?:\s*%)?"
+        mark = r"|%[^%\s]+%" if self.has_marks else ""
+        return re.compile(
+            rf"(?P<number>{_OTHER_BASE}|(?:{start})(?:{digit})*{exponent}{per_cent})"
+            rf"|(?P<name>[^\W\d]\w*{mark})"
+            r"|[<>=!]=|=[<>]|\*\*|\S"
+        )
 
 
-def read_formula(text: str) -> Formula:
-    tree, names = _parse(text)
-    if isinstance(tree, ast.Compare):
-        raise InputError('is a comparison; those belong in "constraints"')
-    return _formula(text.strip(), tree, names)
+def parse(text: str, dialect: Dialect) -> Comparison:
+    """Parse a formula or a chain of comparisons.
 
-
-def read_constraints(text: str) -> list[Constraint]:
-    tree, names = _parse(re.sub(r"(?<![<>=!])=(?![<>=])", "==", text))
-    if not isinstance(tree, ast.Compare):
-        raise InputError('is not one comparison, such as "unmet_h <= 300"')
-    if not all(type(each) in _RELATIONS for each in tree.ops):
-        raise InputError("must compare with <=, <, >=, > or ==")
-    sides = [
-        _formula(_as_text(side, names), side, names) for side in (tree.left, *tree.comparators)
-    ]
-    return [
-        Constraint(text.strip(), left, _RELATIONS[type(relation)], right)
-        for left, relation, right in zip(sides, tree.ops, sides[1:], strict=False)
-    ]
-
-
-def _parse(text: str) -> tuple[ast.expr, list[str]]:
-    """Each name is replaced by its number, since a user's may be a keyword or hold a hyphen."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"is longer than the limit of {MAX_LENGTH:,} characters")
-    names: list[str] = []
-
-    def numbered(match: re.Match[str]) -> str:
-        names.append(match[1] or match[2])
-        return f" _{len(names) - 1} "
-
-    source = _NAME.sub(numbered, text.translate(str.maketrans(_SYMBOLS)))
+    Raises:
+        GrammarError: If the text breaks the grammar.
+        InputError: If it is too long, or if the dialect refuses a number, a name or a function.
+    """
+    if len(text) > dialect.max_length:
+        raise InputError(f"is longer than the limit of {dialect.max_length:,} characters")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            if "#" not in source:
-                return ast.parse(" ".join(source.split()), mode="eval").body, names
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        pass
-    raise InputError(f"cannot be read; {_ALLOWED}, with an operator between each two")
+        return _Parser(text, dialect).whole_text()
+    except RecursionError:
+        raise GrammarError(Fault.TOO_DEEP) from None
 
 
-def _as_text(node: ast.expr, names: list[str]) -> str:
-    _convert(node, names, {}, 0)  # refuses what is too deep to write out
-    return re.sub(r"\b_([0-9]+)", lambda match: names[int(match[1])], ast.unparse(node))
+def number_text(typed: str) -> str | None:
+    """Rewrite a formula's number as `float` and `Fraction` read it, or return None if it is none.
+
+    A per cent sign is dropped, and is left to the caller.
+    """
+    if re.fullmatch(_OTHER_BASE, typed):
+        return str(int(typed, base=0))
+    number = scan_number(re.sub(r"[\s_%]", "", typed))
+    if number and number.is_ambiguous and number.decimal_mark == ",":
+        whole = number.plain.replace(".", "")
+        raise InputError(f'"{typed}" may mean {whole} or {number.plain}; write one of those')
+    return number.plain if number else None
 
 
-def _formula(text: str, node: ast.expr, names: list[str]) -> Formula:
-    used: dict[str, None] = {}
-    tree = _convert(node, names, used, 0)
-    return Formula(text, tuple(used), tree)
+def fold(
+    tree: Tree,
+    of_leaf: Callable[[int | float | Fraction | str], _Value],
+    of_operation: Callable[[str, Sequence[_Value]], _Value],
+) -> _Value:
+    """Work out a value for a tree, from its leaves upwards and from left to right.
+
+    A long sum makes a deep tree, so this keeps a stack of its own and does not recurse.
+    """
+    values: list[_Value] = []
+    for node in _bottom_up(tree):
+        if isinstance(node, Operation):
+            count = len(node.operands)
+            values[-count:] = [of_operation(node.operator, values[-count:])]
+        else:
+            values.append(of_leaf(node))
+    return values[0]
 
 
-def _convert(node: ast.expr, names: list[str], used: dict[str, None], depth: int) -> _Node:
-    if depth > MAX_NESTING:
-        raise InputError(f"has operations more than {MAX_NESTING} deep")
-
-    def converted(*children: ast.expr) -> tuple[_Node, ...]:
-        return tuple(_convert(child, names, used, depth + 1) for child in children)
-
-    def spelled(name: str) -> str:
-        if not re.fullmatch(r"_[0-9]+", name):
-            raise InputError(f"cannot be read; {_ALLOWED}")
-        return names[int(name[1:])]
-
-    match node:
-        case ast.Constant(int() | float() as number):
-            return number
-        case ast.Name(name):
-            used[spelled(name)] = None
-            return spelled(name)
-        case ast.BinOp(left, operation, right) if type(operation) in _OPERATORS:
-            return type(operation), *converted(left, right)
-        case ast.UnaryOp(operation, operand) if type(operation) in _OPERATORS:
-            return type(operation), *converted(operand)
-        case ast.Call(ast.Name(name), arguments, []):
-            return _function(spelled(name), len(arguments)), *converted(*arguments)
-        case ast.Tuple():
-            raise InputError("holds a comma; write numbers like 0.25 or 10_000")
-    raise InputError(f"cannot be read; {_ALLOWED}")
+def names_in(tree: Tree) -> tuple[str, ...]:
+    """Return the distinct names in a tree, from left to right. Those of functions do not count."""
+    return tuple(dict.fromkeys(node for node in _bottom_up(tree) if isinstance(node, str)))
 
 
-def _function(name: str, count: int) -> str:
-    if name not in _FUNCTIONS:
-        raise InputError(f'unknown function "{name}"; there are {", ".join(sorted(_FUNCTIONS))}')
-    _, least, most = _FUNCTIONS[name]
-    if not least <= count <= most:
-        wanted = f"{least} or more" if most > least else least
-        raise InputError(f"{name} takes {wanted} argument{'s' * (least > 1)}, not {count}")
-    return name
+def _bottom_up(tree: Tree) -> Iterator[Tree]:
+    nodes, pending = [], [tree]
+    while pending:
+        nodes.append(node := pending.pop())
+        pending += node.operands if isinstance(node, Operation) else ()
+    return reversed(nodes)
 
 
-def _value(node: _Node, values: Mapping[str, Any]) -> Any:
-    if isinstance(node, str):
-        return unquoted(values[node]) if node in values or node != "pi" else math.pi
-    if not isinstance(node, tuple):
-        return node
-    operation, *arguments = node
-    function = _FUNCTIONS[operation][0] if isinstance(operation, str) else _OPERATORS[operation]
-    return function(*[_value(argument, values) for argument in arguments])
+class _Token(NamedTuple):
+    kind: str | None
+    """`number`, `name`, or None for a symbol."""
+    text: str
+
+
+_END = _Token(None, "")
+
+
+class _Parser:
+    """Descends through the grammar. `depth` counts the parentheses that are open.
+
+    Parentheses may enclose a whole comparison, so any rule may come back with one.
+    """
+
+    def __init__(self, text: str, dialect: Dialect) -> None:
+        matches = dialect.token_pattern.finditer(text.translate(_SYMBOLS))
+        self._dialect = dialect
+        self._tokens = (_Token(match.lastgroup, match[0]) for match in matches)
+        self._next = next(self._tokens, _END)
+
+    def whole_text(self) -> Comparison:
+        parsed = self._comparison(depth=0)
+        if self._next is not _END:
+            raise GrammarError(Fault.MISPLACED, self._next.text)
+        return parsed if isinstance(parsed, Comparison) else Comparison([parsed], [])
+
+    def _take(self) -> _Token:
+        taken, self._next = self._next, next(self._tokens, _END)
+        return taken
+
+    def _comparison(self, depth: int) -> Tree | Comparison:
+        sides, relations = [self._arithmetic(depth)], []
+        while self._next.text in _RELATIONS:
+            relations.append(_RELATIONS[self._take().text])
+            sides.append(self._arithmetic(depth))
+        return Comparison(list(map(_as_tree, sides)), relations) if relations else sides[0]
+
+    def _arithmetic(self, depth: int, weaker_than: int = 0) -> Tree | Comparison:
+        """Read a sum or a product, up to an operator that binds no more than `weaker_than`."""
+        left = self._factor(depth)
+        while True:
+            is_implied = self._starts_second_factor()
+            operator = "*" if is_implied else self._next.text
+            if _PRECEDENCE.get(operator, 0) <= weaker_than:
+                return left
+            if not is_implied:
+                self._take()
+            left = _operation(operator, left, self._arithmetic(depth, _PRECEDENCE[operator]))
+
+    def _starts_second_factor(self) -> bool:
+        kind, text = self._next
+        is_name = kind == "name" and text.casefold() not in _CONJUNCTIONS
+        return not self._dialect.check_call and (is_name or text == "(")
+
+    def _factor(self, depth: int) -> Tree | Comparison:
+        signs = []
+        while self._next.text in _SIGNS:
+            signs.append(self._take().text)
+        if self._next.text == "(":
+            self._open(depth)
+            factor = self._comparison(depth + 1)
+            self._close()
+        else:
+            factor = self._number_or_name()
+        if self._dialect.check_call and isinstance(factor, str) and self._next.text == "(":
+            arguments = self._arguments(depth)
+            self._dialect.check_call(factor, len(arguments))
+            factor = _operation(factor, *arguments)
+        if self._next.text in _POWERS:
+            self._take()
+            factor = _operation("^", factor, self._factor(depth))
+        for sign in reversed(signs):
+            factor = _operation(sign, factor)
+        return factor
+
+    def _number_or_name(self) -> Tree:
+        kind, text = self._take()
+        if kind == "number":
+            return self._dialect.read_number(text)
+        if kind == "name":
+            return self._dialect.read_name(text.strip("%"))
+        raise GrammarError(Fault.NO_OPERAND, text)
+
+    def _arguments(self, depth: int) -> list[Tree | Comparison]:
+        self._open(depth)
+        arguments = []
+        while self._next.text != ")":
+            arguments.append(self._arithmetic(depth + 1))
+            if self._next.text != ",":
+                break
+            self._take()
+        self._close()
+        return arguments
+
+    def _open(self, depth: int) -> None:
+        if depth == self._dialect.max_parentheses:
+            raise GrammarError(Fault.TOO_DEEP)
+        self._take()
+
+    def _close(self) -> None:
+        closing = self._take().text
+        if closing != ")":
+            raise GrammarError(Fault.MISPLACED if closing else Fault.UNCLOSED, closing)
+
+
+def _operation(operator: str, *operands: Tree | Comparison) -> Operation:
+    return Operation(operator, tuple(map(_as_tree, operands)))
+
+
+def _as_tree(parsed: Tree | Comparison) -> Tree:
+    """Refuse a comparison as an operand. Its parenthesis should have closed before the relation."""
+    if isinstance(parsed, Comparison):
+        raise GrammarError(Fault.UNCLOSED, parsed.relations[0])
+    return parsed

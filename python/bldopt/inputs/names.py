@@ -8,7 +8,7 @@ variables, must be spelt exactly.
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 
 _LONGEST_SHOWN = 80
@@ -35,14 +35,18 @@ def find_name(typed: object, known: Iterable[str]) -> str | None:
     """
     if not isinstance(typed, str):
         return None
-    known = list(dict.fromkeys(known))
-    if typed in known:
-        return typed
-    for fold in (str.casefold, fold_name):
-        matches = [name for name in known if fold(name) == fold(typed.strip())]
-        if len(matches) == 1:
-            return matches[0]
-    return None
+    known = list(known)
+    return find_in_any_case(typed, known) or _only_match(typed, known, fold_name)
+
+
+def find_in_any_case(typed: str, known: Collection[str]) -> str | None:
+    """Do as `find_name` does, for names in which separators count, such as `U1.1` and `U11`."""
+    return typed if typed in known else _only_match(typed.strip(), known, str.casefold)
+
+
+def _only_match(typed: str, known: Iterable[str], fold: Callable[[str], str]) -> str | None:
+    matches = {name for name in known if fold(name) == fold(typed)}
+    return matches.pop() if len(matches) == 1 else None
 
 
 def closest(typed: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:

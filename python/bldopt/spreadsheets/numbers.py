@@ -1,4 +1,8 @@
-"""Numbers typed as text, with either decimal mark. One that could be read two ways is refused."""
+"""Reads the numbers in a spreadsheet's cells, with either decimal mark.
+
+`1,234` and `1.234` could each be read in two ways. The other numbers of the same tables usually
+show which is meant, as `0,5` shows that the comma is decimal. If they do not, it is refused.
+"""
 
 import re
 from collections.abc import Callable
@@ -6,20 +10,22 @@ from typing import TypeVar
 
 from bldopt.errors import InputError
 from bldopt.inputs.names import quoted
+from bldopt.inputs.numbers import TypedNumber, scan_number
 from bldopt.spreadsheets.grid import Cell, Unreadable
 
 _Result = TypeVar("_Result")
 _LARGEST = 1e30
+_LONGEST = 400
 _OTHER_MARK = {".": ",", ",": "."}
-_WHOLE = re.compile(r"[+-]?[0-9]{1,15}")
-_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_DECIMAL = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*([.,]?)[0-9]*(?:[eE][+-]?[0-9]+)?")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+# A float holds any whole number of 15 digits exactly.
+_EXACT_WHOLE = re.compile(r"[+-]?[0-9]{1,15}")
 
 
 class Numbers:
-    """Reads the numbers of tables saved alike: their clear numbers settle `1,234` and `1.234`."""
+    """Reads the numbers of tables that were saved alike, and learns which marks they use.
+
+    Until `settle` is called, the mark in an ambiguous number is taken for decimal.
+    """
 
     def __init__(self, delimiter: str | None) -> None:
         self._delimiter = delimiter
@@ -29,6 +35,7 @@ class Numbers:
         self._is_settled = False
 
     def read(self, cell: Cell) -> float:
+        """Return the number that a cell holds, as a number or as text."""
         if isinstance(cell, Unreadable):
             raise InputError(cell.cause)
         if isinstance(cell, bool):
@@ -39,28 +46,27 @@ class Numbers:
         return number
 
     def settle(self) -> bool:
-        """Stop guessing. Whether all that was read so far stands."""
+        """Stop guessing, and return whether every guess so far was right."""
         self._is_settled = True
         return all(self._is_decimal(mark) for mark in self._guessed_marks)
 
     def _from_text(self, typed: str) -> float:
-        text = typed.strip().translate(_TYPOGRAPHY)
-        if _WHOLE.fullmatch(text):
-            return int(text)
-        if match := _AMBIGUOUS.fullmatch(text):
-            return self._from_ambiguous(text, match[1])
-        if len(text) < 400 and (match := _DECIMAL.fullmatch(text)):
-            self._decimal_marks.add(match[1])
-            return float(text.replace(",", "."))
-        if match := _GROUPED.fullmatch(text):
-            self._group_marks.add(match[1])
-            self._decimal_marks.add(match[2] or "")
-            return float(text.replace(match[1], "").replace(",", "."))
-        hint = "; a unit belongs in the heading" if re.fullmatch(r"\S+ [^\d\s]\S*", text) else ""
-        raise InputError(f"must be a number such as 1234.5, not {quoted(typed)}{hint}")
+        number = scan_number(typed) if len(typed.strip()) < _LONGEST else None
+        if number is None:
+            has_unit = re.fullmatch(r"\S+\s[^\d\s]\S*", typed.strip())
+            hint = "; a unit belongs in the heading" if has_unit else ""
+            raise InputError(f"must be a number such as 1234.5, not {quoted(typed)}{hint}")
+        if number.is_ambiguous:
+            return self._from_ambiguous(number)
+        if not number.group_mark and _EXACT_WHOLE.fullmatch(number.plain):
+            return int(number.plain)
+        self._decimal_marks.add(number.decimal_mark)
+        self._group_marks.add(number.group_mark)
+        return float(number.plain)
 
-    def _from_ambiguous(self, text: str, mark: str) -> float:
-        as_decimal, as_whole = text.replace(",", "."), text.replace(mark, "")
+    def _from_ambiguous(self, number: TypedNumber) -> float:
+        mark = number.decimal_mark
+        text, as_whole = number.plain.replace(".", mark), number.plain.replace(".", "")
         if not self._is_settled:
             self._guessed_marks.add(mark)
         elif mark in self._group_marks and mark not in self._decimal_marks:
@@ -70,12 +76,12 @@ class Numbers:
                 f"{quoted(text)} is ambiguous: write {as_whole} if {quoted(mark)} marks thousands, "
                 f"or {text}0 if it is the decimal mark"
             )
-        return float(as_decimal)
+        return float(number.plain)
 
     def _is_decimal(self, mark: str) -> bool:
         if _OTHER_MARK[mark] in self._decimal_marks or mark in self._group_marks:
             return False
-        # Semicolons are what spreadsheets write where a point marks thousands.
+        # Spreadsheets separate cells by semicolons in the countries where a point marks thousands.
         return mark in self._decimal_marks or (mark == "." and self._delimiter != ";")
 
 
@@ -83,7 +89,11 @@ NumbersByDelimiter = Callable[[str | None], Numbers]
 
 
 def with_settled_numbers(read: Callable[[NumbersByDelimiter], _Result]) -> _Result:
-    """Runs `read`, and again if what it met later overturns how it took an ambiguous number."""
+    """Run `read`, and run it again if later numbers show that it misread an ambiguous one.
+
+    `read` is given a function that returns the `Numbers` for a sheet's delimiter. Files with the
+    same delimiter were probably saved alike, so they share one.
+    """
     styles: dict[str | None, Numbers] = {}
 
     def numbers(delimiter: str | None) -> Numbers:
@@ -92,5 +102,6 @@ def with_settled_numbers(read: Callable[[NumbersByDelimiter], _Result]) -> _Resu
         return styles[delimiter]
 
     result = read(numbers)
-    stands = [style.settle() for style in styles.values()]
-    return result if all(stands) else read(numbers)
+    # This is a list, so that every reader is settled even after one turns out to be wrong.
+    guessed_right = [style.settle() for style in styles.values()]
+    return result if all(guessed_right) else read(numbers)

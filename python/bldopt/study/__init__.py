@@ -9,11 +9,10 @@ if TYPE_CHECKING:
     from bldopt.study.assessment.properties import Properties
     from bldopt.study.assessment.result import Assessment
     from bldopt.study.assessment.run import assess, classify
-    from bldopt.study.reading import load
     from bldopt.study.result import Result, Trial
     from bldopt.study.run import optimize
     from bldopt.study.simulator import SimulationError
-    from bldopt.study.study import Study
+    from bldopt.study.study import Study, load
 
 __all__ = [
     "Assessment",
@@ -29,7 +28,7 @@ __all__ = [
     "standard_problem",
 ]
 
-# Loaded on first use: a worker needs no optimiser, and so need not wait for SciPy.
+# These are loaded on first use, so that a worker, which needs no optimiser, does not load SciPy.
 _HOMES = {
     "Assessment": "assessment.result",
     "Properties": "assessment.properties",
@@ -39,7 +38,7 @@ _HOMES = {
     "Trial": "result",
     "assess": "assessment.run",
     "classify": "assessment.run",
-    "load": "reading",
+    "load": "study",
     "optimize": "run",
     "standard_problem": "assessment.problems",
 }

@@ -13,9 +13,9 @@ import numpy as np
 from bldopt.base.arrays import Vector
 from bldopt.base.timing import waited_for
 from bldopt.errors import InputError
-from bldopt.inputs.formulas import UndefinedError
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.optimizer import Optimizer
+from bldopt.study.formulas import UndefinedError
 from bldopt.study.optimizer_setup import (
     FOLDER,
     LOG,

@@ -12,12 +12,12 @@ import numpy as np
 
 from bldopt.base.arrays import Vector, as_whole_number
 from bldopt.errors import InputError
-from bldopt.inputs.formulas import UndefinedError
 from bldopt.inputs.names import fold_name
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.optimizer import Optimizer
 from bldopt.optimize.methods.registry import MOST_SURROGATE_VARIABLES, find_method
 from bldopt.optimize.options import Options
+from bldopt.study.formulas import UndefinedError
 from bldopt.study.simulator import Outcome
 from bldopt.study.study import Study
 

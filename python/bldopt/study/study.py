@@ -6,106 +6,160 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from bldopt.base.arrays import as_whole_number
+from bldopt import examples
 from bldopt.base.files import FilePath
-from bldopt.inputs.formulas import Constraint, Formula
-from bldopt.inputs.keys import read_text
-from bldopt.inputs.names import fold_name
+from bldopt.base.timing import phase
+from bldopt.inputs.documents import Document, load_document
+from bldopt.study.formulas import Constraint, Formula
+from bldopt.study.reading import read_study
+from bldopt.study.search_settings import Search
 from bldopt.study.simulator import Simulator
 from bldopt.study.variables import Derived, Value, Variable, rounded
-
-KIND, VERSION = "study", 1
-
-
-@dataclass(frozen=True)
-class Search:
-    method: str = "auto"
-    max_evals: int | None = None
-    seed: int = 1
-    target: float | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Make one with `load` or `Study.from_dict`."""
+    """Variables, a simulator, an objective and constraints, for `optimize` or `assess`.
+
+    Make one with `load` or `Study.from_dict`. See docs/reference/study-format.md.
+
+    Attributes:
+        title: The study's title, or an empty text.
+        variables: What may vary, in the order of the file. A point `x` has a number for each.
+        simulator: What turns a design into outputs.
+        objective: The formula to minimise or maximise.
+        sign: 1 to minimise the objective, and -1 to maximise it.
+        constraints: The comparisons that a feasible design meets.
+        before: The formulas that need no simulation, each after those that it uses.
+        after: The formulas that need an output, each after those that it uses.
+        search: The method and its budget.
+        sources: The files that were read with the study, such as its templates.
+        warnings: What is legal in the study but probably not meant.
+    """
 
     title: str
     variables: tuple[Variable, ...]
     simulator: Simulator
     objective: Formula
     sign: int = 1
-    """1 to minimise, -1 to maximise."""
     constraints: tuple[Constraint, ...] = ()
     before: tuple[Derived, ...] = ()
-    """The formulas that need no simulation, each after those that it uses."""
     after: tuple[Derived, ...] = ()
-    search: Search = Search()
+    search: Search = field(default_factory=Search)
     sources: tuple[Path, ...] = ()
-    """The files that it brings."""
     warnings: tuple[str, ...] = ()
 
     @staticmethod
     def from_dict(data: Mapping[str, Any], home: FilePath = ".") -> "Study":
-        """From the keys of a study file. The files that it names are in the folder `home`."""
-        from bldopt.study.reading import from_dict  # which imports this module
+        """Make a study from the keys of a study file.
 
-        return from_dict(data, home)
+        Args:
+            data: The keys and their values. NumPy's numbers and arrays are allowed.
+            home: The folder that holds the files which the study names.
+
+        Returns:
+            The study, with the contents of those files.
+
+        Raises:
+            InputError: If a key or a file cannot be used.
+        """
+        return _load(Document.from_dict(data, "study"), Path(home))
 
     def with_search(
         self, method: str | None = None, max_evals: int | None = None, seed: int | None = None
     ) -> Self:
-        """None leaves a setting as it is. Another method does without this one's options."""
-        search = self.search
-        if method is not None and read_text(method, "method").lower() != search.method:
-            options = {key: it for key, it in search.options.items() if _is_common(key)}
-            search = replace(search, method=method.lower(), options=options)
-        if max_evals is not None:
-            search = replace(search, max_evals=as_whole_number(max_evals, "max_evals", 1))
-        if seed is not None:
-            search = replace(search, seed=as_whole_number(seed, "seed", 0))
-        return replace(self, search=search)
+        """Return a copy with other settings for the search. None leaves a setting as it is.
+
+        Args:
+            method: The name of an optimiser, or `auto`. If that is another method than the
+                study's, only the options that every method takes are kept.
+            max_evals: The most designs to try.
+            seed: The seed of the method's random choices.
+        """
+        return replace(self, search=self.search.overridden(method, max_evals, seed))
 
     @property
     def input_names(self) -> list[str]:
+        """The names that have a value before the simulation: the variables, and `before`."""
         return [each.name for each in self.variables] + [each.name for each in self.before]
 
     @property
     def names(self) -> list[str]:
-        """Of everything that a design has a value for."""
-        outputs = [*self.simulator.output_names, *(each.name for each in self.after)]
-        return self.input_names + outputs
+        """Every name that has a value after the simulation: the inputs, outputs and `after`."""
+        return self.input_names + self._simulated_names
+
+    @property
+    def _simulated_names(self) -> list[str]:
+        return [*self.simulator.output_names, *(formula.name for formula in self.after)]
 
     @cached_property
     def domain(self) -> tuple[Constraint, ...]:
-        """The inequalities that need no simulation. A design that breaks one gets none."""
-        known = {*self.input_names, "pi"}
-        known -= {*self.simulator.output_names, *(each.name for each in self.after)}
+        """The inequalities that need no simulation. A design that breaks one is not simulated."""
+        known = {*self.input_names, "pi"}.difference(self._simulated_names)
         return tuple(
             each for each in self.constraints if known >= set(each.names) and not each.is_equality
         )
 
     @cached_property
     def simulated_constraints(self) -> tuple[Constraint, ...]:
+        """The constraints that are not in `domain`, which are checked after the simulation."""
         return tuple(each for each in self.constraints if each not in self.domain)
 
     def design(self, x: Sequence[float]) -> dict[str, Value]:
-        return {each.name: each.value(at) for each, at in zip(self.variables, x, strict=True)}
+        """Return the value of each variable at a point, by name.
+
+        Args:
+            x: A number for each variable. For a list of texts, it is a position from 0.
+        """
+        pairs = zip(self.variables, x, strict=True)
+        return {variable.name: variable.value(number) for variable, number in pairs}
 
     def inputs(self, x: Sequence[float]) -> dict[str, Value]:
-        """The design, and the formulas of it. Raises UndefinedError."""
-        return _worked_out(self.design(x), self.before)
+        """Return the value of each of `input_names` at a point.
+
+        Args:
+            x: The point, as `design` takes it.
+
+        Raises:
+            ArithmeticError: If a formula has no value there.
+        """
+        return _with_formulas(self.design(x), self.before)
 
     def values(self, inputs: Mapping[str, Value], outputs: Mapping[str, float]) -> dict[str, Value]:
-        """Everything that has a name. Raises UndefinedError."""
-        return _worked_out({**inputs, **outputs}, self.after)
+        """Return the value of each of `names` for a simulated design.
+
+        Args:
+            inputs: What `inputs` returned for the design.
+            outputs: The simulator's outputs, by name.
+
+        Raises:
+            ArithmeticError: If a formula has no value there.
+        """
+        return _with_formulas({**inputs, **outputs}, self.after)
 
 
-def _is_common(option: str) -> bool:
-    return fold_name(option) in ("feasibilitytol", "maxinitialfailures")
+@phase("reading")
+def load(source: FilePath) -> Study:
+    """Read a study file, and the files that it names.
+
+    Args:
+        source: The path of a TOML or JSON file, or `example:NAME`.
+
+    Returns:
+        The study. It holds the contents of its files, so later edits do not reach it.
+
+    Raises:
+        InputError: If the study cannot be used. The message names the line and the cause.
+    """
+    path = examples.resolve(source)
+    return _load(Document.from_file(source, path), path.parent)
 
 
-def _worked_out(values: dict[str, Value], formulas: Sequence[Derived]) -> dict[str, Value]:
+def _load(document: Document, home: Path) -> Study:
+    return load_document(document, lambda document: Study(**read_study(document, home)))
+
+
+def _with_formulas(values: dict[str, Value], formulas: Sequence[Derived]) -> dict[str, Value]:
     for each in formulas:
         values[each.name] = rounded(each.formula(values), each.format)
     return values

@@ -1,31 +1,39 @@
-"""A study's variables, and the inputs worked out from them."""
+"""Reads a study's variables and its named formulas, and writes their values as text."""
 
 import math
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from bldopt.errors import InputError, within
-from bldopt.inputs.documents import unquoted
-from bldopt.inputs.fields import as_one_of
-from bldopt.inputs.formulas import Formula, read_formula
-from bldopt.inputs.keys import read_text, spelled
+from bldopt.errors import InputError, within_key
+from bldopt.inputs.fields import as_one_of, as_text
+from bldopt.inputs.keys import read_key, read_table
 from bldopt.inputs.names import fold_name
+from bldopt.inputs.numbers import unquoted, unquoted_if_plain
+from bldopt.study.formulas import Formula, read_formula
 
 MAX_VALUES = 10_000
 Value = float | str
 
 _KEYS = ("type", "min", "max", "values", "start", "step", "format")
+# GenOpt and other tools have these names for our keys.
 _OTHER_KEYS = {"ini": "start", "initial": "start", "lower": "min", "upper": "max"}
 _TYPES = ("continuous", "integer", "list")
+# This is the part of Python's format specifications that writes one plain number.
 _FORMAT = re.compile(r"[<>]?[+ ]?0?[0-9]{0,2}(\.[0-9]{1,2}[eEfFgG]|[eEfFgGd])")
 _LARGEST = 1e30
+# A float holds every whole number up to this one.
 _LARGEST_WHOLE = 2**53
 
 
 @dataclass(frozen=True)
 class Variable:
-    """The optimiser sees a number: the value itself, or a text's place in the list, from 0."""
+    """Something that a study may vary.
+
+    The optimiser sees a number. That is the value itself, or for a list of texts the position of
+    one, counted from 0. `lower`, `upper` and `start` are such numbers.
+    """
 
     name: str
     type: str
@@ -33,6 +41,7 @@ class Variable:
     lower: float
     upper: float
     values: tuple[Value, ...] = ()
+    """The values of a list, in the order of the file. Other types have none."""
     start: float | None = None
     step: float | None = None
     format: str = ""
@@ -53,16 +62,18 @@ class Variable:
 
     @property
     def middle(self) -> float:
+        """The allowed number in the middle of the range, or of the list."""
         if self.values:
             return self.choices[(len(self.values) - 1) // 2]
         middle = self.lower / 2 + self.upper / 2
         return round(middle) if self.type == "integer" else middle
 
     def value(self, number: float) -> Value:
-        """As the simulator gets it."""
+        """Return the value that the simulator gets for the optimiser's number."""
         if self.is_text:
             return self.values[round(number)]
         if self.values:
+            # The list's own item keeps its type, so that 4 is not written as 4.0.
             return self.values[self.values.index(number)]
         if self.type == "integer":
             return round(number)
@@ -76,26 +87,30 @@ class Variable:
 
 @dataclass(frozen=True)
 class Derived:
+    """A formula with a name, from a study's `[formulas]`."""
+
     name: str
     formula: Formula
     format: str = ""
 
 
 def written(value: Value, spec: str) -> str:
-    """With no format, the shortest text that reads back as the same number."""
+    """Write a value in a format. With none, write the shortest text that reads back the same."""
     if isinstance(value, str) or not spec:
         return str(value)
     return format(round(value) if spec.endswith("d") else value, spec)
 
 
 def rounded(number: float, spec: str) -> float:
-    """With no format, to 15 digits, so that 0.1 + 0.2 is 0.3."""
+    """Round a number as a format writes it. With none, keep 15 digits, so that 0.1 + 0.2 is 0.3."""
+    # Adding 0.0 turns -0.0 into 0.0.
     if not spec:
         return number if isinstance(number, int) else float(f"{number:.15g}") + 0.0
     return round(number) if spec.endswith("d") else float(written(number, spec)) + 0.0
 
 
 def read_variable(name: str, given: Any) -> Variable:
+    """Read one entry of a study's `[variables]`."""
     if not isinstance(given, dict):
         raise InputError(
             "expected a table, such as { min = 0, max = 1 } or { values = [1, 2, 5] }, "
@@ -104,99 +119,116 @@ def read_variable(name: str, given: Any) -> Variable:
     renamed = {_OTHER_KEYS.get(fold_name(key), key): value for key, value in given.items()}
     if len(renamed) < len(given):
         raise InputError("has one key twice, under two of its names")
-    keys = spelled(renamed, _KEYS)
-    kind = as_one_of(
-        keys.get("type", "list" if "values" in keys else "continuous"), '"type"', _TYPES
-    )
-    spec = _read_format(keys.get("format", ""))
+    keys = read_table(renamed, _KEYS)
+    default_kind = "list" if "values" in keys else "continuous"
+    kind = read_key(keys, "type", partial(as_one_of, names=_TYPES), default_kind)
+    spec = read_key(keys, "format", _as_format, default="")
     if "values" in keys or kind == "list":
-        return _listed(name, keys, spec)
-    if not {"min", "max"} <= keys.keys():
-        raise InputError("needs both min and max, or else values")
-    numbers = {key: _number(keys[key], key, kind) for key in keys.keys() - {"type", "format"}}
-    lower, upper, start, step = (numbers.get(key) for key in ("min", "max", "start", "step"))
-    assert lower is not None
-    assert upper is not None
-    if lower > upper:
-        raise InputError(f'"min": is {lower:g}, which is above max, {upper:g}')
-    if start is not None and not lower <= start <= upper:
-        raise InputError(f'"start": is {start:g}, which is not from {lower:g} to {upper:g}')
-    if step is not None and (step <= 0 or (kind == "integer" and step != 1)):
-        hint = "1 for an integer; list its values instead" if kind == "integer" else "above 0"
-        raise InputError(f'"step": is {step:g}, but must be {hint}')
-    for bound in (lower, upper):
-        if spec and not lower <= rounded(bound, spec) <= upper:
-            raise InputError(
-                f'"format": writes {bound:g} as {written(bound, spec).strip()}, which is outside '
-                "the bounds; give it more digits"
-            )
-    if kind == "integer" and spec[-1:] in ("e", "E", "g", "G"):
-        raise InputError('"format": could round an integer; use one such as "5d" or "8.1f"')
-    return Variable(name, kind, lower, upper, (), start, step, spec)
+        return _read_list(name, keys, spec)
+    return _read_range(name, kind, keys, spec)
 
 
 def read_derived(name: str, given: Any) -> Derived:
-    keys = spelled(given, ("formula", "format")) if isinstance(given, dict) else {"formula": given}
+    """Read one entry of a study's `[formulas]`: a formula, a number, or a table with a format."""
+    table = given if isinstance(given, dict) else {"formula": given}
+    keys = read_table(table, ("formula", "format"))
     text = keys.get("formula")
     if isinstance(text, int | float) and not isinstance(text, bool):
         text = repr(text)
     if not isinstance(text, str):
         raise InputError(f'expected a formula in quotes, such as "400 / length", not {text!r:.80}')
-    return Derived(name, read_formula(text), _read_format(keys.get("format", "")))
+    return Derived(name, read_formula(text), read_key(keys, "format", _as_format, default=""))
 
 
-def _listed(name: str, keys: dict[str, Any], spec: str) -> Variable:
-    for key in sorted(keys.keys() & {"min", "max", "step"}):
-        raise InputError(f'"{key}": does not go with a list of values')
-    given = keys.get("values")
-    if not isinstance(given, list) or not 0 < len(given) <= MAX_VALUES:
-        raise InputError(
-            f'"values": expected a list of 1 to {MAX_VALUES:,} numbers or texts, not {given!r:.80}'
-        )
-    values = tuple(_value(each, "values") for each in given)
-    seen: set[Value] = set()
-    for value in values:
-        if value in seen:
-            raise InputError(f'"values": holds {value!r:.80} twice')
-        if spec and not isinstance(value, str) and rounded(value, spec) != value:
-            raise InputError(f'"format": writes {value} as {written(value, spec).strip()}')
-        seen.add(value)
+def _read_range(name: str, kind: str, keys: dict[str, Any], spec: str) -> Variable:
+    if not {"min", "max"} <= keys.keys():
+        raise InputError("needs both min and max, or else values")
+    lower, upper = _read_number(keys["min"], "min", kind), _read_number(keys["max"], "max", kind)
+    start = _read_number(keys["start"], "start", kind) if "start" in keys else None
+    step = _read_number(keys["step"], "step", kind) if "step" in keys else None
+    if lower > upper:
+        raise _error("min", f"is {lower:g}, which is above max, {upper:g}")
+    if start is not None and not lower <= start <= upper:
+        raise _error("start", f"is {start:g}, which is not from {lower:g} to {upper:g}")
+    if step is not None and (step <= 0 or (kind == "integer" and step != 1)):
+        hint = "1 for an integer; list its values instead" if kind == "integer" else "above 0"
+        raise _error("step", f"is {step:g}, but must be {hint}")
+    for bound in (lower, upper):
+        if spec and not lower <= rounded(bound, spec) <= upper:
+            raise _error(
+                "format",
+                f"writes {bound:g} as {written(bound, spec).strip()}, which is outside the bounds; "
+                "give it more digits",
+            )
+    if kind == "integer" and spec.endswith(("e", "E", "g", "G")):
+        raise _error("format", 'could round an integer; use one such as "5d" or "8.1f"')
+    return Variable(name, kind, lower, upper, (), start, step, spec)
+
+
+def _read_list(name: str, keys: dict[str, Any], spec: str) -> Variable:
+    for key in ("max", "min", "step"):
+        if key in keys:
+            raise _error(key, "does not go with a list of values")
+    values = _read_values(keys.get("values"), spec)
     is_text = any(isinstance(value, str) for value in values)
     numbers = [float(each) for each in (range(len(values)) if is_text else values)]
-    start = None
-    if "start" in keys:
-        first = _value(keys["start"], "start")
-        if first not in seen:
-            first = next((each for each in values if unquoted(each) == unquoted(first)), first)
-        if first not in seen:
-            raise InputError(f'"start": is {first!r:.80}, which is not one of the values')
-        start = numbers[values.index(first)]
+    start = numbers[_start_position(keys["start"], values)] if "start" in keys else None
     return Variable(name, "list", min(numbers), max(numbers), values, start, None, spec)
 
 
-def _value(given: Any, key: str) -> Value:
+def _read_values(given: Any, spec: str) -> tuple[Value, ...]:
+    if not isinstance(given, list) or not 0 < len(given) <= MAX_VALUES:
+        raise _error(
+            "values", f"expected a list of 1 to {MAX_VALUES:,} numbers or texts, not {given!r:.80}"
+        )
+    values = tuple(_read_value(each, "values") for each in given)
+    seen: set[Value] = set()
+    for value in values:
+        if value in seen:
+            raise _error("values", f"holds {value!r:.80} twice")
+        if spec and not isinstance(value, str) and rounded(value, spec) != value:
+            raise _error("format", f"writes {value} as {written(value, spec).strip()}")
+        seen.add(value)
+    return values
+
+
+def _start_position(given: Any, values: tuple[Value, ...]) -> int:
+    """Find `start` among a list's values. Either may be a number in quotes."""
+    start = _read_value(given, "start")
+    if start in values:
+        return values.index(start)
+    numbers = [unquoted_if_plain(value) for value in values]
+    if unquoted(start) not in numbers:
+        raise _error("start", f"is {start!r:.80}, which is not one of the values")
+    return numbers.index(unquoted(start))
+
+
+def _read_value(given: Any, key: str) -> Value:
     if isinstance(given, bool):
         return str(given).lower()
-    return given if isinstance(given, str) else _number(given, key, "list")
+    return given if isinstance(given, str) else _read_number(given, key, "list")
 
 
-def _number(given: Any, key: str, kind: str) -> float:
-    given = unquoted(given)
-    with within(f'"{key}"'):
-        if isinstance(given, bool) or not isinstance(given, int | float):
-            raise InputError(f"expected a number, not {given!r:.80}")
+def _read_number(given: Any, key: str, kind: str) -> float:
+    """Read a number for a variable of this kind. A whole one stays an `int`."""
+    number = unquoted(given)
+    with within_key(key):
+        if isinstance(number, bool) or not isinstance(number, int | float):
+            raise InputError(f"expected a number, not {number!r:.80}")
         most = _LARGEST_WHOLE if kind == "integer" else _LARGEST
-        if not (abs(given) <= most and math.isfinite(given)):
+        if not (abs(number) <= most and math.isfinite(number)):
             raise InputError(f"is beyond the limit of {most:g}")
-        if kind == "integer" and given != round(given):
-            raise InputError(f"is {given:g}, but the variable is an integer")
-    return given
+        if kind == "integer" and number != round(number):
+            raise InputError(f"is {number:g}, but the variable is an integer")
+    return number
 
 
-def _read_format(given: Any) -> str:
-    spec = read_text(given, '"format"').removeprefix("%")
+def _as_format(given: Any, what: str) -> str:
+    spec = as_text(given, what).removeprefix("%")
     if spec and not _FORMAT.fullmatch(spec):
-        raise InputError(
-            f'"format": expected one such as ".3f", "10.2e" or "4d", not {given!r:.80}'
-        )
+        raise InputError(f'{what}: expected one such as ".3f", "10.2e" or "4d", not {given!r:.80}')
     return spec
+
+
+def _error(key: str, cause: str) -> InputError:
+    return InputError(cause).within_key(key)

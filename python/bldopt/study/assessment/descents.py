@@ -6,7 +6,7 @@ from dataclasses import replace
 from bldopt.base.arrays import Vector
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.optimizer_setup import optimizer_for
-from bldopt.study.study import Search
+from bldopt.study.search_settings import Search
 from bldopt.study.variables import Variable
 
 _EVALS_PER_VARIABLE = 50

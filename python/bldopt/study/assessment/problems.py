@@ -9,18 +9,18 @@ from bldopt import examples, thermal
 from bldopt._core import __version__
 from bldopt.base.files import FilePath
 from bldopt.errors import InputError
-from bldopt.inputs.documents import read_document
-from bldopt.inputs.formulas import read_formula
+from bldopt.inputs.documents import Document
 from bldopt.study.assessment.standard_building import (
     BASE_DESIGN,
     FLOOR_M2,
     electricity_kwh,
     standard_building,
 )
+from bldopt.study.formulas import read_formula
 from bldopt.study.program.runner import File, Program
-from bldopt.study.reading import from_dict
+from bldopt.study.search_settings import Search
 from bldopt.study.simulator import Job, Outcome, digest
-from bldopt.study.study import Search, Study
+from bldopt.study.study import Study
 from bldopt.study.variables import Derived, Value, read_variable
 from bldopt.weather.epw import as_epw
 from bldopt.weather.year import as_weather
@@ -77,7 +77,8 @@ def _on_energyplus(
     variables: dict[str, Any], changes: dict[str, float], weather: thermal.Weather
 ) -> Study:
     """The shipped example, with these variables and this weather."""
-    document = read_document("example:energyplus")[0]
+    path = examples.path("energyplus")
+    document = Document.from_file(path, path).data
     formulas = {key: BASE_DESIGN[key] for key in document["variables"]} | document["formulas"]
     if "cooling_c" in variables:
         formulas |= dict.fromkeys(("early_cooling_c", "night_cooling_c"), "cooling_c")
@@ -85,7 +86,7 @@ def _on_energyplus(
     document["variables"] = variables
     command = document["command"]
     command[command.index("--weather") + 1] = "weather.epw"
-    study = from_dict(document, examples.path("energyplus").parent)
+    study = Study.from_dict(document, path.parent)
     assert isinstance(study.simulator, Program)
     files = {**study.simulator.files, "weather.epw": File(as_epw(weather).encode())}
     return replace(study, simulator=replace(study.simulator, files=files))

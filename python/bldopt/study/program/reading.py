@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from bldopt.base.arrays import as_whole_number
-from bldopt.errors import InputError, within
-from bldopt.inputs.documents import unquoted
-from bldopt.inputs.fields import as_number
-from bldopt.inputs.keys import read_text, spelled
+from bldopt.errors import InputError, within, within_key
+from bldopt.inputs.fields import as_number, as_text
+from bldopt.inputs.keys import about, read_key, read_table
 from bldopt.inputs.names import quoted
+from bldopt.inputs.numbers import unquoted
 from bldopt.study.program.outputs import Output
 from bldopt.study.program.paths import STDERR, STDOUT, inner_path
 from bldopt.study.program.runner import PYTHON, Program
-from bldopt.study.program.sources import Sources
-from bldopt.study.program.templates import Marked, Template
+from bldopt.study.program.sources import StudyFiles
+from bldopt.study.program.templates import MarkedText, Marks, Template
 from bldopt.study.variables import Derived, Variable
 
-KEYS = (
+PROGRAM_KEYS = (
     "command",
     "templates",
     "files",
@@ -37,98 +37,120 @@ _SHELL_WORDS = ("|", ">", ">>", "<", "2>", "2>&1", "&&", "||")
 
 
 def read_program(
-    document: Mapping[str, Any],
+    keys: Mapping[str, Any],
     inputs: Sequence[Variable | Derived],
     outputs: Sequence[Output],
     home: Path,
-    own_name: str | None,
+    study_file: str | None,
 ) -> tuple[Program, list[Path]]:
-    """With the files that it was read from."""
-    names = [*(each.name for each in inputs), PYTHON]
-    with within('"not_marks"'):
-        not_marks = {text.strip("%") for text in _texts(document.get("not_marks", []))}
-    with within('"errors"'):
-        errors = tuple(_errors(document.get("errors", [])))
-    sources = Sources(
-        home, own_name, {*(each.file for each in outputs), *(name for name, _ in errors)}
-    )
-    templates = {}
-    with within('"templates"'):
-        for source, keys in _entries(document.get("templates", []), ("encoding",)):
-            name = sources.add_template(source, keys.get("to"))
-            with within(source):
-                given = sources.files[name].contents, keys.get("encoding"), names, not_marks
-                templates[name] = template = Template.read(*given)
-                template.require_writable(_text_values(inputs, template.text))
-    with within('"files"'):
-        for source, keys in _entries(document.get("files", []), ()):
-            sources.add_files(source, keys.get("to"))
-    with within('"command"'):
+    """Return a study's program, and the paths of the files that were read for it.
+
+    `home` is the folder of those files, and `study_file` is the name of the study's own file there.
+    """
+    with within_key("not_marks"):
+        not_marks = {text.strip("%") for text in _read_texts(keys.get("not_marks", []))}
+    marks = Marks([*(each.name for each in inputs), PYTHON], not_marks)
+    with within_key("errors"):
+        errors = tuple(_read_errors(keys.get("errors", [])))
+    written_by_program = {*(output.file for output in outputs), *(name for name, _ in errors)}
+    sources = StudyFiles(home, study_file, written_by_program)
+    with within_key("templates"):
+        templates = _read_templates(keys.get("templates", []), sources, marks, inputs)
+    with within_key("files"):
+        for index, entry in _file_entries(keys.get("files", []), ("from", "to")):
+            with about(index):
+                sources.add_files(entry["from"], entry.get("to"))
+    with within_key("command"):
         commands = tuple(
-            _command(words, sources, names, not_marks) for words in _lists(document.get("command"))
+            _read_command(words, sources, marks) for words in _split_commands(keys.get("command"))
         )
-    with within('"environment"'):
-        environment = _environment(document.get("environment", {}), names, not_marks)
-    with within('"stdin"'):
-        stdin = _stdin(document.get("stdin"), sources)
-    exit_codes = _listed(unquoted(document.get("exit_codes", 0)))
-    timeout_s = unquoted(document.get("timeout_s", DEFAULT_TIMEOUT_S))
+    with within_key("environment"):
+        environment = _read_environment(keys.get("environment", {}), marks)
+    with within_key("stdin"):
+        stdin = _read_stdin(keys.get("stdin"), sources)
     program = Program(
-        commands,
-        templates,
-        sources.files,
-        sources.outside,
-        tuple(outputs),
-        errors,
-        {each.name: each.format for each in inputs if each.format},
-        environment,
-        stdin,
-        tuple(as_whole_number(each, '"exit_codes"', 0) for each in exit_codes),
-        as_number(timeout_s, '"timeout_s"', above=0, most=_LONGEST_TIMEOUT_S),
+        commands=commands,
+        templates=templates,
+        files=sources.files,
+        outside=sources.outside,
+        outputs=tuple(outputs),
+        errors=errors,
+        formats={each.name: each.format for each in inputs if each.format},
+        environment=environment,
+        stdin=stdin,
+        exit_codes=read_key(keys, "exit_codes", _as_exit_codes, default=0),
+        timeout_s=read_key(keys, "timeout_s", _as_timeout, DEFAULT_TIMEOUT_S),
     )
     return program, sources.paths
 
 
-def _listed(given: Any) -> list[Any]:
+def _as_exit_codes(given: Any, what: str) -> tuple[int, ...]:
+    return tuple(as_whole_number(code, what, 0) for code in _as_list(unquoted(given)))
+
+
+def _as_timeout(given: Any, what: str) -> float:
+    return as_number(unquoted(given), what, above=0, most=_LONGEST_TIMEOUT_S)
+
+
+def _as_list(given: Any) -> list[Any]:
     return given if isinstance(given, list) else [given]
 
 
-def _texts(given: Any) -> list[str]:
-    return [read_text(each, f"item {at}") for at, each in enumerate(_listed(given), 1)]
+def _read_texts(given: Any) -> list[str]:
+    return [as_text(item, f"item {number}") for number, item in enumerate(_as_list(given), 1)]
 
 
-def _entries(given: Any, more_keys: Sequence[str]) -> Iterator[tuple[str, dict[str, str]]]:
-    for position, entry in enumerate(_listed(given), 1):
-        with within(f"item {position}"):
+def _read_templates(
+    given: Any, sources: StudyFiles, marks: Marks, inputs: Sequence[Variable | Derived]
+) -> dict[str, Template]:
+    """Return the templates by the names that they have in a simulation's folder."""
+    templates = {}
+    for index, entry in _file_entries(given, ("from", "to", "encoding")):
+        with about(index):
+            name = sources.add_template(entry["from"], entry.get("to"))
+            with within(entry["from"]):
+                template = Template.read(sources.files[name].contents, entry.get("encoding"), marks)
+                template.require_writable(_text_values(inputs, template.text))
+        templates[name] = template
+    return templates
+
+
+def _file_entries(given: Any, known: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
+    """Yield each item of `templates` or `files` with its position. A bare name is its `from`."""
+    for index, entry in enumerate(_as_list(given)):
+        with within(f"item {index + 1}", index):
             if not isinstance(entry, str | dict):
                 raise InputError(f"expected a file's name, not {entry!r:.80}")
-            table = {"from": entry} if isinstance(entry, str) else entry
-            keys = spelled(table, ("from", "to", *more_keys))
+            keys = read_table({"from": entry} if isinstance(entry, str) else entry, known)
             if "from" not in keys:
                 raise InputError('needs the key from, as in { from = "model.in", to = "in.idf" }')
-            texts = {key: read_text(value, f'"{key}"') for key, value in keys.items()}
-        yield texts["from"], texts
+            texts = {key: read_key(keys, key, as_text) for key in keys}
+        yield index, texts
 
 
-def _text_values(inputs: Sequence[Variable | Derived], text: Marked) -> list[str]:
+def _text_values(inputs: Sequence[Variable | Derived], text: MarkedText) -> list[str]:
+    """Return the values of the lists that are marked in a text."""
     used = [each for each in inputs if isinstance(each, Variable) and each.name in text.names]
     return [str(value) for each in used for value in each.values]
 
 
-def _errors(given: Any) -> Iterator[tuple[str, str]]:
-    for position, entry in enumerate(_listed(given), 1):
-        with within(f"item {position}"):
-            keys = spelled(entry, ("file", "text")) if isinstance(entry, dict) else {"text": entry}
-            signs = [read_text(each, '"text"') for each in _listed(keys.get("text", ""))]
+def _read_errors(given: Any) -> Iterator[tuple[str, str]]:
+    """Yield the name of a file, with a text that means failure if it stands in that file."""
+    for index, entry in enumerate(_as_list(given)):
+        with within(f"item {index + 1}", index):
+            keys = (
+                read_table(entry, ("file", "text")) if isinstance(entry, dict) else {"text": entry}
+            )
+            signs = [as_text(each, '"text"') for each in _as_list(keys.get("text", ""))]
             if not signs or not all(sign.strip() for sign in signs):
                 raise InputError('needs a text, as in { file = "run.log", text = "Fatal" }')
             file = keys.get("file")
-            names = (STDOUT, STDERR) if file is None else [inner_path(read_text(file, '"file"'))]
+            names = (STDOUT, STDERR) if file is None else [inner_path(as_text(file, '"file"'))]
         yield from ((name, sign) for name in names for sign in signs)
 
 
-def _lists(given: Any) -> list[list[Any]]:
-    """One command, or several that are run in turn."""
+def _split_commands(given: Any) -> list[list[Any]]:
+    """Return the list of commands, which is either given as one or holds the only command."""
     if isinstance(given, str):
         try:
             words = shlex.split(given)
@@ -143,13 +165,11 @@ def _lists(given: Any) -> list[list[Any]]:
     return given if all(isinstance(each, list) for each in given) else [given]
 
 
-def _command(
-    words: list[Any], sources: Sources, names: Sequence[str], not_marks: set[str]
-) -> tuple[Marked, ...]:
+def _read_command(words: list[Any], sources: StudyFiles, marks: Marks) -> tuple[MarkedText, ...]:
     command = []
     for position, given in enumerate(words, 1):
         with within(f"argument {position}"):
-            word = _word(given)
+            word = _as_word(given)
             if word in _SHELL_WORDS:
                 raise InputError(
                     f'{quoted(word)} needs a shell, and there is none. Use "stdin", read an output '
@@ -157,35 +177,36 @@ def _command(
                 )
             if position == 1 and not word.strip():
                 raise InputError("is empty")
-            marked = Marked.read(word, names, not_marks)
-            command.append(
-                marked if marked.names else Marked((sources.placed(word, position == 1),))
-            )
+            text = MarkedText.read(word, marks)
+            if not text.names:
+                locate = sources.add_program if position == 1 else sources.add_argument
+                text = MarkedText((locate(word),))
+            command.append(text)
     return tuple(command)
 
 
-def _word(given: Any) -> str:
+def _as_word(given: Any) -> str:
     if isinstance(given, bool) or not isinstance(given, str | int | float) or "\0" in str(given):
         raise InputError(f"expected text in quotes, not {given!r:.80}")
     return str(given)
 
 
-def _environment(given: Any, names: Sequence[str], not_marks: set[str]) -> dict[str, Marked]:
+def _read_environment(given: Any, marks: Marks) -> dict[str, MarkedText]:
     if not isinstance(given, dict):
         raise InputError(f'expected a table, such as {{ THREADS = "1" }}, not {given!r:.80}')
     environment = {}
     for name, value in given.items():
-        with within(quoted(name)):
+        with within(quoted(name), name):
             if not name or set(name) & set("=\0"):
                 raise InputError("cannot be the name of an environment variable")
-            environment[name] = Marked.read(_word(value), names, not_marks)
+            environment[name] = MarkedText.read(_as_word(value), marks)
     return environment
 
 
-def _stdin(given: Any, sources: Sources) -> str | None:
+def _read_stdin(given: Any, sources: StudyFiles) -> str | None:
     if given is None:
         return None
-    name = inner_path(_word(given))
+    name = inner_path(_as_word(given))
     if name not in sources.files:
         sources.add_files(name, None)
     return name

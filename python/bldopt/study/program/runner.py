@@ -20,7 +20,7 @@ from bldopt.inputs.names import closest, listed, quoted
 from bldopt.study.program.outputs import Output, Source, WrongKeyError
 from bldopt.study.program.paths import STDERR, STDOUT, called
 from bldopt.study.program.processes import Processes
-from bldopt.study.program.templates import Marked, Template
+from bldopt.study.program.templates import MarkedText, Template
 from bldopt.study.simulator import Job, Outcome, digest
 from bldopt.study.variables import Value, written
 
@@ -42,7 +42,7 @@ class File(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    commands: tuple[tuple[Marked, ...], ...]
+    commands: tuple[tuple[MarkedText, ...], ...]
     templates: Mapping[str, Template]
     files: Mapping[str, File]
     """What every folder gets. A template's entry is the template itself."""
@@ -52,7 +52,7 @@ class Program:
     errors: tuple[tuple[str, str], ...]
     """Each is a file, and a text that means failure there."""
     formats: Mapping[str, str]
-    environment: Mapping[str, Marked]
+    environment: Mapping[str, MarkedText]
     stdin: str | None
     exit_codes: tuple[int, ...]
     timeout_s: float
@@ -103,7 +103,7 @@ class Program:
                 )
         for position, (program, *arguments) in enumerate(self.commands):
             name = program.pieces[0]
-            if program.names == (PYTHON,) and Marked((energyplus.__name__,)) in arguments:
+            if program.names == (PYTHON,) and MarkedText((energyplus.__name__,)) in arguments:
                 energyplus.require_installed()
             # One in the folder is listed, or is made by an earlier command.
             is_local = "/" in name and not Path(name).is_absolute()

@@ -1,21 +1,24 @@
-"""The problem file: what to minimise, under which requirements, for which office."""
+"""Reads a problem file: what to minimise, under which requirements, for which office."""
 
+import dataclasses
 import json
 import re
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 from bldopt import examples
 from bldopt.base.files import FilePath
 from bldopt.base.timing import phase
-from bldopt.errors import InputError, ModelWarning
-from bldopt.inputs.documents import as_json, read_document, require_version, unquoted
+from bldopt.errors import InputError, within, within_key
+from bldopt.inputs.documents import Document, load_document
+from bldopt.inputs.fields import option
+from bldopt.inputs.keys import check_header, read_fields, read_table, split_lines
 from bldopt.inputs.line_numbers import placed
-from bldopt.inputs.names import advice, fold_name
+from bldopt.inputs.names import advice, find_name
 from bldopt.thermal.office.front import sense
-from bldopt.thermal.office.linear_terms import NAMES
+from bldopt.thermal.office.linear_terms import NAMES, WINDOW_NAMES
 from bldopt.thermal.office.model import MEASURES, SETTING_KEYS, VARIABLES
 from bldopt.thermal.office.requirements import (
     Objective,
@@ -30,7 +33,9 @@ METHODS = ("auto", "gfsqpf")
 MAX_REQUIREMENTS = 200
 MAX_FRONT_POINTS = 500
 
-_PLAIN_KEYS = (
+_LARGEST_COUNT = 2**63
+# These keys stand above the first [heading].
+_TOP_KEYS = (
     "kind",
     "version",
     "title",
@@ -40,18 +45,56 @@ _PLAIN_KEYS = (
     "requirements",
     "pareto",
 )
-_SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
-_START_KEYS = (*VARIABLES, "window1", "window2")
-_SEARCH_RANGES = {"seed": (0, None), "max_evals": (1, None), "front_points": (2, MAX_FRONT_POINTS)}
+_KEYS = (*_TOP_KEYS, "start", "search", *SETTING_KEYS)
+
+
+def _read_method(given: Any, _: str) -> str:
+    method = find_name(given, METHODS)
+    if method is None:
+        raise InputError(f'unknown method "{given!s:.80}"; {advice(given, METHODS)}')
+    return method
+
+
+def _read_count(given: Any, what: str, least: int, most: int | None = None) -> int:
+    is_number = hasattr(given, "__float__") and not isinstance(given, bool)
+    if not (is_number and least <= given <= (most or _LARGEST_COUNT) and given % 1 == 0):
+        key = what.strip('"')
+        span = f"from {least} to {most}" if most else f"of at least {least}"
+        raise InputError(f"{key} must be a whole number {span}, not {given!r:.80}")
+    return int(given)
+
+
+@dataclass(frozen=True)
+class _Search:
+    """The keys of `[search]`. `decide` takes them as arguments too, and has their defaults."""
+
+    method: str = option(None, _read_method)
+    seed: int = option(None, partial(_read_count, least=0))
+    max_evals: int = option(None, partial(_read_count, least=1))
+    front_points: int = option(None, partial(_read_count, least=2, most=MAX_FRONT_POINTS))
+
+
+_KEYS_OF_TABLES = {
+    "start": (*VARIABLES, *WINDOW_NAMES),
+    "search": tuple(key.name for key in dataclasses.fields(_Search)),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Make one with `load_problem` or `Problem.from_dict`. See docs/guides/decide.md."""
+    """An office, an objective and requirements, for `decide` to solve.
+
+    Make one with `load_problem` or `Problem.from_dict`. See docs/guides/decide.md.
+
+    Attributes:
+        title: The problem's title, or an empty text.
+        weather: The weather that the problem names, as `read_weather` takes it, or None.
+        source: The file that the problem was read from, or None if it came from a dictionary.
+        warnings: What was doubtful in the file, such as a guessed encoding.
+    """
 
     title: str
     weather: str | None
-    """What `read_weather` takes, if the problem names any."""
     source: str | None
     warnings: list[str]
     _document: dict[str, Any] = field(repr=False)
@@ -61,157 +104,152 @@ class Problem:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """From the keys of a problem file. The office's settings are checked by `decide`."""
-        return cls._read(json.loads(as_json(data, "problem")), None, [])
+        """Make a problem from the keys of a problem file.
+
+        Args:
+            data: The keys and their values. NumPy's numbers and arrays are allowed.
+
+        Returns:
+            The problem. The office's own settings are checked later, by `decide`.
+
+        Raises:
+            InputError: If a key, the objective or a requirement cannot be read.
+        """
+        return load_document(Document.from_dict(data, "problem"), cls._read)
 
     def to_dict(self) -> dict[str, Any]:
-        """A copy to change and give to `from_dict`."""
+        """Return a copy of the problem's keys, which can be changed and given to `from_dict`."""
         weather = {"weather": self.weather} if self.weather else {}
         return dict(json.loads(json.dumps(self._document | weather)))
 
     def _placed(self, error: InputError) -> InputError:
+        """Add the problem's file and line to an error that is found after loading."""
         return placed(error, self.source, self._contents)
 
     @classmethod
-    def _read(
-        cls, given: Any, source: str | None, notices: list[str], contents: bytes = b""
-    ) -> Self:
-        if not isinstance(given, dict):
-            raise InputError("a problem must be a table of keys")
-        _check_header({fold_name(key): value for key, value in given.items()})
-        _check_placing(given)
-        document = _table(given, (*_PLAIN_KEYS, "start", "search", *SETTING_KEYS))
-        document |= {"kind": KIND, "version": VERSION}
-        for key, keys in (("start", _START_KEYS), ("search", ("method", *_SEARCH_RANGES))):
-            if key in document:
-                document[key] = _table(document[key], keys, f'"{key}": ')
-        try:
-            read_search(document.get("search", {}))
-        except InputError as error:
-            raise InputError(f'"search": {error}') from None
-        if "pareto" in document:
-            document["pareto"] = read_pareto(document["pareto"])
-        title, weather = _text(document, "title"), _text(document, "weather")
-        located = locate_weather(weather, source and examples.resolve(source)) if weather else None
-        objective, requirements = _objective(document), _requirements(document)
-        return cls(title, located, source, notices, document, objective, requirements, contents)
+    def _read(cls, document: Document) -> Self:
+        keys = _read_keys(document.data)
+        title, weather = _text(keys, "title"), _text(keys, "weather")
+        return cls(
+            title,
+            locate_weather(weather, document.path) if weather else None,
+            document.source,
+            list(document.warnings),
+            keys,
+            _objective(keys),
+            _requirements(keys),
+            document.contents,
+        )
 
 
 @phase("reading")
 def load_problem(source: FilePath) -> Problem:
-    """Read a problem file, in TOML or JSON, or `example:NAME`."""
-    given, contents, notice = read_document(source)
-    try:
-        problem = Problem._read(given, str(source), [notice] if notice else [], contents)
-    except InputError as error:
-        raise placed(error, str(source), contents) from None
-    for warning in problem.warnings:
-        warnings.warn(f"{source}: {warning}", ModelWarning, stacklevel=2)
-    return problem
+    """Read a problem file.
+
+    Args:
+        source: The path of a TOML or JSON file, or `example:NAME`.
+
+    Returns:
+        The problem. A weather file that it names is looked for beside the problem file.
+
+    Raises:
+        InputError: If the file cannot be used. The message names the line and the cause.
+    """
+    return load_document(Document.from_file(source, examples.resolve(source)), Problem._read)
 
 
 def read_pareto(given: Any) -> list[str]:
-    """Two measures, from a list or from text such as "C_con,Q_tot"."""
-    names = re.findall(r"[^\s,;]+", given) if isinstance(given, str) else given
-    if not isinstance(names, list | tuple) or len(names) != 2:
-        raise InputError(f"pareto: name two measures, as in C_con,Q_tot, not {given!r:.80}")
-    known = {fold_name(name): name for name in MEASURES}
-    for name in map(str, names):
-        if fold_name(name) not in known:
-            raise InputError(f'pareto: unknown measure "{name:.80}"; {advice(name, MEASURES)}')
-    first, second = (known[fold_name(name)] for name in names)
-    if first == second:
-        raise InputError(f"pareto: names {first} twice; a front needs two different measures")
+    """Read the two measures of a front, from a list or from a text such as `C_con,Q_tot`."""
+    typed = re.findall(r"[^\s,;]+", given) if isinstance(given, str) else given
+    with within("pareto", "pareto"):
+        if not isinstance(typed, list | tuple) or len(typed) != 2:
+            raise InputError(f"name two measures, as in C_con,Q_tot, not {given!r:.80}")
+        first, second = (_measure(str(name)) for name in typed)
+        if first == second:
+            raise InputError(f"names {first} twice; a front needs two different measures")
     return [first, second]
 
 
+def _measure(typed: str) -> str:
+    measure = find_name(typed, MEASURES)
+    if measure is None:
+        raise InputError(f'unknown measure "{typed:.80}"; {advice(typed, MEASURES)}')
+    return measure
+
+
 def read_search(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that are not None, checked."""
-    options = {key: value for key, value in given.items() if value is not None}
-    if "method" in options:
-        method = options["method"] = str(options["method"]).strip().lower()
-        if method not in METHODS:
-            raise InputError(f'unknown method "{method:.80}"; {advice(method, METHODS)}')
-    for key in options.keys() & _SEARCH_RANGES:
-        value, (least, most) = unquoted(options[key]), _SEARCH_RANGES[key]
-        is_number = hasattr(value, "__float__") and not isinstance(value, bool)
-        if not (is_number and least <= value <= (most or 2**63) and value % 1 == 0):
-            span = f"from {least} to {most}" if most else f"of at least {least}"
-            raise InputError(f"{key} must be a whole number {span}, not {value!r:.80}")
-        options[key] = int(value)
-    return options
+    """Check the settings of a search, and return those that are not None."""
+    return read_fields(_Search, given)
 
 
-def _check_header(document: dict[str, Any]) -> None:
-    """Comes before the check of keys: another kind or a newer version has keys we do not know."""
-    kind, version = document.get("kind", KIND), document.get("version", VERSION)
-    if fold_name(str(kind)) != KIND:
-        raise InputError(f'"kind" is "{kind!s:.80}", but a problem of kind "{KIND}" is needed')
-    require_version(version, VERSION)
+def _read_keys(given: Any) -> dict[str, Any]:
+    """Return the document with its keys as we spell them. The core reads the office's tables."""
+    if not isinstance(given, dict):
+        raise InputError("a problem must be a table of keys")
+    check_header(given, KIND, VERSION, "problem")
+    _refuse_misplaced(given)
+    keys = read_table(given, _KEYS)
+    keys.update(kind=KIND, version=VERSION)
+    for heading, known in _KEYS_OF_TABLES.items():
+        if heading in keys:
+            with within_key(heading):
+                if not isinstance(keys[heading], dict):
+                    raise InputError(f"must be a table of keys, not {keys[heading]!r:.80}")
+                keys[heading] = read_table(keys[heading], known)
+    with within_key("search"):
+        read_search(keys.get("search", {}))
+    if "pareto" in keys:
+        keys["pareto"] = read_pareto(keys["pareto"])
+    return keys
 
 
-def _check_placing(document: dict[str, Any]) -> None:
-    """In TOML, a line below a [heading] belongs to it."""
-    for heading, value in document.items():
-        for table in value if isinstance(value, list) else [value]:
-            keys = table.keys() & {*_PLAIN_KEYS, *_SPELLINGS} if isinstance(table, dict) else ()
-            for key in sorted(keys):
+def _refuse_misplaced(given: dict[str, Any]) -> None:
+    """Explain a requirement that is written as a key, and a top-level key below a [heading]."""
+    for heading, value in given.items():
+        if find_name(heading, NAMES):
+            hint = f'put it in "requirements", as in "{heading} <= 1"'
+            raise InputError(f'unknown key "{heading:.80}"; {hint}', path=[heading])
+        tables = value if isinstance(value, list) else [value]
+        for key in (key for table in tables if isinstance(table, dict) for key in table):
+            if find_name(key, _TOP_KEYS):
                 raise InputError(
-                    f'"{key}" stands under [{heading}]; move it above the first [heading]'
+                    f'"{key}" stands under [{heading}]; move it above the first [heading]',
+                    path=[key],
                 )
 
 
-def _table(given: Any, keys: Iterable[str], place: str = "") -> dict[str, Any]:
-    """With its keys as we spell them."""
-    if not isinstance(given, dict):
-        raise InputError(f"{place}must be a table of keys, not {given!r:.80}")
-    known, table = {fold_name(key): key for key in keys}, {}
-    for typed, value in given.items():
-        key = known.get(_SPELLINGS.get(fold_name(typed), fold_name(typed)))
-        if key is None:
-            is_name = not place and fold_name(typed) in map(fold_name, NAMES)
-            hint = (
-                f'put it in "requirements", as in "{typed} <= 1"'
-                if is_name
-                else advice(typed, known.values())
-            )
-            raise InputError(f'{place}unknown key "{typed:.80}"; {hint}')
-        if key in table:
-            raise InputError(f'{place}"{key}" is given twice')
-        if value is not None:
-            table[key] = value
-    return table
-
-
-def _text(document: dict[str, Any], key: str) -> str:
-    value = document.get(key, "")
+def _text(keys: dict[str, Any], key: str) -> str:
+    value = keys.get(key, "")
     if not isinstance(value, str):
-        raise InputError(f'"{key}" must be text in quotes, not {value!r:.80}')
+        raise InputError(f'"{key}" must be text in quotes, not {value!r:.80}', path=[key])
     return value
 
 
-def _objective(document: dict[str, Any]) -> Objective:
-    if "minimize" in document and "maximize" in document:
+def _objective(keys: dict[str, Any]) -> Objective:
+    """Read the objective. A problem that only asks for a front optimises its first measure."""
+    if "minimize" in keys and "maximize" in keys:
         raise InputError(
             'has both "minimize" and "maximize"; join them, as in minimize = "C_con - 50 * EF3", '
             'or ask for a front with "pareto"'
         )
     for key, sign in (("minimize", 1), ("maximize", -1)):
-        if key in document:
-            return read_objective(_text(document, key), sign)
-    if "pareto" in document:
-        return read_objective(document["pareto"][0], sense(document["pareto"][0]))
+        if key in keys:
+            return read_objective(_text(keys, key), sign)
+    if "pareto" in keys:
+        return read_objective(keys["pareto"][0], sense(keys["pareto"][0]))
     raise InputError('has no objective; add one, as in minimize = "C_con"')
 
 
-def _requirements(document: dict[str, Any]) -> tuple[Requirement, ...]:
-    texts = document.get("requirements", [])
+def _requirements(keys: dict[str, Any]) -> tuple[Requirement, ...]:
+    """Read the requirements. A text of several lines is also turned into a list in `keys`."""
+    texts = keys.get("requirements", [])
     if isinstance(texts, str):
-        texts = document["requirements"] = [
-            line.strip() for line in texts.splitlines() if line.strip()
-        ]
+        texts = keys["requirements"] = [line.strip() for line in split_lines(texts)]
     if not isinstance(texts, list):
-        raise InputError('"requirements" must be a list, as in ["OH1 <= 100", "floors == 3"]')
+        raise InputError(
+            '"requirements" must be a list, as in ["OH1 <= 100", "floors == 3"]',
+            path=["requirements"],
+        )
     if len(texts) > MAX_REQUIREMENTS:
         raise InputError(f"has {len(texts):,} requirements; the limit is {MAX_REQUIREMENTS}")
     requirements = []
@@ -219,7 +257,8 @@ def _requirements(document: dict[str, Any]) -> tuple[Requirement, ...]:
         if not isinstance(text, str):
             raise InputError(
                 f'requirement {number} must be text in quotes, such as "OH1 <= 100", '
-                f"not {text!r:.80}"
+                f"not {text!r:.80}",
+                path=["requirements", number - 1],
             )
         requirements += read_requirement(number, text.strip())
     return tuple(dict.fromkeys(requirements))

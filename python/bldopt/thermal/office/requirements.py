@@ -1,7 +1,8 @@
-"""Objectives and requirements, read from text and written back as text."""
+"""Reads the objective and the requirements of an office's problem, and writes them as text."""
 
 import re
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -9,14 +10,25 @@ from itertools import pairwise
 import numpy as np
 
 from bldopt.base.arrays import Mask, Vector
-from bldopt.errors import InputError
-from bldopt.inputs.names import advice
-from bldopt.thermal.office.linear_terms import NAMES, Terms, combine, names_in, parse
+from bldopt.errors import InputError, within
+from bldopt.inputs.names import advice, find_in_any_case, find_name
+from bldopt.thermal.office.linear_terms import (
+    CONSTANT,
+    NAMES,
+    WINDOW_NAMES,
+    Terms,
+    combine,
+    names_in,
+    parse,
+    scaled,
+)
 
 _MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<", "==": "=="}
+# A strict limit is moved inwards by this share of its size, so that the limit itself is refused.
 _STRICTNESS = 1e-13
-_FACADE = r"window_?([12])"
+_EQUAL_OR_UNEQUAL = re.compile(r"(==|!=|(?<![<>])=|≠)")
 _QUOTES = "\"'\N{LEFT SINGLE QUOTATION MARK}\N{RIGHT SINGLE QUOTATION MARK}“”"
+_LONGEST_SHOWN = 200
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,7 @@ class Form:
 
     @property
     def weights(self) -> Vector:
-        """One for each of `NAMES`."""
+        """The weight of each of `NAMES`, which is 0 for those that the sum lacks."""
         terms = dict(self.terms)
         return np.array([terms.get(name, 0.0) for name in NAMES])
 
@@ -45,12 +57,15 @@ class Form:
 
 @dataclass(frozen=True)
 class Objective:
+    """A weighted sum to minimise or maximise, plus a constant."""
+
     form: Form
     sign: int
     """1 to minimise, -1 to maximise."""
     constant: float = 0.0
 
     def value(self, quantities: Vector) -> float:
+        """Evaluate the objective, given the value of each of `NAMES`."""
         return float(self.form.weights @ quantities + self.constant)
 
     def __str__(self) -> str:
@@ -60,10 +75,12 @@ class Objective:
 
 @dataclass(frozen=True)
 class Limit:
-    """One comparison. A chain such as "0.2 <= aspect_ratio <= 1" makes two, with one number."""
+    """A limit on a weighted sum. A chain such as `0.2 <= aspect_ratio <= 1` makes two of them."""
 
     number: int
+    """The requirement's position in the problem, counted from 1."""
     text: str
+    """The requirement as it was typed."""
     form: Form
     relation: str
     limit: float
@@ -76,6 +93,7 @@ class Limit:
         return lower, np.inf if ">" in self.relation else self.limit - inset
 
     def moved_to(self, limit: float) -> "Limit":
+        """Return the same requirement with another limit, which is itself allowed."""
         relation = self.relation[0] + "="
         return replace(self, relation=relation, limit=limit)
 
@@ -85,27 +103,25 @@ class Limit:
 
 @dataclass(frozen=True)
 class WindowChoice:
-    """A facade's window is, or is not, a named one or that of the other facade."""
+    """Requires that a facade's window is, or is not, a named one or that of the other facade."""
 
     number: int
     text: str
     facade: int
+    """1 or 2."""
     is_equal: bool
     window: str | None
-    """None for the other facade's."""
+    """The window's name, or None for the window of the other facade."""
 
     def admits(self, windows: Sequence[str]) -> Mask:
-        """For each pair of windows. Facade 1 has the rows."""
-        indices = np.indices((len(windows), len(windows)))
-        other = indices[2 - self.facade] if self.window is None else self._index(windows)
-        admitted: Mask = (indices[self.facade - 1] == other) == self.is_equal
+        """Tell which pairs of windows are allowed: facade 1's by row, and facade 2's by column."""
+        first, second = np.indices((len(windows), len(windows)))
+        own, other = (first, second) if self.facade == 1 else (second, first)
+        if self.window is not None:
+            with _within_requirement(self.number, self.text):
+                other = np.full_like(own, find_window(self.window, windows))
+        admitted: Mask = (own == other) == self.is_equal
         return admitted
-
-    def _index(self, windows: Sequence[str]) -> int:
-        try:
-            return find_window(str(self.window), windows)
-        except InputError as error:
-            raise InputError(f"{_place(self.number, self.text)}: {error}") from None
 
     def __str__(self) -> str:
         other = f"window{3 - self.facade}" if self.window is None else self.window
@@ -116,55 +132,63 @@ Requirement = Limit | WindowChoice
 
 
 def find_window(given: str, windows: Sequence[str]) -> int:
-    if given in windows:
-        return windows.index(given)
-    alike = [index for index, name in enumerate(windows) if name.casefold() == given.casefold()]
-    if len(alike) != 1:
+    """Return the position of the window that a user named."""
+    window = find_in_any_case(given, windows)
+    if window is None:
         raise InputError(f'unknown window "{given}"; {advice(given, windows)}')
-    return alike[0]
+    return windows.index(window)
 
 
 def as_typed(number: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """Return the shortest text that reads back as the same number, with long ones grouped."""
     if float(number).is_integer() and abs(number) < 1e15:
         return f"{int(number):_}" if abs(number) >= 1e5 else str(int(number))
     return repr(float(number))
 
 
 def read_objective(text: str, sign: int) -> Objective:
-    try:
+    """Read the value of `minimize`, for a `sign` of 1, or that of `maximize`, for -1."""
+    key = "minimize" if sign > 0 else "maximize"
+    with within(f"{key} = {_quoted(text)}", key):
         (terms, *_), relations = parse(text)
         if relations:
             raise InputError('is a comparison; those belong in "requirements"')
         if not names_in(terms):
             raise InputError('depends on no measure or variable; name one, such as "C_con"')
-    except InputError as error:
-        key = "minimize" if sign > 0 else "maximize"
-        raise InputError(f"{key} = {_quoted(text)}: {error}") from None
-    return Objective(_form(terms), sign, float(terms.get("", 0)))
+    return Objective(_form(terms), sign, float(terms.get(CONSTANT, 0)))
 
 
 def read_requirement(number: int, text: str) -> list[Requirement]:
-    try:
+    """Read the requirement with this number, counted from 1. A chain gives one for each link."""
+    with _within_requirement(number, text):
         return list(_window_choices(number, text) or _limits(number, text))
-    except InputError as error:
-        raise InputError(f"{_place(number, text)}: {error}") from None
 
 
 def _window_choices(number: int, text: str) -> list[WindowChoice]:
-    """A window's name may hold any character, so these are not read as expressions."""
-    parts = [part.strip() for part in re.split(r"(==|!=|(?<![<>])=|≠)", text, maxsplit=2)]
+    """Read a requirement such as `window1 == triple`, or return nothing if it is of another kind.
+
+    A window's name may hold any character, so this is not parsed as a formula.
+    """
+    parts = [part.strip() for part in _EQUAL_OR_UNEQUAL.split(text, maxsplit=2)]
+    sides, relations = parts[::2], parts[1::2]
     choices = []
-    for left, relation, right in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
-        matches = [re.fullmatch(_FACADE, side, re.IGNORECASE) for side in (left, right)]
-        facades = [int(match[1]) for match in matches if match]
-        if not facades:
+    for (left, right), relation in zip(pairwise(sides), relations, strict=True):
+        left_facade, right_facade = _facade_named(left), _facade_named(right)
+        facade = left_facade or right_facade
+        if facade is None:
             return []
-        if facades in ([1, 1], [2, 2]):
-            raise InputError(f"compares window{facades[0]} with itself")
-        name = None if len(facades) == 2 else (right if matches[0] else left).strip(_QUOTES)
-        choices.append(WindowChoice(number, text, facades[0], relation in ("==", "="), name))
+        if left_facade == right_facade:
+            raise InputError(f"compares window{facade} with itself")
+        other_side = right if left_facade else left
+        window = None if left_facade and right_facade else other_side.strip(_QUOTES)
+        choices.append(WindowChoice(number, text, facade, relation in ("==", "="), window))
     return choices
+
+
+def _facade_named(side: str) -> int | None:
+    """Return 1 for `window1`, 2 for `window2`, and None for any other text."""
+    name = find_name(side, WINDOW_NAMES)
+    return WINDOW_NAMES.index(name) + 1 if name else None
 
 
 def _limits(number: int, text: str) -> list[Limit]:
@@ -179,11 +203,14 @@ def _limits(number: int, text: str) -> list[Limit]:
         names = names_in(terms)
         if not names:
             raise InputError("depends on no measure or variable")
-        # A lone name loses its factor, so that its limit is in its own unit.
-        lead = terms[names[0]] if len(names) == 1 else Fraction(1 if names_in(left) else -1)
-        terms = combine({}, terms, 1 / lead)
-        relation = _MIRRORED[relation] if lead < 0 else relation
-        limits.append(Limit(number, text, _form(terms), relation, float(-terms.get("", 0))))
+        # `5 >= a + b` is turned round, so that it is written back as `a + b <= 5`.
+        divisor = Fraction(1 if names_in(left) else -1)
+        if len(names) == 1:
+            # A lone name also loses its factor, so that its limit is in its own unit.
+            divisor = terms[names[0]]
+        terms = scaled(terms, 1 / divisor)
+        relation = _MIRRORED[relation] if divisor < 0 else relation
+        limits.append(Limit(number, text, _form(terms), relation, float(-terms.get(CONSTANT, 0))))
     return limits
 
 
@@ -191,9 +218,9 @@ def _form(terms: Terms) -> Form:
     return Form(tuple((name, float(terms[name])) for name in names_in(terms)))
 
 
-def _place(number: int, text: str) -> str:
-    return f"requirement {number}, {_quoted(text)}"
+def _within_requirement(number: int, text: str) -> AbstractContextManager[None]:
+    return within(f"requirement {number}, {_quoted(text)}", "requirements", number - 1)
 
 
 def _quoted(text: str) -> str:
-    return f'"{text}"' if len(text) <= 200 else f'"{text[:200]}..."'
+    return f'"{text}"' if len(text) <= _LONGEST_SHOWN else f'"{text[:_LONGEST_SHOWN]}..."'

@@ -7,10 +7,10 @@ from typing import Any
 
 from bldopt.base.arrays import as_whole_number
 from bldopt.errors import InputError, within
-from bldopt.inputs.documents import unquoted
-from bldopt.inputs.fields import as_one_of
-from bldopt.inputs.keys import read_text, spelled
+from bldopt.inputs.fields import as_one_of, as_text
+from bldopt.inputs.keys import about, read_table
 from bldopt.inputs.names import fold_name, quoted
+from bldopt.inputs.numbers import unquoted
 from bldopt.study.program.outputs import from_json, from_text, tables
 from bldopt.study.program.outputs.energyplus import reports, series
 from bldopt.study.program.outputs.energyplus.calendar import FREQUENCIES, frequency_named
@@ -71,27 +71,29 @@ def read_output(name: str, given: Any) -> Output:
             f"not {given!r:.80}"
         )
     renamed = {_OTHER_NAMES.get(fold_name(key), key): it for key, it in given.items()}
-    keys = spelled(renamed, _KEYS)
+    keys = read_table(renamed, _KEYS)
     if len(ways := [way for way in _WAYS if way in keys]) > 1 or len(renamed) < len(given):
         raise InputError(f"is ambiguous: give only one of {', '.join(_WAYS)}")
     for key, partners in _GOES_WITH.items():
         if key in keys and next(iter(ways), None) not in partners:
-            raise InputError(
-                f'"{key}": goes with {" or ".join(quoted(it) for it in partners if it)}'
-            )
+            partner_names = " or ".join(quoted(way) for way in partners if way)
+            raise InputError(f"goes with {partner_names}").within_key(key)
     if "meter" in keys:
         keys.setdefault("take", "sum")
-    return Output(name, **{key: _read_key(key, value) for key, value in keys.items()})
+    for key in keys:
+        with about(key):
+            keys[key] = _read_key(key, keys[key])
+    return Output(name, **keys)
 
 
 def _read_key(key: str, given: Any) -> Any:
     what = f'"{key}"'
     if key == "totals" and isinstance(given, list):
-        return tuple(read_text(each, what).strip() for each in given)
+        return tuple(as_text(each, what).strip() for each in given)
     if key in _CHOICES:
         return as_one_of(given, what, _CHOICES[key])
     if key == "frequency":
-        return frequency_named(read_text(given, what)) or as_one_of(given, what, FREQUENCIES)
+        return frequency_named(as_text(given, what)) or as_one_of(given, what, FREQUENCIES)
     if key == "json":
         with within(what):
             return from_json.read_path(given)
@@ -99,10 +101,10 @@ def _read_key(key: str, given: Any) -> Any:
     if key == "first_character_at" or is_counted:
         return as_whole_number(unquoted(given), what, 1)
     if key == "separator":
-        if not re.fullmatch(r"[\t -!#-/:-@\[-`{-~]", read_text(given, what)):
+        if not re.fullmatch(r"[\t -!#-/:-@\[-`{-~]", as_text(given, what)):
             raise InputError(f'{what}: expected one mark, such as ";", "\\t" or " "')
         return given
-    if not read_text(given, what).strip():
+    if not as_text(given, what).strip():
         raise InputError(f"{what}: is empty")
     with within(what):
         return inner_path(given) if key == "file" else given

@@ -1,0 +1,208 @@
+"""Reads and evaluates a study's formulas and constraints.
+
+`bldopt.inputs.formulas` parses them. This module says what the operators and functions mean.
+"""
+
+import ast
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from bldopt.errors import InputError
+from bldopt.inputs.formulas import (
+    Comparison,
+    Dialect,
+    Fault,
+    GrammarError,
+    Operation,
+    Tree,
+    fold,
+    names_in,
+    number_text,
+    parse,
+)
+from bldopt.inputs.numbers import unquoted_if_plain
+
+MAX_LENGTH = 5000
+MAX_NESTING = 200
+
+# This is twice the optimiser's tolerance, so that `floors < 3` does not admit three.
+_STRICTNESS = 2e-6
+_UNREADABLE = (
+    "cannot be read; use numbers, names, + - * / ^ ( ) and functions such as sqrt(x), "
+    "with an operator between each two"
+)
+_TOO_DEEP = f"has operations more than {MAX_NESTING} deep"
+
+
+class _Function(NamedTuple):
+    apply: Callable[..., Any]
+    least_arguments: int = 1
+    most_arguments: float = 1
+
+
+_FROM_MATH = "sqrt exp log log10 sin cos tan asin acos atan radians degrees floor ceil"
+_FUNCTIONS = {
+    **{name: _Function(getattr(math, name)) for name in _FROM_MATH.split()},
+    "abs": _Function(abs),
+    "round": _Function(round),
+    "min": _Function(min, 2, math.inf),
+    "max": _Function(max, 2, math.inf),
+    "pow": _Function(math.pow, 2, 2),
+    "atan2": _Function(math.atan2, 2, 2),
+    # GenOpt has no operators, and spells them as functions.
+    "add": _Function(lambda *terms: sum(terms), 2, math.inf),
+    "subtract": _Function(operator.sub, 2, 2),
+    "multiply": _Function(lambda *factors: math.prod(factors), 2, math.inf),
+    "divide": _Function(operator.truediv, 2, 2),
+}
+# Each operator is listed by its symbol and its count of operands, with Python's node for it.
+_OPERATORS: dict[tuple[str, int], tuple[Callable[..., Any], Any]] = {
+    ("+", 1): (operator.pos, ast.UAdd()),
+    ("-", 1): (operator.neg, ast.USub()),
+    ("+", 2): (operator.add, ast.Add()),
+    ("-", 2): (operator.sub, ast.Sub()),
+    ("*", 2): (operator.mul, ast.Mult()),
+    ("/", 2): (operator.truediv, ast.Div()),
+    ("^", 2): (math.pow, ast.Pow()),
+}
+
+
+class UndefinedError(ArithmeticError):
+    """A formula has no value at some design."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Arithmetic on a study's names. Call it with their values."""
+
+    text: str
+    names: tuple[str, ...]
+    _tree: Tree
+
+    def __call__(self, values: Mapping[str, Any]) -> float:
+        """Evaluate the formula. Whole numbers stay whole through `+`, `-` and `*`.
+
+        Raises:
+            UndefinedError: If it has no finite value there.
+        """
+        try:
+            value: float = _evaluate(self._tree, values)
+            if not math.isfinite(value):
+                raise OverflowError("it is too large")
+        except (ArithmeticError, ValueError) as error:
+            raise UndefinedError(f'"{self.text}" has no value: {error}') from None
+        return value
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """One comparison. A chain such as `1 <= x <= 2` makes two, with the same text."""
+
+    text: str
+    left: Formula
+    relation: str
+    right: Formula
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.left.names + self.right.names))
+
+    @property
+    def is_equality(self) -> bool:
+        return self.relation == "=="
+
+    def margin(self, values: Mapping[str, Any]) -> float:
+        """Return a number that is at least 0 where an inequality holds, and 0 at an equality."""
+        gap = float(self.left(values)) - float(self.right(values))
+        inset = _STRICTNESS if self.relation in ("<", ">") else 0.0
+        return (-gap if "<" in self.relation else gap) - inset
+
+
+def read_formula(text: str) -> Formula:
+    """Read a formula that is no comparison. The caller checks that its names exist."""
+    is_comparison = 'is a comparison; those belong in "constraints"'
+    (tree, *_), relations = _parse(text, if_unequal=is_comparison)
+    if relations:
+        raise InputError(is_comparison)
+    return Formula(text.strip(), names_in(tree), tree)
+
+
+def read_constraints(text: str) -> list[Constraint]:
+    """Read a comparison, or a chain of them. The caller checks that the names exist."""
+    trees, relations = _parse(text, if_unequal="must compare with <=, <, >=, > or ==")
+    if not relations:
+        raise InputError('is not one comparison, such as "unmet_h <= 300"')
+    sides = [Formula(_as_text(tree), names_in(tree), tree) for tree in trees]
+    return [
+        Constraint(text.strip(), left, relation, right)
+        for (left, right), relation in zip(pairwise(sides), relations, strict=True)
+    ]
+
+
+def _parse(text: str, if_unequal: str) -> Comparison:
+    """Parse a text in a study's dialect. `if_unequal` is the cause to give for a `!=` in it."""
+    try:
+        parsed = parse(text, _DIALECT)
+    except GrammarError as error:
+        causes = {",": "holds a comma; write numbers like 0.25 or 10_000", "!=": if_unequal}
+        cause = causes.get(error.token) if error.fault is Fault.MISPLACED else None
+        raise InputError(cause or _UNREADABLE) from None
+    for side in parsed.sides:
+        if fold(side, lambda _: 0, lambda _, depths: 1 + max(depths)) > MAX_NESTING:
+            raise InputError(_TOO_DEEP)
+    return parsed
+
+
+def _read_number(typed: str) -> int | float:
+    try:
+        text = number_text(typed) or ""
+        return int(text) if text.isdigit() else float(text)
+    except ValueError:
+        raise InputError(_UNREADABLE) from None
+
+
+def _check_call(name: str, count: int) -> None:
+    if name not in _FUNCTIONS:
+        raise InputError(f'unknown function "{name}"; there are {", ".join(sorted(_FUNCTIONS))}')
+    _, least, most = _FUNCTIONS[name]
+    if not least <= count <= most:
+        wanted = f"{least} or more" if most > least else least
+        noun = "arguments" if least > 1 else "argument"
+        raise InputError(f"{name} takes {wanted} {noun}, not {count}")
+
+
+_DIALECT = Dialect(
+    MAX_LENGTH, MAX_NESTING, has_marks=True, check_call=_check_call, read_number=_read_number
+)
+
+
+def _evaluate(tree: Tree, values: Mapping[str, Any]) -> Any:
+    if isinstance(tree, str):
+        # A study may give `pi` a meaning of its own.
+        return math.pi if tree == "pi" and tree not in values else unquoted_if_plain(values[tree])
+    if not isinstance(tree, Operation):
+        return tree
+    name, operands = tree
+    apply = _FUNCTIONS[name].apply if name in _FUNCTIONS else _OPERATORS[name, len(operands)][0]
+    return apply(*[_evaluate(operand, values) for operand in operands])
+
+
+def _as_text(tree: Tree) -> str:
+    """Write one side of a constraint for a message. Python's printer places the parentheses."""
+
+    def of_leaf(leaf: Any) -> ast.expr:
+        return ast.Name(leaf) if isinstance(leaf, str) else ast.Constant(leaf)
+
+    def of_operation(name: str, operands: Sequence[ast.expr]) -> ast.expr:
+        if name in _FUNCTIONS:
+            return ast.Call(ast.Name(name), list(operands), [])
+        node = _OPERATORS[name, len(operands)][1]
+        if len(operands) == 1:
+            return ast.UnaryOp(node, operands[0])
+        return ast.BinOp(operands[0], node, operands[1])
+
+    return ast.unparse(fold(tree, of_leaf, of_operation))
