@@ -1,4 +1,4 @@
-//! The cost of construction, job by job (section 4.3.4).
+//! Works out the cost of construction, job by job (section 4.3.4).
 
 use super::design::Design;
 use super::price_list::Job;
@@ -6,6 +6,7 @@ use super::settings::Settings;
 use crate::error::Result;
 use crate::input::names::quoted;
 
+/// One line of the bill of quantities.
 #[derive(Debug, Clone, Copy)]
 pub struct Cost {
     pub job: &'static str,
@@ -14,6 +15,7 @@ pub struct Cost {
     pub quantity: f64,
     pub unit: &'static str,
     pub unit_price: f64,
+    /// Whether the price is a placeholder, and not from a catalogue.
     pub is_stand_in: bool,
 }
 
@@ -23,7 +25,8 @@ impl Cost {
     }
 }
 
-/// Each job's name, price, quantity and secondary parameter.
+/// Lists every job but the windows: its name, whose price it takes, its quantity, and the secondary
+/// parameter of its price.
 fn jobs(settings: &Settings, design: &Design) -> [(&'static str, Job, f64, f64); 20] {
     let Settings { foundation, ground, wall, deck, roof, .. } = settings;
     let (footprint, perimeter, insulation) =
@@ -35,7 +38,7 @@ fn jobs(settings: &Settings, design: &Design) -> [(&'static str, Job, f64, f64);
     let wall_m2 = design.floors * design.one_floor_wall_m2();
     let corners_m2 = 4.0 * design.floors * settings.building.floor_height_m * thickness;
     let wall_m3 = thickness * (wall_m2 - corners_m2).max(0.0);
-    // Negative just below one floor, which keeps the cost smooth there.
+    // This is negative for a little less than one floor, which keeps the cost smooth there.
     let deck_m2 = (design.floors - 1.0) * footprint;
     let own = |job: Job, quantity, secondary| (job.key(), job, quantity, secondary);
     [
@@ -62,9 +65,11 @@ fn jobs(settings: &Settings, design: &Design) -> [(&'static str, Job, f64, f64);
     ]
 }
 
+/// Returns the bill of quantities: the jobs, then the windows of each facade.
 pub fn costs(settings: &Settings, design: &Design) -> Result<Vec<Cost>> {
-    let mut costs = Vec::with_capacity(22);
-    for (name, job, quantity, secondary) in jobs(settings, design) {
+    let jobs = jobs(settings, design);
+    let mut costs = Vec::with_capacity(jobs.len() + design.facades.len());
+    for (name, job, quantity, secondary) in jobs {
         let price = settings.prices.of(job);
         let unit_price = price.at(quantity, secondary);
         let unit_price =
@@ -78,6 +83,7 @@ pub fn costs(settings: &Settings, design: &Design) -> Result<Vec<Cost>> {
             is_stand_in: price.is_stand_in,
         });
     }
+    // The discount is on all the building's windows, while the size is that of one facade's.
     let all_windows_m2 =
         design.floors * (design.facades[0].window_m2 + design.facades[1].window_m2);
     for (job, facade) in ["windows1", "windows2"].into_iter().zip(&design.facades) {

@@ -1,17 +1,14 @@
-//! What lies behind a design's measures, and what to say beside them.
+//! Lays out what lies behind a design's measures as a record, for
+//! [`Office::explain`](super::Office::explain).
 
-use super::constants::LIGHTING_HOURS;
 use super::costs::{Cost, costs};
 use super::design::Design;
 use super::measures::Energy;
-use super::price::Price;
-use super::price_list::THESIS_CURRENCY;
 use super::setting_groups::{number_list, numbers, record};
 use super::settings::Settings;
+use super::zone::{Balance, Totals, Trace, Zone};
 use crate::error::Result;
-use crate::input::names::{listed, quoted};
 use crate::input::value::Value;
-use crate::office::zone::{Balance, Schedule, Totals, Trace, Zone};
 
 fn geometry(settings: &Settings, design: &Design) -> Value {
     let [one, two] = &design.facades;
@@ -62,6 +59,8 @@ fn network(zone: &Zone, azimuth_deg: f64) -> Value {
     ])
 }
 
+/// Lists the heat that enters the whole building by each way, in kWh, and what their sum leaves
+/// over.
 fn balance(floors: f64, energy: &Energy, traces: &[Trace; 2]) -> Value {
     let kwh = |term: fn(&Balance) -> f64| {
         floors * (term(&traces[0].balance) + term(&traces[1].balance)) / 1e3
@@ -79,17 +78,8 @@ fn balance(floors: f64, energy: &Energy, traces: &[Trace; 2]) -> Value {
     numbers(terms.into_iter().chain([("residual", residual)]))
 }
 
-/// Every price, by its name in a message.
-fn all_prices(settings: &Settings) -> impl Iterator<Item = (String, &Price)> {
-    let windows = settings
-        .windows
-        .iter()
-        .map(|window| (format!("window {}", quoted(&window.id)), &window.price));
-    settings.prices.jobs().map(|(key, price)| (key.to_owned(), price)).chain(windows)
-}
-
 fn price_fits(settings: &Settings) -> Value {
-    let fits = all_prices(settings).filter_map(|(name, price)| {
+    let fits = settings.all_prices().filter_map(|(name, price)| {
         let fit = price.fit.as_ref()?;
         Some(record([
             ("price", Value::text_of(&name)),
@@ -128,48 +118,4 @@ pub fn details(
         ("balance_kwh", balance(design.floors, &energy, traces)),
         ("price_fits", price_fits(settings)),
     ]))
-}
-
-/// Whether the default hours of lighting are in use away from the latitude or the week they are for.
-fn has_foreign_lighting(settings: &Settings, latitude_deg: f64) -> bool {
-    let Schedule { days, from_hour, to_hour, .. } = settings.conditions.schedule;
-    let weekly_hours = days.iter().filter(|&&day| day).count() * (to_hour - from_hour);
-    [settings.services.dim_hours, settings.services.dark_hours] == LIGHTING_HOURS
-        && (weekly_hours != 50 || (latitude_deg - 55.4).abs() > 3.0)
-}
-
-pub fn notes(settings: &Settings, latitude_deg: f64) -> Vec<String> {
-    let (mut notes, prices) = (Vec::new(), &settings.prices);
-    let stand_ins: Vec<_> =
-        all_prices(settings).filter(|(_, price)| price.is_stand_in).map(|(name, _)| name).collect();
-    if !stand_ins.is_empty() {
-        let (count, names) = (stand_ins.len(), listed(&stand_ins));
-        notes.push(format!(
-            "C_con uses stand-ins, not catalogue prices, for {count} of its prices: {names}. \
-             Set your own under \"prices\"."
-        ));
-    }
-    let defaults =
-        prices.defaults.iter().copied().chain(settings.has_thesis_windows.then_some("windows"));
-    let defaults: Vec<_> = defaults.map(str::to_owned).collect();
-    let is_kroner =
-        [THESIS_CURRENCY, "DKK"].iter().any(|name| name.eq_ignore_ascii_case(&prices.currency));
-    if !is_kroner && !defaults.is_empty() {
-        let (currency, names) = (&prices.currency, listed(&defaults));
-        notes.push(format!("The currency is {currency}, but these prices are still the defaults in Danish kroner, unconverted: {names}."));
-    }
-    if has_foreign_lighting(settings, latitude_deg) {
-        notes.push(
-            "The hours of lighting are those of a 50-hour week in Copenhagen. Set \"dim_hours\" and \
-             \"dark_hours\" under \"services\"."
-                .into(),
-        );
-    }
-    for (name, price) in all_prices(settings) {
-        if let Some(fit) = &price.fit {
-            let (mean, most) = (100.0 * fit.mean_error, 100.0 * fit.max_error);
-            notes.push(format!("The price of {name} is fitted to its table, with errors of {mean:.2}% on average and {most:.2}% at most."));
-        }
-    }
-    notes
 }

@@ -1,25 +1,30 @@
-//! Least-squares fits of the three price models (4.25 to 4.27) to a catalogue's table.
+//! Fits one of the three price models (4.25 to 4.27) to a catalogue's table, by least squares.
 //!
-//! A model is a sum of a term in the quantity and a term in the secondary parameter. On a full table
-//! the two are fitted apart, to the means of the columns and of the rows. Each has at most one
-//! nonlinear parameter, a rate; the others are projected out, and the rate is found by a scan.
+//! A model is a term in the quantity plus a term in the secondary parameter. The table is full, so
+//! the two terms can be fitted separately, to the means of its columns and of its rows. Each term
+//! has at most one nonlinear parameter, a rate. For any rate the best other parameters follow from
+//! a straight-line fit, so only the rate is searched for.
 
 use super::price_curve::{Curve, extent};
 use crate::error::{Result, refuse};
 
 pub const MAX_TABLE_SIDE: usize = 1000;
-/// The gentlest exponent across the table: a straight line for all purposes.
+/// The least that an exponent may change across the table. It gives a straight line for all
+/// purposes.
 const LEAST_EXPONENT: f64 = 1e-5;
-/// The steepest across the first interval, and between zero and the table.
+/// The most that it may change across the first interval, and between zero and the table.
 const MOST_EXPONENT: f64 = 40.0;
 const SCAN_POINTS: usize = 200;
 const GOLDEN_SECTIONS: usize = 60;
+/// The shorter part of an interval that is cut in the golden ratio.
+const GOLDEN_INSET: f64 = 0.381_966;
 
+/// A price model that was fitted to a table.
 #[derive(Debug, Clone, PartialEq)]
 pub struct PriceFit {
-    /// Three, four or five of them, in the order of table 4.3.
+    /// The model's three, four or five coefficients, in the order of table 4.3.
     pub betas: Vec<f64>,
-    /// Relative to the table's prices (4.31).
+    /// The mean and the largest error are shares of the table's prices (4.31).
     pub mean_error: f64,
     pub max_error: f64,
 }
@@ -29,7 +34,7 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count
 }
 
-/// The slope and the intercept of the best straight line, and its sum of squared residuals.
+/// Returns the slope and the intercept of the best straight line, and its sum of squared residuals.
 fn fit_line(x: &[f64], y: &[f64]) -> [f64; 3] {
     let (x_mean, y_mean) = (mean(x.iter().copied()), mean(y.iter().copied()));
     let centred = || x.iter().zip(y).map(|(x, y)| (x - x_mean, y - y_mean));
@@ -38,7 +43,8 @@ fn fit_line(x: &[f64], y: &[f64]) -> [f64; 3] {
     [slope, y_mean - slope * x_mean, centred().map(|(x, y)| (y - slope * x).powi(2)).sum()]
 }
 
-/// The best `amplitude * exp(rate * x) + constant`, as those three.
+/// Returns the amplitude, the rate and the constant of the best `amplitude * exp(rate * x) +
+/// constant`.
 fn fit_exponential(x: &[f64], y: &[f64]) -> [f64; 3] {
     let ([low, high], [least, most]) = (extent(x), extent(y));
     if most - least <= 1e-14 * most {
@@ -49,7 +55,7 @@ fn fit_exponential(x: &[f64], y: &[f64]) -> [f64; 3] {
         fit_line(&basis, y)
     };
     let second = x.iter().copied().filter(|&x| x > low).fold(high, f64::min);
-    // Decay, then growth; each searched in the logarithm of the rate's size.
+    // A falling and a rising curve are both tried, each searched in the logarithm of its rate.
     let [falling, rising] = [(-1.0, low.max(second - low)), (1.0, high)].map(|(sign, reach)| {
         let steepest = (MOST_EXPONENT / reach).ln();
         let gentlest = (LEAST_EXPONENT / (high - low)).ln().min(steepest);
@@ -60,7 +66,8 @@ fn fit_exponential(x: &[f64], y: &[f64]) -> [f64; 3] {
     [slope * (-rate * low).exp(), rate, intercept - slope]
 }
 
-/// A scan, then golden sections around its best point.
+/// Finds where `misfit` is least between `from` and `to`, by a scan and then golden sections around
+/// its best point.
 fn minimise(misfit: impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
     let spacing = (to - from) / SCAN_POINTS as f64;
     let scan =
@@ -69,7 +76,7 @@ fn minimise(misfit: impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
         scan.fold((f64::INFINITY, from), |best, next| if next.0 < best.0 { next } else { best });
     let (mut low, mut high) = ((best - spacing).max(from), (best + spacing).min(to));
     for _ in 0..GOLDEN_SECTIONS {
-        let inset = 0.381_966 * (high - low);
+        let inset = GOLDEN_INSET * (high - low);
         if misfit(low + inset) <= misfit(high - inset) { high -= inset } else { low += inset }
     }
     0.5 * (low + high)
@@ -90,14 +97,13 @@ fn check_axis(key: &str, values: &[f64]) -> Result<()> {
     Ok(())
 }
 
-/// `rows` has a price for each quantity, for each secondary value; model 1 has one row and no such
-/// values. All numbers are finite, and the prices positive.
-pub fn fit(
+/// Refuses a table whose shape does not suit the model.
+fn check_table(
     model: usize,
     quantities: &[f64],
     secondary: &[f64],
     rows: &[Vec<f64>],
-) -> Result<PriceFit> {
+) -> Result<()> {
     check_axis("quantities", quantities)?;
     check_axis("secondary", secondary)?;
     let (columns, levels) = (quantities.len(), secondary.len());
@@ -119,9 +125,22 @@ pub fn fit(
     if let Some((index, row)) = rows.iter().enumerate().find(|(_, row)| row.len() != columns) {
         refuse!("\"prices\": row {} has {} prices for {columns} quantities", index + 1, row.len());
     }
+    Ok(())
+}
 
+/// Fits model 1, 2 or 3 to a table of finite, positive prices.
+///
+/// `rows` has a row for each `secondary` value, with a price for each quantity. Model 1 has no
+/// secondary values, and one row.
+pub fn fit(
+    model: usize,
+    quantities: &[f64],
+    secondary: &[f64],
+    rows: &[Vec<f64>],
+) -> Result<PriceFit> {
+    check_table(model, quantities, secondary, rows)?;
     let by_column: Vec<_> =
-        (0..columns).map(|column| mean(rows.iter().map(|row| row[column]))).collect();
+        (0..quantities.len()).map(|column| mean(rows.iter().map(|row| row[column]))).collect();
     let by_row: Vec<_> = rows.iter().map(|row| mean(row.iter().copied())).collect();
     let [amplitude, rate, constant] = fit_exponential(quantities, &by_column);
     // Both fits include the table's mean, which the sum must hold once.

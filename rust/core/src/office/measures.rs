@@ -1,11 +1,12 @@
-//! The sixteen measures of a design (section 4.4).
+//! Works out the sixteen performance measures of a design (section 4.4).
 
 use super::costs::{Cost, costs};
 use super::design::Design;
 use super::settings::Settings;
+use super::zone::Totals;
 use crate::error::{Result, refuse};
-use crate::office::zone::Totals;
 
+/// The thesis's symbols for the measures. `docs/reference/office.md` says what each means.
 pub const MEASURES: [&str; 16] = [
     "Q_tot", "EF3", "EF2", "EF1", "BE", "U_g", "U_wall", "U_r", "U_win1", "U_win2", "OH1", "OH2",
     "DH1", "DH2", "C_con", "C_op",
@@ -14,7 +15,7 @@ pub type Measures = [f64; MEASURES.len()];
 
 const JOULES_PER_KWH: f64 = 3.6e6;
 
-/// The whole building's year, in kWh.
+/// The whole building's use of energy in a year, in kWh.
 pub struct Energy {
     pub heating: f64,
     pub cooling: f64,
@@ -45,7 +46,8 @@ impl Energy {
     }
 }
 
-/// What the envelope may lose less what it does (4.21). As printed, it counts one floor's walls.
+/// Returns the heat that the envelope may lose, less what it does lose (4.21). As in the thesis, it
+/// counts the walls of one floor only.
 fn envelope_margin_w(settings: &Settings, design: &Design) -> f64 {
     let (u, wall_m2, footprint_m2) =
         (design.u_w_m2k, design.one_floor_wall_m2(), design.footprint_m2());
@@ -56,12 +58,14 @@ fn envelope_margin_w(settings: &Settings, design: &Design) -> f64 {
     rules.envelope_loss_w_m2 * (wall_m2 + 2.0 * footprint_m2) - loss_w_k * rules.design_difference_k
 }
 
+/// Returns the values in the order of [`MEASURES`], given the year of one floor's two zones.
 pub fn measures(settings: &Settings, design: &Design, totals: &[Totals; 2]) -> Result<Measures> {
     let Settings { regulations: rules, prices, .. } = settings;
     let energy = Energy::new(settings, design, totals);
     let heat = energy.heating + energy.hot_water;
     let electricity = energy.cooling_electricity + energy.fans + energy.lighting;
     let primary = rules.heat_factor * heat + rules.electricity_factor * electricity;
+    // An "energy frame" is the primary energy that the regulations allow.
     let frame_margin = |per_m2: f64, fixed: f64| per_m2 * design.heated_m2() + fixed - primary;
     let [one, two] = &design.facades;
     let measures = [
@@ -73,8 +77,8 @@ pub fn measures(settings: &Settings, design: &Design, totals: &[Totals; 2]) -> R
         design.u_w_m2k.ground,
         design.u_w_m2k.wall,
         design.u_w_m2k.roof,
-        one.glazing[2],
-        two.glazing[2],
+        one.window_u_w_m2k(),
+        two.window_u_w_m2k(),
         totals[0].overheating_h,
         totals[1].overheating_h,
         design.room_depth_m / one.window_height_m,

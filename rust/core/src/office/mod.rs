@@ -1,15 +1,19 @@
 //! The office building of chapter 4 of Pedersen, "A method for optimizing the performance of
-//! buildings". Numbers in brackets are that thesis's equations.
+//! buildings". Throughout this folder, numbers in brackets are that thesis's equations, and
+//! sections, tables and appendices are also its own.
 //!
-//! A design is the [`VARIABLES`], then each window's weight on facade 1, then each one's on facade 2.
+//! A design is a list of numbers: the [`VARIABLES`], then the weight of each kind of window on
+//! facade 1, then the same for facade 2. [`Office::evaluate`] works out a design's geometry
+//! (`design`), simulates its year (`zone`), prices it (`costs`) and returns its [`MEASURES`].
 
-mod constants;
 mod costs;
 mod design;
 mod details;
 mod fit;
 mod measures;
+mod notes;
 mod operation;
+mod parameters;
 mod price;
 mod price_curve;
 mod price_list;
@@ -29,7 +33,7 @@ pub use self::settings::setting_keys;
 use self::windows::{PROPERTIES, blend};
 pub use self::zone::Trace;
 use self::zone::Year;
-use crate::error::{Result, refuse};
+use crate::error::{InputError, Result, refuse};
 use crate::input::value::Value;
 use crate::input::write::to_json;
 use crate::platform::interrupt;
@@ -37,14 +41,16 @@ use crate::platform::memory::require_memory;
 use crate::platform::threads::{map_on_threads, thread_count};
 use crate::weather::Weather;
 
-/// The start of the thesis's case studies.
+/// The design that the thesis's case studies start from.
 const INITIAL: [f64; VARIABLES.len()] = [0.2, 3.0, 0.4, 0.4, 0.2, 0.2, 0.2];
+/// The number of margins that [`Office::domain`] returns.
 pub const DOMAIN_CONSTRAINTS: usize = 18;
-/// Far beyond any building, and small enough for no product of variables to overflow.
+/// This limit is far beyond any building, and small enough that no product of variables overflows.
 const LARGEST_VARIABLE: f64 = 1e9;
-/// Whole registers of any width, and enough work to be worth a thread.
+/// This many designs fill whole registers of any width, and are enough work to be worth a thread.
 const DESIGNS_PER_TASK: usize = 16;
 
+/// An office's settings and its weather, prepared for evaluating any number of designs.
 #[derive(Debug, Clone)]
 pub struct Office {
     settings: Settings,
@@ -53,14 +59,14 @@ pub struct Office {
 }
 
 impl Office {
-    /// The settings are a JSON record; `{}` gives the thesis's office.
+    /// Prepares an office. The settings are a JSON record, and `{}` gives the thesis's office.
     pub fn new(weather: &Weather, settings: &str) -> Result<Self> {
         let settings = Settings::read(Value::parse(settings)?)?;
-        let notes = details::notes(&settings, weather.site.latitude_deg);
+        let notes = notes::notes(&settings, weather.site.latitude_deg);
         Ok(Self { year: Year::new(weather, settings.conditions.clone()), settings, notes })
     }
 
-    /// With the defaults filled in.
+    /// Returns the settings with their defaults filled in.
     pub fn settings_json(&self) -> String {
         to_json(&self.settings.document)
     }
@@ -69,7 +75,7 @@ impl Office {
         self.settings.windows.iter().map(|window| window.id.as_str()).collect()
     }
 
-    /// Lines to show with any result.
+    /// Returns the caveats that should be shown with any result.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -78,6 +84,7 @@ impl Office {
         VARIABLES.len() + 2 * self.settings.windows.len()
     }
 
+    /// Returns the least and the greatest value of each of the [`VARIABLES`].
     fn limits(&self) -> [[f64; 2]; VARIABLES.len()] {
         let domain = &self.settings.domain;
         let aspect = [domain.min_aspect_ratio, domain.max_aspect_ratio];
@@ -87,13 +94,15 @@ impl Office {
         [aspect, floors, fraction, fraction, insulation, insulation, insulation]
     }
 
-    /// Those of (4.120), and 0 to 1 for the weights (4.6).
+    /// Returns the bounds of a whole design: those of (4.120), and 0 to 1 for the weights (4.6).
     pub fn bounds(&self) -> Vec<[f64; 2]> {
         let mut bounds = self.limits().to_vec();
         bounds.resize(self.variable_count(), [0.0, 1.0]);
         bounds
     }
 
+    /// Returns the thesis's starting design, brought within the bounds, with all windows weighted
+    /// equally.
     pub fn initial(&self) -> Vec<f64> {
         let mut x: Vec<_> =
             INITIAL.iter().zip(self.limits()).map(|(x, [low, high])| x.clamp(low, high)).collect();
@@ -111,8 +120,9 @@ impl Office {
         Ok(())
     }
 
-    /// None is negative inside the domain (4.123): the distances to each variable's finite bounds,
-    /// then each facade's blended window.
+    /// Returns the margins of (4.123), none of which is negative inside the domain. They are the
+    /// distances to each variable's finite bounds, then the properties of each facade's blended
+    /// window.
     pub fn domain(&self, x: &[f64]) -> Result<Vec<f64>> {
         self.check_length(x.len())?;
         let mut margins = Vec::with_capacity(DOMAIN_CONSTRAINTS);
@@ -126,6 +136,7 @@ impl Office {
         Ok(margins)
     }
 
+    /// Builds a design, or refuses numbers that are outside the domain.
     fn design<'a>(&self, x: &'a [f64]) -> Result<Design<'a>> {
         self.check_length(x.len())?;
         if let Some(index) =
@@ -156,45 +167,55 @@ impl Office {
         Ok(design)
     }
 
-    /// The measures of designs that follow one another in `rows`, each of `width` numbers. They are
-    /// the same whatever the other designs and the number of threads (0 for all cores).
+    /// Returns the measures of each design in `rows`, which has `width` numbers for each.
+    ///
+    /// A design's measures do not depend on the other designs, or on the number of threads (0 for
+    /// all cores).
     pub fn evaluate(&self, rows: &[f64], width: usize, threads: usize) -> Result<Vec<Measures>> {
         self.check_length(width)?;
         // The measures are held by task, and then once more as one list.
         let count = rows.len() / width;
         let bytes = 2.0 * size_of::<Measures>() as f64 * count as f64;
         require_memory(bytes, format_args!("evaluating {count} designs"), "give fewer at a time")?;
-        let (settings, task_length) = (&self.settings, DESIGNS_PER_TASK * width);
-        let task = |(task, chunk): (usize, &[f64])| -> Result<Vec<Measures>> {
-            interrupt::check()?;
-            let name = |index: usize, error: crate::InputError| match rows.len() > width {
+        let task_length = DESIGNS_PER_TASK * width;
+        let task = |(task, chunk): (usize, &[f64])| {
+            self.evaluate_together(chunk, width, |index, error| match rows.len() > width {
                 true => error.within(format!("design {}", task * DESIGNS_PER_TASK + index + 1)),
                 false => error,
-            };
-            let designs = chunk
-                .chunks(width)
-                .enumerate()
-                .map(|(index, x)| self.design(x).map_err(|error| name(index, error)));
-            let designs = designs.collect::<Result<Vec<_>>>()?;
-            let pairs: Vec<_> = designs.iter().map(|design| design.zones(settings)).collect();
-            let years = designs.iter().zip(self.year.totals(&pairs)).enumerate();
-            years
-                .map(|(index, (design, totals))| {
-                    measures(settings, design, &totals).map_err(|error| name(index, error))
-                })
-                .collect()
+            })
         };
         let threads = thread_count(threads, rows.len() / task_length);
         let tasks = map_on_threads(threads, rows.chunks(task_length).enumerate(), task);
         Ok(tasks.into_iter().collect::<Result<Vec<_>>>()?.concat())
     }
 
-    /// The geometry, energy, costs, networks and energy balance, as JSON; and the hours of each zone
-    /// on one floor.
+    /// Evaluates a few designs in one simulation. `locate` adds a design's place to its error.
+    fn evaluate_together(
+        &self,
+        rows: &[f64],
+        width: usize,
+        locate: impl Fn(usize, InputError) -> InputError,
+    ) -> Result<Vec<Measures>> {
+        interrupt::check()?;
+        let mut designs = Vec::with_capacity(DESIGNS_PER_TASK);
+        for (index, x) in rows.chunks(width).enumerate() {
+            designs.push(self.design(x).map_err(|error| locate(index, error))?);
+        }
+        let pairs: Vec<_> = designs.iter().map(|design| design.zones(&self.settings)).collect();
+        let years = designs.iter().zip(self.year.totals(&pairs)).enumerate();
+        years
+            .map(|(index, (design, totals))| {
+                measures(&self.settings, design, &totals).map_err(|error| locate(index, error))
+            })
+            .collect()
+    }
+
+    /// Returns what lies behind one design's measures: its geometry, energy, costs, networks and
+    /// energy balance as JSON, and the hourly values of the two zones of one floor.
     pub fn explain(&self, x: &[f64]) -> Result<(String, [Trace; 2])> {
         let design = self.design(x)?;
         let (totals, traces) = self.year.trace(&design.zones(&self.settings));
-        // Refuses what `evaluate` would.
+        // This refuses the designs that `evaluate` would refuse.
         measures(&self.settings, &design, &totals)?;
         Ok((to_json(&details::details(&self.settings, &design, &totals, &traces)?), traces))
     }

@@ -1,24 +1,25 @@
-//! When the office is in use, and how it is run then and otherwise (tables D.9 and D.10).
+//! Reads when the office is in use, and how it is run then and at other times (tables D.9 and
+//! D.10).
 
 use super::setting_groups::{
-    FRACTION, NOT_NEGATIVE, Range, TEMPERATURE, between, filled, section, whole,
+    FRACTION, NOT_NEGATIVE, Range, TEMPERATURE, between, filled, setting_group, whole,
 };
+use super::zone::{Controls, Schedule};
 use crate::error::{Result, refuse};
 use crate::input::schema::{Field, Kind, optional};
 use crate::input::value::Value;
-use crate::office::zone::{Controls, Schedule};
 use crate::weather::calendar::WEEKDAYS;
 
 const AIR_CHANGES: Range = between(0.0, 1000.0);
 
-section!(Hours {
+setting_group!(Hours {
     from_hour: whole(0.0, 23.0) => 8.0,
     to_hour: whole(1.0, 24.0) => 18.0;
     optional("days", Kind::List(&Kind::Keyword(&WEEKDAYS))),
     optional("first_day", Kind::Keyword(&WEEKDAYS)),
 });
 
-section!(Simulation {
+setting_group!(Simulation {
     warm_up_days: whole(0.0, 365.0) => 28.0,
     steps_per_hour: whole(1.0, 60.0) => 1.0,
 });
@@ -60,7 +61,8 @@ pub fn read_schedule(record: &mut Value) -> Result<Schedule> {
     })
 }
 
-/// A plant that runs out of capacity does so part of the way through a step, so it gets shorter ones.
+/// Reads the settings of the time stepping. A plant with a limited capacity may run out of it part
+/// of the way through a step, so by default it gets shorter steps.
 pub fn read_simulation(record: &mut Value, controls: [&Controls; 2]) -> Result<Simulation> {
     let capacities = controls.map(|it| [it.heating_capacity_w_m2, it.cooling_capacity_w_m2]);
     if capacities.iter().flatten().flatten().any(|&capacity| capacity > 0.0) {
@@ -77,16 +79,26 @@ pub fn check_order((low_key, low): (&str, f64), (high_key, high): (&str, f64)) -
     Ok(())
 }
 
-/// The controls while occupied or, given those, the controls while empty.
-pub fn read_controls(record: &mut Value, occupied: Option<&Controls>) -> Result<Controls> {
-    let (heating_c, mechanical_ach, load_w) =
-        if occupied.is_some() { (12.0, 0.0, 0.0) } else { (20.0, 0.5, 5000.0) };
-    let heating_c = TEMPERATURE.fill(record, "heating_c", heating_c)?;
-    let (cooling_c, usual_passive_c) = match occupied {
-        None => TEMPERATURE
-            .fill(record, "cooling_c", 26.0)
-            .map(|cooling_c| (Some(cooling_c), cooling_c))?,
-        Some(occupied) => {
+/// Which of the two sets of controls is being read. Their defaults differ.
+#[derive(Clone, Copy)]
+pub enum Occupancy<'a> {
+    Occupied,
+    Empty { occupied: &'a Controls },
+}
+
+/// Reads the set points for heating, passive cooling and the cooling plant, in degrees C.
+fn read_set_points(record: &mut Value, occupancy: Occupancy) -> Result<(f64, f64, Option<f64>)> {
+    let default_heating_c = match occupancy {
+        Occupancy::Occupied => 20.0,
+        Occupancy::Empty { .. } => 12.0,
+    };
+    let heating_c = TEMPERATURE.fill(record, "heating_c", default_heating_c)?;
+    let (cooling_c, usual_passive_c) = match occupancy {
+        Occupancy::Occupied => {
+            let cooling_c = TEMPERATURE.fill(record, "cooling_c", 26.0)?;
+            (Some(cooling_c), cooling_c)
+        }
+        Occupancy::Empty { occupied } => {
             let cooling_c = TEMPERATURE.find(record, "cooling_c")?;
             (cooling_c, cooling_c.unwrap_or(occupied.passive_cooling_c.max(heating_c)))
         }
@@ -98,9 +110,17 @@ pub fn read_controls(record: &mut Value, occupied: Option<&Controls>) -> Result<
         check_order(("passive_cooling_c", passive_cooling_c), ("cooling_c", cooling_c))?;
     }
     check_order(("heating_c", heating_c), ("passive_cooling_c", passive_cooling_c))?;
+    Ok((heating_c, passive_cooling_c, cooling_c))
+}
 
+pub fn read_controls(record: &mut Value, occupancy: Occupancy) -> Result<Controls> {
+    let (heating_c, passive_cooling_c, cooling_c) = read_set_points(record, occupancy)?;
+    let (usual_mechanical_ach, usual_load_w) = match occupancy {
+        Occupancy::Occupied => (0.5, 5000.0),
+        Occupancy::Empty { .. } => (0.0, 0.0),
+    };
     let most_ach = AIR_CHANGES.find(record, "max_mechanical_ach")?;
-    let least_ach = most_ach.map_or(mechanical_ach, |most| most.min(mechanical_ach));
+    let least_ach = most_ach.map_or(usual_mechanical_ach, |most| most.min(usual_mechanical_ach));
     let min_mechanical_ach = AIR_CHANGES.fill(record, "min_mechanical_ach", least_ach)?;
     let max_mechanical_ach = AIR_CHANGES.fill(record, "max_mechanical_ach", min_mechanical_ach)?;
     check_order(
@@ -108,7 +128,8 @@ pub fn read_controls(record: &mut Value, occupied: Option<&Controls>) -> Result<
         ("max_mechanical_ach", max_mechanical_ach),
     )?;
 
-    let load_w = if record.get("internal_load_w_m2").is_some() { 0.0 } else { load_w };
+    // A load by area replaces the default load, and does not add to it.
+    let load_w = if record.get("internal_load_w_m2").is_some() { 0.0 } else { usual_load_w };
     Ok(Controls {
         heating_c,
         passive_cooling_c,

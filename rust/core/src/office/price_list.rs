@@ -1,9 +1,11 @@
-//! The prices of energy and of the construction jobs in tables 4.4 to 4.8.
+//! Reads the prices of energy and of the construction jobs in tables 4.4 to 4.8.
 //!
-//! The thesis prints the prices of two jobs. The others' defaults are stand-ins: the forming and the
-//! concrete of the walls for their like elsewhere, guesses, and three prices chosen, for each reading
-//! of the window area, to give the three published construction costs.
+//! The thesis prints the prices of only two jobs: the forming and the concrete of the walls. The
+//! other defaults are stand-ins. Some borrow those two prices for similar work, and some are
+//! guesses. Three (reinforcement, brickwork and insulation) were chosen, for each reading of the
+//! window area, to give the three published construction costs.
 
+use super::parameters::WindowArea;
 use super::price::{PRICE, Price, Secondary};
 use super::setting_groups::{NOT_NEGATIVE, filled, number_list, numbers, record};
 use crate::error::{Result, refuse};
@@ -18,20 +20,23 @@ const LONGEST_CURRENCY: usize = 16;
 const FORMING: &[f64] = &[4.317435e1, -2.807892e-4, 1.523953e2];
 const CONCRETE: &[f64] = &[4.868319, 3.238082e2, -2.807876e-2, 1.267209e3];
 
-/// Pairs are for the whole-facade reading and for the printed one.
-enum Usual {
+/// The default price of a job. A pair has a price for each [`WindowArea`], in the variants' order.
+enum DefaultPrice {
+    /// The betas that the thesis prints for this job.
     Published(&'static [f64]),
+    /// The betas that it prints for a similar job.
     Borrowed(&'static [f64]),
     Flat([f64; 2]),
-    /// Insulation, with this much for each m2 besides.
+    /// The price of insulation by volume, plus this much for each m2.
     Insulation(f64),
 }
-const REINFORCEMENT: Usual = Usual::Flat([24.34, 15.3]);
+const REINFORCEMENT: DefaultPrice = DefaultPrice::Flat([24.34, 15.3]);
 const INSULATION_PER_M3: [f64; 2] = [344.0, 230.0];
 
-impl Usual {
-    fn record(&self, is_printed: bool) -> Value {
-        let reading = usize::from(is_printed);
+impl DefaultPrice {
+    /// Writes the price as a user would in the settings.
+    fn record(&self, window_area: WindowArea) -> Value {
+        let reading = window_area as usize;
         let mut price = match *self {
             Self::Published(betas) | Self::Borrowed(betas) => {
                 record([("betas", number_list(betas))])
@@ -46,15 +51,24 @@ impl Usual {
     }
 }
 
+struct JobSpec {
+    key: &'static str,
+    unit: &'static str,
+    secondary: Secondary,
+    default: DefaultPrice,
+}
+
+/// Declares [`Job`], `JOBS` and the schema's `FIELDS` from one table, so that their orders agree.
 macro_rules! jobs {
-    ($($job:ident $key:literal $unit:literal $secondary:ident $usual:expr),* $(,)?) => {
+    ($($job:ident $key:literal $unit:literal $secondary:ident $default:expr),* $(,)?) => {
         #[derive(Debug, Clone, Copy, PartialEq)]
         pub enum Job {
             $($job),*
         }
 
-        /// Each job's key, unit, secondary parameter and default price.
-        const JOBS: &[(&str, &str, Secondary, Usual)] = &[$(($key, $unit, Secondary::$secondary, $usual)),*];
+        const JOBS: &[JobSpec] = &[$(
+            JobSpec { key: $key, unit: $unit, secondary: Secondary::$secondary, default: $default }
+        ),*];
 
         pub const FIELDS: &[Field] = &[
             optional("currency", Kind::Id),
@@ -66,37 +80,37 @@ macro_rules! jobs {
 }
 
 jobs! {
-    Excavation "excavation" "m" Constant Usual::Flat([150.0; 2]),
+    Excavation "excavation" "m" Constant DefaultPrice::Flat([150.0; 2]),
     FoundationReinforcement "foundation_reinforcement" "kg" None REINFORCEMENT,
-    FoundationConcrete "foundation_concrete" "m3" Constant Usual::Borrowed(CONCRETE),
-    CapillaryLayer "capillary_layer" "m2" Thickness Usual::Flat([100.0; 2]),
-    WearingSurface "wearing_surface" "m3" Constant Usual::Borrowed(CONCRETE),
-    GroundInsulation "ground_insulation" "m2" Insulation Usual::Insulation(0.0),
-    GroundSlab "ground_slab" "m2" Constant Usual::Flat([350.0; 2]),
-    WallForming "wall_forming" "m2" None Usual::Published(FORMING),
+    FoundationConcrete "foundation_concrete" "m3" Constant DefaultPrice::Borrowed(CONCRETE),
+    CapillaryLayer "capillary_layer" "m2" Thickness DefaultPrice::Flat([100.0; 2]),
+    WearingSurface "wearing_surface" "m3" Constant DefaultPrice::Borrowed(CONCRETE),
+    GroundInsulation "ground_insulation" "m2" Insulation DefaultPrice::Insulation(0.0),
+    GroundSlab "ground_slab" "m2" Constant DefaultPrice::Flat([350.0; 2]),
+    WallForming "wall_forming" "m2" None DefaultPrice::Published(FORMING),
     Reinforcement "reinforcement" "kg" None REINFORCEMENT,
-    WallConcrete "wall_concrete" "m3" Constant Usual::Published(CONCRETE),
-    Brickwork "brickwork" "m2" None Usual::Flat([354.0, 2290.0]),
-    WallInsulation "wall_insulation" "m2" Insulation Usual::Insulation(0.0),
-    DeckForming "deck_forming" "m2" None Usual::Borrowed(FORMING),
-    DeckConcrete "deck_concrete" "m3" Constant Usual::Borrowed(CONCRETE),
-    RoofingPaper "roofing_paper" "m2" None Usual::Flat([150.0; 2]),
-    RoofInsulation "roof_insulation" "m2" Insulation Usual::Insulation(250.0),
+    WallConcrete "wall_concrete" "m3" Constant DefaultPrice::Published(CONCRETE),
+    Brickwork "brickwork" "m2" None DefaultPrice::Flat([354.0, 2290.0]),
+    WallInsulation "wall_insulation" "m2" Insulation DefaultPrice::Insulation(0.0),
+    DeckForming "deck_forming" "m2" None DefaultPrice::Borrowed(FORMING),
+    DeckConcrete "deck_concrete" "m3" Constant DefaultPrice::Borrowed(CONCRETE),
+    RoofingPaper "roofing_paper" "m2" None DefaultPrice::Flat([150.0; 2]),
+    RoofInsulation "roof_insulation" "m2" Insulation DefaultPrice::Insulation(250.0),
 }
 
 impl Job {
     pub fn key(self) -> &'static str {
-        JOBS[self as usize].0
+        JOBS[self as usize].key
     }
 
     pub fn unit(self) -> &'static str {
-        JOBS[self as usize].1
+        JOBS[self as usize].unit
     }
 }
 
-/// The secondary parameter of the job that a key, as typed, names.
+/// Returns the secondary parameter of the job that a key names, in any spelling that is accepted.
 pub fn secondary_of(key: &str) -> Option<Secondary> {
-    JOBS.iter().find(|job| job.0.eq_ignore_ascii_case(key.trim())).map(|job| job.2)
+    JOBS.iter().find(|job| job.key.eq_ignore_ascii_case(key.trim())).map(|job| job.secondary)
 }
 
 #[derive(Debug, Clone)]
@@ -110,7 +124,7 @@ pub struct PriceList {
 }
 
 impl PriceList {
-    pub fn read(prices: &mut Value, is_printed: bool) -> Result<Self> {
+    pub fn read(prices: &mut Value, window_area: WindowArea) -> Result<Self> {
         let currency = filled(prices, "currency", Value::text_of(THESIS_CURRENCY));
         let currency = currency.as_text().unwrap_or_default().to_owned();
         if currency.chars().count() > LONGEST_CURRENCY || currency.contains(char::is_control) {
@@ -120,14 +134,14 @@ impl PriceList {
             );
         }
         let (mut defaults, mut jobs, mut per_kwh) = (Vec::new(), Vec::new(), [0.0; 2]);
-        for (price, (key, usual)) in per_kwh.iter_mut().zip(ENERGY_PRICES) {
-            *price = NOT_NEGATIVE.fill(prices, key, usual)?;
-            defaults.extend((*price == usual).then_some(key));
+        for (price, (key, default)) in per_kwh.iter_mut().zip(ENERGY_PRICES) {
+            *price = NOT_NEGATIVE.fill(prices, key, default)?;
+            defaults.extend((*price == default).then_some(key));
         }
-        for (key, _, secondary, usual) in JOBS {
-            let usual = usual.record(is_printed);
-            let price = filled(prices, key, usual.clone());
-            defaults.extend((*price == usual).then_some(key));
+        for JobSpec { key, secondary, default, .. } in JOBS {
+            let default = default.record(window_area);
+            let price = filled(prices, key, default.clone());
+            defaults.extend((*price == default).then_some(key));
             jobs.push(Price::read(price, *secondary).map_err(|error| error.within(quoted(key)))?);
         }
         Ok(Self {
@@ -144,6 +158,6 @@ impl PriceList {
     }
 
     pub fn jobs(&self) -> impl Iterator<Item = (&'static str, &Price)> {
-        JOBS.iter().map(|job| job.0).zip(&self.jobs)
+        JOBS.iter().map(|job| job.key).zip(&self.jobs)
     }
 }

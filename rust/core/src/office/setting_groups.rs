@@ -1,9 +1,13 @@
-//! Sections of numbers, each declared once with its key, its range and its default.
+//! Reads groups of numeric settings, each of which is declared once with its key, range and
+//! default.
+//!
+//! Reading also writes the defaults into the document, so that a result can show every setting.
 
 use crate::error::{InputError, Result};
 use crate::input::names::quoted;
 use crate::input::value::Value;
 
+/// The values that a setting may have.
 #[derive(Clone, Copy)]
 pub struct Range {
     low: f64,
@@ -26,7 +30,7 @@ pub const FRACTION: Range = between(0.0, 1.0);
 pub const TEMPERATURE: Range = between(-100.0, 100.0);
 
 impl Range {
-    /// The number under a key, if there is one.
+    /// Returns the number under a key, if there is one, and refuses it if it is out of range.
     pub fn find(self, record: &Value, key: &str) -> Result<Option<f64>> {
         let Some(value) = record.get(key) else { return Ok(None) };
         let (Self { low, high, is_whole }, number) = (self, value.as_number().unwrap_or(f64::NAN));
@@ -42,7 +46,7 @@ impl Range {
         Err(InputError::new(format!("{rule}, not {value}")).within(quoted(key)))
     }
 
-    /// The number under a key, which is given the default if it is absent.
+    /// Returns the number under a key, after writing the default there if it was absent.
     pub fn fill(self, record: &mut Value, key: &'static str, default: f64) -> Result<f64> {
         let number = self.find(record, key)?.unwrap_or(default);
         *record.slot(key) =
@@ -51,7 +55,7 @@ impl Range {
     }
 }
 
-/// The value under a key, which is given the default if it is absent.
+/// Returns the value under a key, after writing the default there if it was absent.
 pub fn filled<'a>(record: &'a mut Value, key: &'static str, default: Value) -> &'a mut Value {
     let slot = record.slot(key);
     if *slot == Value::Null {
@@ -60,7 +64,7 @@ pub fn filled<'a>(record: &'a mut Value, key: &'static str, default: Value) -> &
     slot
 }
 
-/// Reads the record under a key, an empty one if it is absent. An error names the key.
+/// Reads the record under a key, or an empty record if it is absent. An error names the key.
 pub fn within<T>(
     parent: &mut Value,
     key: &'static str,
@@ -83,7 +87,7 @@ pub fn number_list(list: &[f64]) -> Value {
 
 /// Declares a struct, its `FIELDS` for the schema, and `read`, which fills in the defaults.
 /// The fields after a semicolon are checked by the schema and left for the caller to read.
-macro_rules! section {
+macro_rules! setting_group {
     ($name:ident { $($key:ident: $range:expr => $default:expr),* $(,)? $(; $($other:expr),* $(,)?)? }) => {
         #[derive(Debug, Clone)]
         pub struct $name {
@@ -99,4 +103,4 @@ macro_rules! section {
         }
     };
 }
-pub(super) use section;
+pub(super) use setting_group;

@@ -1,21 +1,22 @@
-//! Everything about an office that is not a decision.
+//! Reads and checks an office's settings: everything about it that is not a design variable.
 
-use super::constants::{
-    Building, Deck, Domain, Foundation, Ground, Physics, Regulations, Roof, Services, WINDOW_AREAS,
-    Wall,
-};
 use super::operation::{
-    CONTROL_FIELDS, Hours, Simulation, check_order, read_controls, read_schedule, read_simulation,
+    CONTROL_FIELDS, Hours, Occupancy, Simulation, check_order, read_controls, read_schedule,
+    read_simulation,
 };
-use super::price::{Secondary, expand};
+use super::parameters::{
+    Building, Deck, Domain, Foundation, Ground, Physics, Regulations, Roof, Services, Wall,
+    WindowArea,
+};
+use super::price::{Price, Secondary, expand};
 use super::price_list::{self, PriceList, secondary_of};
 use super::setting_groups::{filled, within};
 use super::windows::{WINDOWS, Window, read_windows};
+use super::zone::Conditions;
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
 use crate::input::schema::{Field, Kind, normalise_record, optional};
 use crate::input::value::Value;
-use crate::office::zone::Conditions;
 
 static FIELDS: &[Field] = &[
     optional("building", Kind::Record(Building::FIELDS)),
@@ -36,6 +37,7 @@ static FIELDS: &[Field] = &[
     WINDOWS.field(),
 ];
 
+/// Lists the keys that the settings may have at their top level.
 pub fn setting_keys() -> Vec<&'static str> {
     FIELDS.iter().map(|field| field.key).collect()
 }
@@ -43,8 +45,7 @@ pub fn setting_keys() -> Vec<&'static str> {
 #[derive(Debug, Clone)]
 pub struct Settings {
     pub building: Building,
-    /// Whether the window's area is that of (4.48), and not a share of the whole facade.
-    pub is_printed: bool,
+    pub window_area: WindowArea,
     pub foundation: Foundation,
     pub ground: Ground,
     pub wall: Wall,
@@ -54,16 +55,17 @@ pub struct Settings {
     pub regulations: Regulations,
     pub physics: Physics,
     pub domain: Domain,
+    /// The part of the settings that the zone model needs.
     pub conditions: Conditions,
     pub prices: PriceList,
     pub windows: Vec<Window>,
     pub has_thesis_windows: bool,
-    /// With the defaults filled in.
+    /// The settings as they were given, with the defaults filled in.
     pub document: Value,
 }
 
-/// The values under a key, in a record whose keys are still as they were typed.
-fn under<'a>(record: &'a mut Value, key: &'a str) -> impl Iterator<Item = &'a mut Value> {
+/// Returns the values under a key, in a record whose keys are still spelled as they were typed.
+fn values_under<'a>(record: &'a mut Value, key: &'a str) -> impl Iterator<Item = &'a mut Value> {
     entries(record)
         .filter(move |(typed, _)| typed.trim().eq_ignore_ascii_case(key))
         .map(|(_, value)| value)
@@ -75,16 +77,17 @@ fn entries(record: &mut Value) -> impl Iterator<Item = (&str, &mut Value)> {
     entries.iter_mut().map(|(key, value)| (&**key, value))
 }
 
+/// Turns each price that is a bare number into the record that the schema expects.
 fn expand_prices(document: &mut Value) -> Result<()> {
-    for (key, price) in under(document, "prices").flat_map(entries) {
+    for (key, price) in values_under(document, "prices").flat_map(entries) {
         if let Some(secondary) = secondary_of(key) {
             expand(price, secondary)
                 .map_err(|error| error.within(quoted(key)).within("\"prices\""))?;
         }
     }
-    for list in under(document, WINDOWS.key) {
+    for list in values_under(document, WINDOWS.key) {
         if let Value::List(windows) = list {
-            let mut prices = windows.iter_mut().flat_map(|window| under(window, "price"));
+            let mut prices = windows.iter_mut().flat_map(|window| values_under(window, "price"));
             prices.try_for_each(|price| expand(price, Secondary::WindowSize))?;
         }
     }
@@ -104,15 +107,27 @@ fn read_domain(record: &mut Value) -> Result<Domain> {
     Ok(domain)
 }
 
+fn read_window_area(building: &mut Value) -> WindowArea {
+    let [whole_facade, printed] = WindowArea::KEYWORDS;
+    let keyword = filled(building, "window_area", Value::text_of(whole_facade)).as_text();
+    if keyword == Some(printed) { WindowArea::Printed } else { WindowArea::WholeFacade }
+}
+
 impl Settings {
+    /// Returns the price of every job and every window, each with its name in messages.
+    pub fn all_prices(&self) -> impl Iterator<Item = (String, &Price)> {
+        let jobs = self.prices.jobs().map(|(key, price)| (key.to_owned(), price));
+        let windows =
+            self.windows.iter().map(|it| (format!("window {}", quoted(&it.id)), &it.price));
+        jobs.chain(windows)
+    }
+
     pub fn read(mut document: Value) -> Result<Self> {
         let all = &mut document;
         expand_prices(all)?;
         normalise_record(all, FIELDS)?;
         let building = within(all, "building", Building::read)?;
-        let window_area =
-            filled(all.slot("building"), "window_area", Value::text_of(WINDOW_AREAS[0]));
-        let is_printed = window_area.as_text() == Some(WINDOW_AREAS[1]);
+        let window_area = read_window_area(all.slot("building"));
         let foundation = within(all, "foundation", Foundation::read)?;
         let ground = within(all, "ground", Ground::read)?;
         let wall = within(all, "wall", Wall::read)?;
@@ -125,15 +140,18 @@ impl Settings {
         }
         let roof = within(all, "roof", Roof::read)?;
         let schedule = within(all, "schedule", read_schedule)?;
-        let occupied = within(all, "occupied", |record| read_controls(record, None))?;
-        let empty = within(all, "empty", |record| read_controls(record, Some(&occupied)))?;
+        let occupied =
+            within(all, "occupied", |record| read_controls(record, Occupancy::Occupied))?;
+        let empty = within(all, "empty", |record| {
+            read_controls(record, Occupancy::Empty { occupied: &occupied })
+        })?;
         let services = within(all, "services", Services::read)?;
         let regulations = within(all, "regulations", Regulations::read)?;
         let physics = within(all, "physics", Physics::read)?;
         let simulation =
             within(all, "simulation", |record| read_simulation(record, [&empty, &occupied]))?;
         let domain = within(all, "domain", read_domain)?;
-        let prices = within(all, "prices", |record| PriceList::read(record, is_printed))?;
+        let prices = within(all, "prices", |record| PriceList::read(record, window_area))?;
         let (windows, has_thesis_windows) = read_windows(all)?;
         if let Value::Record(sections) = all {
             sections.sort_by_key(|(key, _)| FIELDS.iter().position(|field| field.key == key));
@@ -152,7 +170,7 @@ impl Settings {
         };
         Ok(Self {
             building,
-            is_printed,
+            window_area,
             foundation,
             ground,
             wall,

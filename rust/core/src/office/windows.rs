@@ -1,4 +1,4 @@
-//! The database of windows, and blends of them (4.65).
+//! Reads the kinds of window that a design chooses from, and blends their properties (4.65).
 
 use super::price::{PRICE, Price, Secondary};
 use super::setting_groups::{FRACTION, between, filled, number_list, record, whole};
@@ -22,10 +22,10 @@ pub static WINDOWS: Table = Table {
 };
 
 pub const PROPERTIES: [&str; 4] = ["panes", "category", "u_w_m2k", "g_value"];
-/// For a window whose category is not known.
+/// The category of coating, in Karlsson and Roos's model, of a window that names none.
 const USUAL_CATEGORY: f64 = 4.0;
 
-/// Table D.11.
+/// Returns the windows of table D.11, as a user would write them.
 fn thesis_windows() -> Value {
     let window = |id, properties: [f64; 4], betas: [f64; 5]| {
         let properties = PROPERTIES.into_iter().zip(properties.map(Value::Number));
@@ -49,12 +49,12 @@ fn thesis_windows() -> Value {
 #[derive(Debug, Clone)]
 pub struct Window {
     pub id: String,
-    /// In the order of [`PROPERTIES`].
+    /// The values of the [`PROPERTIES`], in their order.
     pub properties: [f64; 4],
     pub price: Price,
 }
 
-/// The database, and whether it is the thesis's.
+/// Returns the kinds of window, and whether they are the thesis's own.
 pub fn read_windows(settings: &mut Value) -> Result<(Vec<Window>, bool)> {
     let usual = thesis_windows();
     let list = filled(settings, WINDOWS.key, usual.clone());
@@ -79,6 +79,7 @@ pub fn read_windows(settings: &mut Value) -> Result<(Vec<Window>, bool)> {
     Ok((windows, is_usual))
 }
 
+/// Returns each of the [`PROPERTIES`] as a weighted sum over the kinds of window.
 pub fn blend(windows: &[Window], weights: &[f64]) -> [f64; 4] {
     std::array::from_fn(|property| {
         windows

@@ -1,34 +1,38 @@
-//! The exact response of a zone, over one step, to inputs that are constant during it.
+//! Works out the exact response of a zone, over one time step, to inputs that are constant during
+//! it.
 
-use super::{Conditions, Controls, SECONDS_PER_HOUR, Zone};
+use super::inputs::{Conditions, Controls, SECONDS_PER_HOUR, Zone};
 
-/// How one temperature depends on the two at the step's start and on the heat supplied.
+/// How one temperature depends on the air's and the mass's at the step's start, and on the heat
+/// supplied. Temperatures are measured from the outdoor one.
 #[derive(Debug, Clone, Copy)]
 pub struct Dependence {
     pub on_air: f64,
     pub on_mass: f64,
-    /// For each watt given to the air.
+    /// The rise for each watt that is given to the air.
     pub on_heat_k_w: f64,
-    /// For each watt of sunlight.
+    /// The rise for each watt of sunlight.
     pub on_sun_k_w: f64,
 }
 
-/// A zone under one set of controls.
+/// The coefficients of one zone under one set of controls.
 #[derive(Debug, Clone, Copy)]
 pub struct Response {
-    /// At the step's end.
+    /// The air's temperature at the step's end.
     pub air: Dependence,
+    /// The mass's temperature at the step's end.
     pub mass: Dependence,
-    /// Over the step.
+    /// The air's mean temperature over the step.
     pub mean_air: Dependence,
-    /// To outdoors: the envelope, infiltration and the least ventilation.
+    /// The conductance to outdoors: the envelope, infiltration and the least ventilation.
     pub loss_w_k: f64,
-    /// The most that the bypass and natural ventilation can add.
+    /// The most conductance that the bypass and natural ventilation can add.
     pub free_venting_w_k: f64,
-    /// The most that running the fans faster can add.
+    /// The most conductance that running the fans faster can add.
     pub fan_venting_w_k: f64,
-    /// While venting, the weight of the step's end in the mean air temperature.
+    /// The weight of the step's end in the air's mean temperature, while the zone is fully vented.
     pub end_weight: f64,
+    /// The heat from people and equipment.
     pub load_w: f64,
     /// The mean power over a step that warms the air alone by one kelvin.
     pub air_capacity_w_k: f64,
@@ -81,7 +85,8 @@ impl Response {
     }
 }
 
-/// e^x, (e^x - 1) / x and (e^x - 1 - x) / x^2, without cancellation near zero.
+/// Returns e^x, (e^x - 1) / x and (e^x - 1 - x) / x^2, the "phi functions" of exponential
+/// integrators. Near zero a series avoids cancellation.
 fn exponentials(x: f64) -> [f64; 3] {
     if x.abs() > 0.25 {
         let phi1 = x.exp_m1() / x;
@@ -92,14 +97,15 @@ fn exponentials(x: f64) -> [f64; 3] {
     [1.0 + x * phi1, phi1, phi2]
 }
 
-/// [`exponentials`] of the matrix `[[-loss - air, air], [mass, -mass]]`, by its two eigenvalues,
-/// which are real and never positive.
+/// Returns the three [`exponentials`] of the matrix `[[-loss - air, air], [mass, -mass]]`. They are
+/// found from its two eigenvalues, which are real and never positive.
 fn matrix_functions(loss: f64, air: f64, mass: f64) -> [[[f64; 2]; 2]; 3] {
     let difference = loss + air - mass;
     let gap = (difference * difference + 4.0 * air * mass).sqrt();
     let fast = -0.5 * (loss + air + mass + gap);
     let slow = loss * mass / fast;
-    // The shares of the two modes in the air's own response. The smaller comes from their product.
+    // These are the shares of the two modes in the air's own response. The smaller is found from
+    // their product, which avoids cancellation.
     let larger = 0.5 * (gap + difference.abs()) / gap;
     let smaller = air * mass / (gap * gap * larger);
     let (fast_share, slow_share) =

@@ -1,16 +1,59 @@
-//! Steps zones through the year.
+//! Steps pairs of zones through the warm-up and the year, and sums their energy.
 
-use pulp::{Simd, WithSimd};
+use pulp::{Arch, Simd, WithSimd};
 
-use super::step::{Bounded, Features, Regime, State, gather};
+use super::inputs::{Conditions, Zone};
+use super::step::{Bounded, Features, Operation, State, gather};
 use super::sun::{Light, SAMPLES, aperture_m2, sampled_aperture_m2};
-use super::trace::Observer;
-use super::{Conditions, Hour, Period, Totals, Year, Zone};
+use super::trace::{Observer, Trace};
+use super::year::{Hour, Period, Year};
 use crate::lanes::Lanes;
 
+/// One zone's sums over the year.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Totals {
+    pub heating_wh: f64,
+    pub cooling_wh: f64,
+    /// The air that the fans move.
+    pub air_m3: f64,
+    pub overheating_h: f64,
+}
+
+impl Year {
+    /// Simulates the year of each pair of zones. A pair's totals do not depend on the other pairs.
+    pub fn totals(&self, pairs: &[[Zone; 2]]) -> Vec<[Totals; 2]> {
+        registers_for(pairs.len()).dispatch(Simulation {
+            year: self,
+            pairs,
+            observers: &mut [(), ()],
+        })
+    }
+
+    /// Simulates one pair of zones, and also returns their hourly values and energy balances.
+    pub fn trace(&self, pair: &[Zone; 2]) -> ([Totals; 2], [Trace; 2]) {
+        let mut traces = pair.map(|zone| Trace::new(zone, &self.conditions));
+        let simulation = Simulation { year: self, pairs: &[*pair], observers: &mut traces };
+        (Arch::new().dispatch(simulation)[0], traces)
+    }
+}
+
+/// Chooses the width of register. A few designs run faster in 256 bits than in 512, and get the
+/// same results.
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn registers_for(design_count: usize) -> Arch {
+    match Arch::new() {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(wide) if design_count <= 4 => Arch::V3(*wide),
+        widest => widest,
+    }
+}
+
+/// The zones on one facade, one design in each lane.
 #[repr(align(64))]
 struct Facade<S: Simd> {
-    regimes: [Regime<S>; 2],
+    /// The coefficients while the zones are empty, then while they are occupied.
+    operations: [Operation<S>; 2],
+    /// The window's aperture for a beam at each sampled angle.
     direct_m2: [Lanes<S>; SAMPLES],
     diffuse_m2: Lanes<S>,
 }
@@ -26,11 +69,12 @@ impl<S: Simd> Facade<S> {
             *lanes = gather(simd, zones, |zone| sampled_aperture_m2(zone, sample));
         }
         let [empty, occupied] = &conditions.controls;
-        let empty = Regime::new(simd, zones, empty, conditions);
-        let occupied = Regime::new(simd, zones, occupied, conditions);
-        Self { regimes: [empty, occupied], direct_m2, diffuse_m2 }
+        let empty = Operation::new(simd, zones, empty, conditions);
+        let occupied = Operation::new(simd, zones, occupied, conditions);
+        Self { operations: [empty, occupied], direct_m2, diffuse_m2 }
     }
 
+    /// Returns the sunlight that passes each zone's window, before any shading.
     #[inline(always)]
     fn sun_w(&self, light: &Light) -> Lanes<S> {
         let mut watts = self.diffuse_m2 * light.diffuse;
@@ -43,15 +87,15 @@ impl<S: Simd> Facade<S> {
     }
 }
 
-/// The share of an hour that a straight line between two temperatures spends above a limit.
+/// Returns the share of an hour that a straight line between two temperatures spends above a limit.
 #[inline(always)]
 fn share_above<S: Simd>(start: Lanes<S>, end: Lanes<S>, limit: f64) -> Lanes<S> {
     ((start.at_least(end) - limit).at_least(0.0) / (start - end).abs().at_least(1e-100))
         .at_most(1.0)
 }
 
-/// Hours under one set of controls. The two facades take turns, so that each works while the other
-/// waits for a result.
+/// Runs the hours of one period. The two facades take turns, so that the processor works on one
+/// while the other waits for a result.
 #[inline(always)]
 fn run_period<S: Simd>(
     uses: Features,
@@ -61,16 +105,16 @@ fn run_period<S: Simd>(
     overheating_c: f64,
     [front_observer, back_observer]: &mut [impl Observer; 2],
 ) -> [State<S>; 2] {
-    let (is_occupied, mut is_new) = (hours[0].is_occupied, true);
-    let regimes =
-        (&front.regimes[usize::from(is_occupied)], &back.regimes[usize::from(is_occupied)]);
+    let (is_occupied, mut starts_period) = (hours[0].is_occupied, true);
+    let operations =
+        (&front.operations[usize::from(is_occupied)], &back.operations[usize::from(is_occupied)]);
     for hour in hours {
         let sun_w = (front.sun_w(&hour.light[0]), back.sun_w(&hour.light[1]));
         let start = (one.air, two.air);
         for _ in 0..uses.steps_per_hour {
-            regimes.0.step(uses, &mut one, hour, sun_w.0, is_new, front_observer);
-            regimes.1.step(uses, &mut two, hour, sun_w.1, is_new, back_observer);
-            is_new = false;
+            operations.0.step(uses, &mut one, hour, sun_w.0, starts_period, front_observer);
+            operations.1.step(uses, &mut two, hour, sun_w.1, starts_period, back_observer);
+            starts_period = false;
         }
         if is_occupied {
             one.overheating_h = one.overheating_h + share_above(start.0, one.air, overheating_c);
@@ -80,7 +124,7 @@ fn run_period<S: Simd>(
     [one, two]
 }
 
-/// Carries on from the temperatures of `from`, with the sums at zero.
+/// Runs a list of periods. It carries on from the temperatures of `from`, with the sums at zero.
 #[inline(always)]
 fn run<S: Simd>(
     facades: &[Facade<S>; 2],
@@ -94,6 +138,8 @@ fn run<S: Simd>(
         conditions.controls.map(|controls| Features::of(&controls, conditions.steps_per_hour));
     let limit = conditions.overheating_c;
     for hours in periods {
+        // The two commonest sets of features are passed as constants, so each gets a loop of its
+        // own.
         states = match features[usize::from(hours[0].is_occupied)] {
             Features::PLANT_ONLY => {
                 run_period(Features::PLANT_ONLY, facades, states, hours, limit, observers)
@@ -107,11 +153,12 @@ fn run<S: Simd>(
     states
 }
 
-pub struct Simulation<'a, O> {
-    pub year: &'a Year,
-    pub pairs: &'a [[Zone; 2]],
-    /// They see the first lane, after the warm-up.
-    pub observers: &'a mut [O; 2],
+/// The arguments of a simulation, in the form that `pulp` compiles for each width of register.
+struct Simulation<'a, O> {
+    year: &'a Year,
+    pairs: &'a [[Zone; 2]],
+    /// One observer for each facade. They see the first lane, after the warm-up.
+    observers: &'a mut [O; 2],
 }
 
 impl<O: Observer> WithSimd for Simulation<'_, O> {

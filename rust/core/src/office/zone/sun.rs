@@ -1,11 +1,12 @@
-//! Sunlight through a window whose angular curve differs from design to design.
+//! Works out the sunlight that passes a window, whose gain by angle differs from design to design.
 //!
-//! A design samples its curve at a few fixed angles. Each hour holds, once for all designs, the
-//! weights of the cubic through the four samples nearest to its own angle.
+//! Evaluating that curve in every hour would be slow, so a design samples it at a few fixed angles.
+//! Each hour holds, once for all designs, the weights of the cubic through the four samples that
+//! are nearest to its own angle.
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::Zone;
+use super::inputs::Zone;
 use crate::weather::karlsson_roos::relative_gain;
 use crate::weather::sky::Irradiance;
 
@@ -18,8 +19,9 @@ const LEAST_CATEGORY: f64 = 1e-3;
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Light {
     pub diffuse: f64,
-    /// The first of four samples; none without direct light.
+    /// The first of the four samples, or `None` if there is no direct light.
     pub first_sample: Option<u8>,
+    /// The direct light times the weight of each of the four samples.
     pub direct: [f64; 4],
 }
 
@@ -38,7 +40,8 @@ impl Light {
     }
 }
 
-/// Watts let in for each W/m2 that falls at `z`, the angle of incidence over 90 degrees.
+/// Returns the watts that enter for each W/m2 on the window. `z` is the angle of incidence divided
+/// by 90 degrees.
 pub fn aperture_m2(zone: &Zone, z: f64) -> f64 {
     let category = zone.glazing_category.max(LEAST_CATEGORY);
     zone.aperture_m2 * relative_gain(z, zone.panes, category).clamp(0.0, 1.0)

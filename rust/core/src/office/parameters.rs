@@ -1,15 +1,31 @@
-//! The sections of the settings that are plain numbers. The defaults are those of appendix D.
+//! The groups of settings that are plain numbers, each with its range and its default. The defaults
+//! are those of appendix D.
 
-use super::setting_groups::{FRACTION, NOT_NEGATIVE, POSITIVE, TEMPERATURE, between, section};
+use super::setting_groups::{
+    FRACTION, NOT_NEGATIVE, POSITIVE, TEMPERATURE, between, setting_group,
+};
 use crate::error::Result;
 use crate::input::schema::{Field, Kind, optional};
 use crate::input::value::Value;
 
-pub const WINDOW_AREAS: [&str; 2] = ["whole-facade", "printed"];
-/// Dim and dark, counted in Copenhagen for the default schedule (table D.8).
+/// What a window fraction is a share of. The thesis can be read in two ways.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum WindowArea {
+    /// The band of windows runs along all of the zone's outer wall, the gable ends included.
+    WholeFacade,
+    /// The band is as long as the room, as (4.48) is printed.
+    Printed,
+}
+
+impl WindowArea {
+    /// The values of `window_area`, in the order of the variants.
+    pub const KEYWORDS: [&str; 2] = ["whole-facade", "printed"];
+}
+
+/// The year's dim hours and dark hours, counted in Copenhagen for the default schedule (table D.8).
 pub const LIGHTING_HOURS: [f64; 2] = [917.0, 1143.0];
 
-section!(Building {
+setting_group!(Building {
     floor_area_m2: POSITIVE => 2000.0,
     floor_height_m: POSITIVE => 3.0,
     internal_wall_m: NOT_NEGATIVE => 0.1,
@@ -21,13 +37,14 @@ section!(Building {
     solar_air_fraction: FRACTION => 0.2,
     window_joint_w_mk: NOT_NEGATIVE => 0.06,
     foundation_joint_w_mk: NOT_NEGATIVE => 0.4;
-    optional("window_area", Kind::Keyword(&WINDOW_AREAS))
+    optional("window_area", Kind::Keyword(&WindowArea::KEYWORDS))
 });
 
-/// A section for a part of reinforced concrete.
+/// Declares the settings of a part of reinforced concrete, which all have the same four for their
+/// steel and concrete.
 macro_rules! reinforced {
     ($name:ident { $($key:ident: $range:expr => $default:expr),* $(,)? }) => {
-        section!($name {
+        setting_group!($name {
             $($key: $range => $default,)*
             meshes: NOT_NEGATIVE => 2.0,
             mesh_spacing_m: POSITIVE => 0.25,
@@ -36,7 +53,7 @@ macro_rules! reinforced {
         });
 
         impl $name {
-            /// The volume of the rods in a square metre (4.81).
+            /// Returns the volume of the rods in a square metre (4.81).
             pub fn steel_m3_m2(&self) -> f64 {
                 std::f64::consts::FRAC_PI_2 * self.meshes * self.rod_diameter_m.powi(2) / self.mesh_spacing_m
             }
@@ -49,7 +66,7 @@ reinforced!(Foundation {
     width_m: NOT_NEGATIVE => 0.6,
 });
 
-section!(Ground {
+setting_group!(Ground {
     uninsulated_m: NOT_NEGATIVE => 0.189,
     uninsulated_w_mk: POSITIVE => 0.454,
     insulation_w_mk: POSITIVE => 0.039,
@@ -77,7 +94,7 @@ reinforced!(Roof {
     insulation_w_mk: POSITIVE => 0.039,
 });
 
-section!(Services {
+setting_group!(Services {
     cooling_cop: POSITIVE => 2.5,
     fan_power_j_m3: NOT_NEGATIVE => 1000.0,
     hot_water_l_m2: NOT_NEGATIVE => 100.0,
@@ -88,7 +105,7 @@ section!(Services {
     dark_lighting_w_m2: NOT_NEGATIVE => 5.0,
 });
 
-section!(Regulations {
+setting_group!(Regulations {
     ef3_kwh_m2: NOT_NEGATIVE => 95.0,
     ef3_kwh: NOT_NEGATIVE => 2200.0,
     ef2_kwh_m2: NOT_NEGATIVE => 50.0,
@@ -103,7 +120,7 @@ section!(Regulations {
     overheating_tolerance_k: between(1e-6, 10.0) => 1e-3,
 });
 
-section!(Physics {
+setting_group!(Physics {
     inside_resistance_m2k_w: POSITIVE => 0.13,
     outside_resistance_m2k_w: NOT_NEGATIVE => 0.04,
     air_density_kg_m3: POSITIVE => 1.205,
@@ -114,7 +131,7 @@ section!(Physics {
     diffuse_incidence_deg: between(0.0, 90.0) => 60.0,
 });
 
-section!(Domain {
+setting_group!(Domain {
     min_aspect_ratio: between(1e-6, 1e6) => 0.1,
     max_aspect_ratio: between(1e-6, 1e6) => 10.0,
     min_floors: between(1e-6, 1e6) => 0.95,
