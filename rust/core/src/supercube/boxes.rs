@@ -1,4 +1,4 @@
-//! A design from a list of boxes, as people and programs write them.
+//! Makes a design from a list of boxes, and refuses boxes that overlap or float.
 
 use super::design::{Cuboid, Design};
 use super::grid::{Block, MAX_SPACES, UP};
@@ -8,10 +8,12 @@ use crate::input::schema::Kind::{Id, Number};
 use crate::input::schema::{Table, normalise_record, optional, required};
 use crate::input::value::Value;
 
-/// Sides this close are one: a corner and a size, both rounded to millimetres, can miss by 1.5 mm.
+/// Sides this close are taken as one plane. A corner and a size that were both rounded to
+/// millimetres can miss by 1.5 mm.
 const SNAP_M: f64 = 0.002;
+/// The least and the greatest size of a space.
 pub(super) const SIZES_M: [f64; 2] = [0.01, 10_000.0];
-/// Room for map coordinates.
+/// This limit on a corner's coordinates leaves room for those of a map.
 const MAX_DISTANCE_M: f64 = 1e8;
 const SIZE_KEYS: [&str; 3] = ["width", "depth", "height"];
 const CORNER_KEYS: [&str; 3] = ["x", "y", "z"];
@@ -32,7 +34,7 @@ const SPACES: &Table = &Table {
 };
 
 impl Design {
-    /// Errors call the spaces by their `ids`, or else count them from 1.
+    /// Makes a design from its spaces. Errors call them by their `ids`, or else count them from 1.
     pub fn from_cuboids(cuboids: &[Cuboid], ids: Option<&[String]>) -> Result<Self> {
         let name = |space: usize| match ids {
             Some(ids) => format!("space {}", quoted(&ids[space])),
@@ -50,32 +52,14 @@ impl Design {
         for (space, cuboid) in cuboids.iter().enumerate() {
             check(cuboid).map_err(|error| error.within(name(space)))?;
         }
-        let design = snapped(cuboids);
-        for (b, &second) in design.blocks.iter().enumerate() {
-            if let Some(a) = design.blocks[..b].iter().position(|first| first.overlaps(second)) {
-                let common = design.blocks[a].meet(second).expect("they overlap");
-                let [x, y, z] = design.size_m(common).map(|size| size as f32);
-                refuse!("{} overlaps {} by {x} x {y} x {z} m", name(b), name(a));
-            }
-        }
-        let exposed_m2 = design.exposed_m2(&design.contacts());
-        for (space, &block) in design.blocks.iter().enumerate() {
-            let (z, bare_m2) = (design.planes_m[UP][block.low[UP]], exposed_m2[space][UP][0]);
-            if z > 0.0 && bare_m2 > SNAP_M * SNAP_M / 2.0 {
-                refuse!(
-                    "{} is floating: at z = {} m, {} of its {} m2 of floor stand on no other space. \
-                     The ground is at z = 0, and a supercube has no overhangs",
-                    name(space),
-                    z as f32,
-                    bare_m2 as f32,
-                    design.area_m2(block, UP) as f32
-                );
-            }
-        }
+        let design = snap_to_planes(cuboids);
+        check_overlaps(&design, name)?;
+        check_support(&design, name)?;
         Ok(design)
     }
 
-    /// Reads `{"spaces": [{"x", "y", "z", "width", "depth", "height"}]}`, and the spaces' ids.
+    /// Reads `{"spaces": [{"x", "y", "z", "width", "depth", "height"}]}`. Returns the design and
+    /// its spaces' ids.
     pub fn from_json(text: &str) -> Result<(Self, Vec<String>)> {
         let mut document = Value::parse(text)?;
         normalise_record(&mut document, &[SPACES.field()])?;
@@ -90,7 +74,7 @@ impl Design {
     }
 }
 
-/// A space without an id gets its number, or the next one that is free.
+/// Gives each space that has no id its number, or the next number that is free.
 pub(super) fn ids_or_numbers(given: Vec<Option<&str>>) -> Vec<String> {
     let mut ids: Vec<String> = Vec::new();
     for (space, id) in given.iter().enumerate() {
@@ -99,6 +83,36 @@ pub(super) fn ids_or_numbers(given: Vec<Option<&str>>) -> Vec<String> {
         ids.extend(id.map(str::to_owned).or_else(number));
     }
     ids
+}
+
+fn check_overlaps(design: &Design, name: impl Fn(usize) -> String) -> Result<()> {
+    for (b, &second) in design.blocks.iter().enumerate() {
+        if let Some(a) = design.blocks[..b].iter().position(|first| first.overlaps(second)) {
+            let common = design.blocks[a].meet(second).expect("they overlap");
+            let [x, y, z] = design.size_m(common).map(|size| size as f32);
+            refuse!("{} overlaps {} by {x} x {y} x {z} m", name(b), name(a));
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a space above the ground whose floor does not stand wholly on other spaces.
+fn check_support(design: &Design, name: impl Fn(usize) -> String) -> Result<()> {
+    let exposed_m2 = design.exposed_m2(&design.contacts());
+    for (space, &block) in design.blocks.iter().enumerate() {
+        let (z, [bare_m2, _]) = (design.planes_m[UP][block.low[UP]], exposed_m2[space][UP]);
+        if z > 0.0 && bare_m2 > SNAP_M * SNAP_M / 2.0 {
+            refuse!(
+                "{} is floating: at z = {} m, {} of its {} m2 of floor stand on no other space. \
+                 The ground is at z = 0, and a supercube has no overhangs",
+                name(space),
+                z as f32,
+                bare_m2 as f32,
+                design.area_m2(block, UP) as f32
+            );
+        }
+    }
+    Ok(())
 }
 
 fn check(cuboid: &Cuboid) -> Result<()> {
@@ -122,7 +136,8 @@ fn check(cuboid: &Cuboid) -> Result<()> {
     Ok(())
 }
 
-fn snapped(cuboids: &[Cuboid]) -> Design {
+/// Makes a design in which sides within [`SNAP_M`] of each other lie in one plane.
+fn snap_to_planes(cuboids: &[Cuboid]) -> Design {
     let mut blocks = vec![Block { low: [0; 3], high: [0; 3] }; cuboids.len()];
     let planes_m = [0, 1, 2].map(|axis| {
         let mut sides = Vec::new();

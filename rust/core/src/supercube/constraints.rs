@@ -1,62 +1,26 @@
-//! The five constraints of equations 1 to 7, on bit masks.
+//! Checks a supercube against the paper's five constraints (equations 1 to 7), on bit masks.
 
 use super::grid::{Grid, UP};
 use super::mask::Mask;
-use super::population::Population;
-use crate::error::Result;
-use crate::platform::interrupt;
-use crate::platform::threads::{map_on_threads, thread_count};
 
-/// In the order of the paper's tables.
+/// The names of the constraints, in the order of the paper's tables.
 pub const CONSTRAINTS: [&str; 5] =
     ["existence", "no_overlap", "cuboid_shape", "connected_cuboid", "no_vertical_gaps"];
-/// About a millisecond of work, which is worth starting a thread for.
-const BYTES_PER_TASK: usize = 1 << 20;
 
 /// Which of [`CONSTRAINTS`] a supercube breaks.
 pub type Violations = [bool; 5];
 
-impl Population<'_> {
-    /// Fills one row for each supercube. 0 threads stands for all cores.
-    pub fn check(&self, violations: &mut [Violations], threads: usize) -> Result<()> {
-        assert_eq!(violations.len(), self.len());
-        match self.grid.cell_count() {
-            ..=64 => self.check_with(&Checker::<1>::new(self.grid), violations, threads),
-            65..=256 => self.check_with(&Checker::<4>::new(self.grid), violations, threads),
-            257..=1024 => self.check_with(&Checker::<16>::new(self.grid), violations, threads),
-            _ => self.check_with(&Checker::<64>::new(self.grid), violations, threads),
-        }
-    }
-
-    fn check_with<const WORDS: usize>(
-        &self,
-        checker: &Checker<WORDS>,
-        violations: &mut [Violations],
-        threads: usize,
-    ) -> Result<()> {
-        let length = self.bits_each();
-        let check_all = |(rows, bits): (&mut [Violations], &[u8])| {
-            for (row, supercube) in rows.iter_mut().zip(bits.chunks_exact(length)) {
-                *row = checker.check(supercube);
-            }
-        };
-        let count = BYTES_PER_TASK.div_ceil(length);
-        let tasks = violations.chunks_mut(count).zip(self.bits.chunks(count * length));
-        let threads = thread_count(threads, self.bits.len() / BYTES_PER_TASK);
-        let outcomes =
-            map_on_threads(threads, tasks, |task| interrupt::check().map(|()| check_all(task)));
-        outcomes.into_iter().collect()
-    }
-}
-
-struct Checker<const WORDS: usize> {
+/// The masks of one grid that checking needs. `WORDS` is the number of 64-bit words in a mask.
+pub struct Checker<const WORDS: usize> {
     positions: Vec<[u8; 3]>,
     axes: [Axis<WORDS>; 3],
 }
 
-/// A beam is a row of cells along the axis; its first cell stands for it.
+/// The masks for one axis of the grid. A "beam" is a row of cells along the axis, and its first
+/// cell stands for it.
 struct Axis<const WORDS: usize> {
     count: usize,
+    /// The difference between the numbers of two cells that are neighbours along the axis.
     stride: usize,
     first_layer: Mask<WORDS>,
     last_layer: Mask<WORDS>,
@@ -65,7 +29,7 @@ struct Axis<const WORDS: usize> {
 }
 
 impl<const WORDS: usize> Checker<WORDS> {
-    fn new(grid: Grid) -> Self {
+    pub fn new(grid: Grid) -> Self {
         let cells = 0..grid.cell_count();
         let axes = [0, 1, 2].map(|axis| {
             let (count, stride) = (grid.counts()[axis], grid.stride(axis));
@@ -77,8 +41,9 @@ impl<const WORDS: usize> Checker<WORDS> {
         Self { positions: cells.map(|cell| grid.position(cell).map(|i| i as u8)).collect(), axes }
     }
 
+    /// Checks one supercube, given a byte for each of its spaces and cells.
     #[inline(always)]
-    fn check(&self, bits: &[u8]) -> Violations {
+    pub fn check(&self, bits: &[u8]) -> Violations {
         let (mut is_missing, mut is_ragged, mut has_void) = (false, false, false);
         let (mut occupied, mut shared) = (Mask::EMPTY, Mask::EMPTY);
         for space in bits.chunks_exact(self.positions.len()).map(Mask::from_bytes) {
@@ -102,6 +67,7 @@ impl<const WORDS: usize> Checker<WORDS> {
         [is_missing, shared.any(), is_ragged, has_void, has_gap]
     }
 
+    /// Returns the cuboid that has these two cells as its lowest and highest corner.
     #[inline(always)]
     fn cuboid_between(&self, ends: [usize; 2]) -> Mask<WORDS> {
         let [low, high] = ends.map(|cell| self.positions[cell].map(usize::from));
@@ -111,13 +77,14 @@ impl<const WORDS: usize> Checker<WORDS> {
 }
 
 impl<const WORDS: usize> Axis<WORDS> {
-    /// The transitions from zero to one.
+    /// Returns the cells of a mask at which a run of cells along the axis starts.
     #[inline(always)]
     fn starts(&self, mask: Mask<WORDS>) -> Mask<WORDS> {
         mask & (self.first_layer | !(mask << self.stride))
     }
 
-    /// The beams that hold cells, and those with more than one start (equation 5).
+    /// Returns the beams that hold any cell, and those with more than one start, which break
+    /// equation 5.
     #[inline(always)]
     fn beams(&self, mask: Mask<WORDS>) -> (Mask<WORDS>, Mask<WORDS>) {
         let (mut starts, mut once, mut twice) = (self.starts(mask), Mask::EMPTY, Mask::EMPTY);
@@ -129,14 +96,15 @@ impl<const WORDS: usize> Axis<WORDS> {
         (once, twice)
     }
 
-    /// Equations 3 and 4: the positions of a beam's starts have the same sum in all, as do the ends.
+    /// Checks equations 3 and 4: the positions of the starts must have the same sum in every beam,
+    /// and so must those of the ends.
     #[inline(always)]
     fn transitions_agree(&self, mask: Mask<WORDS>, beams: Mask<WORDS>) -> bool {
         let transitions = [self.starts(mask), mask & (self.last_layer | !(mask >> self.stride))];
         let mut sums = beams.cells().map(|beam| {
             (0..self.count).fold([0, 0], |sums, k| {
                 let cell = beam + k * self.stride;
-                [0, 1].map(|i| sums[i] + (k + 1) * usize::from(transitions[i].has(cell)))
+                [0, 1].map(|i| sums[i] + if transitions[i].has(cell) { k + 1 } else { 0 })
             })
         });
         let first = sums.next();

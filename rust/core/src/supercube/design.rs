@@ -1,4 +1,4 @@
-//! A feasible layout: cuboid spaces that stand on the ground or on one another.
+//! The geometry of a feasible layout: its spaces, the faces that they share, and its outer surface.
 
 use super::grid::{Block, Grid, UP, across, is_connected};
 use crate::error::Result;
@@ -15,22 +15,26 @@ pub struct Cuboid {
 /// A feasible layout: cuboid spaces that stand on the ground or on one another.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Design {
-    /// Rising; each is a side of some space.
+    /// The coordinates, along each axis and in rising order, of the planes in which some space has
+    /// a side.
     pub(super) planes_m: [Vec<f64>; 3],
+    /// The spaces, between those planes.
     pub(super) blocks: Vec<Block>,
 }
 
 /// A face between two spaces.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Contact {
-    /// The one on the low side first.
+    /// The space on the low side of the face, then the one on its high side.
     pub spaces: [usize; 2],
     pub face: Block,
+    /// The axis at right angles to the face.
     pub normal: usize,
 }
 
 impl Design {
-    /// The building's lowest corner becomes the origin.
+    /// Makes a design from blocks of a grid's cells. The building's lowest corner becomes the
+    /// origin.
     pub(super) fn on_grid(grid: Grid, sizes_m: &[f64], blocks: &[Block]) -> Self {
         let mut blocks = blocks.to_vec();
         let planes_m = [0, 1, 2].map(|axis| {
@@ -51,7 +55,7 @@ impl Design {
         Self { planes_m, blocks }
     }
 
-    /// Its spaces, with the building's lowest corner at the origin.
+    /// Returns the size and the corner of each space.
     pub fn cuboids(&self) -> Vec<Cuboid> {
         let cuboid = |&block: &Block| Cuboid {
             size_m: self.size_m(block),
@@ -60,7 +64,8 @@ impl Design {
         self.blocks.iter().map(cuboid).collect()
     }
 
-    /// The least supercube that holds it: the grid, its sizes, and a byte for each space and cell.
+    /// Returns the smallest supercube that holds the design: the grid, its sizes, and a byte for
+    /// each space and cell.
     pub fn to_supercube(&self) -> Result<(Grid, Vec<f64>, Vec<u8>)> {
         let grid = Grid::new(self.planes_m.each_ref().map(|planes| planes.len() - 1))?;
         let sizes_m =
@@ -68,18 +73,19 @@ impl Design {
         Ok((grid, sizes_m.collect(), bits_of(grid, &self.blocks)))
     }
 
-    /// Of all spaces.
+    /// Returns the volume of all spaces together.
     pub fn volume_m3(&self) -> f64 {
         self.blocks.iter().map(|&block| self.size_m(block).iter().product::<f64>()).sum()
     }
 
-    /// Outer walls and roofs, without the ground floor: the sum of equations 9 to 11.
+    /// Returns the area of the outer walls and roofs, without the ground floor. It is the sum of
+    /// equations 9 to 11.
     pub fn surface_area_m2(&self) -> f64 {
         let exposed = self.exposed_m2(&self.contacts());
         exposed.iter().map(|[x, y, [_, top]]| x[0] + x[1] + y[0] + y[1] + top).sum()
     }
 
-    /// Whether walls and floors join all spaces into one building.
+    /// Tells whether walls and floors join all spaces into one building.
     pub fn is_connected(&self) -> bool {
         is_connected(&self.blocks)
     }
@@ -107,7 +113,8 @@ impl Design {
         contacts
     }
 
-    /// By space, axis and side (low, high): the area that no other space covers.
+    /// Returns the area that no other space covers, by space, by axis, and by side (low, then
+    /// high).
     pub(super) fn exposed_m2(&self, contacts: &[Contact]) -> Vec<[[f64; 2]; 3]> {
         let whole = |&block| [0, 1, UP].map(|normal| [self.area_m2(block, normal); 2]);
         let mut exposed: Vec<_> = self.blocks.iter().map(whole).collect();
@@ -119,6 +126,7 @@ impl Design {
     }
 }
 
+/// Encodes blocks as the paper does, with a byte for each space and cell.
 pub(super) fn bits_of(grid: Grid, blocks: &[Block]) -> Vec<u8> {
     let mut bits = vec![0; blocks.len() * grid.cell_count()];
     for (space, &block) in bits.chunks_exact_mut(grid.cell_count()).zip(blocks) {

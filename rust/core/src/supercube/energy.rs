@@ -1,6 +1,6 @@
-//! A layout as a building of the thermal engine, with a zone for each space.
+//! Turns a layout into a building for the thermal engine, with a zone for each space.
 
-use super::design::{Contact, Design};
+use super::design::{Contact, Cuboid, Design};
 use super::grid::UP;
 use crate::error::{Result, refuse};
 use crate::input::names::{advice, quoted};
@@ -14,11 +14,13 @@ use crate::thermal::building_format::{
 };
 use crate::weather::Weather;
 
+/// The default fabric and use, in TOML.
 const DEFAULTS: &str = include_str!("energy.txt");
 const RATIO: Kind = Between(0.0, 0.95);
-/// By axis and side.
+/// The direction that a face looks in, by its axis and its side.
 const FACINGS: [[&str; 2]; 3] = [["west", "east"], ["south", "north"], ["down", "up"]];
-/// What rounding leaves of a covered face is far smaller, and a real sliver is larger.
+/// A smaller area is what rounding leaves of a face that is wholly covered. A real sliver is
+/// larger.
 const LEAST_AREA_M2: f64 = 2e-6;
 
 pub const FIELDS: &[Field] = &[
@@ -49,7 +51,7 @@ pub const FIELDS: &[Field] = &[
 /// The fabric, the glazing and the use that every layout of a problem shares.
 #[derive(Debug, Clone)]
 pub struct EnergyModel {
-    /// The user's keys over the defaults.
+    /// The defaults, with the user's keys in place of theirs.
     settings: Value,
 }
 
@@ -75,20 +77,21 @@ impl EnergyModel {
             }
         }
         let model = Self { settings };
-        // Three cubes in an L use every construction, so no fault waits for the search to find it.
-        let cube = |corner_m| super::Cuboid { size_m: [4.0; 3], corner_m };
+        // Three cubes in an L use every construction, so a fault shows now and not during the
+        // search.
+        let cube = |corner_m| Cuboid { size_m: [4.0; 3], corner_m };
         let cubes = [[0.0; 3], [4.0, 0.0, 0.0], [0.0, 0.0, 4.0]].map(cube);
         model.building(&Design::from_cuboids(&cubes, None)?, None)?;
         Ok(model)
     }
 
-    /// A year's heating plus cooling.
+    /// Simulates a design, and returns its year's heating plus cooling.
     pub fn energy_kwh(&self, design: &Design, weather: &Weather) -> Result<f64> {
         let year = self.building(design, None)?.simulate(weather, false)?;
         Ok(year.heating.kwh + year.cooling.kwh)
     }
 
-    /// The zones get the `ids`, or else numbers.
+    /// Returns a design as a building. Its zones get the `ids`, or else numbers.
     pub fn building(&self, design: &Design, ids: Option<&[String]>) -> Result<Building> {
         let numbers: Vec<_> = (1..=design.blocks.len()).map(|number| number.to_string()).collect();
         let ids = ids.unwrap_or(&numbers);
@@ -97,17 +100,7 @@ impl EnergyModel {
         }
         let contacts = design.contacts();
         let (mut surfaces, windows) = self.envelope(design, &contacts, ids);
-        for &Contact { spaces: [low, high], face, normal } in &contacts {
-            let construction = if normal == UP { "floor" } else { "partition" };
-            surfaces.push(record([
-                ("id", text(&format!("{construction} {}-{}", low + 1, high + 1))),
-                ("zone", text(&ids[high])),
-                ("construction", text(construction)),
-                ("facing", text(FACINGS[normal][0])),
-                ("area_m2", Value::Number(design.area_m2(face, normal))),
-                ("adjacent_zone", text(&ids[low])),
-            ]));
-        }
+        surfaces.extend(contacts.iter().map(|&contact| inner_surface(design, contact, ids)));
         let zones =
             design.blocks.iter().zip(ids).map(|(&block, id)| self.zone(id, design.size_m(block)));
         let perimeter_m = Value::Number(exposed_perimeter_m(design, &contacts).max(0.1));
@@ -125,7 +118,7 @@ impl EnergyModel {
         ]))
     }
 
-    /// The outer surfaces, one for each space and facing, and their windows.
+    /// Returns the outer surfaces, one for each space and facing, and their windows.
     fn envelope(
         &self,
         design: &Design,
@@ -191,6 +184,21 @@ impl EnergyModel {
     }
 }
 
+/// Returns the floor or the partition between two spaces.
+fn inner_surface(design: &Design, contact: Contact, ids: &[String]) -> Value {
+    let Contact { spaces: [low, high], face, normal } = contact;
+    let construction = if normal == UP { "floor" } else { "partition" };
+    record([
+        ("id", text(&format!("{construction} {}-{}", low + 1, high + 1))),
+        ("zone", text(&ids[high])),
+        ("construction", text(construction)),
+        ("facing", text(FACINGS[normal][0])),
+        ("area_m2", Value::Number(design.area_m2(face, normal))),
+        ("adjacent_zone", text(&ids[low])),
+    ])
+}
+
+/// Replaces each default record by the user's record of the same id, and refuses any other id.
 fn replace_by_id(defaults: &mut [Value], given: &[Value], noun: &str) -> Result<()> {
     let id = |record: &Value| record.text("id").unwrap_or_default().to_owned();
     let known: Vec<_> = defaults.iter().map(id).collect();
@@ -212,6 +220,7 @@ fn replace_by_id(defaults: &mut [Value], given: &[Value], noun: &str) -> Result<
     Ok(())
 }
 
+/// Sums the outlines of the spaces on the ground, less twice each wall that two of them share.
 fn exposed_perimeter_m(design: &Design, contacts: &[Contact]) -> f64 {
     let shared = contacts.iter().filter(|contact| contact.normal != UP).map(|it| (it.face, -2.0));
     let outlines = design.blocks.iter().map(|&block| (block, 2.0)).chain(shared);

@@ -1,4 +1,4 @@
-//! The cells of a supercube, and cuboids of them.
+//! The grid of a supercube's cells, and blocks, which are cuboids of those cells.
 
 use std::fmt;
 use std::ops::Range;
@@ -8,15 +8,17 @@ use crate::error::{Result, refuse};
 pub const MAX_CELLS_ALONG: usize = 64;
 pub const MAX_CELLS: usize = 4096;
 pub const MAX_SPACES: usize = 1000;
-/// The vertical axis; x is east and y north.
+/// The vertical axis. Axis 0 points east, and axis 1 north.
 pub const UP: usize = 2;
 
-/// Cells in width, depth and height. Cell (i, j, k) has the number (i * depth + j) * height + k.
+/// The number of cells in width, depth and height. Cell (i, j, k) has the number (i * depth + j) *
+/// height + k.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Grid([usize; 3]);
 
 impl Grid {
-    /// Refuses an empty grid, and one of more than 64 cells along an axis or 4,096 in all.
+    /// Makes a grid. It refuses an empty one, and one of more than 64 cells along an axis or 4,096
+    /// in all.
     pub fn new(counts: [usize; 3]) -> Result<Self> {
         let grid = Self(counts);
         if counts.contains(&0) {
@@ -31,27 +33,28 @@ impl Grid {
         Ok(grid)
     }
 
-    /// The cells along each axis.
+    /// Returns the number of cells along each axis.
     pub fn counts(self) -> [usize; 3] {
         self.0
     }
 
-    /// The cells in all.
+    /// Returns the number of cells in the whole grid.
     pub fn cell_count(self) -> usize {
         self.0.iter().product()
     }
 
-    /// The number of widths, depths and heights together.
+    /// Returns the number of widths, depths and heights together.
     pub fn size_count(self) -> usize {
         self.0.iter().sum()
     }
 
-    /// Where an axis has its sizes in the list of all widths, then depths, then heights.
+    /// Returns where an axis has its sizes, in the list of all widths, then depths, then heights.
     pub(super) fn sizes_along(self, axis: usize) -> Range<usize> {
         let first = self.0[..axis].iter().sum();
         first..first + self.0[axis]
     }
 
+    /// Returns the difference between the numbers of two cells that are neighbours along an axis.
     pub(super) fn stride(self, axis: usize) -> usize {
         self.0[axis + 1..].iter().product()
     }
@@ -90,12 +93,13 @@ impl Block {
         (0..3).map(|axis| self.span(axis).len()).product()
     }
 
-    /// Its cells in plan.
+    /// Returns the (i, j) of each column of cells that the block covers in plan.
     pub fn columns(self) -> impl Iterator<Item = [usize; 2]> {
         self.span(0).flat_map(move |i| self.span(1).map(move |j| [i, j]))
     }
 
-    /// What two blocks have in common: a block, or flat as a face, an edge or a corner.
+    /// Returns what two blocks have in common, if they touch at all. It is flat if they share only
+    /// a face, an edge or a corner.
     pub fn meet(self, other: Self) -> Option<Self> {
         let low = [0, 1, 2].map(|axis| self.low[axis].max(other.low[axis]));
         let high = [0, 1, 2].map(|axis| self.high[axis].min(other.high[axis]));
@@ -106,14 +110,14 @@ impl Block {
         self.meet(other).is_some_and(|common| common.cell_count() > 0)
     }
 
-    /// The face that two blocks share, with the axis at right angles to it.
+    /// Returns the face that two blocks share, with the axis at right angles to it.
     pub fn shared_face(self, other: Self) -> Option<(Self, usize)> {
         let common = self.meet(other)?;
         let mut flat = (0..3).filter(|&axis| common.span(axis).is_empty());
         flat.next().filter(|_| flat.next().is_none()).map(|axis| (common, axis))
     }
 
-    /// The least block around both.
+    /// Returns the smallest block that holds both.
     pub fn hull(self, other: Self) -> Self {
         Self {
             low: [0, 1, 2].map(|axis| self.low[axis].min(other.low[axis])),
@@ -122,12 +126,12 @@ impl Block {
     }
 }
 
-/// The two axes of a face, in right-handed order.
+/// Returns the two axes that lie in a face, in right-handed order.
 pub fn across(normal: usize) -> [usize; 2] {
     [(normal + 1) % 3, (normal + 2) % 3]
 }
 
-/// Whether every block can be reached from the first through shared faces.
+/// Tells whether every block can be reached from every other through shared faces.
 pub fn is_connected(blocks: &[Block]) -> bool {
     let mut apart = blocks.to_vec();
     let mut reached = Vec::from_iter(apart.pop());

@@ -1,4 +1,4 @@
-//! One bit for each cell, in as many words as a grid needs.
+//! A set of a grid's cells, with one bit for each cell in as many 64-bit words as the grid needs.
 
 use std::array::from_fn;
 use std::ops::{BitAnd, BitOr, Not, Shl, Shr};
@@ -15,7 +15,7 @@ impl<const WORDS: usize> Mask<WORDS> {
         mask
     }
 
-    /// From one byte for each cell, 0 or 1.
+    /// Packs one byte for each cell, 0 or 1, into bits.
     #[inline(always)]
     pub fn from_bytes(bytes: &[u8]) -> Self {
         // The product gathers the lowest bits of eight bytes in its highest byte.
@@ -42,7 +42,7 @@ impl<const WORDS: usize> Mask<WORDS> {
         self.0[cell / 64 % WORDS] >> (cell % 64) & 1 == 1
     }
 
-    /// The lowest and the highest cell.
+    /// Returns the lowest and the highest cell, or `None` for an empty mask.
     #[inline(always)]
     pub fn ends(&self) -> Option<[usize; 2]> {
         let first = self.0.iter().position(|&word| word != 0)?;

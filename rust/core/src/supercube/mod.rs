@@ -1,6 +1,10 @@
 //! Building layouts on the supercube of van der Blom, Boonstra, Hofmeyer and Emmerich, "A
 //! super-structure based optimisation approach for building spatial designs".
 //!
+//! A supercube is a grid of cells, with a size for each layer of cells and a bit for each space and
+//! cell that says whether the space occupies it. Numbered equations and "the paper" refer to that
+//! work.
+//!
 //! ```
 //! use bldopt_core::supercube::{Cuboid, Design, Structure};
 //!
@@ -23,6 +27,7 @@ mod objectives;
 mod population;
 #[allow(missing_docs)] // Reached only through `internal`.
 mod problem;
+mod repair;
 #[allow(missing_docs)] // Reached only through `internal`.
 mod search;
 mod structure;
@@ -32,7 +37,8 @@ pub use design::{Cuboid, Design};
 pub use energy::EnergyModel;
 pub use grid::Grid;
 pub use objectives::{Evaluator, Objective};
-pub use population::{Population, Repair};
+pub use population::Population;
+pub use repair::Repair;
 pub use structure::{Compliance, Structure, StructureSettings};
 
 pub(crate) mod internal {

@@ -1,4 +1,4 @@
-//! The three objectives, for many designs at once.
+//! Evaluates a layout's three objectives (surface, compliance and energy) for many designs at once.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -18,16 +18,16 @@ pub const OBJECTIVES: [&str; 3] = ["surface", "compliance", "energy"];
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
-    /// In m2.
+    /// The area of the outer walls and roofs, in m2.
     Surface,
-    /// In N m.
+    /// The strain energy of the structure under all its load cases, in N m.
     Compliance,
-    /// In kWh a year.
+    /// A year's heating plus cooling, in kWh.
     Energy,
 }
 
 impl Objective {
-    /// `surface`, `compliance` or `energy`.
+    /// Returns the objective called `surface`, `compliance` or `energy`.
     pub fn named(name: &str) -> Result<Self> {
         let all = [Self::Surface, Self::Compliance, Self::Energy];
         match all.into_iter().find(|objective| objective.name() == name) {
@@ -36,7 +36,7 @@ impl Objective {
         }
     }
 
-    /// As [`Objective::named`] takes it.
+    /// Returns the name that [`Objective::named`] takes.
     pub fn name(self) -> &'static str {
         OBJECTIVES[self as usize]
     }
@@ -52,7 +52,8 @@ pub struct Evaluator {
 }
 
 impl Evaluator {
-    /// 0 threads stands for all cores. Their number changes no result.
+    /// Makes an evaluator. The energy objective needs `weather`. 0 threads stands for all cores,
+    /// and their number changes no result.
     pub fn new(
         objectives: Vec<Objective>,
         structure: StructureSettings,
@@ -60,7 +61,7 @@ impl Evaluator {
         weather: Option<Weather>,
         threads: usize,
     ) -> Result<Self> {
-        /// More than the designs of a generation.
+        /// This is more than a generation has designs.
         const MOST_THREADS: usize = 256;
         if objectives.contains(&Objective::Energy) && weather.is_none() {
             refuse!("the energy objective needs weather: an EPW file, or synthetic:NAME");
@@ -70,15 +71,17 @@ impl Evaluator {
         Ok(Self { objectives, structure: Structure::new(structure), energy, weather, threads })
     }
 
-    /// A row of objectives for each design. The error is that of the first design that fails.
+    /// Returns a row of objectives for each design, or the error of the first design that fails.
     pub fn evaluate(&self, designs: &[&Design]) -> Result<Vec<Vec<f64>>> {
         let mut rows = vec![None; designs.len()];
         self.evaluate_into(designs, &mut rows)?;
         rows.into_iter().flatten().collect()
     }
 
-    /// Gives each design its row, or the reason why it has none. It fails if it is interrupted, or
-    /// if a design does not fit in memory even by itself. The rows that are done by then stay.
+    /// Gives each design its row of objectives, or the reason why it has none.
+    ///
+    /// The call itself fails only if it is interrupted, or if a design does not fit in memory even
+    /// by itself. The rows that are done by then stay.
     pub fn evaluate_into(
         &self,
         designs: &[&Design],
@@ -95,13 +98,15 @@ impl Evaluator {
                 }
             });
         }
+        // Whatever the threads left for lack of memory is done one design at a time.
         for (design, row) in designs.iter().zip(rows).filter(|(_, row)| row.is_none()) {
             *row = Some(self.row(design, None)?);
         }
         Ok(())
     }
 
-    /// The inner error is the design's own fault, and would be the same on any machine.
+    /// Evaluates one design. The inner error is the design's own fault, and would be the same on
+    /// any machine. The outer one is an interruption or a lack of memory.
     fn row(&self, design: &Design, allowance: Option<&Allowance>) -> Result<Result<Vec<f64>>> {
         interrupt::check()?;
         let value = |&objective| match (objective, allowance) {

@@ -1,35 +1,27 @@
-//! Supercubes as the paper encodes them: any bits, and a size for each layer of cells.
+//! A batch of supercubes as the paper encodes them. Their bits may be anything, feasible or not.
 
-use super::constraints::CONSTRAINTS;
+use super::constraints::{CONSTRAINTS, Checker, Violations};
 use super::design::Design;
-use super::grid::{Block, Grid, MAX_SPACES, UP};
-use crate::error::{InputError, Result, refuse};
+use super::grid::{Block, Grid, MAX_SPACES};
+use super::repair::Repair;
+use crate::error::{Result, refuse};
+use crate::platform::interrupt;
+use crate::platform::threads::{map_on_threads, thread_count};
 
-/// The paper's figures for volume repair.
-const MAX_REPAIRS: usize = 26;
-const SHRINKAGE: f64 = 0.95;
+/// Checking this many bytes takes about a millisecond, which is worth starting a thread for.
+const BYTES_PER_TASK: usize = 1 << 20;
 
-/// One byte, 0 or 1, for each supercube, space and cell, in that order.
+/// The bits of several supercubes on one grid: a byte, 0 or 1, for each supercube, space and cell,
+/// in that order.
 #[derive(Debug, Clone, Copy)]
 pub struct Population<'a> {
-    pub(super) grid: Grid,
+    grid: Grid,
     spaces: usize,
-    pub(super) bits: &'a [u8],
-}
-
-/// What volume repair aims at.
-#[derive(Debug, Clone, Copy)]
-pub struct Repair {
-    /// Of all spaces together.
-    pub volume_m3: f64,
-    /// A share of the volume.
-    pub tolerance: f64,
-    /// The least and the greatest size of a cell along each axis.
-    pub cell_m: [[f64; 2]; 3],
+    bits: &'a [u8],
 }
 
 impl<'a> Population<'a> {
-    /// Refuses bits that do not make whole supercubes.
+    /// Wraps the bits, and refuses a number of them that does not make whole supercubes.
     pub fn new(grid: Grid, spaces: usize, bits: &'a [u8]) -> Result<Self> {
         if !(1..=MAX_SPACES).contains(&spaces) {
             refuse!("a supercube has from 1 to {MAX_SPACES} spaces, not {spaces}");
@@ -43,35 +35,59 @@ impl<'a> Population<'a> {
         Ok(Self { grid, spaces, bits })
     }
 
-    /// The number of supercubes.
+    /// Returns the number of supercubes.
     pub fn len(&self) -> usize {
         self.bits.len() / self.bits_each()
     }
 
-    /// Whether it has no supercube.
+    /// Tells whether there is no supercube.
     pub fn is_empty(&self) -> bool {
         self.bits.is_empty()
     }
 
-    pub(super) fn bits_each(&self) -> usize {
+    fn bits_each(&self) -> usize {
         self.spaces * self.grid.cell_count()
     }
 
-    /// Equation 12, in turn with the bounds. `sizes_m` has each supercube's widths, depths and
-    /// heights. Tells for each whether it reached the volume.
+    /// Finds the constraints that each supercube breaks, and writes them into its row of
+    /// `violations`. 0 threads stands for all cores.
+    pub fn check(&self, violations: &mut [Violations], threads: usize) -> Result<()> {
+        assert_eq!(violations.len(), self.len());
+        match self.grid.cell_count() {
+            ..=64 => self.check_with(&Checker::<1>::new(self.grid), violations, threads),
+            65..=256 => self.check_with(&Checker::<4>::new(self.grid), violations, threads),
+            257..=1024 => self.check_with(&Checker::<16>::new(self.grid), violations, threads),
+            _ => self.check_with(&Checker::<64>::new(self.grid), violations, threads),
+        }
+    }
+
+    fn check_with<const WORDS: usize>(
+        &self,
+        checker: &Checker<WORDS>,
+        violations: &mut [Violations],
+        threads: usize,
+    ) -> Result<()> {
+        let length = self.bits_each();
+        let check_all = |(rows, bits): (&mut [Violations], &[u8])| {
+            for (row, supercube) in rows.iter_mut().zip(bits.chunks_exact(length)) {
+                *row = checker.check(supercube);
+            }
+        };
+        let count = BYTES_PER_TASK.div_ceil(length);
+        let tasks = violations.chunks_mut(count).zip(self.bits.chunks(count * length));
+        let threads = thread_count(threads, self.bits.len() / BYTES_PER_TASK);
+        let outcomes =
+            map_on_threads(threads, tasks, |task| interrupt::check().map(|()| check_all(task)));
+        outcomes.into_iter().collect()
+    }
+
+    /// Scales each supercube's sizes towards a volume, by equation 12, and tells for each whether
+    /// it got there.
+    ///
+    /// `sizes_m` has the widths, depths and heights of one supercube after another.
     pub fn repair_volumes(&self, sizes_m: &mut [f64], repair: Repair) -> Result<Vec<bool>> {
         self.check_sizes(sizes_m)?;
-        let is_size = |size: f64| size > 0.0 && size.is_finite();
-        if !is_size(repair.volume_m3) || !(0.0..1.0).contains(&repair.tolerance) {
-            refuse!("the volume must be positive, and its tolerance at least 0 and below 1");
-        }
-        if !repair
-            .cell_m
-            .iter()
-            .all(|&[least, most]| is_size(least) && is_size(most) && least <= most)
-        {
-            refuse!("the bounds of a cell must be positive, the lower one first");
-        }
+        repair.check()?;
         let grid = self.grid;
         let places: Vec<_> = (0..grid.cell_count())
             .map(|cell| {
@@ -87,13 +103,14 @@ impl<'a> Population<'a> {
                     occupied.iter_mut().zip(space).for_each(|(cell, bit)| *cell |= bit);
                 }
                 active.clear();
-                active.extend(places.iter().zip(&occupied).filter(|it| *it.1 != 0).map(|it| *it.0));
+                let cells = places.iter().zip(&occupied);
+                active.extend(cells.filter(|&(_, &bit)| bit != 0).map(|(&place, _)| place));
                 repair.apply(grid, &active, sizes_m)
             });
         Ok(repaired.collect())
     }
 
-    /// Refuses a supercube that breaks a constraint.
+    /// Turns each supercube into a design, and refuses one that breaks a constraint.
     pub fn designs(&self, sizes_m: &[f64]) -> Result<Vec<Design>> {
         self.check_sizes(sizes_m)?;
         let mut violations = vec![[false; 5]; self.len()];
@@ -101,19 +118,20 @@ impl<'a> Population<'a> {
         let each = self.bits.chunks_exact(self.bits_each()).zip(violations);
         let designs = each.zip(sizes_m.chunks_exact(self.grid.size_count()));
         let designs = designs.map(|((bits, violations), sizes_m)| {
-            let broken = CONSTRAINTS.iter().zip(violations).filter(|it| it.1).map(|it| *it.0);
-            match broken.collect::<Vec<_>>().join(", ") {
-                names if names.is_empty() => {
-                    let spaces = bits.chunks_exact(self.grid.cell_count());
-                    let blocks: Vec<_> = spaces.map(|space| self.cuboid(space)).collect();
-                    Ok(Design::on_grid(self.grid, sizes_m, &blocks))
-                }
-                names => Err(InputError::new(format!("the supercube breaks: {names}"))),
+            let broken =
+                CONSTRAINTS.into_iter().zip(violations).filter(|&(_, is_broken)| is_broken);
+            let names: Vec<_> = broken.map(|(name, _)| name).collect();
+            if !names.is_empty() {
+                refuse!("the supercube breaks: {}", names.join(", "));
             }
+            let spaces = bits.chunks_exact(self.grid.cell_count());
+            let blocks: Vec<_> = spaces.map(|space| self.cuboid(space)).collect();
+            Ok(Design::on_grid(self.grid, sizes_m, &blocks))
         });
         designs.collect()
     }
 
+    /// Returns the block of a space that is known to be a cuboid.
     fn cuboid(&self, space: &[u8]) -> Block {
         let is_set = |bit: &u8| bit & 1 == 1;
         let [first, last] = [space.iter().position(is_set), space.iter().rposition(is_set)]
@@ -130,33 +148,5 @@ impl<'a> Population<'a> {
             Some(size) => refuse!("the size of a cell must be from 1e-6 to 1e6, not {size}"),
             None => Ok(()),
         }
-    }
-}
-
-impl Repair {
-    /// `active` has the places of each occupied cell's three sizes.
-    fn apply(&self, grid: Grid, active: &[[usize; 3]], sizes_m: &mut [f64]) -> bool {
-        let mut is_used = vec![false; sizes_m.len()];
-        active.as_flattened().iter().for_each(|&place| is_used[place] = true);
-        let mut factor = 1.0;
-        for _ in 0..=MAX_REPAIRS {
-            for axis in 0..=UP {
-                let [least, most] = self.cell_m[axis];
-                for place in grid.sizes_along(axis) {
-                    let mut size = sizes_m[place] * if is_used[place] { factor } else { 1.0 };
-                    while size > most {
-                        size *= SHRINKAGE;
-                    }
-                    sizes_m[place] = size.max(least);
-                }
-            }
-            let volume_m3: f64 =
-                active.iter().map(|&[i, j, k]| sizes_m[i] * sizes_m[j] * sizes_m[k]).sum();
-            if (volume_m3 / self.volume_m3 - 1.0).abs() <= self.tolerance {
-                return true;
-            }
-            factor = (self.volume_m3 / volume_m3).cbrt().min(1e30);
-        }
-        false
     }
 }

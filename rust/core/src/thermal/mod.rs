@@ -1,4 +1,5 @@
-//! Weather, the sun, and buildings as networks of resistances and capacities.
+//! Simulates a year of a building's heating and cooling, with the building as a network of
+//! resistances and capacities.
 //!
 //! Times are local standard time. Azimuths are degrees clockwise from north, and tilts are degrees
 //! from facing up: a wall has 90 and a floor 180.

@@ -1,4 +1,5 @@
-//! Initialisation and mutation that give only feasible layouts, at the exact volume.
+//! The random layouts and the mutations of the evolutionary search. Every layout that they return
+//! is feasible, and has the exact volume.
 
 mod fit;
 mod moves;
@@ -18,10 +19,12 @@ use super::grid::{Block, Grid, UP, is_connected};
 use crate::error::Result;
 use crate::platform::interrupt::checkpoint;
 
-/// Draws for one mutation, before it gives up.
+/// A mutation gives up after this many draws.
 const TRIES: usize = 40;
-/// The spread of the logarithms of a new layout's sizes.
+/// The standard deviation of the logarithms of a new layout's sizes.
 const FIRST_STEP: f64 = 0.25;
+/// While a new layout is being repaired, a move may raise its error by at most this share.
+const MOST_WORSENING: f64 = 0.2;
 
 /// A supercube that meets every constraint and bound.
 #[derive(Debug, Clone, PartialEq)]
@@ -36,16 +39,18 @@ impl Layout {
         Design::on_grid(self.grid, &self.sizes_m, &self.blocks)
     }
 
-    /// The grid, its sizes, and a byte for each space and cell.
+    /// Returns the grid, its sizes, and a byte for each space and cell.
     pub fn to_supercube(&self) -> (Grid, Vec<f64>, Vec<u8>) {
         (self.grid, self.sizes_m.clone(), bits_of(self.grid, &self.blocks))
     }
 }
 
+/// Makes and mutates layouts within one problem's bounds. The same seed always gives the same
+/// layout.
 pub struct Breeder {
     bounds: Bounds,
     grid: Grid,
-    /// Those that can change something that matters.
+    /// The moves to draw from. Swapping is left out if all spaces have the same bounds.
     moves: Vec<Move>,
 }
 
@@ -57,8 +62,8 @@ impl Breeder {
         Ok(Self { grid: bounds.usable_grid()?, moves, bounds })
     }
 
-    /// Equal for layouts that differ only in their sizes, their place on the grid, or the names of
-    /// spaces that have the same bounds.
+    /// Returns a key for a layout's arrangement. It is equal for layouts that differ only in their
+    /// sizes, in their place on the grid, or in the names of spaces that have the same bounds.
     pub fn arrangement(&self, layout: &Layout) -> Vec<u8> {
         let origin =
             layout.blocks.iter().copied().reduce(Block::hull).map_or([0; 3], |hull| hull.low);
@@ -74,7 +79,8 @@ impl Breeder {
         spaces.concat()
     }
 
-    /// A random layout. Where tight bounds defeat it, up to `repairs` moves walk it towards them.
+    /// Draws a random layout. If its sizes cannot meet tight bounds, up to `repairs` moves are
+    /// tried to bring it within them.
     pub fn sample(&self, seed: u64, repairs: usize) -> Option<Layout> {
         let random = &mut Rng::with_seed(seed);
         let mut layout = Layout {
@@ -89,25 +95,28 @@ impl Breeder {
             }
             let Some(mut other) = self.rearranged(&layout, None, random) else { continue };
             let other_error = self.fit(&mut other);
-            // A little worse is let through, so that the walk leaves plateaus and shallow dips.
-            if other_error <= error * (1.0 + 0.2 * random.f64().powi(4)) {
+            // A slightly worse layout is sometimes accepted, so that the repair can leave plateaus
+            // and shallow dips.
+            if other_error <= error * (1.0 + MOST_WORSENING * random.f64().powi(4)) {
                 (layout, error) = (other, other_error);
             }
         }
         (error == 0.0).then_some(layout)
     }
 
-    /// The same arrangement, with the logarithms of its sizes changed by about `step`.
+    /// Mutates the sizes only, changing their logarithms by about `step`. Returns `None` if no draw
+    /// meets the bounds.
     pub fn resize(&self, parent: &Layout, step: f64, seed: u64) -> Option<Layout> {
         let random = &mut Rng::with_seed(seed);
         (0..TRIES).find_map(|_| {
             let mut child = parent.clone();
-            self.shake(&mut child.sizes_m, step, random);
+            self.perturb(&mut child.sizes_m, step, random);
             (self.fit(&mut child) == 0.0).then_some(child)
         })
     }
 
-    /// Another arrangement, by the given move or a random one.
+    /// Mutates the arrangement, by the given move or a random one. Returns `None` if no draw meets
+    /// the bounds.
     pub fn rearrange(&self, parent: &Layout, kind: Option<Move>, seed: u64) -> Option<Layout> {
         let random = &mut Rng::with_seed(seed);
         (0..TRIES).find_map(|_| {
@@ -116,6 +125,7 @@ impl Breeder {
         })
     }
 
+    /// Makes one move, without fitting the sizes. Returns `None` if it changed nothing.
     fn rearranged(&self, parent: &Layout, kind: Option<Move>, random: &mut Rng) -> Option<Layout> {
         let kind = kind.or_else(|| random.choice(&self.moves).copied())?;
         let mut sizes_m = parent.sizes_m.clone();
@@ -125,6 +135,8 @@ impl Breeder {
         (blocks != parent.blocks).then_some(Layout { grid: self.grid, sizes_m, blocks })
     }
 
+    /// Fits a layout's sizes to the bounds, and returns the error that is left: 0 if it is
+    /// feasible.
     fn fit(&self, layout: &mut Layout) -> f64 {
         checkpoint();
         if self.bounds.connected && !is_connected(&layout.blocks) {
@@ -134,7 +146,8 @@ impl Breeder {
             .apply(&mut layout.sizes_m)
     }
 
-    /// Half are one block divided among the spaces, which stacking would rarely find.
+    /// Draws an arrangement. Half of the time it is one block divided among the spaces, which
+    /// stacking them one by one would rarely find.
     fn random_blocks(&self, random: &mut Rng) -> Vec<Block> {
         let mut blocks = vec![None; self.bounds.floor_area_m2.len()];
         let mut split_share = 0.0;
@@ -155,12 +168,13 @@ impl Breeder {
     fn random_sizes(&self, random: &mut Rng) -> Vec<f64> {
         let side_m = (self.bounds.volume_m3 / self.grid.cell_count() as f64).cbrt();
         let mut sizes_m = vec![side_m; self.grid.size_count()];
-        self.shake(&mut sizes_m, FIRST_STEP, random);
+        self.perturb(&mut sizes_m, FIRST_STEP, random);
         sizes_m
     }
 
-    /// Stretches whole axes, single layers, or both: proportions and details need different steps.
-    fn shake(&self, sizes_m: &mut [f64], step: f64, random: &mut Rng) {
+    /// Stretches whole axes, or single layers, or both, at random. A layout's proportions and its
+    /// details need different steps.
+    fn perturb(&self, sizes_m: &mut [f64], step: f64, random: &mut Rng) {
         let [whole, single] = [[step, 0.0], [0.0, step], [step, step]][random.usize(..3)];
         for axis in 0..3 {
             let shared = whole * normal(random);
@@ -171,6 +185,7 @@ impl Breeder {
     }
 }
 
+/// Draws a standard normal value, by the Box-Muller method.
 fn normal(random: &mut Rng) -> f64 {
     (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos()
 }

@@ -1,10 +1,12 @@
-//! Changes to the arrangement of spaces. A stack then settles what they leave.
+//! The moves that change the arrangement of spaces. After each, a [`Stack`] sets the spaces down
+//! again, so that the layout is feasible.
 
 use fastrand::Rng;
 
 use super::stack::{Stack, extended};
 use crate::supercube::grid::{Block, Grid, UP};
 
+/// The names of the moves, in the order of [`Move::ALL`].
 pub const MOVES: [&str; 7] = ["grow", "shrink", "split", "move", "swap", "add_layer", "drop_layer"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub enum Move {
 }
 
 impl Move {
-    /// In the order of [`MOVES`].
+    /// Every move, in the order of [`MOVES`].
     pub const ALL: [Self; 7] = [
         Self::Grow,
         Self::Shrink,
@@ -42,12 +44,13 @@ impl Move {
 pub struct Draft<'a> {
     pub grid: Grid,
     pub sizes_m: &'a mut [f64],
-    /// None for a space that needs a new place.
+    /// Each space's block, or `None` for a space that needs a new place.
     pub blocks: Vec<Option<Block>>,
 }
 
 impl Draft<'_> {
-    /// None if the move does not suit the space that it drew.
+    /// Makes one move on a random space, axis and side, and returns the new blocks. Returns `None`
+    /// if the move does not suit what it drew.
     pub fn moved(mut self, kind: Move, must_touch: bool, random: &mut Rng) -> Option<Vec<Block>> {
         let count = self.blocks.len();
         let (space, axis, is_high) = (random.usize(..count), random.usize(..3), random.bool());
@@ -70,13 +73,14 @@ impl Draft<'_> {
         let taken_out = self.blocks.iter().filter(|block| block.is_none()).count();
         let stack = Stack::settled(self.grid, &self.blocks);
         // A move that topples many spaces keeps little of its parent, so it is rarely allowed.
-        if stack.homeless_count() > taken_out + heads_in_a_row(random) {
+        if stack.unplaced_count() > taken_out + heads_in_a_row(random) {
             return None;
         }
         let split_share = if kind == Move::Relocate { 0.0 } else { 1.0 };
         Some(stack.completed(split_share, must_touch, random))
     }
 
+    /// Extends a space by one layer on one side, and shrinks the neighbours that were there.
     fn grow(&mut self, space: usize, axis: usize, is_high: bool) -> Option<()> {
         let (edge, block) = (self.grid.counts()[axis], self.blocks[space]?);
         if axis != UP && (if is_high { block.high[axis] == edge } else { block.low[axis] == 0 }) {
@@ -107,7 +111,8 @@ impl Draft<'_> {
         Some(())
     }
 
-    /// A neighbour that makes a cuboid with the space takes its cells.
+    /// Takes a space out. If a neighbour makes a cuboid together with it, that neighbour takes its
+    /// cells.
     fn vacate(&mut self, space: usize, random: &mut Rng) {
         let Some(block) = self.blocks[space].take() else { return };
         let fills = |other: &&mut Block| {
@@ -120,6 +125,7 @@ impl Draft<'_> {
         }
     }
 
+    /// Cuts a random layer into two halves.
     fn add_layer(&mut self, axis: usize, random: &mut Rng) -> Option<()> {
         if self.hull()?.high[axis] == self.grid.counts()[axis] {
             self.slide(axis, false)?;
@@ -129,10 +135,11 @@ impl Draft<'_> {
         sizes_m.rotate_right(1);
         sizes_m[1] /= 2.0;
         sizes_m[0] = sizes_m[1];
-        self.renumber(axis, |plane| plane + usize::from(plane > layer));
+        self.renumber(axis, |plane| if plane > layer { plane + 1 } else { plane });
         Some(())
     }
 
+    /// Merges a random layer into one of its neighbours.
     fn drop_layer(&mut self, axis: usize, random: &mut Rng) -> Option<()> {
         let used = Some(self.hull()?.span(axis)).filter(|used| used.len() > 1)?;
         let layer = random.usize(used.clone());
@@ -144,11 +151,11 @@ impl Draft<'_> {
         let sizes_m = &mut self.sizes_m[self.grid.sizes_along(axis)];
         sizes_m[heir] += sizes_m[layer];
         sizes_m[layer..].rotate_left(1);
-        self.renumber(axis, |plane| plane - usize::from(plane > layer));
+        self.renumber(axis, |plane| if plane > layer { plane - 1 } else { plane });
         Some(())
     }
 
-    /// A space that this flattens loses its place.
+    /// Gives the planes along an axis new numbers. A space that this flattens loses its place.
     fn renumber(&mut self, axis: usize, new: impl Fn(usize) -> usize) {
         for place in &mut self.blocks {
             if let Some(block) = place {
@@ -163,6 +170,7 @@ impl Draft<'_> {
     }
 }
 
+/// Returns a block with one layer less on one side, or `None` if nothing is left.
 fn shrunk(mut block: Block, axis: usize, is_high: bool) -> Option<Block> {
     match is_high {
         true => block.high[axis] -= 1,
@@ -171,6 +179,8 @@ fn shrunk(mut block: Block, axis: usize, is_high: bool) -> Option<Block> {
     (block.cell_count() > 0).then_some(block)
 }
 
+/// Tosses a coin until it shows tails. The count is 0 half of the time, 1 a quarter of the time,
+/// and so on.
 fn heads_in_a_row(random: &mut Rng) -> usize {
     std::iter::repeat_with(|| random.bool()).take_while(|&is_head| is_head).count()
 }

@@ -4,14 +4,14 @@ use fastrand::Rng;
 
 use crate::supercube::grid::{Block, Grid, UP};
 
-/// Tries for a place that touches the building, before a detached one has to do.
+/// This many draws look for a place that touches the building, before a detached one has to do.
 const TRIES_TO_TOUCH: usize = 30;
 
 pub struct Stack {
     grid: Grid,
-    /// The occupied cells of each column.
+    /// The number of occupied cells in each column.
     heights: Vec<usize>,
-    /// By space; none for one that still needs a place.
+    /// Each space's block, or `None` for a space that still needs a place.
     blocks: Vec<Option<Block>>,
 }
 
@@ -35,18 +35,18 @@ impl Stack {
         stack
     }
 
-    pub fn homeless_count(&self) -> usize {
+    pub fn unplaced_count(&self) -> usize {
         self.blocks.iter().filter(|block| block.is_none()).count()
     }
 
-    /// Gives every space a place: a part of another space with the chance `split_share`, or else
-    /// a new cuboid on top. There must be a cell for each space.
+    /// Gives every space a place. With the probability `split_share` it gets a part of another
+    /// space, and otherwise a new cuboid on top. The grid must have a cell for each space.
     pub fn completed(mut self, split_share: f64, must_touch: bool, random: &mut Rng) -> Vec<Block> {
-        let mut homeless: Vec<_> =
+        let mut unplaced: Vec<_> =
             (0..self.blocks.len()).filter(|&it| self.blocks[it].is_none()).collect();
-        random.shuffle(&mut homeless);
+        random.shuffle(&mut unplaced);
         let growth = random.f64();
-        while let Some(space) = homeless.pop() {
+        while let Some(space) = unplaced.pop() {
             let free_cells = self.grid.cell_count() - self.heights.iter().sum::<usize>();
             let divisible = (0..self.blocks.len())
                 .filter(|&it| self.blocks[it].is_some_and(|block| block.cell_count() > 1));
@@ -68,6 +68,7 @@ impl Stack {
         self.blocks.into_iter().flatten().collect()
     }
 
+    /// Cuts the space `divided` at a random plane, and gives one part to `space`.
     fn split(&mut self, divided: usize, space: usize, random: &mut Rng) {
         let whole = self.blocks[divided].expect("it has a place");
         let planes =
@@ -80,8 +81,8 @@ impl Stack {
         [self.blocks[divided], self.blocks[space]] = parts.map(Some);
     }
 
-    /// Any cuboid that can stand on the stack may come out. It starts as one cell, and each further
-    /// layer is tried with the chance `growth`.
+    /// Draws a cuboid that can stand on the stack; any such cuboid may come out. It starts as one
+    /// cell, and each further layer is added with the probability `growth`.
     fn random_block(&self, growth: f64, random: &mut Rng) -> Block {
         let [_, depth, height] = self.grid.counts();
         let open: Vec<_> =
@@ -99,6 +100,8 @@ impl Stack {
         block
     }
 
+    /// Tells whether a block lies within the grid, and would stand with its whole floor on the
+    /// stack.
     fn holds(&self, block: Block) -> bool {
         (0..3).all(|axis| block.high[axis] <= self.grid.counts()[axis])
             && block.columns().all(|column| self.height(column) == block.low[UP])
@@ -116,7 +119,7 @@ impl Stack {
     }
 }
 
-/// One layer larger on one side; none below plane 0.
+/// Returns a block with one layer more on one side, or `None` if that would pass plane 0.
 pub fn extended(mut block: Block, axis: usize, is_high: bool) -> Option<Block> {
     match is_high {
         true => block.high[axis] += 1,

@@ -1,4 +1,5 @@
-//! The structural grammar: each face of a space is a wall or a slab, and a shared one counts once.
+//! Finds a layout's walls and slabs by the paper's structural grammar: each face of a space is a
+//! wall or a slab, and a shared face counts once.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,17 +8,18 @@ use crate::supercube::grid::{Block, across};
 
 const MAX_ELEMENTS: usize = 500_000;
 
-/// A rectangle that meets its neighbours edge to edge.
+/// A rectangle of wall or slab that meets its neighbours edge to edge.
 #[derive(Debug, Clone, Copy)]
 pub struct Panel {
-    /// Flat along `normal`.
+    /// The rectangle, as a block with no thickness along the axis `normal`.
     pub face: Block,
     pub normal: usize,
     /// Whether there is a space on its low side, and on its high side.
     pub is_inside: [bool; 2],
 }
 
-/// `mesh` is the number of elements along a panel's edge, for the limit on their total.
+/// Cuts the faces of the spaces into panels. `mesh` is the number of elements along a panel's edge,
+/// which is needed only for the limit on their total.
 pub fn panels(blocks: &[Block], mesh: usize) -> Result<Vec<Panel>> {
     let touching: Vec<Vec<usize>> = blocks
         .iter()
@@ -53,8 +55,9 @@ pub fn panels(blocks: &[Block], mesh: usize) -> Result<Vec<Panel>> {
     Ok(panels.into_values().collect())
 }
 
-/// The planes at which each space is cut along one axis, its own sides included. A cut passes on to
-/// every space that it touches, along a face or an edge, and no further.
+/// Returns the planes at which each space is cut along one axis, its own sides included.
+///
+/// A cut passes on to every space that it touches, along a face or an edge, and no further.
 fn conforming_cuts(blocks: &[Block], touching: &[Vec<usize>], axis: usize) -> Vec<Vec<usize>> {
     let mut cuts: Vec<_> =
         blocks.iter().map(|it| BTreeSet::from([it.low[axis], it.high[axis]])).collect();

@@ -1,9 +1,10 @@
-//! The mesh of one arrangement of spaces, which serves for all its dimensions.
+//! Meshes one arrangement of spaces with shell elements, and solves it for any dimensions.
 
 use std::collections::HashMap;
 
+use super::compliance::Compliance;
 use super::grammar::{Panel, panels};
-use super::{Compliance, StructureSettings};
+use super::settings::StructureSettings;
 use crate::error::Result;
 use crate::platform::interrupt::{Pace, checkpoint};
 use crate::platform::memory::Allowance;
@@ -11,16 +12,22 @@ use crate::shell::{Assembly, Plate, Stiffness};
 use crate::supercube::design::Design;
 use crate::supercube::grid::{Block, UP, across};
 
-/// Gravity, then wind towards -x, +x, -y and +y. Every other wind is a sum of two of these.
+/// Five load cases are solved: gravity, then wind towards -x, +x, -y and +y. Every other wind is a
+/// sum of two of these.
 const CASES: usize = 5;
+/// The axis along which each of those cases acts.
+const CASE_AXES: [usize; CASES] = [UP, 0, 0, 1, 1];
+const GRAVITY: usize = 0;
+/// Each of a node's three coordinates takes this many bits of its key.
+const COORDINATE_BITS: u32 = 21;
 const N_PER_KN: f64 = 1e3;
 const PA_PER_MPA: f64 = 1e6;
-/// The mesh, and what it takes to order its equations.
+/// The memory for the mesh, and for ordering its equations.
 const BYTES_PER_ELEMENT: f64 = 800.0;
 
 pub struct Mesh {
     panels: Vec<Panel>,
-    /// Each panel's elements are adjacent.
+    /// The elements, panel by panel.
     assembly: Assembly,
 }
 
@@ -43,29 +50,7 @@ impl Mesh {
             )
         };
         require(0.0, "meshing")?;
-        let (mut nodes, mut is_pinned) = (HashMap::new(), Vec::new());
-        let (mut quads, mut own) = (Vec::new(), Vec::new());
-        for &Panel { face, normal, .. } in &panels {
-            let [u, v] = across(normal);
-            checkpoint();
-            own.clear();
-            for (i, j) in (0..=count).flat_map(|i| (0..=count).map(move |j| (i, j))) {
-                // Panels that meet are cut alike, so a plane and a count of steps name one point.
-                let mut place = face.low.map(|plane| plane * count);
-                for (axis, steps) in [(u, i), (v, j)] {
-                    place[axis] =
-                        if steps == count { face.high[axis] * count } else { place[axis] + steps };
-                }
-                let key = place.iter().fold(0_u64, |key, &part| key << 21 | part as u64);
-                let node = *nodes.entry(key).or_insert(is_pinned.len());
-                is_pinned.resize(nodes.len(), false);
-                is_pinned[node] |= normal != UP && place[UP] == 0;
-                own.push(node);
-            }
-            for first in (0..count).flat_map(|i| (0..count).map(move |j| i * (count + 1) + j)) {
-                quads.push([0, count + 1, count + 2, 1].map(|offset| own[first + offset]));
-            }
-        }
+        let (is_pinned, quads) = nodes_and_elements(&panels, count);
         let assembly = Assembly::new(is_pinned, quads, |bytes| require(bytes, "solving"))?;
         Ok(Self { panels, assembly })
     }
@@ -90,7 +75,7 @@ impl Mesh {
                 + y * y * energy_n_m(b, b)
         });
         Ok(Compliance {
-            gravity_n_m: energy_n_m(0, 0),
+            gravity_n_m: energy_n_m(GRAVITY, GRAVITY),
             winds_n_m: winds_n_m.collect(),
             panels: self.panels.len(),
             nodes: self.assembly.node_count(),
@@ -118,7 +103,7 @@ impl Mesh {
             for quad in index * each..(index + 1) * each {
                 self.assembly.add(quad, &stiffness);
                 for node in self.assembly.quads()[quad] {
-                    for (case, axis) in [UP, 0, 0, 1, 1].into_iter().enumerate() {
+                    for (case, axis) in CASE_AXES.into_iter().enumerate() {
                         if let Some(equation) = self.assembly.equation(node, axis) {
                             loads_n[equation][case] +=
                                 tractions_kn_m2[case] * N_PER_KN * a * b / 4.0;
@@ -131,17 +116,48 @@ impl Mesh {
     }
 }
 
-/// The wind that blows towards the low (0) or high (1) side of an axis.
+/// Divides each panel into `count` by `count` elements. Returns whether each node is pinned, as
+/// those at the foot of a wall are, and the four nodes of each element.
+fn nodes_and_elements(panels: &[Panel], count: usize) -> (Vec<bool>, Vec<[usize; 4]>) {
+    let (mut nodes, mut is_pinned) = (HashMap::new(), Vec::new());
+    let (mut quads, mut panel_nodes) = (Vec::new(), Vec::new());
+    for &Panel { face, normal, .. } in panels {
+        let [u, v] = across(normal);
+        checkpoint();
+        panel_nodes.clear();
+        for (i, j) in (0..=count).flat_map(|i| (0..=count).map(move |j| (i, j))) {
+            // Panels that meet are cut alike, so a plane and a count of steps name one point.
+            let mut place = face.low.map(|plane| plane * count);
+            for (axis, steps) in [(u, i), (v, j)] {
+                place[axis] =
+                    if steps == count { face.high[axis] * count } else { place[axis] + steps };
+            }
+            let key = place.iter().fold(0_u64, |key, &part| key << COORDINATE_BITS | part as u64);
+            let node = *nodes.entry(key).or_insert(is_pinned.len());
+            is_pinned.resize(nodes.len(), false);
+            is_pinned[node] |= normal != UP && place[UP] == 0;
+            panel_nodes.push(node);
+        }
+        for first in (0..count).flat_map(|i| (0..count).map(move |j| i * (count + 1) + j)) {
+            quads.push([0, count + 1, count + 2, 1].map(|offset| panel_nodes[first + offset]));
+        }
+    }
+    (is_pinned, quads)
+}
+
+/// Returns the load case of the wind that blows towards the low (0) or the high (1) side of an
+/// axis.
 fn wind_case(axis: usize, side: usize) -> usize {
     1 + 2 * axis + side
 }
 
-/// Each along its case's own axis.
+/// Returns the load on a panel in each case, along that case's axis in [`CASE_AXES`].
 fn tractions_kn_m2(panel: &Panel, settings: &StructureSettings) -> [f64; CASES] {
     let mut tractions = [0.0; CASES];
     let is_floor = panel.normal == UP && panel.is_inside[1];
     if panel.normal == UP {
-        tractions[0] = -if is_floor { settings.floor_load_kn_m2 } else { settings.roof_load_kn_m2 };
+        tractions[GRAVITY] =
+            -if is_floor { settings.floor_load_kn_m2 } else { settings.roof_load_kn_m2 };
     }
     if is_floor || panel.is_inside == [true; 2] {
         return tractions;

@@ -1,5 +1,6 @@
-//! A layout as concrete walls and slabs under live load and wind.
+//! Analyses a layout as a structure of concrete walls and slabs, under live load and wind.
 
+mod compliance;
 mod grammar;
 mod mesh;
 mod settings;
@@ -7,6 +8,7 @@ mod settings;
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use self::compliance::Compliance;
 use self::mesh::Mesh;
 pub(super) use self::settings::FIELDS;
 pub use self::settings::StructureSettings;
@@ -15,64 +17,48 @@ use super::grid::Block;
 use crate::error::{ErrorKind, Result};
 use crate::platform::memory::Allowance;
 
-/// Enough for a population and its offspring.
-const MAX_KEPT_MESHES: usize = 64;
-const MAX_KEPT_BYTES: usize = 512 << 20;
-/// They also keep to a quarter of the memory that was available when they first needed much.
-const KEPT_SHARERS: usize = 4;
+/// This many meshes are enough for a population and its offspring.
+const MAX_CACHED_MESHES: usize = 64;
+const MAX_CACHED_BYTES: usize = 512 << 20;
+/// The cache also keeps to a quarter of the memory that was available when it first grew large.
+const CACHE_MEMORY_DIVISOR: usize = 4;
 
-/// The strain energy of each load case.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Compliance {
-    /// Under the floors' and the roofs' loads.
-    pub gravity_n_m: f64,
-    /// From the north first, then clockwise.
-    pub winds_n_m: Vec<f64>,
-    /// The walls and slabs of the model.
-    pub panels: usize,
-    /// Of its mesh.
-    pub nodes: usize,
-}
-
-impl Compliance {
-    /// Of all load cases.
-    pub fn total_n_m(&self) -> f64 {
-        self.gravity_n_m + self.winds_n_m.iter().sum::<f64>()
-    }
-}
-
-/// Keeps recent meshes with their symbolic factors, so that a design that differs from an earlier
-/// one in its dimensions alone is only assembled and factorised. Threads may share it.
+/// Analyses the structure of designs. Threads may share one.
+///
+/// It caches recent meshes with their symbolic factors. A design that differs from an earlier one
+/// only in its dimensions then needs only assembling and factorising.
 pub struct Structure {
     settings: StructureSettings,
-    /// The last used first.
-    kept: Mutex<VecDeque<(Vec<Block>, Mesh)>>,
-    kept_allowance: Allowance,
+    /// Each mesh with its sorted blocks, the most recently used first.
+    cache: Mutex<VecDeque<(Vec<Block>, Mesh)>>,
+    cache_allowance: Allowance,
 }
 
 impl Structure {
-    /// With no mesh kept yet.
+    /// Makes an analyser with an empty cache.
     pub fn new(settings: StructureSettings) -> Self {
         Self {
             settings,
-            kept: Mutex::default(),
-            kept_allowance: Allowance::shared_by(KEPT_SHARERS),
+            cache: Mutex::default(),
+            cache_allowance: Allowance::shared_by(CACHE_MEMORY_DIVISOR),
         }
     }
 
-    /// Refuses a design too large to mesh, or too ill-conditioned to solve.
+    /// Returns a design's compliance. It refuses a design that is too large to mesh, or too
+    /// ill-conditioned to solve.
     pub fn analyze(&self, design: &Design) -> Result<Compliance> {
         let attempt = || self.analyze_within(design, &Allowance::shared_by(1));
         match attempt() {
-            Err(error) if error.kind() == ErrorKind::Memory && !self.kept().is_empty() => {
-                self.kept().clear();
+            Err(error) if error.kind() == ErrorKind::Memory && !self.cache().is_empty() => {
+                self.cache().clear();
                 attempt()
             }
             outcome => outcome,
         }
     }
 
+    /// Analyses a design in the memory that `allowance` grants, without emptying the cache to find
+    /// more.
     pub(super) fn analyze_within(
         &self,
         design: &Design,
@@ -89,28 +75,30 @@ impl Structure {
         compliance
     }
 
+    /// Takes a mesh out of the cache, so that no other thread uses it meanwhile.
     fn take(&self, blocks: &[Block]) -> Option<Mesh> {
-        let mut kept = self.kept();
-        let position = kept.iter().position(|(known, _)| known == blocks)?;
-        kept.remove(position).map(|(_, mesh)| mesh)
+        let mut cache = self.cache();
+        let position = cache.iter().position(|(known, _)| known == blocks)?;
+        cache.remove(position).map(|(_, mesh)| mesh)
     }
 
+    /// Puts a mesh at the front of the cache, and drops those that no longer fit.
     fn keep(&self, blocks: Vec<Block>, mesh: Mesh) {
-        let mut kept = self.kept();
-        kept.push_front((blocks, mesh));
-        let totals = kept.iter().scan(0, |total, (_, mesh)| {
+        let mut cache = self.cache();
+        cache.push_front((blocks, mesh));
+        let totals = cache.iter().scan(0, |total, (_, mesh)| {
             *total += mesh.bytes();
             Some(*total)
         });
         let fits =
-            |&bytes: &usize| bytes <= MAX_KEPT_BYTES && self.kept_allowance.admits(bytes as f64);
+            |&bytes: &usize| bytes <= MAX_CACHED_BYTES && self.cache_allowance.admits(bytes as f64);
         let count = totals.take_while(fits).count();
-        let _forgotten = kept.split_off(count.clamp(1, MAX_KEPT_MESHES));
+        let _forgotten = cache.split_off(count.clamp(1, MAX_CACHED_MESHES));
         // Other threads need not wait while their memory is freed.
-        drop(kept);
+        drop(cache);
     }
 
-    fn kept(&self) -> MutexGuard<'_, VecDeque<(Vec<Block>, Mesh)>> {
-        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    fn cache(&self) -> MutexGuard<'_, VecDeque<(Vec<Block>, Mesh)>> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

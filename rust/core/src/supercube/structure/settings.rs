@@ -1,4 +1,4 @@
-//! The material, the mesh and the loads. The defaults are the paper's.
+//! Reads the material, the mesh and the loads of a layout's structure.
 
 use crate::error::Result;
 use crate::input::schema::Kind::{self, Between, Flag, Whole};
@@ -24,7 +24,7 @@ pub const FIELDS: &[Field] = &[
 /// The material, the mesh and the loads. The default is the paper's.
 #[derive(Debug, Clone, PartialEq)]
 pub struct StructureSettings {
-    /// Elements along each edge of a panel.
+    /// The number of elements along each edge of a panel.
     pub(super) mesh: usize,
     pub(super) ground_slab: bool,
     pub(super) thickness_m: f64,

@@ -1,26 +1,32 @@
-//! Heat flow through a layered construction, as a few decaying modes.
+//! Reduces heat conduction through a layered construction to a few decaying modes.
 //!
-//! Each mode is an exact solution of the heat equation, and is one resistance and one capacity of
-//! the network. With the faces' temperatures held for a step, the mean flows follow exactly. The
-//! wall is passive, so no step length is unstable.
+//! A mode is a profile of temperature through the wall that keeps its shape and dies away at its
+//! own rate. Each is an exact solution of the heat equation, and acts as one resistance and one
+//! capacity of the network. With the faces' temperatures held for a step, the mean flows follow
+//! exactly. The wall only stores and passes heat, so no length of step is unstable.
+//!
+//! In this file, `root` is the square root of a mode's rate of decay.
 
 use std::f64::consts::PI;
 
 use crate::error::{Result, refuse};
 
-/// A mode that decays by more than this many time constants in a step settles at once. It keeps
-/// its share of the heat capacity.
+/// A mode that decays by more than this many time constants in a step is taken to settle at once.
+/// It keeps its share of the heat capacity.
 const FASTEST_DECAY: f64 = 5.0;
 const MAX_MODES: usize = 1_000;
 
+/// One layer of a construction. An air gap has no capacity.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Layer {
     pub resistance_m2k_w: f64,
     pub capacity_j_m2k: f64,
 }
 
+/// One mode's coefficients.
+///
 /// Each step, `state = decay * state + inside * T_inside + outside * T_outside`. The next step's
-/// flows out of the wall gain `inside * state` and `outside * state`.
+/// flows out of the wall then gain `inside * state` and `outside * state`.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Mode {
     pub decay: f64,
@@ -28,33 +34,33 @@ pub struct Mode {
     pub outside: f64,
 }
 
-/// A symmetric matrix over the two faces, in W/m2K.
+/// A symmetric 2 x 2 matrix over a wall's two faces, in W/m2K.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Pair {
+pub struct FaceMatrix {
     pub inside: f64,
     pub across: f64,
     pub outside: f64,
 }
 
-/// A square metre of a construction, for one length of step.
+/// The coefficients of one square metre of a construction, for one length of step.
 #[derive(Debug, Clone)]
 pub struct Conduction {
     pub conductance_w_m2k: f64,
     pub capacity_j_m2k: f64,
-    /// From the faces' temperatures in a step to the flows into the wall in that step.
-    pub response: Pair,
-    /// The capacity that settles within a step, over the step's length.
-    pub settled: Pair,
+    /// Turns the faces' temperatures in a step into the flows into the wall in that same step.
+    pub response: FaceMatrix,
+    /// The capacity that settles within a step, divided by the step's length.
+    pub settled: FaceMatrix,
     pub modes: Vec<Mode>,
 }
 
 impl Conduction {
-    /// The layers run from the outside in.
+    /// Finds the modes of layers that are listed from the outside in.
     pub fn new(layers: &[Layer], step_s: f64) -> Result<Self> {
         let resistance: f64 = layers.iter().map(|layer| layer.resistance_m2k_w).sum();
         let conductance = 1.0 / resistance;
         let mut settled = capacities(layers, resistance, step_s);
-        let mut response = Pair {
+        let mut response = FaceMatrix {
             inside: settled.inside + conductance,
             across: settled.across - conductance,
             outside: settled.outside + conductance,
@@ -78,18 +84,19 @@ impl Conduction {
         Ok(Self { conductance_w_m2k: conductance, capacity_j_m2k, response, settled, modes })
     }
 
+    /// Makes a construction that stores no heat, such as a window.
     pub fn massless(conductance_w_m2k: f64) -> Self {
         let g = conductance_w_m2k;
         Self {
             conductance_w_m2k,
             capacity_j_m2k: 0.0,
-            response: Pair { inside: g, across: -g, outside: g },
-            settled: Pair::default(),
+            response: FaceMatrix { inside: g, across: -g, outside: g },
+            settled: FaceMatrix::default(),
             modes: Vec::new(),
         }
     }
 
-    /// As the zone on the other side sees it.
+    /// Returns the construction as the zone on its other side sees it.
     pub fn reversed(&self) -> Self {
         let mut other = self.clone();
         for pair in [&mut other.response, &mut other.settled] {
@@ -102,7 +109,8 @@ impl Conduction {
     }
 }
 
-impl Pair {
+impl FaceMatrix {
+    /// Takes away a share of the capacity of a mode that has these couplings to the faces.
     fn remove(&mut self, share: f64, inside: f64, outside: f64) {
         self.inside -= share * inside * inside;
         self.across -= share * inside * outside;
@@ -110,9 +118,10 @@ impl Pair {
     }
 }
 
-/// The whole capacity over the step, shared between the faces by the steady temperature profile.
-fn capacities(layers: &[Layer], resistance: f64, step_s: f64) -> Pair {
-    let (mut all, mut start) = (Pair::default(), 0.0);
+/// Returns the wall's whole capacity divided by the step's length. It is shared between the faces
+/// by the steady profile of temperature.
+fn capacities(layers: &[Layer], resistance: f64, step_s: f64) -> FaceMatrix {
+    let (mut all, mut start) = (FaceMatrix::default(), 0.0);
     for layer in layers {
         let end = start + layer.resistance_m2k_w / resistance;
         let (mean, square) = ((start + end) / 2.0, (start * start + start * end + end * end) / 3.0);
@@ -126,15 +135,16 @@ fn capacities(layers: &[Layer], resistance: f64, step_s: f64) -> Pair {
 }
 
 impl Layer {
-    /// For a shape that decays at `root` squared: its angle across the layer, and the ratio of its
-    /// flow's amplitude to its temperature's.
+    /// A mode is a sine wave within each layer. This returns the angle that the wave turns through
+    /// in this layer, and the ratio of its flow's amplitude to its temperature's.
     fn wave(&self, root: f64) -> (f64, f64) {
         let admittance = root * (self.capacity_j_m2k / self.resistance_m2k_w).sqrt();
         (admittance * self.resistance_m2k_w, admittance)
     }
 }
 
-/// The Pruefer angle at the far face, which passes a multiple of pi at each mode.
+/// Returns the Pruefer angle at the far face. It rises with `root`, and passes a multiple of pi at
+/// each mode, so it both counts the modes and locates them.
 fn phase(layers: &[Layer], root: f64) -> f64 {
     let (mut turns, mut ratio) = (0.0, 0.0);
     for layer in layers {
@@ -151,21 +161,23 @@ fn phase(layers: &[Layer], root: f64) -> f64 {
     turns * PI + ratio.atan()
 }
 
+/// Finds the `root` of one mode by bisection. The slowest mode has the `order` 1.
 fn root_of_rate(layers: &[Layer], order: usize, highest: f64) -> f64 {
     let (mut low, mut high) = (0.0, highest);
     while high - low > 4.0 * f64::EPSILON * high {
         let middle = 0.5 * (low + high);
-        *if phase(layers, middle) < order as f64 * PI { &mut low } else { &mut high } = middle;
+        if phase(layers, middle) < order as f64 * PI { low = middle } else { high = middle }
     }
     high
 }
 
-/// A mode's shape at an interface, followed from a face where its flow is one.
+/// A mode's shape where two layers meet, as found by the shooting method: by following it from a
+/// face at which its temperature is zero and its flow is one.
 #[derive(Clone, Copy)]
 struct Shot {
     temperature: f64,
     flow: f64,
-    /// Capacity times temperature squared, over the layers crossed.
+    /// The integral of capacity times temperature squared, over the layers crossed so far.
     norm: f64,
 }
 
@@ -189,9 +201,10 @@ fn shoot<'a>(layers: impl Iterator<Item = &'a Layer>, root: f64) -> Vec<Shot> {
     shots
 }
 
-/// How strongly the first face and the last excite a mode.
+/// Returns how strongly the first face and the last face excite a mode.
 fn couplings(layers: &[Layer], root: f64) -> [f64; 2] {
-    // A shape followed to where it dies away is lost in rounding, so two shots meet at its peak.
+    // A shape that is followed to where it dies away is lost in rounding. So it is shot from both
+    // faces, and the two halves are joined at its peak.
     let (forward, backward) = (shoot(layers.iter(), root), shoot(layers.iter().rev(), root));
     let size = |shot: &Shot| shot.temperature.hypot(shot.flow);
     let (first, last) = (forward.iter().zip(backward.iter().rev()))
@@ -235,7 +248,7 @@ mod tests {
                 })
                 .collect();
             let wall = Conduction::new(&layers, 900.0).unwrap();
-            let Pair { inside, across, outside } = wall.settled;
+            let FaceMatrix { inside, across, outside } = wall.settled;
             assert!(inside >= 0.0 && inside * outside >= across * across, "{layers:?}");
             layers.reverse();
             let other = Conduction::new(&layers, 900.0).unwrap().reversed().response;

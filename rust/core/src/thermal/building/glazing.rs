@@ -1,10 +1,12 @@
-//! What glazing does with sunlight at each angle, and with heat.
+//! Works out how much sunlight a glazing passes and absorbs at each angle, and how well it conducts
+//! heat.
 
 use crate::weather::constants::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
 use crate::weather::karlsson_roos::relative_gain;
 
-/// Of the tables, in the cosine of the angle of incidence.
+/// The optics are tabulated in this many equal steps of the cosine of the angle of incidence.
 const INTERVALS: usize = 128;
+/// The refractive index of window glass.
 const GLASS_INDEX: f64 = 1.526;
 pub const GLASS_EMISSIVITY: f64 = 0.84;
 /// EN 673 rates glazing at this mean temperature, with this difference across all its gaps.
@@ -22,7 +24,8 @@ const GASES: [[f64; 4]; 4] = [
     [5.689, 2.226e-5, 0.529e-2, 161.0],
 ];
 
-/// Pairs are the side that faces out, then the side that faces in.
+/// One pane of glass. Each pair of values is for the side that faces out, then the side that faces
+/// in.
 #[derive(Debug, Clone, Copy)]
 pub struct Pane {
     pub resistance_m2k_w: f64,
@@ -31,6 +34,7 @@ pub struct Pane {
     pub emissivity: [f64; 2],
 }
 
+/// The gas between two panes.
 #[derive(Debug, Clone, Copy)]
 pub struct Gap {
     pub width_m: f64,
@@ -38,15 +42,17 @@ pub struct Gap {
     pub gas: usize,
 }
 
-/// Shares of the light that arrives. Absorbed light goes to the two faces.
+/// What becomes of the light that reaches a glazing, as shares of it. The rest is reflected.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Fate {
+pub struct SolarShares {
     pub transmitted: f64,
+    /// The light absorbed in the panes is shared between the outer face and the inner face.
     pub outside: f64,
     pub inside: f64,
 }
 
-impl Fate {
+impl SolarShares {
+    /// Returns `self + amount * other`.
     #[inline]
     pub fn plus(self, amount: f64, other: Self) -> Self {
         Self {
@@ -57,25 +63,29 @@ impl Fate {
     }
 }
 
+/// The thermal and optical properties of a whole glazing.
 #[derive(Debug, Clone)]
 pub struct Glazing {
-    /// From face to face, at the rating temperature.
+    /// The conductance from face to face, at the rating temperature.
     pub conductance_w_m2k: f64,
-    /// Its rise with the cube of the mean absolute temperature, by radiation across the gaps.
+    /// How that conductance rises with the cube of the mean absolute temperature, by radiation
+    /// across the gaps.
     pub radiation_w_m2k4: f64,
-    /// Outside, then inside.
+    /// The emissivities of the outer and the inner face.
     pub emissivity: [f64; 2],
-    pub diffuse: Fate,
-    pub diffuse_from_room: Fate,
-    by_cosine: Vec<Fate>,
+    /// The shares of diffuse light from outside.
+    pub diffuse: SolarShares,
+    pub diffuse_from_room: SolarShares,
+    by_cosine: Vec<SolarShares>,
 }
 
 impl Glazing {
-    /// From a data sheet. All of the gain counts as transmitted.
+    /// Makes a glazing from the figures on a data sheet. All of its solar gain counts as
+    /// transmitted.
     pub fn rated(u_w_m2k: f64, g_value: f64, panes: f64, category: f64) -> Self {
         let by_cosine = tabulate(|cosine| {
             let gain = g_value * relative_gain(cosine.acos().to_degrees() / 90.0, panes, category);
-            Fate { transmitted: gain.max(0.0), ..Fate::default() }
+            SolarShares { transmitted: gain.max(0.0), ..SolarShares::default() }
         });
         let diffuse = over_hemisphere(&by_cosine);
         Self {
@@ -88,9 +98,9 @@ impl Glazing {
         }
     }
 
-    /// From the outside in, with a gap between each two panes.
+    /// Makes a glazing from its panes, listed from the outside in, with a gap between each two.
     pub fn layered(panes: &[Pane], gaps: &[Gap]) -> Self {
-        let (mut resistance, mut softening, mut depths) = (0.0, 0.0, Vec::new());
+        let (mut resistance, mut resistance_slope, mut depths) = (0.0, 0.0, Vec::new());
         for (index, pane) in panes.iter().enumerate() {
             depths.push(resistance + 0.5 * pane.resistance_m2k_w);
             resistance += pane.resistance_m2k_w;
@@ -99,9 +109,10 @@ impl Glazing {
                 let radiation = 4.0 * STEFAN_BOLTZMANN / (exchange - 1.0);
                 let conductance = radiation * RATING_K.powi(3) + gap.conductance(gaps.len());
                 resistance += 1.0 / conductance;
-                softening += radiation / conductance.powi(2);
+                resistance_slope += radiation / conductance.powi(2);
             }
         }
+        // A pane's absorbed light goes inward in proportion to the resistance that lies outside it.
         let inward: Vec<_> = depths.iter().map(|depth| depth / resistance).collect();
         let stack: Vec<_> = panes.iter().copied().zip(inward).collect();
         let turned: Vec<_> = (stack.iter().rev())
@@ -113,7 +124,7 @@ impl Glazing {
         let by_cosine = tabulate(|cosine| through_stack(&stack, cosine));
         Self {
             conductance_w_m2k: 1.0 / resistance,
-            radiation_w_m2k4: softening / resistance.powi(2),
+            radiation_w_m2k4: resistance_slope / resistance.powi(2),
             emissivity: [panes[0].emissivity[0], panes[panes.len() - 1].emissivity[1]],
             diffuse: over_hemisphere(&by_cosine),
             diffuse_from_room: over_hemisphere(&tabulate(|cosine| through_stack(&turned, cosine))),
@@ -121,17 +132,18 @@ impl Glazing {
         }
     }
 
+    /// Interpolates the shares of a beam at this angle.
     #[inline]
-    pub fn at(&self, cos_incidence: f64) -> Fate {
+    pub fn at(&self, cos_incidence: f64) -> SolarShares {
         let position = cos_incidence * INTERVALS as f64;
         let below = (position as u32).min(INTERVALS as u32 - 1);
         let (share, pair) = (position - f64::from(below), &self.by_cosine[below as usize..][..2]);
-        Fate::default().plus(1.0 - share, pair[0]).plus(share, pair[1])
+        SolarShares::default().plus(1.0 - share, pair[0]).plus(share, pair[1])
     }
 }
 
 impl Gap {
-    /// By conduction and convection, when upright (EN 673).
+    /// Returns the conductance of an upright gap by conduction and convection, in W/m2K (EN 673).
     fn conductance(&self, gap_count: usize) -> f64 {
         let [density, viscosity, conductivity, specific_heat] = GASES[self.gas];
         let buoyancy = 9.81 * RATING_DIFFERENCE_K / gap_count as f64 / RATING_K;
@@ -141,22 +153,22 @@ impl Gap {
     }
 }
 
-/// Light at a grazing angle is all reflected.
-fn tabulate(fate: impl Fn(f64) -> Fate) -> Vec<Fate> {
-    let others = (1..=INTERVALS).map(|index| fate(index as f64 / INTERVALS as f64));
-    [Fate::default()].into_iter().chain(others).collect()
+/// Tabulates shares by the cosine of the angle. Light at a grazing angle is all reflected.
+fn tabulate(shares: impl Fn(f64) -> SolarShares) -> Vec<SolarShares> {
+    let others = (1..=INTERVALS).map(|index| shares(index as f64 / INTERVALS as f64));
+    [SolarShares::default()].into_iter().chain(others).collect()
 }
 
-/// By the trapezium rule.
-fn over_hemisphere(by_cosine: &[Fate]) -> Fate {
-    by_cosine.iter().enumerate().fold(Fate::default(), |sum, (index, &fate)| {
+/// Averages a table over all directions of diffuse light, by the trapezium rule.
+fn over_hemisphere(by_cosine: &[SolarShares]) -> SolarShares {
+    by_cosine.iter().enumerate().fold(SolarShares::default(), |sum, (index, &shares)| {
         let weight = if index == INTERVALS { index } else { 2 * index };
-        sum.plus(weight as f64 / (INTERVALS * INTERVALS) as f64, fate)
+        sum.plus(weight as f64 / (INTERVALS * INTERVALS) as f64, shares)
     })
 }
 
-/// Transmittance and reflectance of uncoated glass, by Fresnel and Bouguer. `clarity` is what passes
-/// from face to face at right angles.
+/// Returns the transmittance and the reflectance of uncoated glass, by the laws of Fresnel and
+/// Bouguer. `clarity` is the share of light that passes from face to face at right angles.
 fn plain_glass(clarity: f64, cosine: f64) -> (f64, f64) {
     let refracted = (1.0 - (1.0 - cosine * cosine) / GLASS_INDEX.powi(2)).sqrt();
     let passed = clarity.powf(1.0 / refracted);
@@ -169,7 +181,8 @@ fn plain_glass(clarity: f64, cosine: f64) -> (f64, f64) {
 }
 
 impl Pane {
-    /// Transmittance and reflectances. They vary as those of uncoated glass that passes as much.
+    /// Returns the transmittance and the two reflectances at an angle. They vary with the angle as
+    /// those of an uncoated glass of the same transmittance do.
     fn at(&self, cosine: f64) -> (f64, [f64; 2]) {
         let face = ((GLASS_INDEX - 1.0) / (GLASS_INDEX + 1.0)).powi(2);
         let (both, target) = ((1.0 - face).powi(2), self.transmittance.max(1e-6));
@@ -182,27 +195,30 @@ impl Pane {
     }
 }
 
-/// Each pane comes with the share of its absorbed light that goes to the room's face. As in
-/// ISO 15099, light reaches every pane unpolarised.
-fn through_stack(stack: &[(Pane, f64)], cosine: f64) -> Fate {
+/// Follows a beam through the panes, with all its reflections between them.
+///
+/// Each pane comes with the share of its absorbed light that goes to the inner face. As in ISO
+/// 15099, light reaches every pane unpolarised.
+fn through_stack(stack: &[(Pane, f64)], cosine: f64) -> SolarShares {
     let panes: Vec<_> = stack.iter().map(|(pane, _)| pane.at(cosine)).collect();
-    // What all the panes behind each one reflect, and what goes on to them.
+    // Working from the inside out, this finds for each pane what the panes behind it reflect
+    // together, and the share of its light that goes on to them.
     let (mut behind, mut reflected) = (vec![(0.0, 0.0); panes.len()], 0.0);
     for (&(transmittance, [front, back]), behind) in panes.iter().zip(&mut behind).rev() {
         let onward = transmittance / (1.0 - back * reflected).max(f64::EPSILON);
         *behind = (reflected, onward);
         reflected = front + onward * reflected * transmittance;
     }
-    let mut fate = Fate { transmitted: 1.0, ..Fate::default() };
+    let mut shares = SolarShares { transmitted: 1.0, ..SolarShares::default() };
     for (index, &(transmittance, [front, back])) in panes.iter().enumerate() {
         let (reflected, onward) = behind[index];
-        let absorbed = fate.transmitted
+        let absorbed = shares.transmitted
             * (1.0 - transmittance - front + onward * reflected * (1.0 - transmittance - back));
-        fate.inside += absorbed * stack[index].1;
-        fate.outside += absorbed * (1.0 - stack[index].1);
-        fate.transmitted *= onward;
+        shares.inside += absorbed * stack[index].1;
+        shares.outside += absorbed * (1.0 - stack[index].1);
+        shares.transmitted *= onward;
     }
-    fate
+    shares
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
-//! Floors and walls against the ground, after ISO 13370: half a metre of soil, then a resistance
-//! that gives the standard's U-value, to a temperature that gives its yearly swing.
+//! Models floors and walls against the ground, after ISO 13370.
+//!
+//! Behind the construction lies half a metre of soil. Behind that is a resistance, chosen to give
+//! the standard's U-value, which leads to a temperature chosen to give the standard's yearly swing.
 
 use std::f64::consts::PI;
 
@@ -11,20 +13,25 @@ const SOIL_DEPTH_M: f64 = 0.5;
 const SOIL_CAPACITY_J_M3K: f64 = 2e6;
 const YEAR_S: f64 = 365.0 * 86_400.0;
 const OUTSIDE_FILM_M2K_W: f64 = 0.04;
-/// Between a construction and ground of a given temperature: next to no resistance.
+const FLOOR_FILM_M2K_W: f64 = 0.17;
+const WALL_FILM_M2K_W: f64 = 0.13;
+/// The conductance between a construction and ground of a given temperature, which is so high as to
+/// be no resistance.
 const CONTACT_W_M2K: f64 = 1e4;
 
 #[derive(Debug, Clone)]
 pub struct Ground {
     pub reflectance: f64,
     pub conductivity_w_mk: f64,
-    /// Directly behind the constructions, if the user knows it.
+    /// The temperature directly behind the constructions in each month, if the user knows it.
     pub monthly_c: Option<[f64; 12]>,
 }
 
+/// How a surface meets the ground.
 #[derive(Debug, Clone, Copy)]
 pub enum Buried {
-    /// The area of all ground floors, over half their exposed perimeter.
+    /// `breadth_m` is the standard's characteristic dimension: the area of all ground floors,
+    /// divided by half their exposed perimeter.
     Floor {
         breadth_m: f64,
     },
@@ -33,6 +40,7 @@ pub enum Buried {
     },
 }
 
+/// The link from the outer face of a surface, soil included, to the ground's temperature.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Contact {
     pub conductance_w_m2k: f64,
@@ -41,7 +49,8 @@ pub struct Contact {
 }
 
 impl Ground {
-    /// What lies outside a construction, unless the temperature there is given.
+    /// Returns the layer of soil to add outside a construction, unless the temperature there is
+    /// given.
     pub fn soil(&self) -> Option<Layer> {
         self.monthly_c.is_none().then_some(Layer {
             resistance_m2k_w: SOIL_DEPTH_M / self.conductivity_w_mk,
@@ -49,12 +58,18 @@ impl Ground {
         })
     }
 
+    /// Works out the link for a construction of this resistance. The formulas and their numbers are
+    /// the standard's.
     pub fn contact(&self, buried: Buried, construction_m2k_w: f64) -> Contact {
         let Some(soil) = self.soil() else {
             return Contact { conductance_w_m2k: CONTACT_W_M2K, swing: 0.0 };
         };
         let lambda = self.conductivity_w_mk;
-        let inside_film = if matches!(buried, Buried::Floor { .. }) { 0.17 } else { 0.13 };
+        let inside_film = match buried {
+            Buried::Floor { .. } => FLOOR_FILM_M2K_W,
+            Buried::Wall { .. } => WALL_FILM_M2K_W,
+        };
+        // This is the equivalent thickness: that of soil with the resistance of the construction.
         let thickness = lambda * (inside_film + construction_m2k_w + OUTSIDE_FILM_M2K_W);
         let penetration = (YEAR_S * lambda / (PI * SOIL_CAPACITY_J_M3K)).sqrt();
         let (u_value, edge_per_m) = match buried {
@@ -80,7 +95,11 @@ impl Ground {
         }
     }
 
-    /// For each day, a temperature and the departure from it that `swing` scales.
+    /// Returns, for each day, the ground's base temperature and the departure from it that a
+    /// surface's `swing` scales.
+    ///
+    /// Unless monthly values are given, they are the mean and the yearly harmonic of the air's
+    /// temperature.
     pub fn daily_c(&self, weather: &Weather, calendar: Calendar) -> Vec<(f64, f64)> {
         let days = calendar.days();
         if let Some(monthly) = self.monthly_c {

@@ -1,4 +1,4 @@
-//! A building: zones of air, and the surfaces and windows around them.
+//! A building as the simulation needs it: zones of air, and the surfaces and windows around them.
 
 pub(super) mod conduction;
 pub(crate) mod format;
@@ -18,19 +18,19 @@ use self::shade::Shade;
 use crate::input::value::Value;
 use crate::input::write::to_json;
 
-/// A surface tilted further counts as a floor.
+/// A surface that is tilted further than this counts as a floor.
 pub(super) const FLOOR_TILT_DEG: f64 = 135.0;
 
 /// A checked building file, with all that does not depend on the weather worked out.
 #[derive(Debug, Clone)]
 pub struct Building {
-    /// Empty if the file has none.
+    /// The file's title, or an empty text if it has none.
     pub title: String,
-    /// What errors call it.
+    /// What error messages call the building.
     pub source: Option<String>,
     /// The weather that the file names, as it is written there.
     pub weather: Option<String>,
-    /// What is legal but probably not meant.
+    /// What is legal in the file but probably not meant.
     pub warnings: Vec<String>,
     pub(super) settings: Settings,
     pub(super) ground: Ground,
@@ -42,22 +42,24 @@ pub struct Building {
 }
 
 impl Building {
-    /// The file's contents in canonical form.
+    /// Returns the file's contents in canonical form.
     pub fn to_json(&self) -> String {
         to_json(&self.document)
     }
 
-    /// In the order of the results.
+    /// Returns the zones' ids, in the order of [`Year::zones`](super::Year::zones).
     pub fn zone_ids(&self) -> Vec<&str> {
         self.zones.iter().map(|zone| &*zone.id).collect()
     }
 
-    /// In the order of [`Year::incident_kwh_m2`](super::Year::incident_kwh_m2).
+    /// Returns the surfaces' ids, in the order of
+    /// [`Year::incident_kwh_m2`](super::Year::incident_kwh_m2).
     pub fn surface_ids(&self) -> Vec<&str> {
         self.surfaces.iter().map(|surface| &*surface.id).collect()
     }
 
-    /// In the order of [`Year::transmitted_kwh`](super::Year::transmitted_kwh).
+    /// Returns the windows' ids, in the order of
+    /// [`Year::transmitted_kwh`](super::Year::transmitted_kwh).
     pub fn window_ids(&self) -> Vec<&str> {
         self.windows.iter().map(|window| &*window.id).collect()
     }
@@ -66,6 +68,7 @@ impl Building {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Settings {
     pub steps_per_hour: usize,
+    /// `None` leaves the length of the warm-up to be estimated.
     pub warm_up_days: Option<usize>,
     pub initial_c: f64,
     pub first_weekday: usize,
@@ -77,12 +80,14 @@ impl Settings {
     }
 }
 
+/// A volume of well-mixed air, with its plant and its controls.
 #[derive(Debug, Clone)]
 pub(super) struct Zone {
     pub id: String,
     pub volume_m3: f64,
     pub contents_j_k: f64,
     pub thermal_bridges_w_k: f64,
+    /// The share of the entering sunlight that heats the air directly.
     pub solar_to_air: f64,
     pub heating_c: Scheduled,
     pub cooling_c: Scheduled,
@@ -92,55 +97,62 @@ pub(super) struct Zone {
     pub infiltration_m3_s: Scheduled,
     pub ventilation_m3_s: Scheduled,
     pub heat_recovery: f64,
-    /// None without a bypass; infinite for one that opens at the cooling set point.
+    /// The temperature above which ventilation bypasses the heat recovery. It is `None` without a
+    /// bypass, and infinite for one that opens at the cooling set point.
     pub bypass_above_c: Option<f64>,
     pub night_ventilation_m3_s: Scheduled,
     pub night_ventilation_above_c: f64,
 }
 
 impl Zone {
-    /// The two set points, then infiltration, ventilation and night ventilation.
+    /// Returns the two set points, then infiltration, ventilation and night ventilation.
     pub fn controls(&self) -> [Scheduled; 5] {
         let night = self.night_ventilation_m3_s;
         [self.heating_c, self.cooling_c, self.infiltration_m3_s, self.ventilation_m3_s, night]
     }
 
+    /// Returns every value of the zone that may follow a schedule.
     pub fn scheduled(&self) -> impl Iterator<Item = Scheduled> {
         self.controls().into_iter().chain(self.gains.iter().map(|gain| gain.power_w))
     }
 }
 
+/// Heat from people, lights or equipment.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Gain {
     pub power_w: Scheduled,
     pub radiant_fraction: f64,
 }
 
+/// What lies on the outer side of a surface.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Beyond {
     Outdoors,
     /// Outdoor air, with no sun, sky or wind.
     Sheltered,
     Ground(Contact),
+    /// A space just like the zone, so that no heat crosses the outer face.
     Adiabatic,
+    /// Another zone, by its position.
     Zone(usize),
 }
 
-/// One side of a surface.
+/// The properties of one face of a surface.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Finish {
     pub solar_absorptance: f64,
     pub emissivity: f64,
-    /// In place of the correlations.
+    /// A fixed coefficient, which replaces the correlations.
     pub convection_w_m2k: Option<f64>,
 }
 
+/// An opaque wall, roof or floor.
 #[derive(Debug, Clone)]
 pub(super) struct Surface {
     pub id: String,
     pub zone: usize,
     pub beyond: Beyond,
-    /// Less its windows.
+    /// The area without the surface's windows.
     pub area_m2: f64,
     pub azimuth_deg: f64,
     pub tilt_deg: f64,
@@ -156,7 +168,7 @@ pub(super) struct Window {
     pub area_m2: f64,
     pub height_m: f64,
     pub glazing: Arc<Glazing>,
-    /// Outside, then inside, in place of the correlations.
+    /// Fixed coefficients outside and inside, which replace the correlations.
     pub convection_w_m2k: [Option<f64>; 2],
     pub shade: Option<Shade>,
     pub blind: Option<Blind>,
@@ -167,5 +179,6 @@ pub(super) struct Window {
 pub(super) struct Blind {
     /// The share of the light that it stops.
     pub stopped: Scheduled,
+    /// It closes when more light than this falls on the window.
     pub above_w_m2: f64,
 }

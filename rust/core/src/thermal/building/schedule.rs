@@ -1,4 +1,5 @@
-//! Values that change with the date and the time. NaN stands for "off".
+//! Turns schedules, which are lists of periods, into a value for each time step. NaN stands for
+//! "off".
 
 use std::collections::HashMap;
 
@@ -6,20 +7,23 @@ use crate::weather::calendar::{Calendar, Date};
 
 pub const DAY_MINUTES: usize = 24 * 60;
 
+/// How a value runs during a period.
 #[derive(Debug, Clone)]
 pub enum Course {
-    /// From one value at the period's start to another at its end.
+    /// A straight line from one value at the period's start to another at its end.
     Line(f64, f64),
-    /// By the clock: for a day, or for a leap year.
+    /// A value for each hour of a day, or for each hour of a leap year.
     Hourly(Vec<f64>),
 }
 
-/// A range whose end comes before its start runs through midnight or the new year.
+/// The times at which one part of a schedule applies. A range whose end comes before its start runs
+/// through midnight or the new year.
 #[derive(Debug, Clone)]
 pub struct Period {
     pub weekdays: [bool; 7],
-    /// Both are included.
+    /// The first and the last date, both included.
     pub dates: [Date; 2],
+    /// The start and the end, in minutes after midnight.
     pub minutes: [usize; 2],
     pub course: Course,
 }
@@ -38,7 +42,7 @@ impl Period {
             && if first <= last { has_begun && has_not_ended } else { has_begun || has_not_ended }
     }
 
-    /// Where the day starts among its hourly values.
+    /// Returns the position of a day's first hour among the period's hourly values.
     fn first_hour(&self, leap_day: usize) -> usize {
         match &self.course {
             Course::Hourly(values) => leap_day * 24 % values.len(),
@@ -46,7 +50,8 @@ impl Period {
         }
     }
 
-    fn paint(&self, first_hour: usize, minutes: &mut [f64; DAY_MINUTES]) {
+    /// Overwrites the minutes of a day that the period covers.
+    fn write_minutes(&self, first_hour: usize, minutes: &mut [f64; DAY_MINUTES]) {
         let [start, end] = self.minutes;
         let length = if start < end { end - start } else { end + DAY_MINUTES - start };
         for elapsed in 0..length {
@@ -61,36 +66,42 @@ impl Period {
     }
 }
 
+/// A schedule worked out for every step of the year. Days that are alike share one profile.
 #[derive(Debug, Clone)]
 pub struct Schedule {
     pub id: String,
-    /// The distinct days, as the mean of each step.
+    /// Each distinct day, as the mean value in each of its steps.
     profiles: Vec<Vec<f64>>,
-    /// The profile of each day of a common year, and of a leap year.
+    /// The position of each day's profile, in a common year and in a leap year.
     days: [Vec<usize>; 2],
-    /// The least and the greatest value, and whether it is ever off.
+    /// The least and the greatest value.
     pub range: [f64; 2],
     pub is_ever_off: bool,
 }
 
 impl Schedule {
-    /// The first period must cover all times, and later ones override earlier ones.
+    /// Works out a schedule. The first period must cover all times, and later ones override earlier
+    /// ones.
     pub fn new(id: &str, periods: &[Period], first_weekday: usize, steps_per_hour: usize) -> Self {
         let (mut profiles, mut known) = (Vec::new(), HashMap::new());
+        // A day's profile is settled by the periods that apply to it, each with its first hour.
         let mut applying: Vec<(usize, usize)> = Vec::new();
         let days = [false, true].map(|is_leap| {
             let calendar = Calendar { is_leap, first_weekday };
             let profile_of = |day| {
                 let (date, weekday) = (calendar.date(day), calendar.weekday(day));
-                let chosen = periods.iter().enumerate().filter(|it| it.1.applies(date, weekday));
                 applying.clear();
-                applying.extend(chosen.map(|it| (it.0, it.1.first_hour(calendar.leap_day(day)))));
+                for (index, period) in periods.iter().enumerate() {
+                    if period.applies(date, weekday) {
+                        applying.push((index, period.first_hour(calendar.leap_day(day))));
+                    }
+                }
                 if let Some(&profile) = known.get(&applying) {
                     return profile;
                 }
                 let mut minutes = [0.0; DAY_MINUTES];
                 for &(index, first_hour) in &applying {
-                    periods[index].paint(first_hour, &mut minutes);
+                    periods[index].write_minutes(first_hour, &mut minutes);
                 }
                 profiles.push(minutes.chunks(60 / steps_per_hour).map(mean).collect::<Vec<_>>());
                 known.insert(applying.clone(), profiles.len() - 1);
@@ -105,7 +116,7 @@ impl Schedule {
         Self { id: id.to_owned(), profiles, days, range, is_ever_off }
     }
 
-    /// Equal numbers mean equal days.
+    /// Returns a number that is the same for two days only if their values are.
     #[inline]
     pub fn profile_number(&self, calendar: Calendar, day: usize) -> usize {
         self.days[usize::from(calendar.is_leap)][day]
@@ -116,7 +127,8 @@ impl Schedule {
     }
 }
 
-/// Exact where the values are equal, so that equal set points stay equal.
+/// Returns a mean that is exact where the values are all equal, so that equal set points stay
+/// equal.
 fn mean(values: &[f64]) -> f64 {
     values[0] + values.iter().map(|value| value - values[0]).sum::<f64>() / values.len() as f64
 }
@@ -133,7 +145,7 @@ impl Scheduled {
         Self { scale: value, schedule: None }
     }
 
-    /// Its value in each step of a day.
+    /// Returns a function that gives the value in each step of one day.
     pub fn on(
         self,
         schedules: &[Schedule],
@@ -144,7 +156,7 @@ impl Scheduled {
         move |step| profile.map_or(self.scale, |profile| self.scale * profile[step])
     }
 
-    /// The least and the greatest of its values, "off" aside.
+    /// Returns the least and the greatest of its values, leaving out "off".
     pub fn range(self, schedules: &[Schedule]) -> [f64; 2] {
         self.schedule.map_or([1.0; 2], |index| schedules[index].range).map(|it| it * self.scale)
     }

@@ -1,36 +1,39 @@
-//! The shadows of an overhang and fins on their window.
+//! Works out the shadows that an overhang and fins cast on their window.
 
 use std::f64::consts::PI;
 
 use super::glazing::Glazing;
 
-/// Of the directions that diffuse light is summed over, each way.
+/// Diffuse light is summed over this many rings of directions, each with this many spokes.
 const DIVISIONS: usize = 40;
 
-/// A thin opaque plate at right angles to the wall.
+/// An overhang or a fin: a thin opaque plate at right angles to the wall.
 #[derive(Debug, Clone, Copy)]
 pub struct Plate {
     pub depth_m: f64,
-    /// From the window's edge.
+    /// The distance from the window's edge.
     pub gap_m: f64,
-    /// Past the window's corners: left and right as seen from outside, or below and above.
+    /// How far it reaches past the window's corners: left and right as seen from outside for an
+    /// overhang, and below and above for a fin.
     pub beyond_m: [f64; 2],
 }
 
+/// A window's fixed shading.
 #[derive(Debug, Clone)]
 pub struct Shade {
-    /// Width and height.
+    /// The window's width and height.
     size_m: [f64; 2],
-    /// To the right as seen from outside, up the window, and out of it.
+    /// The window's own axes: to the right as seen from outside, up the window, and out of it.
     axes: [[f64; 3]; 3],
     overhang: Option<Plate>,
     fins: Option<Plate>,
-    /// The shares of the transmitted light from the sky and from the ground that are left.
+    /// The share of the transmitted light from the sky that the plates leave.
     pub open_to_sky: f64,
+    /// The same for light from the ground.
     pub open_to_ground: f64,
 }
 
-/// The points with `[0] * x + [1] * y + [2] >= 0`.
+/// The points (x, y) of the window's plane with `[0] * x + [1] * y + [2] >= 0`.
 type HalfPlane = [f64; 3];
 
 impl Shade {
@@ -46,27 +49,31 @@ impl Shade {
             [[-north, east, 0.0], [-cos * east, -cos * north, sin], [sin * east, sin * north, cos]];
         let mut shade =
             Self { size_m, axes, overhang, fins, open_to_sky: 1.0, open_to_ground: 1.0 };
-        let mut sums = [[0.0; 2]; 2];
+        // Each holds all the light that would be transmitted, and the part that passes the plates.
+        let (mut from_sky, mut from_ground) = ([0.0; 2], [0.0; 2]);
         for ring in 0..DIVISIONS {
             let out = (ring as f64 + 0.5) / DIVISIONS as f64;
             let (along, weight) = ((1.0 - out * out).sqrt(), out * glazing.at(out).transmitted);
             for spoke in 0..DIVISIONS {
                 let (up, right) = (2.0 * PI * (spoke as f64 + 0.5) / DIVISIONS as f64).sin_cos();
-                let [all, lit] = &mut sums[usize::from(along * up * sin + out * cos < 0.0)];
+                let is_from_ground = along * up * sin + out * cos < 0.0;
+                let [all, lit] = if is_from_ground { &mut from_ground } else { &mut from_sky };
                 *all += weight;
                 *lit += weight * shade.lit_from([along * right, along * up, out]);
             }
         }
         [shade.open_to_sky, shade.open_to_ground] =
-            sums.map(|[all, lit]| if all > 0.0 { lit / all } else { 1.0 });
+            [from_sky, from_ground].map(|[all, lit]| if all > 0.0 { lit / all } else { 1.0 });
         shade
     }
 
-    /// The share of the window that a sun in front of it reaches.
+    /// Returns the share of the window that a sun in front of it reaches. `sun` is a unit vector:
+    /// east, north, up.
     pub fn sunlit(&self, sun: [f64; 3]) -> f64 {
         self.lit_from(self.axes.map(|axis| axis[0] * sun[0] + axis[1] * sun[1] + axis[2] * sun[2]))
     }
 
+    /// Returns the share of the window that is lit from a direction in the window's own axes.
     fn lit_from(&self, ray: [f64; 3]) -> f64 {
         let overhang = self.overhang.filter(|_| ray[1] > 0.0).map(|it| self.shadow(it, 1, ray));
         let fin = self.fins.filter(|_| ray[0] != 0.0).map(|it| self.shadow(it, 0, ray));
@@ -78,7 +85,8 @@ impl Shade {
         (1.0 - shaded / (self.size_m[0] * self.size_m[1])).clamp(0.0, 1.0)
     }
 
-    /// The points whose ray meets the plate that it runs towards along `axis`.
+    /// Returns a plate's shadow, as three half planes: the points from which the ray meets the
+    /// plate. `axis` is the one at right angles to the plate.
     fn shadow(&self, plate: Plate, axis: usize, ray: [f64; 3]) -> [HalfPlane; 3] {
         let (other, speed, sign) = (1 - axis, ray[axis].abs(), ray[axis].signum());
         // A point's distance from the plate is `start - sign * point[axis]`.
@@ -96,7 +104,8 @@ impl Shade {
     }
 }
 
-/// Convex. Each of six cuts adds a corner at most; the rest is room for rounding.
+/// A convex polygon. Each of six cuts adds at most one corner to the four of a rectangle, and the
+/// other two places allow for rounding.
 #[derive(Clone, Copy)]
 struct Polygon {
     corners: [[f64; 2]; 12],
@@ -115,6 +124,7 @@ impl Polygon {
         (0..self.count).map(move |index| (self.corners[index], self.corners[next(index)]))
     }
 
+    /// Clips the polygon to three half planes.
     fn within(mut self, edges: [HalfPlane; 3]) -> Self {
         for [a, b, c] in edges {
             let whole = self;

@@ -1,10 +1,12 @@
-//! A zone's air and its ideal plant, through one time step.
+//! Solves the heat balance of a zone's air in one time step, with its ventilation and its ideal
+//! plant.
 
 use crate::thermal::building::schedule::{Schedule, Scheduled};
 use crate::thermal::building::{Building, Zone};
 use crate::weather::calendar::Calendar;
 
-/// Outdoor air that is let in, as far as it cools, to hold the zone at a temperature.
+/// A flow of outdoor air that is let in, where it cools, to hold the zone at `above_c`. It is the
+/// bypass of the heat recovery, or night ventilation.
 #[derive(Clone, Copy, Default)]
 struct Opening {
     above_c: f64,
@@ -16,23 +18,23 @@ struct Opening {
 pub struct Controls {
     heating_c: f64,
     cooling_c: f64,
-    /// To the air and to the radiant node.
+    /// The internal gains to the air and to the radiant node.
     pub gains_w: [f64; 2],
-    /// Less the share whose heat is recovered.
+    /// The steady flow of outdoor air, less the share whose heat is recovered.
     flow_m3_s: f64,
-    /// The first to open comes first.
+    /// The openings, in the order in which they open as the zone warms.
     openings: [Opening; 2],
 }
 
 impl Controls {
-    /// The room's temperatures once the plant has acted. A changed set point moves the air at once,
-    /// and convection with it.
+    /// Predicts the room's temperatures once the plant has acted, for the surface coefficients. A
+    /// changed set point moves the air at once, and convection changes with it.
     #[inline(always)]
-    pub fn expected_c(&self, now: &Settled) -> [f64; 2] {
+    pub fn expected_c(&self, now: &RoomState) -> [f64; 2] {
         match now.room_c {
             _ if now.is_at_capacity => now.room_c,
-            [air_c, star_c] if air_c < self.heating_c => [self.heating_c, star_c],
-            [air_c, star_c] if air_c > self.cooling_c => [self.cooling_c, star_c],
+            [air_c, radiant_c] if air_c < self.heating_c => [self.heating_c, radiant_c],
+            [air_c, radiant_c] if air_c > self.cooling_c => [self.cooling_c, radiant_c],
             _ => now.room_c,
         }
     }
@@ -42,10 +44,12 @@ impl Controls {
 #[derive(Default)]
 pub struct Day {
     pub steps: Vec<Controls>,
+    /// The numbers of the schedules' profiles that `steps` was filled from.
     profiles: Vec<usize>,
 }
 
 impl Day {
+    /// Moves on to a day. The steps are filled again only if one of its schedules differs.
     pub fn set(&mut self, zone: &Zone, building: &Building, calendar: Calendar, day: usize) {
         let schedules = &building.schedules;
         let profiles = || {
@@ -101,28 +105,32 @@ pub struct OutdoorAir {
     pub capacity_j_m3k: f64,
 }
 
-/// The end of a step. Flows are into the air.
+/// A room at the end of a step. Heat flows are positive into the air.
 #[derive(Clone, Copy, Default)]
-pub struct Settled {
-    /// The air, then the radiant node.
+pub struct RoomState {
+    /// The temperatures of the air and of the radiant node.
     pub room_c: [f64; 2],
-    /// Heating is positive.
+    /// The plant's power, which is negative for cooling.
     pub plant_w: f64,
+    /// The heat that outdoor air brings in.
     pub exchange_w: f64,
     pub is_at_capacity: bool,
 }
 
+/// The coefficients of a zone's heat balance.
 pub struct Air {
-    /// Of the air and the contents, over the length of a step.
+    /// The heat capacity of the air and the contents, divided by the length of a step.
     pub capacity_w_k: f64,
     bridges_w_k: f64,
-    /// Heating, then cooling.
-    plant_w: [f64; 2],
-    /// What a kelvin more takes, with the radiant node eliminated and no air exchanged.
-    stiffness_w_k: f64,
-    /// How the radiant node follows the air, and the heat that it gets.
-    star_share: f64,
-    star_k_w: f64,
+    heating_capacity_w: f64,
+    cooling_capacity_w: f64,
+    /// The power that warms the air by one kelvin in a step, with the radiant node eliminated and
+    /// no outdoor air.
+    admittance_w_k: f64,
+    /// The rise of the radiant node for each kelvin of the air.
+    radiant_share: f64,
+    /// The rise of the radiant node for each watt that it gets.
+    radiant_k_w: f64,
 }
 
 impl Air {
@@ -130,35 +138,43 @@ impl Air {
         Self {
             capacity_w_k: (zone.volume_m3 * capacity_j_m3k + zone.contents_j_k) / step_s,
             bridges_w_k: zone.thermal_bridges_w_k,
-            plant_w: [zone.heating_capacity_w, zone.cooling_capacity_w],
-            stiffness_w_k: 0.0,
-            star_share: 0.0,
-            star_k_w: 0.0,
+            heating_capacity_w: zone.heating_capacity_w,
+            cooling_capacity_w: zone.cooling_capacity_w,
+            admittance_w_k: 0.0,
+            radiant_share: 0.0,
+            radiant_k_w: 0.0,
         }
     }
 
-    /// Takes the surfaces' matrix of the room's two temperatures.
+    /// Eliminates the radiant node, given the surfaces' 2 x 2 matrix over the room's two
+    /// temperatures.
     #[inline(always)]
-    pub fn factorise(&mut self, [air, across, star]: [f64; 3]) {
+    pub fn factorise(&mut self, [air, across, radiant]: [f64; 3]) {
         // Where no surface absorbs radiation, the air gets the radiant gains.
-        (self.star_share, self.star_k_w) =
-            if star > 1e-100 { (across / star, 1.0 / star) } else { (1.0, 0.0) };
-        self.stiffness_w_k = air - across * self.star_share + self.capacity_w_k + self.bridges_w_k;
+        (self.radiant_share, self.radiant_k_w) =
+            if radiant > 1e-100 { (across / radiant, 1.0 / radiant) } else { (1.0, 0.0) };
+        self.admittance_w_k =
+            air - across * self.radiant_share + self.capacity_w_k + self.bridges_w_k;
     }
 
-    /// `heat_w` is what the air and the radiant node would get at 0 C, other than from outdoor air.
+    /// Finds the room's temperatures at the end of a step, and the plant's power.
+    ///
+    /// `heat_w` is what the air and the radiant node would get if they were at 0 C, leaving out
+    /// outdoor air. The air first floats freely. If it is then too cold it is heated. If it is too
+    /// warm the openings open in turn, and the plant cools only what is left.
     #[inline(always)]
-    pub fn settle(&self, heat_w: [f64; 2], controls: &Controls, outdoors: OutdoorAir) -> Settled {
+    pub fn solve(&self, heat_w: [f64; 2], controls: &Controls, outdoors: OutdoorAir) -> RoomState {
         let outdoor_c = outdoors.temperature_c;
         let mut exchange_w_k = controls.flow_m3_s * outdoors.capacity_j_m3k;
-        let mut stiffness = self.stiffness_w_k + exchange_w_k;
-        let mut heat =
-            heat_w[0] + (exchange_w_k + self.bridges_w_k) * outdoor_c + self.star_share * heat_w[1];
-        let mut air_c = heat * stiffness.recip();
+        let mut admittance = self.admittance_w_k + exchange_w_k;
+        let mut heat = heat_w[0]
+            + (exchange_w_k + self.bridges_w_k) * outdoor_c
+            + self.radiant_share * heat_w[1];
+        let mut air_c = heat * admittance.recip();
         let (mut plant_w, mut throttled_w, mut is_at_capacity) = (0.0, 0.0, false);
         if air_c < controls.heating_c {
-            (air_c, plant_w) = (controls.heating_c, stiffness * controls.heating_c - heat);
-            is_at_capacity = plant_w > self.plant_w[0];
+            (air_c, plant_w) = (controls.heating_c, admittance * controls.heating_c - heat);
+            is_at_capacity = plant_w > self.heating_capacity_w;
         } else if air_c > controls.openings[0].above_c {
             for opening in controls.openings {
                 let is_useful = air_c > outdoor_c && outdoor_c < controls.cooling_c;
@@ -166,26 +182,28 @@ impl Air {
                     continue;
                 }
                 let open_w_k = opening.flow_m3_s * outdoors.capacity_j_m3k;
-                air_c = (heat + open_w_k * outdoor_c) / (stiffness + open_w_k);
+                air_c = (heat + open_w_k * outdoor_c) / (admittance + open_w_k);
+                // Fully open would be too much, so the opening is throttled to hold its
+                // temperature.
                 if air_c <= opening.above_c {
-                    (air_c, throttled_w) = (opening.above_c, stiffness * opening.above_c - heat);
+                    (air_c, throttled_w) = (opening.above_c, admittance * opening.above_c - heat);
                     break;
                 }
                 exchange_w_k += open_w_k;
-                stiffness += open_w_k;
+                admittance += open_w_k;
                 heat += open_w_k * outdoor_c;
             }
             if air_c > controls.cooling_c {
-                (air_c, plant_w) = (controls.cooling_c, stiffness * controls.cooling_c - heat);
-                is_at_capacity = -plant_w > self.plant_w[1];
+                (air_c, plant_w) = (controls.cooling_c, admittance * controls.cooling_c - heat);
+                is_at_capacity = -plant_w > self.cooling_capacity_w;
             }
         }
         if is_at_capacity {
-            plant_w = plant_w.clamp(-self.plant_w[1], self.plant_w[0]);
-            air_c = (heat + plant_w) / stiffness;
+            plant_w = plant_w.clamp(-self.cooling_capacity_w, self.heating_capacity_w);
+            air_c = (heat + plant_w) / admittance;
         }
-        Settled {
-            room_c: [air_c, self.star_share * air_c + self.star_k_w * heat_w[1]],
+        RoomState {
+            room_c: [air_c, self.radiant_share * air_c + self.radiant_k_w * heat_w[1]],
             plant_w,
             exchange_w: exchange_w_k * (outdoor_c - air_c) + throttled_w,
             is_at_capacity,

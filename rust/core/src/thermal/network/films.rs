@@ -1,4 +1,5 @@
-//! Convection and long-wave radiation at the two faces of a register of surfaces.
+//! Works out the coefficients of convection and long-wave radiation ("films") at both faces of the
+//! surfaces in one SIMD register.
 
 use pulp::Simd;
 
@@ -8,14 +9,16 @@ use crate::thermal::building::glazing::RATING_K;
 use crate::thermal::building::{Beyond, Building};
 use crate::weather::constants::{STEFAN_BOLTZMANN, ZERO_CELSIUS_K};
 
-/// Keeps some convection where a surface is at the air's temperature.
+/// This least difference keeps some convection where a surface is at the air's temperature.
 const LEAST_DIFFERENCE_K: f64 = 0.01;
-/// Outside, ISO 15099: a constant plus a multiple of the wind speed near the surface.
+/// Convection outside is a constant plus a multiple of the wind's speed near the surface (ISO
+/// 15099).
 const STILL_AIR_W_M2K: f64 = 4.7;
 const BY_WIND_J_M3K: f64 = 7.6;
+/// A wall is windward if the wind comes from within this angle of its normal.
 const WINDWARD_DEG: f64 = 45.0;
 
-/// The surroundings, for as long as the coefficients are held.
+/// The surroundings, which are constant for as long as the coefficients are held.
 #[derive(Clone, Copy)]
 pub struct Outdoors {
     pub air_c: f64,
@@ -23,40 +26,48 @@ pub struct Outdoors {
     pub sky_excess_w_m2: f64,
     pub wind_speed_m_s: f64,
     pub wind_direction_deg: f64,
-    /// A temperature, and the departure from it that a surface's swing scales.
+    /// The ground's base temperature, and the departure from it that a surface's swing scales.
     pub ground_c: (f64, f64),
 }
 
-/// What the coefficients are made from. In W/m2K, or that over the named powers of temperature.
+/// The constants that the coefficients are made from. Each is in W/m2K once it has been multiplied
+/// as its comment says.
 pub struct Films<S: Simd> {
     fixed_inside: Lanes<S>,
-    /// Times the cube root of the difference, for a face warmer than the air and for a cooler one.
+    /// This multiplies the cube root of the difference to the air, for a face that is warmer than
+    /// the air.
     when_warm: Lanes<S>,
+    /// The same for a face that is cooler.
     when_cool: Lanes<S>,
-    /// Times its fourth root.
+    /// This multiplies the fourth root of that difference.
     along_glass: Lanes<S>,
-    /// Times the cube of the absolute temperature.
+    /// This and the next two multiply the cube of the mean absolute temperature.
     to_room: Lanes<S>,
     across_gaps: Lanes<S>,
     to_outdoors: Lanes<S>,
     fixed_outside: Lanes<S>,
+    /// This multiplies the wind's speed near the surface.
     by_wind: Lanes<S>,
     azimuth_deg: Lanes<S>,
     windward_deg: Lanes<S>,
+    /// The share of the sky's excess radiation that the outer face absorbs.
     sky_absorptance: Lanes<S>,
     ground: Lanes<S>,
     ground_swing: Lanes<S>,
 }
 
-/// In W/m2K.
+/// The coefficients at given temperatures, in W/m2K.
 #[derive(Clone, Copy)]
 pub struct Coefficients<S: Simd> {
+    /// From the inner face to the room's air.
     pub convection: Lanes<S>,
+    /// From the inner face to the room's radiant node.
     pub radiation: Lanes<S>,
-    /// Added to a window's conductance.
+    /// What a window conducts beyond its rated value, because its gaps are warmer.
     pub warmer_gaps: Lanes<S>,
+    /// From the outer face to the outdoor air, by convection and radiation.
     pub to_outdoors: Lanes<S>,
-    /// To the outdoors, the ground or another zone.
+    /// From the outer face to whatever lies beyond it: the outdoors, the ground or another zone.
     pub beyond: Lanes<S>,
     /// What the sky and the ground would give an outer face at 0 C, in W/m2.
     pub supply_w_m2: Lanes<S>,
@@ -71,7 +82,7 @@ impl<S: Simd> Coefficients<S> {
 }
 
 impl<S: Simd> Films<S> {
-    /// `views` are the faces' [`star_views`].
+    /// Gathers the constants of some faces. `views` are their [`radiant_view_factors`].
     pub fn new(simd: S, faces: &[Face], views: &[f64], building: &Building) -> Self {
         let each = |value: &dyn Fn(&Face) -> f64| Lanes::collect(simd, faces.iter().map(value));
         let window = |face: &Face| match face.part {
@@ -83,8 +94,12 @@ impl<S: Simd> Films<S> {
             Beyond::Ground(contact) => (contact.conductance_w_m2k, contact.swing),
             _ => (0.0, 0.0),
         };
-        let in_open = |face: &Face| f64::from(face.beyond == Beyond::Outdoors);
-        let in_air = |face: &Face| in_open(face) + f64::from(face.beyond == Beyond::Sheltered);
+        let in_open =
+            |face: &Face, value| if face.beyond == Beyond::Outdoors { value } else { 0.0 };
+        let in_air = |face: &Face, value| match face.beyond {
+            Beyond::Outdoors | Beyond::Sheltered => value,
+            _ => 0.0,
+        };
         let to_room = faces.iter().zip(views).map(|(face, view)| {
             4.0 * STEFAN_BOLTZMANN / (1.0 / view + 1.0 / face.inside.emissivity - 1.0)
         });
@@ -96,13 +111,13 @@ impl<S: Simd> Films<S> {
             to_room: Lanes::collect(simd, to_room),
             across_gaps: each(&|face| window(face).map_or(0.0, |it| it.glazing.radiation_w_m2k4)),
             to_outdoors: each(&|face| {
-                in_air(face) * 4.0 * STEFAN_BOLTZMANN * face.outside.emissivity
+                in_air(face, 4.0 * STEFAN_BOLTZMANN * face.outside.emissivity)
             }),
             fixed_outside: each(&|face| {
-                in_air(face) * face.outside.convection_w_m2k.unwrap_or(STILL_AIR_W_M2K)
+                in_air(face, face.outside.convection_w_m2k.unwrap_or(STILL_AIR_W_M2K))
             }),
             by_wind: each(&|face| {
-                in_open(face) * face.outside.convection_w_m2k.map_or(BY_WIND_J_M3K, |_| 0.0)
+                in_open(face, face.outside.convection_w_m2k.map_or(BY_WIND_J_M3K, |_| 0.0))
             }),
             azimuth_deg: each(&|face| face.azimuth_deg),
             windward_deg: each(&|face| if face.is_upright() { WINDWARD_DEG } else { 360.0 }),
@@ -110,7 +125,7 @@ impl<S: Simd> Films<S> {
                 let shade = window(face).and_then(|window| window.shade.as_ref());
                 // The sky near the horizon is as warm as the air (Walton).
                 let view = (0.5 + 0.5 * face.tilt_deg.to_radians().cos()).powf(1.5);
-                let open = in_open(face) * shade.map_or(1.0, |shade| shade.open_to_sky);
+                let open = in_open(face, shade.map_or(1.0, |shade| shade.open_to_sky));
                 open * view * face.outside.emissivity
             }),
             ground: each(&|face| contact(face).0),
@@ -118,12 +133,13 @@ impl<S: Simd> Films<S> {
         }
     }
 
-    /// For faces and a room at these temperatures. A partition's `beyond` is left at zero.
+    /// Returns the coefficients for faces and a room at these temperatures. A partition's `beyond`
+    /// is left at zero, for the other zone to fill in.
     #[inline(always)]
     pub fn at(
         &self,
         [inside_c, outside_c]: [Lanes<S>; 2],
-        [air_c, star_c]: [f64; 2],
+        [air_c, radiant_c]: [f64; 2],
         outdoors: &Outdoors,
     ) -> Coefficients<S> {
         let warmer = inside_c - air_c;
@@ -132,13 +148,14 @@ impl<S: Simd> Films<S> {
         let turn = (self.azimuth_deg - outdoors.wind_direction_deg).abs();
         let is_leeward = turn.min(360.0 - turn) - self.windward_deg;
         let wind = outdoors.wind_speed_m_s;
+        // Kimura's correlation gives the speed near a leeward surface, and near a windward one.
         let near_m_s = is_leeward.pick(0.3 + 0.05 * wind, (0.25 * wind).max(0.5));
         let radiation = self.to_outdoors * mean_cubed(outside_c + outdoors.air_c);
         let to_outdoors = self.by_wind.mul_add(near_m_s, self.fixed_outside) + radiation;
         let ground_c = self.ground_swing.mul_add(outdoors.ground_c.1, outdoors.ground_c.0);
         Coefficients {
             convection: warmer.pick(self.when_warm, self.when_cool).mul_add(cube_root, laminar),
-            radiation: self.to_room * mean_cubed(inside_c + star_c),
+            radiation: self.to_room * mean_cubed(inside_c + radiant_c),
             warmer_gaps: self.across_gaps * (mean_cubed(inside_c + outside_c) - RATING_K.powi(3)),
             to_outdoors,
             beyond: to_outdoors + self.ground,
@@ -149,15 +166,15 @@ impl<S: Simd> Films<S> {
     }
 }
 
-/// The cube of the absolute mean of two temperatures, from their sum.
+/// Returns the cube of the mean of two temperatures in kelvin, given their sum in degrees C.
 #[inline(always)]
 fn mean_cubed<S: Simd>(sum_c: Lanes<S>) -> Lanes<S> {
     let mean_k = sum_c.mul_add(0.5, ZERO_CELSIUS_K).max(1.0);
     mean_k.squared() * mean_k
 }
 
-/// The cube root and the fourth root. The first is one step of Halley's method, which is within
-/// 0.001% from 0.01 to 200.
+/// Returns the cube root and the fourth root. The cube root is one step of Halley's method, which
+/// is within 0.001% for values from 0.01 to 200.
 #[inline(always)]
 fn roots<S: Simd>(value: Lanes<S>) -> [Lanes<S>; 2] {
     let square_root = value.sqrt();
@@ -167,7 +184,8 @@ fn roots<S: Simd>(value: Lanes<S>) -> [Lanes<S>; 2] {
     [guess * value.mul_add(2.0, cube) / cube.mul_add(2.0, value), fourth_root]
 }
 
-/// ISO 15099's correlation for upright glazing, with air at 15 C.
+/// Returns the factor of ISO 15099's correlation for upright glazing, with air at 15 C, or `None`
+/// if it does not apply.
 fn laminar(face: &Face, height_m: f64) -> Option<f64> {
     // Further up the flow turns turbulent, and the mean coefficient stops falling.
     const LAMINAR_HEIGHT_M: f64 = 4.0;
@@ -175,7 +193,8 @@ fn laminar(face: &Face, height_m: f64) -> Option<f64> {
     (face.is_upright() && face.inside.convection_w_m2k.is_none()).then(|| 1.45 * slope.powf(0.25))
 }
 
-/// Walton's correlations (Thermal Analysis Research Program Reference Manual).
+/// Returns the factor of Walton's correlations (Thermal Analysis Research Program Reference
+/// Manual), for a face that is warmer or cooler than the air.
 fn turbulent(face: &Face, is_warm: bool) -> f64 {
     let level = face.tilt_deg.to_radians().cos().abs();
     match face.inside.convection_w_m2k {
@@ -186,10 +205,12 @@ fn turbulent(face: &Face, is_warm: bool) -> f64 {
     }
 }
 
-/// The view factors of a zone's faces to one radiant node (Carroll, "An MRT method of computing
-/// radiant energy exchange in rooms"). Above one, they make up for a face not seeing itself.
-pub fn star_views(faces: &[Face]) -> Vec<f64> {
-    // Two equal faces that see only each other have 2. A face with over half the area has none.
+/// Finds the view factors of a zone's faces to its one radiant node, by iteration (Carroll, "An MRT
+/// method of computing radiant energy exchange in rooms"). They exceed one, to make up for a face
+/// not seeing itself.
+pub fn radiant_view_factors(faces: &[Face]) -> Vec<f64> {
+    // Two equal faces that see only each other have a factor of 2. For a face with over half the
+    // area there is no solution, so it gets that too.
     const LARGEST_VIEW: f64 = 2.0;
     let mut views = vec![1.0; faces.len()];
     for _ in 0..100 {

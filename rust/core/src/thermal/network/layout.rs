@@ -1,4 +1,4 @@
-//! The faces that each zone sees, in the order of the SIMD lanes.
+//! Lists the faces that each zone sees, in the order in which they fill the SIMD lanes.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,16 +6,19 @@ use std::sync::Arc;
 use crate::thermal::building::conduction::Conduction;
 use crate::thermal::building::{Beyond, Building, FLOOR_TILT_DEG, Finish};
 
+/// The part of the building that a face belongs to, by its position in the building's lists.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Part {
     Surface(usize),
-    /// A surface between two zones, from the adjacent one. Each side keeps a copy of its state.
+    /// A surface between two zones, as the adjacent zone sees it. Each side keeps its own copy of
+    /// the wall's state.
     Back(usize),
     Window(usize),
-    /// Fills a register.
-    Blank,
+    /// A face with no area, which fills up a zone's last register.
+    Padding,
 }
 
+/// A surface or a window, as one zone sees it.
 #[derive(Clone)]
 pub struct Face {
     pub part: Part,
@@ -41,9 +44,9 @@ impl Face {
 
 pub struct Layout {
     pub faces: Vec<Face>,
-    /// Each is a whole number of registers.
+    /// Each zone's range of `faces`, which is a whole number of registers.
     pub zones: Vec<Range<usize>>,
-    /// Each face of a partition with the other one, in the order of the first.
+    /// The position of each face of a partition, in order, with that of its other face.
     pub twins: Vec<(usize, usize)>,
 }
 
@@ -58,29 +61,34 @@ impl Layout {
         for mut own in by_zone {
             // A register takes as long as its face with the most modes.
             own.sort_by_key(|face| std::cmp::Reverse(face.conduction.modes.len()));
-            let (part, beyond, conduction) = (Part::Blank, Beyond::Adiabatic, massless.clone());
-            let blank = Face { part, beyond, conduction, area_m2: 0.0, ..own[0].clone() };
-            own.resize(own.len().next_multiple_of(lanes), blank);
+            let (part, beyond, conduction) = (Part::Padding, Beyond::Adiabatic, massless.clone());
+            let padding = Face { part, beyond, conduction, area_m2: 0.0, ..own[0].clone() };
+            own.resize(own.len().next_multiple_of(lanes), padding);
             zones.push(faces.len()..faces.len() + own.len());
             faces.extend(own);
         }
-        let mut sides = vec![[0; 2]; building.surfaces.len()];
-        for (position, face) in faces.iter().enumerate() {
-            match face.part {
-                Part::Surface(surface) => sides[surface][0] = position,
-                Part::Back(surface) => sides[surface][1] = position,
-                _ => {}
-            }
-        }
-        let twin = |(position, face): (usize, &Face)| match (face.part, face.beyond) {
-            (Part::Surface(surface), Beyond::Zone(_)) => Some((position, sides[surface][1])),
-            (Part::Back(surface), _) => Some((position, sides[surface][0])),
-            _ => None,
-        };
-        Self { twins: faces.iter().enumerate().filter_map(twin).collect(), faces, zones }
+        Self { twins: twins(&faces, building.surfaces.len()), faces, zones }
     }
 }
 
+fn twins(faces: &[Face], surface_count: usize) -> Vec<(usize, usize)> {
+    let (mut fronts, mut backs) = (vec![0; surface_count], vec![0; surface_count]);
+    for (position, face) in faces.iter().enumerate() {
+        match face.part {
+            Part::Surface(surface) => fronts[surface] = position,
+            Part::Back(surface) => backs[surface] = position,
+            _ => {}
+        }
+    }
+    let twin = |(position, face): (usize, &Face)| match (face.part, face.beyond) {
+        (Part::Surface(surface), Beyond::Zone(_)) => Some((position, backs[surface])),
+        (Part::Back(surface), _) => Some((position, fronts[surface])),
+        _ => None,
+    };
+    faces.iter().enumerate().filter_map(twin).collect()
+}
+
+/// Lists the fronts of all surfaces, then the backs of the partitions, then the windows.
 fn faces(building: &Building) -> Vec<Face> {
     let opaque = building.surfaces.iter().enumerate().map(|(index, surface)| Face {
         part: Part::Surface(index),

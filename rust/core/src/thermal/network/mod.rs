@@ -1,10 +1,17 @@
-//! A building through a year of weather. docs/thermal-model.md has the physics.
+//! Simulates a building through a year of weather. `docs/methods/thermal-model.md` has the physics.
+//!
+//! `run` loops over the days and hours, and `stepper` over the steps of an hour. In each step the
+//! surfaces (`panel`) are eliminated, which leaves two unknowns for each zone (`room`): the
+//! temperatures of its air and of its radiant node. Arrays of two values for a room are in that
+//! order. Zones that share a surface are solved together (`partitions`).
 
+mod accounts;
 mod air;
 mod films;
 mod layout;
 mod panel;
 mod partitions;
+mod room;
 mod run;
 mod stepper;
 mod sunlight;
@@ -12,26 +19,28 @@ mod warm_up;
 mod year;
 
 pub use self::year::{Balance, Hourly, Load, Year, ZoneYear};
-use super::building::Beyond;
-use super::{Building, Weather};
+use super::building::{Beyond, Building};
 use crate::error::Result;
 use crate::platform::interrupt;
 use crate::platform::memory::{Allowance, require_memory};
 use crate::platform::threads::{map_on_threads, thread_count};
+use crate::weather::Weather;
 
-/// A face's state and coefficients apart from its modes, and one of its modes. A zone's faces fill
-/// whole registers, which the first allows for.
+/// The memory for a face's state and coefficients, apart from its modes. It allows for the padding
+/// that fills a zone's last register.
 const BYTES_PER_FACE: f64 = 2000.0;
 const BYTES_PER_MODE: f64 = 64.0;
-/// What a year holds beside its zones and surfaces, and what a front end makes of it.
+/// The memory that a result takes beside its zones and surfaces, with the copy that a front end
+/// makes.
 const BYTES_PER_YEAR: f64 = 4000.0;
-const FEWER: &str = "keep no hourly values, or simulate fewer zones at a time";
+const MEMORY_REMEDY: &str = "keep no hourly values, or simulate fewer zones at a time";
 
 impl Building {
-    /// One year, after a warm-up on its last days. `hourly` keeps each zone's hourly values.
+    /// Simulates one year, after a warm-up on its last days. With `hourly`, the result also keeps
+    /// each zone's hourly values.
     pub fn simulate(&self, weather: &Weather, hourly: bool) -> Result<Year> {
         let bytes = self.working_bytes() + self.result_bytes(weather, hourly);
-        require_memory(bytes, format_args!("a year of {} zones", self.zones.len()), FEWER)
+        require_memory(bytes, format_args!("a year of {} zones", self.zones.len()), MEMORY_REMEDY)
             .map_err(|error| self.locate(error))?;
         self.run(weather, hourly)
     }
@@ -58,7 +67,8 @@ impl Building {
     }
 }
 
-/// As [`Building::simulate`] for each, on at most `threads` threads; 0 is all cores.
+/// Does what [`Building::simulate`] does for each building, on at most `threads` threads (0 for all
+/// cores). It uses fewer if memory is short.
 pub fn simulate_many(
     buildings: &[&Building],
     weather: &Weather,
@@ -73,7 +83,7 @@ pub fn simulate_many(
         threads -= 1;
     }
     let what = format_args!("a year of {} buildings", buildings.len());
-    allowance.require(results + working, what, FEWER)?;
+    allowance.require(results + working, what, MEMORY_REMEDY)?;
     let years = map_on_threads(threads, buildings.iter().enumerate(), |(index, building)| {
         let year = building.run(weather, hourly);
         year.map_err(|error| error.within(format!("building {}", index + 1)))

@@ -1,7 +1,8 @@
-//! A register of surfaces through one time step.
+//! Takes a panel, which is one SIMD register of a zone's surfaces, through the time steps.
 //!
-//! Both faces' balances are solved in terms of the room's two temperatures, air and radiant, so a
-//! zone is left with two unknowns however many surfaces and layers it has.
+//! The heat balances of both faces are solved in terms of the room's two temperatures, air and
+//! radiant. A zone is therefore left with two unknowns, however many surfaces and layers it has.
+//! Each step calls [`Panel::predict`], solves for the room, and then calls [`Panel::advance`].
 
 use pulp::Simd;
 
@@ -9,11 +10,12 @@ use super::films::{Coefficients, Films, Outdoors};
 use super::layout::Face;
 use crate::lanes::Lanes;
 use crate::thermal::building::Building;
-use crate::thermal::building::conduction::{Mode, Pair};
+use crate::thermal::building::conduction::{FaceMatrix, Mode};
 
-/// Inside, across and outside, as in [`Pair`].
-type Pairs<S> = [Lanes<S>; 3];
+/// A symmetric 2 x 2 matrix in each lane, in the order of [`FaceMatrix`]: first, across, second.
+type Symmetric<S> = [Lanes<S>; 3];
 
+/// One [`Mode`] of each surface, with its state.
 struct Modes<S: Simd> {
     state: Lanes<S>,
     decay: Lanes<S>,
@@ -21,21 +23,23 @@ struct Modes<S: Simd> {
     outside: Lanes<S>,
 }
 
-/// Arrays of two are the inner face, then the outer. Flows are per square metre.
+/// The coefficients and the state of the surfaces in one register. An array of two is for the inner
+/// face, then the outer face. Flows are per square metre.
 pub struct Panel<S: Simd> {
     films: Films<S>,
     area_m2: Lanes<S>,
-    response: Pairs<S>,
-    settled: Pairs<S>,
-    /// What the faces' temperatures add to `released` in the same step, through the modes too.
-    prompt: Pairs<S>,
+    response: Symmetric<S>,
+    settled: Symmetric<S>,
+    /// What the faces' temperatures in one step add to the next step's `released`, directly and
+    /// through the modes.
+    prompt: Symmetric<S>,
     modes: Vec<Modes<S>>,
     pub coefficients: Coefficients<S>,
-    /// From the heat supplied to the faces to their temperatures.
-    pub compliance: Pairs<S>,
-    /// To the air and to the radiant node, in W/K.
+    /// Turns the heat supplied to the faces into their temperatures.
+    pub inverse: Symmetric<S>,
+    /// The conductances from the inner face to the air and to the radiant node, in W/K.
     pub to_room: [Lanes<S>; 2],
-    /// From the sun, the sky and the ground.
+    /// The heat that the faces get from the sun, the sky and the ground.
     supply: [Lanes<S>; 2],
     /// What the other zone would give a partition's outer face at 0 C.
     pub from_twin: Lanes<S>,
@@ -45,16 +49,16 @@ pub struct Panel<S: Simd> {
     /// start before the modes have been advanced.
     carried: [Lanes<S>; 2],
     faces_c: [Lanes<S>; 2],
-    /// Over the steps since the coefficients were set.
+    /// The faces' temperatures, summed over the steps since the coefficients were set.
     sums_c: [Lanes<S>; 2],
-    /// Into the outer face, summed over the steps.
+    /// The heat flow into the outer face, summed over the steps of the year.
     pub entered: Lanes<S>,
 }
 
 impl<S: Simd> Panel<S> {
     pub fn new(simd: S, faces: &[Face], views: &[f64], building: &Building) -> Self {
         let each = |value: &dyn Fn(&Face) -> f64| Lanes::collect(simd, faces.iter().map(value));
-        let pairs = |pair: &dyn Fn(&Face) -> Pair| {
+        let pairs = |pair: &dyn Fn(&Face) -> FaceMatrix| {
             [each(&|it| pair(it).inside), each(&|it| pair(it).across), each(&|it| pair(it).outside)]
         };
         let initial_c = building.settings.initial_c;
@@ -78,7 +82,7 @@ impl<S: Simd> Panel<S> {
             prompt: [zero; 3],
             modes: modes.collect(),
             coefficients: Coefficients::zero(simd),
-            compliance: [zero; 3],
+            inverse: [zero; 3],
             to_room: [zero; 2],
             supply: [zero; 2],
             from_twin: zero,
@@ -92,28 +96,28 @@ impl<S: Simd> Panel<S> {
         panel
     }
 
-    /// `room_c` is the air's temperature and the radiant node's.
+    /// Renews the surface coefficients. `room_c` is the air's temperature and the radiant node's.
     #[inline(always)]
     pub fn set_films(&mut self, room_c: [f64; 2], outdoors: &Outdoors) {
         self.coefficients = self.films.at(self.faces_c, room_c, outdoors);
     }
 
-    /// Takes the absorbed sunlight. Returns what the surfaces add to the matrix of the room's two
-    /// temperatures: air, across and radiant, in W/K.
+    /// Eliminates both faces, given the sunlight that they absorb. Returns what the surfaces add to
+    /// the matrix over the room's two temperatures, in W/K.
     #[inline(always)]
-    pub fn factorise(&mut self, [inside_w_m2, outside_w_m2]: [Lanes<S>; 2]) -> Pairs<S> {
+    pub fn factorise(&mut self, [inside_w_m2, outside_w_m2]: [Lanes<S>; 2]) -> Symmetric<S> {
         let Coefficients { convection, radiation, warmer_gaps, beyond, .. } = self.coefficients;
         let inner = self.response[0] + warmer_gaps + radiation + convection;
         let (across, outer) =
             (warmer_gaps - self.response[1], self.response[2] + warmer_gaps + beyond);
         let scale = 1.0 / (inner * outer - across.squared());
         let own = outer * scale;
-        self.compliance = [own, across * scale, inner * scale];
+        self.inverse = [own, across * scale, inner * scale];
         self.supply = [inside_w_m2, outside_w_m2 + self.coefficients.supply_w_m2];
         self.sums_c = [own.like(0.0); 2];
-        let [air, star] = [self.area_m2 * convection, self.area_m2 * radiation];
-        self.to_room = [air, star];
-        [air - air * convection * own, air * radiation * own, star - star * radiation * own]
+        let [air, radiant] = [self.area_m2 * convection, self.area_m2 * radiation];
+        self.to_room = [air, radiant];
+        [air - air * convection * own, air * radiation * own, radiant - radiant * radiation * own]
     }
 
     /// Starts a step. Returns the heat that the air and the radiant node would get, in W, with the
@@ -122,16 +126,16 @@ impl<S: Simd> Panel<S> {
     pub fn predict(&mut self, outdoor_c: f64) -> [Lanes<S>; 2] {
         let outside = self.coefficients.to_outdoors.mul_add(outdoor_c, self.supply[1]);
         let heat = [self.released[0] + self.supply[0], self.released[1] + outside];
-        self.faces_c = times(&self.compliance, heat);
+        self.faces_c = times(&self.inverse, heat);
         [self.to_room[0] * self.faces_c[0], self.to_room[1] * self.faces_c[0]]
     }
 
     /// Ends the step, given the room's temperatures.
     #[inline(always)]
-    pub fn advance(&mut self, [air_c, star_c]: [f64; 2]) {
+    pub fn advance(&mut self, [air_c, radiant_c]: [f64; 2]) {
         let Coefficients { convection, radiation, .. } = self.coefficients;
         let (heat, [own, across, outer]) =
-            (radiation.mul_add(star_c, convection * air_c), self.compliance);
+            (radiation.mul_add(radiant_c, convection * air_c), self.inverse);
         let inside = own.mul_add(heat, across.mul_add(self.from_twin, self.faces_c[0]));
         let outside = across.mul_add(heat, outer.mul_add(self.from_twin, self.faces_c[1]));
         self.faces_c = [inside, outside];
@@ -152,8 +156,8 @@ impl<S: Simd> Panel<S> {
         self.carried = [inward, outward];
     }
 
-    /// After the last step with these coefficients. Returns the inner faces' areas times the sums
-    /// of their temperatures.
+    /// Books the heat that entered in the `steps` since the coefficients were set. Returns the
+    /// inner faces' areas times the sums of their temperatures.
     #[inline(always)]
     pub fn tally(&mut self, steps: f64, outdoor_sum_c: f64) -> Lanes<S> {
         let Coefficients { to_outdoors, beyond, .. } = self.coefficients;
@@ -162,13 +166,14 @@ impl<S: Simd> Panel<S> {
         self.area_m2 * self.sums_c[0]
     }
 
-    /// The heat in the walls above 0 C, over the length of a step.
+    /// Returns the heat that the walls hold above 0 C, divided by the length of a step.
     pub fn stored(&self) -> Lanes<S> {
         let [inward, outward] = times(&self.settled, self.faces_c);
         let held = |mode: &Modes<S>| (mode.inside + mode.outside) * mode.state / (1.0 - mode.decay);
         self.modes.iter().fold(inward + outward, |sum, mode| sum + held(mode))
     }
 
+    /// Sets `prompt`, `released` and `carried` for walls at rest at their initial temperature.
     fn start(&mut self) {
         (self.prompt, self.released) = (self.settled, times(&self.settled, self.faces_c));
         for mode in &self.modes {
@@ -185,6 +190,6 @@ impl<S: Simd> Panel<S> {
 }
 
 #[inline(always)]
-fn times<S: Simd>(matrix: &Pairs<S>, [inner, outer]: [Lanes<S>; 2]) -> [Lanes<S>; 2] {
+fn times<S: Simd>(matrix: &Symmetric<S>, [inner, outer]: [Lanes<S>; 2]) -> [Lanes<S>; 2] {
     [matrix[0].mul_add(inner, matrix[1] * outer), matrix[1].mul_add(inner, matrix[2] * outer)]
 }

@@ -1,7 +1,7 @@
-//! Zones that share surfaces, solved together by Gauss-Seidel sweeps.
+//! Solves the zones that share surfaces (partitions) together, by Gauss-Seidel sweeps.
 //!
-//! These converge because the system is symmetric and positive definite, and their cost is linear in
-//! the number of zones.
+//! The sweeps converge because the system is symmetric and positive definite. The cost of one is
+//! linear in the number of zones.
 
 use std::ops::Range;
 
@@ -10,36 +10,38 @@ use pulp::Simd;
 use super::air::OutdoorAir;
 use super::layout::Layout;
 use super::panel::Panel;
-use super::stepper::Room;
+use super::room::Room;
 use crate::error::{Result, refuse};
 use crate::platform::interrupt;
 
-const SETTLED_K: f64 = 1e-9;
+const TOLERANCE_K: f64 = 1e-9;
 const MAX_SWEEPS: usize = 20_000;
 const SWEEPS_PER_CHECK: usize = 32;
 
-/// A partition, as one of its zones sees it. Pairs are the air, then the radiant node.
+/// A partition, as one of its zones sees it. A pair of values is for the air, then the radiant
+/// node.
 struct Link {
     face: usize,
     twin: usize,
     other_zone: usize,
-    /// From the other zone to the far face.
+    /// The coefficients between the other zone and the far face.
     films_w_m2k: [f64; 2],
     /// The heat that this zone gets, for each W/m2 supplied to the far face.
     passed_m2: [f64; 2],
 }
 
 impl Link {
+    /// Returns what the other zone would give the far face if that were at 0 C.
     #[inline(always)]
     fn supply_w_m2(&self, rooms: &[Room]) -> f64 {
-        let [air_c, star_c] = rooms[self.other_zone].now.room_c;
-        self.films_w_m2k[0] * air_c + self.films_w_m2k[1] * star_c
+        let [air_c, radiant_c] = rooms[self.other_zone].now.room_c;
+        self.films_w_m2k[0] * air_c + self.films_w_m2k[1] * radiant_c
     }
 }
 
 pub struct Partitions {
     links: Vec<Link>,
-    /// The zones that have links, with them.
+    /// The zones that have partitions, in the order of a sweep, each with its range of `links`.
     sweep: Vec<(usize, Range<usize>)>,
 }
 
@@ -56,7 +58,8 @@ impl Partitions {
         let before = |end| links.partition_point(|link| link.face < end);
         let ranges = layout.zones.iter().map(|faces| before(faces.start)..before(faces.end));
         let mut sweep: Vec<_> = ranges.enumerate().filter(|(_, own)| !own.is_empty()).collect();
-        // Zones of one colour do not wait for each other, so the processor overlaps them.
+        // Neighbours get different colours, and the sweep goes colour by colour. Zones of one
+        // colour do not wait for each other's results, so the processor overlaps them.
         let mut colours = vec![None; layout.zones.len()];
         for (zone, own) in &sweep {
             let taken: Vec<_> =
@@ -79,12 +82,12 @@ impl Partitions {
         }
     }
 
-    /// After the panels have been factorised.
+    /// Works out what passes each partition. The panels must have been factorised first.
     #[inline(always)]
     pub fn factorise<S: Simd>(&mut self, panels: &[Panel<S>]) {
         for link in &mut self.links {
             let (panel, lane) = (&panels[link.face / S::F64_LANES], link.face % S::F64_LANES);
-            let across = panel.compliance[1].lane(lane);
+            let across = panel.inverse[1].lane(lane);
             link.passed_m2 =
                 [across * panel.to_room[0].lane(lane), across * panel.to_room[1].lane(lane)];
         }
@@ -92,7 +95,7 @@ impl Partitions {
 
     /// Finds the linked rooms' temperatures at the end of a step, and passes them to the far faces.
     #[inline(always)]
-    pub fn settle<S: Simd>(
+    pub fn solve<S: Simd>(
         &self,
         rooms: &mut [Room],
         panels: &mut [Panel<S>],
@@ -102,8 +105,9 @@ impl Partitions {
         let mut before_k = 0.0;
         for sweep in 1..MAX_SWEEPS + 1 {
             let moved_k = self.sweep_once(rooms, step, outdoors);
-            // The next sweep's movement follows from the last two.
-            if moved_k <= SETTLED_K || moved_k * moved_k <= 0.1 * SETTLED_K * before_k {
+            // The movements shrink geometrically, so the last two tell whether the next would be
+            // negligible.
+            if moved_k <= TOLERANCE_K || moved_k * moved_k <= 0.1 * TOLERANCE_K * before_k {
                 for link in &self.links {
                     let from_twin = &mut panels[link.face / S::F64_LANES].from_twin;
                     from_twin.set_lane(link.face % S::F64_LANES, link.supply_w_m2(rooms));
@@ -118,7 +122,8 @@ impl Partitions {
         refuse!("zones are joined too tightly to be solved apart; make one zone of them")
     }
 
-    /// Returns the largest change of a room's temperatures.
+    /// Solves each room in turn with its neighbours held. Returns the largest change of a room's
+    /// temperatures.
     #[inline(always)]
     fn sweep_once(&self, rooms: &mut [Room], step: usize, outdoors: OutdoorAir) -> f64 {
         let mut largest_k = 0.0;
@@ -126,10 +131,10 @@ impl Partitions {
             let room = &rooms[*zone];
             let mut heat_w = room.heat_w;
             for link in &self.links[own.clone()] {
-                let (supply, [air, star]) = (link.supply_w_m2(rooms), link.passed_m2);
-                heat_w = [heat_w[0] + air * supply, heat_w[1] + star * supply];
+                let (supply, [air, radiant]) = (link.supply_w_m2(rooms), link.passed_m2);
+                heat_w = [heat_w[0] + air * supply, heat_w[1] + radiant * supply];
             }
-            let next = room.air.settle(heat_w, &room.day.steps[step], outdoors);
+            let next = room.air.solve(heat_w, &room.day.steps[step], outdoors);
             let (new_c, old_c) = (next.room_c, room.now.room_c);
             let moved_k = (new_c[0] - old_c[0]).abs() + (new_c[1] - old_c[1]).abs();
             if moved_k > largest_k {

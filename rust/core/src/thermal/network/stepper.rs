@@ -1,117 +1,30 @@
-//! The whole network through one hour. Every step is implicit.
-
-use std::ops::Range;
+//! Takes the whole network through one hour. Every step is implicit.
 
 use pulp::Simd;
 
-use super::air::{Air, Controls, Day, OutdoorAir, Settled};
-use super::films::{Outdoors, star_views};
+use super::air::{Air, Day, OutdoorAir, RoomState};
+use super::films::{Outdoors, radiant_view_factors};
 use super::layout::Layout;
 use super::panel::Panel;
 use super::partitions::Partitions;
+use super::room::{Room, Sums, plus};
 use super::sunlight::Sunlight;
 use crate::error::Result;
 use crate::lanes::Lanes;
 use crate::thermal::building::{Beyond, Building};
 
-/// The surface coefficients follow the temperatures this often.
+/// The surface coefficients are renewed after this many steps.
 const STEPS_PER_UPDATE: usize = 4;
-
-/// Sums over the steps of an hour.
-#[derive(Clone, Copy, Default)]
-pub struct Sums {
-    pub air_c: f64,
-    /// Of the surfaces, times their areas.
-    pub surfaces_cm2: f64,
-    pub heating_w: f64,
-    pub cooling_w: f64,
-    pub gains_w: f64,
-    pub exchange_w: f64,
-    pub steps_at_capacity: f64,
-}
-
-impl Sums {
-    #[inline(always)]
-    fn add(&mut self, now: &Settled, controls: &Controls) {
-        self.air_c += now.room_c[0];
-        if now.plant_w > 0.0 {
-            self.heating_w += now.plant_w;
-        } else {
-            self.cooling_w -= now.plant_w;
-        }
-        self.gains_w += controls.gains_w[0] + controls.gains_w[1];
-        self.exchange_w += now.exchange_w;
-        if now.is_at_capacity {
-            self.steps_at_capacity += 1.0;
-        }
-    }
-}
-
-pub struct Room {
-    panels: Range<usize>,
-    is_alone: bool,
-    pub air: Air,
-    pub day: Day,
-    /// To the air and the radiant node in this step, with this room and the others at 0 C.
-    pub heat_w: [f64; 2],
-    pub now: Settled,
-    pub sums: Sums,
-}
-
-impl Room {
-    /// A room that shares no surface. Each step waits for the last, so a panel starts the next as
-    /// it ends one, while its values are still in registers.
-    #[inline(always)]
-    fn run_alone<S: Simd>(
-        &mut self,
-        panels: &mut [Panel<S>],
-        steps: Range<usize>,
-        mut outdoors: OutdoorAir,
-        rise_k: f64,
-        sun_w: f64,
-    ) {
-        let (first, others) = panels.split_first_mut().expect("a zone has a surface");
-        let mut from_faces_w = first.predict(outdoors.temperature_c);
-        for panel in others.iter_mut() {
-            from_faces_w = plus(from_faces_w, panel.predict(outdoors.temperature_c));
-        }
-        for step in steps.clone() {
-            let (heat_w, controls) =
-                (self.heat_w(from_faces_w, step, sun_w), &self.day.steps[step]);
-            let now = self.air.settle(heat_w, controls, outdoors);
-            self.now = now;
-            self.sums.add(&now, controls);
-            outdoors.temperature_c += rise_k;
-            let is_last = step + 1 == steps.end;
-            first.advance(now.room_c);
-            if !is_last {
-                from_faces_w = first.predict(outdoors.temperature_c);
-            }
-            for panel in others.iter_mut() {
-                panel.advance(now.room_c);
-                if !is_last {
-                    from_faces_w = plus(from_faces_w, panel.predict(outdoors.temperature_c));
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn heat_w<S: Simd>(&self, from_faces_w: [Lanes<S>; 2], step: usize, sun_w: f64) -> [f64; 2] {
-        let [convective_w, radiant_w] = self.day.steps[step].gains_w;
-        let held_w = self.air.capacity_w_k * self.now.room_c[0];
-        [convective_w + sun_w + held_w + from_faces_w[0].sum(), radiant_w + from_faces_w[1].sum()]
-    }
-}
 
 /// An hour's weather.
 pub struct Conditions {
     pub outdoors: Outdoors,
-    /// The air's rise over the hour.
+    /// The outdoor air's rise over the hour.
     pub rise_k: f64,
     pub air_capacity_j_m3k: f64,
 }
 
+/// The state of the whole building.
 pub struct Stepper<S: Simd> {
     simd: S,
     steps_per_hour: usize,
@@ -128,7 +41,7 @@ impl<S: Simd> Stepper<S> {
         let partitions = Partitions::new(layout);
         for (range, zone) in layout.zones.iter().zip(&building.zones) {
             let faces = &layout.faces[range.clone()];
-            let views = star_views(faces);
+            let views = radiant_view_factors(faces);
             let registers = faces.chunks(lanes).zip(views.chunks(lanes));
             panels.extend(registers.map(|(faces, views)| Panel::new(simd, faces, views, building)));
             rooms.push(Room {
@@ -137,7 +50,7 @@ impl<S: Simd> Stepper<S> {
                 air: Air::new(zone, indoor_air_j_m3k, settings.step_s()),
                 day: Day::default(),
                 heat_w: [0.0; 2],
-                now: Settled { room_c: [settings.initial_c; 2], ..Settled::default() },
+                now: RoomState { room_c: [settings.initial_c; 2], ..RoomState::default() },
                 sums: Sums::default(),
             });
         }
@@ -152,7 +65,8 @@ impl<S: Simd> Stepper<S> {
         }
     }
 
-    /// After [`Stepper::set_films`] for the first step. Leaves the hour's totals in the rooms' `sums`.
+    /// Runs the steps of one hour, and leaves its totals in the rooms' `sums`. The caller must
+    /// first have called [`Stepper::set_films`] for the first step.
     #[inline(always)]
     pub fn run_hour(
         &mut self,
@@ -188,18 +102,25 @@ impl<S: Simd> Stepper<S> {
                 outdoor_sum_c += outdoors.temperature_c;
                 outdoors.temperature_c += rise_k;
             }
-            for room in &mut self.rooms {
-                let mut weighted = Lanes::splat(self.simd, 0.0);
-                for panel in &mut self.panels[room.panels.clone()] {
-                    weighted = weighted + panel.tally((end - first) as f64, outdoor_sum_c);
-                }
-                room.sums.surfaces_cm2 += weighted.sum();
-            }
+            self.tally(end - first, outdoor_sum_c);
         }
         Ok(())
     }
 
-    /// Sets the surface coefficients that hold from a step of the hour on.
+    /// Books the surfaces' heat and temperatures of the `steps` since the coefficients were set.
+    #[inline(always)]
+    fn tally(&mut self, steps: usize, outdoor_sum_c: f64) {
+        for room in &mut self.rooms {
+            let mut weighted = Lanes::splat(self.simd, 0.0);
+            for panel in &mut self.panels[room.panels.clone()] {
+                weighted = weighted + panel.tally(steps as f64, outdoor_sum_c);
+            }
+            room.sums.surfaces_c_m2 += weighted.sum();
+        }
+    }
+
+    /// Sets the surface coefficients that hold from the step `first` of the hour until they are
+    /// next renewed.
     #[inline(always)]
     pub fn set_films(&mut self, hour: usize, first: usize, outdoors: &Outdoors) {
         let end = self.steps_per_hour.min(first + STEPS_PER_UPDATE);
@@ -212,6 +133,7 @@ impl<S: Simd> Stepper<S> {
         }
     }
 
+    /// Eliminates the faces and the radiant nodes, for the present coefficients and sunlight.
     #[inline(always)]
     fn factorise(&mut self, sunlight: &Sunlight) {
         let simd = self.simd;
@@ -230,6 +152,7 @@ impl<S: Simd> Stepper<S> {
         self.partitions.factorise(&self.panels);
     }
 
+    /// Takes the rooms that have partitions through one step, together.
     #[inline(always)]
     fn step_joined(&mut self, step: usize, outdoors: OutdoorAir, sun: &Sunlight) -> Result<()> {
         for (room, sunlit) in self.rooms.iter_mut().zip(&sun.rooms) {
@@ -242,7 +165,7 @@ impl<S: Simd> Stepper<S> {
             }
             room.heat_w = room.heat_w(heat_w, step, sunlit.air_w);
         }
-        self.partitions.settle(&mut self.rooms, &mut self.panels, step, outdoors)?;
+        self.partitions.solve(&mut self.rooms, &mut self.panels, step, outdoors)?;
         for room in &mut self.rooms {
             if room.is_alone {
                 continue;
@@ -254,9 +177,4 @@ impl<S: Simd> Stepper<S> {
         }
         Ok(())
     }
-}
-
-#[inline(always)]
-fn plus<S: Simd>(a: [Lanes<S>; 2], b: [Lanes<S>; 2]) -> [Lanes<S>; 2] {
-    [a[0] + b[0], a[1] + b[1]]
 }

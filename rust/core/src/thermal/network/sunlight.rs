@@ -1,35 +1,39 @@
-//! Where each hour's sunlight is absorbed.
+//! Works out where each hour's sunlight is absorbed, outside the building and in it.
 //!
-//! The beam falls on the floors. What they reflect, and the diffuse light, is shared among all
-//! faces by area and absorptance; a window's share partly leaves again.
+//! The beam that enters a zone falls on its floors. What they reflect, and the diffuse light, is
+//! scattered: it is shared among all faces by area and absorptance. Part of a window's share leaves
+//! again.
 
 use super::layout::{Face, Layout, Part};
-use crate::thermal::building::glazing::Fate;
+use crate::thermal::building::glazing::SolarShares;
 use crate::thermal::building::{Beyond, Building, Window};
 use crate::weather::calendar::Calendar;
 use crate::weather::sky::{Irradiance, Plane, SkyHour};
 
-/// What a face absorbs, in W/m2, of a watt that enters its zone.
+/// What a face absorbs, in W/m2, of each watt that enters its zone.
 #[derive(Clone, Copy)]
-struct Shares {
+struct Absorption {
     of_beam: f64,
-    /// At the inner face, and at the outer one.
+    /// Scattered light is absorbed at the inner face, and in a window also at the outer one.
     of_diffuse: [f64; 2],
 }
 
+/// The light that enters one zone in the present hour, and the shares by which it is divided.
 #[derive(Clone, Copy, Default)]
-pub struct Room {
+pub struct RoomLight {
     beam_w: f64,
     diffuse_w: f64,
-    /// The shares of the entering light that the air gets, and of the beam that the floors reflect.
+    /// The share of the entering light that the air gets.
     to_air: f64,
+    /// The share of the beam that the floors reflect.
     reflected: f64,
     /// The shares of the beam, and of the scattered light, that the inner faces absorb.
     absorbed: [f64; 2],
+    /// The sunlight that heats the air directly.
     pub air_w: f64,
 }
 
-impl Room {
+impl RoomLight {
     pub fn transmitted_w(&self) -> f64 {
         self.beam_w + self.diffuse_w
     }
@@ -38,18 +42,20 @@ impl Room {
 pub struct Sunlight<'a> {
     building: &'a Building,
     layout: &'a Layout,
+    /// Each distinct orientation of the building's outside, with the present hour's light on it.
     planes: Vec<(Plane, Irradiance)>,
-    /// A face in the open, with its plane.
+    /// The position of each face in the open, with that of its plane.
     exposed: Vec<(usize, usize)>,
-    shares: Vec<Shares>,
+    shares: Vec<Absorption>,
     is_dark: bool,
-    pub rooms: Vec<Room>,
-    /// By the inner face and the outer face of each.
+    pub rooms: Vec<RoomLight>,
+    /// What each inner face absorbs in the present hour, and what each outer face does.
     pub absorbed_w_m2: [Vec<f64>; 2],
-    /// Sums over the hours: on each surface per square metre, through each window, and absorbed
-    /// inside the zones.
+    /// The light on the outside of each surface, summed over the hours.
     pub incident_wh_m2: Vec<f64>,
+    /// The light through each window, summed over the hours.
     pub transmitted_wh: Vec<f64>,
+    /// The light absorbed inside all zones, summed over the hours.
     pub gained_wh: f64,
 }
 
@@ -70,7 +76,7 @@ impl<'a> Sunlight<'a> {
         }
         let mut shares = Vec::new();
         let rooms = (layout.zones.iter().zip(&building.zones)).map(|(range, zone)| {
-            room(&layout.faces[range.clone()], zone.solar_to_air, building, &mut shares)
+            room_light(&layout.faces[range.clone()], zone.solar_to_air, building, &mut shares)
         });
         Self {
             rooms: rooms.collect(),
@@ -93,13 +99,33 @@ impl<'a> Sunlight<'a> {
         self.gained_wh = 0.0;
     }
 
+    /// Shares out one hour's light.
     #[inline(always)]
     pub fn set(&mut self, sky: &SkyHour, calendar: Calendar, day: usize, hour: usize) {
         let is_dark = sky.global_horizontal + sky.direct_normal + sky.isotropic.abs() == 0.0
             && sky.circumsolar_normal == 0.0;
+        // In a dark hour that follows another, everything is already zero.
         if std::mem::replace(&mut self.is_dark, is_dark) && is_dark {
             return;
         }
+        let from_outside_w = self.light_the_outside(sky, calendar, day, hour);
+        self.gained_wh += self.light_the_rooms(from_outside_w);
+        let [inside, outside] = &mut self.absorbed_w_m2;
+        for &(face, twin) in &self.layout.twins {
+            outside[face] = inside[twin];
+        }
+    }
+
+    /// Finds what the outer surfaces and the windows absorb, and what enters each room. Returns the
+    /// watts that the windows' inner faces absorb.
+    #[inline(always)]
+    fn light_the_outside(
+        &mut self,
+        sky: &SkyHour,
+        calendar: Calendar,
+        day: usize,
+        hour: usize,
+    ) -> f64 {
         let (building, faces) = (self.building, &self.layout.faces);
         for (plane, light) in &mut self.planes {
             *light = plane.irradiance(sky, building.ground.reflectance);
@@ -116,8 +142,8 @@ impl<'a> Sunlight<'a> {
             match face.part {
                 Part::Window(position) => {
                     let window = &building.windows[position];
-                    let open = 1.0 - stopped(window, light, building, calendar, day, hour);
-                    let [beam, diffuse] = through(window, light, sky, open);
+                    let open = 1.0 - stopped_by_blind(window, light, building, calendar, day, hour);
+                    let [beam, diffuse] = through_window(window, light, sky, open);
                     let room = &mut self.rooms[face.zone];
                     room.beam_w += face.area_m2 * beam.transmitted;
                     room.diffuse_w += face.area_m2 * diffuse.transmitted;
@@ -133,6 +159,14 @@ impl<'a> Sunlight<'a> {
                 _ => {}
             }
         }
+        gained_w
+    }
+
+    /// Shares the light that has entered each room among its air and its faces. Returns `gained_w`
+    /// plus the watts that they absorb.
+    #[inline(always)]
+    fn light_the_rooms(&mut self, mut gained_w: f64) -> f64 {
+        let [inside, outside] = &mut self.absorbed_w_m2;
         for (room, range) in self.rooms.iter_mut().zip(&self.layout.zones) {
             room.air_w = room.to_air * room.transmitted_w();
             gained_w += room.air_w;
@@ -145,43 +179,48 @@ impl<'a> Sunlight<'a> {
             }
             gained_w += room.absorbed[0] * beam_w + room.absorbed[1] * scattered_w;
         }
-        self.gained_wh += gained_w;
-        for &(face, twin) in &self.layout.twins {
-            outside[face] = inside[twin];
-        }
+        gained_w
     }
 }
 
-fn room(faces: &[Face], to_air: f64, building: &Building, shares: &mut Vec<Shares>) -> Room {
-    let fate = |face: &Face| match face.part {
+/// Works out how a zone divides its light, and appends each of its faces' absorption to `shares`.
+fn room_light(
+    faces: &[Face],
+    to_air: f64,
+    building: &Building,
+    shares: &mut Vec<Absorption>,
+) -> RoomLight {
+    let optics = |face: &Face| match face.part {
         Part::Window(window) => building.windows[window].glazing.diffuse_from_room,
-        _ => Fate { inside: face.inside.solar_absorptance, ..Fate::default() },
+        _ => SolarShares { inside: face.inside.solar_absorptance, ..SolarShares::default() },
     };
     let is_floor = |face: &Face| face.is_floor() && !matches!(face.part, Part::Window(_));
     let over = |value: &dyn Fn(&Face) -> f64| faces.iter().map(|it| it.area_m2 * value(it)).sum();
-    let taking_m2: f64 = over(&|it| fate(it).inside + fate(it).outside + fate(it).transmitted);
-    let floor_m2: f64 = over(&|face| f64::from(is_floor(face)));
+    let taking_m2: f64 =
+        over(&|it| optics(it).inside + optics(it).outside + optics(it).transmitted);
+    let floor_m2: f64 = over(&|face| if is_floor(face) { 1.0 } else { 0.0 });
     let per = |area_m2: f64| if area_m2 > 1e-30 { 1.0 / area_m2 } else { 0.0 };
-    let of_beam = |face: &Face| f64::from(is_floor(face)) * fate(face).inside * per(floor_m2);
+    let of_beam =
+        |face: &Face| if is_floor(face) { optics(face).inside * per(floor_m2) } else { 0.0 };
     shares.extend(faces.iter().map(|face| {
-        Shares {
+        Absorption {
             of_beam: (1.0 - to_air) * of_beam(face),
-            of_diffuse: [fate(face).inside, fate(face).outside]
+            of_diffuse: [optics(face).inside, optics(face).outside]
                 .map(|absorbed| (1.0 - to_air) * absorbed * per(taking_m2)),
         }
     }));
-    let absorbed = [over(&of_beam), over(&|face| fate(face).inside) * per(taking_m2)];
-    Room {
+    let absorbed = [over(&of_beam), over(&|face| optics(face).inside) * per(taking_m2)];
+    RoomLight {
         to_air,
         reflected: 1.0 - absorbed[0],
         absorbed: absorbed.map(|share| (1.0 - to_air) * share),
-        ..Room::default()
+        ..RoomLight::default()
     }
 }
 
-/// The share of the hour's light that a window's movable shading stops.
+/// Returns the share of the hour's light that a window's movable shading stops.
 #[inline(always)]
-fn stopped(
+fn stopped_by_blind(
     window: &Window,
     light: &Irradiance,
     building: &Building,
@@ -197,9 +236,15 @@ fn stopped(
     (hour * steps..(hour + 1) * steps).map(stopped).sum::<f64>() / steps as f64
 }
 
-/// The beam, with the bright sky around the sun, and the diffuse light. In W/m2.
+/// Returns what becomes of the beam, with the bright sky around the sun, and of the diffuse light,
+/// in W/m2. `open` is the share that the blind leaves.
 #[inline(always)]
-fn through(window: &Window, light: &Irradiance, sky: &SkyHour, open: f64) -> [Fate; 2] {
+fn through_window(
+    window: &Window,
+    light: &Irradiance,
+    sky: &SkyHour,
+    open: f64,
+) -> [SolarShares; 2] {
     // A dark horizon can outweigh the even sky; it then takes from the bright part.
     let mut beam = light.direct + light.circumsolar + light.sky.min(0.0);
     let mut diffuse = light.sky.max(0.0) + light.ground;
@@ -209,7 +254,7 @@ fn through(window: &Window, light: &Irradiance, sky: &SkyHour, open: f64) -> [Fa
             beam *= shade.sunlit(sky.sun);
         }
     }
-    let (none, glazing) = (Fate::default(), &window.glazing);
+    let (none, glazing) = (SolarShares::default(), &window.glazing);
     [
         none.plus(open * beam, glazing.at(light.cos_incidence)),
         none.plus(open * diffuse, glazing.diffuse),

@@ -1,16 +1,18 @@
-//! How long a building takes to forget its initial temperature.
+//! Estimates how long a building takes to forget its initial temperature.
 
 use super::layout::Layout;
 use crate::thermal::building::{Beyond, Building};
 
-/// They leave under a thousandth of the initial error.
+/// This many time constants leave under a thousandth of the initial error.
 const TIME_CONSTANTS: f64 = 7.0;
 const FEWEST_DAYS: usize = 2;
 const MOST_DAYS: usize = 365;
-/// On the high side, for an estimate that is.
+/// The resistance of a wall's two surface films. It is on the high side, so that the warm-up errs
+/// on the long side.
 const FILM_M2K_W: f64 = 0.2;
 
-/// From the slowest of the zones alone and the building as a whole, with no plant.
+/// Returns the days of warm-up. They follow from the longest time constant, with no plant, of any
+/// zone alone and of the building as a whole.
 pub fn days(building: &Building, layout: &Layout, air_j_m3k: f64) -> usize {
     let (mut slowest_s, mut all_j_k, mut all_w_k) = (0.0_f64, 0.0, 0.0);
     for (index, (zone, range)) in building.zones.iter().zip(&layout.zones).enumerate() {
@@ -28,9 +30,12 @@ pub fn days(building: &Building, layout: &Layout, air_j_m3k: f64) -> usize {
                 }
                 Beyond::Zone(other) => {
                     share = 0.5;
-                    inward_w_k += f64::from(other != index) * face.area_m2 / resistance;
+                    if other != index {
+                        inward_w_k += face.area_m2 / resistance;
+                    }
                 }
-                // Mass behind insulation has only the one way out.
+                // This wall's heat can leave only through its inner face, so it may be slower than
+                // the zone.
                 Beyond::Adiabatic => {
                     slowest_s = slowest_s.max(wall.capacity_j_m2k * resistance / 2.0)
                 }

@@ -1,14 +1,14 @@
-//! What a simulated year gives. Temperatures and peaks are of hourly means.
+//! The results of a simulated year. Temperatures and peaks are those of hourly means.
 
 /// A year of heating or of cooling: sensible heat, given to the air or taken from it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Load {
-    /// Over the year.
+    /// The energy of the whole year.
     pub kwh: f64,
     /// The largest hourly mean.
     pub peak_kw: f64,
-    /// Counted from zero, which ends at 01:00 on 1 January.
+    /// The hour of that peak, counted from zero. Hour 0 ends at 01:00 on 1 January.
     pub peak_hour: usize,
 }
 
@@ -26,15 +26,15 @@ impl Load {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ZoneYear {
-    /// Given to its air.
+    /// The heat that the plant gives to the zone's air.
     pub heating: Load,
-    /// Taken from its air.
+    /// The heat that the plant takes from it.
     pub cooling: Load,
-    /// Of its air's hourly means.
+    /// The lowest hourly mean of the air's temperature.
     pub min_c: f64,
-    /// Likewise.
+    /// The highest hourly mean of the air's temperature.
     pub max_c: f64,
-    /// Over the year.
+    /// The air's mean temperature over the year.
     pub mean_c: f64,
     /// The time in which the plant was too small to hold its set point.
     pub unmet_hours: f64,
@@ -44,30 +44,31 @@ pub struct ZoneYear {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Balance {
-    /// From the plant.
+    /// Heat from the plant.
     pub heating: f64,
-    /// From the plant, and so negative.
+    /// Heat taken by the plant, which is therefore negative.
     pub cooling: f64,
-    /// From people, lights and equipment.
+    /// Heat from people, lights and equipment.
     pub internal_gains: f64,
-    /// Absorbed inside.
+    /// Sunlight that is absorbed inside.
     pub solar_gains: f64,
     /// Infiltration and ventilation, after heat recovery.
     pub air_exchange: f64,
-    /// From the outdoor air, through them.
+    /// Heat from the outdoor air through the thermal bridges.
     pub thermal_bridges: f64,
-    /// These three are at the outer faces, so they include the sun absorbed there.
+    /// Heat through the windows. It is counted at their outer faces, so it includes the sunlight
+    /// absorbed there.
     pub windows: f64,
-    /// Walls and roofs.
+    /// Heat through walls and roofs, also counted at their outer faces.
     pub opaque_surfaces: f64,
-    /// Through what touches it.
+    /// Heat through the surfaces that touch the ground.
     pub ground: f64,
     /// The heat held at the start, less that at the end.
     pub from_storage: f64,
 }
 
 impl Balance {
-    /// They add up to zero.
+    /// Returns each term with its name. They add up to zero.
     pub fn terms(&self) -> [(&'static str, f64); 10] {
         [
             ("heating", self.heating),
@@ -84,19 +85,20 @@ impl Balance {
     }
 }
 
-/// Each holds the zones of the first hour, then those of the second, and so on.
+/// Each zone's mean values in each hour. A list holds all zones for the first hour, then all for
+/// the second, and so on.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Hourly {
-    /// The mean over the hour, as are the others.
+    /// The air's temperature.
     pub air_c: Vec<f64>,
-    /// The surfaces' mean, by area.
+    /// The mean temperature of the inner faces, weighted by area.
     pub radiant_c: Vec<f64>,
-    /// Never negative.
+    /// The plant's heating, which is never negative.
     pub heating_w: Vec<f64>,
-    /// Never negative.
+    /// The plant's cooling, which is never negative.
     pub cooling_w: Vec<f64>,
-    /// Transmitted by the windows.
+    /// The sunlight that the windows transmit.
     pub solar_w: Vec<f64>,
 }
 
@@ -110,17 +112,17 @@ impl Hourly {
     }
 }
 
-/// What a simulated year gives.
+/// The results of a simulated year.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Year {
-    /// Of all zones together.
+    /// The heating of all zones together.
     pub heating: Load,
-    /// Of all zones together.
+    /// The cooling of all zones together.
     pub cooling: Load,
-    /// Heating, then cooling.
+    /// Each month's heating, then each month's cooling.
     pub monthly_kwh: [[f64; 12]; 2],
-    /// In the order of the building's.
+    /// Each zone's results, in the building's order.
     pub zones: Vec<ZoneYear>,
     /// Where the heat came from, and where it went.
     pub balance_kwh: Balance,
@@ -128,8 +130,8 @@ pub struct Year {
     pub incident_kwh_m2: Vec<f64>,
     /// Sunlight through each window.
     pub transmitted_kwh: Vec<f64>,
-    /// Simulated before the year, on its last days' weather.
+    /// The days that were simulated before the year, on the weather of its last days.
     pub warm_up_days: usize,
-    /// If it was asked for.
+    /// The hourly values, if they were asked for.
     pub hourly: Option<Hourly>,
 }

@@ -1,0 +1,113 @@
+//! A room is a zone during the simulation: its air, its controls for the day, and its state.
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use super::air::{Air, Controls, Day, OutdoorAir, RoomState};
+use super::panel::Panel;
+use crate::lanes::Lanes;
+
+/// A room's values, summed over the steps of an hour.
+#[derive(Clone, Copy, Default)]
+pub struct Sums {
+    pub air_c: f64,
+    /// The temperatures of the inner faces, times their areas.
+    pub surfaces_c_m2: f64,
+    pub heating_w: f64,
+    pub cooling_w: f64,
+    pub gains_w: f64,
+    pub exchange_w: f64,
+    pub steps_at_capacity: f64,
+}
+
+impl Sums {
+    #[inline(always)]
+    pub fn add(&mut self, now: &RoomState, controls: &Controls) {
+        self.air_c += now.room_c[0];
+        if now.plant_w > 0.0 {
+            self.heating_w += now.plant_w;
+        } else {
+            self.cooling_w -= now.plant_w;
+        }
+        self.gains_w += controls.gains_w[0] + controls.gains_w[1];
+        self.exchange_w += now.exchange_w;
+        if now.is_at_capacity {
+            self.steps_at_capacity += 1.0;
+        }
+    }
+}
+
+pub struct Room {
+    /// The room's range of the building's panels.
+    pub panels: Range<usize>,
+    /// Whether it has no partitions, so that it can be stepped by itself.
+    pub is_alone: bool,
+    pub air: Air,
+    pub day: Day,
+    /// The heat that the air and the radiant node would get in this step, if this room and all
+    /// others were at 0 C.
+    pub heat_w: [f64; 2],
+    pub now: RoomState,
+    pub sums: Sums,
+}
+
+impl Room {
+    /// Takes a room that has no partitions through several steps. `rise_k` is the outdoor air's
+    /// rise in one step.
+    ///
+    /// Each step waits for the one before. So a panel starts the next step as soon as it ends one,
+    /// while its values are still in registers.
+    #[inline(always)]
+    pub fn run_alone<S: Simd>(
+        &mut self,
+        panels: &mut [Panel<S>],
+        steps: Range<usize>,
+        mut outdoors: OutdoorAir,
+        rise_k: f64,
+        sun_w: f64,
+    ) {
+        let (first, others) = panels.split_first_mut().expect("a zone has a surface");
+        let mut from_faces_w = first.predict(outdoors.temperature_c);
+        for panel in others.iter_mut() {
+            from_faces_w = plus(from_faces_w, panel.predict(outdoors.temperature_c));
+        }
+        for step in steps.clone() {
+            let (heat_w, controls) =
+                (self.heat_w(from_faces_w, step, sun_w), &self.day.steps[step]);
+            let now = self.air.solve(heat_w, controls, outdoors);
+            self.now = now;
+            self.sums.add(&now, controls);
+            outdoors.temperature_c += rise_k;
+            let is_last = step + 1 == steps.end;
+            first.advance(now.room_c);
+            if !is_last {
+                from_faces_w = first.predict(outdoors.temperature_c);
+            }
+            for panel in others.iter_mut() {
+                panel.advance(now.room_c);
+                if !is_last {
+                    from_faces_w = plus(from_faces_w, panel.predict(outdoors.temperature_c));
+                }
+            }
+        }
+    }
+
+    /// Adds the gains, the sunlight and the air's stored heat to the heat from the faces.
+    #[inline(always)]
+    pub fn heat_w<S: Simd>(
+        &self,
+        from_faces_w: [Lanes<S>; 2],
+        step: usize,
+        sun_w: f64,
+    ) -> [f64; 2] {
+        let [convective_w, radiant_w] = self.day.steps[step].gains_w;
+        let held_w = self.air.capacity_w_k * self.now.room_c[0];
+        [convective_w + sun_w + held_w + from_faces_w[0].sum(), radiant_w + from_faces_w[1].sum()]
+    }
+}
+
+#[inline(always)]
+pub fn plus<S: Simd>(a: [Lanes<S>; 2], b: [Lanes<S>; 2]) -> [Lanes<S>; 2] {
+    [a[0] + b[0], a[1] + b[1]]
+}
