@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from tests.support.models import DENSITY, DIRECTIONS, FORCES, local_axes, vector
-from tests.support.subdivided import cuts
+from tests.support.subdivided import cuts, tie_to_nodes
 from tests.support.textbook import element, properties
 
 STRING = np.kron([[1, -1], [-1, 1]], np.diag([0, 1, 1, 0, 0, 0]))
@@ -73,20 +73,8 @@ def _solve(data, factors, pieces, halves):
     for member in data["members"]:
         at, section = cuts(data, member, pieces), sections[member["section"]]
         at = np.interp(np.arange(halves * (len(at) - 1) + 1) / halves, np.arange(len(at)), at)
-        released = [member.get("release_start", []), member.get("release_end", [])]
         is_truss = member.get("type") == "truss"
-        if is_truss:
-            released = [["rx", "ry", "rz"], ["ry", "rz"]]
-        # A release, like a cut, is a freedom of the member's own.
-        is_own = np.ones((len(at), 6), bool)
-        is_own[[0, -1]] = [[name in names for name in DIRECTIONS] for names in released]
-        tie = np.zeros((len(at), 6, 12))
-        tie[0, :, :6] = tie[-1, :, 6:] = np.kron(np.eye(2), local_axes(data, member))
-        tie[is_own] = 0
-        tie = np.hstack([tie.reshape(-1, 12), np.eye(is_own.size)[:, is_own.ravel()]])
-        nodal = [first_row[member[end]] + np.arange(6) for end in ("start", "end")]
-        rows = np.concatenate([*nodal, size + np.arange(is_own.sum())])
-        size += is_own.sum()
+        tie, rows, size = tie_to_nodes(data, member, len(at), first_row, size)
         lines, points = _loads(data, member, factors, section["A"], at)
         loads.append((rows, tie.T @ points.ravel()))
         members.append((at, slice(len(blocks), len(blocks) + len(at) - 1), tie, rows, is_truss))

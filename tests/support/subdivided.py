@@ -14,6 +14,25 @@ GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 SHARES = (GAUSS_POINTS + 1) / 2
 
 
+def tie_to_nodes(data, member, cut_count, first_row, size):
+    """Express the local freedoms of a member's cuts in the structure's, which number `size` so far.
+
+    Returns the matrix that does so, the structure's freedom for each of its columns, and the new
+    size. A release, like a cut, adds a freedom of the member's own.
+    """
+    released = [member.get("release_start", []), member.get("release_end", [])]
+    if member.get("type") == "truss":
+        released = [["rx", "ry", "rz"], ["ry", "rz"]]
+    is_own = np.ones((cut_count, 6), bool)
+    is_own[[0, -1]] = [[name in names for name in DIRECTIONS] for names in released]
+    ties = np.zeros((cut_count, 6, 12))
+    ties[0, :, :6] = ties[-1, :, 6:] = np.kron(np.eye(2), local_axes(data, member))
+    ties[is_own] = 0
+    ties = np.hstack([ties.reshape(-1, 12), np.eye(is_own.size)[:, is_own.ravel()]])
+    nodal = [first_row[member[end]] + np.arange(6) for end in ("start", "end")]
+    return ties, np.concatenate([*nodal, size + np.arange(is_own.sum())]), size + is_own.sum()
+
+
 def geometric(length):
     """Per unit of tension at each Gauss point of one element."""
     t = SHARES
@@ -54,20 +73,8 @@ def lowest_factors(data, analysis, pieces):
                 positions = start + length * SHARES
                 along = analysis.along(member["id"], combination=combination, positions=positions)
                 own[index, block, block] += np.tensordot(along.forces[:, 0], geometric(length), 1)
-        released = [member.get("release_start", []), member.get("release_end", [])]
-        if member.get("type") == "truss":
-            released = [["rx", "ry", "rz"], ["ry", "rz"]]
-        is_own = np.ones((len(at), 6), bool)
-        is_own[[0, -1]] = [[name in names for name in DIRECTIONS] for names in released]
-        ties = np.zeros((len(at), 6, 12))
-        ties[0, :, :6] = ties[-1, :, 6:] = np.kron(np.eye(2), local_axes(data, member))
-        ties[is_own] = 0
-        ties = np.hstack([ties.reshape(-1, 12), np.eye(is_own.size)[:, is_own.ravel()]])
-        nodal = [first_row[member[end]] + np.arange(6) for end in ("start", "end")]
-        parts.append(
-            (np.concatenate([*nodal, size + np.arange(is_own.sum())]), ties.T @ own @ ties)
-        )
-        size += is_own.sum()
+        ties, rows, size = tie_to_nodes(data, member, len(at), first_row, size)
+        parts.append((rows, ties.T @ own @ ties))
 
     matrices, free = np.zeros((1 + len(combinations), size, size)), np.ones(size, bool)
     for rows, part in parts:
