@@ -1,4 +1,4 @@
-"""Combinations: linear ones as they stand; envelopes and those to EN 1990 spelt out."""
+"""Reads load combinations. Envelopes, and those to EN 1990, are expanded into linear ones."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from bldopt.frame.formats.saf import spec
 from bldopt.frame.formats.saf.book import Book, Item
-from bldopt.frame.formats.saf.members import unused
+from bldopt.frame.formats.saf.members import unused_name
 from bldopt.inputs.names import fold_name
 
 Factors = dict[str, float]
@@ -19,7 +19,7 @@ MAX_EXPANSION = 10_000
 _BY_STANDARD = "According national standard"
 _LIMIT_STATES = {"ULS": "uls", "ALS": "uls", "SLS": "sls", "Not defined": None, _BY_STANDARD: None}
 _LEAST_LEADING_FACTOR = 1.15
-"""Of any design combination of Set B or Set C with a factor on it: 0.85 x 1.35, rounded."""
+"""A factored combination of Set B or C has some factor of at least this: 0.85 x 1.35, rounded."""
 _PSI = {
     "domestic": (0.7, 0.5, 0.3),
     "offices": (0.7, 0.5, 0.3),
@@ -33,14 +33,18 @@ _PSI = {
     "wind": (0.6, 0.2, 0.0),
     "temperature": (0.6, 0.5, 0.0),
 }
-"""EN 1990 Table A1.1, by a load group's Load type. Snow is for sites up to 1000 m."""
+"""The three psi factors of EN 1990 Table A1.1, by Load type. Snow is for sites up to 1000 m."""
 
 
 class _Rule(NamedTuple):
+    """How one kind of combination factors its permanent and its variable load groups."""
+
     limit_state: str | None
     permanent: tuple[float, ...]
+    """The factors that each permanent group takes in turn."""
     variable: float = 1.0
     leading_psi: int | None = None
+    """Which psi factor reduces the leading variable group, if any does."""
     accompanying_psi: int | None = None
 
 
@@ -52,7 +56,7 @@ _EN_1990 = {
     "enslsfrequent": _Rule("sls", (1.0,), 1.0, 1, 2),
     "enslsquasipermanent": _Rule("sls", (1.0,), 1.0, 2, 2),
 }
-"""Expressions 6.10, 6.14b, 6.15b and 6.16b, with Tables A1.2(B) and A1.2(C)."""
+"""These are expressions 6.10, 6.14b, 6.15b and 6.16b, with Tables A1.2(B) and A1.2(C)."""
 
 
 @dataclass
@@ -71,7 +75,7 @@ class _Group:
         return counts.get(self.relation, 1 << len(self.factors))
 
     def options(self) -> list[Factors]:
-        """The sets of its cases that may act at once, the empty one first."""
+        """List the sets of its cases that may act at once, the empty one first."""
         cases = list(self.factors.items())
         if self.relation == "Exclusive":
             return [{}, *(dict([case]) for case in cases)]
@@ -81,13 +85,14 @@ class _Group:
 
 
 def combinations(book: Book, cases: Mapping[str, Item]) -> Iterator[tuple[Item, dict[str, Any]]]:
+    """Yield the record of each linear combination, with the row that it comes from."""
     items = book.by_name(spec.COMBINATIONS)
     by_standard = (item for item in items.values() if _category(item) == _BY_STANDARD)
     are_factored = any(_load_factors(item) - {1} for item in by_standard)
     for name, item in items.items():
         limit_state, sets = _linear_sets(item, cases, are_factored)
         for number, factors in enumerate(sets, start=1):
-            own_name = name if len(sets) == 1 else unused(f"{name}/{number}", items)
+            own_name = name if len(sets) == 1 else unused_name(f"{name}/{number}", items)
             state = {"limit_state": limit_state} if limit_state else {}
             yield item, {"id": own_name, **state, "factors": factors}
 
@@ -106,7 +111,10 @@ def _load_factors(item: Item) -> set[float]:
 def _linear_sets(
     item: Item, cases: Mapping[str, Item], are_factored: bool
 ) -> tuple[str | None, list[Factors]]:
-    """`are_factored`: the file's writer puts design factors in combinations to a standard."""
+    """Return a row's limit state, and the factors of each linear combination that it stands for.
+
+    `are_factored` says that the file's writer puts design factors in combinations to a standard.
+    """
     book, category = item.table.book, _category(item)
     factors = _stated_factors(item, cases, 1 if category == _BY_STANDARD else None)
     if not factors:
@@ -120,11 +128,11 @@ def _linear_sets(
     if kind != "Envelope":
         return _LIMIT_STATES[category], [factors]
     book.findings.note("envelopes are spelt out by the relations of their load groups", item.name)
-    return _LIMIT_STATES[category], _spelt_out(item, _groups(factors, cases, book), _ENVELOPE)
+    return _LIMIT_STATES[category], _expanded(item, _groups(factors, cases, book), _ENVELOPE)
 
 
 def _stated_factors(item: Item, cases: Mapping[str, Item], default: float | None) -> Factors:
-    """`default` stands in for a load factor that is missing."""
+    """Return each load case's factor times its multiplier. `default` replaces a missing factor."""
     factors: Factors = {}
     table = item.table
     for number in table.numbers_of("Load case name"):
@@ -144,6 +152,7 @@ def _stated_factors(item: Item, cases: Mapping[str, Item], default: float | None
 
 
 def _groups(factors: Factors, cases: Mapping[str, Item], book: Book) -> list[_Group]:
+    """Sort a combination's load cases into their load groups."""
     items = book.by_name(spec.LOAD_GROUPS)
     groups: dict[str, _Group] = {}
     for case, factor in factors.items():
@@ -161,6 +170,11 @@ def _groups(factors: Factors, cases: Mapping[str, Item], book: Book) -> list[_Gr
 def _by_standard(
     item: Item, factors: Factors, cases: Mapping[str, Item], are_factored: bool
 ) -> tuple[str | None, list[Factors]]:
+    """Read a combination "according to a national standard".
+
+    One that already holds design factors is taken as it stands. One that holds none is expanded by
+    EN 1990, if it names a rule that is known here.
+    """
     book, standard = item.table.book, fold_name(item.text("National standard", ""))
     rule, stated = _EN_1990.get(standard), _load_factors(item)
     is_service = "sls" in standard or "serviceability" in standard
@@ -199,7 +213,7 @@ def _by_standard(
                 "load groups with no known Load type take the largest psi factors, as storage",
                 group.name,
             )
-    return rule.limit_state, _spelt_out(item, groups, rule)
+    return rule.limit_state, _expanded(item, groups, rule)
 
 
 def _has_known_factors(group: _Group, cases: Mapping[str, Item]) -> bool:
@@ -207,7 +221,8 @@ def _has_known_factors(group: _Group, cases: Mapping[str, Item]) -> bool:
     return group.kind in ("permanent", "variable") and kinds == {group.kind}
 
 
-def _spelt_out(item: Item, groups: list[_Group], rule: _Rule) -> list[Factors]:
+def _expanded(item: Item, groups: list[_Group], rule: _Rule) -> list[Factors]:
+    """Return every distinct linear combination that the rule and the groups' relations allow."""
     permanent = [group for group in groups if group.kind == "permanent"]
     variable = [group for group in groups if group.kind != "permanent"]
     leaders = max(len(variable), 1) if rule.leading_psi != rule.accompanying_psi else 1

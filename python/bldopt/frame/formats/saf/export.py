@@ -1,4 +1,4 @@
-"""A new SAF workbook, in metric units, from any model that SAF can express."""
+"""Writes a new SAF workbook, in metric units, from any model that SAF can express."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,9 +8,9 @@ from typing import Any
 from bldopt import _core
 from bldopt._core import __version__
 from bldopt.errors import InputError
-from bldopt.frame.formats.saf import geometry, kept, spec
+from bldopt.frame.formats.saf import geometry, own_sheet, spec
 from bldopt.frame.formats.saf.book import UNITS, Book
-from bldopt.frame.formats.saf.members import unused
+from bldopt.frame.formats.saf.members import unused_name
 from bldopt.frame.formats.saf.profiles import Value, has_shape, profile
 from bldopt.frame.formats.saf.rescale import in_units
 from bldopt.frame.formats.saf.unsupported import Findings
@@ -32,11 +32,13 @@ _WRITTEN_KEYS = {
     "materials": "id E nu density fy grade type",
 }
 _LOAD_GROUP = "LG1"
+_ABSOLUTE: Cells = {"Origin": "From start", "Coordinate definition": "Absolute"}
+# A material with no type is written as steel if its density and modulus lie in these ranges.
 _STEEL_KG_M3, _STEEL_MPA = (7500, 8100), (190e3, 220e3)
 
 
 def export(model: _core.FrameModel, document: Record) -> tuple[list[Table], list[str]]:
-    """The sheets, and warnings that name what they cannot hold."""
+    """Return the sheets, and warnings that name what they cannot hold."""
     _check_expressible(document)
     document, parted = _with_self_weight_apart(document)
     writer = _Writer(model, document)
@@ -55,7 +57,7 @@ def export(model: _core.FrameModel, document: Record) -> tuple[list[Table], list
     ]
     tables += writer.tables()
     book = Book([_as_sheet(table) for table in tables], Numbers(None), Findings(()))
-    own = kept.kept_table(in_units(document, UNITS["Metric"]), book, writer.row_names, None)
+    own = own_sheet.as_table(in_units(document, UNITS["Metric"]), book, writer.row_names, None)
     losses = writer.losses()
     if parted:
         losses.append(
@@ -74,21 +76,19 @@ def _check_expressible(document: Record) -> None:
 
 
 def _with_self_weight_apart(document: Record) -> tuple[Record, list[str]]:
-    """The same combinations, of cases that are self weight alone or have none.
+    """Give self weight load cases of its own, as SAF needs, and keep the combinations' effect.
 
-    Also gives the cases that had to be changed.
+    The names of the cases that had to be changed are returned too.
     """
     loads = document.get("nodal_loads", []) + document.get("member_loads", [])
-    loaded, taken = (
-        {load["case"] for load in loads},
-        {case["id"] for case in document["load_cases"]},
-    )
+    loaded = {load["case"] for load in loads}
+    taken = {case["id"] for case in document["load_cases"]}
     cases: list[Record] = []
     parts: dict[str, dict[str, float]] = {}
     for case in document["load_cases"]:
         name, factor = case["id"], case.get("self_weight", 0)
         if factor and name in loaded:
-            taken.add(weight := unused(f"{name} self weight", taken))
+            taken.add(weight := unused_name(f"{name} self weight", taken))
             cases += [{"id": weight, "self_weight": 1}, {"id": name}]
             parts[name] = {weight: factor, name: 1}
         else:
@@ -107,7 +107,7 @@ def _with_self_weight_apart(document: Record) -> tuple[Record, list[str]]:
 
 
 def _as_sheet(table: Table) -> Sheet:
-    """As it will be read."""
+    """Return a table as a reader will see it."""
     lines = [table.headings, *table.rows] if table.headings else table.rows
     rows = [
         Row(number, {index: cell for index, cell in enumerate(line) if cell is not None})
@@ -127,7 +127,7 @@ class _Writer:
         self.sections = [details[section] for section in model.design()]
         self.lengths = dict(zip(model.member_ids(), model.lengths().tolist(), strict=True))
         self.row_names: dict[str, str] = {}
-        """Each member's cross-section."""
+        """The name of each member's cross-section."""
         for material in document["materials"]:
             self._material(material)
         for name, position in self.positions.items():
@@ -152,6 +152,7 @@ class _Writer:
                 yield Table(sheet, headings, [[row.get(each) for each in columns] for row in rows])
 
     def losses(self) -> list[str]:
+        """Word what other programs will not see as the model has it."""
         document = self.document
         settings = "groups", "restraints", "limits", "analysis", "shear_deformation"
         lost = [key for key in settings if document.get(key)]
@@ -160,7 +161,7 @@ class _Writer:
             lost += [f"{table}.{key}" for key in sorted(keys)]
         if any("Asy" in each or "Asz" in each for each in document.get("sections", [])):
             lost.append("shear areas")
-        warnings = [f"SAF has no place for {', '.join(lost)}", kept.NOTICE] if lost else []
+        warnings = [f"SAF has no place for {', '.join(lost)}", own_sheet.NOTICE] if lost else []
         plain = {each["id"]: has_shape(each) for each in self.sections if not each["shape"]}
         if bars := [name for name, is_bar in plain.items() if is_bar]:
             warnings.append(f"sections written as round bars of the same area: {listed(bars)}")
@@ -182,7 +183,7 @@ class _Writer:
         return units.factor(quantity.in_model.format_map(self.document["units"]), quantity.metric)
 
     def _add(self, sheet: str, cells: Cells, prefix: str = "") -> None:
-        """With a prefix, the row is named by its number."""
+        """Add a row. One with no `Name` is named by the prefix and its number."""
         row: Cells = {"Name": f"{prefix}{len(self.rows[sheet]) + 1}"}
         for column, value in cells.items():
             row[column] = value
@@ -213,13 +214,13 @@ class _Writer:
         self._add(spec.MATERIALS, cells)
 
     def _members(self) -> None:
-        """In SAF the material belongs to the cross-section."""
+        """Add a cross-section for each pair of section and material, as SAF needs, and members."""
         names: dict[tuple[str, str], str] = {}
         taken: set[str] = set()
         for member, section in zip(self.document["members"], self.sections, strict=True):
             own, material = key = section["id"], member["material"]
             if key not in names:
-                names[key] = unused(f"{own} {material}" if own in taken else own, taken)
+                names[key] = unused_name(f"{own} {material}" if own in taken else own, taken)
                 taken.add(names[key])
                 cells = profile(section, lambda column: self._factor(spec.SECTIONS, column))
                 self.rows[spec.SECTIONS].append({"Name": names[key], "Material": material} | cells)
@@ -300,7 +301,7 @@ class _Writer:
                     self._add(sheet, cells, prefix.upper())
 
     def _line_load(self, load: Record) -> None:
-        """One row for each axis: SAF's two vectors must point the same way."""
+        """Add one row for each axis, since SAF's two vectors must point the same way."""
         length = self.lengths[load["member"]]
         for axis in "xyz":
             first = load.get(f"w{axis}", 0)
@@ -320,9 +321,6 @@ class _Writer:
             }
             if first or last:
                 self._add(spec.LINE_LOADS, _common(load) | _ABSOLUTE | cells, "LF")
-
-
-_ABSOLUTE: Cells = {"Origin": "From start", "Coordinate definition": "Absolute"}
 
 
 def _common(load: Record) -> Cells:

@@ -1,4 +1,4 @@
-"""Vectors, the turn that brings a model's vertical to Z, and members' local axes."""
+"""Works with vectors, the turn that brings a file's vertical to Z, and members' local axes."""
 
 import math
 from collections.abc import Sequence
@@ -16,16 +16,19 @@ UPRIGHT = {
 """The file's axes that become bldopt's X, Y and Z. Each is a rotation, never a reflection."""
 
 _VERTICAL_RADIANS = 2e-3
-"""As in the core."""
+"""A member that leans less than this counts as vertical, as it does in the core."""
 
 
 class Upright:
+    """Turns a vector from the file's axes into bldopt's, in which Z points up."""
+
     def __init__(self, system: str) -> None:
         names = UPRIGHT[system].split()
         self.axes = ["XYZ".index(name[-1]) for name in names]
         self._signs = [-1 if name.startswith("-") else 1 for name in names]
 
     def __call__(self, vector: Sequence[float]) -> Vector:
+        # Adding 0 turns -0.0 into 0.0.
         x, y, z = (
             sign * vector[axis] + 0 for sign, axis in zip(self._signs, self.axes, strict=True)
         )
@@ -49,6 +52,7 @@ def scale(a: Vector, factor: float) -> Vector:
 
 
 def between(a: Vector, b: Vector, share: float) -> Vector:
+    """Return the point that lies a `share` of the way from `a` to `b`."""
     return subtract(a, scale(subtract(a, b), share))
 
 
@@ -57,14 +61,14 @@ def unit(a: Vector) -> Vector:
 
 
 def nearest_on(start: Vector, end: Vector, point: Vector) -> tuple[float, float]:
-    """How far the point is from the segment, and at what share of its length."""
+    """Return a point's distance from a segment, and the share along it of the nearest point."""
     span = subtract(end, start)
     share = min(max(dot(subtract(point, start), span) / dot(span, span), 0), 1)
     return math.dist(between(start, end, share), point), share
 
 
 def unrolled_axes(span: Vector) -> tuple[Vector, Vector]:
-    """Local y and z of a member with no roll."""
+    """Return the local y and z axes of a member with no roll."""
     x = unit(span)
     if math.hypot(x[0], x[1]) < _VERTICAL_RADIANS:
         y = unit(subtract((0, 1, 0), scale(x, x[1])))
@@ -74,9 +78,10 @@ def unrolled_axes(span: Vector) -> tuple[Vector, Vector]:
 
 
 def roll_degrees(span: Vector, axis: str, towards: Vector) -> float | None:
-    """The roll that turns local `y` or `z` towards a vector. None if that lies along the span.
+    """Return the roll that turns local `y` or `z` towards a vector.
 
-    It does so within the lean that a column may have, since rounding would else set the roll.
+    The result is None if the vector lies along the member, or within the lean that a column may
+    have, since rounding would then set the roll.
     """
     along_y, along_z = (dot(towards, each) for each in unrolled_axes(span))
     if math.hypot(along_y, along_z) <= _VERTICAL_RADIANS * math.hypot(*towards):

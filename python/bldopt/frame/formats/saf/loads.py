@@ -1,4 +1,4 @@
-"""Point forces, point moments and line loads, placed on the pieces of their members."""
+"""Reads point forces, point moments and line loads, and places them on their members' pieces."""
 
 import math
 from collections.abc import Container, Iterator, Mapping
@@ -26,6 +26,8 @@ _SLIVER = 1e-9
 
 
 class Loads:
+    """Turns the rows of the load sheets into a model's load records."""
+
     def __init__(
         self, structure: Structure, cases: Mapping[str, Item], joined_nodes: Container[str]
     ) -> None:
@@ -33,7 +35,7 @@ class Loads:
         self.findings = structure.book.findings
 
     def point(self, item: Item, prefix: str) -> Iterator[Record]:
-        """`prefix` is `f` for a force and `m` for a moment."""
+        """Yield a point load's records. `prefix` is `f` for a force and `m` for a moment."""
         usual = "In node" if item.has("Reference node") else "On beam"
         action = item.choice("Force action", ("In node", "On beam", "On rib"), usual)
         if action == "On rib":
@@ -60,6 +62,7 @@ class Loads:
             yield self._on(item, member, piece, is_local) | {"at": at} | load
 
     def line(self, item: Item) -> Iterator[Record]:
+        """Yield a record for each piece of the member that a line load covers."""
         if item.choice("Force action", _LINE_HOSTS, "On beam") != "On beam":
             self.findings.unsupported("detached-loads", item.name)
             return
@@ -93,7 +96,7 @@ class Loads:
             yield record | {key: at - near for key, (at, end) in limits.items() if at != end}
 
     def _ends(self, item: Item, member: Member, is_local: bool) -> list[tuple[float, Vector]]:
-        """Where a line load begins and ends, from the member's start, and its value at each."""
+        """Return a line load's two ends, each as its distance along the member and its value."""
         usual = "Trapez" if item.has("Value 2") or item.has("Vector 2") else "Uniform"
         is_uniform = item.choice("Distribution", ("Uniform", "Trapez"), usual) == "Uniform"
         values = [_vector(item, f"Value {n}", f"Vector {n}") for n in (1, 1 if is_uniform else 2)]
@@ -124,6 +127,7 @@ def _is_local(item: Item) -> bool:
 
 
 def _vector(item: Item, value_column: str, vector_column: str, prefix: str = "") -> Vector:
+    """Read a load that is given as a value along one axis, or as a vector."""
     directions = [prefix + axis for axis in ("X", "Y", "Z")]
     direction = item.choice("Direction", directions if prefix else [*directions, "Vector"])
     if direction == "Vector":
@@ -141,6 +145,7 @@ def _components(prefix: str, vector: Vector) -> dict[str, float]:
 
 
 def _repeated(item: Item, member: Member) -> list[float]:
+    """Return the distances from the member's start at which a point load acts."""
     count = item.number("Repeat (n)", 1) or 1
     if count != int(count) or not 0 < count <= _MAX_REPEATS:
         raise item.error(f"must be a whole number up to {_MAX_REPEATS:,}", "Repeat (n)")
@@ -150,7 +155,10 @@ def _repeated(item: Item, member: Member) -> list[float]:
 
 
 def _projected(intensity: Vector, span: Vector) -> Vector:
-    """Each component is per length of the member as seen along that component."""
+    """Convert a load per projected length to one per true length.
+
+    Each component is given per length of the member as it is seen along that component.
+    """
     x, y, z = geometry.unit(span)
     wx, wy, wz = intensity
     return wx * math.hypot(y, z), wy * math.hypot(x, z), wz * math.hypot(x, y)

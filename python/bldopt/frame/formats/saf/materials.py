@@ -1,4 +1,4 @@
-"""A SAF material as one of bldopt's."""
+"""Reads a SAF material as one of bldopt's."""
 
 import re
 from typing import Any
@@ -15,16 +15,17 @@ _STAINLESS = re.compile(
 )
 _QUANTITIES = {"E modulus": spec.STRESS, "Unit mass": spec.DENSITY}
 _PLAUSIBLE_STEEL = {"E": (100e3, 300e3), "density": (3_000, 30_000), "fy": (140, 2_000)}
-"""In MPa and kg/m3. They leave room for reduced stiffness and added weight, but not other units."""
+"""These ranges, in MPa and kg/m3, allow reduced stiffness and added weight but no other unit."""
 _FY_INDEX = "1"
+"""Design properties are numbered, and this one is the yield strength."""
 _GRADES = ("235", "275", "355", "420", "450", "460")
-"""Those whose strengths by thickness the core knows."""
+"""The core knows the strengths of these grades by thickness."""
 _OTHER_GRADES = {"fe360": "235", "fe430": "275", "fe510": "355", "st37": "235", "st52": "355"}
 _AMERICAN_KSI = {r"a36(?!\d)": 36, r"a992": 50, r"a572(?:gr|grade)?50": 50}
 
 
 def type_of(item: Item) -> str:
-    """As a model file has it. `steel` is carbon steel, for which the steel codes are meant."""
+    """Return the material's `type`. `steel` is carbon steel, for which the codes are meant."""
     typed = fold_name(item.text("Type", "")).replace("aluminum", "aluminium")
     texts = (typed, item.text("Subtype", "").casefold(), item.text("Quality", item.name).casefold())
     if typed not in _TYPES[1:] and any(map(_STAINLESS.search, texts)):
@@ -39,6 +40,7 @@ def is_cold_formed(item: Item) -> bool:
 
 
 def material(item: Item) -> dict[str, Any]:
+    """Return the material's record, with the usual values for what the file leaves out."""
     kind = type_of(item)
     usual = _usual(item, kind)
     young_modulus, density = (_property(item, column, usual) for column in _QUANTITIES)
@@ -54,7 +56,7 @@ def material(item: Item) -> dict[str, Any]:
 
 
 def _usual(item: Item, kind: str) -> dict[str, float]:
-    """The figures of EN 1993-1-1 and EN 1992-1-1, for a file that gives only a quality."""
+    """Return the values of EN 1993-1-1 and EN 1992-1-1, for a file that gives only a quality."""
     if kind == "steel":
         return {"E modulus": 210_000, "Unit mass": 7850, "nu": 0.3}
     strength = re.match(r"C ?(\d{2})/\d{2}", item.text("Quality", item.name))
@@ -77,7 +79,7 @@ def _property(item: Item, column: str, usual: dict[str, float]) -> float:
 
 
 def _poisson_ratio(item: Item, young_modulus: float, usual: float | None) -> float | None:
-    """It serves only to give G, so a stated G prevails."""
+    """Return Poisson's ratio. It serves only to give G, so a stated G prevails."""
     stated = item.number("Poisson coefficient") if item.has("Poisson coefficient") else None
     shear_modulus = item.number("G modulus", 0)
     if shear_modulus <= 0:
@@ -89,6 +91,7 @@ def _poisson_ratio(item: Item, young_modulus: float, usual: float | None) -> flo
 
 
 def _strength(item: Item, kind: str) -> dict[str, Any]:
+    """Return the key `fy` or `grade`, from the design properties or else from the quality."""
     for entry in item.names("Design properties"):
         index, bar, value = entry.partition("|")
         if not bar:
@@ -108,7 +111,7 @@ def _strength(item: Item, kind: str) -> dict[str, Any]:
 
 
 def _stated_strength(item: Item, text: str) -> float:
-    """SAF lists design properties in MPa alone, so an imperial file may hold MPa or ksi."""
+    """Read a yield strength. SAF lists it in MPa alone, so an imperial file may mean MPa or ksi."""
     strength = item.converted("Design properties", text)
     if item.table.book.is_imperial and not _is_plausible("fy", strength, item):
         typed = item.converted("Design properties", text, is_ratio=True)
@@ -122,7 +125,7 @@ def _stated_strength(item: Item, text: str) -> float:
 
 
 def _grade(item: Item) -> str | None:
-    """The number of a European grade."""
+    """Return the number of a European grade, such as `355`, or None if the quality has none."""
     quality = item.text("Quality", item.name)
     if found := re.search(r"(?i)(?<![A-Z\d])S[ -]?(\d{3})(?!\d)", quality):
         return found[1]

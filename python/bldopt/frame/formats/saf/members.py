@@ -1,4 +1,4 @@
-"""Nodes and members. A member is split into pieces wherever it has a node."""
+"""Reads nodes and members. A member is split into pieces wherever it has a node."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -18,10 +18,11 @@ from bldopt.spreadsheets import units
 
 _ON_THE_LINE_M = 0.002
 _AT_A_NODE_M = 1e-4
+_COINCIDENT_M = 1e-6
 _OVERSHOOT = 1e-3
-"""A position past an end by this share of the length is that end, rounded."""
+"""A position that passes an end by less than this share of the length was rounded from that end."""
 _ROUNDING = 1e-6
-"""One this near to a node is at it, or a load on a whole member would be checked as partial."""
+"""A position this near a node is at it. Otherwise a load on a whole member would look partial."""
 _BEHAVIOURS = ("Standard", "Axial force only", "Tension only", "Compression only")
 _AXIS_RULES = ("y by vector", "z by vector", "y by point", "z by point", "Standard")
 _DEPTH_ALONG_Z = ("ZYX", "MinusZMinusYX", "MinusZYMinusX", "ZMinusYMinusX")
@@ -30,11 +31,13 @@ _DEPTH_ALONG_Y = ("MinusYZX", "YMinusZX", "YZMinusX", "MinusYMinusZMinusX")
 
 @dataclass
 class Member:
+    """A SAF member, which may run through several nodes."""
+
     item: Item
     nodes: list[str]
-    """In order along it."""
+    """Its nodes, in order along it."""
     distances: list[float]
-    """Of each node from the first."""
+    """The distance of each node from the first."""
     is_truss: bool
     releases: tuple[set[str], set[str]] = field(default_factory=lambda: (set(), set()))
     pieces: list[str] = field(default_factory=list)
@@ -45,18 +48,19 @@ class Member:
 
     @property
     def is_pinned_bar(self) -> bool:
-        """Whether its bending is its own affair."""
+        """Whether it takes no bending from the rest of the frame."""
         is_hinged = all(end >= {"ry", "rz"} for end in self.releases) and len(self.nodes) == 2
         return self.is_truss or is_hinged
 
     def distance(self, item: Item, column: str, default_share: float | None = None) -> float:
-        """A load's or a support's measure along it, in whichever way that is defined."""
+        """Read a distance along the member, which may be given as a length or as a share."""
         if default_share is not None and not item.has(column):
             return default_share * self.length
         is_relative = item.choice("Coordinate definition", ("Absolute", "Relative")) == "Relative"
         return item.number(column, is_ratio=is_relative) * (self.length if is_relative else 1)
 
     def from_start(self, item: Item, column: str, distance: float) -> float:
+        """Measure a distance from the member's start, whichever end the item measures from."""
         if not -_OVERSHOOT <= distance / self.length <= 1 + _OVERSHOOT:
             raise item.error(
                 f"{distance:g} is off member {quoted(self.item.name)}, "
@@ -74,6 +78,8 @@ class Member:
 
 
 class Structure:
+    """The nodes and members of a workbook, turned so that Z points up."""
+
     def __init__(self, book: Book) -> None:
         self.book = book
         system = book.setting("Global coordinate system", list(geometry.UPRIGHT))
@@ -93,14 +99,14 @@ class Structure:
         }
 
     def node_on(self, member: Member, distance: float, item: Item) -> str:
-        """The node at that distance; a new one, named after the item, if there is none."""
+        """Return the node at a distance along a member. A new one takes the item's name."""
         piece = member.piece_at(distance)
         for index in (piece, piece + 1):
             if abs(member.distances[index] - distance) <= _AT_A_NODE_M * self.metre:
                 return member.nodes[index]
         near, far = member.distances[piece : piece + 2]
         start, end = (self.positions[node] for node in member.nodes[piece : piece + 2])
-        name = unused(item.name, self.positions)
+        name = unused_name(item.name, self.positions)
         self.positions[name] = geometry.between(start, end, (distance - near) / (far - near))
         self.node_items[name] = item
         member.nodes.insert(piece + 1, name)
@@ -112,9 +118,9 @@ class Structure:
         return geometry.subtract(self.positions[end], self.positions[start])
 
     def split(self, member: Member) -> Iterator[dict[str, Any]]:
-        """Names the pieces, and gives the geometry of each."""
+        """Name a member's pieces, and yield the record of each, without its section."""
         name, count = member.item.name, len(member.nodes) - 1
-        numbered = (unused(f"{name}/{piece + 1}", self.members) for piece in range(count))
+        numbered = (unused_name(f"{name}/{piece + 1}", self.members) for piece in range(count))
         member.pieces = [name] if count == 1 else list(numbered)
         for piece, (start, end) in enumerate(pairwise(member.nodes)):
             record: dict[str, Any] = {"id": member.pieces[piece], "start": start, "end": end}
@@ -130,7 +136,7 @@ class Structure:
             yield record
 
     def note_unjoined(self, nodes: list[str]) -> None:
-        """In SAF a node is joined to a member only if the member lists it."""
+        """Warn of nodes that lie on a member. SAF joins only those that the member lists."""
         points = np.array([self.positions[node] for node in nodes]).reshape(-1, 3)
         axis = int(np.ptp(points, axis=0).argmax()) if nodes else 0
         order = np.argsort(points[:, axis])
@@ -163,7 +169,7 @@ class Structure:
         if len(corners) < 2:
             raise item.error("needs two nodes or more, as in N1;N2", "Nodes")
         points = [item.find("Nodes", self.positions, node) for node in corners]
-        if any(math.dist(a, b) < 1e-6 * self.metre for a, b in pairwise(points)):
+        if any(math.dist(a, b) < _COINCIDENT_M * self.metre for a, b in pairwise(points)):
             raise item.error("zero length: two of its nodes are at the same position", "Nodes")
         is_curved = any(fold_name(segment) != "line" for segment in item.names("Segments"))
         # Three nodes with no word on their segments may be an arc as well as a polyline.
@@ -172,10 +178,8 @@ class Structure:
         if item.has("Arbitrary definition"):
             findings.unsupported("tapers", item.name)
         offsets = [item.number(each, 0) for each in spec.ECCENTRICITIES + spec.OLD_ECCENTRICITIES]
-        if any(offsets) or fold_name(item.text("System line", "Centre")) not in (
-            "centre",
-            "center",
-        ):
+        is_centred = fold_name(item.text("System line", "Centre")) in ("centre", "center")
+        if any(offsets) or not is_centred:
             findings.unsupported("eccentricities", item.name)
         behaviour = item.choice("Behaviour in analysis", _BEHAVIOURS, "Standard")
         if behaviour in _BEHAVIOURS[2:]:
@@ -195,7 +199,7 @@ class Structure:
     def _in_order(
         self, item: Item, corners: list[str], points: list[Vector], is_curved: bool
     ) -> list[str]:
-        """Files list internal nodes in any order."""
+        """Return a member's nodes in order along it. Files list internal nodes in any order."""
         stations = [(float(index), node) for index, node in enumerate(corners)]
         for node in sorted({*item.names("Internal nodes")} - {*corners}):
             point = item.find("Internal nodes", self.positions, node)
@@ -209,11 +213,12 @@ class Structure:
             stations.append((segment + share, node))
         nodes = [node for _, node in sorted(stations)]
         for a, b in pairwise(nodes):
-            if math.dist(self.positions[a], self.positions[b]) < 1e-6 * self.metre:
+            if math.dist(self.positions[a], self.positions[b]) < _COINCIDENT_M * self.metre:
                 raise item.error(f"{quoted(a)} and {quoted(b)} coincide", "Internal nodes")
         return nodes
 
     def _roll(self, member: Member, piece: int) -> float:
+        """Return a piece's roll in degrees, from the member's rule for its local axes."""
         item = member.item
         rule, roll = item.choice("LCS", _AXIS_RULES, "Standard"), None
         if rule != "Standard":
@@ -232,7 +237,8 @@ class Structure:
         return round(degrees, 10)
 
 
-def unused(name: str, taken: Container[str]) -> str:
+def unused_name(name: str, taken: Container[str]) -> str:
+    """Add primes to a name until it is not taken."""
     while name in taken:
         name += "'"
     return name

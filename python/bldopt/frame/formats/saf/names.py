@@ -1,4 +1,4 @@
-"""Manufactured sections, from their names as programs and mills write them."""
+"""Recognises manufactured sections by their names, as programs and mills write them."""
 
 import math
 import re
@@ -39,18 +39,20 @@ _DECORATION = re.compile(
     r"\|.*|\(.*?\)|\[.*?\]|(?<=\d) ?MM$|STEEL SECTIONS|(?:CELSIUS|HYBOX|JUMBO) ?(?:355)?"
     r"|(?<=[\dABM])\W+(?:DIN|EN|BS|ISO|EURONORM|S ?[2-4]\d\d)(?![A-Z]).*"
 )
-"""Makers, brands, standards and grades."""
+"""This matches the makers, brands, standards and grades that may stand in a name."""
 _SIZES = re.compile(r"\d+(?:\.\d+)?(?: *[-X/*\u00d7] *\d+(?:\.\d+)?)*")
 _AMERICAN = ("HSS", "PIPE")
 _LEAST_METRIC_SIZE = 40
 """In an imperial file, a name that starts with a smaller size may give inches."""
 _ANGLE_LEGS_MM = (25, 30, 35, 40, 45, 50, 60, 65, 75, 80, 90, 100, 120, 130, 150, 160, 180)
 _ANGLE_ROOTS_MM = (3.5, 5, 5, 6, 7, 7, 8, 9, 9, 10, 11, 12, 13, 14, 16, 17, 18)
-"""The root radii of EN 10056-1. Toes have half of them, and unequal legs those of their mean."""
+"""EN 10056-1 gives these root radii. A toe has half, and unequal legs take that of their mean."""
 _LONGEST_NAME = 200
 
 
 class Profile:
+    """A section's name, taken apart into its family and its sizes."""
+
     def __init__(self, typed: str, form_code: int | None) -> None:
         whole = unicodedata.normalize("NFKC", typed[:_LONGEST_NAME]).upper().strip()
         self.is_cold_formed = _COLD_FORMED.search(whole) is not None
@@ -68,7 +70,7 @@ class Profile:
         return self._family in ("L", "Z") and not self._plain.strip()[0].isdigit()
 
     def readings(self, length_unit: str, is_cold_formed: bool) -> Readings | None:
-        """None if the name does not give the shape."""
+        """Return the shapes that the name may stand for, or None if it gives no shape."""
         size = "x".join(f"{each:g}" for each in self._sizes)
         entry = catalogue.find(self._plain) or catalogue.find(f"{self._family} {size}")
         if self._family == "RHS" and len(self._sizes) == 2:
@@ -93,6 +95,7 @@ class Profile:
 
 @cache
 def _rolled() -> dict[tuple[str, str], list[float]]:
+    """Load the dimensions in mm of the rolled sections that the core's catalogue lacks."""
     lines = files(__package__).joinpath("rolled.txt").read_text("utf-8").splitlines()
     rows = (line.split() for line in lines if not line.startswith("#"))
     return {(family, size): [*map(float, rest)] for family, size, *rest in rows}
@@ -118,6 +121,7 @@ def _rolled_shape(family: str, dimensions_mm: list[float], from_mm: Fraction) ->
 def _by_sizes(
     family: str | None, sizes_mm: list[float], from_mm: Fraction, is_cold_formed: bool
 ) -> Readings | None:
+    """Build a section whose name states all its sizes, such as `RHS 200x100x8`."""
     sizes = [units.scaled(size, from_mm) for size in sizes_mm]
     if family in ("RHS", "L") and len(sizes) == 2:
         sizes.insert(0, sizes[0])
@@ -125,7 +129,7 @@ def _by_sizes(
         case "CHS", [d, t] if 2 * t < d:
             return Readings([{"shape": "chs", "d": d, "t": t}])
         case "RHS", [h, b, t]:
-            # The corner radii that EN 10219-2 and EN 10210-2 take for calculation.
+            # These are the corner radii that EN 10219-2 and EN 10210-2 take for calculation.
             bent = 2 if sizes_mm[-1] <= 6 else 2.5 if sizes_mm[-1] <= 10 else 3
             outer, inner = (bent, bent - 1) if is_cold_formed else (1.5, 1)
             if 2 * max(outer, inner + 1) * t <= min(h, b):

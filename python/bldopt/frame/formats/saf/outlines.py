@@ -1,4 +1,4 @@
-"""Properties of the cross-sections for which the core has no shape, from their outlines."""
+"""Finds the properties of a cross-section from its outline, where the core has no such shape."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Contour = NDArray[np.float64]
 """Corners as rows of y and z: anticlockwise round material, and clockwise round an opening."""
 Corner = tuple[float, float] | tuple[float, float, float]
-"""Its y and z, and the radius to which it is rounded."""
+"""A corner has a y and a z, and may have a radius to which it is rounded."""
 
 _INCLINED = 0.01
 """The product of inertia, as a share of the root of Iy Iz, above which it counts."""
@@ -19,11 +19,13 @@ _TURNED_KEYS = {"Iy": "Iz", "Iz": "Iy", "Wy": "Wz", "Wz": "Wy"}
 
 
 class MisfitError(Exception):
-    """Sizes that make no section."""
+    """The given sizes do not fit together as a section."""
 
 
 @dataclass(frozen=True)
 class Outline:
+    """A cross-section's properties about its centroid, with the contours that they come from."""
+
     properties: dict[str, float]
     """J is among them only where a closed form gives it."""
     contours: Sequence[Contour] = ()
@@ -37,13 +39,13 @@ class Outline:
 
     @property
     def principal_inertias(self) -> tuple[float, float]:
-        """The larger one first."""
+        """The second moments of area about the principal axes, the larger first."""
         iy, iz = self.properties["Iy"], self.properties["Iz"]
         mean, radius = (iy + iz) / 2, math.hypot((iy - iz) / 2, self.product_of_inertia)
         return mean + radius, mean - radius
 
     def turned(self) -> "Outline":
-        """With y and z exchanged."""
+        """Return the same section with y and z exchanged."""
         properties = {_TURNED_KEYS.get(key, key): value for key, value in self.properties.items()}
         contours = [contour[::-1, ::-1] for contour in self.contours]
         return replace(self, properties=properties, contours=contours)
@@ -51,7 +53,7 @@ class Outline:
 
 def rectangle(h: float, b: float) -> Outline:
     long, short = max(h, b), min(h, b)
-    # Saint-Venant's series.
+    # This is Saint-Venant's series for the torsion constant.
     series = sum(math.tanh(n * math.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2))
     torsion = long * short**3 * (1 / 3 - 64 / math.pi**5 * short / long * series)
     bending = {"Iy": b * h**3 / 12, "Iz": h * b**3 / 12, "Wy": b * h**2 / 6, "Wz": h * b**2 / 6}
@@ -66,9 +68,10 @@ def ellipse(h: float, b: float) -> Outline:
 
 
 def rounded(corners: Sequence[Corner]) -> Contour:
-    """The contour through these corners, with an arc in place of each that has a radius."""
+    """Return the contour through these corners, with an arc for each that has a radius."""
     sharp = np.array([(*corner, 0)[:3] for corner in corners], dtype=float)
     sharp = sharp[(sharp[:, :2] != np.roll(sharp[:, :2], 1, axis=0)).any(axis=1)]
+    # Points are complex numbers here, so that a turn is a product.
     points, radii = sharp[:, 0] + 1j * sharp[:, 1], sharp[:, 2]
     onward = np.roll(points, -1) - points
     inward = np.roll(onward / abs(onward), 1)
@@ -91,6 +94,7 @@ def of_corners(*contours: Sequence[Corner]) -> Outline:
 
 
 def of_contours(contours: Sequence[Contour]) -> Outline:
+    """Integrate the properties of the area that the contours enclose."""
     middle = np.concatenate(contours).mean(axis=0)
     contours = [contour - middle for contour in contours]
     area, first_y, first_z, yy, zz, yz = np.sum([*map(_integrals, contours)], axis=0).tolist()
@@ -101,7 +105,7 @@ def of_contours(contours: Sequence[Contour]) -> Outline:
     if min(determinant, iy) <= 0:
         raise MisfitError
     y, z = (np.concatenate(contours) - [first_y / area, first_z / area]).T
-    # The largest stress under each moment alone, allowing for unsymmetric bending.
+    # The moduli give the largest stress under each moment alone, allowing for unsymmetric bending.
     wy = determinant / float(np.abs(iz * z - iyz * y).max())
     wz = determinant / float(np.abs(iy * y - iyz * z).max())
     return Outline({"A": area, "Iy": iy, "Iz": iz, "Wy": wy, "Wz": wz}, contours, iyz)
@@ -112,7 +116,7 @@ def signed_area(contour: Contour) -> float:
 
 
 def winding_numbers(contours: Sequence[Contour], points: Contour) -> NDArray[np.int64]:
-    """How often the contours go round each point, anticlockwise. Material has one or more."""
+    """Count the contours' anticlockwise turns round each point. Material has one or more."""
     y, z = points.T
     windings = np.zeros(len(points), dtype=np.int64)
     for contour in contours:
@@ -124,7 +128,7 @@ def winding_numbers(contours: Sequence[Contour], points: Contour) -> NDArray[np.
 
 
 def _integrals(contour: Contour) -> NDArray[np.float64]:
-    """Of 1, y, z, y², z² and yz over a polygon, by Green's theorem."""
+    """Integrate 1, y, z, y², z² and yz over a polygon, by Green's theorem."""
     y, z = contour.T
     y2, z2 = np.roll(y, -1), np.roll(z, -1)
     terms = [

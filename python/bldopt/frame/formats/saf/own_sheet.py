@@ -1,6 +1,7 @@
-"""Our own sheet in a SAF workbook. It keeps what SAF has no place for, and other programs skip it.
+"""Reads and writes our own sheet in a SAF workbook, which keeps what SAF has no place for.
 
-Each row is a key and its value as JSON. Digests of the SAF sheets show what was edited since.
+Other programs skip it. Each row is a key and its value as JSON. Digests of the SAF sheets show what
+has been edited since it was written.
 """
 
 import hashlib
@@ -20,7 +21,9 @@ SETTINGS = ("limits", "analysis", "shear_deformation")
 OWN_TABLES = ("materials", "sections", "groups", "restraints")
 SAF_TABLES = ("nodes", "supports", "load_cases", "nodal_loads", "member_loads", "combinations")
 SAF_MEMBER_KEYS = ("start", "end", "type", "roll", "release_start", "release_end")
-NOTICE = f"what SAF has no place for is kept in the sheet {spec.KEPT}, which other programs skip"
+NOTICE = (
+    f"what SAF has no place for is kept in the sheet {spec.OWN_SHEET}, which other programs skip"
+)
 
 _VERSION = 1
 _ABOUT = (
@@ -37,29 +40,32 @@ _FRAME_COLUMNS = {
     spec.SUPPORTS: spec.COLUMNS[spec.SUPPORTS],
     spec.HINGES: spec.COLUMNS[spec.HINGES],
 }
-"""Restraints and stated lengths hold whatever the sections and loads, but not on another frame."""
-_ONCE = {"about": str, "version": int, "digest": str, "is_ours": bool, "replaces": list}
-_ONCE |= {"limits": dict, "analysis": dict, "shear_deformation": bool}
-_NAMES_NEEDED = {
+"""The columns that define the frame. Restraints and stated lengths are stale once these change."""
+_SINGLE_KEYS = {"about": str, "version": int, "digest": str, "is_ours": bool, "replaces": list}
+_SINGLE_KEYS |= {"limits": dict, "analysis": dict, "shear_deformation": bool}
+"""The keys that take one row, with the type of its value."""
+_RECORD_KEYS = {
     **dict.fromkeys(("restraints", "supports", "nodal_loads", "member_loads"), ()),
     **dict.fromkeys(("materials", "sections", "groups", "members"), ("id",)),
     **dict.fromkeys(("nodes", "load_cases", "combinations"), ("id",)),
     "cross_sections": ("name", "digest", "section", "material"),
 }
-"""The keys that take a row for each record."""
+"""The keys that take a row for each record, with the names that such a record must hold."""
 
 
-class Kept:
+class OwnSheet:
+    """The settings and records that our own sheet holds."""
+
     def __init__(self, book: Book) -> None:
-        sheet = book.sheets[spec.KEPT]
+        sheet = book.sheets[spec.OWN_SHEET]
         self.values: Record = {}
-        self.records: dict[str, list[tuple[str, Record]]] = {key: [] for key in _NAMES_NEEDED}
-        """Each with its place."""
+        self.records: dict[str, list[tuple[str, Record]]] = {key: [] for key in _RECORD_KEYS}
+        """The records under each key, each with its place in the sheet."""
         for row in sheet.rows:
             key, *parts = map(str, row.cells.values())
             self._read_row(sheet.at(row.number), key, "".join(parts))
         if "version" not in self.values:
-            raise InputError(f"{sheet.place}: is not as bldopt wrote it; rename or delete it")
+            raise InputError("is not as bldopt wrote it; rename or delete it").within(sheet.place)
         self.is_ours: bool = self.values.get("is_ours", False)
         """Whether bldopt wrote the whole workbook, and not just its sections."""
         self.replaced = [
@@ -69,29 +75,29 @@ class Kept:
         self._rows = {record["name"]: record for _, record in self.records["cross_sections"]}
 
     @classmethod
-    def of(cls, book: Book) -> "Kept | None":
-        """None if there is no such sheet, or if it no longer fits the workbook."""
-        if spec.KEPT not in book.sheets:
+    def of(cls, book: Book) -> "OwnSheet | None":
+        """Read the sheet. Return None if there is none, or if it no longer fits the workbook."""
+        if spec.OWN_SHEET not in book.sheets:
             return None
-        kept = cls(book)
-        digest = kept.values.get("digest")
-        if digest and digest != _workbook_digest(book, bool(kept.replaced)):
-            book.findings.unsupported("stale-settings", f"sheet {spec.KEPT}")
+        own_sheet = cls(book)
+        digest = own_sheet.values.get("digest")
+        if digest and digest != _workbook_digest(book, bool(own_sheet.replaced)):
+            book.findings.unsupported("stale-settings", f"sheet {spec.OWN_SHEET}")
             return None
-        if kept.replaced:
+        if own_sheet.replaced:
             book.findings.note(
-                f"the sheet {spec.KEPT} holds changes to {listed(kept.replaced)} that the SAF "
-                "sheets lack, and these are used"
+                f"the sheet {spec.OWN_SHEET} holds changes to {listed(own_sheet.replaced)} "
+                "that the SAF sheets lack, and these are used"
             )
-        return kept
+        return own_sheet
 
     def ids(self, table: str) -> set[str]:
-        """Those of the `sections` or `materials`, which may also be catalogue names."""
+        """Return the ids in use for `sections` or `materials`. Some may be catalogue names."""
         in_use = {record[table.removesuffix("s")] for record in self._rows.values()}
         return in_use | {record["id"] for _, record in self.records[table]}
 
     def keys_for(self, section: Item, material: Item) -> Record | None:
-        """The section and the material of a cross-section's members, unless it was edited."""
+        """Return the section and material of a cross-section's members, unless it was edited."""
         row = self._rows.get(section.name)
         if row and row["digest"] == _row_digest(section, material):
             return {key: row[key] for key in ("section", "material")}
@@ -101,35 +107,36 @@ class Kept:
         return table in self.values.get("replaces", [])
 
     def _read_row(self, place: str, key: str, text: str) -> None:
-        if key not in _ONCE and key not in _NAMES_NEEDED:
+        if key not in _SINGLE_KEYS and key not in _RECORD_KEYS:
             raise InputError(
-                f"{place}: {quoted(key)} is not known; {advice(key, [*_ONCE, *_NAMES_NEEDED])}"
-            )
+                f"{quoted(key)} is not known; {advice(key, [*_SINGLE_KEYS, *_RECORD_KEYS])}"
+            ).within(place)
         try:
             value = json.loads(text)
         except (ValueError, RecursionError):
-            raise InputError(f"{place}: the value is not JSON") from None
-        names = (value.get(name) for name in _NAMES_NEEDED.get(key, ()))
-        is_whole = type(value) is _ONCE.get(key, dict) and all(type(n) is str for n in names)
+            raise InputError("the value is not JSON").within(place) from None
+        names = (value.get(name) for name in _RECORD_KEYS.get(key, ()))
+        is_whole = type(value) is _SINGLE_KEYS.get(key, dict) and all(type(n) is str for n in names)
         if not is_whole or key in self.values:
-            raise InputError(f"{place}: is not as bldopt wrote it")
+            raise InputError("is not as bldopt wrote it").within(place)
         if key == "version" and value > _VERSION:
-            raise InputError(f"{place}: was written by a newer bldopt")
-        if key in _ONCE:
+            raise InputError("was written by a newer bldopt").within(place)
+        if key in _SINGLE_KEYS:
             self.values[key] = value
         else:
             self.records[key].append((place, value))
 
 
-def kept_table(
+def as_table(
     document: Mapping[str, Any],
     book: Book,
     row_names: Mapping[str, str],
     changed: Iterable[str] | None,
 ) -> Table:
-    """For a model in the book's units. `row_names` gives each member's cross-section.
+    """Make our own sheet for a document that is in the book's units.
 
-    `changed` names the tables that the book lacks changes to. It is None if the book is ours.
+    `row_names` gives each member's cross-section. `changed` names the tables whose changes the SAF
+    sheets lack. It is None if bldopt wrote the whole workbook.
     """
     replaced = list(changed or [])
     entries: list[tuple[str, Any]] = [("about", _ABOUT), ("version", _VERSION)]
@@ -139,12 +146,13 @@ def kept_table(
     for table in (*OWN_TABLES, *(each for each in SAF_TABLES if each in replaced)):
         entries += [(table, record) for record in document.get(table, [])]
     entries += _member_entries(document["members"], book, row_names, "members" in replaced)
-    return Table(spec.KEPT, None, [[key, *_cells(value)] for key, value in entries])
+    return Table(spec.OWN_SHEET, None, [[key, *_cells(value)] for key, value in entries])
 
 
 def _member_entries(
     members: list[Record], book: Book, row_names: Mapping[str, str], with_saf_keys: bool
 ) -> Iterator[tuple[str, Record]]:
+    """Yield what each member does not share with its cross-section, and then what is shared."""
     by_row: dict[str, Record] = {}
     for member in members:
         own = {key: member[key] for key in ("section", "material")}
@@ -163,11 +171,12 @@ def _member_entries(
 
 
 def material_of(section: Item, materials: Mapping[str, Item]) -> Item:
-    """The first, if it has several."""
+    """Return a cross-section's material, or the first if it has several."""
     return section.find("Material", materials, next(iter(section.names("Material")), None))
 
 
 def _cells(value: Any) -> list[str]:
+    """Write a value as JSON, over several cells if one cannot hold it."""
     text = json.dumps(value)
     if len(text) > _CHARACTERS_PER_CELL:
         # A space at the edge of a cell would be lost.
@@ -183,13 +192,13 @@ def _digest(value: Any) -> str:
 
 def _row_digest(section: Item, material: Item) -> str:
     columns = spec.COLUMNS[spec.SECTIONS], spec.COLUMNS[spec.MATERIALS]
-    return _digest([section.figures(columns[0]), material.figures(columns[1])])
+    return _digest([section.canonical_cells(columns[0]), material.canonical_cells(columns[1])])
 
 
 def _workbook_digest(book: Book, is_whole: bool) -> str:
-    """Of the frame, or of every sheet that is read. The order of rows and columns is free."""
+    """Digest the frame, or every sheet that is read. The order of rows and columns is free."""
     figures = [
-        sorted(item.figures(item.table.columns if is_whole else columns) for item in items)
+        sorted(item.canonical_cells(item.table.columns if is_whole else columns) for item in items)
         for sheet, columns in (spec.COLUMNS if is_whole else _FRAME_COLUMNS).items()
         if (items := book.items(sheet))
     ]

@@ -1,4 +1,4 @@
-"""One of bldopt's sections as a row of StructuralCrossSection."""
+"""Writes one of bldopt's sections as a row of the sheet StructuralCrossSection."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ _DESCRIPTION_IDS = {
 
 
 def profile(section: "_core.SectionDetails", to_saf: Callable[[str], Fraction]) -> dict[str, Value]:
-    """Every column but the name and material. `to_saf` gives the factor for a column's numbers."""
+    """Return every cell but the name and the material. `to_saf` gives a column's unit factor."""
     row: dict[str, Value] = dict.fromkeys(list(spec.COLUMNS[spec.SECTIONS])[2:])
     properties, shape = section["properties"], section["shape"]
     for key, (column, _) in spec.PROPERTIES.items():
@@ -42,7 +42,7 @@ def profile(section: "_core.SectionDetails", to_saf: Callable[[str], Fraction]) 
 
 
 def has_shape(section: "_core.SectionDetails") -> bool:
-    """A section that is only an area passes as a round bar."""
+    """Tell whether SAF can be given a shape. A section that is only an area becomes a round bar."""
     return section["shape"] is not None or section["properties"].keys() == {"A"}
 
 

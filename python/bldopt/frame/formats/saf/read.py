@@ -1,16 +1,16 @@
-"""A SAF workbook as a model."""
+"""Reads a SAF workbook into the document of a frame model."""
 
 from collections.abc import Collection, Iterable
 from typing import Any
 
 from bldopt import _core
 from bldopt.errors import InputError
-from bldopt.frame.formats.saf import kept, materials, restraints, spec
+from bldopt.frame.formats.saf import materials, own_sheet, restraints, spec
 from bldopt.frame.formats.saf.book import Book, Item
 from bldopt.frame.formats.saf.combinations import combinations
-from bldopt.frame.formats.saf.kept import Kept
 from bldopt.frame.formats.saf.loads import Loads
-from bldopt.frame.formats.saf.members import Member, Structure, unused
+from bldopt.frame.formats.saf.members import Member, Structure, unused_name
+from bldopt.frame.formats.saf.own_sheet import OwnSheet
 from bldopt.frame.formats.saf.sections import Section, Sections
 from bldopt.frame.formats.saf.unsupported import Findings
 from bldopt.frame.formats.tables import layout
@@ -22,28 +22,33 @@ from bldopt.spreadsheets.numbers import with_settled_numbers
 
 Record = dict[str, Any]
 
+# An unknown sheet with a Name and one of these headings probably holds parts of the model.
 _OBJECT_HEADINGS = {"loadcase", "member", "node", "nodes", "referencenode", "referencemember", "ux"}
 _LOAD_TABLES = ("nodal_loads", "member_loads")
 
 
 def is_saf(sheets: Iterable[Sheet]) -> bool:
+    """Tell whether any of the sheets has the name of one of SAF's."""
     return any(fold_name(sheet.name) in map(fold_name, spec.COLUMNS) for sheet in sheets)
 
 
 def read_saf(
-    sheets: list[Sheet], source: str, ignore: Collection[str], *, with_kept: bool = True
+    sheets: list[Sheet], source: str, ignore: Collection[str], *, with_own_sheet: bool = True
 ) -> "Import":
-    """Without our own sheet, the model is the one that other programs see."""
+    """Import a workbook, or refuse it if it holds an unsupported feature that is not ignored.
+
+    Without our own sheet, the model is the one that other programs see.
+    """
 
     def read(book: Book) -> Import:
         try:
-            return Import(book, source, Kept.of(book) if with_kept else None)
+            return Import(book, source, OwnSheet.of(book) if with_own_sheet else None)
         except InputError as error:
             # What is unsupported is often why the rest makes no sense, so it is named too.
             try:
                 book.findings.refuse_if_any("the file")
             except InputError as refusal:
-                raise InputError(f"{error}. Also, {refusal}") from None
+                raise error.reworded(cause=f"{error.cause}. Also, {refusal}") from None
             raise
 
     done = with_settled_numbers(lambda numbers: read(Book(sheets, numbers(None), Findings(ignore))))
@@ -54,7 +59,7 @@ def read_saf(
 class Import:
     """The document that a workbook stands for, and the row behind each record."""
 
-    def __init__(self, book: Book, source: str, own: Kept | None) -> None:
+    def __init__(self, book: Book, source: str, own: OwnSheet | None) -> None:
         self.book, self.source, self.own = book, source, own
         title = {"title": name} if (name := book.setting("Name")) else {}
         tables = [table.name for table in layout.tables() if len(table.path) == 1]
@@ -63,7 +68,7 @@ class Import:
         self._check_sheets()
         self.structure = Structure(book)
         if not self.structure.members:
-            raise InputError(f"{source}: has no 1D members, on a sheet {spec.MEMBERS}")
+            raise InputError(f"has no 1D members, on a sheet {spec.MEMBERS}").within_file(source)
         for item in book.items(spec.SUPPORTS):
             self._add("supports", item, restraints.support(item, self.structure))
         for item in book.items(spec.HINGES):
@@ -71,36 +76,40 @@ class Import:
         joined = {node for each in self.structure.members.values() for node in each.nodes}
         if own and own.is_ours:
             joined = set(self.structure.positions)
-        self._add_kept(kept.OWN_TABLES)
+        self._add_from_own_sheet(own_sheet.OWN_TABLES)
         self._add_members()
         self._add_nodes(joined | {support["node"] for support in self.document["supports"]})
         self._add_loads(joined)
         if own:
-            self._add_kept(table for table in kept.SAF_TABLES if table in own.replaced)
-            self.document |= {key: own.values.get(key) for key in kept.SETTINGS}
+            self._add_from_own_sheet(
+                table for table in own_sheet.SAF_TABLES if table in own.replaced
+            )
+            self.document |= {key: own.values.get(key) for key in own_sheet.SETTINGS}
         self.document = {key: value for key, value in self.document.items() if value}
 
     def model(self) -> _core.FrameModel:
+        """Have the core check the document. An error names the row that it comes from."""
         return validated(self.document, self._places, self.source)
 
     def _add(self, table: str, item: Item, record: Record) -> None:
         self.document[table].append(record)
         self._places[table,].append(item.place)
 
-    def _add_kept(self, tables: Iterable[str]) -> None:
+    def _add_from_own_sheet(self, tables: Iterable[str]) -> None:
         if self.own:
             for table in tables:
                 self._places[table,] = [place for place, _ in self.own.records[table]]
                 self.document[table] = [record for _, record in self.own.records[table]]
 
     def _check_sheets(self) -> None:
+        """Record the sheets whose objects bldopt cannot analyse, or does not know."""
         book = self.book
         for name, feature in spec.UNSUPPORTED_SHEETS.items():
             for item in book.items(name):
                 book.findings.unsupported(feature, f"{name} {item.name}")
         known = [*spec.COLUMNS, *spec.UNSUPPORTED_SHEETS, *spec.PASSIVE_SHEETS]
         for name, sheet in book.sheets.items():
-            if name in map(fold_name, (*known, spec.KEPT)) or name.startswith(("result", "#")):
+            if name in map(fold_name, (*known, spec.OWN_SHEET)) or name.startswith(("result", "#")):
                 continue
             if len(sheet.rows) < 2:
                 continue
@@ -118,7 +127,10 @@ class Import:
                 book.findings.note("the file's writer says that it may have left out", names)
 
     def _add_sections(self) -> dict[str, Record]:
-        """Those in use, with their materials and groups. Gives the keys that members take."""
+        """Add the sections in use, with their materials and groups.
+
+        The result holds the keys that a member takes from each cross-section, by its name.
+        """
         section_items = self.book.by_name(spec.SECTIONS)
         users: dict[Item, list[Member]] = {}
         for member in self.structure.members.values():
@@ -129,7 +141,7 @@ class Import:
         for item in filter(users.__contains__, section_items.values()):
             if len({*item.names("Material")}) > 1:
                 self.book.findings.obstacle("sections of several materials", item.name)
-            material = kept.material_of(item, material_items)
+            material = own_sheet.material_of(item, material_items)
             if self.own and (keys := self.own.keys_for(item, material)):
                 shared[item.name] = keys
                 if self.own.is_ours:
@@ -149,12 +161,17 @@ class Import:
         return shared
 
     def _add_named(self, table: str, item: Item, record: Record) -> str:
-        """A row that was edited must not take the id of what our sheet keeps."""
+        """Add a material or a section, and return its id.
+
+        A row that was edited must not take the id of a record that our own sheet keeps.
+        """
         name = item.name
         if self.own:
             if record in self.document[table]:
                 return name
-            name = unused(name, self.own.ids(table) | {each["id"] for each in self.document[table]})
+            name = unused_name(
+                name, self.own.ids(table) | {each["id"] for each in self.document[table]}
+            )
         self._add(table, item, record | {"id": name})
         return name
 
@@ -169,6 +186,7 @@ class Import:
                 self._add("members", member.item, base | shared | own_keys.get(piece["id"], {}))
 
     def _add_group(self, item: Item, section: Section, taken: Collection[str]) -> None:
+        """Add a sizing group for one cross-section, with the families that could replace it."""
         # A section may itself be called "IPE".
         candidates = [f"{name}*" if name in taken else name for name in section.families]
         if not section.is_standard:

@@ -1,4 +1,4 @@
-"""A model's document in other units."""
+"""Converts a frame's document to other units."""
 
 import copy
 from collections.abc import Iterable, Mapping
@@ -12,6 +12,7 @@ Record = dict[str, Any]
 
 
 def in_units(document: Mapping[str, Any], wanted: Mapping[str, str]) -> Record:
+    """Return a copy of the document, with every quantity in the `wanted` units."""
     given, converted = document["units"], copy.deepcopy(dict(document))
 
     def convert(record: Record, columns: Iterable[Column]) -> None:

@@ -1,4 +1,4 @@
-"""Supports and hinges."""
+"""Reads supports and hinges."""
 
 from typing import Any
 
@@ -16,12 +16,13 @@ _KINDS = {
     "Flexible tension only": "Flexible",
     "Non linear": "Flexible",
 }
-"""Each with the linear kind that is nearest."""
+"""The kinds of restraint, each with the linear kind that is nearest to it."""
 _RIGID = float("inf")
 _ENDS = {"Begin": (0,), "End": (1,), "Both": (0, 1)}
 
 
 def support(item: Item, structure: Structure) -> dict[str, Any]:
+    """Return a support's record. One that stands along a member gets a node there."""
     findings = structure.book.findings
     if any(item.choice(freedom, list(_KINDS)) not in _LINEAR for freedom in spec.FREEDOMS):
         findings.unsupported("one-way-supports", item.name)
@@ -45,6 +46,7 @@ def support(item: Item, structure: Structure) -> dict[str, Any]:
 
 
 def add_hinge(item: Item, structure: Structure) -> None:
+    """Release the free directions at the ends of the hinge's member."""
     member = item.find("Member", structure.members)
     ends = _ENDS[item.choice("Position", list(_ENDS))]
     for index, direction in enumerate(_core.DIRECTIONS):
@@ -57,6 +59,7 @@ def add_hinge(item: Item, structure: Structure) -> None:
 
 
 def _stiffnesses(item: Item) -> list[float]:
+    """Return a support's six stiffnesses: 0 where it is free, and infinite where it is rigid."""
     stiffnesses = []
     for freedom, column in zip(spec.FREEDOMS, spec.STIFFNESSES, strict=True):
         kind = _KINDS[item.choice(freedom, list(_KINDS))]

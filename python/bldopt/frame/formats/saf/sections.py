@@ -1,4 +1,4 @@
-"""A SAF cross-section as one of bldopt's, with the candidates that could replace it."""
+"""Reads a SAF cross-section as one of bldopt's, with the families that could replace it."""
 
 import json
 import math
@@ -31,10 +31,10 @@ _DESCRIPTION = "Description ID of the profile"
 _ALL_COLD_FORMED_IDS = {16, 21, 27, 74, 84, 87, 90, 93, 94, 95}
 _UNSYMMETRIC_FORM_CODES = {4, 10, 11, 12, 16, 17, 20, 21, 22, 23}
 _UNSYMMETRIC_IDS = {8, 9, 10, 16, 19, 32, 45, 46, 56, 58, 65, 73, 98, 99, 100, 104}
-"""Angles, Z sections and unequal sigma sections."""
+"""These codes and ids are those of angles, Z sections and unequal sigma sections."""
 _KINDS = ("Manufactured", "Parametric", "General", "Compound", "Numerical")
 _MISMATCH = {"A": 0.1, "Iy": 0.1, "Iz": 0.1, "J": 0.5}
-"""Tables and programs differ over fillets and rounding, and most in the torsion constant."""
+"""A stated property may be off by this share, since tables differ over fillets and rounding."""
 _BENT_CORNER = 1.9
 """An outer radius of this many walls is a cold-formed tube's: hot-finished ones take 1.5."""
 _SHAPES = {fold_name(name): shape for name, shape in PARAMETRIC.items()}
@@ -42,9 +42,10 @@ _SHAPES = {fold_name(name): shape for name, shape in PARAMETRIC.items()}
 
 @dataclass(frozen=True)
 class Section:
+    """A section's record, and the catalogue's families that sizing may choose from instead."""
+
     record: Record
     families: list[str]
-    """Of the catalogue."""
 
     @property
     def is_standard(self) -> bool:
@@ -53,12 +54,14 @@ class Section:
 
 
 class Sections:
+    """Reads the cross-sections of one workbook."""
+
     def __init__(self, book: Book) -> None:
         self.book, self.findings = book, book.findings
         self.polygons = book.by_name(spec.POLYGONS)
 
     def read(self, item: Item, users: list[Member], is_cold_formed: bool) -> Section:
-        """`is_cold_formed` is what its material says."""
+        """Read the cross-section of some members. `is_cold_formed` is what its material says."""
         usual = "Parametric" if item.has("Parameters") else "Manufactured"
         kind = item.choice("Cross-section Type", _KINDS, usual)
         profile = Profile(item.text("Profile", ""), _code(item, "Form code"))
@@ -88,6 +91,7 @@ class Sections:
         return Section({"id": item.name} | record, _families(record, properties))
 
     def _unknown(self, item: Item, users: list[Member], kind: str, profile: Profile) -> Record:
+        """Return the stated properties of a section whose shape is not known."""
         if kind == "Compound":
             is_unsymmetric = fold_name(item.text("Shape", "")).startswith("starred")
         else:
@@ -105,7 +109,10 @@ class Sections:
         return _stated(item)
 
     def _likeliest(self, item: Item, readings: Readings) -> tuple[Shape, Properties, Properties]:
-        """The shape, its own properties, and those stated that are to replace them."""
+        """Pick the reading that fits the stated properties best.
+
+        The result is the shape, its own properties, and the stated ones that are to replace them.
+        """
         stated = _stated(item)
         options = [(shape, _properties(shape, item)) for shape in readings.shapes]
         shape, own = min(options, key=lambda option: _mismatch(option[0], option[1], stated))
@@ -126,15 +133,15 @@ class Sections:
             self.findings.unsupported("unconfirmed-shapes", item.name)
         elif readings.doubt is Doubt.LIKELY and not is_confirmed:
             self.findings.note(
-                "sections whose sizes are read as docs/guides/saf.md says, "
-                "with no A, Iy and Iz stated "
-                "to confirm that",
+                "sections whose sizes are read as docs/guides/saf.md says, with no A, Iy and Iz "
+                "stated to confirm that",
                 item.name,
             )
         return shape, own, stated
 
     @cached_property
     def _profiles_by_figures(self) -> dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]]:
+        """The profiles that state each set of properties. Several sharing one is a fault."""
         found: dict[tuple[tuple[str, float], ...], set[tuple[str, ...]]] = {}
         for item in self.book.items(spec.SECTIONS):
             profile = tuple(
@@ -146,11 +153,11 @@ class Sections:
     def _of_outline(
         self, item: Item, users: list[Member], outline: Outline, properties: Properties
     ) -> Record:
+        """Return the record of a section that has an outline but none of the core's shapes."""
         record = dict(properties)
         if "J" not in record:
-            from bldopt.frame.formats.saf.torsion import (
-                torsion_constant,  # SciPy is slow to import.
-            )
+            # This needs SciPy, which is slow to import.
+            from bldopt.frame.formats.saf.torsion import torsion_constant
 
             if constant := torsion_constant(outline.contours):
                 record["J"] = constant
@@ -167,6 +174,7 @@ class Sections:
         return record | dict.fromkeys(("Iy", "Iz"), outline.principal_inertias[1])
 
     def _general(self, item: Item, section: Item) -> Outline:
+        """Read a section that is given as polygons."""
         columns = item.table.numbers_of("Polygon contour")
         numbers = [n for n in columns if item.has(f"Polygon contour {n}")]
         materials = [item.text(f"Material name {n}", "") for n in numbers]
@@ -189,7 +197,7 @@ def _stated(item: Item) -> Properties:
 
 
 def _mismatch(shape: Shape, own: Properties, stated: Properties) -> float:
-    """Above 1, the stated properties are not this shape's."""
+    """Score how far the stated properties are from a shape's. Above 1 they are not its own."""
     keys = stated.keys() & own.keys()
     if isinstance(shape, Outline):
         # Programs let users set It, and the core takes any for a section with no shape.
@@ -198,13 +206,14 @@ def _mismatch(shape: Shape, own: Properties, stated: Properties) -> float:
 
 
 def _are_principal(outline: Outline, stated: Properties) -> bool:
-    """Whether the stated Iy and Iz are about the principal axes, as some programs give them."""
+    """Tell whether the stated Iy and Iz are about the principal axes, as some programs' are."""
     given = sorted((stated.get(key, 0) for key in ("Iy", "Iz")), reverse=True)
     pairs = zip(given, outline.principal_inertias, strict=True)
     return outline.is_inclined and all(math.isclose(*pair, rel_tol=0.05) for pair in pairs)
 
 
 def _finish(item: Item, shape: Record, is_cold_formed: bool) -> Record:
+    """Return the key `cold_formed` for a hollow section that is so, by its name or its corners."""
     if shape.get("shape") == "rhs" and _code(item, _DESCRIPTION) != HOT_FINISHED_IDS["rhs"]:
         is_cold_formed |= shape["r"] >= _BENT_CORNER * shape["t"]
     return {"cold_formed": True} if is_cold_formed and shape.get("shape") in COLD_FORMED_IDS else {}
@@ -227,7 +236,10 @@ def _parametric(item: Item) -> Readings | None:
 
 
 def _polygons(coordinates: list[list[float]], materials: list[str]) -> Outline:
-    """SAF marks an opening twice, by no material and by running clockwise. Files do either."""
+    """Make an outline of polygons.
+
+    SAF marks an opening twice: it has no material, and it runs clockwise. Files do either.
+    """
     if not coordinates or any(len(each) < 6 or len(each) % 2 for each in coordinates):
         raise MisfitError
     contours = [np.reshape(np.array(each, dtype=float), (-1, 2)) for each in coordinates]
@@ -243,7 +255,7 @@ def _polygons(coordinates: list[list[float]], materials: list[str]) -> Outline:
 
 
 def _properties(shape: Shape, item: Item) -> Properties:
-    """The core gives those of its shapes by way of the smallest model that it accepts."""
+    """Return a shape's properties. The core gives its own through a model of one bar."""
     if isinstance(shape, Outline):
         return shape.properties
     bar = {
@@ -264,6 +276,7 @@ def _properties(shape: Shape, item: Item) -> Properties:
 
 
 def _families(record: Record, properties: Mapping[str, float]) -> list[str]:
+    """Choose the catalogue's families that are most like the section."""
     if "catalogue" in record and (entry := catalogue.find(record["catalogue"])):
         return [entry.family]
     if record.get("shape") == "chs":

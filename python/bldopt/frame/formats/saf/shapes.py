@@ -1,4 +1,4 @@
-"""SAF's parametric shapes. The depth lies along z, and the width along y."""
+"""Builds SAF's parametric shapes from their sizes. The depth lies along z, the width along y."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from bldopt.frame.formats.saf.outlines import (
 )
 
 Shape = dict[str, Any] | Outline
-"""One of the core's shapes, as a section's keys, or any other."""
+"""A shape that the core knows is a section's keys. Any other is an outline."""
 
 SMALLEST_SIZE = 1e-6
 _MOST_SIDES = 1_000
@@ -23,22 +23,28 @@ _MAY_BE_ZERO = {"R1", "r1", "r", "a", "tth", "tbh"}
 
 
 class Doubt(Enum):
-    """SAF says what a shape's sizes mean only in a drawing, which was not to hand."""
+    """How sure we are of what a shape's sizes mean.
+
+    SAF says that only in drawings, which were not to hand.
+    """
 
     NONE = auto()
     LIKELY = auto()
     """The sizes' names leave one natural reading."""
     OPEN = auto()
+    """Several readings are natural."""
 
 
 class Readings(NamedTuple):
-    """What a row may stand for. The first holds, unless stated properties pick another."""
+    """The shapes that a row may stand for. Stated properties pick one, or else the first holds."""
 
     shapes: list[Shape]
     doubt: Doubt = Doubt.NONE
 
 
 class Parametric(NamedTuple):
+    """One of SAF's shapes: the names of its sizes in order, and how to build it from them."""
+
     sizes: str
     build: Callable[..., Shape | list[Shape]]
     doubt: Doubt = Doubt.NONE
@@ -60,7 +66,7 @@ def _require(does_fit: bool) -> None:
 
 
 def symmetric(*levels: Corner) -> Outline:
-    """From the whole width at each height, going up."""
+    """Build a shape that is symmetric about z, from its whole width at each height going up."""
     heights = [level[1] for level in levels]
     _require(heights == sorted(heights))
     right = [(width / 2, z, sum(radius)) for width, z, *radius in levels]
@@ -79,7 +85,10 @@ def i_section(
 def channel(
     h: float, b: float, tf: float, tw: float, r: float = 0, toe: float = 0, slope: float = 0
 ) -> Outline:
-    """Open towards y. A tapered flange has the thickness `tf` halfway along its outstand."""
+    """Build a channel that opens towards y.
+
+    A tapered flange has the thickness `tf` halfway along its outstand.
+    """
     _require(tw < b and 2 * tf < h)
     taper = slope * (b - tw) / 2
     return _mirrored(h, (0, 0), (b, 0), (b, tf - taper, toe), (tw, tf + taper, r))
@@ -97,12 +106,12 @@ def _mirrored(h: float, *lower_half: Corner) -> Outline:
 
 
 def _plate(h: float, b: float, y: float = 0, z: float = 0, r: float = 0) -> list[Corner]:
-    """A rectangle about its middle."""
+    """Return the corners of a rectangle whose middle is at `y` and `z`."""
     return [(y + b / 2 * i, z + h / 2 * j, r) for i, j in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
 
 
 def _side_by_side(count: int, first: float, second: float, gap: float) -> list[Shape]:
-    """Either size may be the depth."""
+    """Build equal rectangles in a row, in both readings of which size is the depth."""
     return [
         of_corners(*(_plate(h, b, n * (b + gap)) for n in range(count)))
         for h, b in ((first, second), (second, first))
@@ -115,7 +124,7 @@ def _with_plates(t: float, h: float, t_plate: float, h_plate: float) -> Outline:
 
 
 def _chords_and_webs(webs: int, b: float, t: float, tw: float, h: float) -> Outline:
-    """Two chords `b` by `t` between each pair of webs."""
+    """Build a box with two chords, `b` by `t`, between each pair of webs."""
     _require(2 * t < h)
     cells = [_plate(h - 2 * t, b, (n - (webs - 2) / 2) * (b + tw)) for n in range(webs - 1)]
     return of_corners(_plate(h, webs * (b + tw) - b), *(cell[::-1] for cell in cells))
@@ -130,14 +139,17 @@ def _box(h: float, tw: float, b: float, t_top: float, t_foot: float) -> Outline:
 def _haunched(
     h: float, top: tuple[float, float, float], foot: tuple[float, float, float], tw: float
 ) -> Outline:
-    """Each flange is its width, its thickness at the edge, and what that gains up to the web."""
+    """Build an I section whose flanges thicken towards the web.
+
+    Each flange is given as its width, its thickness at the edge, and what that gains up to the web.
+    """
     (b_top, t_top, top_haunch), (b_foot, t_foot, foot_haunch) = top, foot
     lower = (b_foot, 0), (b_foot, t_foot), (tw, t_foot + foot_haunch)
     return symmetric(*lower, (tw, h - t_top - top_haunch), (b_top, h - t_top), (b_top, h))
 
 
 def _haunched_i(h: float, b: float, ta: float, s: float, ts: float, th: float) -> list[Shape]:
-    """Either `ta` is the haunch and the flanges are `ts` and `th`, or the other way round."""
+    """Build both readings: `ta` is the haunch and `ts` and `th` the flanges, or the reverse."""
     return [_haunched(h, (b, th, ta), (b, ts, ta), s), _haunched(h, (b, ta, th), (b, ta, ts), s)]
 
 
@@ -157,7 +169,11 @@ def _zee(
     foot: tuple[float, float],
     radii: tuple[float, float, float] = (0, 0, 0),
 ) -> Outline:
-    """Each flange is its width and thickness. The radii are at the root, the toe and the heel."""
+    """Build a Z section.
+
+    Each flange is given as its width and thickness. The radii are at the root, the toe and the
+    heel.
+    """
     (b_top, t_top), (b_foot, t_foot), (r, toe, heel) = top, foot, radii
     _require(tw < min(b_top, b_foot) and t_top + t_foot < h)
     lower: list[Corner] = [(0, 0, heel), (b_foot, 0), (b_foot, t_foot, toe), (tw, t_foot, r)]
@@ -166,14 +182,14 @@ def _zee(
 
 
 def _bent_channel(h: float, b: float, t: float, r: float, lip: float = 0) -> Outline:
-    """`r` is the inner radius of its bends."""
+    """Build a cold-formed channel, whose bends have the inner radius `r`."""
     _require(2 * t < min(h, b) and 2 * lip < h and (lip == 0 or lip > t))
     edge: list[Corner] = [(b, 0, r + t), (b, lip), (b - t, lip), (b - t, t, r)]
     return _mirrored(h, (0, 0, r + t), *(edge if lip else [(b, 0), (b, t)]), (t, t, r))
 
 
 def _c_section(h: float, tw: float, t_lip: float, b: float, t_top: float, t_foot: float) -> Outline:
-    """SAF gives no length for lips, so this is a channel with unequal flanges."""
+    """Build a channel with unequal flanges. It has no lips, since SAF gives them no length."""
     _require(tw < b and t_top + t_foot < h)
     inside: list[Corner] = [(b, t_foot), (tw, t_foot), (tw, h - t_top), (b, h - t_top)]
     return of_corners([(0, 0), (b, 0), *inside, (b, h), (0, h)])
@@ -186,7 +202,7 @@ def _polygon(radius: float, sides: float) -> Outline:
 
 
 def _tube(h: float, b: float, t: float, *radii: float) -> Shape:
-    """Files give the two radii in either order."""
+    """Build a rectangular hollow section. Files give its two radii in either order."""
     return {"shape": "rhs", "h": h, "b": b, "t": t, "r": max(radii), "ri": min(radii)}
 
 

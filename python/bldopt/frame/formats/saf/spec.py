@@ -1,4 +1,4 @@
-"""The sheets, columns and units of SAF 2.2, as far as bldopt meets them."""
+"""Lists the sheets, columns and units of SAF 2.2, as far as bldopt meets them."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ POINT_MOMENTS = "StructuralPointMoment"
 LINE_LOADS = "StructuralCurveAction"
 RIBS = "StructuralCurveMemberRib"
 TAPERS = "StructuralCurveMemberVarying"
-KEPT = "bldopt"
+OWN_SHEET = "bldopt"
 """Our own sheet, for what SAF has no place for."""
 
 UNSUPPORTED_SHEETS = {
@@ -43,6 +43,7 @@ UNSUPPORTED_SHEETS = {
     "StructuralPointSupportDeformati": "settlements",
     "StructuralPointSupportDeformation": "settlements",
 }
+"""The feature that each sheet stands for. Excel cuts a sheet's name to 31 characters."""
 PASSIVE_SHEETS = (
     "Project",
     "Model",
@@ -63,6 +64,8 @@ PASSIVE_SHEETS = (
 
 
 class Quantity(NamedTuple):
+    """The unit of a column in each of SAF's two systems, and its pattern in a model's units."""
+
     metric: str
     imperial: str
     in_model: str
@@ -99,7 +102,7 @@ PROPERTIES = {
     "Wply": ("Wply", MODULUS),
     "Wplz": ("Wplz", MODULUS),
 }
-"""By bldopt's name for each."""
+"""SAF's column and quantity for each section property, by bldopt's name for it."""
 
 Columns = dict[str, Quantity | None]
 
@@ -175,9 +178,9 @@ COLUMNS: dict[str, Columns] = {
         **dict.fromkeys(OLD_ECCENTRICITIES, DETAIL),
     },
 }
-"""`#` stands for a number, from 1."""
+"""The columns that bldopt reads and writes. In a heading, `#` stands for a number from 1 up."""
 PASSIVE_COLUMNS = _plain("Id, Parent ID, Color, Description, Layer")
-"""Known on any sheet. They change no result."""
+"""These columns are known on any sheet, and change no result."""
 _OFFSETS: Columns = dict.fromkeys(OLD_ECCENTRICITIES, DETAIL)
 _FUNCTIONS = _plain(", ".join(name.replace("Stiffness", "Function") for name in STIFFNESSES))
 _HOSTS = _plain("Member rib, 2D Member, 2D Member Region, 2D Member Opening, Edge, Internal edge")
@@ -190,7 +193,7 @@ OTHER_COLUMNS: dict[str, Columns] = {
     POINT_MOMENTS: _HOSTS | _OFFSETS,
     LINE_LOADS: _HOSTS,
 }
-"""Those that bldopt never writes. Each is read, or counts only with what is refused."""
+"""bldopt never writes these columns. Each is read, or matters only to a feature that is refused."""
 
 OTHER_HEADINGS = {
     "Load multiplier #": "Multiplier #",
@@ -218,10 +221,11 @@ OTHER_WORDS = {
     "Axial forces only": "Axial force only",
     "Aluminum": "Aluminium",
 }
-"""What programs write, with the specification's word for it."""
+"""Programs write these headings and words, and mean the specification's that stand beside them."""
 
 
 def heading(sheet: str, column: str, is_imperial: bool = False) -> str:
+    """Return a column's heading as it is written, with its unit."""
     quantity = COLUMNS[sheet].get(column)
     if quantity is None or column == "Design properties":
         return column

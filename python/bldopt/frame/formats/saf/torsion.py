@@ -1,4 +1,4 @@
-"""Saint-Venant's torsion constant of any outline, by finite elements."""
+"""Finds Saint-Venant's torsion constant of any outline, by finite elements."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,7 @@ _SIDES = [[0, 1], [1, 2], [2, 0]]
 
 
 def torsion_constant(contours: Sequence[Contour]) -> float | None:
-    """None if the outline cannot be meshed, as when its parts overlap."""
+    """Return J, or None if the outline cannot be meshed, as when its parts overlap."""
     if sum(map(len, contours)) > _MOST_CORNERS:
         return None
     perimeter = float(sum(np.hypot(*_edges(contour).T).sum() for contour in contours))
@@ -52,7 +52,7 @@ def _edges(contour: Contour) -> Contour:
 
 
 def _points(contours: Sequence[Contour], step: float) -> Contour:
-    """Along the edges, and on a grid within. Delaunay's triangles then follow the edges."""
+    """Place nodes along the edges and on a grid within, so that triangles follow the edges."""
     on_edges = [
         np.linspace(start, start + edge, int(np.hypot(*edge) / step) + 1, endpoint=False)
         for contour in contours
@@ -67,7 +67,10 @@ def _points(contours: Sequence[Contour], step: float) -> Contour:
 
 
 def _solve(points: Contour, triangles: NDArray[np.int32], areas: NDArray[np.float64]) -> float:
-    """J is the least integral of |grad w - (z, -y)|² over all warping functions w."""
+    """Solve for the warping function w, on triangles of six nodes, and return J.
+
+    J is the least integral of |grad w - (z, -y)|² over all such functions.
+    """
     sides = np.sort(triangles[:, _SIDES], axis=2).reshape(-1, 2)
     middles = np.unique(sides, axis=0, return_inverse=True)[1].reshape(-1, 3)
     nodes = np.hstack([triangles, len(points) + middles])

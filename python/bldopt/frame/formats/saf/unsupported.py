@@ -1,4 +1,4 @@
-"""What a SAF model may hold that would change the result and that bldopt cannot analyse."""
+"""Names what a SAF model may hold that would change the result, but that bldopt cannot analyse."""
 
 from collections.abc import Collection
 
@@ -54,17 +54,18 @@ FEATURES = {
         "they are left out",
     ),
 }
-"""By the name that ignores each: what it is, and what ignoring it means."""
+"""Each feature, by its name in `--ignore`, has a description and the effect of ignoring it."""
 
 
 def check_names(ignore: Collection[str]) -> None:
+    """Refuse a name in `ignore` that is not that of a feature."""
     for name in ignore:
         if name not in (*FEATURES, ALL):
             raise InputError(f"cannot ignore {quoted(name)}; {advice(name, [ALL, *FEATURES])}")
 
 
 class Findings:
-    """Gathered through the whole import, so that one message can name them all."""
+    """Gathers what an import cannot take over, so that one message can name it all."""
 
     def __init__(self, ignore: Collection[str]) -> None:
         self._ignore = set(FEATURES if ALL in ignore else ignore)
@@ -73,29 +74,32 @@ class Findings:
         self._notes: dict[str, list[str]] = {}
 
     def unsupported(self, feature: str, name: str) -> None:
+        """Record an object with a feature that is refused unless the user ignores it."""
         self._features.setdefault(feature, []).append(name)
 
     def obstacle(self, what: str, name: str) -> None:
-        """Something that no flag can get round."""
+        """Record something that is refused whatever the user ignores."""
         self._obstacles.setdefault(what, []).append(name)
 
     def note(self, what: str, *names: str) -> None:
+        """Record an assumption, which becomes a warning."""
         self._notes.setdefault(what, []).extend(names)
 
     def refuse_if_any(self, source: str) -> None:
+        """Raise one error for all the obstacles, and all the features that are not ignored."""
         refused = [feature for feature in self._found() if feature not in self._ignore]
         causes = [f"{FEATURES[each][0]} ({listed(self._features[each])})" for each in refused]
         causes += [f"{what} ({listed(names)})" for what, names in self._obstacles.items()]
         if not causes:
             return
-        message = f"{source}: holds what bldopt cannot analyse: {'; '.join(causes)}."
+        message = f"holds what bldopt cannot analyse: {'; '.join(causes)}."
         if self._obstacles:
             message += f" The file must be changed for {' and '.join(self._obstacles)}."
         if refused:
             flag = ",".join(self._found())
             what = "the rest" if self._obstacles else "this"
             message += f" To ignore {what}, which changes the result, add --ignore {flag}"
-        raise InputError(message)
+        raise InputError(message).within_file(source)
 
     def warnings(self) -> list[str]:
         ignored = [

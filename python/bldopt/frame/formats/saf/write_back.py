@@ -1,4 +1,4 @@
-"""A copy of a SAF workbook with a model's sections in it, and no other SAF object changed."""
+"""Copies a SAF workbook with a model's sections put in it, and no other SAF object changed."""
 
 import json
 import math
@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import Any
 
 from bldopt import _core
-from bldopt.errors import InputError, within
-from bldopt.frame.formats.saf import kept, materials, spec
-from bldopt.frame.formats.saf.book import Item, Objects
-from bldopt.frame.formats.saf.members import Member, unused
+from bldopt.errors import InputError, within_file
+from bldopt.frame.formats.saf import materials, own_sheet, spec
+from bldopt.frame.formats.saf.book import Item, ObjectTable
+from bldopt.frame.formats.saf.members import Member, unused_name
 from bldopt.frame.formats.saf.profiles import Value, has_shape, profile
 from bldopt.frame.formats.saf.read import Import, is_saf, read_saf
 from bldopt.frame.formats.saf.rescale import in_units
@@ -21,19 +21,19 @@ from bldopt.spreadsheets import xlsx_patch
 from bldopt.spreadsheets.xlsx_read import read_workbook
 
 _SIZING_KEYS = {"id", "candidates", "areas", "linked"}
-_PLAIN_MEMBER_KEYS = {"id", "section", "material", "group", *kept.SAF_MEMBER_KEYS}
+_PLAIN_MEMBER_KEYS = {"id", "section", "material", "group", *own_sheet.SAF_MEMBER_KEYS}
 
 Document = Mapping[str, Any]
 Details = dict[str, "_core.SectionDetails"]
 
 
 def write_back(document: Document, contents: bytes, source: str) -> tuple[bytes, list[str]]:
-    """The new workbook, and warnings. Every member of the document has its section."""
+    """Return the new workbook, and warnings. Every member of the document must have its section."""
     original = _as_others_read(contents, source)
     document = in_units(document, original.book.units)
     chosen = _sections(_core.FrameModel.from_bytes(json.dumps(document).encode(), None))
     members = list(original.structure.members.values())
-    with within(source):
+    with within_file(source):
         _check_members(members, chosen)
     users: dict[str, dict[str, list[Member]]] = {}
     for member in members:
@@ -46,37 +46,40 @@ def write_back(document: Document, contents: bytes, source: str) -> tuple[bytes,
     warnings = []
     if editor.shapeless:
         warnings.append(f"written with properties but no shape: {listed(editor.shapeless)}")
-    with within(source):
+    with within_file(source):
         contents = xlsx_patch.patched(contents, editor.changes)
 
     written = _as_others_read(contents, source) if editor.changes else original
     if changed := _other_changes(document, written):
         warnings.append(
             f"only sections are written to SAF, not the changes to {listed(changed)}; those are "
-            f"kept in the sheet {spec.KEPT}, which other programs skip"
+            f"kept in the sheet {spec.OWN_SHEET}, which other programs skip"
         )
-    if changed or spec.KEPT in written.book.sheets or _says_more(document, chosen, written):
+    if changed or spec.OWN_SHEET in written.book.sheets or _says_more(document, chosen, written):
         row_names = {each["id"]: each["section"] for each in written.document["members"]}
-        with within(source):
-            own = kept.kept_table(document, written.book, row_names, changed)
+        with within_file(source):
+            own = own_sheet.as_table(document, written.book, row_names, changed)
             contents = xlsx_patch.with_sheet(contents, own)
     return contents, warnings
 
 
 def _as_others_read(contents: bytes, source: str) -> Import:
+    """Import a workbook without our own sheet, as other programs see it."""
     sheets = read_workbook(contents, source)
     if not is_saf(sheets):
-        raise InputError(f"{source}: is not a SAF workbook")
-    return read_saf(sheets, source, [ALL], with_kept=False)
+        raise InputError("is not a SAF workbook").within_file(source)
+    return read_saf(sheets, source, [ALL], with_own_sheet=False)
 
 
 def _sections(model: _core.FrameModel) -> Details:
-    """By member."""
+    """Return the details of each member's section, by the member's id."""
     details = model.section_details()
     return {name: details[at] for name, at in zip(model.member_ids(), model.design(), strict=True)}
 
 
 class _Editor:
+    """Collects the changes to cells that give the members their new sections."""
+
     def __init__(self, original: Import) -> None:
         self.book = original.book
         self.table = self.book.table(spec.SECTIONS)
@@ -94,7 +97,11 @@ class _Editor:
         self.held = {name.strip() for text in texts for name in re.split("[;,]", text)}
 
     def assign(self, name: str, choices: list[tuple["_core.SectionDetails", list[Member]]]) -> None:
-        """The first new section takes over the row, unless something still needs it as it is."""
+        """Give the members of one cross-section the sections that were chosen for them.
+
+        The first new section takes over the row, unless something still needs the row as it is. The
+        others get new rows.
+        """
         row = self.rows[name]
         changed = [choice for choice in choices if not self._is_as_read(choice[0], name)]
         is_free = len(changed) == len(choices) and name not in self.held
@@ -104,7 +111,7 @@ class _Editor:
                 self._set(self.table, row.row.number, cells)
                 is_free = False
                 continue
-            new_name = unused(f"{name} {section['id']}", self.names)
+            new_name = unused_name(f"{name} {section['id']}", self.names)
             self.names.add(new_name)
             cells["Name"] = new_name
             self._set(self.table, self.next_row, cells)
@@ -113,13 +120,17 @@ class _Editor:
                 self._set(member.item.table, member.item.row.number, {"Cross section": new_name})
 
     def _material(self, row: Item, section: "_core.SectionDetails") -> str:
-        """A cold-formed material would make the new section so too, so that gets a copy of it."""
-        old = kept.material_of(row, self.materials)
+        """Name the new section's material.
+
+        A cold-formed material would make the new section cold-formed too, so a hot-rolled copy is
+        added.
+        """
+        old = own_sheet.material_of(row, self.materials)
         if section["cold_formed"] or not section["shape"] or not materials.is_cold_formed(old):
             return old.name
         if old not in self.hot_materials:
             taken = {*self.materials, *self.hot_materials.values()}
-            self.hot_materials[old] = unused(f"{old.name} hot rolled", taken)
+            self.hot_materials[old] = unused_name(f"{old.name} hot rolled", taken)
             cells = _copy(old, spec.MATERIALS)
             cells |= {"Name": self.hot_materials[old], "Subtype": "Hot rolled"}
             self._set(old.table, old.table.sheet.rows[-1].number + len(self.hot_materials), cells)
@@ -139,7 +150,8 @@ class _Editor:
     def _is_as_read(self, section: "_core.SectionDetails", name: str) -> bool:
         return name in self.as_read and _is_same_section(section, self.as_read[name])
 
-    def _set(self, table: Objects, row: int, cells: Mapping[str, Value]) -> None:
+    def _set(self, table: ObjectTable, row: int, cells: Mapping[str, Value]) -> None:
+        """Change cells of one row. The sheet of cross-sections gains any column that it lacks."""
         changes = self.changes.setdefault(table.sheet.name, {})
         for column, value in cells.items():
             index = table.index(column)
@@ -164,6 +176,7 @@ def _copy(row: Item, sheet: str) -> dict[str, Value]:
 
 
 def _check_members(members: list[Member], chosen: Details) -> None:
+    """Refuse a model whose members are not the workbook's, or that splits one's section."""
     pieces = [piece for member in members for piece in member.pieces]
     if missing := [piece for piece in pieces if piece not in chosen]:
         raise InputError(f"is not this model's workbook: the model has no member {listed(missing)}")
@@ -178,11 +191,11 @@ def _check_members(members: list[Member], chosen: Details) -> None:
 
 
 def _other_changes(document: Document, written: Import) -> list[str]:
-    """The tables that SAF has, and in which the model differs from the workbook."""
+    """Name the tables that SAF has, and in which the model differs from the workbook."""
 
     def members(of: Document) -> dict[str, list[Any]]:
         usual = {"type": "beam", "roll": 0, "release_start": [], "release_end": []}
-        keys = kept.SAF_MEMBER_KEYS
+        keys = own_sheet.SAF_MEMBER_KEYS
         return {each["id"]: [(usual | each)[key] for key in keys] for each in of["members"]}
 
     def figures(of: Document) -> dict[str, list[Any]]:
@@ -192,17 +205,17 @@ def _other_changes(document: Document, written: Import) -> list[str]:
         }
 
     theirs = written.document
-    pairs = {key: (document.get(key, []), theirs.get(key, [])) for key in kept.SAF_TABLES}
+    pairs = {key: (document.get(key, []), theirs.get(key, [])) for key in own_sheet.SAF_TABLES}
     pairs["members"] = members(document), members(theirs)
     pairs["materials"] = figures(document), figures(theirs)
     return [key for key, pair in pairs.items() if not _is_same(*pair)]
 
 
 def _says_more(document: Document, chosen: Details, written: Import) -> bool:
-    """Whether the model would be analysed or checked otherwise than the SAF sheets alone are."""
+    """Tell whether the model holds anything that counts and that the SAF sheets alone lack."""
     as_written = _sections(written.model())
     return (
-        any(document.get(key) for key in (*kept.SETTINGS, "restraints"))
+        any(document.get(key) for key in (*own_sheet.SETTINGS, "restraints"))
         or any(group.keys() - _SIZING_KEYS for group in document.get("groups", []))
         or any(member.keys() - _PLAIN_MEMBER_KEYS for member in document["members"])
         or not _is_same(_materials(document), _materials(written.document))
@@ -211,7 +224,7 @@ def _says_more(document: Document, chosen: Details, written: Import) -> bool:
 
 
 def _materials(document: Document) -> dict[str, dict[str, Any]]:
-    """By member, whatever their ids."""
+    """Return each member's material without its id, by the member's id."""
     records = {each["id"]: each | {"id": None} for each in document["materials"]}
     return {member["id"]: records[member["material"]] for member in document["members"]}
 
@@ -221,7 +234,7 @@ def _is_same_section(first: "_core.SectionDetails", second: "_core.SectionDetail
 
 
 def _is_same(first: Any, second: Any) -> bool:
-    """Give or take what a change of units rounds."""
+    """Compare plain data, allowing for what a change of units rounds."""
     if isinstance(first, dict) and isinstance(second, dict):
         return first.keys() == second.keys() and all(_is_same(first[k], second[k]) for k in first)
     if isinstance(first, list) and isinstance(second, list):
