@@ -32,7 +32,7 @@ def _library() -> ctypes.CDLL:
 
 
 class Cholmod:
-    """One matrix, analysed. It is never freed, so each size has a process of its own."""
+    """One matrix that CHOLMOD has analysed. It is never freed, so each size has a process."""
 
     def __init__(self, lower: sparse.csc_array, is_ordered: bool) -> None:
         lower.sort_indices()
@@ -43,7 +43,7 @@ class Cholmod:
         self.entries: float = _library().peer_entries(self._peer)
 
     def solve(self, loads: np.ndarray, threads: int = 1) -> np.ndarray:
-        """Factorises afresh. `loads` and the solution have a row for each case."""
+        """Factorise afresh and solve. `loads` and the solution have a row for each case."""
         _library().openblas_set_num_threads(threads)
         solution = _library().peer_solve(self._peer, loads.ctypes, len(loads))
         assert solution, "CHOLMOD could not solve"

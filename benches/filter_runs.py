@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.optimize
 
-from benches.harness import report
+from benches.harness import Finished, report
 from bldopt import optimize
 from tests.support.filter_problems import (
     PROBLEMS,
@@ -41,10 +41,6 @@ class Run(NamedTuple):
     to_solve: int | None
     evaluations: int
     left_domain: bool
-
-
-class Finished(BaseException):
-    """Ends a run whose count is known."""
 
 
 def run(name: str, problem: FilterProblem, start: Any) -> Run:

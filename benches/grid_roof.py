@@ -25,7 +25,10 @@ PRESSURES = {
 
 
 def grid_roof(bays_x: int, bays_y: int) -> dict[str, Any]:
-    """About eight members a bay, each its own variable, on a column every eight bays."""
+    """Build a double-layer roof of about eight members a bay, on a column every eight bays.
+
+    Each member is a design variable of its own.
+    """
     example = frame.load("example:roof1955").to_dict()
     nodes, members, supports, loads = [], [], [], []
 

@@ -23,6 +23,10 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
+class Finished(BaseException):
+    """Ends a run whose count is known. No optimiser takes it for a failed evaluation."""
+
+
 def seconds(task: Callable[[], object]) -> float:
     began = time.perf_counter()
     task()
@@ -36,7 +40,7 @@ class Outcome(NamedTuple):
 
 
 def run_command(*arguments: str) -> Outcome:
-    """Of a whole `bldopt` command, which must succeed."""
+    """Measure the time and the peak memory of a whole `bldopt` command, which must succeed."""
     command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "bldopt", *arguments]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
@@ -48,6 +52,7 @@ def run_command(*arguments: str) -> Outcome:
 
 
 def report(what: str, figure: str, target: str, is_met: bool) -> None:
+    """Print and record a figure beside its target."""
     print(f"{what}: {figure} (target: {target}; {'met' if is_met else 'MISSED'})")
     _record(kind="target", what=what.strip(), figure=figure, target=target, met=bool(is_met))
 
@@ -55,7 +60,7 @@ def report(what: str, figure: str, target: str, is_met: bool) -> None:
 def compare(
     what: str, peer: str, ours: float, theirs: float, unit: str = "s", least: float | None = None
 ) -> None:
-    """Two costs from the same run. Their ratio is above 1 where ours is the lower."""
+    """Print and record two costs from the same run. The ratio is above 1 if ours is the lower."""
     ratio = float(theirs / ours)
     is_met = None if least is None else ratio >= least
     verdict = "" if least is None else f" (target: {least:.3g}; {'met' if is_met else 'MISSED'})"

@@ -15,7 +15,7 @@ SUPERCUBES = 2_000_000
 
 
 def in_turn(rounds: int, *tasks: Callable[[], object]) -> np.ndarray:
-    """A row of seconds for each task. Taking turns spreads the machine's noise evenly."""
+    """Return a row of seconds for each task. They take turns, to spread the noise evenly."""
     return np.array([[seconds(task) for task in tasks] for _ in range(rounds)]).T
 
 
@@ -42,7 +42,7 @@ def time_compliance(name: str) -> None:
 
 
 def numpy_is_feasible(bits: np.ndarray) -> np.ndarray:
-    """Less than the core gives: only whether all five hold."""
+    """Tell whether all five constraints hold. The core does more, and counts each violation."""
     rows = [bits.any(axis=others) for others in ((3, 4), (2, 4), (2, 3))]
     spans = [row.sum(axis=-1) for row in rows]
     runs = [row[..., 0] + (row[..., 1:] > row[..., :-1]).sum(axis=-1) for row in rows]

@@ -11,7 +11,7 @@ from bldopt import daylight
 
 
 def cost_s(trials, seconds_each, goal=None):
-    """Of the trials up to the first of high quality that reaches `goal`, or of all."""
+    """Add up the trials' time until one of high quality reaches `goal`, or to their end."""
     total = 0.0
     for trial in trials:
         total += seconds_each[trial.quality]

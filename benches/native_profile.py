@@ -19,7 +19,7 @@ ROWS = 25
 
 
 def build() -> Path:
-    """A copy of the package whose core has line numbers, and names that tell SIMD kernels apart."""
+    """Build a copy of the package whose core has line numbers, and a name for each SIMD kernel."""
     settings = {
         "RUSTFLAGS": "-C symbol-mangling-version=v0",
         "CARGO_PROFILE_RELEASE_DEBUG": "line-tables-only",
@@ -37,7 +37,7 @@ def build() -> Path:
 
 
 def readable(symbol: str) -> str:
-    """A SIMD kernel is named after its task, not after the wrapper that dispatches it."""
+    """Shorten a symbol. A SIMD kernel is named after its task, not after its dispatcher."""
     symbol = re.sub(r"\[[0-9a-f]{8,}\]|: usize|bldopt_core\S*?::", "", symbol)
     kernel = re.search(r"vectorize::Impl<(.*)>>$", symbol)
     return kernel[1] if kernel else symbol

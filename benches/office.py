@@ -26,7 +26,7 @@ def different_designs(office: Office) -> np.ndarray:
 
 
 def milliseconds_each(office: Office) -> list[float]:
-    """Alone, in a batch, and in a batch on all cores."""
+    """Time a design alone, in a batch, and in a batch on all cores."""
     designs = different_designs(office)
     tasks = [
         lambda: [office.evaluate(x) for x in designs],

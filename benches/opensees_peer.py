@@ -17,7 +17,7 @@ LOAD_KEYS = ("fx", "fy", "fz", "mx", "my", "mz")
 
 
 def local_axes(span: np.ndarray) -> np.ndarray:
-    """Rows are the member's x, y and z."""
+    """Return the member's x, y and z axes as rows."""
     x = span / np.linalg.norm(span)
     y = np.array([0.0, 1.0, 0.0]) if math.hypot(x[0], x[1]) < 1e-9 else np.cross([0, 0, 1.0], x)
     y /= np.linalg.norm(y)
@@ -113,7 +113,7 @@ class OpenSeesCycle:
         ops.integrator("LoadControl", 1.0)
 
     def _add_patterns(self, factors: np.ndarray) -> None:
-        """One pattern a load case, with its factor in each load step."""
+        """Add a pattern for each load case, with its factor in each load step."""
         for tag, ((nodal, line), by_step) in enumerate(zip(self.cases, factors.T, strict=True), 1):
             ops.timeSeries("Path", tag, "-dt", 1.0, "-values", 0.0, *by_step.tolist(), 0.0)
             ops.pattern("Plain", tag, tag)
@@ -154,5 +154,5 @@ class OpenSeesCycle:
         return forces
 
     def last_displacements(self) -> np.ndarray:
-        """Of the last load case, by node."""
+        """Return each node's displacements in the last load case."""
         return np.array([ops.nodeDisp(tag) for tag in self.node_tags.values()])

@@ -22,7 +22,7 @@ outputs = {{ total = {{ file = "out.csv", column = "value1", take = "sum" }} }}
 
 
 def write(path: Path, columns: int) -> float:
-    """Returns the column's sum."""
+    """Write the table, and return the sum of the column that is to be read."""
     values = np.random.default_rng(1).uniform(-100, 5000, (ROWS_IN_A_BLOCK, columns)).round(4)
     rows = (f"{hour},{','.join(map(repr, row))}\n" for hour, row in enumerate(values.tolist()))
     block = "".join(rows).encode()

@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 from statistics import geometric_mean, median
 
-from benches.harness import compare, report
+from benches.harness import Finished, compare, report
 from benches.rbf_peers import RUNNERS
 from tests.support import global_problems
 
@@ -15,12 +15,8 @@ BUDGET = 200
 PAPER_MEAN = geometric_mean([36, 30, 42, 114, 116])
 
 
-class Finished(BaseException):
-    """Passes through optimisers that would take an exception for a failed evaluation."""
-
-
 def count(run, problem, seed):
-    """Infinite for a run that fails."""
+    """Count the evaluations that reach the problem's target. A run that fails gives infinity."""
     values = []
 
     def fun(x):

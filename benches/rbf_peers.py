@@ -21,7 +21,7 @@ def run_ours(method, fun, bounds, budget, seed):
 
 
 def run_rbfopt(fun, bounds, budget, seed):
-    """Its defaults, but for the one step that needs the program Bonmin."""
+    """Run RBFOpt with its defaults, but without the one step that needs the program Bonmin."""
     lower, upper = np.array(bounds, dtype=float).T
     box = rbfopt.RbfoptUserBlackBox(lower.size, lower, upper, np.array(["R"] * lower.size), fun)
     settings = rbfopt.RbfoptSettings(max_evaluations=budget, rand_seed=seed, do_local_search=False)

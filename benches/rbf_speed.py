@@ -18,7 +18,7 @@ SIZES = (125, 250, 500, 1000, 2000)
 
 
 def gaps_ms(run, budget, seed):
-    """From the end of each evaluation to the start of the next."""
+    """Time each gap from the end of one evaluation to the start of the next."""
     gaps, ended = [], time.perf_counter()
 
     def fun(x):

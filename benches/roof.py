@@ -33,7 +33,7 @@ def solver_of(model: frame.Model, code: str, order: str, imperfections: bool) ->
 
 
 def second_order(example: frame.Model) -> None:
-    """On the roof as sized to EN 1993, since the example's own sections buckle."""
+    """Time the second-order cycle on the roof as sized to EN 1993, since the example buckles."""
     model = frame.size(example.with_code("EN1993")).model
     peer, count = OpenSeesCycle(model.to_dict()), len(model.combination_ids)
     settings = list(itertools.product(SYSTEMS, ALGORITHMS))

@@ -46,7 +46,7 @@ def machine() -> dict[str, Any]:
 
 
 def run(name: str) -> tuple[list[dict[str, Any]], bool]:
-    """What it recorded, and whether it ran to its end."""
+    """Run one benchmark. Return what it recorded, and whether it ran to its end."""
     print(f"\n== {name}", flush=True)
     with tempfile.NamedTemporaryFile("r") as file:
         script, *arguments = RUNS[name]

@@ -31,7 +31,7 @@ def machine_limits() -> None:
 
 
 def peers(solver: frame.Solver, cases: int) -> tuple[dict[str, Cholmod], np.ndarray]:
-    """CHOLMOD on the solver's matrix, in its own ordering and in ours; and loads to time it on."""
+    """Set CHOLMOD up on the solver's matrix, in its ordering and in ours, with loads to time."""
     (rows, columns), values, places = solver._native.stiffness()
     by_node = np.sort([places[rows], places[columns]], axis=0)[::-1]
     found, expected = {}, np.random.default_rng(0).random((cases, len(places)))

@@ -59,7 +59,7 @@ def run_ours(what: str, fine: models.Transformer, fine_jac, coarse_jac) -> None:
 
 
 def run_peer(method: str, has_jacobians: bool, options: dict) -> list[float]:
-    """On the epigraph form. Returns max |S11| of each different design it evaluated."""
+    """Run SciPy on the epigraph form. Return max |S11| of each distinct design that it tried."""
     fine = models.Transformer(length_unit_m=models.QUARTER_WAVE_M)
     seen = {}
 

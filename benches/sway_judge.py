@@ -27,7 +27,7 @@ ALLOWANCE = 1.01
 
 
 def corotational(data: dict[str, Any], factors: dict[str, float]) -> list[tuple[Any, Any]]:
-    """Each member's positions, and its forces there."""
+    """Analyse in OpenSeesPy. Return positions along each member, and its forces there."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     ops.timeSeries("Linear", 1)
@@ -99,7 +99,7 @@ def corotational(data: dict[str, Any], factors: dict[str, float]) -> list[tuple[
 
 
 def judged(code: str, order: str, seed: int) -> tuple[float, float, float] | None:
-    """Our largest ratio, the judge's and the sway factor. None if we find nothing feasible."""
+    """Return our largest ratio, the judge's and the sway factor, or None if nothing is feasible."""
     data = random_sway_frame(seed, code)
     sizing = frame.size(frame.Model.from_dict(data).with_order(order), effort=0.1, threads=1)
     if not sizing.feasible:

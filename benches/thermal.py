@@ -75,7 +75,7 @@ def beside_energyplus(path: Path) -> None:
 
 
 def block(zones: int, zones_a_floor: int) -> thermal.Building:
-    """Rooms of case 940, side by side and stacked, joined by concrete walls and floors."""
+    """Build a block of case 940's rooms, joined by concrete walls and floors."""
     room = thermal.load("example:bestest-940").to_dict()
     concrete = [{"material": "concrete block", "thickness_m": 0.15}]
     document: dict[str, Any] = room | {"zones": [], "surfaces": [], "windows": []}

@@ -37,7 +37,7 @@ def resistance(m2k_w):
 
 
 def linear(name, *layers):
-    """With no long-wave exchange and fixed films, a wall has closed forms."""
+    """Return a construction with fixed films and no long-wave exchange, which has closed forms."""
     return {"id": name, "layers": list(layers), "outside_emissivity": 0, "inside_emissivity": 0}
 
 
@@ -47,7 +47,7 @@ def surface(name, construction, area_m2, **keys):
 
 
 def room(*layers, area_m2=100, zone=None, wall=None, **keys):
-    """One zone in one linear wall; by default massless, and losing 50 W/K."""
+    """Return one zone inside one linear wall. By default it is massless, and loses 50 W/K."""
     layers = layers or [resistance(2 - 1 / H_OUT - 1 / H_IN)]
     return {
         "zones": [{"id": "room", "volume_m3": 50} | (zone or {})],

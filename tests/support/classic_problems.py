@@ -11,7 +11,7 @@ AREAS_IN2 = [
 
 
 def _truss(nodes, bars, supported, areas):
-    """`bars` are (start, end, group)."""
+    """Build a truss whose `bars` are each a start, an end and a group."""
     return {
         "nodes": [{"id": n, "x": x, "y": y, "z": z} for n, (x, y, z) in nodes.items()],
         "supports": [{"node": node, "fix": ["ux", "uy", "uz"]} for node in supported],

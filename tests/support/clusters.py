@@ -22,7 +22,7 @@ class Cluster:
         self.address = json.loads(file.read_text())["address"]
 
     def grow_to(self, count):
-        """Each worker has one thread, and a working and a temporary folder of its own."""
+        """Start workers until there are `count`. Each has one thread, and folders of its own."""
         from distributed import Client
 
         self.workers = [worker for worker in self.workers if worker.poll() is None]

@@ -98,7 +98,7 @@ class Peer:
         return dict(zip([*VARIABLES, *MEASURES], columns, strict=True))
 
     def standing(self, variables, windows):
-        """A row for each design: what is to be least, then the margins, all of order 1."""
+        """Return a row for each design: the objective, then the margins, all scaled to about 1."""
         weights = np.eye(len(self.office.window_ids))[np.asarray(windows, int)].reshape(
             len(variables), -1
         )

@@ -58,7 +58,7 @@ class FilterProblem(NamedTuple):
         ]
 
     def evaluations_to_solve(self, points):
-        """The count at the first point within a relative 1e-6 of a solution, or None."""
+        """Count the points up to the first within a relative 1e-6 of a solution, if any is."""
         solutions = [SOLUTION, SECOND_MINIMUM_OF_TP5] if self.number == 5 else [SOLUTION]
         for count, x in enumerate(points, 1):
             if any(np.linalg.norm(x - s) < 1e-6 * np.linalg.norm(s) for s in solutions):

@@ -14,7 +14,7 @@ class Problem(NamedTuple):
 
     @property
     def target(self):
-        """Within 1% of the minimum, or within 0.01 of a minimum of 0."""
+        """The value that lies 1% above the minimum, or 0.01 above a minimum of 0."""
         return self.least + 0.01 * (abs(self.least) or 1)
 
 

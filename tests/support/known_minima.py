@@ -62,7 +62,7 @@ class Case(NamedTuple):
 
 
 def _mixed(random, most=5):
-    """A map to coordinates that are turned, stretched and 0 at the minimum; and a start."""
+    """Return a map to turned and stretched coordinates that are 0 at the minimum, and a start."""
     size = random.integers(1, most + 1)
     turn = np.linalg.qr(random.normal(size=(size, size)))[0]
     matrix = 10 ** random.uniform(-0.7, 0.7, (size, 1)) * turn
@@ -94,7 +94,7 @@ def waves(random):
 
 
 def summits(random):
-    """From on or beside a maximum or a saddle."""
+    """The start lies on or beside a maximum or a saddle."""
     size = random.integers(1, 4)
     start = np.pi * random.integers(0, 12, size) * random.integers(2)
     beside = random.normal(size=size) * 10 ** random.uniform(-9, -2) * random.integers(2)
@@ -155,7 +155,7 @@ def steep(random):
 
 
 def flat(random):
-    """High powers, and wells whose sides level off."""
+    """The objective is a high power, or a well whose sides level off."""
     mix, start = _mixed(random, 3)
     shapes = (lambda s: s**2, lambda s: s**4, lambda s: -np.expm1(-s / 4), lambda s: s / (1 + s))
     shape = shapes[random.integers(4)]
@@ -163,7 +163,7 @@ def flat(random):
 
 
 def tiny(random):
-    """Any of the above, with values far below 1."""
+    """The objective is any of the above, scaled to values far below 1."""
     family = (waves, summits, distant, steep, flat)[random.integers(5)]
     return family(random)._replace(factor=10 ** random.uniform(-20, -4))
 
@@ -177,7 +177,7 @@ def rounded(random):
 
 
 def jumpy(random):
-    """Smooth in pieces, as a simulation is whose solver chooses its own steps."""
+    """The objective is smooth in pieces, as that of a simulation which chooses its own steps."""
     case, level = _smooth(random), 10 ** random.uniform(-8, -3)
     wave = random.normal(size=case.start.size) * 10 ** random.uniform(3, 6)
     shapes = (lambda phase: np.sin(np.floor(phase) ** 2), np.sin)
@@ -186,7 +186,7 @@ def jumpy(random):
 
 
 def constrained(random):
-    """The point of a ball or of a box that is nearest to one outside it."""
+    """The minimum is the point of a ball or of a box that is nearest to one outside it."""
     size = random.integers(2, 6)
     aim, start = random.normal(size=(2, size))
     aim *= random.uniform(1.5, 4) / np.linalg.norm(aim)

@@ -30,7 +30,7 @@ LEAST_SURFACE_M2 = {
 
 
 def configuration(name, objectives="surface", **keys):
-    """The paper's name for a problem: cells in width, depth and height, then spaces."""
+    """Return the problem that the paper names by its cells in each direction and its spaces."""
     grid = "x".join(name[:3])
     return spatial.Problem(grid=grid, spaces=int(name[3:]), objectives=objectives, **keys)
 
@@ -68,7 +68,7 @@ def literal_violations(bits):
 
 
 def literal_surface(bits, widths, depths, heights):
-    """Equations 9 to 11."""
+    """Compute the surface area just as equations 9 to 11 print it."""
     occupied = np.pad(bits.any(axis=0).astype(int), 1)
     entries = [(np.diff(occupied, axis=axis) == 1).sum(axis=axis)[1:-1, 1:-1] for axis in range(3)]
     walls = depths @ entries[0] @ heights + widths @ entries[1] @ heights

@@ -23,7 +23,7 @@ TANGLED = pytest.mark.filterwarnings("ignore:members overlap", "ignore:truss mem
 
 
 def model(points, members, supports, **tables):
-    """Nodes are numbered from 0; a member is (start, end) or (start, end, extra keys)."""
+    """Build a model. Nodes are numbered from 0, and a member is (start, end[, more keys])."""
     return copy.deepcopy(
         {
             "kind": "frame",
@@ -85,7 +85,7 @@ def span(data, member):
 
 
 def local_axes(data, member):
-    """The documented rule, as rows x, y and z."""
+    """Return a member's axes x, y and z as rows, by the rule in the manual."""
     x = span(data, member) / np.linalg.norm(span(data, member))
     if np.hypot(*x[:2]) < 1e-9:
         z = np.cross(x, [0, 1, 0])
@@ -101,7 +101,7 @@ def vector(record, keys):
 
 
 def assert_close(actual, expected, share=1e-9):
-    """To a share of the largest expected value, as some are zero by symmetry."""
+    """Compare within a share of the largest expected value, since symmetry makes some zero."""
     expected = np.asarray(expected, float)
     np.testing.assert_allclose(actual, expected, rtol=0, atol=share * abs(expected).max())
 

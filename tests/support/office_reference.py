@@ -8,7 +8,7 @@ AIR_WH_M3K = 1.205 * 1005 / 3600
 
 
 def sunlight_w(weather, zone):
-    """Through the window, with Karlsson and Roos's curve worked out for every hour."""
+    """Return the sun's heat through the window, with Karlsson and Roos's curve for every hour."""
     azimuth, altitude = map(np.radians, weather.sun_position())
     cosine = np.maximum(np.cos(altitude) * np.cos(azimuth - np.radians(zone["azimuth_deg"])), 0)
     direct = weather.direct_normal_w_m2 * cosine
@@ -24,7 +24,7 @@ def sunlight_w(weather, zone):
 
 
 def overheating_h(air_c, occupied, limit=26.001):
-    """By (4.113). `air_c` starts with the temperature before the first hour."""
+    """Count the hours by (4.113). `air_c` starts with the temperature before the first hour."""
     total = 0.0
     for hour in np.flatnonzero(occupied):
         before, after = air_c[hour : hour + 2]
@@ -42,7 +42,7 @@ def occupied_hours(count):
 
 
 def simulate(weather, zone, settings, steps=60):
-    """By explicit Euler, from 20 C. Gives the hourly air temperature, heating, cooling and flow."""
+    """Return the hourly air temperature, heating, cooling and flow, by explicit Euler from 20 C."""
     to_air, to_mass = zone["air_to_surface_w_k"], zone["surface_to_mass_w_k"]
     air_w_k = zone["air_capacity_j_k"] * steps / 3600
     mass_w_k = zone["mass_capacity_j_k"] * steps / 3600

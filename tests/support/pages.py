@@ -14,7 +14,7 @@ HOSTILE = [
 
 @contextmanager
 def opened(browser, result, folder):
-    """The page once it is drawn. It must raise no error and ask for nothing but itself."""
+    """Open a result's report. The page must raise no error, and ask for nothing but itself."""
     path, errors, requests = folder / "report.html", [], []
     report.write(result, path)
     page = browser.new_page(viewport={"width": 1000, "height": 1000})

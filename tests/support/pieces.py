@@ -40,7 +40,7 @@ def lengths(analysis, member, *modes):
 
 
 def cut(data, rng):
-    """Each beam in up to four pieces, drawn either way. A piece's id is `member/number`."""
+    """Cut each beam into up to four pieces, drawn either way, with ids such as `member/2`."""
     data, at = copy.deepcopy(data), positions(data)
     members, loads = [], []
     for member in data["members"]:
@@ -80,7 +80,7 @@ def cut(data, rng):
 
 
 def with_stubs(data, rng):
-    """Weightless stubs in any direction at a third of the nodes, some with another on top."""
+    """Add weightless stubs in any direction at a third of the nodes, some with another on top."""
     data = copy.deepcopy(data)
     data["materials"].append(data["materials"][0] | {"id": "light", "density": 1e-9})
     beams = [each for each in data["members"] if each.get("type") != "truss"]
@@ -98,7 +98,7 @@ def with_stubs(data, rng):
 
 
 def by_whole_member(analysis, ratios):
-    """The largest of each member's pieces, without the stubs."""
+    """Return each member's largest ratio over its pieces, and leave out the stubs."""
     worst = {}
     for member, ratio in zip(analysis.model.member_ids, ratios, strict=True):
         if not member.startswith("stub"):

@@ -39,7 +39,7 @@ def stored(name):
 
 
 def load(path, **options):
-    """The warnings are in the model."""
+    """Read a workbook without raising its warnings, which stay in the model."""
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
         return frame.load(path, **options)
 
@@ -58,7 +58,7 @@ def member(name="B1", ends="N1; N2", vector=(0, 0, 1), more=()):
 
 
 def restraint(held, more):
-    """`held` is a mask such as 111000."""
+    """Return the cells of a support or a hinge. `held` is a mask such as 111000."""
     kinds = ["Rigid" if each == "1" else "Free" for each in held]
     return {"Name": "R"} | dict(zip(FREEDOMS, kinds, strict=True)) | more
 
@@ -95,7 +95,7 @@ def combination(category, factors, more=()):
 
 
 def cantilever(settings=(), **sheets):
-    """6 m along X, fixed at N1. Sheets are named without `Structural`."""
+    """Return a beam 6 m along X, fixed at N1. Its sheets are named without `Structural`."""
     usual = {
         "Material": [STEEL],
         "CrossSection": [PLAIN],

@@ -17,7 +17,7 @@ XI, ETA = np.array([-1, 1, 1, -1]), np.array([-1, -1, 1, 1])
 
 
 def slopes(xi, eta):
-    """By xi and eta: of the bilinear functions, and of the serendipity corners and midsides."""
+    """Differentiate the bilinear and the serendipity shape functions by xi and eta."""
     bilinear = np.array([XI * (1 + ETA * eta), ETA * (1 + XI * xi)]) / 4
     corners = bilinear * [2 * XI * xi + ETA * eta, XI * xi + 2 * ETA * eta]
     by_xi = [-xi * (1 - eta), (1 - eta**2) / 2, -xi * (1 + eta), -(1 - eta**2) / 2]
@@ -26,7 +26,7 @@ def slopes(xi, eta):
 
 
 def element(width, depth):
-    """For u, v, w and the three rotations at each corner of a rectangle."""
+    """Return a rectangle's stiffness, for u, v, w and the three rotations at each corner."""
     x, y = (each - np.roll(each, -1) for each in (XI * width / 2, ETA * depth / 2))
     squared = x**2 + y**2
     a, b, d = -x / squared, 0.75 * x * y / squared, -y / squared
@@ -50,7 +50,7 @@ def element(width, depth):
 
 
 def rectangles(boxes):
-    """Each (normal, low corner, high corner), with the sides of it that have a space."""
+    """List each wall and slab by its normal and two corners, with the sides that have a space."""
     boxes = np.asarray(boxes, dtype=float)
     low, high = boxes[:, 3:].round(9), (boxes[:, 3:] + boxes[:, :3]).round(9)
     touch = np.argwhere(((low[:, None] <= high) & (low <= high[:, None])).all(axis=2))
@@ -67,7 +67,7 @@ def rectangles(boxes):
 
 
 def tractions_pa(normal, inside):
-    """A row for gravity and each of eight winds."""
+    """Return a row of tractions for gravity, and one for each of eight winds."""
     rows = np.zeros((9, 3))
     is_floor = normal == 2 and 1 in inside
     if normal == 2:
@@ -81,7 +81,7 @@ def tractions_pa(normal, inside):
 
 
 def compliance(boxes, mesh=3):
-    """In N m, under the paper's loads."""
+    """Return the compliance in N m under the paper's loads."""
     points, matrices, forces, is_base = [], [], [], []
     for (normal, low, high), inside in rectangles(boxes).items():
         axes = [(normal + 1) % 3, (normal + 2) % 3, normal]

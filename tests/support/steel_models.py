@@ -48,7 +48,7 @@ def checks(data):
 
 
 def check(code, section, length, grade="S355", limits=(), **specification):
-    """`section` is a catalogue name or a record."""
+    """Check one member, whose `section` is a catalogue name or a record."""
     own = [] if isinstance(section, str) else [{"id": "own"} | section]
     specification |= {"section": "own" if own else section, "length": length}
     return checks(members(code, specification, grade=grade, sections=own, **dict(limits)))[0]

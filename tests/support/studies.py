@@ -20,7 +20,7 @@ BOX = {"x": {"min": -1, "max": 1, "start": 0.9}, "y": {"min": -2, "max": 2, "sta
 
 
 def write(folder, code=BOWL, **keys):
-    """The template is the program: `code` runs with each variable set, and `calls` counts runs."""
+    """Write a study whose template is its program. The file `calls` counts the runs of `code`."""
     variables = keys.setdefault("variables", BOX)
     lines = [
         "import os, sys, time",
@@ -110,7 +110,7 @@ class Function:
 
 
 def posed(function, *variables, **more):
-    """A variable that is not given runs from -2 to 2."""
+    """Make a study of a Python function. A variable that is not given runs from -2 to 2."""
     count = function.__code__.co_argcount
     keys = [*variables, *[{"min": -2, "max": 2}] * (count - len(variables))]
     read = tuple(read_variable(f"x{at}", each) for at, each in enumerate(keys))

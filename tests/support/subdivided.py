@@ -34,7 +34,7 @@ def tie_to_nodes(data, member, cut_count, first_row, size):
 
 
 def geometric(length):
-    """Per unit of tension at each Gauss point of one element."""
+    """Return an element's geometric stiffness for a unit tension at each Gauss point."""
     t = SHARES
     drop = 6 * (t * t - t) / length
     slopes = np.array([drop, 1 - 4 * t + 3 * t * t, -drop, 3 * t * t - 2 * t]).T
@@ -45,7 +45,7 @@ def geometric(length):
 
 
 def cuts(data, member, pieces):
-    """Even ones, with the nearest giving way to the edge of each load."""
+    """Return even cuts along a member, with the nearest one moved to the edge of each load."""
     length = np.linalg.norm(span(data, member))
     loads = [load for load in data.get("member_loads", []) if load["member"] == member["id"]]
     edges = [0, length] + [
@@ -57,7 +57,7 @@ def cuts(data, member, pieces):
 
 
 def lowest_factors(data, analysis, pieces):
-    """By strength combination; infinite for one that has none."""
+    """Return each strength combination's buckling factor, which is infinite if it has none."""
     combinations = [each["id"] for each in data["combinations"] if each["limit_state"] == "uls"]
     first_row = {node["id"]: 6 * index for index, node in enumerate(data["nodes"])}
     sections = {section["id"]: properties(section) for section in data["sections"]}
@@ -87,7 +87,7 @@ def lowest_factors(data, analysis, pieces):
 
 
 def lowest_truss_factor(analysis):
-    """Of bars with no inertia, over the load cases. Directions with no stiffness are held."""
+    """Return the lowest factor of bars with no inertia. Directions with no stiffness are held."""
     data, nodes = analysis.model.to_dict(), analysis.model.node_ids
     matrices = np.zeros((1 + len(data["load_cases"]), len(nodes), 3, len(nodes), 3))
     for index, member in enumerate(data["members"]):

@@ -14,13 +14,13 @@ from tests.support.steel_models import members
 
 
 def stocky(family):
-    """Thinner walls turn class 4 at the least change of their forces, which is no test of these."""
+    """List a family's stocky sections. Thinner ones turn class 4 at the least change of force."""
     entries = frame.catalogue.select(family)
     return [each.name for each in entries if each.dimensions["h"] <= 32 * each.dimensions["t"]]
 
 
 def random_sway_frame(seed, code):
-    """Plane for an even seed, and in 3D for an odd one. No member is given a buckling length."""
+    """Build a plane frame for an even seed, and a 3D one for an odd. It states no lengths."""
     rng = np.random.default_rng(seed)
     is_plane = seed % 2 == 0
     bays = rng.integers(1, 4), 0 if is_plane else rng.integers(1, 3), rng.integers(1, 4 + is_plane)
@@ -80,7 +80,7 @@ def random_sway_frame(seed, code):
 
 
 def leans(data):
-    """EN 1993-1-1 5.3.2(3) with every column of a row counted, or the 0.5% of BS 5950-1."""
+    """Yield the sways of EN 1993-1-1 5.3.2(3), counting every column, or BS 5950-1's 0.5%."""
     counts = [len({node[axis] for node in data["nodes"]}) for axis in "xy"]
     height = max(node["z"] for node in data["nodes"])
     for (axis, count), sign in itertools.product(zip("xy", counts, strict=True), (1, -1)):
@@ -125,7 +125,7 @@ def worst_ratio(data, sections, solve):
 
 
 def _leaned(data, axis, angle):
-    """Columns are rolled back to the way that they faced when plumb."""
+    """Lean the frame by an angle. Columns are rolled back to face as they did when plumb."""
     leaned = data | {"nodes": [n | {axis: n[axis] + angle * n["z"]} for n in data["nodes"]]}
     rolled = []
     for member in data["members"]:
@@ -135,7 +135,7 @@ def _leaned(data, axis, angle):
 
 
 def _isolated(section, restraints, positions, forces):
-    """The whole member under its end forces for buckling, and each slice for its cross-section."""
+    """Check a member alone: as a whole for buckling, and slice by slice for its cross-section."""
     length, pushes, moments = positions[-1], -forces[:, 0], forces[:, 4:] * [-1, 1]
     # The line load is what the shear falls by, and it gives the span moment without the bowing.
     line = dict(zip(("wy", "wz"), (forces[0, 1:3] - forces[-1, 1:3]) / length, strict=True))

@@ -22,7 +22,7 @@ def properties(section):
 
 
 def element(section, length, load, shears):
-    """Local stiffness and fixed-end forces."""
+    """Return a member's local stiffness and its fixed-end forces."""
     stiffness, fixed = np.zeros((12, 12)), np.zeros(12)
     bar = np.array([[1, -1], [-1, 1]]) / length
     stiffness[np.ix_([0, 6], [0, 6])] = E * section["A"] * bar
@@ -97,5 +97,5 @@ def solve_case(data, case):
 
 
 def solve(data):
-    """Displacements and end forces, by case."""
+    """Return the displacements and the end forces of each load case."""
     return zip(*(solve_case(data, case) for case in data["load_cases"]), strict=True)
