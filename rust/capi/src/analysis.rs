@@ -1,4 +1,4 @@
-//! The results of one design of a frame.
+//! Exports the results of one design of a frame.
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
@@ -46,6 +46,12 @@ pub enum BldoptResponse {
     EndForces,
 }
 
+impl BldoptResponse {
+    fn numbered(number: u32) -> Outcome<Self> {
+        one_of(&[Self::Displacements, Self::Reactions, Self::EndForces], number, "BldoptResponse")
+    }
+}
+
 /// Demand over limit. It is 0 where nothing is checked, and infinite for a section that a steel
 /// code's checks do not cover.
 #[repr(u32)]
@@ -63,8 +69,8 @@ pub extern "C" fn bldopt_analysis_summary(
     summary: Option<&mut MaybeUninit<BldoptSummary>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(summary, error, || {
-        let analysis = &given(analysis, "analysis")?.0;
+    guard_value(summary, error, || {
+        let analysis = &non_null(analysis, "analysis")?.0;
         analysis.try_stability()?;
         Ok(BldoptSummary::of(analysis))
     })
@@ -80,7 +86,7 @@ pub unsafe extern "C" fn bldopt_analysis_design(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     let buffer = unsafe { Buffer::new(buffer, capacity, needed) };
-    guard(error, || buffer.fill(given(analysis, "analysis")?.0.design()))
+    guard(error, || buffer.fill(non_null(analysis, "analysis")?.0.design()))
 }
 
 /// A `BldoptResponse` under one load case.
@@ -96,11 +102,10 @@ pub unsafe extern "C" fn bldopt_analysis_response(
 ) -> BldoptStatus {
     use BldoptResponse::*;
     guard(error, || {
-        let analysis = &given(analysis, "analysis")?.0;
+        let analysis = &non_null(analysis, "analysis")?.0;
         let (model, cases) = (analysis.model(), analysis.model().load_cases.len());
-        let case = position(load_case, cases, "load_case")?;
-        let all = [Displacements, Reactions, EndForces];
-        let rows: Vec<_> = match one_of(&all, response, "BldoptResponse")? {
+        let case = checked_index(load_case, cases, "load_case")?;
+        let rows: Vec<_> = match BldoptResponse::numbered(response)? {
             Displacements => {
                 (0..model.nodes.len()).map(|it| analysis.displacement(it, case)).collect()
             }
@@ -120,8 +125,8 @@ pub extern "C" fn bldopt_analysis_order(
     order: Option<&mut MaybeUninit<u32>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(order, error, || {
-        Ok(1 + u32::from(given(analysis, "analysis")?.0.order() == Order::Second))
+    guard_value(order, error, || {
+        Ok(if non_null(analysis, "analysis")?.0.order() == Order::Second { 2 } else { 1 })
     })
 }
 
@@ -139,10 +144,10 @@ pub unsafe extern "C" fn bldopt_analysis_combination_response(
 ) -> BldoptStatus {
     use BldoptResponse::*;
     guard(error, || {
-        let analysis = &given(analysis, "analysis")?.0;
+        let analysis = &non_null(analysis, "analysis")?.0;
         let combination =
-            position(combination, analysis.model().combinations.len(), "combination")?;
-        let kind = one_of(&[Displacements, Reactions, EndForces], response, "BldoptResponse")?;
+            checked_index(combination, analysis.model().combinations.len(), "combination")?;
+        let kind = BldoptResponse::numbered(response)?;
         let found = analysis.response(combination)?;
         let rows = match kind {
             Displacements => found.displacements,
@@ -171,7 +176,7 @@ pub unsafe extern "C" fn bldopt_analysis_ratios(
             Stress => member.stress.map_or(0.0, |ratio| ratio.value),
             Deflection => member.deflection.map_or(0.0, |ratio| ratio.value),
         };
-        let values: Vec<_> = given(analysis, "analysis")?.0.members.iter().map(value).collect();
+        let values: Vec<_> = non_null(analysis, "analysis")?.0.members.iter().map(value).collect();
         unsafe { Buffer::new(buffer, capacity, needed) }.fill(&values)
     })
 }
@@ -187,8 +192,8 @@ pub unsafe extern "C" fn bldopt_analysis_governing(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     guard(error, || {
-        let analysis = &given(analysis, "analysis")?.0;
-        let text = analysis.governing(position(member, analysis.members.len(), "member")?);
+        let analysis = &non_null(analysis, "analysis")?.0;
+        let text = analysis.governing(checked_index(member, analysis.members.len(), "member")?);
         unsafe { Buffer::new(buffer, capacity, needed) }.fill_text(&text)
     })
 }
@@ -201,11 +206,9 @@ pub extern "C" fn bldopt_analysis_buckling_factor(
     factor: Option<&mut MaybeUninit<f64>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(factor, error, || {
-        Ok(given(analysis, "analysis")?
-            .0
-            .lowest_buckling()?
-            .map_or(f64::INFINITY, |mode| mode.factor))
+    guard_value(factor, error, || {
+        let lowest = non_null(analysis, "analysis")?.0.lowest_buckling()?;
+        Ok(lowest.map_or(f64::INFINITY, |mode| mode.factor))
     })
 }
 

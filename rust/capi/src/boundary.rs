@@ -1,4 +1,4 @@
-//! Pointers to values and back, and errors and panics to statuses.
+//! Checks the pointers and numbers that come from C, and turns errors and panics into statuses.
 
 use std::ffi::{CStr, c_char};
 use std::mem::MaybeUninit;
@@ -28,6 +28,7 @@ pub struct BldoptError {
     pub message: [c_char; BLDOPT_MESSAGE_BYTES],
 }
 
+/// The status and the message of a call that failed.
 pub struct Failure(BldoptStatus, String);
 
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -38,11 +39,11 @@ impl From<InputError> for Failure {
     }
 }
 
-pub fn misuse(message: impl Into<String>) -> Failure {
+pub fn bad_argument(message: impl Into<String>) -> Failure {
     Failure(BldoptStatus::BadArgument, message.into())
 }
 
-/// Runs the body of an exported function.
+/// Runs the body of an exported function, catches any panic, and fills in the caller's `error`.
 pub fn guard(
     error: Option<&mut MaybeUninit<BldoptError>>,
     body: impl FnOnce() -> Outcome,
@@ -64,65 +65,70 @@ pub fn guard(
     status
 }
 
-/// As [`guard`], for a function that gives one value.
-pub fn give<T>(
+/// Does as [`guard`], and writes the body's value to `result`.
+pub fn guard_value<T>(
     result: Option<&mut MaybeUninit<T>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
     body: impl FnOnce() -> Outcome<T>,
 ) -> BldoptStatus {
     guard(error, || {
-        given(result, "the place for the result")?.write(body()?);
+        non_null(result, "the place for the result")?.write(body()?);
         Ok(())
     })
 }
 
-/// As [`guard`], for a function that makes a handle.
-pub fn create<T>(
+/// Does as [`guard`], and gives the body's value to the caller as a new handle, or NULL on failure.
+pub fn guard_handle<T>(
     result: Option<&mut MaybeUninit<*mut T>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
     body: impl FnOnce() -> Outcome<T>,
 ) -> BldoptStatus {
     guard(error, || {
-        let handle = given(result, "the place for the handle")?.write(std::ptr::null_mut());
+        let handle = non_null(result, "the place for the handle")?.write(std::ptr::null_mut());
         *handle = Box::into_raw(Box::new(body()?));
         Ok(())
     })
 }
 
-pub fn given<T>(pointer: Option<T>, name: &str) -> Outcome<T> {
-    pointer.ok_or_else(|| misuse(format!("{name} is NULL")))
+/// Refuses a NULL pointer. `name` is what the message calls it.
+pub fn non_null<T>(pointer: Option<T>, name: &str) -> Outcome<T> {
+    pointer.ok_or_else(|| bad_argument(format!("{name} is NULL")))
 }
 
-/// The value of an enumeration that numbers `all` from 0.
+/// Returns the value of an enumeration that numbers `all` from 0, and refuses any other number.
 pub fn one_of<T: Copy>(all: &[T], number: u32, name: &str) -> Outcome<T> {
-    all.get(number as usize).copied().ok_or_else(|| misuse(format!("{number} is no {name}")))
+    all.get(number as usize).copied().ok_or_else(|| bad_argument(format!("{number} is no {name}")))
 }
 
-pub fn position(index: usize, count: usize, name: &str) -> Outcome<usize> {
+pub fn checked_index(index: usize, count: usize, name: &str) -> Outcome<usize> {
     match index < count {
         true => Ok(index),
-        false => Err(misuse(format!("{name} is {index}, but there are only {count}"))),
+        false => Err(bad_argument(format!("{name} is {index}, but there are only {count}"))),
     }
 }
 
+/// Borrows a caller's array.
+///
 /// `start` must be NULL, or point to `count` values that nothing changes meanwhile.
 pub unsafe fn array<'a, T>(start: *const T, count: usize, name: &str) -> Outcome<&'a [T]> {
     if count == 0 {
         return Ok(&[]);
     }
     if count > isize::MAX as usize / size_of::<T>() {
-        return Err(misuse(format!("{name} cannot hold {count} values")));
+        return Err(bad_argument(format!("{name} cannot hold {count} values")));
     }
-    given((!start.is_null()).then(|| unsafe { std::slice::from_raw_parts(start, count) }), name)
+    non_null((!start.is_null()).then(|| unsafe { std::slice::from_raw_parts(start, count) }), name)
 }
 
+/// Borrows a caller's text.
+///
 /// `start` must be NULL, or point to text that ends in a zero.
 pub unsafe fn text<'a>(start: *const c_char, name: &str) -> Outcome<&'a str> {
-    let bytes = given((!start.is_null()).then(|| unsafe { CStr::from_ptr(start) }), name)?;
-    bytes.to_str().map_err(|_| misuse(format!("{name} is not UTF-8")))
+    let bytes = non_null((!start.is_null()).then(|| unsafe { CStr::from_ptr(start) }), name)?;
+    bytes.to_str().map_err(|_| bad_argument(format!("{name} is not UTF-8")))
 }
 
-/// A caller's buffer.
+/// The space that a caller offers for a result, and where it is told how much is needed.
 pub struct Buffer<'a, T> {
     start: *mut T,
     capacity: usize,
@@ -139,11 +145,12 @@ impl<'a, T: Copy> Buffer<'a, T> {
         Self { start, capacity, needed }
     }
 
+    /// Copies the values, or only reports their count if the caller passed no buffer.
     pub fn fill(self, values: &[T]) -> Outcome {
         let (count, capacity) = (values.len(), self.capacity);
-        let is_told = self.needed.map(|needed| needed.write(count)).is_some();
+        let has_told_count = self.needed.map(|needed| needed.write(count)).is_some();
         if self.start.is_null() {
-            return given((is_told || count == 0).then_some(()), "the buffer");
+            return non_null((has_told_count || count == 0).then_some(()), "the buffer");
         }
         if capacity < count {
             let message = format!("the buffer holds {capacity} values, and {count} are needed");
@@ -180,6 +187,6 @@ mod tests {
 
     #[test]
     fn a_long_message_is_cut_between_characters() {
-        assert_eq!(message_of(|| Err(misuse("é".repeat(600)))).1, "é".repeat(511));
+        assert_eq!(message_of(|| Err(bad_argument("é".repeat(600)))).1, "é".repeat(511));
     }
 }

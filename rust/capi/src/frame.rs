@@ -1,4 +1,4 @@
-//! Frame models.
+//! Exports the functions that read, change and describe a frame model.
 
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
@@ -27,7 +27,7 @@ pub enum BldoptFrameList {
 }
 
 impl BldoptFrame {
-    /// The length of a list, and its entry at `index`.
+    /// Returns the length of a list, and its entry at `index` if it has one.
     fn list(&self, list: u32, index: usize) -> Outcome<(usize, Option<&str>)> {
         use BldoptFrameList::*;
         macro_rules! ids {
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn bldopt_frame_load(
     frame: Option<&mut MaybeUninit<*mut BldoptFrame>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(frame, error, || Ok(BldoptFrame(Model::load(unsafe { text(path, "path") }?)?)))
+    guard_handle(frame, error, || Ok(BldoptFrame(Model::load(unsafe { text(path, "path") }?)?)))
 }
 
 /// Reads the contents of such a file.
@@ -68,7 +68,7 @@ pub unsafe extern "C" fn bldopt_frame_from_bytes(
     frame: Option<&mut MaybeUninit<*mut BldoptFrame>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(frame, error, || {
+    guard_handle(frame, error, || {
         Ok(BldoptFrame(Model::from_bytes(unsafe { array(bytes.cast(), count, "bytes") }?, None)?))
     })
 }
@@ -81,8 +81,8 @@ pub unsafe extern "C" fn bldopt_frame_with_code(
     copy: Option<&mut MaybeUninit<*mut BldoptFrame>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(copy, error, || {
-        Ok(BldoptFrame(given(frame, "frame")?.0.with_code(unsafe { text(code, "code") }?)?))
+    guard_handle(copy, error, || {
+        Ok(BldoptFrame(non_null(frame, "frame")?.0.with_code(unsafe { text(code, "code") }?)?))
     })
 }
 
@@ -94,8 +94,8 @@ pub unsafe extern "C" fn bldopt_frame_with_order(
     copy: Option<&mut MaybeUninit<*mut BldoptFrame>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(copy, error, || {
-        Ok(BldoptFrame(given(frame, "frame")?.0.with_order(unsafe { text(order, "order") }?)?))
+    guard_handle(copy, error, || {
+        Ok(BldoptFrame(non_null(frame, "frame")?.0.with_order(unsafe { text(order, "order") }?)?))
     })
 }
 
@@ -108,9 +108,9 @@ pub unsafe extern "C" fn bldopt_frame_with_design(
     copy: Option<&mut MaybeUninit<*mut BldoptFrame>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(copy, error, || {
+    guard_handle(copy, error, || {
         let design = unsafe { array(design, count, "design") }?;
-        Ok(BldoptFrame(given(frame, "frame")?.0.with_design(design)?))
+        Ok(BldoptFrame(non_null(frame, "frame")?.0.with_design(design)?))
     })
 }
 
@@ -122,7 +122,7 @@ pub extern "C" fn bldopt_frame_count(
     count: Option<&mut MaybeUninit<usize>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(count, error, || Ok(given(frame, "frame")?.list(list, 0)?.0))
+    guard_value(count, error, || Ok(non_null(frame, "frame")?.list(list, 0)?.0))
 }
 
 /// One entry of a `BldoptFrameList`: an id, a unit or a warning.
@@ -137,8 +137,8 @@ pub unsafe extern "C" fn bldopt_frame_text(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     guard(error, || {
-        let (count, entry) = given(frame, "frame")?.list(list, index)?;
-        position(index, count, "index")?;
+        let (count, entry) = non_null(frame, "frame")?.list(list, index)?;
+        checked_index(index, count, "index")?;
         unsafe { Buffer::new(buffer, capacity, needed) }.fill_text(entry.unwrap_or_default())
     })
 }
@@ -153,7 +153,7 @@ pub unsafe extern "C" fn bldopt_frame_design(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     let buffer = unsafe { Buffer::new(buffer, capacity, needed) };
-    guard(error, || buffer.fill(&given(frame, "frame")?.0.design()))
+    guard(error, || buffer.fill(&non_null(frame, "frame")?.0.design()))
 }
 
 /// The model as the text of a file.
@@ -166,7 +166,7 @@ pub unsafe extern "C" fn bldopt_frame_to_json(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     let buffer = unsafe { Buffer::new(buffer, capacity, needed) };
-    guard(error, || buffer.fill_text(&given(frame, "frame")?.0.to_json()))
+    guard(error, || buffer.fill_text(&non_null(frame, "frame")?.0.to_json()))
 }
 
 #[unsafe(no_mangle)]

@@ -1,4 +1,8 @@
-//! `libbldopt`: converts types between C and the engine, and does nothing else.
+//! The C library `libbldopt`. It converts types between C and the engine, and does nothing else.
+//!
+//! cbindgen makes `include/bldopt.h` from the exported items and their doc comments. It does not
+//! expand macros, so each function spells out its own signature, and shares its logic through
+//! `boundary`.
 
 mod analysis;
 mod boundary;

@@ -1,4 +1,4 @@
-//! Analysis and sizing of a frame.
+//! Exports the functions that analyse and size a frame.
 
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
@@ -19,8 +19,10 @@ impl BldoptSolver {
     fn borrow(&self) -> Outcome<MutexGuard<'_, Solver>> {
         // Waiting would never end if the call came from the solver's own `progress`.
         self.0.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => misuse("the solver is in use; give each thread its own"),
-            TryLockError::Poisoned(_) => misuse("the solver has had an internal error"),
+            TryLockError::WouldBlock => {
+                bad_argument("the solver is in use; give each thread its own")
+            }
+            TryLockError::Poisoned(_) => bad_argument("the solver has had an internal error"),
         })
     }
 }
@@ -68,8 +70,8 @@ pub extern "C" fn bldopt_solver_new(
     solver: Option<&mut MaybeUninit<*mut BldoptSolver>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(solver, error, || {
-        let model = Arc::clone(&given(frame, "frame")?.0);
+    guard_handle(solver, error, || {
+        let model = Arc::clone(&non_null(frame, "frame")?.0);
         Ok(BldoptSolver(Mutex::new(Solver::new(model, threads)?)))
     })
 }
@@ -83,8 +85,8 @@ pub unsafe extern "C" fn bldopt_solver_analyze(
     analysis: Option<&mut MaybeUninit<*mut BldoptAnalysis>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(analysis, error, || {
-        let mut solver = given(solver, "solver")?.borrow()?;
+    guard_handle(analysis, error, || {
+        let mut solver = non_null(solver, "solver")?.borrow()?;
         let design = match design.is_null() && count == 0 {
             true => &solver.model().design(),
             false => unsafe { array(design, count, "design") }?,
@@ -111,9 +113,9 @@ pub unsafe extern "C" fn bldopt_solver_size(
         }
         ControlFlow::Continue(())
     };
-    create(analysis, error, || {
+    guard_handle(analysis, error, || {
         let settings = options.map_or_else(Settings::default, |options| options.settings());
-        Ok(BldoptAnalysis(given(solver, "solver")?.borrow()?.size(&settings, observe)?.analysis))
+        Ok(BldoptAnalysis(non_null(solver, "solver")?.borrow()?.size(&settings, observe)?.analysis))
     })
 }
 

@@ -1,4 +1,4 @@
-//! Supercubes, layouts and their objectives.
+//! Exports the functions for supercubes, layouts and their objectives.
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
@@ -40,8 +40,9 @@ pub struct BldoptSupercubeShape {
 
 impl BldoptSupercubeShape {
     fn population(self, bits: &[u8]) -> Outcome<Population<'_>> {
+        // Unlike `any`, a fold has no early exit, and so it is vectorised.
         if bits.iter().fold(0, |all, byte| all | byte) > 1 {
-            return Err(misuse("bits holds a byte that is neither 0 nor 1"));
+            return Err(bad_argument("bits holds a byte that is neither 0 nor 1"));
         }
         Ok(Population::new(Grid::new([self.width, self.depth, self.height])?, self.spaces, bits)?)
     }
@@ -93,10 +94,13 @@ pub unsafe extern "C" fn bldopt_design_from_supercube(
     design: Option<&mut MaybeUninit<*mut BldoptDesign>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(design, error, || {
+    guard_handle(design, error, || {
         let population = shape.population(unsafe { array(bits, count, "bits") }?)?;
         if population.len() != 1 {
-            return Err(misuse(format!("bits holds {} supercubes, not one", population.len())));
+            return Err(bad_argument(format!(
+                "bits holds {} supercubes, not one",
+                population.len()
+            )));
         }
         let sizes_m = unsafe { array(sizes_m, size_count, "sizes_m") }?;
         Ok(BldoptDesign(population.designs(sizes_m)?.remove(0)))
@@ -111,7 +115,7 @@ pub unsafe extern "C" fn bldopt_design_from_boxes(
     design: Option<&mut MaybeUninit<*mut BldoptDesign>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(design, error, || {
+    guard_handle(design, error, || {
         let cuboids = unsafe { array(boxes, count, "boxes") }?.iter().map(|it| Cuboid {
             size_m: [it.width, it.depth, it.height],
             corner_m: [it.x, it.y, it.z],
@@ -130,7 +134,7 @@ pub unsafe extern "C" fn bldopt_design_boxes(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     guard(error, || {
-        let boxes = given(design, "design")?.0.cuboids().into_iter().map(|cuboid| {
+        let boxes = non_null(design, "design")?.0.cuboids().into_iter().map(|cuboid| {
             let ([width, depth, height], [x, y, z]) = (cuboid.size_m, cuboid.corner_m);
             BldoptBox { width, depth, height, x, y, z }
         });
@@ -155,11 +159,13 @@ pub unsafe extern "C" fn bldopt_evaluator_new(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     use BldoptObjective::*;
-    create(evaluator, error, || {
+    guard_handle(evaluator, error, || {
         let own = if settings.is_null() { "{}" } else { unsafe { text(settings, "settings") }? };
         let (objective, structure, energy) =
             match one_of(&[Surface, Compliance, Energy], objective, "BldoptObjective")? {
-                Surface if !settings.is_null() => return Err(misuse("surface takes no settings")),
+                Surface if !settings.is_null() => {
+                    return Err(bad_argument("surface takes no settings"));
+                }
                 Surface => (Objective::Surface, "{}", "{}"),
                 Compliance => (Objective::Compliance, own, "{}"),
                 Energy => (Objective::Energy, "{}", own),
@@ -185,9 +191,10 @@ pub unsafe extern "C" fn bldopt_evaluator_evaluate(
 ) -> BldoptStatus {
     guard(error, || {
         let handles = unsafe { array(designs, count, "designs") }?.iter();
-        let designs = handles.map(|handle| Ok(&given(unsafe { handle.as_ref() }, "a design")?.0));
+        let designs =
+            handles.map(|handle| Ok(&non_null(unsafe { handle.as_ref() }, "a design")?.0));
         let designs = designs.collect::<Outcome<Vec<_>>>()?;
-        let rows = given(evaluator, "evaluator")?.0.evaluate(&designs)?;
+        let rows = non_null(evaluator, "evaluator")?.0.evaluate(&designs)?;
         unsafe { Buffer::new(values, count, None) }.fill(&rows.concat())
     })
 }

@@ -1,4 +1,4 @@
-//! Buildings and their simulated years.
+//! Exports the functions for a building and its simulated year.
 
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
@@ -81,7 +81,9 @@ pub unsafe extern "C" fn bldopt_building_load(
     building: Option<&mut MaybeUninit<*mut BldoptBuilding>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(building, error, || Ok(BldoptBuilding(Building::load(unsafe { text(path, "path") }?)?)))
+    guard_handle(building, error, || {
+        Ok(BldoptBuilding(Building::load(unsafe { text(path, "path") }?)?))
+    })
 }
 
 /// Reads the contents of such a file.
@@ -92,7 +94,7 @@ pub unsafe extern "C" fn bldopt_building_from_bytes(
     building: Option<&mut MaybeUninit<*mut BldoptBuilding>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(building, error, || {
+    guard_handle(building, error, || {
         let bytes = unsafe { array(bytes.cast(), count, "bytes") }?;
         Ok(BldoptBuilding(Building::from_bytes(bytes, None)?))
     })
@@ -106,7 +108,7 @@ pub extern "C" fn bldopt_building_count(
     count: Option<&mut MaybeUninit<usize>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(count, error, || Ok(given(building, "building")?.list(list)?.len()))
+    guard_value(count, error, || Ok(non_null(building, "building")?.list(list)?.len()))
 }
 
 /// One entry of a `BldoptBuildingList`.
@@ -121,8 +123,8 @@ pub unsafe extern "C" fn bldopt_building_text(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     guard(error, || {
-        let entries = given(building, "building")?.list(list)?;
-        let entry = entries[position(index, entries.len(), "index")?];
+        let entries = non_null(building, "building")?.list(list)?;
+        let entry = entries[checked_index(index, entries.len(), "index")?];
         unsafe { Buffer::new(buffer, capacity, needed) }.fill_text(entry)
     })
 }
@@ -136,8 +138,8 @@ pub extern "C" fn bldopt_building_simulate(
     year: Option<&mut MaybeUninit<*mut BldoptYear>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(year, error, || {
-        let (building, weather) = (given(building, "building")?, given(weather, "weather")?);
+    guard_handle(year, error, || {
+        let (building, weather) = (non_null(building, "building")?, non_null(weather, "weather")?);
         Ok(BldoptYear(building.0.simulate(&weather.0, hourly)?))
     })
 }
@@ -154,7 +156,9 @@ pub extern "C" fn bldopt_year_loads(
     loads: Option<&mut MaybeUninit<BldoptLoads>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(loads, error, || given(year, "year").map(|year| loads_of(year.0.heating, year.0.cooling)))
+    guard_value(loads, error, || {
+        non_null(year, "year").map(|year| loads_of(year.0.heating, year.0.cooling))
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -164,9 +168,9 @@ pub extern "C" fn bldopt_year_zone(
     result: Option<&mut MaybeUninit<BldoptZoneYear>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    give(result, error, || {
-        let zones = &given(year, "year")?.0.zones;
-        let zone = zones[position(zone, zones.len(), "zone")?];
+    guard_value(result, error, || {
+        let zones = &non_null(year, "year")?.0.zones;
+        let zone = zones[checked_index(zone, zones.len(), "zone")?];
         Ok(BldoptZoneYear {
             loads: loads_of(zone.heating, zone.cooling),
             min_c: zone.min_c,
@@ -190,10 +194,10 @@ pub unsafe extern "C" fn bldopt_year_hourly(
 ) -> BldoptStatus {
     use BldoptSeries::*;
     guard(error, || {
-        let year = &given(year, "year")?.0;
-        let zone = position(zone, year.zones.len(), "zone")?;
+        let year = &non_null(year, "year")?.0;
+        let zone = checked_index(zone, year.zones.len(), "zone")?;
         let Some(hourly) = &year.hourly else {
-            return Err(misuse("the year was simulated without hourly values"));
+            return Err(bad_argument("the year was simulated without hourly values"));
         };
         let all =
             match one_of(&[AirC, RadiantC, HeatingW, CoolingW, SolarW], series, "BldoptSeries")? {

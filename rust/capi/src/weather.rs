@@ -1,4 +1,4 @@
-//! A year of weather.
+//! Exports the functions that read a year of weather.
 
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
@@ -17,7 +17,7 @@ pub unsafe extern "C" fn bldopt_weather_load(
     weather: Option<&mut MaybeUninit<*mut BldoptWeather>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(weather, error, || {
+    guard_handle(weather, error, || {
         let path = unsafe { text(path, "path") }?;
         let name = path.strip_prefix("synthetic:");
         Ok(BldoptWeather(name.map_or_else(|| Weather::load(path), Weather::synthetic)?))
@@ -32,7 +32,7 @@ pub unsafe extern "C" fn bldopt_weather_from_bytes(
     weather: Option<&mut MaybeUninit<*mut BldoptWeather>>,
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
-    create(weather, error, || {
+    guard_handle(weather, error, || {
         let bytes = unsafe { array(bytes.cast(), count, "bytes") }?;
         Ok(BldoptWeather(Weather::from_bytes(bytes, None)?))
     })
@@ -48,7 +48,7 @@ pub unsafe extern "C" fn bldopt_weather_warnings(
     error: Option<&mut MaybeUninit<BldoptError>>,
 ) -> BldoptStatus {
     let buffer = unsafe { Buffer::new(buffer, capacity, needed) };
-    guard(error, || buffer.fill_text(&given(weather, "weather")?.0.warnings.join("\n")))
+    guard(error, || buffer.fill_text(&non_null(weather, "weather")?.0.warnings.join("\n")))
 }
 
 #[unsafe(no_mangle)]

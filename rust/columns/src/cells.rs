@@ -1,23 +1,32 @@
-//! Cuts a row into its cells.
+//! Cuts a row of a table into its cells.
 
 use memchr::{memchr, memchr_iter};
 
+/// What stands between the cells of a row.
 #[derive(Clone, Copy, Debug)]
 pub enum Separator {
-    /// An ASCII character.
+    /// This ASCII character stands between cells.
     Mark(u8),
-    /// Two spaces or more, if that gives `cells` cells or `cells` is 0. Otherwise any space.
+    /// Two spaces or more stand between cells, if that gives `cells` cells or `cells` is 0.
+    /// Otherwise any space does.
     Spaces { cells: usize },
 }
 
-/// It is filled again for each row, which saves allocating.
+/// The narrowest gap that separates two cells. A tab always does.
+#[derive(Clone, Copy, PartialEq)]
+enum Gap {
+    OneSpace,
+    TwoSpaces,
+}
+
+/// One row of a table. The same value is filled again for each row, which saves allocating.
 #[derive(Debug, Default)]
 pub struct Row<'a> {
-    /// Without their quotation marks and the spaces round them.
+    /// The cells, without their quotation marks and the spaces round them.
     pub cells: Vec<&'a str>,
-    /// With the line end.
+    /// The length of the row, with its line end.
     pub bytes: usize,
-    /// More than one if a cell in quotation marks holds a line end.
+    /// The lines that the row takes. There are several if a cell in quotation marks holds a line end.
     pub lines: usize,
 }
 
@@ -28,9 +37,9 @@ impl<'a> Row<'a> {
         match separator {
             Separator::Mark(mark) => self.split_at_marks(text, mark),
             Separator::Spaces { cells } => {
-                self.split_at_spaces(text, true);
+                self.split_at_spaces(text, Gap::TwoSpaces);
                 if cells != 0 && self.cells.len() != cells {
-                    self.split_at_spaces(text, false);
+                    self.split_at_spaces(text, Gap::OneSpace);
                 }
             }
         }
@@ -43,9 +52,10 @@ impl<'a> Row<'a> {
         self.lines = 1;
         let mut start = 0;
         loop {
-            start += count(&bytes[start..], |byte| byte == b' ');
+            start += count_leading(&bytes[start..], |byte| byte == b' ');
             let quoted = quoted_bytes(&bytes[start..]).and_then(|length| {
-                let end = start + length + count(&bytes[start + length..], |byte| byte == b' ');
+                let end =
+                    start + length + count_leading(&bytes[start + length..], |byte| byte == b' ');
                 bytes.get(end).is_none_or(|&byte| is_end(byte)).then_some((length, end))
             });
             let end = if let Some((length, end)) = quoted {
@@ -66,7 +76,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    fn split_at_spaces(&mut self, text: &'a str, needs_two: bool) {
+    fn split_at_spaces(&mut self, text: &'a str, least_gap: Gap) {
         let line = &text[..memchr(b'\n', text.as_bytes()).unwrap_or(text.len())];
         (self.bytes, self.lines) = (text.len().min(line.len() + 1), 1);
         self.cells.clear();
@@ -74,7 +84,7 @@ impl<'a> Row<'a> {
         while !rest.is_empty() {
             let bytes = rest.as_bytes();
             let is_gap = |at: usize| match bytes.get(at) {
-                Some(b' ') => !needs_two || bytes[at + 1].is_ascii_whitespace(),
+                Some(b' ') => least_gap == Gap::OneSpace || bytes[at + 1].is_ascii_whitespace(),
                 Some(b'\t') | None => true,
                 Some(_) => false,
             };
@@ -87,11 +97,14 @@ impl<'a> Row<'a> {
     }
 }
 
+/// Counts the line ends in a text.
 pub fn line_ends(text: &str) -> usize {
     memchr_iter(b'\n', text.as_bytes()).count()
 }
 
-/// The length up to the mark or the line's end. Cells are too short for `memchr` to pay.
+/// Returns the length up to the next mark or line end.
+///
+/// It looks at eight bytes at a time, because cells are too short for `memchr` to pay.
 #[inline]
 fn cell_bytes(bytes: &[u8], mark: u8) -> usize {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
@@ -108,14 +121,16 @@ fn cell_bytes(bytes: &[u8], mark: u8) -> usize {
         }
     }
     let start = 8 * words.len();
-    start + count(&bytes[start..], |byte| byte != mark && byte != b'\n')
+    start + count_leading(&bytes[start..], |byte| byte != mark && byte != b'\n')
 }
 
-fn count(bytes: &[u8], holds: impl Fn(u8) -> bool) -> usize {
+fn count_leading(bytes: &[u8], holds: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|&byte| !holds(byte)).unwrap_or(bytes.len())
 }
 
-/// The length of the quoted text that `bytes` starts with. Two marks in a row stand for one.
+/// Returns the length of the quoted text that `bytes` starts with, if it starts with any.
+///
+/// Two quotation marks in a row stand for one, and do not end the text.
 #[inline]
 fn quoted_bytes(bytes: &[u8]) -> Option<usize> {
     let mut length = 0;

@@ -1,22 +1,25 @@
-//! Adds up a column over rows that look alike.
+//! Adds up a column of a table, in groups of rows that look alike.
 
 use crate::cells::{Row, Separator};
 use crate::number::{Marks, number};
 
-/// Beyond so many groups, labels no longer tell rows apart.
+/// Once there are this many groups, the letters of a label no longer start a new one.
 const MOST_LABELS: usize = 64;
+/// The multiplier of the 64-bit FNV hash.
+const FNV_PRIME: u64 = 0x100_0000_01b3;
 
 /// Which column to add up, and what tells its rows apart.
 #[derive(Debug)]
 pub struct Column {
     pub separator: Separator,
-    /// From 0.
+    /// The position of the column, counted from 0.
     pub position: usize,
     /// The number of cells at the start of a row that may hold its label.
     pub label_cells: usize,
-    /// In lower case. Rows with one of these in another cell get groups of their own.
+    /// Rows with one of these texts in another cell get groups of their own. They are in lower case.
     pub labels: Vec<String>,
-    /// If not 0, rows start with a date of this length, and may leave out their last cells.
+    /// The length of the date that starts each row, or 0 if there is none. A row with a date may
+    /// leave out its last cells.
     pub date_bytes: usize,
 }
 
@@ -35,20 +38,26 @@ pub struct Group {
     likeness: Likeness,
 }
 
+/// What the rows of one group have in common.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Likeness {
+    /// The hash of the label's letters, or 0 if there are too many groups to tell them apart.
     letters: u64,
+    /// The position of the last cell that is not blank.
     last_filled: Option<usize>,
     marks: Option<Marks>,
+    /// Which of the column's `labels` the row holds.
     label: Option<usize>,
     /// Programs write -999 and the like for a missing value.
     is_nines: bool,
 }
 
+/// What [`Column::scan`] has found.
 #[derive(Debug, Default)]
 pub struct Scan {
-    /// In the order of their first rows.
+    /// The groups, in the order of their first rows.
     pub groups: Vec<Group>,
+    /// The bytes and the lines that were taken.
     pub bytes: usize,
     pub lines: usize,
 }
@@ -69,11 +78,12 @@ impl Column {
             let cell = row.cells.get(self.position).copied().unwrap_or_default();
             let found = number(cell).filter(|found| found.value.is_finite());
             let has_digit = || rest[..row.bytes].bytes().any(|byte| byte.is_ascii_digit());
-            if (self.date_bytes != 0 && *first_date.get_or_insert(date) != date)
-                || (self.date_bytes == 0 && row.cells.len() != cells)
-                || start.starts_with(b"#")
-                || !(found.is_some() || (cell.is_empty() && has_digit()))
-            {
+            let is_like_the_others = match self.date_bytes {
+                0 => row.cells.len() == cells,
+                _ => *first_date.get_or_insert(date) == date,
+            };
+            let is_number_or_blank = found.is_some() || (cell.is_empty() && has_digit());
+            if !is_like_the_others || start.starts_with(b"#") || !is_number_or_blank {
                 break;
             }
             let likeness = Likeness {
@@ -90,16 +100,16 @@ impl Column {
         scan
     }
 
-    fn others<'a>(&self, cells: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
+    fn other_cells<'a>(&self, cells: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
         let position = self.position;
         cells.iter().enumerate().filter(move |&(at, _)| at != position).map(|(_, cell)| *cell)
     }
 
-    /// A hash of the letters in a row's label, and of which cells there are blank. It is never 0.
+    /// Hashes the letters in a row's label, and which of its cells are blank. The hash is never 0.
     fn letters(&self, cells: &[&str]) -> u64 {
-        let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(FNV_PRIME);
         let hash =
-            self.others(&cells[..self.label_cells.min(cells.len())]).fold(1, |hash, cell| {
+            self.other_cells(&cells[..self.label_cells.min(cells.len())]).fold(1, |hash, cell| {
                 // The letter of an exponent is not part of a label.
                 let is_letter =
                     |byte: &u8| matches!(byte, b' ' | b'A'..) && !matches!(byte, b'e' | b'E');
@@ -110,7 +120,7 @@ impl Column {
 
     fn label(&self, cells: &[&str]) -> Option<usize> {
         self.labels.iter().position(|label| {
-            self.others(cells).any(|cell| {
+            self.other_cells(cells).any(|cell| {
                 cell.eq_ignore_ascii_case(label)
                     || (!cell.is_ascii() && cell.to_lowercase() == *label)
             })
@@ -119,6 +129,8 @@ impl Column {
 }
 
 impl Scan {
+    /// Adds the value of the row that starts at the scan's end to its group, which may be a new
+    /// one.
     fn add(&mut self, mut likeness: Likeness, value: f64) {
         let place = (self.bytes, self.lines);
         let mut known = self.groups.iter().position(|group| group.likeness == likeness);

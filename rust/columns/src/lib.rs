@@ -1,4 +1,4 @@
-//! The hot loop of reading a simulator's table: cutting rows into cells, and adding up a column.
+//! Does the slow part of reading a simulator's table: it cuts rows into cells, and adds up a column.
 //!
 //! Nothing is decided here. Rows that look alike are added up in groups, and the caller judges each
 //! group by its first row. All text is UTF-8, with `\n` at the end of a line.

@@ -1,4 +1,4 @@
-//! Numbers as programs print them, in any country.
+//! Reads numbers as programs print them, with the decimal and group marks of any country.
 
 /// What the points and commas in a number say about how numbers are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,35 +17,38 @@ pub enum Marks {
     CommaOrThousands,
 }
 
+/// A number that was read, and what its marks show.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Number {
-    /// Infinite if the number is too large.
+    /// The value, which is infinite if the number is too large.
     pub value: f64,
     pub marks: Marks,
 }
 
-const LONGEST: usize = 400;
+const LONGEST_BYTES: usize = 400;
 const POWERS_OF_TEN: [f64; 16] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-/// The number that is the whole of `text`.
+/// Reads the number that is the whole of `text`, if it is one.
 #[inline]
 pub fn number(text: &str) -> Option<Number> {
     let (sign, unsigned) = match text.strip_prefix(['-', '\u{2212}']) {
         Some(rest) => (-1.0, rest),
         None => (1.0, text.strip_prefix('+').unwrap_or(text)),
     };
-    if text.len() > LONGEST || !matches!(unsigned.bytes().next()?, b'0'..=b'9' | b'.' | b',') {
+    if text.len() > LONGEST_BYTES || !matches!(unsigned.bytes().next()?, b'0'..=b'9' | b'.' | b',')
+    {
         return None;
     }
-    let Number { value, marks } =
-        short(unsigned).or_else(|| plain(unsigned)).or_else(|| marked(unsigned))?;
+    let Number { value, marks } = short_decimal(unsigned)
+        .or_else(|| as_c_prints(unsigned))
+        .or_else(|| with_any_marks(unsigned))?;
     Some(Number { value: sign * value, marks })
 }
 
-/// Digits with at most one point, as most cells are.
+/// Reads up to 15 characters that are digits and at most one point. Most cells take this fast path.
 #[inline]
-fn short(text: &str) -> Option<Number> {
+fn short_decimal(text: &str) -> Option<Number> {
     let (mut digits, mut point) = (0_u64, None);
     for (at, byte) in text.bytes().enumerate().take(POWERS_OF_TEN.len()) {
         match byte {
@@ -67,13 +70,14 @@ fn short(text: &str) -> Option<Number> {
     })
 }
 
-/// Any other number as C prints it.
-fn plain(text: &str) -> Option<Number> {
+/// Reads any other number that is written as C prints it.
+fn as_c_prints(text: &str) -> Option<Number> {
     let marks = if text.contains('.') { Marks::Point } else { Marks::None };
     Some(Number { value: text.parse().ok()?, marks })
 }
 
-fn marked(text: &str) -> Option<Number> {
+/// Reads a number with a decimal comma, grouped thousands or one of Fortran's exponents.
+fn with_any_marks(text: &str) -> Option<Number> {
     let end = text.find(|each: char| !each.is_ascii_digit() && !is_mark(each));
     let (digits, exponent) = text.split_at(end.unwrap_or(text.len()));
     let marks: Vec<char> = digits.chars().filter(|&each| is_mark(each)).collect();
@@ -115,7 +119,7 @@ fn is_mark(each: char) -> bool {
     matches!(each, '.' | ',' | ' ' | '\'' | '\u{a0}' | '\u{2009}' | '\u{2019}' | '\u{202f}')
 }
 
-/// Whether these runs of digits could be thousands.
+/// Tells whether these runs of digits could be groups of thousands.
 fn is_grouped(runs: &[&str]) -> bool {
     let is_three_digits = |run: &&str| run.len() == 3 && run.bytes().all(|it| it.is_ascii_digit());
     (1..=3).contains(&runs[0].len())
