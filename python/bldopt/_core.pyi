@@ -1,3 +1,5 @@
+"""Declares the names and types of the native module, whose source is in `rust/python`."""
+
 import os
 from collections.abc import Callable, Sequence
 from typing import Any, Self, TypedDict, final, type_check_only

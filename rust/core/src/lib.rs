@@ -47,7 +47,7 @@ pub mod supercube;
 pub mod thermal;
 mod weather;
 
-pub use error::{ErrorKind, InputError, Result};
+pub use error::{ErrorKind, InputError, PathStep, Result};
 use platform::interrupt;
 pub use platform::interrupt::interruptible;
 pub use platform::memory::available_memory;

@@ -1,4 +1,4 @@
-//! Buildings and their simulated years.
+//! Binds a building, and the simulation of its year.
 
 use std::path::PathBuf;
 
@@ -41,7 +41,7 @@ impl Building {
         self.0.warnings.clone()
     }
 
-    /// Of the zones, the surfaces and the windows.
+    /// Returns the ids of the zones, of the surfaces and of the windows.
     fn ids(&self) -> (Vec<&str>, Vec<&str>, Vec<&str>) {
         (self.0.zone_ids(), self.0.surface_ids(), self.0.window_ids())
     }
@@ -69,14 +69,15 @@ pub fn simulate_many<'py>(
     years?.into_iter().map(|year| as_dict(py, year)).collect()
 }
 
+/// Converts a year to the dictionary that `_core.pyi` declares as `SimulatedYear`.
 fn as_dict(py: Python, year: thermal::Year) -> PyResult<Bound<PyDict>> {
     let load = |load: Load| (load.kwh, load.peak_kw, load.peak_hour);
     let zones = year.zones.iter().map(|zone| {
         let thermal::ZoneYear { heating, cooling, min_c, max_c, mean_c, unmet_hours, .. } = *zone;
         (load(heating), load(cooling), min_c, max_c, mean_c, unmet_hours)
     });
-    let hourly = year.hourly.map(|it| {
-        [it.air_c, it.radiant_c, it.heating_w, it.cooling_w, it.solar_w]
+    let hourly = year.hourly.map(|hours| {
+        [hours.air_c, hours.radiant_c, hours.heating_w, hours.cooling_w, hours.solar_w]
             .map(|values| PyArray1::from_vec(py, values))
     });
     let dict = PyDict::new(py);

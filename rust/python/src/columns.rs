@@ -1,12 +1,16 @@
-//! A simulator's tables, for the readers of a study's outputs.
+//! Binds the fast reader of a simulator's tables, which a study's outputs use.
 
 use bldopt_columns::{Column, Marks, Row, Separator};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+/// The byte and the line at which a row starts, from 0.
 type Place = (usize, usize);
+/// The first and last rows of a group, their count, their sum in two parts, their least and
+/// greatest.
 type Group = (Place, Place, usize, (f64, f64), f64, f64);
 
+/// Reads a number as any program prints it, and says what its points and commas show.
 #[pyfunction]
 pub fn printed_number(text: &str) -> Option<(f64, &'static str)> {
     let found = bldopt_columns::number(text)?;
@@ -21,7 +25,7 @@ pub fn printed_number(text: &str) -> Option<(f64, &'static str)> {
     Some((found.value, marks))
 }
 
-/// Whole lines of a file. Offsets count the bytes of their UTF-8.
+/// Some whole lines of a file. An offset counts the bytes of their UTF-8.
 #[pyclass(frozen, module = "bldopt._core")]
 pub struct PrintedLines(String);
 
@@ -40,12 +44,14 @@ impl PrintedLines {
         bldopt_columns::line_ends(&self.0)
     }
 
+    /// Returns the cells of the row at `offset`, and the bytes and lines that it takes.
     fn row(&self, offset: usize, mark: char, cells: usize) -> PyResult<(Vec<&str>, usize, usize)> {
         let mut row = Row::default();
         row.read(self.after(offset)?, separator(mark, cells)?);
         Ok((row.cells, row.bytes, row.lines))
     }
 
+    /// Adds up a column from `offset` on. Returns the groups of rows, and the bytes and lines read.
     #[allow(clippy::too_many_arguments)]
     fn scan(
         &self,

@@ -1,46 +1,46 @@
-//! Frame models, solvers and analyses.
+//! Binds a frame's model, its solver, and the analysis of one design.
+//!
+//! Nodes, members, load cases and combinations are passed as their positions in the model.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bldopt_core::frame::{Analysis, HeldLength, MemberCheck, Model, Ratio, Response, Solver};
 use bldopt_core::internal;
-use numpy::{PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+use crate::arrays::{Floats, Floats2d, Floats3d, Indices, index_array};
 use crate::sections::{Details, details};
 use crate::{raise, released};
 
-type Floats<'py> = Bound<'py, PyArray1<f64>>;
-type Indices<'py> = Bound<'py, PyArray1<isize>>;
-type Table<'py> = PyResult<Bound<'py, PyArray2<f64>>>;
-type Cube<'py> = PyResult<Bound<'py, PyArray3<f64>>>;
-type Named = Vec<(&'static str, f64)>;
-type Stability = (&'static str, f64, usize, Option<usize>, f64);
-type Lengths = Vec<(&'static str, f64, String)>;
-type Audit = (f64, &'static str, Option<u8>, Named, Named, Lengths);
-type Tables<'py> = (Option<String>, [Floats<'py>; 3]);
+/// The section of each member, as a position in the model's list of sections.
 pub type Design<'py> = PyReadonlyArray1<'py, isize>;
+type NamedValues = Vec<(&'static str, f64)>;
+/// A check's name, its ratio, the combination, the member and the buckling factor that it needs.
+type StabilityCheck = (&'static str, f64, usize, Option<usize>, f64);
+/// For each buckling mode: its name, the length, and what holds the ends of that length.
+type HeldLengths = Vec<(&'static str, f64, String)>;
+/// The ratio, the clause, the section's class, every ratio, the values behind them, and the lengths.
+type Audit = (f64, &'static str, Option<u8>, NamedValues, NamedValues, HeldLengths);
+/// The imperfection's name, and flat arrays of the displacements, reactions and end forces.
+type ResponseArrays<'py> = (Option<String>, [Floats<'py>; 3]);
 
+/// A long array is filled in pieces of this many rows, so that Ctrl-C can end the work.
 const ROWS_BETWEEN_SIGNALS: usize = 1 << 20;
 
-/// A negative index becomes one that the engine refuses.
+/// Converts a design for the engine. A negative index becomes a huge one, which it refuses.
 pub fn indices(design: &Design) -> Vec<usize> {
     design.as_array().iter().map(|&index| index as usize).collect()
 }
 
-fn lengths(lengths: Vec<HeldLength>) -> Lengths {
+fn held_lengths(lengths: Vec<HeldLength>) -> HeldLengths {
     lengths.into_iter().map(|each| (each.mode, each.length, each.held_by)).collect()
 }
 
-/// The imperfection, and flat arrays of the displacements, the reactions and the end forces.
-fn tables(py: Python<'_>, found: Response) -> Tables<'_> {
+fn response_arrays(py: Python<'_>, found: Response) -> ResponseArrays<'_> {
     let tables = [found.displacements, found.reactions, found.end_forces.into_flattened()];
     (found.imperfection, tables.map(|rows| PyArray1::from_vec(py, rows.into_flattened())))
-}
-
-fn index_array<'py>(py: Python<'py>, indices: &[usize]) -> Indices<'py> {
-    PyArray1::from_iter(py, indices.iter().map(|&index| index as isize))
 }
 
 #[pyclass(frozen, module = "bldopt._core")]
@@ -127,6 +127,7 @@ impl FrameModel {
         self.0.combinations.iter().map(|combination| &*combination.id).collect()
     }
 
+    /// Lists each combination's load cases with their factors.
     fn combination_factors(&self) -> Vec<Vec<(usize, f64)>> {
         self.0.combinations.iter().map(|combination| combination.factors.clone()).collect()
     }
@@ -153,14 +154,17 @@ impl FrameModel {
         self.0.sections.iter().map(|section| details(py, section)).collect()
     }
 
+    /// Returns a copy that also has these catalogue sections, or `None` if it has them all already.
     fn with_catalogue_sections(&self, names: Vec<String>) -> PyResult<Option<Self>> {
         Ok(self.0.with_catalogue_sections(&names).map_err(raise)?.map(Self))
     }
 
+    /// Lists the sections that each group may choose from.
     fn candidates(&self) -> Vec<Vec<usize>> {
         self.0.groups.iter().map(|group| group.candidates.clone()).collect()
     }
 
+    /// Lists each design variable's group and members.
     fn variables(&self) -> Vec<(usize, Vec<usize>)> {
         self.0.variables().into_iter().map(|variable| (variable.group, variable.members)).collect()
     }
@@ -169,6 +173,7 @@ impl FrameModel {
         index_array(py, &self.0.design())
     }
 
+    /// Returns the model's design with changes, each the id of a member or group and a section.
     fn design_with<'py>(
         &self,
         py: Python<'py>,
@@ -190,7 +195,7 @@ impl FrameModel {
     }
 }
 
-/// Python threads that share a solver take turns. None waits for it while holding the GIL.
+/// A solver that Python threads may share. They take turns, and none holds the GIL while it waits.
 #[pyclass(frozen, module = "bldopt._core")]
 pub struct FrameSolver(Mutex<Solver>);
 
@@ -216,12 +221,13 @@ impl FrameSolver {
         py.detach(|| self.lock().factor_flops())
     }
 
-    fn seconds_by_phase(&self, py: Python) -> Named {
+    fn seconds_by_phase(&self, py: Python) -> NamedValues {
         let timings = py.detach(|| self.lock().timings()).named().into_iter();
         timings.map(|(phase, time)| (phase, time.as_secs_f64())).collect()
     }
 
-    /// Rows, columns and values of one triangle, and each equation's place node by node.
+    /// Returns the rows, columns and values of one triangle of the stiffness matrix, and the
+    /// position of each equation when they are numbered node by node.
     fn stiffness<'py>(&self, py: Python<'py>) -> ([Indices<'py>; 2], Floats<'py>, Indices<'py>) {
         let (entries, places) = py.detach(|| internal::stiffness_triplets(&self.lock()));
         let (rows, columns, values): (Vec<_>, Vec<_>, _) = entries.into_iter().collect();
@@ -248,6 +254,7 @@ impl FrameSolver {
 pub struct FrameAnalysis(pub Analysis);
 
 impl FrameAnalysis {
+    /// Collects one ratio of each member. It is 0 where the member has no such check.
     fn ratios<'py>(
         &self,
         py: Python<'py>,
@@ -259,15 +266,16 @@ impl FrameAnalysis {
         )
     }
 
-    /// An array by part (node or member), case and component.
-    fn cube<'py, const N: usize>(
+    /// Builds an array whose axes are the part (a node or a member), the load case and the
+    /// component.
+    fn by_load_case<'py, const N: usize>(
         &self,
         py: Python<'py>,
         parts: usize,
         row: impl Sync + Fn(usize, usize) -> [f64; N],
-    ) -> Cube<'py> {
+    ) -> PyResult<Floats3d<'py>> {
         let cases = self.0.model().load_cases.len();
-        self.require_cube(parts * N)?;
+        self.require_memory_by_case(parts * N)?;
         let mut values = Vec::with_capacity(parts * cases * N);
         let step = ROWS_BETWEEN_SIGNALS.div_ceil(cases);
         for first in (0..parts).step_by(step) {
@@ -281,7 +289,7 @@ impl FrameAnalysis {
         PyArray1::from_vec(py, values).reshape([parts, cases, N])
     }
 
-    fn require_cube(&self, numbers_per_case: usize) -> PyResult<()> {
+    fn require_memory_by_case(&self, numbers_per_case: usize) -> PyResult<()> {
         let cases = self.0.model().load_cases.len();
         let bytes = size_of::<f64>() as f64 * numbers_per_case as f64 * cases as f64;
         let what = format_args!("an array over {cases} load cases");
@@ -315,8 +323,7 @@ impl FrameAnalysis {
         (0..self.0.model().combinations.len()).map(|it| self.0.imperfections(it)).collect()
     }
 
-    /// Each check's name, ratio, combination, member and the factor that it needs.
-    fn stability(&self, py: Python) -> PyResult<Vec<Stability>> {
+    fn stability(&self, py: Python) -> PyResult<Vec<StabilityCheck>> {
         let checks = released(py, || self.0.try_stability())?.iter();
         Ok(checks.map(|it| (it.limit, it.ratio, it.combination, it.member, it.needed)).collect())
     }
@@ -329,16 +336,20 @@ impl FrameAnalysis {
         released(py, || self.0.sway())
     }
 
-    /// `None` if the structure is unstable under the combination.
-    fn response<'py>(&self, py: Python<'py>, combination: usize) -> PyResult<Option<Tables<'py>>> {
+    /// Returns the response under a combination, or `None` if the structure is unstable under it.
+    fn response<'py>(
+        &self,
+        py: Python<'py>,
+        combination: usize,
+    ) -> PyResult<Option<ResponseArrays<'py>>> {
         if self.0.unstable_combinations().contains(&combination) {
             return Ok(None);
         }
-        Ok(Some(tables(py, released(py, || self.0.response(combination))?)))
+        Ok(Some(response_arrays(py, released(py, || self.0.response(combination))?)))
     }
 
-    fn case_response<'py>(&self, py: Python<'py>, case: usize) -> PyResult<Tables<'py>> {
-        Ok(tables(py, released(py, || self.0.case_response(case))?))
+    fn case_response<'py>(&self, py: Python<'py>, case: usize) -> PyResult<ResponseArrays<'py>> {
+        Ok(response_arrays(py, released(py, || self.0.case_response(case))?))
     }
 
     fn design<'py>(&self, py: Python<'py>) -> Indices<'py> {
@@ -361,11 +372,12 @@ impl FrameAnalysis {
         (0..self.0.members.len()).map(|member| self.0.governing(member)).collect()
     }
 
+    /// Tells of each member whether the steel code's checks do not cover it.
     fn uncovered<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
         PyArray1::from_iter(py, self.0.members.iter().map(MemberCheck::is_uncovered))
     }
 
-    /// The combination and the clause behind a member's strength ratio.
+    /// Returns the combination and the clause behind a member's strength ratio.
     fn strength(&self, member: usize) -> Option<(usize, Option<&'static str>)> {
         let check = &self.0.members[member];
         Some((check.stress?.combination, check.clause))
@@ -379,14 +391,15 @@ impl FrameAnalysis {
             audit.class,
             audit.ratios,
             audit.values,
-            lengths(audit.lengths),
+            held_lengths(audit.lengths),
         ))
     }
 
-    fn lengths(&self, member: usize) -> Lengths {
-        lengths(self.0.lengths(member))
+    fn lengths(&self, member: usize) -> HeldLengths {
+        held_lengths(self.0.lengths(member))
     }
 
+    /// Lists each kind of check with its worst member, the combination and the ratio.
     fn worst_members(&self) -> Vec<(&'static str, usize, usize, f64)> {
         let worst = self.0.worst_members().into_iter();
         worst
@@ -394,28 +407,34 @@ impl FrameAnalysis {
             .collect()
     }
 
+    /// Returns the node, the direction, the combination, the displacement and its ratio.
     fn worst_displacement(&self) -> Option<(usize, usize, usize, f64, f64)> {
         let worst = self.0.worst_displacement?;
         Some((worst.node, worst.direction, worst.combination, worst.value, worst.ratio))
     }
 
-    fn displacements<'py>(&self, py: Python<'py>) -> Cube<'py> {
-        self.cube(py, self.0.model().nodes.len(), |node, case| self.0.displacement(node, case))
+    fn displacements<'py>(&self, py: Python<'py>) -> PyResult<Floats3d<'py>> {
+        self.by_load_case(py, self.0.model().nodes.len(), |node, case| {
+            self.0.displacement(node, case)
+        })
     }
 
-    fn reactions<'py>(&self, py: Python<'py>) -> Cube<'py> {
+    fn reactions<'py>(&self, py: Python<'py>) -> PyResult<Floats3d<'py>> {
         let model = self.0.model();
-        self.require_cube(6 * model.nodes.len())?;
+        self.require_memory_by_case(6 * model.nodes.len())?;
         let reactions = released(py, || Ok(self.0.reactions()))?.into_flattened();
         PyArray1::from_vec(py, reactions).reshape([model.nodes.len(), model.load_cases.len(), 6])
     }
 
-    fn end_forces<'py>(&self, py: Python<'py>) -> Cube<'py> {
-        self.cube::<12>(py, self.0.members.len(), |member, case| {
+    fn end_forces<'py>(&self, py: Python<'py>) -> PyResult<Floats3d<'py>> {
+        self.by_load_case::<12>(py, self.0.members.len(), |member, case| {
             self.0.end_forces(member, case).as_flattened().try_into().expect("two ends of six")
         })
     }
 
+    /// Returns a row of six forces and two deflections for each position along a member.
+    ///
+    /// `loading` is a load case if `is_case`, and otherwise a combination.
     fn along<'py>(
         &self,
         py: Python<'py>,
@@ -423,7 +442,7 @@ impl FrameAnalysis {
         loading: usize,
         is_case: bool,
         positions: Vec<f64>,
-    ) -> Table<'py> {
+    ) -> PyResult<Floats2d<'py>> {
         let points = match is_case {
             true => self.0.along(member, &[(loading, 1.0)], &positions),
             false => self.0.along_combination(member, loading, &positions),

@@ -1,4 +1,4 @@
-//! A layout problem, and the operators and objectives that its search calls.
+//! Binds a layout problem, and the operators and objectives that its search calls.
 
 use bldopt_core::internal::{self, Breeder, MOVES, Move, Problem};
 use bldopt_core::supercube::{self, Evaluator, Objective};
@@ -27,56 +27,60 @@ impl Layout {
 }
 
 #[pyclass(frozen, module = "bldopt._core")]
-pub struct LayoutProblem(Problem, Breeder);
+pub struct LayoutProblem {
+    problem: Problem,
+    breeder: Breeder,
+}
 
 #[pymethods]
 impl LayoutProblem {
+    /// Reads TOML or JSON documents. The keys of each replace those of the ones before it.
     #[new]
     fn new(documents: Vec<PyBackedBytes>) -> PyResult<Self> {
         let documents: Vec<&[u8]> = documents.iter().map(AsRef::as_ref).collect();
         let problem = Problem::from_documents(&documents).map_err(raise)?;
         let breeder = Breeder::new(problem.bounds.clone()).map_err(raise)?;
-        Ok(Self(problem, breeder))
+        Ok(Self { problem, breeder })
     }
 
     fn to_json(&self) -> String {
-        self.0.to_json()
+        self.problem.to_json()
     }
 
     fn ids(&self) -> Vec<String> {
-        self.0.ids.clone()
+        self.problem.ids.clone()
     }
 
     fn objectives(&self) -> Vec<&str> {
-        self.0.objectives.iter().map(|objective| objective.name()).collect()
+        self.problem.objectives.iter().map(|objective| objective.name()).collect()
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.0.warnings.clone()
+        self.problem.warnings.clone()
     }
 
     fn grid(&self) -> [usize; 3] {
-        self.0.bounds.grid.counts()
+        self.problem.bounds.grid.counts()
     }
 
     fn volume_m3(&self) -> f64 {
-        self.0.bounds.volume_m3
+        self.problem.bounds.volume_m3
     }
 
     fn cell_m(&self) -> [[f64; 2]; 3] {
-        self.0.bounds.cell_m
+        self.problem.bounds.cell_m
     }
 
     fn has_plain_bounds(&self) -> bool {
-        self.0.bounds.are_plain()
+        self.problem.bounds.are_plain()
     }
 
     fn arrangement(&self, layout: &Layout) -> Vec<u8> {
-        self.1.arrangement(&layout.0)
+        self.breeder.arrangement(&layout.0)
     }
 
     fn sample(&self, py: Python, seed: u64, repairs: usize) -> PyResult<Option<Layout>> {
-        released(py, || Ok(self.1.sample(seed, repairs).map(Layout)))
+        released(py, || Ok(self.breeder.sample(seed, repairs).map(Layout)))
     }
 
     fn resize(
@@ -86,7 +90,7 @@ impl LayoutProblem {
         step: f64,
         seed: u64,
     ) -> PyResult<Option<Layout>> {
-        released(py, || Ok(self.1.resize(&parent.0, step, seed).map(Layout)))
+        released(py, || Ok(self.breeder.resize(&parent.0, step, seed).map(Layout)))
     }
 
     fn rearrange(
@@ -101,7 +105,7 @@ impl LayoutProblem {
             None => Err(PyValueError::new_err(format!("there is no move {name:?}"))),
         };
         let kind = name.map(kind).transpose()?;
-        released(py, || Ok(self.1.rearrange(&parent.0, kind, seed).map(Layout)))
+        released(py, || Ok(self.breeder.rearrange(&parent.0, kind, seed).map(Layout)))
     }
 }
 
@@ -110,7 +114,7 @@ pub struct LayoutEvaluator(Evaluator);
 
 #[pymethods]
 impl LayoutEvaluator {
-    /// `structure` and `energy` are the settings, as JSON.
+    /// Takes the settings of the `structure` and of the `energy` model as JSON.
     #[new]
     fn new(
         objectives: Vec<String>,
@@ -123,8 +127,9 @@ impl LayoutEvaluator {
             Evaluator::new(
                 objectives.iter().map(|name| Objective::named(name)).collect::<Result<_, _>>()?,
                 supercube::StructureSettings::from_json(structure)
-                    .map_err(|it| it.within("\"structure\""))?,
-                supercube::EnergyModel::from_json(energy).map_err(|it| it.within("\"energy\""))?,
+                    .map_err(|error| error.within_key("structure"))?,
+                supercube::EnergyModel::from_json(energy)
+                    .map_err(|error| error.within_key("energy"))?,
                 weather.map(|weather| (*weather.0).clone()),
                 threads,
             )
@@ -137,8 +142,8 @@ impl LayoutEvaluator {
         released(py, || self.0.evaluate(&designs))
     }
 
-    /// Appends for each design its objectives, why it was refused, or `None` if it was not reached.
-    /// It does so even if it then raises.
+    /// Appends an outcome for each design: its objectives, the reason why it was refused, or `None`
+    /// if it was not reached. It does so even if it then raises.
     fn evaluate_into(&self, designs: Vec<Py<Design>>, outcomes: &Bound<PyList>) -> PyResult<()> {
         let designs: Vec<_> = designs.iter().map(|design| &design.get().0).collect();
         let mut rows = vec![None; designs.len()];

@@ -1,5 +1,10 @@
-//! `bldopt._core`: converts types between Python and the engine, and does nothing else.
+//! The native module `bldopt._core`. It converts types between Python and the engine, and does
+//! nothing else.
+//!
+//! `python/bldopt/_core.pyi` declares the same names and types for the type checker. The Python
+//! package checks its arguments before it calls here, and documents the results for users.
 
+mod arrays;
 mod building;
 mod calls;
 mod columns;

@@ -1,28 +1,28 @@
-//! The office model, and fits of prices.
+//! Binds the office model, and the fitting of its prices.
 
 use bldopt_core::internal::office::{self, DOMAIN_CONSTRAINTS, MEASURES, VARIABLES};
 use bldopt_core::internal::require_memory;
-use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
+use crate::arrays::{Floats, Floats2d};
 use crate::weather::Weather;
 use crate::{raise, released};
 
-type Table<'py> = PyResult<Bound<'py, PyArray2<f64>>>;
-type Series<'py> = Vec<(&'static str, Bound<'py, PyArray1<f64>>)>;
+type Series<'py> = Vec<(&'static str, Floats<'py>)>;
 
-fn table(py: Python<'_>, values: Vec<f64>, columns: usize) -> Table<'_> {
+fn table(py: Python<'_>, values: Vec<f64>, columns: usize) -> PyResult<Floats2d<'_>> {
     let rows = values.len() / columns;
     PyArray1::from_vec(py, values).reshape([rows, columns])
 }
 
-/// The variables, the measures and the top-level keys of the settings.
+/// Returns the names of the variables, of the measures and of the settings' top-level keys.
 #[pyfunction]
 pub fn office_names() -> [Vec<&'static str>; 3] {
     [VARIABLES.to_vec(), MEASURES.to_vec(), office::setting_keys()]
 }
 
-/// The betas, the mean error and the largest.
+/// Fits a table of prices, given as JSON. Returns the betas, the mean error and the largest.
 #[pyfunction]
 pub fn fit_prices(py: Python, table: &str) -> PyResult<(Vec<f64>, f64, f64)> {
     let fit = released(py, || office::fit_prices(table))?;
@@ -55,11 +55,16 @@ impl Office {
         self.0.initial()
     }
 
-    fn bounds<'py>(&self, py: Python<'py>) -> Table<'py> {
+    fn bounds<'py>(&self, py: Python<'py>) -> PyResult<Floats2d<'py>> {
         table(py, self.0.bounds().into_flattened(), 2)
     }
 
-    fn domain<'py>(&self, py: Python<'py>, designs: PyReadonlyArray2<f64>) -> Table<'py> {
+    /// Returns each design's margins to the edges of the domain. None is negative inside it.
+    fn domain<'py>(
+        &self,
+        py: Python<'py>,
+        designs: PyReadonlyArray2<f64>,
+    ) -> PyResult<Floats2d<'py>> {
         let designs = designs.as_array();
         let margins = designs.outer_iter().map(|x| self.0.domain(&x.to_vec()).map_err(raise));
         table(py, margins.collect::<PyResult<Vec<_>>>()?.concat(), DOMAIN_CONSTRAINTS)
@@ -70,7 +75,7 @@ impl Office {
         py: Python<'py>,
         designs: PyReadonlyArray2<f64>,
         threads: usize,
-    ) -> Table<'py> {
+    ) -> PyResult<Floats2d<'py>> {
         let designs = designs.as_array();
         let bytes = size_of::<f64>() as f64 * designs.len() as f64;
         let what = format_args!("evaluating {} designs", designs.nrows());
@@ -80,6 +85,7 @@ impl Office {
         table(py, measures.into_flattened(), MEASURES.len())
     }
 
+    /// Returns a design's details as JSON, and the hourly series of each zone on one floor.
     fn explain<'py>(
         &self,
         py: Python<'py>,

@@ -1,4 +1,4 @@
-//! Sections, of a model or of the catalogue.
+//! Describes the sections of a model or of the catalogue to Python.
 
 use bldopt_core::frame::Section;
 use bldopt_core::internal::catalogue;
@@ -7,6 +7,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 
 pub type Details<'py> = Bound<'py, PyDict>;
 
+/// Converts a section to the dictionary that `_core.pyi` declares as `SectionDetails`.
 pub fn details<'py>(py: Python<'py>, section: &Section) -> PyResult<Details<'py>> {
     let (shape, dimensions) = section.shape.map(|shape| shape.described()).unzip();
     let details = PyDict::new(py);
@@ -20,18 +21,19 @@ pub fn details<'py>(py: Python<'py>, section: &Section) -> PyResult<Details<'py>
     Ok(details)
 }
 
-/// In metres.
+/// Describes the catalogue section of this name, in metres.
 #[pyfunction]
 pub fn catalogue_find<'py>(py: Python<'py>, name: &str) -> PyResult<Option<Details<'py>>> {
     catalogue::find(name).map(|entry| details(py, &entry.section(1.0))).transpose()
 }
 
-/// In metres.
+/// Describes the catalogue sections that match a pattern, in metres.
 #[pyfunction]
 pub fn catalogue_select<'py>(py: Python<'py>, pattern: &str) -> PyResult<Vec<Details<'py>>> {
     catalogue::select(pattern).into_iter().map(|entry| details(py, &entry.section(1.0))).collect()
 }
 
+/// Returns the catalogue name that `name` is most likely a slip for.
 #[pyfunction]
 pub fn catalogue_suggestion(name: &str) -> Option<&'static str> {
     catalogue::suggestion(name)

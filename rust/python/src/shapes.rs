@@ -1,13 +1,15 @@
-//! The shapes that a frame takes: under its loads, and as it buckles.
+//! Binds the shapes that a frame takes under its loads and as it buckles.
 
 use bldopt_core::frame::MODE_POINTS;
-use numpy::{PyArray1, PyArray3, PyArrayMethods};
+use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::arrays::Floats3d;
 use crate::frame::FrameAnalysis;
 use crate::released;
 
+/// Describes the lowest buckling mode of any combination, or returns `None` if nothing can buckle.
 #[pyfunction]
 pub fn frame_buckling<'py>(
     py: Python<'py>,
@@ -31,6 +33,9 @@ pub fn frame_buckling<'py>(
     Ok(Some(fields))
 }
 
+/// Returns the displacements of each member at these `shares` of its length.
+///
+/// `loading` is a load case if `is_case`, and otherwise a combination.
 #[pyfunction]
 #[pyo3(signature = (analysis, loading, shares, is_case = true))]
 pub fn frame_curves<'py>(
@@ -39,7 +44,7 @@ pub fn frame_curves<'py>(
     loading: usize,
     shares: Vec<f64>,
     is_case: bool,
-) -> PyResult<Bound<'py, PyArray3<f64>>> {
+) -> PyResult<Floats3d<'py>> {
     let curves = released(py, || match is_case {
         true => analysis.0.curves(loading, &shares),
         false => analysis.0.combination_curves(loading, &shares),

@@ -1,17 +1,18 @@
-//! Supercubes, designs and their objectives.
+//! Binds supercubes, the layouts that they encode, and the objectives of a layout.
 
 use bldopt_core::supercube::{self, Cuboid, Grid, Population, Repair, StructureSettings};
 use numpy::{PyArray1, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::arrays::Floats;
 use crate::building::Building;
 use crate::{raise, released};
 
-/// The grid, its sizes, and a byte for each space and cell.
+/// The grid's cell counts, the cells' sizes in metres, and a byte for each space and cell.
 pub type Supercube = ([usize; 3], Vec<f64>, Vec<u8>);
 
-/// `bits` runs over supercubes, spaces, and the cells in width, depth and height.
+/// Wraps an array whose axes are the supercube, the space, and the cell in width, depth and height.
 fn population<'a>(bits: &'a PyReadonlyArrayDyn<u8>) -> PyResult<Population<'a>> {
     let (&[_, spaces, width, depth, height], true) = (bits.shape(), bits.is_c_contiguous()) else {
         return Err(PyValueError::new_err("the bits need five dimensions, in C order"));
@@ -20,7 +21,7 @@ fn population<'a>(bits: &'a PyReadonlyArrayDyn<u8>) -> PyResult<Population<'a>> 
     Population::new(grid, spaces, bits.as_slice()?).map_err(raise)
 }
 
-/// Five flags for each supercube, one after the other.
+/// Returns a flag for each of the five constraints, for one supercube after the other.
 #[pyfunction]
 pub fn supercube_violations<'py>(
     py: Python<'py>,
@@ -33,7 +34,8 @@ pub fn supercube_violations<'py>(
     Ok(PyArray1::from_vec(py, violations.into_flattened()))
 }
 
-/// The new sizes, one supercube after the other, and whether each reached the volume.
+/// Scales the cells to a volume. Returns the new sizes, for one supercube after the other, and
+/// whether each reached the volume.
 #[pyfunction]
 pub fn supercube_repair<'py>(
     py: Python<'py>,
@@ -42,7 +44,7 @@ pub fn supercube_repair<'py>(
     volume_m3: f64,
     tolerance: f64,
     cell_m: [[f64; 2]; 3],
-) -> PyResult<(Bound<'py, PyArray1<f64>>, Vec<bool>)> {
+) -> PyResult<(Floats<'py>, Vec<bool>)> {
     let (population, repair) = (population(&bits)?, Repair { volume_m3, tolerance, cell_m });
     let mut sizes_m: Vec<_> = sizes_m.as_array().iter().copied().collect();
     let reached = released(py, || population.repair_volumes(&mut sizes_m, repair))?;
@@ -110,10 +112,11 @@ impl Structure {
         Ok(Self(supercube::Structure::new(settings)))
     }
 
-    /// The compliance in all, under gravity and under each wind; the panels and the nodes.
+    /// Returns the compliance in N m (in all, under gravity, and under each wind), and the numbers
+    /// of panels and of nodes.
     fn analyze(&self, py: Python, design: &Design) -> PyResult<(f64, f64, Vec<f64>, usize, usize)> {
-        let it = released(py, || self.0.analyze(&design.0))?;
-        Ok((it.total_n_m(), it.gravity_n_m, it.winds_n_m, it.panels, it.nodes))
+        let found = released(py, || self.0.analyze(&design.0))?;
+        Ok((found.total_n_m(), found.gravity_n_m, found.winds_n_m, found.panels, found.nodes))
     }
 }
 

@@ -1,4 +1,4 @@
-//! A year of weather.
+//! Binds a year of weather.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -8,14 +8,14 @@ use bldopt_core::thermal::{self, Hour, Site};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+use crate::arrays::Floats;
 use crate::raise;
 
-type Floats<'py> = Bound<'py, PyArray1<f64>>;
-/// Name, latitude, longitude, time zone and elevation.
-type Place = (String, f64, f64, f64, f64);
+/// A site's name, latitude, longitude, time zone and elevation.
+type SiteFields = (String, f64, f64, f64, f64);
 type Months = [f64; 12];
 
-fn site((name, latitude_deg, longitude_deg, utc_offset_h, elevation_m): Place) -> Site {
+fn site((name, latitude_deg, longitude_deg, utc_offset_h, elevation_m): SiteFields) -> Site {
     Site { name, latitude_deg, longitude_deg, utc_offset_h, elevation_m }
 }
 
@@ -23,7 +23,7 @@ fn site((name, latitude_deg, longitude_deg, utc_offset_h, elevation_m): Place) -
 pub struct Weather(pub Arc<thermal::Weather>);
 
 impl Weather {
-    fn made(
+    fn made_without_gil(
         py: Python,
         make: impl Send + FnOnce() -> bldopt_core::Result<thermal::Weather>,
     ) -> PyResult<Self> {
@@ -35,25 +35,27 @@ impl Weather {
 impl Weather {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
-        Self::made(py, || thermal::Weather::load(path))
+        Self::made_without_gil(py, || thermal::Weather::load(path))
     }
 
     #[staticmethod]
     fn synthetic(py: Python, name: &str) -> PyResult<Self> {
-        Self::made(py, || thermal::Weather::synthetic(name))
+        Self::made_without_gil(py, || thermal::Weather::synthetic(name))
     }
 
-    /// A `label` (whether it is synthetic, and its warnings) restores a pickled year.
+    /// Makes a year from hourly series, in the order of `fields`.
+    ///
+    /// A `label` restores a pickled year: it holds whether the year is synthetic, and its warnings.
     #[staticmethod]
     fn from_series(
         py: Python,
-        place: Place,
+        place: SiteFields,
         series: [Option<PyReadonlyArray1<f64>>; 8],
         source: &str,
         label: Option<(bool, Vec<String>)>,
     ) -> PyResult<Self> {
         let series = Series(series.map(|values| values.map(|values| values.as_array().to_vec())));
-        Self::made(py, || {
+        Self::made_without_gil(py, || {
             let mut weather = thermal::Weather::from_series(site(place), series, source)?;
             if let Some(label) = label {
                 (weather.is_synthetic, weather.warnings) = label;
@@ -65,7 +67,7 @@ impl Weather {
     #[staticmethod]
     fn from_monthly_means(
         py: Python,
-        place: Place,
+        place: SiteFields,
         required: [Months; 3],
         optional: [Option<Months>; 5],
         source: &str,
@@ -88,7 +90,9 @@ impl Weather {
             sky_infrared_w_m2,
             wind_speed_m_s,
         };
-        Self::made(py, || thermal::Weather::from_monthly_means(site(place), &means, source))
+        Self::made_without_gil(py, || {
+            thermal::Weather::from_monthly_means(site(place), &means, source)
+        })
     }
 
     #[staticmethod]
@@ -101,7 +105,7 @@ impl Weather {
         Hour::FIELDS
     }
 
-    fn site(&self) -> Place {
+    fn site(&self) -> SiteFields {
         let Site { name, latitude_deg, longitude_deg, utc_offset_h, elevation_m } =
             self.0.site.clone();
         (name, latitude_deg, longitude_deg, utc_offset_h, elevation_m)
@@ -123,14 +127,14 @@ impl Weather {
         self.0.hours().len()
     }
 
-    /// In the order of `fields`.
+    /// Returns the hourly series, in the order of `fields`.
     fn series<'py>(&self, py: Python<'py>) -> [Floats<'py>; 8] {
         std::array::from_fn(|field| {
             PyArray1::from_iter(py, self.0.hours().iter().map(|hour| hour.to_array()[field]))
         })
     }
 
-    /// Azimuths and altitudes.
+    /// Returns the sun's azimuth and its altitude in each hour, in degrees.
     fn sun_position<'py>(&self, py: Python<'py>) -> [Floats<'py>; 2] {
         let angles = py.detach(|| {
             let suns = self.0.suns();

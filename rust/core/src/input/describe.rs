@@ -1,9 +1,10 @@
-//! A format's keys and types as JSON, from which a front end lays out its tables.
+//! Describes a format's keys and types as JSON, from which a front end lays out its tables.
 
 use serde_json::{Value, json};
 
 use super::schema::{Field, Kind};
 
+/// Lists the fields, each with its `key`, its `type` and whether it is `required`.
 pub fn describe(fields: &[Field]) -> Value {
     let described = fields.iter().map(|field| {
         let mut value = describe_kind(field.kind);

@@ -1,20 +1,25 @@
-//! The `kind` and `version` that every file of ours carries.
+//! Checks the `kind` and `version` that every file of ours may carry.
 
-use super::names::quoted;
+use super::names::{is_spelling_of, quoted};
 use super::schema::as_number;
 use super::value::Value;
 use crate::error::{Result, refuse};
 
-/// Comes before the check of keys: another kind or a newer version has keys we do not know.
-pub fn check_header(document: &Value, expected: &str, newest: i64) -> Result<()> {
-    if let Some(kind) = document.get_in_any_case("kind").and_then(Value::as_text)
-        && !kind.trim().eq_ignore_ascii_case(expected)
+/// Refuses a document of another kind, or of a version other than `newest`.
+///
+/// Call it before the keys are checked, because such a document has keys that we do not know.
+pub fn check_header(document: &Value, expected_kind: &str, newest: i64) -> Result<()> {
+    if let Some(kind) = document.get_as_typed("kind").and_then(Value::as_text)
+        && !is_spelling_of(kind, expected_kind)
     {
-        refuse!("\"kind\" is {}, but a model of kind \"{expected}\" is needed", quoted(kind));
+        refuse!(
+            about = "kind",
+            "\"kind\" is {}, but a model of kind \"{expected_kind}\" is needed",
+            quoted(kind)
+        );
     }
-    if let Some(given) = document.get_in_any_case("version").filter(|given| **given != Value::Null)
-    {
-        let version = as_number(given).map_err(|error| error.within("\"version\""))?;
+    if let Some(given) = document.get_as_typed("version").filter(|given| **given != Value::Null) {
+        let version = as_number(given).map_err(|error| error.within_key("version"))?;
         if version > newest as f64 {
             refuse!(
                 "format version {given} is newer than this bldopt reads ({newest}); upgrade bldopt"

@@ -1,4 +1,4 @@
-//! TOML files as documents.
+//! Parses a TOML file into a document, and explains the usual mistakes in one.
 
 use super::text::decode;
 use super::value::{Value, require_memory_to_read};
@@ -6,22 +6,27 @@ use super::write::to_json;
 use crate::error::{InputError, Result, refuse};
 use crate::platform::files::check_size;
 
-/// The parser holds the whole file as tokens, at many times its size.
+/// The limit is low because the parser holds the whole file as tokens, at many times its size.
 const MAX_TOML_BYTES: usize = 32 << 20;
+/// How many times the size of a document the parser takes.
 const PARSER_COPIES: f64 = 3.0;
 /// The only key of the record that the parser makes of a date or a time.
 const DATE_KEY: &str = "$__toml_private_datetime";
 
-/// Reads TOML or, if it starts as JSON does, the same document as JSON. The second part warns of a
-/// guessed encoding.
+/// Reads a file's contents as TOML or, if they start as JSON does, as JSON.
+///
+/// Returns the document, and a warning if its encoding had to be guessed.
 pub fn read_document(bytes: &[u8]) -> Result<(Value, Option<String>)> {
     check_size(bytes.len() as u64)?;
     let (text, warning) = decode(bytes)?;
     let is_json = text.trim().is_empty() || text.trim_start().starts_with(['{', '/']);
-    Ok((if is_json { Value::parse(&text) } else { parse(&text) }?, warning))
+    let document = if is_json { Value::parse(&text)? } else { parse(&text)? };
+    Ok((document, warning))
 }
 
-/// For a front end whose own files are TOML: the same encodings, limits and errors as the engine's.
+/// Does as `read_document`, and returns the document as JSON.
+///
+/// A front end reads its own files with it, so that they get the same encodings, limits and errors.
 #[doc(hidden)]
 pub fn toml_to_json(bytes: &[u8]) -> Result<(String, Option<String>)> {
     read_document(bytes).map(|(document, warning)| (to_json(&document), warning))
@@ -38,6 +43,7 @@ fn parse(text: &str) -> Result<Value> {
     Ok(document)
 }
 
+/// Turns the parser's error into ours, with the line, the column and any likely remedy.
 fn explained(error: &toml::de::Error, text: &str) -> InputError {
     let message = error.message().trim();
     let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
@@ -55,9 +61,12 @@ fn explained(error: &toml::de::Error, text: &str) -> InputError {
         ""
     };
     let (number, column) = (before.matches('\n').count() + 1, before[start..].chars().count() + 1);
-    InputError::new(format!("line {number}, column {column}: is not valid TOML: {message}{advice}"))
+    InputError::new(format!("is not valid TOML: {message}{advice}"))
+        .within(format_args!("line {number}, column {column}"))
+        .with_line(number)
 }
 
+/// Replaces each of TOML's dates and times by its text, because a document has no such type.
 fn dates_to_text(value: &mut Value) {
     if let Some(date) = value.get(DATE_KEY) {
         *value = date.clone();

@@ -1,4 +1,7 @@
-//! A JSON document that keeps what error messages need: key order, repeated keys and NaN.
+//! The parsed form of a JSON or TOML document, and the limits on its size.
+//!
+//! Unlike the usual JSON value, it keeps the order of keys, repeated keys and NaN, so that the
+//! checks can find them and messages can name them.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -6,7 +9,7 @@ use std::fmt;
 
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::names::quoted;
+use super::names::{is_spelling_of, quoted};
 use crate::error::{InputError, Result, refuse};
 use crate::platform::interrupt::checkpoint;
 use crate::platform::memory::{SMALL_BYTES, require_memory};
@@ -15,16 +18,18 @@ pub const MAX_NESTING: usize = 32;
 pub const MAX_LIST_LENGTH: usize = 5_000_000;
 pub const MAX_VALUES: usize = 40_000_000;
 
-/// So many values or records are read between two checkpoints.
+/// How many values or records are read between two chances to interrupt.
 pub const READ_AT_ONCE: usize = 1 << 14;
 
+/// The keys and values of a record, in the order of the file.
 pub type Entries = Vec<(Cow<'static, str>, Value)>;
 
+/// A document, or any part of one.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Value {
     Null,
     Flag(bool),
-    /// Apart from `Number`, so that a long numeric id keeps every digit.
+    /// A whole number is kept apart from `Number`, so that a long numeric id keeps every digit.
     Integer(i64),
     Number(f64),
     Text(Cow<'static, str>),
@@ -39,17 +44,25 @@ impl Value {
             refuse!("is empty");
         }
         require_memory_to_read(text, 1.0)?;
-        json5::from_str(text).map_err(|error| match error.code() {
-            Some(_) => InputError::new(format!("is not valid JSON: {error}")),
-            None => InputError::new(error.to_string()),
+        json5::from_str(text).map_err(|error| {
+            // An error without a code is one of our own limits.
+            let refusal = match error.code() {
+                Some(_) => InputError::new(format!("is not valid JSON: {error}")),
+                None => InputError::new(error.to_string()),
+            };
+            match error.position() {
+                Some(position) => refusal.with_line(position.line + 1),
+                None => refusal,
+            }
         })
     }
 
+    /// Makes a value that holds a copy of `text`.
     pub fn text_of(text: &str) -> Self {
         Self::Text(text.to_owned().into())
     }
 
-    /// The entries of a record; anything else has none.
+    /// Returns the entries of a record. Any other value has none.
     pub fn entries(&self) -> &[(Cow<'static, str>, Value)] {
         match self {
             Self::Record(entries) => entries,
@@ -57,17 +70,18 @@ impl Value {
         }
     }
 
+    /// Returns the value under a key of a record.
     pub fn get(&self, key: &str) -> Option<&Value> {
         self.entries().iter().find(|(name, _)| name == key).map(|(_, value)| value)
     }
 
-    /// As [`Value::get`], for a record whose keys are still as the user typed them.
-    pub fn get_in_any_case(&self, key: &str) -> Option<&Value> {
+    /// Does as [`Value::get`] for a record whose keys are still as the user typed them.
+    pub fn get_as_typed(&self, key: &str) -> Option<&Value> {
         let mut entries = self.entries().iter();
-        entries.find(|(name, _)| name.trim().eq_ignore_ascii_case(key)).map(|(_, value)| value)
+        entries.find(|(typed, _)| is_spelling_of(typed, key)).map(|(_, value)| value)
     }
 
-    /// The value under a key of a record, added as null if absent.
+    /// Returns the value under a key of a record, to be changed. An absent key is added as null.
     pub fn slot(&mut self, key: &'static str) -> &mut Value {
         let Self::Record(entries) = self else { unreachable!("only a record has keys") };
         let index = entries.iter().position(|(name, _)| name == key).unwrap_or_else(|| {
@@ -77,7 +91,7 @@ impl Value {
         &mut entries[index].1
     }
 
-    /// The items of a list; anything else is replaced by an empty list first.
+    /// Returns the items of a list, to be changed. Any other value becomes an empty list first.
     pub fn items_mut(&mut self) -> &mut Vec<Value> {
         if !matches!(self, Self::List(_)) {
             *self = Self::List(Vec::new());
@@ -101,19 +115,22 @@ impl Value {
         }
     }
 
+    /// Returns the number under a key, if there is one.
     pub fn number(&self, key: &str) -> Option<f64> {
         self.get(key)?.as_number()
     }
 
+    /// Returns the text under a key, if there is any.
     pub fn text(&self, key: &str) -> Option<&str> {
         self.get(key)?.as_text()
     }
 
+    /// Returns whether the value under a key is true, if the key is there.
     pub fn flag(&self, key: &str) -> Option<bool> {
         self.get(key).map(|value| *value == Self::Flag(true))
     }
 
-    /// The list under a key; empty if absent.
+    /// Returns the list under a key. It is empty if the key is absent.
     pub fn list(&self, key: &str) -> &[Value] {
         match self.get(key) {
             Some(Self::List(items)) => items,
@@ -121,15 +138,19 @@ impl Value {
         }
     }
 
+    /// Returns the texts in the list under a key.
     pub fn texts(&self, key: &str) -> impl Iterator<Item = &str> {
         self.list(key).iter().filter_map(Self::as_text)
     }
 }
 
-/// For a document and the model that is built from it. A parser may hold several `copies`.
+/// Refuses text whose document, and the model built from it, would not fit in memory.
+///
+/// `copies` is how many times the size of the document the parser takes.
 pub fn require_memory_to_read(text: &str, copies: f64) -> Result<()> {
-    /// A key with its value, and a value in a list, which a comma stands for.
+    /// What a key and its value take. Each colon or equals sign is counted as one.
     const BYTES_PER_KEY: f64 = 200.0;
+    /// What an item of a list takes. Each comma is counted as one.
     const BYTES_PER_ITEM: f64 = 48.0;
     if copies * BYTES_PER_KEY * text.len() as f64 <= SMALL_BYTES {
         return Ok(());
@@ -139,7 +160,7 @@ pub fn require_memory_to_read(text: &str, copies: f64) -> Result<()> {
     require_memory(copies * bytes + text.len() as f64, "reading it", "divide the model")
 }
 
-/// A short form for messages.
+/// Shows a value briefly, for a message.
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
@@ -160,7 +181,7 @@ impl<'de> Deserialize<'de> for Value {
     }
 }
 
-/// Reads one value, refusing as soon as a limit is passed.
+/// Builds one value for the parser, and stops as soon as a limit on size is passed.
 #[derive(Clone, Copy)]
 struct BoundedValue<'a> {
     depth: usize,

@@ -1,7 +1,8 @@
-//! Writes a document as plain JSON, one record of a table to a line, so that versions diff well.
+//! Writes a document as JSON.
 
 use super::value::Value;
 
+/// Writes each record of a table on a line of its own, so that two versions are easy to compare.
 pub fn to_json(document: &Value) -> String {
     let mut out = String::new();
     write_joined(&mut out, document.entries(), ["{\n ", ",\n ", "\n}\n"], |out, (key, value)| {

@@ -3,8 +3,8 @@
 use super::design::Design;
 use super::price_list::Job;
 use super::settings::Settings;
+use super::windows::WINDOWS;
 use crate::error::Result;
-use crate::input::names::quoted;
 
 /// One line of the bill of quantities.
 #[derive(Debug, Clone, Copy)]
@@ -73,7 +73,7 @@ pub fn costs(settings: &Settings, design: &Design) -> Result<Vec<Cost>> {
         let price = settings.prices.of(job);
         let unit_price = price.at(quantity, secondary);
         let unit_price =
-            unit_price.map_err(|error| error.within(quoted(job.key())).within("\"prices\""))?;
+            unit_price.map_err(|error| error.within_key(job.key()).within_key("prices"))?;
         costs.push(Cost {
             job: name,
             price: job.key(),
@@ -92,8 +92,7 @@ pub fn costs(settings: &Settings, design: &Design) -> Result<Vec<Cost>> {
             settings.windows.iter().zip(facade.weights).filter(|(_, weight)| **weight != 0.0)
         {
             let price = window.price.at(all_windows_m2, facade.window_m2);
-            unit_price += weight
-                * price.map_err(|error| error.within(format!("window {}", quoted(&window.id))))?;
+            unit_price += weight * price.map_err(|error| WINDOWS.within_id(error, &window.id))?;
             is_stand_in |= window.price.is_stand_in;
         }
         let quantity = design.floors * facade.window_m2;

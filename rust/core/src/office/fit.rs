@@ -84,14 +84,14 @@ fn minimise(misfit: impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
 
 fn check_axis(key: &str, values: &[f64]) -> Result<()> {
     if values.len() > MAX_TABLE_SIDE {
-        refuse!("{key:?} has {} values; the limit is {MAX_TABLE_SIDE}", values.len());
+        refuse!(about = key, "{key:?} has {} values; the limit is {MAX_TABLE_SIDE}", values.len());
     }
     for (index, value) in values.iter().enumerate() {
         if *value < 0.0 {
-            refuse!("{key:?} must be zero or more, not {value}");
+            refuse!(about = key, "{key:?} must be zero or more, not {value}");
         }
         if values[..index].contains(value) {
-            refuse!("{key:?} has {value} twice");
+            refuse!(about = key, "{key:?} has {value} twice");
         }
     }
     Ok(())
@@ -109,6 +109,7 @@ fn check_table(
     let (columns, levels) = (quantities.len(), secondary.len());
     if columns == 0 || columns == 2 {
         refuse!(
+            about = "quantities",
             "\"quantities\" needs three values or more (or just one, for no discount), not {columns}"
         );
     }
@@ -118,12 +119,21 @@ fn check_table(
             refuse!("model {model} needs {model} \"secondary\" values or more, not {levels}")
         }
         _ if rows.len() != levels.max(1) => {
-            refuse!("\"prices\" has {} rows for {levels} \"secondary\" values", rows.len())
+            refuse!(
+                about = "prices",
+                "\"prices\" has {} rows for {levels} \"secondary\" values",
+                rows.len()
+            )
         }
         _ => {}
     }
     if let Some((index, row)) = rows.iter().enumerate().find(|(_, row)| row.len() != columns) {
-        refuse!("\"prices\": row {} has {} prices for {columns} quantities", index + 1, row.len());
+        refuse!(
+            key = "prices",
+            "row {} has {} prices for {columns} quantities",
+            index + 1,
+            row.len()
+        );
     }
     Ok(())
 }

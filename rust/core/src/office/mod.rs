@@ -33,7 +33,7 @@ pub use self::settings::setting_keys;
 use self::windows::{PROPERTIES, blend};
 pub use self::zone::Trace;
 use self::zone::Year;
-use crate::error::{InputError, Result, refuse};
+use crate::error::{InputError, PathStep, Result, refuse};
 use crate::input::value::Value;
 use crate::input::write::to_json;
 use crate::platform::interrupt;
@@ -180,7 +180,11 @@ impl Office {
         let task_length = DESIGNS_PER_TASK * width;
         let task = |(task, chunk): (usize, &[f64])| {
             self.evaluate_together(chunk, width, |index, error| match rows.len() > width {
-                true => error.within(format!("design {}", task * DESIGNS_PER_TASK + index + 1)),
+                true => {
+                    let position = task * DESIGNS_PER_TASK + index;
+                    let label = format!("design {}", position + 1);
+                    error.within_steps(label, [PathStep::Position(position)])
+                }
                 false => error,
             })
         };

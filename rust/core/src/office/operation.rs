@@ -44,7 +44,10 @@ pub const CONTROL_FIELDS: &[Field] = &[
 pub fn read_schedule(record: &mut Value) -> Result<Schedule> {
     let Hours { from_hour, to_hour } = Hours::read(record)?;
     if from_hour >= to_hour {
-        refuse!("\"from_hour\" ({from_hour}) must be before \"to_hour\" ({to_hour})");
+        refuse!(
+            about = "from_hour",
+            "\"from_hour\" ({from_hour}) must be before \"to_hour\" ({to_hour})"
+        );
     }
     filled(
         record,
@@ -74,7 +77,7 @@ pub fn read_simulation(record: &mut Value, controls: [&Controls; 2]) -> Result<S
 /// Refuses a pair of settings whose first is above its second.
 pub fn check_order((low_key, low): (&str, f64), (high_key, high): (&str, f64)) -> Result<()> {
     if low > high {
-        refuse!("{low_key:?} ({low}) is above {high_key:?} ({high})");
+        refuse!(about = low_key, "{low_key:?} ({low}) is above {high_key:?} ({high})");
     }
     Ok(())
 }

@@ -72,7 +72,7 @@ fn price_rows(table: &Value) -> Vec<Vec<f64>> {
 
 fn fit_table(table: &Value, kind: Secondary) -> Result<PriceFit> {
     if let Some(key) = ["quantities", "prices"].iter().find(|key| table.get(key).is_none()) {
-        refuse!("{key:?} is missing");
+        refuse!(about = key, "{key:?} is missing");
     }
     let secondary = numbers_in(table.list("secondary"));
     let usual_model = match secondary.len() {
@@ -96,7 +96,10 @@ fn read_flat(price: &Value, secondary: Secondary) -> Result<Curve> {
     let constant = NOT_NEGATIVE.find(price, "unit_price")?.unwrap_or_default();
     let slope = NOT_NEGATIVE.find(price, "per_m3")?.unwrap_or_default();
     if slope > 0.0 && !matches!(secondary, Secondary::Thickness | Secondary::Insulation) {
-        refuse!("\"per_m3\" is for a layer that is bought by the m2; use \"unit_price\"");
+        refuse!(
+            about = "per_m3",
+            "\"per_m3\" is for a layer that is bought by the m2; use \"unit_price\""
+        );
     }
     Ok(Curve::linear(constant, slope))
 }

@@ -38,7 +38,7 @@ impl Curve {
             [a, r, c] => (0.0, [0.0; 2], [a, r], c),
             [slope, a, r, c] => (slope, [0.0; 2], [a, r], c),
             [sa, sr, a, r, c] => (0.0, [sa, sr], [a, r], c),
-            _ => refuse!("\"betas\" needs 3, 4 or 5 values, not {}", betas.len()),
+            _ => refuse!(about = "betas", "\"betas\" needs 3, 4 or 5 values, not {}", betas.len()),
         };
         Ok(Self { constant, slope, of_secondary, of_quantity, ..Self::default() })
     }

@@ -9,7 +9,7 @@ use super::parameters::WindowArea;
 use super::price::{PRICE, Price, Secondary};
 use super::setting_groups::{NOT_NEGATIVE, filled, number_list, numbers, record};
 use crate::error::{Result, refuse};
-use crate::input::names::quoted;
+use crate::input::names::{is_spelling_of, quoted};
 use crate::input::schema::{Field, Kind, optional};
 use crate::input::value::Value;
 
@@ -110,7 +110,7 @@ impl Job {
 
 /// Returns the secondary parameter of the job that a key names, in any spelling that is accepted.
 pub fn secondary_of(key: &str) -> Option<Secondary> {
-    JOBS.iter().find(|job| job.key.eq_ignore_ascii_case(key.trim())).map(|job| job.secondary)
+    JOBS.iter().find(|job| is_spelling_of(key, job.key)).map(|job| job.secondary)
 }
 
 #[derive(Debug, Clone)]
@@ -129,7 +129,8 @@ impl PriceList {
         let currency = currency.as_text().unwrap_or_default().to_owned();
         if currency.chars().count() > LONGEST_CURRENCY || currency.contains(char::is_control) {
             refuse!(
-                "\"currency\": must be a short name such as \"EUR\", not {}",
+                key = "currency",
+                "must be a short name such as \"EUR\", not {}",
                 quoted(&currency)
             );
         }
@@ -142,7 +143,7 @@ impl PriceList {
             let default = default.record(window_area);
             let price = filled(prices, key, default.clone());
             defaults.extend((*price == default).then_some(key));
-            jobs.push(Price::read(price, *secondary).map_err(|error| error.within(quoted(key)))?);
+            jobs.push(Price::read(price, *secondary).map_err(|error| error.within_key(key))?);
         }
         Ok(Self {
             currency,

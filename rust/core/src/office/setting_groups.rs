@@ -4,7 +4,6 @@
 //! Reading also writes the defaults into the document, so that a result can show every setting.
 
 use crate::error::{InputError, Result};
-use crate::input::names::quoted;
 use crate::input::value::Value;
 
 /// The values that a setting may have.
@@ -43,7 +42,7 @@ impl Range {
             _ if number <= 0.0 => "must be positive".into(),
             _ => format!("must be at least {low}"),
         };
-        Err(InputError::new(format!("{rule}, not {value}")).within(quoted(key)))
+        Err(InputError::new(format!("{rule}, not {value}")).within_key(key))
     }
 
     /// Returns the number under a key, after writing the default there if it was absent.
@@ -70,7 +69,7 @@ pub fn within<T>(
     key: &'static str,
     read: impl FnOnce(&mut Value) -> Result<T>,
 ) -> Result<T> {
-    read(filled(parent, key, record([]))).map_err(|error| error.within(quoted(key)))
+    read(filled(parent, key, record([]))).map_err(|error| error.within_key(key))
 }
 
 pub fn record(entries: impl IntoIterator<Item = (&'static str, Value)>) -> Value {

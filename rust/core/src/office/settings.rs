@@ -13,8 +13,8 @@ use super::price_list::{self, PriceList, secondary_of};
 use super::setting_groups::{filled, within};
 use super::windows::{WINDOWS, Window, read_windows};
 use super::zone::Conditions;
-use crate::error::{Result, refuse};
-use crate::input::names::quoted;
+use crate::error::{InputError, Result};
+use crate::input::names::{is_spelling_of, quoted};
 use crate::input::schema::{Field, Kind, normalise_record, optional};
 use crate::input::value::Value;
 
@@ -66,9 +66,7 @@ pub struct Settings {
 
 /// Returns the values under a key, in a record whose keys are still spelled as they were typed.
 fn values_under<'a>(record: &'a mut Value, key: &'a str) -> impl Iterator<Item = &'a mut Value> {
-    entries(record)
-        .filter(move |(typed, _)| typed.trim().eq_ignore_ascii_case(key))
-        .map(|(_, value)| value)
+    entries(record).filter(move |(typed, _)| is_spelling_of(typed, key)).map(|(_, value)| value)
 }
 
 fn entries(record: &mut Value) -> impl Iterator<Item = (&str, &mut Value)> {
@@ -81,8 +79,7 @@ fn entries(record: &mut Value) -> impl Iterator<Item = (&str, &mut Value)> {
 fn expand_prices(document: &mut Value) -> Result<()> {
     for (key, price) in values_under(document, "prices").flat_map(entries) {
         if let Some(secondary) = secondary_of(key) {
-            expand(price, secondary)
-                .map_err(|error| error.within(quoted(key)).within("\"prices\""))?;
+            expand(price, secondary).map_err(|error| error.within_key(key).within_key("prices"))?;
         }
     }
     for list in values_under(document, WINDOWS.key) {
@@ -134,9 +131,10 @@ impl Settings {
         let deck = within(all, "deck", Deck::read)?;
         if deck.height_m >= building.floor_height_m {
             let (deck, floor) = (deck.height_m, building.floor_height_m);
-            refuse!(
-                "\"deck\": \"height_m\" ({deck}) leaves no room in the building's \"floor_height_m\" ({floor})"
+            let cause = format!(
+                "\"height_m\" ({deck}) leaves no room in the building's \"floor_height_m\" ({floor})"
             );
+            return Err(InputError::new(cause).about_key("height_m").within_key("deck"));
         }
         let roof = within(all, "roof", Roof::read)?;
         let schedule = within(all, "schedule", read_schedule)?;

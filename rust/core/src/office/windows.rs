@@ -3,7 +3,6 @@
 use super::price::{PRICE, Price, Secondary};
 use super::setting_groups::{FRACTION, between, filled, number_list, record, whole};
 use crate::error::{Result, refuse};
-use crate::input::names::IdIndex;
 use crate::input::schema::{Kind, Table, optional, required};
 use crate::input::value::Value;
 
@@ -69,13 +68,13 @@ pub fn read_windows(settings: &mut Value) -> Result<(Vec<Window>, bool)> {
             *property = range.find(window, key)?.unwrap_or_default();
         }
         let price = Price::read(window.get("price").unwrap_or(&Value::Null), Secondary::WindowSize);
-        let price = price.map_err(|error| error.within("\"price\""))?;
+        let price = price.map_err(|error| error.within_key("price"))?;
         Ok(Window { id: window.text("id").unwrap_or_default().into(), properties, price })
     })?;
     if windows.is_empty() {
-        refuse!("\"windows\" must list at least one window");
+        refuse!(about = "windows", "\"windows\" must list at least one window");
     }
-    IdIndex::new(WINDOWS.noun, windows.iter().map(|window| window.id.as_str()))?;
+    WINDOWS.index(settings)?;
     Ok((windows, is_usual))
 }
 

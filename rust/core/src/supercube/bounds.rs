@@ -39,9 +39,9 @@ impl Bounds {
             let (extent_m, least_m) = (self.extent_m[axis], self.cell_m[axis][0]);
             counts[axis] = counts[axis].min((extent_m / least_m * SLACK) as usize);
             if counts[axis] == 0 {
-                let key = quoted(EXTENT_KEYS[axis]);
                 refuse!(
-                    "{key}: {extent_m} m is less than the smallest cell, which has {least_m} m"
+                    key = EXTENT_KEYS[axis],
+                    "{extent_m} m is less than the smallest cell, which has {least_m} m"
                 );
             }
         }
@@ -64,13 +64,15 @@ impl Bounds {
         let grid = self.grid;
         if spaces > grid.cell_count() {
             refuse!(
-                "\"spaces\": {spaces} spaces need more than the {} cells of a {grid} grid",
+                key = "spaces",
+                "{spaces} spaces need more than the {} cells of a {grid} grid",
                 grid.cell_count()
             );
         }
         if spaces > usable.cell_count() {
             refuse!(
-                "\"spaces\": {spaces} spaces need more than the {} cells ({usable}) that the site \
+                key = "spaces",
+                "{spaces} spaces need more than the {} cells ({usable}) that the site \
                  and the height have room for",
                 usable.cell_count()
             );
@@ -116,14 +118,16 @@ impl Bounds {
         let volume_m3 = self.volume_m3;
         if volume_m3 * SLACK < lowest_m3 {
             refuse!(
-                "\"volume_m3\": a volume of {volume_m3} m3 is too small: with their least cells and \
+                key = "volume_m3",
+                "a volume of {volume_m3} m3 is too small: with their least cells and \
                  floor areas, the spaces take {} m3",
                 lowest_m3 as f32
             );
         }
         if volume_m3 > highest_m3 * SLACK {
             refuse!(
-                "\"volume_m3\": a volume of {volume_m3} m3 is too large: the bounds on the cells, the \
+                key = "volume_m3",
+                "a volume of {volume_m3} m3 is too large: the bounds on the cells, the \
                  site and the floor areas hold at most {} m3",
                 highest_m3 as f32
             );
@@ -132,7 +136,8 @@ impl Bounds {
             [0, 1].map(|end| self.cell_m.iter().map(|it| it[end]).product::<f64>());
         if (volume_m3 / largest_m3 / SLACK).ceil() > volume_m3 / smallest_m3 * SLACK {
             refuse!(
-                "\"volume_m3\": no whole number of cells of {} to {} m3 makes a volume of {volume_m3} m3",
+                key = "volume_m3",
+                "no whole number of cells of {} to {} m3 makes a volume of {volume_m3} m3",
                 smallest_m3 as f32,
                 largest_m3 as f32
             );

@@ -2,7 +2,7 @@
 
 use super::design::{Cuboid, Design};
 use super::grid::{Block, MAX_SPACES, UP};
-use crate::error::{Result, refuse};
+use crate::error::{PathStep, Result, refuse};
 use crate::input::names::{IdIndex, quoted};
 use crate::input::schema::Kind::{Id, Number};
 use crate::input::schema::{Table, normalise_record, optional, required};
@@ -47,10 +47,13 @@ impl Design {
             if ids.len() != cuboids.len() {
                 refuse!("there are {} ids for {} spaces", ids.len(), cuboids.len());
             }
-            IdIndex::new("space", ids.iter().map(String::as_str))?;
+            IdIndex::new("space", ids.iter().map(String::as_str))
+                .map_err(|error| error.about_key(SPACES.key))?;
         }
         for (space, cuboid) in cuboids.iter().enumerate() {
-            check(cuboid).map_err(|error| error.within(name(space)))?;
+            check(cuboid).map_err(|error| {
+                error.within_steps(name(space), [PathStep::Position(space)]).about_key(SPACES.key)
+            })?;
         }
         let design = snap_to_planes(cuboids);
         check_overlaps(&design, name)?;

@@ -2,10 +2,10 @@
 
 use super::design::{Contact, Cuboid, Design};
 use super::grid::UP;
-use crate::error::{Result, refuse};
-use crate::input::names::{advice, quoted};
+use crate::error::{InputError, Result, refuse};
+use crate::input::names::advice;
 use crate::input::schema::Kind::{self, Between, Id, NumberOrId, Record};
-use crate::input::schema::{Field, normalise_record, optional};
+use crate::input::schema::{Field, Table, normalise_record, optional};
 use crate::input::toml::read_document;
 use crate::input::value::Value;
 use crate::thermal::Building;
@@ -71,7 +71,7 @@ impl EnergyModel {
             match [CONSTRUCTIONS, GLAZINGS].iter().find(|table| table.key == field.key) {
                 Some(table) => {
                     let defaults = settings.slot(table.key).items_mut();
-                    replace_by_id(defaults, given.list(table.key), table.noun)?;
+                    replace_by_id(defaults, given.list(table.key), table)?;
                 }
                 None => *settings.slot(field.key) = value.clone(),
             }
@@ -81,7 +81,9 @@ impl EnergyModel {
         // search.
         let cube = |corner_m| Cuboid { size_m: [4.0; 3], corner_m };
         let cubes = [[0.0; 3], [4.0, 0.0, 0.0], [0.0, 0.0, 4.0]].map(cube);
-        model.building(&Design::from_cuboids(&cubes, None)?, None)?;
+        model
+            .building(&Design::from_cuboids(&cubes, None)?, None)
+            .map_err(InputError::without_path)?;
         Ok(model)
     }
 
@@ -199,21 +201,18 @@ fn inner_surface(design: &Design, contact: Contact, ids: &[String]) -> Value {
 }
 
 /// Replaces each default record by the user's record of the same id, and refuses any other id.
-fn replace_by_id(defaults: &mut [Value], given: &[Value], noun: &str) -> Result<()> {
+fn replace_by_id(defaults: &mut [Value], given: &[Value], table: &Table) -> Result<()> {
     let id = |record: &Value| record.text("id").unwrap_or_default().to_owned();
     let known: Vec<_> = defaults.iter().map(id).collect();
     for (index, record) in given.iter().enumerate() {
         let name = id(record);
         let Some(position) = known.iter().position(|it| *it == name) else {
             let known: Vec<_> = known.iter().map(String::as_str).collect();
-            refuse!(
-                "{noun} {}: no part of a layout has this id; {}",
-                quoted(&name),
-                advice(&name, &known)
-            );
+            let cause = format!("no part of a layout has this id; {}", advice(&name, &known));
+            return Err(table.within_id(InputError::new(cause), &name));
         };
         if given[..index].iter().any(|earlier| id(earlier) == name) {
-            refuse!("{noun} {}: duplicate id", quoted(&name));
+            return Err(table.within_id(InputError::new("duplicate id"), &name));
         }
         defaults[position] = record.clone();
     }

@@ -3,7 +3,7 @@
 
 use super::{MonthlyMeans, Site};
 use crate::error::{Result, refuse};
-use crate::input::names::{advice, quoted};
+use crate::input::names::{advice, is_spelling_of, quoted};
 
 pub struct Climate {
     pub key: &'static str,
@@ -25,7 +25,7 @@ pub fn keys() -> Vec<&'static str> {
 }
 
 pub fn find(name: &str) -> Result<&'static Climate> {
-    match CLIMATES.iter().find(|climate| climate.key.eq_ignore_ascii_case(name.trim())) {
+    match CLIMATES.iter().find(|climate| is_spelling_of(name, climate.key)) {
         Some(climate) => Ok(climate),
         None => refuse!("there is no synthetic year {}; {}", quoted(name), advice(name, &keys())),
     }

@@ -52,7 +52,7 @@ impl Weather {
     /// Reads an EPW file: plain, gzipped or in a zip archive.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let source = path.as_ref().display().to_string();
-        let bytes = files::read_file(path.as_ref()).map_err(|error| error.within(&source))?;
+        let bytes = files::read_file(path.as_ref()).map_err(|error| error.in_file(&*source))?;
         Self::from_bytes(&bytes, Some(&source))
     }
 
@@ -63,7 +63,7 @@ impl Weather {
             let epw::Contents { site, hours, warnings } = epw::read(&epw::unpack(bytes)?)?;
             Ok(Self { warnings, ..Self::new(site, hours, source)? })
         };
-        read().map_err(|error| error.within(source))
+        read().map_err(|error| error.in_file(source))
     }
 
     /// Makes a year from the caller's own hours.
@@ -73,7 +73,7 @@ impl Weather {
     pub fn new(site: Site, hours: Vec<Hour>, source: &str) -> Result<Self> {
         limits::check_site(&site)
             .and_then(|()| limits::check_hours(&hours))
-            .map_err(|error| error.within(source))?;
+            .map_err(|error| error.in_file(source))?;
         let source = source.to_owned();
         Ok(Self {
             site,
@@ -88,7 +88,7 @@ impl Weather {
     /// Makes a year from the caller's own series, and estimates those that were left out.
     #[doc(hidden)]
     pub fn from_series(site: Site, series: Series, source: &str) -> Result<Self> {
-        let hours = series.into_hours(&site).map_err(|error| error.within(source))?;
+        let hours = series.into_hours(&site).map_err(|error| error.in_file(source))?;
         let mut weather = Self::new(site, hours, source)?;
         weather.warnings.extend(delay::clock_warning(&weather.site, &weather.hours));
         Ok(weather)
@@ -109,7 +109,7 @@ impl Weather {
     /// Makes a synthetic year that has these means. The same means always give the same year.
     #[doc(hidden)]
     pub fn from_monthly_means(site: Site, means: &MonthlyMeans, source: &str) -> Result<Self> {
-        let hours = synthetic::year(&site, means).map_err(|error| error.within(source))?;
+        let hours = synthetic::year(&site, means).map_err(|error| error.in_file(source))?;
         Ok(Self { is_synthetic: true, ..Self::new(site, hours, source)? })
     }
 

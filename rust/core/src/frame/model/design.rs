@@ -112,7 +112,7 @@ impl Model {
         }
         self.members.iter().zip(design).try_for_each(|(member, &section)| {
             self.check_section(member, section)
-                .map_err(|error| error.within(format!("member {}", quoted(&member.id))))
+                .map_err(|error| super::format::MEMBERS.within_id(error, &member.id))
         })
     }
 

@@ -457,9 +457,6 @@ impl Model {
 
     /// Adds the file's name, if there is one, to an error.
     pub(in crate::frame) fn locate(&self, error: InputError) -> InputError {
-        match &self.source {
-            Some(source) => error.within(source),
-            None => error,
-        }
+        error.in_file(self.source.as_deref())
     }
 }

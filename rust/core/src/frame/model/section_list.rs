@@ -6,7 +6,7 @@ use super::catalogue::{self, Entry};
 use super::section::Section;
 use super::units::Units;
 use crate::error::{InputError, Result, refuse};
-use crate::input::names::{closest, quoted};
+use crate::input::names::{closest, quoted, unknown_id};
 
 pub struct SectionList {
     pub sections: Vec<Section>,
@@ -92,9 +92,7 @@ impl SectionList {
 
 /// Suggests `near` or, without one, the nearest catalogue name.
 pub fn unknown_section(name: &str, near: Option<&str>) -> InputError {
-    let near = near.or_else(|| catalogue::suggestion(name));
-    let hint = near.map(|near| format!("; did you mean {}?", quoted(near)));
-    InputError::new(format!("unknown section {}{}", quoted(name), hint.unwrap_or_default()))
+    unknown_id("section", name, near.or_else(|| catalogue::suggestion(name)))
 }
 
 impl Section {

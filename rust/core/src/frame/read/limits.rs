@@ -6,7 +6,7 @@ use crate::frame::model::{
     Code, DeflectionLimit, DisplacementLimit, Limits, Model, Order, SteelRules, StressLimit, format,
 };
 use crate::frame::steel::SteelCode;
-use crate::input::names::{IdIndex, quoted};
+use crate::input::names::{IdIndex, find_name, quoted};
 use crate::input::value::Value;
 
 pub fn limits(document: &Value, ids: &Ids, node_count: usize) -> Result<Limits> {
@@ -20,7 +20,7 @@ pub fn limits(document: &Value, ids: &Ids, node_count: usize) -> Result<Limits> 
             ..Limits::default()
         })
     };
-    read().map_err(|error| error.within("\"limits\""))
+    read().map_err(|error| error.within_key("limits"))
 }
 
 impl Code {
@@ -44,10 +44,10 @@ impl Code {
 impl Order {
     /// Reads `first` or `second`, in any case. `auto` is `None`.
     pub fn named(name: &str) -> Result<Option<Self>> {
-        match &*name.trim().to_lowercase() {
-            "auto" => Ok(None),
-            "first" => Ok(Some(Self::First)),
-            "second" => Ok(Some(Self::Second)),
+        match find_name(name, format::ORDERS.into_iter()).map(|found| format::ORDERS[found]) {
+            Some("auto") => Ok(None),
+            Some("first") => Ok(Some(Self::First)),
+            Some("second") => Ok(Some(Self::Second)),
             _ => {
                 let known = format::ORDERS.join(", ");
                 refuse!("there is no order {}; choose from {known}", quoted(name))
@@ -59,7 +59,8 @@ impl Order {
 /// Spells the code, if the document names one, as the format does.
 pub fn normalise_code(document: &mut Value) -> Result<()> {
     if let Some(name) = document.get("limits").and_then(|limits| limits.text("code")) {
-        let code = Code::named(name).map_err(|error| error.within("\"limits\": \"code\""))?;
+        let code =
+            Code::named(name).map_err(|error| error.within_key("code").within_key("limits"))?;
         *document.slot("limits").slot("code") = Value::text_of(code.name());
     }
     Ok(())
@@ -68,7 +69,11 @@ pub fn normalise_code(document: &mut Value) -> Result<()> {
 pub fn stress_limit(record: &Value) -> Result<Option<StressLimit>> {
     let partial_factor = |key| match record.number(key).unwrap_or(1.0) {
         factor if (1.0..=3.0).contains(&factor) => Ok(factor),
-        factor => refuse!("{} divides a resistance: it is from 1 to 3, not {factor}", quoted(key)),
+        factor => refuse!(
+            about = key,
+            "{} divides a resistance: it is from 1 to 3, not {factor}",
+            quoted(key)
+        ),
     };
     let (gamma_m0, gamma_m1) = (partial_factor("gamma_M0")?, partial_factor("gamma_M1")?);
     let code = record.text("code").map(Code::named).transpose()?;
@@ -95,7 +100,11 @@ pub fn stress_limit(record: &Value) -> Result<Option<StressLimit>> {
 fn divisor(record: &Value, key: &str) -> Result<Option<f64>> {
     match record.number(key) {
         Some(divisor) if divisor < 1.0 => {
-            refuse!("{} divides the span: write 360 for span/360, not {divisor}", quoted(key))
+            refuse!(
+                about = key,
+                "{} divides the span: write 360 for span/360, not {divisor}",
+                quoted(key)
+            )
         }
         divisor => Ok(divisor),
     }
@@ -115,24 +124,26 @@ pub fn deflection_limits(
         let members = selector.members(record)?.unwrap_or_else(|| (0..named_in.len()).collect());
         members.into_iter().for_each(|member| named_in[member].push(count));
         count += 1;
-        let chosen = record.texts("combinations").map(|id| match combinations.find(id)? {
-            found if model.combinations[found].for_deflection => Ok(found),
-            _ => refuse!(
-                "combination {} is \"uls\", and deflection is checked under \"sls\"",
-                quoted(id)
-            ),
+        let chosen = record.texts("combinations").map(|id| {
+            match combinations.find_under("combinations", id)? {
+                found if model.combinations[found].for_deflection => Ok(found),
+                _ => refuse!(
+                    "combination {} is \"uls\", and deflection is checked under \"sls\"",
+                    quoted(id)
+                ),
+            }
         });
         let mut combinations = chosen.collect::<Result<Vec<_>>>()?;
         combinations.sort_unstable();
         let precamber = record.number("precamber").unwrap_or(0.0);
         if precamber < 0.0 {
-            refuse!("\"precamber\" is a rise, so it cannot be negative");
+            refuse!(about = "precamber", "\"precamber\" is a rise, so it cannot be negative");
         }
         let divisor = divisor(record, "span_over")?.expect("the schema requires this key");
         let is_from_chord = record.flag("from_chord") == Some(true);
         Ok(DeflectionLimit { divisor, precamber, is_from_chord, combinations })
     });
-    Ok((limits.map_err(|error| error.within("\"limits\""))?, named_in))
+    Ok((limits.map_err(|error| error.within_key("limits"))?, named_in))
 }
 
 fn displacement_limits(
@@ -157,7 +168,7 @@ fn displacement_limits(
             tighten(&mut everywhere);
         }
         for id in record.texts("nodes") {
-            tighten(&mut by_node[ids.nodes.find(id)?]);
+            tighten(&mut by_node[ids.nodes.find_under("nodes", id)?]);
         }
         Ok(())
     })?;

@@ -1,6 +1,6 @@
 //! Load cases, loads and combinations.
 
-use super::{Ids, components, id, required_text};
+use super::{Ids, components, id, referred_to};
 use crate::error::{Result, refuse};
 use crate::frame::model::format::{
     self, END_INTENSITY_KEYS, FORCE_KEYS, INTENSITY_KEYS, MAX_LOADS_PER_MEMBER,
@@ -19,8 +19,8 @@ pub fn load_case(record: &Value) -> Result<LoadCase> {
 
 pub fn nodal_load(record: &Value, ids: &Ids) -> Result<NodalLoad> {
     Ok(NodalLoad {
-        case: ids.load_cases.find(required_text(record, "case"))?,
-        node: ids.nodes.find(required_text(record, "node"))?,
+        case: referred_to(record, "case", &ids.load_cases)?,
+        node: referred_to(record, "node", &ids.nodes)?,
         forces: components(record, FORCE_KEYS),
     })
 }
@@ -28,14 +28,14 @@ pub fn nodal_load(record: &Value, ids: &Ids) -> Result<NodalLoad> {
 pub fn member_loads(document: &Value, ids: &Ids, model: &Model) -> Result<Vec<MemberLoad>> {
     let mut counts = vec![0; model.members.len()];
     format::MEMBER_LOADS.read(document, |record| {
-        let index = ids.members.find(required_text(record, "member"))?;
+        let index = referred_to(record, "member", &ids.members)?;
         counts[index] += 1;
         if counts[index] > MAX_LOADS_PER_MEMBER {
             refuse!("passes the limit of {MAX_LOADS_PER_MEMBER} loads on one member");
         }
         let member = &model.members[index];
         let load = MemberLoad {
-            case: ids.load_cases.find(required_text(record, "case"))?,
+            case: referred_to(record, "case", &ids.load_cases)?,
             member: index,
             in_local_axes: record.text("axes") == Some("local"),
             load: span_load(record, model.length(member))?,
@@ -53,27 +53,32 @@ fn span_load(record: &Value, length: f64) -> Result<SpanLoad> {
             Ok(distance.min(length))
         }
         distance => {
-            refuse!("{}: {distance} is off the member, whose length is {length}", quoted(key))
+            refuse!(key = key, "{distance} is off the member, whose length is {length}")
         }
     };
     if record.get("at").is_some() {
         if let Some(key) =
             first_of(&[&INTENSITY_KEYS[..], &END_INTENSITY_KEYS, &["from", "to"]].concat())
         {
-            refuse!("\"at\" makes this a point load, so {} needs a record of its own", quoted(key));
+            refuse!(
+                about = "at",
+                "\"at\" makes this a point load, so {} needs a record of its own",
+                quoted(key)
+            );
         }
         let [force, moment] = halves(&components(record, FORCE_KEYS));
         return Ok(SpanLoad::Point { at: position("at", 0.0)?, force, moment });
     }
     if let Some(key) = first_of(&FORCE_KEYS) {
         refuse!(
+            about = key,
             "{} is a point load and needs \"at\"; a load per length is wx, wy or wz",
             quoted(key)
         );
     }
     let (from, to) = (position("from", 0.0)?, position("to", length)?);
     if from >= to {
-        refuse!("\"from\" ({from}) must be less than \"to\" ({to})");
+        refuse!(about = "from", "\"from\" ({from}) must be less than \"to\" ({to})");
     }
     let start = components(record, INTENSITY_KEYS);
     let end = [0, 1, 2].map(|axis| record.number(END_INTENSITY_KEYS[axis]).unwrap_or(start[axis]));
@@ -110,10 +115,15 @@ pub fn combinations(document: &Value, ids: &Ids) -> Result<Vec<Combination>> {
     format::COMBINATIONS.read(document, |record| {
         let entries = record.get("factors").map_or(&[][..], Value::entries);
         if entries.is_empty() {
-            refuse!("\"factors\" names no load case");
+            refuse!(about = "factors", "\"factors\" names no load case");
         }
         let factors = entries.iter().map(|(case, factor)| {
-            Ok((ids.load_cases.find(case)?, factor.as_number().unwrap_or_default()))
+            Ok((
+                ids.load_cases
+                    .find(case)
+                    .map_err(|error| error.about_key(case).about_key("factors"))?,
+                factor.as_number().unwrap_or_default(),
+            ))
         });
         Ok(combination(record, factors.collect::<Result<_>>()?))
     })

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Ids, components, directions, id, required_text};
+use super::{Ids, components, directions, id, referred_to, required_text};
 use crate::error::{Result, refuse};
 use crate::frame::model::section_list::SectionList;
 use crate::frame::model::{DIRECTIONS, Member, Model, Node, Restraint, StressLimit, format};
@@ -20,7 +20,7 @@ pub fn nodes(document: &Value, ids: &Ids) -> Result<Vec<Node>> {
         if record.get("fix").is_none() && record.get("springs").is_none() {
             refuse!("needs \"fix\" or \"springs\"");
         }
-        let node = &mut nodes[ids.nodes.find(required_text(record, "node"))?];
+        let node = &mut nodes[referred_to(record, "node", &ids.nodes)?];
         let fixed = directions(record, "fix");
         let springs = components(record.get("springs").unwrap_or(&Value::Null), DIRECTIONS);
         for (direction, name) in DIRECTIONS.iter().enumerate() {
@@ -37,8 +37,10 @@ pub fn nodes(document: &Value, ids: &Ids) -> Result<Vec<Node>> {
 
 /// Each member's own section, if it has one.
 pub fn sections(document: &Value, list: &mut SectionList) -> Result<Vec<Option<usize>>> {
-    format::MEMBERS
-        .read(document, |record| record.text("section").map(|name| list.named(name)).transpose())
+    format::MEMBERS.read(document, |record| {
+        let section = record.text("section").map(|name| list.named(name)).transpose();
+        section.map_err(|error| error.about_key("section"))
+    })
 }
 
 pub fn members(
@@ -50,15 +52,14 @@ pub fn members(
     let mut sections = sections.into_iter();
     let mut groups_fit_for_beams = HashSet::new();
     format::MEMBERS.read(document, |record| {
-        let node =
-            |key| ids.nodes.find(required_text(record, key)).map_err(|e| e.within(quoted(key)));
+        let node = |key| ids.nodes.find(required_text(record, key)).map_err(|e| e.within_key(key));
         let member = Member {
             id: id(record),
             nodes: [node("start")?, node("end")?],
             is_truss: record.text("type") == Some("truss"),
-            material: ids.materials.find(required_text(record, "material"))?,
+            material: referred_to(record, "material", &ids.materials)?,
             section: sections.next().flatten(),
-            group: record.text("group").map(|id| ids.groups.find(id)).transpose()?,
+            group: record.text("group").map(|id| ids.groups.find_under("group", id)).transpose()?,
             roll_degrees: record.number("roll").unwrap_or(0.0),
             released: [directions(record, "release_start"), directions(record, "release_end")],
             restraint: Restraint::default(),

@@ -23,7 +23,7 @@ use crate::frame::model::units::Units;
 use crate::frame::model::{Code, DIRECTIONS, Limits, Model, Order};
 use crate::input::header::check_header;
 use crate::input::names::{IdIndex, quoted};
-use crate::input::schema::{Table, normalise_record};
+use crate::input::schema::normalise_record;
 use crate::input::text;
 use crate::input::value::Value;
 use crate::interrupt::checkpoint;
@@ -33,7 +33,7 @@ impl Model {
     pub fn load(path: impl AsRef<Path>) -> Result<Arc<Self>> {
         let source = path.as_ref().display().to_string();
         let bytes = crate::platform::files::read_file(path.as_ref())
-            .map_err(|error| error.within(&source))?;
+            .map_err(|error| error.in_file(&*source))?;
         Self::from_bytes(&bytes, Some(&source))
     }
 
@@ -47,10 +47,7 @@ impl Model {
             model.source = source.map(str::to_owned);
             Ok(Arc::new(model))
         };
-        read().map_err(|error: crate::InputError| match source {
-            Some(source) => error.within(source),
-            None => error,
-        })
+        read().map_err(|error: crate::InputError| error.in_file(source))
     }
 
     /// A copy whose strength is checked to another code, named in any usual spelling.
@@ -60,12 +57,11 @@ impl Model {
         let limits = record_in(&mut model.document, "limits");
         *limits.slot("code") = Value::text_of(code.name());
         model.limits.stress = limits::stress_limit(limits)
-            .map_err(|error| self.locate(error.within("\"limits\"")))?;
+            .map_err(|error| self.locate(error.within_key("limits")))?;
         let mut groups_fit_for_beams = HashSet::new();
         for member in &model.members {
-            members::check_properties(member, &model, &mut groups_fit_for_beams).map_err(
-                |error| self.locate(error.within(format!("member {}", quoted(&member.id)))),
-            )?;
+            members::check_properties(member, &model, &mut groups_fit_for_beams)
+                .map_err(|error| self.locate(format::MEMBERS.within_id(error, &member.id)))?;
         }
         let stale = warnings::warnings(self);
         let fresh = warnings::warnings(&model).into_iter();
@@ -101,6 +97,7 @@ fn from_document(mut document: Value) -> Result<Model> {
     for table in [format::NODES, format::MEMBERS, format::LOAD_CASES] {
         if document.list(table.key).is_empty() {
             refuse!(
+                about = table.key,
                 "{} is missing or empty; a model needs at least one {}",
                 quoted(table.key),
                 table.noun
@@ -117,7 +114,7 @@ fn from_document(mut document: Value) -> Result<Model> {
     let mut found = warnings::contacts(&model, &contacts, wants_joining);
     let mut model = match wants_joining && !found.is_empty() {
         true => build(join::joined(&model, &contacts)?)
-            .map_err(|error| error.within("after joining the members"))?,
+            .map_err(|error| error.without_path().within("after joining the members"))?,
         false => model,
     };
     found.extend(blank_loads);
@@ -214,9 +211,11 @@ impl<'a> Selector<'a> {
     /// `None` if the record has neither key, which counts as all towards the limit.
     fn members(&mut self, record: &Value) -> Result<Option<Vec<usize>>> {
         let is_named = record.get("members").or(record.get("groups")).is_some();
-        let named = record.texts("members").map(|id| self.ids.members.find(id));
+        let named = record.texts("members").map(|id| self.ids.members.find_under("members", id));
         let mut members = named.collect::<Result<Vec<_>>>()?;
-        let groups = record.texts("groups").map(|id| Ok(&self.by_group[self.ids.groups.find(id)?]));
+        let groups = record
+            .texts("groups")
+            .map(|id| Ok(&self.by_group[self.ids.groups.find_under("groups", id)?]));
         let groups = groups.collect::<Result<Vec<_>>>()?;
         let count = members.len() + groups.iter().map(|group| group.len()).sum::<usize>();
         self.selected += if is_named { count } else { self.member_count };
@@ -233,24 +232,25 @@ impl<'a> Selector<'a> {
 
 impl<'a> Ids<'a> {
     fn new(document: &'a Value) -> Result<Self> {
-        let index = |table: &Table| {
-            let records = document.list(table.key).iter();
-            IdIndex::new(table.noun, records.map(|record| required_text(record, "id")))
-        };
-        index(format::COMBINATIONS)?;
-        index(format::SECTIONS)?;
+        format::COMBINATIONS.index(document)?;
+        format::SECTIONS.index(document)?;
         Ok(Self {
-            materials: index(format::MATERIALS)?,
-            nodes: index(format::NODES)?,
-            members: index(format::MEMBERS)?,
-            load_cases: index(format::LOAD_CASES)?,
-            groups: index(format::GROUPS)?,
+            materials: format::MATERIALS.index(document)?,
+            nodes: format::NODES.index(document)?,
+            members: format::MEMBERS.index(document)?,
+            load_cases: format::LOAD_CASES.index(document)?,
+            groups: format::GROUPS.index(document)?,
         })
     }
 }
 
 fn required_text<'a>(record: &'a Value, key: &str) -> &'a str {
     record.text(key).expect("the schema requires this key")
+}
+
+/// Finds the position of the record whose id stands under a required key.
+fn referred_to(record: &Value, key: &str, index: &IdIndex) -> Result<usize> {
+    index.find_under(key, required_text(record, key))
 }
 
 fn id(record: &Value) -> String {

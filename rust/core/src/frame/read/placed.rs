@@ -19,7 +19,11 @@ pub fn placed(document: &Value, ids: &Ids, model: &Model) -> Result<(Vec<Placed>
         let [top, bottom, in_plane] =
             format::HOLDS.map(|key| record.texts("holds").any(|it| it == key));
         if !(top || bottom || in_plane) {
-            refuse!("\"holds\" is empty; list some of {}", format::HOLDS.join(", "));
+            refuse!(
+                about = "holds",
+                "\"holds\" is empty; list some of {}",
+                format::HOLDS.join(", ")
+            );
         }
         let Some(members) = selector.members(record)? else {
             refuse!("needs \"members\" or \"groups\"")
@@ -84,7 +88,7 @@ fn distances(record: &Value, length: f64) -> Result<Vec<f64>> {
     distances.sort_by(f64::total_cmp);
     if let Some(off) = distances.iter().find(|at| !(0.0..=length * (1.0 + OVERSHOOT)).contains(*at))
     {
-        refuse!("\"at\": {off} is off the member, whose length is {length}");
+        refuse!(key = "at", "{off} is off the member, whose length is {length}");
     }
     match (record.number("spacing"), distances.last().copied()) {
         (None, None) => refuse!("needs \"at\" or \"spacing\""),

@@ -17,10 +17,10 @@ pub fn material(record: &Value, units: &Units) -> Result<Material> {
     let [young_modulus, density] = components(record, ["E", "density"]);
     let poisson_ratio = record.number("nu");
     if let Some(nu) = poisson_ratio.filter(|&nu| nu <= -1.0 || nu > 0.5) {
-        refuse!("\"nu\": must be above -1 and at most 0.5, not {nu}");
+        refuse!(key = "nu", "must be above -1 and at most 0.5, not {nu}");
     }
     let grade = record.text("grade").map(Grade::named).transpose();
-    let grade = grade.map_err(|error| error.within("\"grade\""))?;
+    let grade = grade.map_err(|error| error.within_key("grade"))?;
     let nominal = grade.map(|grade| grade.nominal() * units.megapascal());
     let kind = MATERIAL_TYPES.into_iter().find(|kind| record.text("type") == Some(kind));
     Ok(Material {
@@ -45,7 +45,7 @@ pub fn section(record: &Value, units: &Units) -> Result<Section> {
     let mut section = match (record.text("catalogue"), record.text("shape")) {
         (Some(name), _) => {
             let entry = catalogue::find(name).ok_or_else(|| unknown_section(name, None));
-            let entry = entry.map_err(|error| error.within("\"catalogue\""))?;
+            let entry = entry.map_err(|error| error.within_key("catalogue"))?;
             Section { id: id(record), ..entry.section(units.length.in_si) }
         }
         (_, Some("chs")) => Section::of_shape(id(record), Shape::Chs { d, t })?,
@@ -81,7 +81,11 @@ fn as_stated(record: &Value, mut section: Section) -> Result<Section> {
     {
         let stated = record.number(key).unwrap_or(*own);
         if (stated - *own).abs() > tolerance * *own {
-            refuse!("{} does not belong here: the shape's own is {own:.4e}", quoted(key));
+            refuse!(
+                about = key,
+                "{} does not belong here: the shape's own is {own:.4e}",
+                quoted(key)
+            );
         }
         *own = stated;
     }
@@ -109,10 +113,10 @@ fn check_section_keys(record: &Value) -> Result<()> {
     // A table may fill a whole column with "false".
     let mut given = record.entries().iter().filter(|(_, value)| *value != Value::Flag(false));
     if let Some((key, _)) = given.find(|(key, _)| !allowed.contains(&&**key)) {
-        refuse!("{} does not belong here: {}", quoted(key), described());
+        refuse!(about = key, "{} does not belong here: {}", quoted(key), described());
     }
     if let Some(key) = needed.iter().find(|key| record.get(key).is_none()) {
-        refuse!("{} is missing: {}", quoted(key), described());
+        refuse!(about = key, "{} is missing: {}", quoted(key), described());
     }
     Ok(())
 }
@@ -126,7 +130,8 @@ pub fn groups(document: &Value, list: &mut SectionList) -> Result<Vec<Group>> {
             ([], []) => refuse!("needs \"candidates\" or \"areas\", with at least one entry"),
             (_, []) => {
                 for pattern in record.texts("candidates") {
-                    let sections = list.matching(pattern)?;
+                    let sections =
+                        list.matching(pattern).map_err(|error| error.about_key("candidates"))?;
                     total += sections.len();
                     if total > MAX_CANDIDATES {
                         refuse!("passes the limit of {MAX_CANDIDATES} candidates over all groups");

@@ -55,7 +55,7 @@ impl Problem {
             objectives: objectives(&document)?,
             structure: StructureSettings::read(part("structure")),
             energy: EnergyModel::read(part("energy"))
-                .map_err(|error| error.within("\"energy\""))?,
+                .map_err(|error| error.within_key("energy"))?,
             ids,
             bounds,
             warnings,
@@ -87,25 +87,29 @@ fn ids(document: &Value) -> Result<Vec<String>> {
     let rooms = document.list(ROOMS.key);
     let count = document.number("spaces").map_or(rooms.len(), |count| count as usize);
     if count == 0 {
-        refuse!("\"spaces\" is missing; give the number of spaces, or list them as [[rooms]]");
+        refuse!(
+            about = "spaces",
+            "\"spaces\" is missing; give the number of spaces, or list them as [[rooms]]"
+        );
     }
     if count < rooms.len() {
-        refuse!("\"spaces\": is {count}, but {} [[rooms]] are listed", rooms.len());
+        refuse!(key = "spaces", "is {count}, but {} [[rooms]] are listed", rooms.len());
     }
     let ids = ids_or_numbers((0..count).map(|space| rooms.get(space)?.text("id")).collect());
-    IdIndex::new(ROOMS.noun, ids.iter().map(String::as_str))?;
+    IdIndex::new(ROOMS.noun, ids.iter().map(String::as_str))
+        .map_err(|error| error.about_key(ROOMS.key))?;
     Ok(ids)
 }
 
 fn objectives(document: &Value) -> Result<Vec<Objective>> {
     let names: Vec<_> = document.texts("objectives").collect();
     if let Some(twice) = (0..names.len()).find(|&i| names[..i].contains(&names[i])) {
-        refuse!("\"objectives\": {} is named twice", quoted(names[twice]));
+        refuse!(key = "objectives", "{} is named twice", quoted(names[twice]));
     }
     match document.get("objectives") {
         None => Ok(vec![Objective::Surface]),
         Some(_) if names.is_empty() => {
-            refuse!("\"objectives\": is empty; choose from {}", OBJECTIVES.join(", "))
+            refuse!(key = "objectives", "is empty; choose from {}", OBJECTIVES.join(", "))
         }
         Some(_) => names.into_iter().map(Objective::named).collect(),
     }
@@ -129,9 +133,12 @@ fn grid(document: &Value) -> Result<Grid> {
 
 fn bounds(document: &Value, spaces: usize) -> Result<Bounds> {
     if document.get("grid").is_none() {
-        refuse!("\"grid\" is missing; give the cells in width, depth and height, such as 3x3x2");
+        refuse!(
+            about = "grid",
+            "\"grid\" is missing; give the cells in width, depth and height, such as 3x3x2"
+        );
     }
-    let grid = grid(document).map_err(|error| error.within("\"grid\""))?;
+    let grid = grid(document).map_err(|error| error.within_key("grid"))?;
     let plan_m = range(document, ["min_cell_m", "max_cell_m"], CELL_M)?;
     let height_m = range(document, ["min_cell_height_m", "max_cell_height_m"], plan_m)?;
     let area_keys = ["min_floor_area_m2", "max_floor_area_m2"];
@@ -152,9 +159,13 @@ fn bounds(document: &Value, spaces: usize) -> Result<Bounds> {
 
 fn range(record: &Value, keys: [&str; 2], defaults: [f64; 2]) -> Result<[f64; 2]> {
     let [least, most] = [0, 1].map(|end| record.number(keys[end]).unwrap_or(defaults[end]));
-    match keys.map(|key| (quoted(key), record.get(key).is_some())) {
-        _ if least <= most => Ok([least, most]),
-        [(low, true), (high, _)] => refuse!("{low}: {least} is above {high}, which is {most}"),
-        [(low, _), (high, _)] => refuse!("{high}: {most} is below {low}, which is {least}"),
+    let [least_key, most_key] = keys;
+    if least <= most {
+        return Ok([least, most]);
     }
+    // The error names a key that the record has, and not one that took its default.
+    if record.get(least_key).is_some() {
+        refuse!(key = least_key, "{least} is above {}, which is {most}", quoted(most_key));
+    }
+    refuse!(key = most_key, "{most} is below {}, which is {least}", quoted(least_key))
 }

@@ -1,7 +1,7 @@
 //! Brings each column of a file into the format's unit, and marks its impossible values as missing.
 
 use super::rows::Row;
-use crate::error::{Result, refuse};
+use crate::error::Result;
 use crate::input::names::listed;
 use crate::weather::constants::ZERO_CELSIUS_K;
 use crate::weather::limits::{
@@ -133,9 +133,10 @@ fn outlier_warning(
     row_count: usize,
 ) -> Result<Option<String>> {
     let Some((&(line, value), others)) = outliers.split_first() else { return Ok(None) };
-    let cause = HOURLY[quantity].refusal(value).within(format_args!("line {line}"));
+    let cause = HOURLY[quantity].refusal(value).on_line(line);
     if outliers.len() as f64 > MAX_OUTLIER_SHARE * row_count as f64 {
-        refuse!("{cause}, and {} more rows are outside that; check its unit", others.len());
+        let ending = format!(", and {} more rows are outside that; check its unit", others.len());
+        return Err(cause.followed_by(ending));
     }
     let lines = Vec::from_iter(others.iter().map(|(line, _)| line.to_string()));
     Ok(Some(match lines.len() {

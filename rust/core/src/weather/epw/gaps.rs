@@ -132,20 +132,18 @@ impl Filler<'_> {
     fn interpolate_or_refuse(&mut self, quantity: usize) -> Result<()> {
         let (gaps, name) = (self.gaps(quantity), HOURLY[quantity].name);
         if let Some(gap) = gaps.iter().find(|gap| gap.length > LONGEST_GAP_H) {
-            refuse!(
-                "{}: the {name} is missing for {}; only gaps of up to {LONGEST_GAP_H} are filled",
-                self.year[gap.start].place(),
+            return Err(self.year[gap.start].refusal(format!(
+                "the {name} is missing for {}; only gaps of up to {LONGEST_GAP_H} are filled",
                 hours_counted(gap.length)
-            );
+            )));
         }
         let total: usize = gaps.iter().map(|gap| gap.length).sum();
         if total > MOST_INTERPOLATED_H {
-            refuse!(
-                "{}: the {name} is missing here and in {} more hours; at most \
+            return Err(self.year[gaps[0].start].refusal(format!(
+                "the {name} is missing here and in {} more hours; at most \
                  {MOST_INTERPOLATED_H} in a year are filled",
-                self.year[gaps[0].start].place(),
                 total - 1
-            );
+            )));
         }
         self.interpolate_short_gaps(quantity);
         Ok(())

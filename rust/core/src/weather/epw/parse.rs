@@ -5,7 +5,7 @@ use std::iter::Peekable;
 use super::fields::{number, required_number, split, unquoted, without_thousands_mark};
 use super::location::{self, Location};
 use super::rows::Row;
-use crate::error::{InputError, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::weather::calendar::{Calendar, MONTHS};
 use crate::weather::limits::{DRY_BULB, HOURLY, INFRARED, Limits, PRESSURE};
 
@@ -72,11 +72,11 @@ fn read_header<'a>(lines: &mut Peekable<impl Iterator<Item = Line<'a>>>) -> Resu
         Some((number, line, rest.bytes().find(|byte| b",;\t".contains(byte))?))
     });
     let Some((location_line, line, separator)) = found else {
-        refuse!("line 1: an EPW weather file starts with a LOCATION line, and this file has none")
+        refuse!(line = 1, "an EPW weather file starts with a LOCATION line, and this file has none")
     };
     let mut fields = Vec::new();
     split(line, separator, MAX_LOCATION_FIELDS, &mut fields);
-    let location = location::read(&fields).map_err(|error| at_line(error, location_line))?;
+    let location = location::read(&fields).map_err(|error| error.on_line(location_line))?;
     let mut time_offset_h = None;
     for _ in 0..MAX_HEADER_LINES {
         let Some((_, line)) = lines.next_if(|(_, line)| !is_row(line, separator)) else { break };
@@ -99,24 +99,21 @@ fn read_rows<'a>(
     let mut fields = Vec::new();
     while let Some((number, line)) = lines.next() {
         if rows.len() == MAX_ROWS {
-            refuse!("line {number}: more than {MAX_ROWS} rows, which is a year of minutes");
+            refuse!(line = number, "more than {MAX_ROWS} rows, which is a year of minutes");
         }
         split(line, separator, FIELDS_READ, &mut fields);
         if fields.len() < FIELDS_NEEDED {
             let count = fields.len();
             let cause = if lines.peek().is_none() { "; the file is truncated" } else { "" };
             refuse!(
-                "line {number}: a row of weather needs at least {FIELDS_NEEDED} fields, \
+                line = number,
+                "a row of weather needs at least {FIELDS_NEEDED} fields, \
                  and this has {count}{cause}"
             );
         }
-        rows.push(read_row(&fields, number, mark).map_err(|error| at_line(error, number))?);
+        rows.push(read_row(&fields, number, mark).map_err(|error| error.on_line(number))?);
     }
     Ok(rows)
-}
-
-fn at_line(error: InputError, number: usize) -> InputError {
-    error.within(format_args!("line {number}"))
 }
 
 fn stated_time_offset_h(line: &str, separator: u8) -> Option<f64> {

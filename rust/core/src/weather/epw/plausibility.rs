@@ -57,15 +57,14 @@ pub fn drop_outliers(year: &mut [Row], suns: &[Sun], warnings: &mut Vec<String>)
         };
         let hours: Vec<_> = (0..year.len()).filter(is_lit_at_night).collect();
         let Some(&first) = hours.first() else { return Ok(()) };
-        let cause = format!(
-            "{}: the {} is {:.0} W/m2 at night, with the sun {:.0} degrees below the horizon",
-            year[first].place(),
+        let cause = year[first].refusal(format!(
+            "the {} is {:.0} W/m2 at night, with the sun {:.0} degrees below the horizon",
             HOURLY[quantity].name,
             year[first].values[quantity],
             -suns[first].altitude_deg()
-        );
-        drop_values(year, quantity, &hours, &cause, warnings)
-            .map_err(|error| InputError::new(format!("{error}; {ADVICE}")))
+        ));
+        drop_values(year, quantity, &hours, cause, warnings)
+            .map_err(|error| error.followed_by(format!("; {ADVICE}")))
     })
 }
 
@@ -75,11 +74,11 @@ fn drop_values(
     year: &mut [Row],
     quantity: usize,
     hours: &[usize],
-    cause: &str,
+    cause: InputError,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     if hours.len() as f64 > MAX_OUTLIER_SHARE * year.len() as f64 {
-        refuse!("{cause}, and {} more hours are like it", hours.len() - 1);
+        return Err(cause.followed_by(format!(", and {} more hours are like it", hours.len() - 1)));
     }
     hours.iter().for_each(|&hour| year[hour].values[quantity] = f64::NAN);
     warnings.push(format!("{cause}, so it was taken as missing in {}", hours_counted(hours.len())));
@@ -98,8 +97,10 @@ fn drop_spikes(year: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
             && year[hour].month == year[hour - 1].month
     };
     let describe_jump = |hour: usize| {
-        let (place, from, to) = (year[hour].place(), temperature_c(hour - 1), temperature_c(hour));
-        format!("{place}: the dry-bulb temperature jumps from {from:.1} to {to:.1} C in an hour")
+        let (from, to) = (temperature_c(hour - 1), temperature_c(hour));
+        year[hour].refusal(format!(
+            "the dry-bulb temperature jumps from {from:.1} to {to:.1} C in an hour"
+        ))
     };
     let (mut spikes, mut steps) = (Vec::new(), Vec::new());
     let mut next = 1;
@@ -115,13 +116,15 @@ fn drop_spikes(year: &mut [Row], warnings: &mut Vec<String>) -> Result<()> {
         next = back.unwrap_or(jump) + 1;
     }
     if let Some(pair) = steps.windows(2).find(|pair| pair[1] - pair[0] <= LONGEST_SPIKE_H) {
-        refuse!("{}, and jumps again at line {}", describe_jump(pair[0]), year[pair[1]].line);
+        let ending = format!(", and jumps again at line {}", year[pair[1]].line);
+        return Err(describe_jump(pair[0]).followed_by(ending));
     }
-    warnings.extend(steps.first().map(|&hour| describe_jump(hour)));
-    let Some(cause) = spikes.first().map(|&hour| describe_jump(hour) + " and back") else {
+    warnings.extend(steps.first().map(|&hour| describe_jump(hour).to_string()));
+    let Some(cause) = spikes.first().map(|&hour| describe_jump(hour).followed_by(" and back"))
+    else {
         return Ok(());
     };
-    drop_values(year, DRY_BULB, &spikes, &cause, warnings)
+    drop_values(year, DRY_BULB, &spikes, cause, warnings)
 }
 
 /// Refuses a month with more sunlight than can pass through the atmosphere at this site.
@@ -133,9 +136,9 @@ fn check_months(year: &[Row], suns: &[Sun]) -> Result<()> {
         let above = sun::on_horizontal_wh_m2(suns);
         if below > CLEAREST_MONTH * above + TWILIGHT_W_M2 * rows.len() as f64 {
             refuse!(
-                "line {}: {name} has {:.0} kWh/m2 of global horizontal radiation, where only \
+                line = rows[0].line,
+                "{name} has {:.0} kWh/m2 of global horizontal radiation, where only \
                  {:.0} reach the top of the atmosphere; {ADVICE}",
-                rows[0].line,
                 below / 1e3,
                 above / 1e3
             );

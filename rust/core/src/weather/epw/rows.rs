@@ -1,6 +1,6 @@
 //! Puts a file's rows in order as one calendar year, with one row for each hour.
 
-use crate::error::{Result, refuse};
+use crate::error::{InputError, Result, refuse};
 use crate::input::names::listed;
 use crate::weather::calendar::Calendar;
 use crate::weather::limits::{INFRARED, LIGHT};
@@ -39,6 +39,11 @@ impl Row {
 
     pub fn date(&self) -> String {
         Calendar::LEAP.hour_name(self.hour_of_year(Calendar::LEAP))
+    }
+
+    /// Makes an error whose place is this row.
+    pub fn refusal(&self, cause: String) -> InputError {
+        InputError::new(cause).within(self.place()).with_line(self.line)
     }
 
     /// Names the row in a message, by its line and its date.
@@ -90,7 +95,7 @@ fn count_hours_from_zero(rows: &mut [Row], warnings: &mut Vec<String>) -> Result
         let (row, late) = (&rows[index], previous.filter(|previous| previous.hour >= 22));
         (rows[index].month, rows[index].day, rows[index].hour) = match (row.hour, late) {
             (0, Some(previous)) => (previous.month, previous.day, 23),
-            (0, None) => refuse!("line {}: the hour is 0; it must be from 1 to 24", row.line),
+            (0, None) => refuse!(line = row.line, "the hour is 0; it must be from 1 to 24"),
             (hour, _) => (row.month, row.day, hour - 1),
         };
     }
@@ -166,29 +171,29 @@ fn check_sequence(rows: &[Row], calendar: Calendar, per_hour: usize) -> Result<(
         let (line, hour) = (row.line, row.hour_of_year(calendar));
         let is_same_hour = hour == previous.hour_of_year(calendar);
         if is_same_hour && (per_hour == 1 || row.minute == previous.minute) {
-            refuse!("line {line}: {} is repeated from line {}", row.date(), previous.line);
+            refuse!(line = line, "{} is repeated from line {}", row.date(), previous.line);
         }
         if elapsed == count {
-            refuse!("line {line}: the rows go on after a whole year; keep one year of them");
+            refuse!(line = line, "the rows go on after a whole year; keep one year of them");
         }
         let expected = (start + elapsed) % count;
         if hour != expected {
             let rate =
                 if per_hour > 1 { format!(" (at {per_hour} an hour)") } else { String::new() };
             refuse!(
-                "line {line}: expected {} but found {}; rows are missing or out of order{rate}",
+                line = line,
+                "expected {} but found {}; rows are missing or out of order{rate}",
                 calendar.hour_name(expected),
                 row.date()
             );
         }
     }
     if rows.len() < count * per_hour {
-        refuse!(
-            "{}: the rows end after {} of the year's {count} hours; the file is truncated, \
+        return Err(rows[rows.len() - 1].refusal(format!(
+            "the rows end after {} of the year's {count} hours; the file is truncated, \
              or covers only part of a year",
-            rows[rows.len() - 1].place(),
             rows.len() / per_hour
-        );
+        )));
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{exclude, ids, needed, numbers, whole};
+use super::{exclude, needed, numbers, whole};
 use crate::error::{Result, refuse};
 use crate::input::names::{IdIndex, quoted};
 use crate::input::value::Value;
@@ -23,7 +23,7 @@ pub struct Construction {
 }
 
 pub fn constructions(document: &Value) -> Result<Vec<Construction>> {
-    let materials = ids(document, MATERIALS)?;
+    let materials = MATERIALS.index(document)?;
     CONSTRUCTIONS.read(document, |record| {
         let layers = LAYERS.read(record, |record| layer(record, document, &materials))?;
         if layers.is_empty() {
@@ -46,7 +46,7 @@ fn layer(record: &Value, document: &Value, materials: &IdIndex) -> Result<Layer>
         return Ok(Layer { resistance_m2k_w, capacity_j_m2k: 0.0 });
     }
     let material = match record.text("material") {
-        Some(id) => &document.list(MATERIALS.key)[materials.find(id)?],
+        Some(id) => &document.list(MATERIALS.key)[materials.find_under("material", id)?],
         None => record,
     };
     let thickness_m = needed(record, "thickness_m")?;
@@ -71,6 +71,7 @@ fn rated(record: &Value) -> Result<Glazing> {
     let u_value = needed(record, "u_w_m2k")?;
     if u_value * RATED_FILMS_M2K_W > 0.9999 {
         refuse!(
+            about = "u_w_m2k",
             "\"u_w_m2k\" is {u_value}, but the air on its two faces passes no more than {:.2}",
             1.0 / RATED_FILMS_M2K_W
         );
@@ -101,12 +102,19 @@ fn pane(record: &Value) -> Result<Pane> {
         [] => Ok([default; 2]),
         [both] => Ok([both; 2]),
         [outer, inner] => Ok([outer, inner]),
-        _ => refuse!("{} takes one value, or two: facing out, then facing in", quoted(key)),
+        _ => refuse!(
+            about = key,
+            "{} takes one value, or two: facing out, then facing in",
+            quoted(key)
+        ),
     };
     let transmittance = needed(record, "solar_transmittance")?;
     let reflectance = sides("solar_reflectance", 0.0)?;
     if transmittance + reflectance[0].max(reflectance[1]) > 1.0 + 1e-9 {
-        refuse!("\"solar_transmittance\" and \"solar_reflectance\" add up to more than 1");
+        refuse!(
+            about = "solar_transmittance",
+            "\"solar_transmittance\" and \"solar_reflectance\" add up to more than 1"
+        );
     }
     let conductivity = record.number("conductivity_w_mk").unwrap_or(1.0);
     Ok(Pane {

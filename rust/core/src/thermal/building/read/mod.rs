@@ -13,8 +13,8 @@ use super::ground::Ground;
 use super::{Building, Settings};
 use crate::error::{InputError, Result, refuse};
 use crate::input::header::check_header;
-use crate::input::names::{IdIndex, quoted};
-use crate::input::schema::{Table, normalise_record};
+use crate::input::names::quoted;
+use crate::input::schema::normalise_record;
 use crate::input::toml::read_document;
 use crate::input::value::Value;
 use crate::platform::files::read_file;
@@ -26,7 +26,7 @@ impl Building {
     /// Reads a building file. Errors, now and in simulations, name the file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let source = path.as_ref().display().to_string();
-        let bytes = read_file(path.as_ref()).map_err(|error| error.within(&source))?;
+        let bytes = read_file(path.as_ref()).map_err(|error| error.in_file(&*source))?;
         Self::from_bytes(&bytes, Some(&source))
     }
 
@@ -38,7 +38,7 @@ impl Building {
             building.source = source.map(str::to_owned);
             Ok(building)
         });
-        read.map_err(|error| located(error, source))
+        read.map_err(|error| error.in_file(source))
     }
 
     pub(crate) fn from_document(document: Value) -> Result<Self> {
@@ -46,12 +46,8 @@ impl Building {
     }
 
     pub(in crate::thermal) fn locate(&self, error: InputError) -> InputError {
-        located(error, self.source.as_deref())
+        error.in_file(self.source.as_deref())
     }
-}
-
-fn located(error: InputError, source: Option<&str>) -> InputError {
-    source.into_iter().fold(error, InputError::within)
 }
 
 fn from_document(mut document: Value) -> Result<Building> {
@@ -93,7 +89,10 @@ fn with_header(document: Value) -> Value {
 fn settings(record: &Value) -> Result<Settings> {
     let steps_per_hour = whole(record, "steps_per_hour")?.unwrap_or(STEPS_PER_HOUR);
     if 60 % steps_per_hour != 0 {
-        refuse!("\"steps_per_hour\" must divide 60, which {steps_per_hour} does not");
+        refuse!(
+            about = "steps_per_hour",
+            "\"steps_per_hour\" must divide 60, which {steps_per_hour} does not"
+        );
     }
     let first = record.text("first_weekday");
     Ok(Settings {
@@ -110,7 +109,11 @@ fn ground(record: &Value) -> Result<Ground> {
         &[constant] => Some([constant; 12]),
         months => match months.try_into() {
             Ok(months) => Some(months),
-            Err(_) => refuse!("\"temperature_c\" has {} values; give one or twelve", months.len()),
+            Err(_) => refuse!(
+                about = "temperature_c",
+                "\"temperature_c\" has {} values; give one or twelve",
+                months.len()
+            ),
         },
     };
     if monthly_c.is_some() {
@@ -125,11 +128,7 @@ fn ground(record: &Value) -> Result<Ground> {
 
 /// Reads the record under a key, which may be absent; an error names the key.
 fn part<T>(parent: &Value, key: &str, read: impl FnOnce(&Value) -> Result<T>) -> Result<T> {
-    read(parent.get(key).unwrap_or(&Value::Null)).map_err(|error| error.within(quoted(key)))
-}
-
-fn ids<'a>(document: &'a Value, table: &Table) -> Result<IdIndex<'a>> {
-    IdIndex::new(table.noun, document.list(table.key).iter().map(id))
+    read(parent.get(key).unwrap_or(&Value::Null)).map_err(|error| error.within_key(key))
 }
 
 fn id(record: &Value) -> &str {
@@ -137,7 +136,10 @@ fn id(record: &Value) -> &str {
 }
 
 fn needed(record: &Value, key: &str) -> Result<f64> {
-    record.number(key).ok_or_else(|| InputError::new(format!("{} is missing", quoted(key))))
+    let Some(number) = record.number(key) else {
+        refuse!(about = key, "{} is missing", quoted(key))
+    };
+    Ok(number)
 }
 
 fn numbers(record: &Value, key: &str) -> Vec<f64> {
@@ -147,7 +149,7 @@ fn numbers(record: &Value, key: &str) -> Vec<f64> {
 fn whole(record: &Value, key: &str) -> Result<Option<usize>> {
     match record.number(key) {
         Some(number) if number.fract() != 0.0 => {
-            refuse!("{} must be a whole number, not {number}", quoted(key))
+            refuse!(about = key, "{} must be a whole number, not {number}", quoted(key))
         }
         number => Ok(number.map(|number| number as usize)),
     }

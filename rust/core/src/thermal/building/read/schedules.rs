@@ -1,6 +1,6 @@
 //! Schedules, and the references to them.
 
-use super::{exclude, id, ids, numbers, part};
+use super::{exclude, id, numbers, part};
 use crate::error::{Result, refuse};
 use crate::input::names::{IdIndex, quoted};
 use crate::input::value::Value;
@@ -30,13 +30,13 @@ impl<'a> Schedules<'a> {
             periods.extend(PERIODS.read(record, period)?);
             Ok(Schedule::new(id(record), &periods, first_weekday, steps_per_hour))
         })?;
-        Ok(Self { all, first_weekday, steps_per_hour, index: ids(document, SCHEDULES)? })
+        Ok(Self { all, first_weekday, steps_per_hour, index: SCHEDULES.index(document)? })
     }
 
     /// `scale` times the record's schedule, whose values must lie between zero and `largest`.
     pub fn times(&self, scale: f64, record: &Value, largest: f64) -> Result<Scheduled> {
         let Some(id) = record.text("schedule") else { return Ok(Scheduled::constant(scale)) };
-        let position = self.index.find(id)?;
+        let position = self.index.find_under("schedule", id)?;
         if self.all[position].is_ever_off {
             refuse!(
                 "schedule {} is \"{OFF}\" at times, which suits a set point; use 0",
@@ -98,7 +98,10 @@ fn hourly(record: &Value) -> Result<Course> {
             let march = (31 + 28) * 24;
             values.splice(march..march, values[march - 24..march].to_vec());
         }
-        count => refuse!("\"hourly\" has {count} values; a day has 24, and a year 8760 or 8784"),
+        count => refuse!(
+            about = "hourly",
+            "\"hourly\" has {count} values; a day has 24, and a year 8760 or 8784"
+        ),
     }
     Ok(Course::Hourly(values))
 }
@@ -116,7 +119,9 @@ fn period(record: &Value) -> Result<Period> {
     exclude(record, "ramp", &["hourly"])?;
     let mut period = Period::always(match numbers(record, "ramp")[..] {
         [from, to] => Course::Line(from, to),
-        _ if record.get("ramp").is_some() => refuse!("\"ramp\" takes two values: first and last"),
+        _ if record.get("ramp").is_some() => {
+            refuse!(about = "ramp", "\"ramp\" takes two values: first and last")
+        }
         _ if record.get("hourly").is_some() => hourly(record)?,
         _ if record.get("value").is_none() => refuse!("give \"value\", \"ramp\" or \"hourly\""),
         _ => part(record, "value", number_or_off).map(|value| Course::Line(value, value))?,

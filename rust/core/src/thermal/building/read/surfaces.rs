@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use super::{area_m2, convection_w_m2k, exclude, fabric, id, ids};
-use crate::error::{Result, refuse};
+use super::{area_m2, convection_w_m2k, exclude, fabric, id};
+use crate::error::{InputError, Result, refuse};
 use crate::input::names::{IdIndex, listed, quoted};
 use crate::input::value::Value;
 use crate::thermal::building::conduction::Conduction;
@@ -20,19 +20,19 @@ pub fn read(
     ground: &Ground,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Surface>> {
-    let (zones, construction_ids) = (ids(document, ZONES)?, ids(document, CONSTRUCTIONS)?);
+    let (zones, construction_ids) = (ZONES.index(document)?, CONSTRUCTIONS.index(document)?);
     let constructions = fabric::constructions(document)?;
     let breadth_m = ground_floor_breadth_m(document)?;
     let rotation_deg = document.number("rotation_deg").unwrap_or(0.0);
     let mut conductions = HashMap::new();
     let surfaces = SURFACES.read(document, |record| {
         let zone = match record.text("zone") {
-            Some(id) => zones.find(id)?,
+            Some(id) => zones.find_under("zone", id)?,
             None if document.list(ZONES.key).len() == 1 => 0,
-            None => refuse!("\"zone\" is missing, and the building has several"),
+            None => refuse!(about = "zone", "\"zone\" is missing, and the building has several"),
         };
         let name = record.text("construction").unwrap_or_default();
-        let position = construction_ids.find(name)?;
+        let position = construction_ids.find_under("construction", name)?;
         let construction = &constructions[position];
         let (azimuth_deg, tilt_deg) = orientation_deg(record)?;
         let beyond = if is_buried(record) {
@@ -95,7 +95,7 @@ fn orientation_deg(record: &Value) -> Result<(f64, f64)> {
 
 fn beyond(record: &Value, tilt_deg: f64, zones: &IdIndex) -> Result<Beyond> {
     Ok(match (record.text("adjacent_zone"), record.text("outside")) {
-        (Some(id), _) => Beyond::Zone(zones.find(id)?),
+        (Some(id), _) => Beyond::Zone(zones.find_under("adjacent_zone", id)?),
         (_, Some("sheltered")) => Beyond::Sheltered,
         (_, Some("adiabatic")) => Beyond::Adiabatic,
         (_, None) if tilt_deg > FLOOR_TILT_DEG => refuse!(
@@ -166,7 +166,7 @@ fn check_enclosures(
     for (zone, area_m2) in zones.iter().zip(areas_m2) {
         let (name, volume_m3) = (quoted(id(zone)), zone.number("volume_m3").unwrap_or_default());
         if area_m2 == 0.0 {
-            refuse!("zone {name}: has no surfaces");
+            return Err(ZONES.within_id(InputError::new("has no surfaces"), id(zone)));
         }
         // No shape needs less than a sphere.
         if area_m2 < (36.0 * std::f64::consts::PI * volume_m3 * volume_m3).cbrt() {

@@ -1,7 +1,7 @@
 //! Windows and their shading.
 
 use super::schedules::Schedules;
-use super::{area_m2, convection_w_m2k, exclude, fabric, id, ids, needed, part};
+use super::{area_m2, convection_w_m2k, exclude, fabric, id, needed, part};
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
 use crate::input::value::Value;
@@ -20,13 +20,14 @@ pub fn read(
     schedules: &Schedules,
     surfaces: &mut [Surface],
 ) -> Result<Vec<Window>> {
-    ids(document, WINDOWS)?;
-    let (surface_ids, glazing_ids) = (ids(document, SURFACES)?, ids(document, GLAZINGS)?);
+    WINDOWS.index(document)?;
+    let (surface_ids, glazing_ids) = (SURFACES.index(document)?, GLAZINGS.index(document)?);
     let glazings = fabric::glazings(document)?;
     let mut glazed_m2 = vec![0.0; surfaces.len()];
     let windows = WINDOWS.read(document, |record| {
-        let position = surface_ids.find(record.text("surface").unwrap_or_default())?;
-        let glazing = &glazings[glazing_ids.find(record.text("glazing").unwrap_or_default())?];
+        let id_under = |key| record.text(key).unwrap_or_default();
+        let position = surface_ids.find_under("surface", id_under("surface"))?;
+        let glazing = &glazings[glazing_ids.find_under("glazing", id_under("glazing"))?];
         let surface = &surfaces[position];
         if !matches!(surface.beyond, Beyond::Outdoors | Beyond::Sheltered) {
             refuse!("surface {} does not face the outdoor air", quoted(&surface.id));
