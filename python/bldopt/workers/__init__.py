@@ -1,4 +1,4 @@
-"""Where simulations run: side by side on this machine, or on a Dask cluster."""
+"""Runs simulations side by side, on this machine or on a Dask cluster. It knows no simulator."""
 
 from importlib.util import find_spec
 from typing import Any
@@ -14,7 +14,15 @@ MAX_WORKERS = 1000
 
 
 def open_workers(workers: int | None, scheduler: Any) -> Workers:
-    """`scheduler` is an address or a Dask client. With one, `workers` replaces its own count."""
+    """Open this machine's workers or, if there is a scheduler, a cluster's.
+
+    Args:
+        workers: How many jobs to run at once. None means one, or all of a cluster's threads.
+        scheduler: The address or the client of a Dask cluster, or None.
+
+    Returns:
+        The workers, which the caller must close.
+    """
     count = None if workers is None else as_whole_number(workers, "workers", 1)
     if count and count > MAX_WORKERS:
         raise InputError(f"workers: is {count:,}; the limit is {MAX_WORKERS:,}")

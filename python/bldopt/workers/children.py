@@ -13,7 +13,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-# It reads a pipe that closes when we die, however that happens, and then ends the program's group.
+# The watchdog waits on a pipe from this process. However this process dies, the pipe then closes,
+# and the watchdog kills the program's process group.
 _WATCHDOG = ["/bin/sh", "-c", 'read _; kill -s KILL -- "-$0"']
 _BUSY_TRIES, _BUSY_WAIT_S = 50, 0.02
 
@@ -23,7 +24,7 @@ class StoppedError(Exception):
 
 
 class Children:
-    """The processes of one run. A copy sent to another machine starts with none."""
+    """Keeps track of the programs that one run has started. A pickled copy starts with none."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -37,7 +38,11 @@ class Children:
     def started(
         self, arguments: Sequence[str], **options: Any
     ) -> Iterator["subprocess.Popen[bytes]"]:
-        """Takes `Popen`'s arguments. Whatever still runs at the end of the block is ended."""
+        """Start a program as `Popen` does, and end whatever is left of it after the block.
+
+        Raises:
+            StoppedError: `stop` was called before the program could start or finish.
+        """
         with self._lock:
             if self._is_stopped:
                 raise StoppedError
@@ -45,7 +50,7 @@ class Children:
             self._running.add(process)
         with process:
             try:
-                with _watched(process.pid):
+                with _killed_if_we_die(process.pid):
                     yield process
             finally:
                 end_tree(process)
@@ -56,6 +61,7 @@ class Children:
             raise StoppedError
 
     def stop(self) -> None:
+        """End every running program, and refuse to start any more."""
         with self._lock:
             self._is_stopped = True
             for process in self._running:
@@ -63,10 +69,12 @@ class Children:
 
     @contextmanager
     def stopped_by_ctrl_c(self) -> Iterator[None]:
-        """For a caller that waits for its threads before it passes a KeyboardInterrupt on.
+        """Call `stop` as soon as Ctrl-C is pressed during the block.
 
-        A handler would not do. It runs in the main thread, which sleeps on if the system gives the
-        signal to another. Python writes each signal's number to the wakeup socket in any thread.
+        Without this, a caller that waits for its threads would wait for their programs too. A
+        signal handler would not do: it runs in the main thread, which sleeps on if the system gives
+        the signal to another thread. But whichever thread gets a signal, Python writes its number
+        to the wakeup socket, so a thread listens there.
         """
         if threading.current_thread() is not threading.main_thread():
             yield
@@ -74,31 +82,34 @@ class Children:
         reader, writer = socket.socketpair()
         with reader, writer:
             writer.setblocking(False)
-            earlier = signal.set_wakeup_fd(writer.fileno())
-            listener = threading.Thread(target=self._listen, args=(reader, earlier), daemon=True)
+            earlier_fd = signal.set_wakeup_fd(writer.fileno())
+            listener = threading.Thread(target=self._listen, args=(reader, earlier_fd), daemon=True)
             listener.start()
             try:
                 yield
             finally:
-                signal.set_wakeup_fd(earlier)
+                signal.set_wakeup_fd(earlier_fd)
                 writer.close()
                 listener.join()
 
-    def _listen(self, reader: socket.socket, earlier: int) -> None:
+    def _listen(self, reader: socket.socket, earlier_fd: int) -> None:
         while number := reader.recv(1):
-            # The command takes other signals for Ctrl-C too.
+            # The command line treats SIGTERM and SIGHUP as Ctrl-C, by giving them its handler.
             if signal.getsignal(number[0]) is signal.default_int_handler:
                 self.stop()
-            with suppress(OSError):  # An event loop may have been listening; -1 means none.
-                os.write(earlier, number)
+            # An event loop may have been listening before us. If none was, the write fails.
+            with suppress(OSError):
+                os.write(earlier_fd, number)
 
 
 def _start(arguments: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
+    """Start a program in a process group of its own."""
     for _ in range(_BUSY_TRIES):
         try:
             return subprocess.Popen(arguments, start_new_session=True, **options)
         except OSError as error:
-            # A program that we have just written stays open in any child that is being started.
+            # A program that we have just written may be busy for a moment, because a child that
+            # another thread is starting has inherited the open file.
             if error.errno != errno.ETXTBSY:
                 raise
         time.sleep(_BUSY_WAIT_S)
@@ -106,7 +117,8 @@ def _start(arguments: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]
 
 
 @contextmanager
-def _watched(group: int) -> Iterator[None]:
+def _killed_if_we_die(group: int) -> Iterator[None]:
+    """Guard a process group with the watchdog, on systems that have a shell for it."""
     if not Path(_WATCHDOG[0]).exists():
         yield
         return
@@ -119,7 +131,10 @@ def _watched(group: int) -> Iterator[None]:
 
 
 def end_tree(process: "subprocess.Popen[bytes]") -> None:
-    """Ends its descendants, which may have left its group, and the group that may have lost it."""
+    """Kill a process, its descendants and its process group.
+
+    Both are needed: a descendant may have left the group, and an orphan is no longer a descendant.
+    """
     if process.returncode is None:
         import psutil
 

@@ -1,8 +1,10 @@
-"""Jobs on a Dask cluster, which shares no file system with us.
+"""Runs jobs on a Dask cluster, which need not share a file system with this machine.
 
 When a worker dies, Dask counts that against every job assigned to it, running or queued, and
-sends them all on to the next worker. So a job sets a flag on the scheduler while it runs. One that
-finds its flag already set has lost a worker: it returns at once, and is later run alone.
+sends them all on to the next worker. One bad job could thus end every worker and fail its
+neighbours. So each job sets a flag on the scheduler while it runs. A job that finds its flag
+already set was running when a worker died. It returns at once, and is later run alone, to learn
+whether it was to blame.
 """
 
 import itertools
@@ -25,36 +27,38 @@ from bldopt.errors import InputError
 from bldopt.workers.gate import Gate
 from bldopt.workers.protocol import Finished, WorkerLostError
 
-# Most of its functions have no annotations.
+# Dask is typed as Any, because most of its functions have no annotations.
 distributed: Any = import_module("distributed")
 
 _CONNECT_S = 10
 _FIRST_WORKER_S = 3
 _POLL_S = 1.0
 _DEFAULT_PATIENCE_S = 60.0
-_MOST_ROUNDS = 10
+_MOST_IDLE_ROUNDS = 10
 _LAST_PORT = 65_535
 _ADVICE = "The scheduler and every worker need the same bldopt as this machine"
 
 
 class _Loss(Enum):
-    """Where a job was when its worker died."""
+    """What a job was doing when its worker died."""
 
     QUEUED = "queued"
     RUNNING = "running"
 
 
 class Cluster:
+    """Implements `Workers` on a Dask cluster."""
+
     is_remote = True
 
     def __init__(self, scheduler: Any, count: int | None) -> None:
-        self._is_ours = not isinstance(scheduler, distributed.Client)
-        self._client = _connect(scheduler) if self._is_ours else scheduler
+        self._owns_client = not isinstance(scheduler, distributed.Client)
+        self._client = _connect(scheduler) if self._owns_client else scheduler
         self._turns, self._gate = itertools.count(), Gate()
         self._patience_s = _patience_s()
-        self._place = f"the cluster at {self._client.scheduler.address}"
+        self._name = f"the cluster at {self._client.scheduler.address}"
         try:
-            with self._errors():
+            with self._connection_errors():
                 self._wait_for_a_worker()
                 self._require_same_version()
                 self.count: int = count or sum(self._client.nthreads().values()) or 1
@@ -63,7 +67,7 @@ class Cluster:
             raise
 
     def check(self, test: Callable[[], object]) -> None:
-        with self._errors():
+        with self._connection_errors():
             answers = self._client.run(_call_pickled, pickle.dumps(test), on_error="return")
         for worker, answer in answers.items():
             if isinstance(answer, InputError):
@@ -71,7 +75,7 @@ class Cluster:
 
     def share(self, function: Callable[[Any], Any]) -> Any:
         # Unlike scattered data, a task's result is made again when its workers are lost.
-        with self._errors(), warnings.catch_warnings():
+        with self._connection_errors(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(pickle.loads, pickle.dumps(function), key=_new_key("model"))
 
@@ -88,25 +92,28 @@ class Cluster:
                 yield job, WorkerLostError(cause)
 
     def unclaimed(self, owner: str) -> Finished:
-        with self._errors():
+        with self._connection_errors():
             futures = [self._client.get_dataset(name) for name in self._published(owner)]
         with closing(self._gather(futures, is_published=True)) as answers:
-            # What was lost, or met a fault of the cluster, is asked for again.
-            yield from (it for _, it in answers if not isinstance(it, _Loss | Exception))
+            # A job that was lost or met a fault is left out, so the search will ask for it again.
+            yield from (each for _, each in answers if not isinstance(each, _Loss | Exception))
 
     def drop(self, owner: str) -> None:
-        with self._errors():
+        with self._connection_errors():
             for name in self._published(owner):
                 self._client.unpublish_dataset(name)
 
     def close(self) -> None:
-        if self._is_ours:
+        if self._owns_client:
             self._client.close()
 
     def _run(
         self, handle: Any, jobs: Sequence[Any], owner: str | None
     ) -> Generator[tuple[Any, Any], None, list[Any]]:
-        """Yields the jobs that finish, and returns those whose worker died as they ran."""
+        """Yield the jobs that finish, and return those whose worker died as they ran.
+
+        A job that was only queued on a dead worker is submitted again, in the next round.
+        """
         suspects: list[Any] = []
         idle_rounds = 0
         while jobs:
@@ -122,64 +129,72 @@ class Cluster:
                     else:
                         yield answer
             idle_rounds = idle_rounds + 1 if len(queued) == len(jobs) else 0
-            if idle_rounds == _MOST_ROUNDS:
-                raise InputError(
-                    f"{self._place}: its workers keep dying before a simulation starts"
-                )
+            if idle_rounds == _MOST_IDLE_ROUNDS:
+                raise InputError(f"{self._name}: its workers keep dying before a simulation starts")
             jobs = queued
         return suspects
 
     def _start(self, handle: Any, jobs: Sequence[Any], owner: str | None) -> dict[Any, Any]:
-        """Each job by its future."""
-        with self._errors():
+        """Submit the jobs, and return them in a dictionary whose keys are their futures."""
+        with self._connection_errors():
             if handle.status == "error":  # Its worker died while loading it.
                 handle.retry()
-            threads = [it for it, count in self._threads().items() for _ in range(count)]
+            # Each worker's address appears once for each of its threads.
+            slots = [
+                worker for worker, count in self._threads_by_worker().items() for _ in range(count)
+            ]
             futures = {
-                self._submit(handle, it, _new_key(owner or "job"), threads): it for it in jobs
+                self._submit(handle, job, _new_key(owner or "job"), slots): job for job in jobs
             }
             if owner:
                 # A published future outlives its client.
                 self._client.publish_dataset(**{future.key: future for future in futures})
         return futures
 
-    def _submit(self, handle: Any, job: Any, key: str, threads: list[str]) -> Any:
+    def _submit(self, handle: Any, job: Any, key: str, slots: list[str]) -> Any:
         # Left alone, Dask queues every job on the worker that holds the function. This is only a
         # hint: it still moves jobs to idle workers, and away from dead ones.
         turn = next(self._turns)
-        hint = (
-            {"workers": threads[turn % len(threads)], "allow_other_workers": True}
-            if threads
-            else {}
-        )
-        # Packed, or Dask would search the job for tasks of its own. It would also start at the end.
+        hint = {"workers": slots[turn % len(slots)], "allow_other_workers": True} if slots else {}
+        # The job is pickled, or Dask would search it for tasks of its own. The priority makes jobs
+        # start in the order of submission, where Dask would start with the last.
         return self._client.submit(
-            _work, pickle.dumps(job), handle, _flag(key), key=key, priority=-turn, **hint
+            _run_on_worker,
+            pickle.dumps(job),
+            handle,
+            _running_flag(key),
+            key=key,
+            priority=-turn,
+            **hint,
         )
 
     def _published(self, owner: str) -> list[str]:
         return [name for name in self._client.list_datasets() if owner in str(name)]
 
     def _gather(self, futures: list[Any], is_published: bool) -> Finished:
-        """Each future with its job and result, or its `_Loss`, or what it raised."""
+        """Yield what `_answers` does, and clear each future from the cluster once it is taken."""
         for future, answer in self._answers(futures):
-            # A result stays on the cluster until it has been taken. An error must not stay.
+            # A result is cleared only after the caller has taken it, so that a crash cannot lose
+            # it. An error is cleared first, because the caller raises it and does not come back.
             if not isinstance(answer, Exception):
                 yield future, answer
-            with self._errors():
+            with self._connection_errors():
                 if is_published:
                     self._client.unpublish_dataset(future.key)
                 if isinstance(answer, _Loss):
                     future.cancel()
-                    distributed.Event(_flag(future.key), self._client).clear()
+                    distributed.Event(_running_flag(future.key), self._client).clear()
             if isinstance(answer, Exception):
                 yield future, answer
 
     def _answers(self, futures: list[Any]) -> Iterator[tuple[Any, Any]]:
-        """In the order of finishing. Between them it watches for a cluster with no worker."""
+        """Yield each future as it finishes, with its job and result, its `_Loss` or its exception.
+
+        While waiting, watch for a cluster that has lost all its workers, and give up if none comes.
+        """
         pending, deadline = set(futures), None
         finished: SimpleQueue[Any] = SimpleQueue()
-        with self._errors():
+        with self._connection_errors():
             for future in futures:
                 future.add_done_callback(finished.put)
         while pending:
@@ -193,22 +208,22 @@ class Cluster:
                     deadline = None
                     yield future, answer
                     continue
-            if self._threads():
+            if self._threads_by_worker():
                 deadline = None
             elif deadline is None:
-                for future in [it for it in pending if self._loss(it) is _Loss.RUNNING]:
+                for future in [each for each in pending if self._loss(each) is _Loss.RUNNING]:
                     pending.remove(future)
                     yield future, _Loss.RUNNING
                 deadline = time.monotonic() + self._patience_s
                 if pending:
                     message = "%s has no worker left; waiting %g s for one"
-                    logging.getLogger("bldopt").warning(message, self._place, self._patience_s)
+                    logging.getLogger("bldopt").warning(message, self._name, self._patience_s)
             elif time.monotonic() > deadline:
-                raise InputError(f"{self._place}: has had no worker for {self._patience_s:g} s")
+                raise InputError(f"{self._name}: has had no worker for {self._patience_s:g} s")
 
     def _answer(self, future: Any) -> Any:
-        """None if the result was lost with its worker, and is being made again."""
-        with self._errors():
+        """Return a future's answer, or None if it was lost with its worker and is being redone."""
+        with self._connection_errors():
             if future.status == "error":
                 error = future.exception()
                 return self._loss(future) if isinstance(error, distributed.KilledWorker) else error
@@ -220,24 +235,24 @@ class Cluster:
                 return None
 
     def _loss(self, future: Any) -> _Loss:
-        with self._errors():
-            has_begun = distributed.Event(_flag(future.key), self._client).is_set()
+        with self._connection_errors():
+            has_begun = distributed.Event(_running_flag(future.key), self._client).is_set()
         return _Loss.RUNNING if has_begun else _Loss.QUEUED
 
-    def _threads(self) -> dict[str, int]:
-        """By worker."""
-        with self._errors():
+    def _threads_by_worker(self) -> dict[str, int]:
+        """Return the number of threads of each worker, by its address."""
+        with self._connection_errors():
             return dict(self._client.nthreads(callback_timeout=self._patience_s))
 
     def _wait_for_a_worker(self) -> None:
         try:
             self._client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
         except TimeoutError:
-            logging.getLogger("bldopt").warning("%s has no worker yet; waiting", self._place)
+            logging.getLogger("bldopt").warning("%s has no worker yet; waiting", self._name)
             self._client.wait_for_workers(1)
 
     def _require_same_version(self) -> None:
-        # Defined here, it travels as code, and so runs where bldopt is missing.
+        # A nested function is sent as code and not by name, so it runs where bldopt is missing too.
         def version() -> str | None:
             try:
                 return str(import_module("bldopt").__version__)
@@ -250,22 +265,23 @@ class Cluster:
         for place, answer in found.items():
             if answer != __version__:
                 has = f"bldopt {answer}, not {__version__}" if answer else "no bldopt"
-                raise InputError(f"{self._place}: {place} has {has}. {_ADVICE}")
+                raise InputError(f"{self._name}: {place} has {has}. {_ADVICE}")
 
     @contextmanager
-    def _errors(self) -> Iterator[None]:
+    def _connection_errors(self) -> Iterator[None]:
+        """Report a lost connection as an `InputError` that names the cluster."""
         try:
             yield
         except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
             said = " ".join(str(error).split()) or "it does not answer"
-            raise InputError(f"{self._place}: the connection was lost: {said}") from error
+            raise InputError(f"{self._name}: the connection was lost: {said}") from error
 
 
 def _connect(address: Any) -> Any:
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler: expected an address such as tcp://head:8786, not {address!r}")
     try:
-        # A client that is given a bad address cannot be closed.
+        # The address is checked first, because a client with a bad address cannot be closed.
         port = address.strip().rpartition(":")[2].rstrip("/")
         if not (port.isdecimal() and int(port) <= _LAST_PORT):
             raise ValueError("it does not end in a port's number")
@@ -279,13 +295,13 @@ def _connect(address: Any) -> Any:
 
 
 def _patience_s() -> float:
-    """How long a cluster may be silent or have no worker. Dask has a setting for the latter."""
+    """Return how long a cluster may be silent or have no worker, from Dask's setting if given."""
     dask: Any = import_module("dask")
     setting = dask.config.get("distributed.scheduler.no-workers-timeout", None)
     return float(dask.utils.parse_timedelta(setting) or _DEFAULT_PATIENCE_S)
 
 
-def _flag(key: str) -> str:
+def _running_flag(key: str) -> str:
     return f"{key}-running"
 
 
@@ -297,8 +313,11 @@ def _call_pickled(function: bytes) -> None:
     pickle.loads(function)()
 
 
-def _work(packed: bytes, function: Callable[[Any], Any], flag: str) -> tuple[Any, Any] | _Loss:
-    # These are the calls that an Event makes. An Event would start a client in the worker.
+def _run_on_worker(
+    packed: bytes, function: Callable[[Any], Any], flag: str
+) -> tuple[Any, Any] | _Loss:
+    """Run one job on a worker, with its flag set for as long as it runs."""
+    # These are the calls that a Dask Event makes. An Event itself would start a client here.
     worker = distributed.get_worker()
     ask = partial(distributed.utils.sync, worker.loop, name=flag)
     if ask(worker.scheduler.event_is_set):

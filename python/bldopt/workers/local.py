@@ -1,4 +1,7 @@
-"""Jobs on this machine. Threads are enough: each waits for a program, or for the native core."""
+"""Runs jobs on this machine.
+
+Threads are enough, because a job only waits for a program or for the native core.
+"""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -8,6 +11,8 @@ from bldopt.workers.protocol import Finished
 
 
 class LocalWorkers:
+    """Implements `Workers` with a pool of threads."""
+
     is_remote = False
 
     def __init__(self, count: int) -> None:
@@ -33,7 +38,7 @@ class LocalWorkers:
         yield from ()
 
     def drop(self, owner: str) -> None:
-        """No job outlives `each`."""
+        """Do nothing, since no local job outlives `each`."""
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)

@@ -1,10 +1,10 @@
-"""What a search asks of its workers."""
+"""Defines what a search needs from its workers, wherever they run."""
 
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, Protocol
 
 Finished = Generator[tuple[Any, Any], None, None]
-"""Each job with its result, or with a `WorkerLostError`, in the order of finishing."""
+"""Yields each job as it finishes, paired with its result or with a `WorkerLostError`."""
 
 
 class WorkerLostError(Exception):
@@ -12,27 +12,30 @@ class WorkerLostError(Exception):
 
 
 class Workers(Protocol):
+    """Calls one function on many jobs, side by side."""
+
     is_remote: bool
-    """Whether jobs may not see this machine's files."""
+    """Whether the jobs may run where this machine's files cannot be seen."""
     count: int
     """How many jobs run at once."""
 
     def check(self, test: Callable[[], object]) -> None:
-        """Calls `test` wherever jobs will run, and raises what it raises."""
+        """Call `test` wherever jobs will run, and raise what it raises."""
 
     def share(self, function: Callable[[Any], Any]) -> Any:
-        """A handle for `each`. The function and what it holds travel once, not with every job."""
+        """Send a function to the workers once for all jobs, and return a handle for `each`."""
 
     def each(self, handle: Any, jobs: Sequence[Any], owner: str | None = None) -> Finished:
-        """Calls the function on each job. Closing this drops the jobs that are left.
+        """Call a shared function on each job. Closing the generator drops the jobs that are left.
 
         On a cluster, jobs with an `owner` outlive this process until their results are taken.
         """
 
     def unclaimed(self, owner: str) -> Finished:
-        """What an earlier process left running or finished."""
+        """Yield the owner's jobs that an earlier process started but never took the results of."""
 
     def drop(self, owner: str) -> None:
-        """Gives up the jobs whose results have not been taken."""
+        """Give up the owner's jobs whose results have not been taken."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the threads, or the connection to the cluster."""

@@ -1,4 +1,4 @@
-"""The paper's six problems on its standard building, for our engine or for EnergyPlus."""
+"""Poses the paper's six problems as studies, simulated by our engine or by EnergyPlus."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -32,7 +32,7 @@ _OBJECTIVE = "energy_kwh_m2"
 _CONDUCTIVITY = {"conductivity_w_mk": {"min": 0.02, "max": 0.3, "start": 0.225, "step": 0.008}}
 _ORIENTATION = {"min": 0, "max": 360, "step": 8}
 _SET_POINT = {"type": "integer", "min": 20, "max": 40, "start": 20}
-# Table 1: a title, the variables, and what else differs from the base design.
+# The paper's table 1. Each row has a title, the variables, and other changes to the base design.
 _PROBLEMS: dict[int, tuple[str, dict[str, Any], dict[str, float]]] = {
     1: ("wall conductivity", _CONDUCTIVITY, {}),
     2: ("orientation", {"orientation_deg": _ORIENTATION | {"start": 120}}, {}),
@@ -55,7 +55,22 @@ NUMBERS = tuple(_PROBLEMS)
 def standard_problem(
     number: int, weather: thermal.Weather | FilePath | None = None, *, energyplus: bool = False
 ) -> Study:
-    """Test 1 to 6, as a study. Its objective is plant, lights and equipment, in kWh/m2 a year."""
+    """Pose one of the six problems of Si and others as a study.
+
+    The objective is an office's yearly energy for heating, cooling, lights and equipment, in
+    kWh/m2.
+
+    Args:
+        number: Which problem, from 1 to 6.
+        weather: A `Weather`, a path or `synthetic:NAME`. The default is `synthetic:nanjing`.
+        energyplus: Whether EnergyPlus simulates the office, in place of bldopt's own engine.
+
+    Returns:
+        The study, with a budget of 300 simulations.
+
+    Raises:
+        InputError: There is no such problem, or the weather cannot be read.
+    """
     if isinstance(number, bool) or number not in NUMBERS:
         raise InputError(f"problem: expected a number from 1 to 6, not {number!r:.80}")
     name, variables, changes = _PROBLEMS[number]
@@ -66,7 +81,7 @@ def standard_problem(
         study = Study(
             "",
             tuple(read_variable(*each) for each in variables.items()),
-            _Engine(year),
+            _BuiltInSimulator(year),
             read_formula(_OBJECTIVE),
             before=tuple(Derived(key, read_formula(str(it))) for key, it in changes.items()),
         )
@@ -76,13 +91,14 @@ def standard_problem(
 def _on_energyplus(
     variables: dict[str, Any], changes: dict[str, float], weather: thermal.Weather
 ) -> Study:
-    """The shipped example, with these variables and this weather."""
+    """Adapt the shipped EnergyPlus example, which models the same office, to one problem."""
     path = examples.path("energyplus")
     document = Document.from_file(path, path).data
     formulas = {key: BASE_DESIGN[key] for key in document["variables"]} | document["formulas"]
     if "cooling_c" in variables:
         formulas |= dict.fromkeys(("early_cooling_c", "night_cooling_c"), "cooling_c")
-    document["formulas"] = {k: v for k, v in (formulas | changes).items() if k not in variables}
+    formulas |= changes
+    document["formulas"] = {name: formulas[name] for name in formulas if name not in variables}
     document["variables"] = variables
     command = document["command"]
     command[command.index("--weather") + 1] = "weather.epw"
@@ -93,7 +109,9 @@ def _on_energyplus(
 
 
 @dataclass(frozen=True)
-class _Engine:
+class _BuiltInSimulator:
+    """Simulates the standard building on our own thermal engine, as a study's `Simulator`."""
+
     weather: thermal.Weather
 
     @property
@@ -127,8 +145,8 @@ class _Engine:
         return {}
 
     def stop(self) -> None:
-        """A year takes milliseconds."""
+        """Do nothing, since a year takes only milliseconds."""
 
 
 def _needs_only_bldopt() -> None:
-    """Which a cluster has checked already."""
+    """Check nothing: a cluster has already made sure that its workers have bldopt."""

@@ -1,8 +1,8 @@
-"""The paper's numerical approach: a problem's properties, from samples of its objective."""
+"""Infers a problem's properties from samples of its objective, and recommends a method."""
 
 from dataclasses import asdict, dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,83 +12,118 @@ from bldopt.study.assessment.sampling import Line, Sample
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.study import Study
 
-# A bend or a hill counts if it is this share of its line's range, and this of the whole sample's.
-# Moving each value by half as much would take it out.
+# A bend or a hill counts only if it is higher than these shares of the range of values on its own
+# line, and in the whole sample. A lower one could be noise of half that size.
 _LINE_SHARE, _SAMPLE_SHARE = 0.02, 0.002
+_RELATIVE_ROUNDING = 1e-12
 _MOST_HILLS_CHECKED = 3
-# In units of the ranges.
+# Two descents found the same minimum if they end this near, in units of the variables' ranges.
 _SAME_MINIMUM = 0.05
-# Of a fine line's slope, how much it may change from step to step.
+# An objective is smooth if its slope along the fine line varies by less than this share.
 _SMOOTH_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Properties:
-    """Of the objective as it is minimised. Samples can refute a property, but not prove it."""
+    """What samples show about a study's objective, as it is minimised.
+
+    Samples can refute a property, but they cannot prove it.
+
+    Attributes:
+        dimensions: The number of variables that are free to change.
+        discrete: Whether any of those is an integer or a list of values.
+        linear: Whether the objective is a linear function of the variables.
+        convex: Whether it is convex along every sampled line. A linear objective is convex.
+        has_convex_parts: Whether it curves upward anywhere.
+        multimodal: Whether it has more than one valley.
+        separable: Whether it is a sum of one term for each variable, or None with one variable.
+        smooth: Whether finite differences would work, or None if that could not be tried.
+        recommended: The name of the method that suits these properties.
+        reason: Why that method suits them.
+    """
 
     dimensions: int
     discrete: bool
     linear: bool
     convex: bool
-    """Along every line. A linear objective is convex."""
     has_convex_parts: bool
     multimodal: bool
     separable: bool | None
-    """Whether it is a sum of one term for each variable. None with one variable."""
     smooth: bool | None
-    """Whether finite differences would work. None if that could not be tried."""
     recommended: str
     reason: str
 
     @property
     def words(self) -> list[str]:
-        """As in the paper's table 2, and then whether it is separable."""
+        """The properties in the words of Si and others, followed by whether it is separable."""
         words = ["multi-dimensional" if self.dimensions > 1 else "single-dimensional"]
         if self.linear:
             words.append("linear")
         else:
             words += ["non-linear", "multimodal" if self.multimodal else "unimodal"]
-            words += ["convex"] if self.convex else ["non-convex"]
-            words[-1] += " (convex in parts)" if self.has_convex_parts and not self.convex else ""
+            if self.convex:
+                words.append("convex")
+            elif self.has_convex_parts:
+                words.append("non-convex (convex in parts)")
+            else:
+                words.append("non-convex")
         words.append("discrete" if self.discrete else "continuous")
         if self.separable is not None:
             words.append("separable" if self.separable else "inseparable")
         return words
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the attributes as plain data, by their names."""
         return asdict(self)
 
 
+class _Hill(NamedTuple):
+    """A rise between two valleys of a sampled line."""
+
+    height: float
+    """How far the top is above the shallower valley."""
+    valleys: tuple[Vector, Vector]
+    """The lowest sampled design on each side."""
+
+
 def find_properties(evaluator: Evaluator, sample: Sample) -> Properties:
-    study, floor = evaluator.study, _SAMPLE_SHARE * sample.spread
+    """Read the properties off a sample. Telling two valleys apart may take more simulations."""
+    study, least_height = evaluator.study, _SAMPLE_SHARE * sample.spread
     free = [each for each in study.variables if each.is_free]
-    # A list of texts has no order, and so no shape.
-    shaped = [
-        _known_part(line)
-        for line in sample.lines
-        if line.variable is None or not study.variables[line.variable].is_text
-    ]
-    lines = [line for line in shaped if line.values.size > 2]
-    has_concave = any(_bulge(it.positions, it.values) > _tolerance(it, floor) for it in lines)
-    has_convex = any(_bulge(it.positions, -it.values) > _tolerance(it, floor) for it in lines)
-    separable = _is_separable(sample, floor) if free[1:] else None
-    is_straight = not (has_concave or has_convex)
-    # Straight along each variable but not a sum of them: a saddle.
+    has_several = len(free) > 1
+    lines = _lines_with_a_shape(study, sample)
+    has_concave_parts = any(
+        _height_above_chords(line.positions, line.values) > _tolerance(line, least_height)
+        for line in lines
+    )
+    has_convex_parts = any(
+        _height_above_chords(line.positions, -line.values) > _tolerance(line, least_height)
+        for line in lines
+    )
+    separable = _is_separable(sample, least_height) if has_several else None
+    is_straight = not (has_concave_parts or has_convex_parts)
+    # A function that is straight along each variable, but is not separable, is a saddle like x y.
     is_saddle = is_straight and separable is False
     smooth = _is_smooth(sample.fine)
-    multimodal = _is_multimodal(evaluator, lines, floor, can_descend=bool(smooth and free[1:]))
+    hills = _hills(lines, least_height)
+    if hills and smooth and has_several:
+        multimodal = _separates_minima(evaluator, hills)
+    else:
+        multimodal = bool(hills)
     discrete = any(each.type != "continuous" for each in free)
     has_failures = any(each.failed for each in evaluator.known.values())
+    method, reason = _recommend(study, discrete, multimodal, has_failures, smooth, separable)
     return Properties(
-        len(free),
-        discrete,
-        is_straight and not is_saddle,
-        not (has_concave or is_saddle),
-        has_convex,
-        multimodal,
-        separable,
-        smooth,
-        *_recommend(study, discrete, multimodal, has_failures, smooth, separable),
+        dimensions=len(free),
+        discrete=discrete,
+        linear=is_straight and not is_saddle,
+        convex=not (has_concave_parts or is_saddle),
+        has_convex_parts=has_convex_parts,
+        multimodal=multimodal,
+        separable=separable,
+        smooth=smooth,
+        recommended=method,
+        reason=reason,
     )
 
 
@@ -100,6 +135,7 @@ def _recommend(
     smooth: bool | None,
     separable: bool | None,
 ) -> tuple[str, str]:
+    """Return a method's name, and the reason for choosing it."""
     if discrete:
         return "auto", "the local methods take no discrete variable"
     if multimodal:
@@ -113,19 +149,30 @@ def _recommend(
     return "auto", "the outputs are too rough for slopes, and one variable at a time would stall"
 
 
-def _known_part(line: Line) -> Line:
+def _lines_with_a_shape(study: Study, sample: Sample) -> list[Line]:
+    """Return the lines that can show a bend. One along a list of texts cannot: it has no order."""
+    lines = [
+        _without_failures(line)
+        for line in sample.lines
+        if line.variable is None or not study.variables[line.variable].is_text
+    ]
+    return [line for line in lines if line.values.size > 2]
+
+
+def _without_failures(line: Line) -> Line:
     known = np.isfinite(line.values)
     return Line(line.variable, line.positions[known], line.points[known], line.values[known])
 
 
-def _tolerance(line: Line, floor: float) -> float:
-    # The last term is rounding, for an objective that hardly changes.
-    rounding = 1e-12 * np.abs(line.values).max()
-    return float(max(_LINE_SHARE * np.ptp(line.values), floor, rounding))
+def _tolerance(line: Line, least_height: float) -> float:
+    """Return the height that a feature of this line must exceed in order to count."""
+    # Rounding matters only for an objective that hardly changes.
+    rounding = _RELATIVE_ROUNDING * np.abs(line.values).max()
+    return float(max(_LINE_SHARE * np.ptp(line.values), least_height, rounding))
 
 
-def _bulge(positions: Vector, values: Vector) -> float:
-    """The most that a value lies above a chord, which is 0 for a convex function."""
+def _height_above_chords(positions: Vector, values: Vector) -> float:
+    """Return the most that any value lies above a chord, which is 0 for a convex function."""
     most = 0.0
     for at in range(1, values.size - 1):
         before, after = positions[at] - positions[:at, None], positions[at + 1 :] - positions[at]
@@ -134,48 +181,59 @@ def _bulge(positions: Vector, values: Vector) -> float:
     return most
 
 
-def _is_separable(sample: Sample, floor: float) -> bool:
-    """Sweeps of one variable then differ by a constant."""
+def _is_separable(sample: Sample, least_height: float) -> bool:
+    """Return whether all sweeps of the same variable differ only by a constant."""
     sweeps: dict[int, list[Line]] = {}
     for line in sample.lines:
         if line.variable is not None:
             sweeps.setdefault(line.variable, []).append(line)
     for first, second in (pair for each in sweeps.values() for pair in combinations(each, 2)):
-        gaps = first.values - second.values
-        if (gaps := gaps[np.isfinite(gaps)]).size > 1:
-            tolerance = max(_tolerance(_known_part(line), floor) for line in (first, second))
-            if np.ptp(gaps) > tolerance:
+        differences = first.values - second.values
+        differences = differences[np.isfinite(differences)]
+        if differences.size > 1:
+            tolerance = max(
+                _tolerance(_without_failures(line), least_height) for line in (first, second)
+            )
+            if np.ptp(differences) > tolerance:
                 return False
     return True
 
 
-def _is_smooth(line: Line | None) -> bool | None:
-    if line is None or not np.isfinite(line.values).all():
+def _is_smooth(fine_line: Line | None) -> bool | None:
+    if fine_line is None or not np.isfinite(fine_line.values).all():
         return None
-    steps = np.diff(line.values)
+    steps = np.diff(fine_line.values)
     return bool(np.ptp(steps) < _SMOOTH_SHARE * abs(steps.mean()))
 
 
-def _is_multimodal(
-    evaluator: Evaluator, lines: list[Line], floor: float, can_descend: bool
-) -> bool:
-    hills = [(line, *_highest_hill(line.values)) for line in lines]
-    hills = [hill for hill in hills if hill[1] > _tolerance(hill[0], floor)]
-    if not hills or not can_descend:
-        return bool(hills)
-    # A line may cut one curved valley twice. Descents from both cuts then meet.
-    variables = evaluator.study.variables
-    ranges = np.array([each.upper - each.lower or 1 for each in variables])
-    for line, _, *valleys in sorted(hills, key=lambda hill: -hill[1])[:_MOST_HILLS_CHECKED]:
-        first, second = descend(evaluator, [line.points[at] for at in valleys], "sqp-filter")
+def _hills(lines: list[Line], least_height: float) -> list[_Hill]:
+    """Return the highest hill of each line that has one, the highest of all first."""
+    hills = []
+    for line in lines:
+        hill = _highest_hill(line)
+        if hill.height > _tolerance(line, least_height):
+            hills.append(hill)
+    return sorted(hills, key=lambda hill: -hill.height)
+
+
+def _highest_hill(line: Line) -> _Hill:
+    values = line.values
+    lowest_before = np.minimum.accumulate(values)
+    lowest_after = np.minimum.accumulate(values[::-1])[::-1]
+    heights = values - np.maximum(lowest_before, lowest_after)
+    top = int(heights.argmax())
+    left, right = int(values[: top + 1].argmin()), top + int(values[top:].argmin())
+    return _Hill(float(heights[top]), (line.points[left], line.points[right]))
+
+
+def _separates_minima(evaluator: Evaluator, hills: list[_Hill]) -> bool:
+    """Return whether descents from the two sides of some hill end at different minima.
+
+    A line may cross one curved valley twice, and so show a hill that a descent can go around.
+    """
+    ranges = np.array([each.upper - each.lower or 1 for each in evaluator.study.variables])
+    for hill in hills[:_MOST_HILLS_CHECKED]:
+        first, second = descend(evaluator, hill.valleys, "sqp-filter")
         if np.linalg.norm((first - second) / ranges) > _SAME_MINIMUM:
             return True
     return False
-
-
-def _highest_hill(values: Vector) -> tuple[float, int, int]:
-    """Its height above the shallower of its two valleys, and where those are."""
-    left, right = np.minimum.accumulate(values), np.minimum.accumulate(values[::-1])[::-1]
-    heights = values - np.maximum(left, right)
-    top = int(heights.argmax())
-    return float(heights[top]), int(values[: top + 1].argmin()), top + int(values[top:].argmin())

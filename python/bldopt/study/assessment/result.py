@@ -1,9 +1,10 @@
-"""What an assessment finds."""
+"""Holds what an assessment finds: its problems, each method's run on them, and each repeat."""
 
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from bldopt.base.outcome import Reason
 from bldopt.study.assessment import indices
 from bldopt.study.study import Study
 from bldopt.study.variables import Value
@@ -18,56 +19,76 @@ INDICES = ("stability", "validity", "speed", "coverage")
 
 
 class Repeat(NamedTuple):
-    """One search with one seed."""
+    """One search, by one method with one seed.
+
+    Attributes:
+        seed: The search's seed.
+        x: The variables' values in its best feasible design, or None if it found none.
+        f: The objective of that design, or None.
+        evaluations: How many simulations it asked for.
+        validity: The distance `d` and the gap `g` from that design to the optimum, or None.
+        speed: The number of simulations up to its best design.
+        valid_after: The number up to its first valid design, or None if it found none.
+        coverage_by_variable: Each free variable's standard deviation over the designs tried,
+            divided by its range.
+        gaps: The least gap so far, after each simulation.
+        tried: The point of each simulation.
+    """
 
     seed: int
     x: list[Value] | None
-    """None, like `f` and `validity`, if it found no feasible design."""
     f: float | None
     evaluations: int
     validity: indices.Validity | None
     speed: int
-    """The simulations up to its best design."""
     valid_after: int | None
-    """The simulations up to its first valid design."""
     coverage_by_variable: list[float]
     gaps: list[float | None]
-    """The least g after each simulation."""
     tried: list[list[float]]
 
     @property
     def is_valid(self) -> bool:
+        """Whether the search came within 0.1% of the optimum's objective."""
         return self.valid_after is not None
 
     @property
     def coverage(self) -> float:
+        """The product of `coverage_by_variable`."""
         return math.prod(self.coverage_by_variable)
 
     def to_dict(self) -> dict[str, Any]:
-        kept = {key: it for key, it in self._asdict().items() if key not in ("gaps", "tried")}
+        """Return the repeat as plain data, without its history."""
+        kept = self._asdict()
+        del kept["gaps"], kept["tried"]
         validity = self.validity and self.validity._asdict()
         return kept | {"validity": validity, "valid": self.is_valid, "coverage": self.coverage}
 
 
 @dataclass(frozen=True)
 class Run:
-    """One method on one problem. Its figures are those of its first repeat."""
+    """One method's searches on one problem.
+
+    Attributes:
+        method: The method's name.
+        budget: The most simulations that each search was allowed.
+        repeats: One search for each seed. Every index but stability is that of the first.
+        refusal: Why the method cannot take the problem, or None. If so, there are no repeats.
+    """
 
     method: str
     budget: int
     repeats: tuple[Repeat, ...] = ()
     refusal: str | None = None
-    """Why the method cannot take the problem. It then has no repeats."""
 
     @property
     def stability(self) -> float | None:
-        """None for fewer than two repeats."""
+        """The largest share of the repeats that agree, or None with fewer than two."""
         gaps = [each.validity.g if each.validity else None for each in self.repeats]
-        return indices.stability(gaps) if gaps[1:] else None
+        return indices.stability(gaps) if len(gaps) > 1 else None
 
     @property
     def grades(self) -> dict[str, str | None]:
-        """By index: G for good, F for fair or P for poor."""
+        """The grade of each index: "G" for good, "F" for fair, "P" for poor, or None."""
         if not self.repeats:
             return dict.fromkeys(INDICES)
         first, stability = self.repeats[0], self.stability
@@ -79,6 +100,7 @@ class Run:
         }
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the run as plain data, with the first repeat's figures at the top level."""
         repeats = [each.to_dict() for each in self.repeats]
         keys = ("seed", "x", "f", "validity", "speed", "valid_after", "coverage_by_variable")
         blank = dict.fromkeys((*keys, "coverage")) | {"evaluations": 0, "valid": False}
@@ -94,19 +116,33 @@ class Run:
 
 @dataclass(frozen=True)
 class Problem:
+    """One assessed problem.
+
+    Attributes:
+        number: The problem's number in the assessment.
+        study: The study that poses it.
+        properties: What the samples show about its objective.
+        lines: The sampled lines.
+        x: The variables' values in the best feasible design that any sample or search found, or
+            None if none is feasible.
+        f: The objective of that design, or None.
+        runs: One run for each method.
+        evaluations: The number of distinct designs, in the samples and all runs together.
+        failed: How many of those designs failed.
+    """
+
     number: int
     study: Study
     properties: "Properties"
     lines: list["Line"]
     x: list[Value] | None
-    """The best design that any sample or search found; None if none is feasible."""
     f: float | None
     runs: tuple[Run, ...]
     evaluations: int
-    """Distinct designs, for the samples and all runs together."""
     failed: int
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the problem as plain data, without its runs."""
         return {
             "problem": self.number,
             "title": self.study.title,
@@ -119,7 +155,14 @@ class Problem:
 
 
 class Unfinished(NamedTuple):
-    """The problem in which an assessment was cut short, with its best feasible design so far."""
+    """The problem in which an assessment was cut short.
+
+    Attributes:
+        problem: The problem's number.
+        variables: Its best feasible design so far.
+        f: The objective of that design.
+        evaluations: The number of designs tried.
+    """
 
     problem: int
     variables: dict[str, Value]
@@ -129,25 +172,35 @@ class Unfinished(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
+    """The result of `assess`.
+
+    Attributes:
+        problems: The problems that were finished, each with its properties and its runs.
+        description: The simulator and the weather, for the six standard problems.
+        status: `finished`, `interrupted` or `broke_down`.
+        unfinished: The problem in which the assessment was cut short, or None.
+        fault: Why it broke down, if it did.
+    """
+
     problems: tuple[Problem, ...]
     description: str = ""
-    """Of the simulator and its weather, for the paper's problems."""
-    status: str = "finished"
-    """Or `interrupted` or `broke_down`: it then holds the problems that were finished."""
+    status: str = Reason.FINISHED.value
     unfinished: Unfinished | None = None
     fault: str = ""
-    """Why it broke down."""
 
     @property
     def feasible(self) -> bool:
+        """Whether every finished problem has a feasible design."""
         return all(problem.x is not None for problem in self.problems)
 
     @property
     def methods(self) -> list[str]:
-        return [run.method for problem in self.problems[:1] for run in problem.runs]
+        """The names of the methods, in the order of each problem's `runs`."""
+        return [run.method for run in self.problems[0].runs] if self.problems else []
 
     @property
     def warnings(self) -> list[str]:
+        """Messages about failed designs, and about anything left unfinished."""
         warnings = [
             f"{each.failed} of {each.evaluations} designs failed in problem {each.number}"
             for each in self.problems
@@ -163,6 +216,7 @@ class Assessment:
         return warnings
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the assessment as plain data, as `bldopt assess --json` prints it."""
         return {
             "kind": KIND,
             "version": VERSION,

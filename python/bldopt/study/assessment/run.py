@@ -1,12 +1,13 @@
 """Samples each problem, runs each method on it several times, and compares them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 from bldopt.base.arrays import as_whole_number
 from bldopt.base.files import FilePath
+from bldopt.base.outcome import Reason
 from bldopt.base.timing import phase
 from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.inputs.arguments import require
@@ -31,7 +32,9 @@ MAX_REPEATS, MAX_SAMPLES = 1000, 500
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _Settings:
+    """The checked arguments of `assess` that hold for every problem."""
+
     methods: tuple[str, ...]
     repeats: int
     samples: int | None
@@ -51,24 +54,37 @@ def assess(
     scheduler: Any = None,
     callback: Callable[[int, int], object] | None = None,
 ) -> Assessment:
-    """No result depends on the workers. Ctrl-C keeps the problems that are finished.
+    """Find each study's properties, run several methods on it, and grade them.
+
+    No result depends on the number of workers.
 
     Args:
-        studies: One, or several by number. Each has its own budget (else 300) and first seed.
-        folder: Keeps every simulation, so that the same call resumes. `optimize` may share it.
-        methods: Those to compare. With none, only the properties are found.
-        repeats: Runs of each method, each with the next seed.
-        samples: Points on each sampled line: by default 41 for one variable, and 21 for more.
-        workers, scheduler: As in `optimize`.
-        callback: Is given the problem's number and its count of simulations, after each.
+        studies: One study, or several by number. Each gives its own first seed, and its own
+            budget, which is 300 simulations by default.
+        folder: A folder that keeps every simulation, so that the same call resumes. `optimize`
+            may share it.
+        methods: The names of the methods to compare. With none, only the properties are found.
+        repeats: How many times to run each method, each time with the next seed.
+        samples: The number of points on each sampled line. The default is 41 for one variable,
+            and 21 for more.
+        workers: How many simulations to run at once.
+        scheduler: The address or the client of a Dask cluster to simulate on.
+        callback: A function that is called after each simulation, with the problem's number and
+            its count of simulations.
 
-    Ctrl-C in the first problem is raised, as is a fault such as a full disk. Either has the
-    assessment so far in its `result`.
+    Returns:
+        The assessment. After Ctrl-C, it holds the problems that were finished.
+
+    Raises:
+        InputError: An argument or a study cannot be used.
+        KeyboardInterrupt: Ctrl-C came during the first problem. If a feasible design had been
+            found, the error's `result` holds the assessment so far. So does that of any other
+            fault, such as a full disk.
     """
     problems = dict(studies) if isinstance(studies, Mapping) else {1: studies}
     if not problems:
         raise InputError("studies: there is none")
-    plan = _Plan(
+    settings = _Settings(
         _read_methods(methods),
         _count(repeats, "repeats", 1, MAX_REPEATS),
         None if samples is None else _count(samples, "samples", 3, MAX_SAMPLES),
@@ -77,41 +93,27 @@ def assess(
     )
     for study in problems.values():
         require(study, Study, "study.load")
-        optimizer_for(study)  # a fault in its own settings is not a method's refusal
+        # A fault in the study's own settings must be raised here, or it would pass for a refusal.
+        optimizer_for(study)
         if not any(each.is_free for each in study.variables):
             raise InputError("every variable is fixed, so there is nothing to assess")
-    finished: list[Problem] = []
-    begun: dict[int, Evaluator] = {}
     with closing(open_workers(workers, scheduler)) as pool:
         for study in problems.values():
             pool.check(study.simulator.checker())
-        try:
-            for number, study in problems.items():
-                finished.append(_assess_one(number, study, pool, plan, begun))
-                begun.clear()
-        except (KeyboardInterrupt, Exception) as error:
-            so_far = Assessment(tuple(finished), "", "interrupted", _unfinished(begun))
-            if not isinstance(error, KeyboardInterrupt):
-                so_far = replace(so_far, status="broke_down", fault=cause_of(error))
-            elif finished:
-                return so_far
-            if finished or so_far.unfinished:
-                attach_result(error, so_far, f"Note that {so_far.warnings[-1]}")
-            raise
-    return Assessment(tuple(finished))
-
-
-def _unfinished(begun: Mapping[int, Evaluator]) -> Unfinished | None:
-    for number, evaluator in begun.items():
-        if best := _best(evaluator):
-            study = evaluator.study
-            design = dict(study.design(best.x.tolist()))
-            return Unfinished(number, design, study.sign * best.fun, len(evaluator.known))
-    return None
+        return _assess_all(problems, pool, settings)
 
 
 def classify(study: Study, folder: FilePath | None = None, **settings: Any) -> Properties:
-    """A study's properties, and the method that they suggest. The settings are `assess`'s."""
+    """Find a study's properties by sampling it, without comparing any methods.
+
+    Args:
+        study: The study to sample.
+        folder: A folder that keeps every simulation, so that the same call resumes.
+        **settings: `samples`, `workers`, `scheduler` or `callback`, as for `assess`.
+
+    Returns:
+        The properties, with the method that they suggest.
+    """
     return assess(study, folder, methods=(), **settings).problems[0].properties
 
 
@@ -127,63 +129,107 @@ def _count(given: Any, what: str, least: int, most: int) -> int:
     return count
 
 
-def _assess_one(
-    number: int, study: Study, pool: Workers, plan: _Plan, begun: dict[int, Evaluator]
-) -> Problem:
-    """Leaves its evaluator in `begun`, for a caller that is cut short."""
+def _assess_all(problems: Mapping[int, Study], pool: Workers, settings: _Settings) -> Assessment:
+    """Assess the problems in turn, and keep what was found if anything cuts that short."""
+    finished: list[Problem] = []
+    for number, study in problems.items():
+        evaluator = None
+        try:
+            with _open_evaluator(number, study, pool, settings) as evaluator:
+                problem = _assess_one(number, evaluator, settings)
+            finished.append(problem)
+        except (KeyboardInterrupt, Exception) as error:
+            unfinished = _unfinished(number, evaluator) if evaluator else None
+            so_far = Assessment(tuple(finished), "", Reason.INTERRUPTED.value, unfinished)
+            if not isinstance(error, KeyboardInterrupt):
+                so_far = replace(so_far, status=Reason.BROKE_DOWN.value, fault=cause_of(error))
+            elif finished:
+                return so_far
+            if finished or unfinished:
+                attach_result(error, so_far, f"Note that {so_far.warnings[-1]}")
+            raise
+    return Assessment(tuple(finished))
+
+
+@contextmanager
+def _open_evaluator(
+    number: int, study: Study, pool: Workers, settings: _Settings
+) -> Iterator[Evaluator]:
+    """Open the one evaluator that a problem's samples and searches share, with its journal."""
+
+    def report(_: Evaluation) -> None:
+        if settings.callback:
+            settings.callback(number, evaluator.simulated)
+
     with ExitStack() as stack:
         archive = None
-        if plan.folder is not None:
-            archive = stack.enter_context(
-                closing(Archive(plan.folder, study, {"method": ASSESSMENT}))
-            )
+        if settings.folder is not None:
+            archive = Archive(settings.folder, study, {"method": ASSESSMENT})
+            stack.callback(archive.close)
+        evaluator = Evaluator(study, pool, archive, "failed", report)
+        stack.callback(evaluator.close)
+        yield evaluator
 
-        def report(_: Evaluation) -> None:
-            if plan.callback:
-                plan.callback(number, evaluator.simulated)
 
-        evaluator = stack.enter_context(closing(Evaluator(study, pool, archive, "failed", report)))
-        begun[number] = evaluator
-        evaluator.collect_unclaimed()
-        sample = take_sample(evaluator, plan.samples, study.search.seed)
-        properties = find_properties(evaluator, sample)
-        budget = study.search.max_evals or BUDGET
-        searches = {method: _searches(study, method, budget, plan) for method in plan.methods}
-        evaluator.drive([it for each in searches.values() if isinstance(each, list) for it in each])
-        if plan.methods and (best := _best(evaluator)):
-            descend(evaluator, [best.x], "hooke-jeeves")
-        best = _best(evaluator)
+def _assess_one(number: int, evaluator: Evaluator, settings: _Settings) -> Problem:
+    study = evaluator.study
+    evaluator.collect_unclaimed()
+    sample = take_sample(evaluator, settings.samples, study.search.seed)
+    properties = find_properties(evaluator, sample)
+
+    budget = study.search.max_evals or BUDGET
+    searches: dict[str, list[Optimizer]] = {}
+    refusals: dict[str, str] = {}
+    for method in settings.methods:
+        try:
+            searches[method] = _searches(study, method, budget, settings.repeats)
+        except InputError as error:
+            searches[method] = []
+            refusals[method] = str(error).removeprefix("method: ").partition(". ")[0]
+    evaluator.drive([search for repeats in searches.values() for search in repeats])
+
+    # The methods are scored against the best design known, so that design is refined first.
+    if settings.methods and (best := _best(evaluator)):
+        descend(evaluator, [best.x], "hooke-jeeves")
+    best = _best(evaluator)
     scorer = Scorer(study, best, sample.spread)
-    runs = tuple(
-        Run(method, budget, refusal=each)
-        if isinstance(each, str)
-        else Run(method, budget, tuple(scorer.score(it.result()) for it in each))
-        for method, each in searches.items()
-    )
+    runs = []
+    for method, repeats in searches.items():
+        scores = tuple(scorer.score(search.result()) for search in repeats)
+        runs.append(Run(method, budget, scores, refusals.get(method)))
     return Problem(
-        number,
-        study,
-        properties,
-        sample.lines,
-        list(study.design(best.x.tolist()).values()) if best else None,
-        study.sign * best.fun if best else None,
-        runs,
-        len(evaluator.known),
-        sum(each.failed for each in evaluator.known.values()),
+        number=number,
+        study=study,
+        properties=properties,
+        lines=sample.lines,
+        x=list(study.design(best.x.tolist()).values()) if best else None,
+        f=study.sign * best.fun if best else None,
+        runs=tuple(runs),
+        evaluations=len(evaluator.known),
+        failed=sum(each.failed for each in evaluator.known.values()),
     )
 
 
-def _searches(study: Study, method: str, budget: int, plan: _Plan) -> list[Optimizer] | str:
-    """One for each repeat, or why the method refuses."""
+def _searches(study: Study, method: str, budget: int, repeats: int) -> list[Optimizer]:
+    """Set up one search for each seed. Raise `InputError` if the method cannot take the study."""
+    # A target would stop each search early, and so hide how it ends by itself.
     untargeted = replace(study, search=replace(study.search, target=None))
-    seeds: Sequence[int] = range(study.search.seed, study.search.seed + plan.repeats)
-    try:
-        return [optimizer_for(untargeted.with_search(method, budget, seed)) for seed in seeds]
-    except InputError as error:
-        return str(error).removeprefix("method: ").partition(". ")[0]
+    seeds = range(study.search.seed, study.search.seed + repeats)
+    return [optimizer_for(untargeted.with_search(method, budget, seed)) for seed in seeds]
+
+
+def _unfinished(number: int, evaluator: Evaluator) -> Unfinished | None:
+    best, study = _best(evaluator), evaluator.study
+    if best is None:
+        return None
+    design = dict(study.design(best.x.tolist()))
+    return Unfinished(number, design, study.sign * best.fun, len(evaluator.known))
 
 
 def _best(evaluator: Evaluator) -> Evaluation | None:
-    """Of equals the first by position, so that the order of finishing does not count."""
+    """Return the best feasible evaluation.
+
+    A tie goes to the lowest point, so that the order in which simulations finish does not matter.
+    """
     feasible = (each for each in evaluator.known.values() if is_feasible(evaluator.study, each))
     return min(feasible, key=lambda each: (each.fun, each.x.tolist()), default=None)

@@ -11,17 +11,23 @@ from bldopt.study.assessment.result import Repeat
 from bldopt.study.optimizer_setup import is_feasible
 from bldopt.study.study import Study
 
-# Where the optimum is nearer to 0 than this share of the sampled range, g is measured in that.
+# The gap is a share of the optimum's objective, which may be 0. So its unit is never less than this
+# share of the objective's sampled range.
 _LEAST_UNIT_SHARE = 0.01
 
 
 @dataclass(frozen=True)
 class Scorer:
+    """Scores the searches of one problem."""
+
     study: Study
     optimum: Evaluation | None
+    """The best feasible design known, or None if there is none."""
     spread: float
+    """The objective's range over the sample."""
 
     def score(self, found: OptimizeResult) -> Repeat:
+        """Compute a search's indices from its history."""
         history: list[Evaluation] = list(found["history"])
         variables = self.study.variables
         free = [at for at, each in enumerate(variables) if each.is_free]
@@ -35,26 +41,27 @@ class Scorer:
                 if valid_after is None and validity.g <= indices.VALID_GAP:
                     valid_after = count
             gaps.append(validity.g if validity else None)
+        coverage = indices.coverage(points[:, free], ranges) if history else [0.0] * len(free)
         return Repeat(
-            found["seed"],
-            list(self.study.design(best.x.tolist()).values()) if best else None,
-            self.study.sign * best.fun if best else None,
-            len(history),
-            validity,
-            speed,
-            valid_after,
-            indices.coverage(points[:, free], ranges) if history else [0.0] * len(free),
-            gaps,
-            points.tolist(),
+            seed=found["seed"],
+            x=list(self.study.design(best.x.tolist()).values()) if best else None,
+            f=self.study.sign * best.fun if best else None,
+            evaluations=len(history),
+            validity=validity,
+            speed=speed,
+            valid_after=valid_after,
+            coverage_by_variable=coverage,
+            gaps=gaps,
+            tried=points.tolist(),
         )
 
     def _validity(self, evaluation: Evaluation) -> indices.Validity:
         assert self.optimum is not None
         best = self.optimum
-        # Any two texts are a whole range apart.
+        # Texts have no order, so any two different ones count as a whole range apart.
         ranges = [
-            (abs(gap) if each.is_text else each.upper - each.lower) or 1.0
-            for each, gap in zip(self.study.variables, evaluation.x - best.x, strict=True)
+            (abs(offset) if each.is_text else each.upper - each.lower) or 1.0
+            for each, offset in zip(self.study.variables, evaluation.x - best.x, strict=True)
         ]
         unit = _LEAST_UNIT_SHARE * self.spread
         return indices.validity(evaluation.x, evaluation.fun, best.x, best.fun, ranges, unit)

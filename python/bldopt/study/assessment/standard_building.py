@@ -1,6 +1,6 @@
-"""The paper's one-zone office, for our thermal engine.
+"""Describes the paper's one-zone office to our thermal engine.
 
-docs/guides/assess.md says what we assumed.
+The paper leaves much of it open. docs/guides/assess.md lists what we assumed.
 """
 
 from collections.abc import Mapping
@@ -15,14 +15,14 @@ BASE_DESIGN = {
     "window_length_m": 20.0,
     "cooling_c": None,
 }
-"""`cooling_c` replaces the schedule of cooling set points, at all hours."""
+"""What the problems may vary. A `cooling_c` replaces the cooling schedule at all hours."""
 
 _WINDOW_HEIGHT_M = 2.0
 _PEOPLE, _PERSON_W, _FRESH_AIR_M3_H = 40, 120.0, 30.0
 _LIGHTS_W_M2, _EQUIPMENT_W_M2 = 9.0, 15.0
 
-# On weekdays: the value up to each hour. The last is also the weekend's.
-_DAYS: dict[str, dict[int, float]] = {
+# Each entry is the hour at which a value ends, and the value. The last one also holds at weekends.
+_WEEKDAYS: dict[str, dict[int, float]] = {
     "people": {6: 0, 7: 0.1, 8: 0.5, 11: 0.95, 13: 0.8, 17: 0.95, 19: 0.3, 24: 0},
     "equipment": {6: 0, 7: 0.1, 8: 0.5, 11: 0.95, 13: 0.5, 17: 0.95, 19: 0.3, 24: 0},
     "fresh air": {6: 0, 19: 1, 24: 0},
@@ -31,19 +31,20 @@ _DAYS: dict[str, dict[int, float]] = {
 }
 _HOURLY = {
     name: [day[min(end for end in day if end > hour)] for hour in range(24)]
-    for name, day in _DAYS.items()
+    for name, day in _WEEKDAYS.items()
 }
 
 
 def electricity_kwh(hours: int) -> float:
-    """Of lights and equipment, in a year that starts on a Monday."""
+    """Return the energy of the lights and the equipment, in a year that starts on a Monday."""
     weekdays = sum(day % 7 < 5 for day in range(hours // 24))
-    wh_m2 = _LIGHTS_W_M2 * sum(_HOURLY["people"]) + _EQUIPMENT_W_M2 * sum(_HOURLY["equipment"])
-    return weekdays * wh_m2 * FLOOR_M2 / 1000
+    lights_wh_m2 = _LIGHTS_W_M2 * sum(_HOURLY["people"])
+    equipment_wh_m2 = _EQUIPMENT_W_M2 * sum(_HOURLY["equipment"])
+    return weekdays * (lights_wh_m2 + equipment_wh_m2) * FLOOR_M2 / 1000
 
 
 def standard_building(changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
-    """For `thermal.Building.from_dict`. `changes` has keys of `BASE_DESIGN`."""
+    """Return the office as a building file's contents, with `changes` made to `BASE_DESIGN`."""
     design: dict[str, Any] = {**BASE_DESIGN, **(changes or {})}
     length_m, height_m = design["length_m"], design["height_m"]
     depth_m = FLOOR_M2 / length_m
@@ -52,7 +53,7 @@ def standard_building(changes: Mapping[str, Any] | None = None) -> dict[str, Any
         {"id": side, "construction": "wall", "facing": side, "width_m": width, "height_m": height_m}
         for side, width in widths_m.items()
     ]
-    level = {"width_m": length_m, "height_m": depth_m}
+    footprint = {"width_m": length_m, "height_m": depth_m}
     window = {"width_m": design["window_length_m"], "height_m": _WINDOW_HEIGHT_M}
     pane = {"thickness_m": 0.003, "solar_transmittance": 0.834, "solar_reflectance": 0.075}
     return {
@@ -61,14 +62,15 @@ def standard_building(changes: Mapping[str, Any] | None = None) -> dict[str, Any
         "title": "The standard building",
         "weather": "synthetic:nanjing",
         "rotation_deg": design["orientation_deg"],
-        # Within 0.2% of twelve steps, in two thirds of the time of four.
+        # Two steps are within 0.2% of twelve, and take two thirds of the time of the default four.
         "simulation": {"steps_per_hour": 2},
         "ground": {"temperature_c": 18},
         "zones": [_zone(height_m, design["cooling_c"])],
         "surfaces": [
             *walls,
-            {"id": "roof", "construction": "roof", "facing": "up", **level},
-            {"id": "floor", "construction": "floor", "facing": "down", "outside": "ground"} | level,
+            {"id": "roof", "construction": "roof", "facing": "up", **footprint},
+            {"id": "floor", "construction": "floor", "facing": "down", "outside": "ground"}
+            | footprint,
         ],
         "windows": [{"id": "window", "surface": "south", "glazing": "single", **window}],
         "glazings": [{"id": "single", "panes": [pane]}],

@@ -1,4 +1,4 @@
-"""The paper's summary tables, as text that the terminal and the report share."""
+"""Words an assessment as the paper's summary tables, for both the terminal and the report."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -8,18 +8,23 @@ from bldopt.study.assessment.result import INDICES, Assessment, Problem, Run
 from bldopt.study.variables import Value
 
 _NONE = "-"
+# A search that stops this far from the optimum, in units of the ranges, is in another valley.
+_OTHER_VALLEY_DISTANCE = 0.1
 
 
 class Summary(NamedTuple):
+    """One table, with its cells as text."""
+
     name: str
     title: str
     columns: list[str]
-    """A heading that starts with `>` is that of a column of numbers."""
+    """The headings. That of a column of numbers starts with `>`."""
     rows: list[list[str]]
     note: str = ""
 
 
 def summaries(assessment: Assessment) -> list[Summary]:
+    """Return the table of properties and, if methods were run, those that compare them."""
     tables = [_properties(assessment)] if assessment.problems else []
     if assessment.methods:
         tables += [_runs(assessment), _grades(assessment), _totals(assessment)]
@@ -31,14 +36,17 @@ def heading(problem: Problem) -> str:
 
 
 def findings(assessment: Assessment) -> Iterator[str]:
-    """For each method, where its first run fell short."""
-    is_one = len(assessment.problems) == 1
+    """Yield a sentence for each method, which says how its first seed did on each problem."""
+    has_one_problem = len(assessment.problems) == 1
     for position, method in enumerate(assessment.methods):
         verdicts: dict[str, list[str]] = {}
         for problem in assessment.problems:
             verdict = _verdict(problem, problem.runs[position])
             verdicts.setdefault(verdict, []).append(str(problem.number))
-        parts = (it if is_one else f"{it} on {', '.join(on)}" for it, on in verdicts.items())
+        parts = [
+            verdict if has_one_problem else f"{verdict} on {', '.join(numbers)}"
+            for verdict, numbers in verdicts.items()
+        ]
         refusals = (each.runs[position].refusal for each in assessment.problems)
         cause = next((f" ({refusal})" for refusal in refusals if refusal), "")
         yield f"{method}: {'; '.join(parts)}{cause}."
@@ -52,8 +60,9 @@ def _verdict(problem: Problem, run: Run) -> str:
         return "nothing feasible"
     if first.is_valid:
         return "valid"
+    # The swarm ends after a set number of generations, so its stopping is no sign of a trap.
     has_stopped = first.evaluations < run.budget and run.method != "pso"
-    is_elsewhere = problem.properties.multimodal and first.validity.d > 0.1
+    is_elsewhere = problem.properties.multimodal and first.validity.d > _OTHER_VALLEY_DISTANCE
     return "trapped" if has_stopped and is_elsewhere else "short of the optimum"
 
 
@@ -93,7 +102,8 @@ def _runs(assessment: Assessment) -> Summary:
     for problem in assessment.problems:
         for run in problem.runs:
             cells = ["refused", *[_NONE] * 7]
-            for first in run.repeats[:1]:
+            if run.repeats:
+                first = run.repeats[0]
                 d, g = first.validity or (None, None)
                 cells = [_design(first.x), _figure(first.f, ".6g"), _figure(run.stability, ".0%")]
                 cells += [_figure(d, ".5f"), _figure(g, ".5f"), str(first.speed)]
@@ -108,15 +118,17 @@ def _runs(assessment: Assessment) -> Summary:
 
 
 def _grades(assessment: Assessment) -> Summary:
-    rows = [
-        [
-            str(each.number),
-            *(" ".join(it or _NONE for it in run.grades.values()) for run in each.runs),
-        ]
-        for each in assessment.problems
-    ]
+    def letters(run: Run) -> str:
+        return " ".join(grade or _NONE for grade in run.grades.values())
+
+    rows = [[str(each.number), *map(letters, each.runs)] for each in assessment.problems]
     note = f"Good, Fair or Poor in {', '.join(INDICES[:-1])} and {INDICES[-1]}."
     return Summary("grades", "Grades", ["problem", *assessment.methods], rows, note)
+
+
+def _total_per_seed(counts: Sequence[int], seeds: int) -> str:
+    """Format the mean total of a seed. There is none if any search lacks its count."""
+    return f"{sum(counts) / seeds:.0f}" if counts and all(counts) else _NONE
 
 
 def _totals(assessment: Assessment) -> Summary:
@@ -125,10 +137,11 @@ def _totals(assessment: Assessment) -> Summary:
         runs = [problem.runs[position] for problem in assessment.problems]
         repeats = [each for run in runs for each in run.repeats]
         seeds = max(len(run.repeats) for run in runs)
-        counts = [each.evaluations for each in repeats], [each.valid_after or 0 for each in repeats]
-        totals = [f"{sum(each) / seeds:.0f}" if each and all(each) else _NONE for each in counts]
+        simulations = _total_per_seed([each.evaluations for each in repeats], seeds)
+        until_valid = _total_per_seed([each.valid_after or 0 for each in repeats], seeds)
+        problems_taken = sum(1 for run in runs if run.repeats)
         solved = f"{sum(each.is_valid for each in repeats)} of {len(repeats)}"
-        rows.append([method, str(sum(bool(run.repeats) for run in runs)), solved, *totals])
+        rows.append([method, str(problems_taken), solved, simulations, until_valid])
     columns = ["method", ">problems taken", ">valid runs", ">simulations", ">until valid"]
     note = (
         f"A run is valid if g is at most {VALID_GAP:g}. Simulations are summed over the problems "
