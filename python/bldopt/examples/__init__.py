@@ -1,4 +1,8 @@
-"""The shipped inputs. `example:NAME` stands for one wherever a file is expected."""
+"""Lists and finds the example inputs. `example:NAME` stands for one wherever a file is expected.
+
+A study's journal records a digest of its program and templates. So any edit to `cabin/model.py`,
+`cabin/cabin.ini` or `energyplus/office.idf`, even to a comment, makes stored runs start afresh.
+"""
 
 import os
 from pathlib import Path
@@ -42,7 +46,7 @@ _PREFIX = "example:"
 
 
 def path(name: str) -> Path:
-    """The file of a shipped input, named with or without `example:`."""
+    """Return the file of an example, which is named with or without `example:`."""
     typed = name.lower().removeprefix(_PREFIX)
     key = find_name(typed, DESCRIPTIONS)
     if key is None:
@@ -52,19 +56,22 @@ def path(name: str) -> Path:
 
 
 def companions(name: str) -> list[Path]:
-    """The other files that a shipped input needs beside it."""
+    """Return the other files that an example needs beside it."""
     main = path(name)
     files = main.parent.iterdir() if main.stem in STUDIES else ()
     return sorted(each for each in files if each.is_file() and each != main)
 
 
 def resolve(source: FilePath) -> Path:
-    """The file that a path or an `example:NAME` stands for."""
+    """Return the file that a path or an `example:NAME` stands for."""
     name = os.fspath(source)
     return path(name[len(_PREFIX) :]) if name.lower().startswith(_PREFIX) else Path(name)
 
 
 def beside(source: FilePath, suffix: str) -> Path:
-    """A place for what an input leaves behind. An example's is in the working folder."""
+    """Return the path beside an input for what its run leaves behind, such as `NAME.run`.
+
+    An example's path is in the working folder, because the package's own must not be written to.
+    """
     file = resolve(source)
     return (file.parent if file == Path(source) else Path()) / f"{file.stem}{suffix}"
