@@ -45,6 +45,12 @@ plugins:
 nav:
   - Home: index.md
   - Overview: overview.md
+  - glossary.md
+  - Tutorials:
+      - tutorials/size-a-frame.md
+      - tutorials/improve-a-house.md
+      - tutorials/optimise-a-program.md
+      - tutorials/embed-in-c.md
   - Guides:
       - guides/analysis.md
       - guides/members.md
@@ -102,4 +108,9 @@ nav:
       - evidence/validation.md
       - evidence/performance.md
   - Develop:
+      - CONTRIBUTING.md
       - develop/architecture.md
+      - develop/testing.md
+      - develop/adding-a-steel-code.md
+      - develop/adding-a-method.md
+      - develop/adding-a-discipline.md

@@ -7,7 +7,7 @@ from mkdocs.structure.files import File, Files
 
 ROOT = Path(__file__).resolve().parents[1]
 # MkDocs would take a page named README.md for the home page.
-NAMES_IN_SITE = {"README.md": "overview.md"}
+NAMES_IN_SITE = {"README.md": "overview.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
