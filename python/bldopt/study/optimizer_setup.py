@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -17,6 +16,7 @@ from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.optimizer import Optimizer
 from bldopt.optimize.methods.registry import MOST_SURROGATE_VARIABLES, find_method
 from bldopt.optimize.options import Options
+from bldopt.optimize.problem.refusals import method_error, with_variable_names
 from bldopt.study.formulas import UndefinedError
 from bldopt.study.simulator import Outcome
 from bldopt.study.study import Study
@@ -68,7 +68,7 @@ def optimizer_for(study: Study, batch: int | None = None) -> Optimizer:
     variables, search = study.variables, study.search
     method = find_method(method_name(study))
     if study.simulated_constraints and not method.takes_constraints:
-        raise InputError(f"method: {method.name} takes no constraints on outputs. Use auto")
+        raise method_error(f"{method.name} takes no constraints on outputs", "Use auto")
     try:
         return Optimizer(
             start_of(study),
@@ -83,8 +83,7 @@ def optimizer_for(study: Study, batch: int | None = None) -> Optimizer:
             options=_options(study, batch),
         )
     except InputError as error:
-        named = re.sub(r"variable ([0-9]+)", lambda at: variables[int(at[1])].name, str(error))
-        raise InputError(named) from None
+        raise with_variable_names(error, [each.name for each in variables]) from None
 
 
 def start_of(study: Study) -> Vector:

@@ -14,6 +14,7 @@ from bldopt.inputs.arguments import require
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.optimizer import Optimizer
 from bldopt.optimize.methods.registry import find_method
+from bldopt.optimize.problem.refusals import short_cause
 from bldopt.study.assessment.descents import descend
 from bldopt.study.assessment.problems import BUDGET
 from bldopt.study.assessment.properties import Properties, find_properties
@@ -185,7 +186,7 @@ def _assess_one(number: int, evaluator: Evaluator, settings: _Settings) -> Probl
             searches[method] = _searches(study, method, budget, settings.repeats)
         except InputError as error:
             searches[method] = []
-            refusals[method] = str(error).removeprefix("method: ").partition(". ")[0]
+            refusals[method] = short_cause(error)
     evaluator.drive([search for repeats in searches.values() for search in repeats])
 
     # The methods are scored against the best design known, so that design is refined first.
