@@ -125,8 +125,6 @@ class View:
     turn_deg: float = number(0.0, least=-360, most=360)
 
 
-# A store's key holds the `repr` of `Objective` and of `Search`. Renaming either class, or changing
-# its fields, would keep stored searches from resuming.
 @dataclass(frozen=True)
 class Objective:
     """How useful daylight is weighed against glare, and in which hours."""

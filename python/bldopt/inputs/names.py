@@ -44,6 +44,11 @@ def find_in_any_case(typed: str, known: Collection[str]) -> str | None:
     return typed if typed in known else _only_match(typed.strip(), known, str.casefold)
 
 
+def is_same_but_for_case(typed: str, name: str) -> bool:
+    """Tell whether `typed` is a name from another program's file, in which only case is free."""
+    return typed.strip().casefold() == name.casefold()
+
+
 def _only_match(typed: str, known: Iterable[str], fold: Callable[[str], str]) -> str | None:
     matches = {name for name in known if fold(name) == fold(typed)}
     return matches.pop() if len(matches) == 1 else None

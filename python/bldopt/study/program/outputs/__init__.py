@@ -1,4 +1,9 @@
-"""Where a simulation's results are in its files. See docs/reference/outputs.md."""
+"""Reads a simulation's results from the files that it wrote. See docs/reference/outputs.md.
+
+`read_output` checks one entry of a study's `[outputs]`. The `Output` that it returns has a reader
+find the values in a file (`from_text`, `from_json`, `tables` or `energyplus`), leaves out the
+totals among them, and combines the rest into one number.
+"""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +19,14 @@ from bldopt.inputs.numbers import unquoted
 from bldopt.study.program.outputs import from_json, from_text, tables
 from bldopt.study.program.outputs.energyplus import reports, series
 from bldopt.study.program.outputs.energyplus.calendar import FREQUENCIES, frequency_named
-from bldopt.study.program.outputs.found import COMBINING, TAKES, Found, WrongKeyError, taken
+from bldopt.study.program.outputs.found import (
+    COMBINING,
+    MISSING,
+    TAKES,
+    Found,
+    WrongKeyError,
+    combine,
+)
 from bldopt.study.program.outputs.numbers import COMMAS
 from bldopt.study.program.outputs.query import Query
 from bldopt.study.program.outputs.source import Source
@@ -23,9 +35,12 @@ from bldopt.study.program.paths import inner_path
 
 __all__ = ["Output", "Source", "WrongKeyError", "read_output"]
 
+# An output has at most one of these keys, which says how its values are found.
 _WAYS = ("after", "json", "column", "meter", "variable")
 _KEYS = tuple(each.name for each in fields(Query) if each.name != "name")
+# GenOpt and EnergyPlus have these names for our keys.
 _OTHER_NAMES = {"delimiter": "after", "for": "key"}
+# Each of these keys is only for some of the ways. None stands for a file of bare numbers.
 _GOES_WITH = {
     "first_character_at": ("after",),
     **dict.fromkeys(("row", "table", "separator", "report"), ("column",)),
@@ -34,26 +49,38 @@ _GOES_WITH = {
     "missing": ("column", None),
     "totals": ("column", "after", None),
 }
-_CHOICES = {"take": TAKES, "comma": COMMAS, "missing": tables.MISSING, "totals": TOTALS}
+_CHOICES = {"take": TAKES, "comma": COMMAS, "missing": MISSING, "totals": TOTALS}
+# This is a tab, a space, or any ASCII punctuation but the quotation mark.
+_SEPARATOR = re.compile(r"[\t -!#-/:-@\[-`{-~]")
+# GenOpt's users read an .eso file with a delimiter such as `207,`, which is the id of a series.
+_SERIES_ID = re.compile(r"([0-9]{1,9}),")
 
 
 class Output(Query):
+    """One number that a study reads from each simulation."""
+
     def read(self, given: Source | str) -> float:
+        """Read the number from a file, or from a text.
+
+        Raises:
+            WrongKeyError: If the file offers other names than this output gives.
+            InputError: If the number is missing or unclear for any other reason.
+        """
         source = Source(given.encode(errors="replace")) if isinstance(given, str) else given
         if self.meter is not None or self.variable is not None:
-            return taken(series.in_series(source, self), self.take)
+            return combine(series.in_series(source, self), self.take)
         if self.json is not None:
-            return taken(from_json.at_path(source, self), self.take)
-        # This is GenOpt's way into an .eso file, whose dictionary has a line with the same start.
-        number = re.fullmatch(r"([0-9]{1,9}),", self.after or "")
-        if number and self.take != "last" and series.is_series_file(source):
-            return taken(series.by_ids(source, [int(number[1])], "all"), self.take)
+            return combine(from_json.at_path(source, self), self.take)
+        # Read as plain text, the file's dictionary would give a first match that is no value.
+        series_id = _SERIES_ID.fullmatch(self.after or "")
+        if series_id and self.take != "last" and series.is_series_file(source):
+            return combine(series.by_ids(source, [int(series_id[1])], "all"), self.take)
         finds = self._find(source)
         if finds and (self.take in COMBINING or self.totals):
             finds = without_totals(finds, self.totals, self.take)
         if not finds:
             raise InputError("has no value, but for those that are left out")
-        return taken(finds, self.take)
+        return combine(finds, self.take)
 
     def _find(self, source: Source) -> Sequence[Found]:
         if self.after is not None:
@@ -65,18 +92,21 @@ class Output(Query):
 
 
 def read_output(name: str, given: Any) -> Output:
+    """Read one entry of a study's `[outputs]`."""
     if not isinstance(given, dict):
         raise InputError(
             'expected a table, such as { file = "out.txt", after = "Energy =" }, '
             f"not {given!r:.80}"
         )
-    renamed = {_OTHER_NAMES.get(fold_name(key), key): it for key, it in given.items()}
+    renamed = {_OTHER_NAMES.get(fold_name(key), key): value for key, value in given.items()}
     keys = read_table(renamed, _KEYS)
-    if len(ways := [way for way in _WAYS if way in keys]) > 1 or len(renamed) < len(given):
+    ways = [way for way in _WAYS if way in keys]
+    if len(ways) > 1 or len(renamed) < len(given):
         raise InputError(f"is ambiguous: give only one of {', '.join(_WAYS)}")
+    way = ways[0] if ways else None
     for key, partners in _GOES_WITH.items():
-        if key in keys and next(iter(ways), None) not in partners:
-            partner_names = " or ".join(quoted(way) for way in partners if way)
+        if key in keys and way not in partners:
+            partner_names = " or ".join(quoted(partner) for partner in partners if partner)
             raise InputError(f"goes with {partner_names}").within_key(key)
     if "meter" in keys:
         keys.setdefault("take", "sum")
@@ -97,11 +127,11 @@ def _read_key(key: str, given: Any) -> Any:
     if key == "json":
         with within(what):
             return from_json.read_path(given)
-    is_counted = key in ("column", "row", "table") and not isinstance(given, str)
-    if key == "first_character_at" or is_counted:
+    is_position = key in ("column", "row", "table") and not isinstance(given, str)
+    if key == "first_character_at" or is_position:
         return as_whole_number(unquoted(given), what, 1)
     if key == "separator":
-        if not re.fullmatch(r"[\t -!#-/:-@\[-`{-~]", as_text(given, what)):
+        if not _SEPARATOR.fullmatch(as_text(given, what)):
             raise InputError(f'{what}: expected one mark, such as ";", "\\t" or " "')
         return given
     if not as_text(given, what).strip():

@@ -1,4 +1,4 @@
-"""What a study says of one output. docs/reference/outputs.md explains each key."""
+"""The keys with which a study says where one output is."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,12 @@ JsonPath = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Query:
-    # Stored searches know their outputs by these names, in this order. Add new ones at the end,
-    # with None for a default.
+    """The keys of one output, as docs/reference/outputs.md explains them.
+
+    A stored search's fingerprint hashes the names, order and values of the fields that are not
+    None. So rename none, and add a new one at the end, with None for its default.
+    """
+
     name: str
     file: str = STDOUT
     after: str | None = None

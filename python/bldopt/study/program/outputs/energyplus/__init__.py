@@ -1,1 +1,1 @@
-"""EnergyPlus's results: its tabular reports, and its meters and variables."""
+"""Reads EnergyPlus's results: its tabular reports, and its meters and variables."""

@@ -1,4 +1,4 @@
-"""EnergyPlus's SQLite file."""
+"""Opens EnergyPlus's SQLite file."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ def is_database(source: Source) -> bool:
 
 @contextmanager
 def opened(source: Source) -> Iterator[sqlite3.Connection]:
+    """Open the database to read. Any error of SQLite's in the block becomes an `InputError`."""
     if source.path is None:
         raise InputError("is an SQLite database, which must be in a file")
     try:

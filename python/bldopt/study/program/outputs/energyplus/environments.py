@@ -1,10 +1,13 @@
-"""The stretches of weather that EnergyPlus simulates in turn: design days, and run periods."""
+"""Chooses among the environments of an EnergyPlus run.
+
+An environment is a stretch of weather that EnergyPlus simulates: a design day or a run period.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from bldopt.errors import InputError
-from bldopt.inputs.names import listed, quoted
+from bldopt.inputs.names import is_same_but_for_case, listed, quoted
 from bldopt.study.program.outputs.found import WrongKeyError, not_offered
 from bldopt.study.program.outputs.source import Source
 
@@ -15,7 +18,7 @@ class Environment(NamedTuple):
 
 
 def listed_beside(source: Source) -> list[Environment]:
-    """As the `.eio` file in the same folder lists them; none if there is no such file."""
+    """Return the environments that the `.eio` file beside an output lists, if there is one."""
     if source.path is None:
         return []
     paths = sorted(source.path.parent.glob("*.eio"))
@@ -26,24 +29,25 @@ def listed_beside(source: Source) -> list[Environment]:
 
 
 def chosen(environments: Sequence[Environment], period: str | None) -> list[int]:
-    """The positions of the one that `period` names; without it, of the one run period."""
+    """Return the positions of the environments that the output's key `period` asks for.
+
+    `all` asks for every run period. Without the key, there must be only one.
+    """
     names = [each.name for each in environments]
     if period and period != "all":
-        named = [
-            at for at, name in enumerate(names) if name.casefold() == period.strip().casefold()
-        ]
+        named = [index for index, name in enumerate(names) if is_same_but_for_case(period, name)]
         if not named:
             raise not_offered(f"has no period named {quoted(period)}", period, names)
         return named
-    run_periods = [at for at, each in enumerate(environments) if each.is_run_period]
+    run_periods = [index for index, each in enumerate(environments) if each.is_run_period]
     if not run_periods:
         raise InputError(
             f"has no run period, but only {listed(names) or 'headings'}. Let SimulationControl "
             "run the weather file's periods, or name a design day with period"
         )
-    if run_periods[1:] and not period:
+    if len(run_periods) > 1 and not period:
         raise WrongKeyError(
-            f"is ambiguous: it has the periods {listed(names[at] for at in run_periods)}. "
+            f"is ambiguous: it has the periods {listed(names[index] for index in run_periods)}. "
             'Name one with period, or add period = "all"'
         )
     return run_periods

@@ -1,4 +1,4 @@
-"""Finds how a table's cells are parted, and which of its columns is meant."""
+"""Finds what separates a table's cells, and which of its columns is meant."""
 
 import re
 from collections import Counter
@@ -12,46 +12,63 @@ from bldopt.study.program.outputs.query import Query
 from bldopt.study.program.outputs.source import Source
 from bldopt.study.program.outputs.tables.lines import WHOLE_LINE, Lines, Row
 
-# Commas come after the marks that are used where they are decimal.
+# The comma is tried last, since a file with another separator may have decimal commas.
 _MARKS = "\t;|,"
 _LINES_TO_SNIFF = 200
+_LINES_TO_OFFER_FROM = 2000
+_LONGEST_HEADING = 1000
+# EnergyPlus's headings end in two pairs of brackets: the unit and the frequency.
+_MOST_BRACKETS = 2
 _UNIT_AT_END = re.compile(r"\s*(?:\[[^\[\]]*\]|\([^()]*\))$")
-_ANY_SPACE = 1 << 30
-"""No row has so many cells, so one that is asked for them is cut at every space."""
+# In `1,5 2,5` and in `Hall    1,250`, the commas are in numbers.
+_COMMA_IN_NUMBER = re.compile(r",\d+\s+-?\d+,\d|[^\s,]\s{2,}-?\d+,\d")
+# A row with spaces for its separator is cut so as to give the number of cells that is asked for.
+# Asking for none cuts it only at wide gaps, and asking for more than it has cuts it at every space.
+_WIDE_GAPS, _ANY_SPACE = 0, 1 << 30
 
 
 class Heading(NamedTuple):
+    """A table's row of headings, and the wanted column in it."""
+
     row: Row
     separator: str
     position: int
+    """The wanted column, counted from 0."""
     fault: str | None = None
+    """Why the choice of column is unclear. It is raised only if this table is used."""
 
 
 def heading_at(lines: Lines, wanted: str, separator: str | None) -> Heading | None:
-    """The next row as a table's headings, if one of its cells is the wanted one."""
+    """Return the next row as a table's headings, or None if no cell of it is the wanted one."""
     for mark, row in _readings(lines, separator):
-        if places := _places(row.cells, wanted):
-            fault = places[1:] and (
+        places = _matching_columns(row.cells, wanted)
+        if len(places) == 1:
+            return Heading(row, mark, places[0])
+        if places:
+            fault = (
                 f"is ambiguous: on line {row.line}, columns {places[0] + 1} and {places[1] + 1} "
                 f"both match {quoted(wanted)}; give the column's number, or its whole heading: "
-                + listed(row.cells[at] for at in places)
+                + listed(row.cells[index] for index in places)
             )
-            return Heading(row, mark, places[0], fault or None)
+            return Heading(row, mark, places[0], fault)
     return None
 
 
 def searchable_part(heading: str) -> bytes:
-    """A part that any spelling of the heading holds, once its ASCII letters are in lower case."""
+    """Return a part of a heading that a file's bytes hold, however they spell the heading.
+
+    It is the longest run of ASCII without a space or a quotation mark, in lower case.
+    """
     parts: list[bytes] = re.findall(rb"[!#-~]+", heading.encode(errors="replace").lower())
     return max(parts, key=len, default=b"")
 
 
 def offered_headings(source: Source) -> list[str]:
-    """The cells of each row of text that has numbers under it, at the file's start."""
+    """Return the headings at a file's start, for a message: the text above each run of numbers."""
     lines = Lines(Source(source.head.encode()))
     names: list[str] = []
     above: list[list[str]] = []
-    while lines.has_more() and lines.line < 10 * _LINES_TO_SNIFF:
+    while lines.has_more() and lines.line < _LINES_TO_OFFER_FROM:
         cells = next(_readings(lines, None))[1].cells
         if any(map(printed_number, cells)):
             fitting = [each for each in above if len(each) >= len(cells) - 1]
@@ -64,15 +81,18 @@ def offered_headings(source: Source) -> list[str]:
 
 
 def sniff(source: Source, position: int, query: Query) -> tuple[str, int]:
-    """The separator and the width of the table at the file's end, where no heading shows them."""
+    """Guess the separator and the width of the table at a file's end, without its headings."""
     lines = [line for line in source.tail.split("\n") if line.strip()][-_LINES_TO_SNIFF:]
     if query.row is not None:
-        lines = [it for it in lines if str(query.row).strip().casefold() in it.casefold()] or lines
+        label = str(query.row).strip().casefold()
+        lines = [line for line in lines if label in line.casefold()] or lines
+    # Of separators that fit equally well, the first wins. So a comma that the study says is in
+    # numbers comes after the space.
     marks = _MARKS.replace(",", " ,") if query.comma in ("decimal", "thousands") else f"{_MARKS} "
     fits = {mark: _fit(lines, mark, position) for mark in query.separator or marks}
-    most = max(fit.row_count for fit in fits.values())
+    most_rows = max(fit.row_count for fit in fits.values())
     ranks = {
-        mark: (_is_plain(mark, fit, lines), 2 * fit.row_count > most, fit.has_headings)
+        mark: (_is_evident(mark, fit, lines), 2 * fit.row_count > most_rows, fit.has_headings)
         for mark, fit in fits.items()
     }
     separator = max(fits, key=ranks.__getitem__)
@@ -83,14 +103,15 @@ def sniff(source: Source, position: int, query: Query) -> tuple[str, int]:
             f"is ambiguous: the comma in {quoted(lines[-1])} could part two cells, or be in a "
             'number. Add separator = "," or separator = " "'
         )
-    if not most:
-        separator = next(
-            (mark for mark in fits if mark in "".join(lines[-1:])), query.separator or " "
-        )
+    if not most_rows:
+        last_line = lines[-1] if lines else ""
+        separator = next((mark for mark in fits if mark in last_line), query.separator or " ")
     return separator, best.width
 
 
 class _Fit(NamedTuple):
+    """How well a separator turns lines into rows of one width, with numbers in the column."""
+
     row_count: int = 0
     has_headings: bool = False
     width: int = 0
@@ -98,44 +119,59 @@ class _Fit(NamedTuple):
     """The column's numbers."""
 
 
-def _is_plain(mark: str, fit: _Fit, lines: list[str]) -> bool:
-    """Tabs, semicolons and bars are in no number or name. Commas may be, but not in headings."""
+def _is_evident(mark: str, fit: _Fit, lines: list[str]) -> bool:
+    """Tell whether a mark that fits the file's last lines could hardly be anything but a separator.
+
+    Tabs, semicolons and bars are in no number or name. Commas may be, but not in the headings.
+    """
     is_telling = fit.has_headings if mark == "," else mark != " "
     return is_telling and fit.row_count > 0 and any(mark in line for line in lines[-2:])
 
 
 def _fit(lines: list[str], mark: str, position: int) -> _Fit:
-    """How well a separator turns the lines into rows of one width, with numbers in the column."""
-    rows = [PrintedLines(line).row(0, mark, _ANY_SPACE)[0] for line in lines]
-    # In `1,5 2,5` and in `Hall    1,250` the commas are in numbers.
-    if mark == "," and any(re.search(r",\d+\s+-?\d+,\d|[^\s,]\s{2,}-?\d+,\d", it) for it in lines):
+    if mark == "," and any(map(_COMMA_IN_NUMBER.search, lines)):
         return _Fit()
-    if mark == " ":
-        # Where the columns are set well apart, a label may hold a space.
-        wide = [PrintedLines(line).row(0, mark, 0)[0] for line in lines]
-        is_aligned = len({len(row) for row in wide if any(map(printed_number, row))}) == 1
-        has_two_numbers = any(re.search(r"\d [-+]?\d", cell) for row in wide for cell in row)
-        rows = wide if is_aligned and len(wide[-1]) > 1 and not has_two_numbers else rows
-    filled = [row for row in rows if any(map(printed_number, row[position:][:1]))]
-    for width, count in Counter(map(len, reversed(filled))).most_common(1):
-        start = next(at for at, row in enumerate(rows) if row in filled and len(row) == width)
-        above = rows[max(start - 2, 0) : start]
-        has_headings = any(
-            len(it) == width > 1 and not any(map(printed_number, it)) for it in above
-        )
-        if width > 1 or mark == " ":
-            return _Fit(count, has_headings, width, tuple(row[position] for row in filled))
-    return _Fit()
+    rows = _cut_at_spaces(lines) if mark == " " else _cut(lines, mark, _ANY_SPACE)
+    filled = [row for row in rows if position < len(row) and printed_number(row[position])]
+    if not filled:
+        return _Fit()
+    # Of widths that are equally common, the one nearest the end of the file wins.
+    ((width, count),) = Counter(map(len, reversed(filled))).most_common(1)
+    if width == 1 and mark != " ":
+        return _Fit()
+    start = next(index for index, row in enumerate(rows) if row in filled and len(row) == width)
+    # A row of units may stand between the headings and the numbers.
+    above = rows[max(start - 2, 0) : start]
+    has_headings = width > 1 and any(
+        len(row) == width and not any(map(printed_number, row)) for row in above
+    )
+    return _Fit(count, has_headings, width, tuple(row[position] for row in filled))
+
+
+def _cut(lines: list[str], mark: str, cell_count: int) -> list[list[str]]:
+    return [PrintedLines(line).row(0, mark, cell_count)[0] for line in lines]
+
+
+def _cut_at_spaces(lines: list[str]) -> list[list[str]]:
+    """Cut at every space, unless the columns are set so well apart that a label may hold one."""
+    wide = _cut(lines, " ", _WIDE_GAPS)
+    is_aligned = len({len(row) for row in wide if any(map(printed_number, row))}) == 1
+    has_two_numbers = any(re.search(r"\d [-+]?\d", cell) for row in wide for cell in row)
+    if is_aligned and len(wide[-1]) > 1 and not has_two_numbers:
+        return wide
+    return _cut(lines, " ", _ANY_SPACE)
 
 
 def _readings(lines: Lines, separator: str | None) -> Iterator[tuple[str, Row]]:
-    """The ways in which the next row may be cut, the likeliest first."""
+    """Yield each separator that the next row may have, with its cells, the likeliest first."""
     for mark in (separator or _MARKS).replace(" ", ""):
         if len((row := lines.peek(mark)).cells) > 1 or separator:
             yield mark, row
     if separator not in (None, " "):
         return
-    wide, narrow = (_without_comment_mark(lines.peek(" ", cells)) for cells in (0, _ANY_SPACE))
+    wide, narrow = (
+        _without_comment_mark(lines.peek(" ", cells)) for cells in (_WIDE_GAPS, _ANY_SPACE)
+    )
     if len(wide.cells) > 1:
         yield " ", wide
     if not separator:
@@ -155,15 +191,17 @@ def _without_comment_mark(row: Row) -> Row:
     return row._replace(cells=row.cells[1:]) if is_marked else row
 
 
-def _places(cells: list[str], wanted: str) -> list[int]:
-    """As typed; else in any letter case; else without the units in brackets at its end."""
+def _matching_columns(cells: list[str], wanted: str) -> list[int]:
+    """Find a heading as it is typed, or else in any case, or else without the units at its end."""
     name = " ".join(wanted.casefold().split())
     folded = [" ".join(cell.casefold().replace('""', '"').split()) for cell in cells]
-    holders = {at: cell.lstrip("# ") for at, cell in enumerate(folded) if name in cell}
-    places = [at for at in holders if cells[at] == wanted.strip()]
-    places = places or [at for at in holders if folded[at] == name]
-    # EnergyPlus's headings end in two: the unit and the frequency.
-    for _ in range(3):
-        places = places or [at for at, cell in holders.items() if cell == name]
-        holders = {at: _UNIT_AT_END.sub("", cell[:1000]) for at, cell in holders.items()}
+    candidates = {index: cell.lstrip("# ") for index, cell in enumerate(folded) if name in cell}
+    places = [index for index in candidates if cells[index] == wanted.strip()]
+    places = places or [index for index in candidates if folded[index] == name]
+    for _ in range(_MOST_BRACKETS + 1):
+        places = places or [index for index, cell in candidates.items() if cell == name]
+        candidates = {
+            index: _UNIT_AT_END.sub("", cell[:_LONGEST_HEADING])
+            for index, cell in candidates.items()
+        }
     return places

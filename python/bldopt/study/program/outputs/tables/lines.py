@@ -16,6 +16,8 @@ _TITLE_BYTES = 2000
 
 
 class Row(NamedTuple):
+    """One row of a file. A cell in quotation marks may spread it over several lines."""
+
     line: int
     cells: list[str]
     size_bytes: int
@@ -23,6 +25,8 @@ class Row(NamedTuple):
 
 
 class _Block:
+    """Some whole lines of a file. Offsets into them count bytes of UTF-8."""
+
     def __init__(self, text: str, first_line: int) -> None:
         self.text, self.native = text, PrintedLines(text)
         self.first_line, self.end_line = first_line, first_line + self.native.line_ends()
@@ -37,31 +41,34 @@ class _Block:
 
 
 class Lines:
+    """A position in a file, which only moves forwards. `line` is that of the next row."""
+
     def __init__(self, source: Source) -> None:
         self._blocks, self._block = source.blocks(), _Block("", 1)
         self._offset, self.line = 0, 1
 
     def has_more(self) -> bool:
+        """Tell whether a row follows, and load the next block if that is needed to reach it."""
         while self._offset == len(self._block.native):
             if (text := next(self._blocks, None)) is None:
                 return False
             self._block, self._offset = _Block(text, self.line), 0
         return True
 
-    def peek(self, separator: str, cells: int = 0) -> Row:
-        """Between spaces, the row is cut so as to give `cells` cells if it can be."""
-        return Row(self.line, *self._block.native.row(self._offset, separator, cells))
+    def peek(self, separator: str, cell_count: int = 0) -> Row:
+        """Return the next row. If spaces separate it, it is cut into `cell_count` if it can be."""
+        return Row(self.line, *self._block.native.row(self._offset, separator, cell_count))
 
     def step_over(self, row: Row) -> None:
         self._offset += row.size_bytes
         self.line += row.line_count
 
     def is_unfinished(self, row: Row) -> bool:
-        """Whether the row that was last looked at ends the file, with no line end."""
+        """Tell whether the row that was last looked at ends the file, with no line end."""
         return row.line + row.line_count > self._block.end_line
 
     def skip_to(self, text: bytes) -> bool:
-        """Goes to the next row that holds the text, which is in lower case."""
+        """Go to the next row whose lower case holds `text`, and return whether there is one."""
         while self.has_more():
             data = self._block.lower_case
             found = data.find(text, self._offset)
@@ -73,28 +80,49 @@ class Lines:
         return False
 
     def title(self) -> str:
-        """The last line before this one that is neither blank nor a rule."""
+        """Return the last line before this one that is neither blank nor a rule."""
         text = self._block.utf8[max(self._offset - _TITLE_BYTES, 0) : self._offset]
-        lines = (line.strip(' \t,;|"#=-*:') for line in text.decode(errors="replace").split("\n"))
-        return next((line for line in list(lines)[::-1] if line), "")
+        lines = [line.strip(' \t,;|"#=-*:') for line in text.decode(errors="replace").split("\n")]
+        return next(filter(None, reversed(lines)), "")
 
     def scan(
-        self, separator: str, cells: int, position: int, labels: list[str], dated: int, most: int
+        self,
+        separator: str,
+        cell_count: int,
+        position: int,
+        labels: list[str],
+        date_bytes: int,
+        most_rows: int,
     ) -> Iterator[tuple[list[str], list[str], Found]]:
-        """The first and last cells of each group of rows, and what its column adds up to."""
+        """Take many rows in native code, up to the first one that needs a closer look.
+
+        Args:
+            separator: The mark between cells.
+            cell_count: The number of cells in a usual row.
+            position: The wanted column, counted from 0.
+            labels: Labels in lower case, whose rows must not be grouped with others.
+            date_bytes: If it is not 0, only rows that share this many first bytes are taken.
+            most_rows: The most rows to take.
+
+        Yields:
+            For each group of rows that look alike: the cells of its first and its last row, and
+            the summary of its values.
+        """
         native, offset, line = self._block.native, self._offset, self.line
-        most = max(min(most, self._block.end_line - line - KEPT_APART_AT_END), 0)
-        given = separator, cells, position, LABEL_CELLS, labels, dated, most
-        groups, size_bytes, line_count = native.scan(offset, *given)
+        # The block may be the file's last, whose last rows must be looked at one by one.
+        most_rows = max(min(most_rows, self._block.end_line - line - KEPT_APART_AT_END), 0)
+        groups, size_bytes, line_count = native.scan(
+            offset, separator, cell_count, position, LABEL_CELLS, labels, date_bytes, most_rows
+        )
         self.step_over(Row(line, [], size_bytes, line_count))
-        for first, last, count, parts, low, high in groups:
-            rows = [native.row(offset + at, separator, cells)[0] for at, _ in (first, last)]
-            ends = [printed_number("".join(row[position : position + 1])) for row in rows]
-            one, other = (end[0] if end else 0.0 for end in ends)
-            found = Found(line + first[1], line + last[1], one, other, low, high, parts, count)
-            yield rows[0], rows[1], found
+        for (first_offset, first_line), (last_offset, last_line), count, parts, low, high in groups:
+            first = native.row(offset + first_offset, separator, cell_count)[0]
+            last = native.row(offset + last_offset, separator, cell_count)[0]
+            values = _value_at(first, position), _value_at(last, position), low, high
+            yield first, last, Found(line + first_line, line + last_line, *values, parts, count)
 
     def _row_start(self, offset: int) -> int:
+        """Return the offset at which the row that holds `offset` starts."""
         data = self._block.lower_case
         start = max(data.rfind(b"\n", self._offset, offset) + 1, self._offset)
         # A heading in quotation marks may have begun on the line before.
@@ -102,3 +130,8 @@ class Lines:
             earlier = max(data.rfind(b"\n", self._offset, start - 1) + 1, self._offset)
             return earlier if data.count(b'"', earlier, start) % 2 else start
         return start
+
+
+def _value_at(cells: list[str], position: int) -> float:
+    number = printed_number(cells[position]) if position < len(cells) else None
+    return number[0] if number else 0.0

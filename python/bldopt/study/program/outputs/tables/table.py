@@ -1,4 +1,4 @@
-"""One table of a file: which of the lines under its headings are its rows, and where it ends."""
+"""Decides which of the lines under a table's headings are its rows, and where the table ends."""
 
 import re
 import sys
@@ -15,7 +15,7 @@ from bldopt.study.program.outputs.labels import (
     is_message,
     is_unit,
     means_no_value,
-    series,
+    series_of,
     words,
 )
 from bldopt.study.program.outputs.query import Query
@@ -23,12 +23,18 @@ from bldopt.study.program.outputs.tables.column import Column
 from bldopt.study.program.outputs.tables.headings import Heading
 from bldopt.study.program.outputs.tables.lines import WHOLE_LINE, Lines, Row
 
+# A rule is a line of dashes, or of the characters that draw boxes.
 _RULE = re.compile(r"[-=_+:~|`\s\u2500-\u257f]{3,}")
 
 
 class Table:
+    """One table of a file, which reads its rows into its `column`.
+
+    A table without headings is given blank ones, which state its width. If `heading` has no cells
+    at all, the table has no fixed width, and every line is a row of it.
+    """
+
     def __init__(self, heading: Heading, query: Query, title: str = "") -> None:
-        """A table with no headings is given blank ones. With none at all, any line is its row."""
         self.heading, self.title, self._query = heading, title, query
         self.line, self._width = heading.row.line, len(heading.row.cells)
         self.column = Column(heading, query.row)
@@ -36,20 +42,28 @@ class Table:
         has_periods = self.column.is_dated and not isinstance(query.row, int)
         self.calendar = Calendar() if has_periods else None
         self.goes_on = False
-        """It has ended, and the next rows may be another table under the same headings."""
+        """Whether the rows after its end may be another table under the same headings."""
         self._first: list[str] = []
+        """The cells of its first row."""
         self._last: list[str] = []
         """The cells of its last row so far."""
         self._stray: Row | None = None
-        """A line of text since then. What follows shows if it is a cut row, a title or a footer."""
-        self._has_gap = self._is_double_spaced = self._has_units = self._is_stray_apart = False
+        """A line of text since that row. What follows shows if it is a cut row or a title."""
+        self._is_stray_apart = False
+        """Whether a blank line came before the stray one."""
+        self._has_gap = False
+        """Whether there was a blank line since the last row."""
+        self._is_double_spaced = False
+        """Whether there was a blank line before every row so far."""
+        self._has_units = False
 
     def continuation(self, lines: Lines) -> Self:
+        """Return an empty table with the same headings, which starts at the next row."""
         heading = self.heading._replace(row=self.heading.row._replace(line=lines.line))
         return type(self)(heading, self._query, lines.title())
 
     def read(self, lines: Lines, is_heading: Callable[[], object]) -> None:
-        """Takes rows up to the table's end. `is_heading` says if the next row heads a new one."""
+        """Take rows up to the table's end. `is_heading` tells if the next row heads a new one."""
         while lines.has_more():
             row = lines.peek(self.heading.separator, self._width)
             if not self._take(row, lines, is_heading):
@@ -66,12 +80,12 @@ class Table:
         """Whether a blank line sets the next row off from those before it."""
         return bool(self._last) and self._has_gap and not self._is_double_spaced
 
-    def _counts_on(self, label: str) -> bool:
-        """Whether the label is the next of a series, such as the months."""
-        return bool(label and self._last) and series(label) == series(self._last[0])
+    def _continues_series(self, label: str) -> bool:
+        """Tell whether a label is of the same series as the last row's, as the months are."""
+        return bool(label and self._last) and series_of(label) == series_of(self._last[0])
 
     def _take(self, row: Row, lines: Lines, is_heading: Callable[[], object]) -> bool:
-        """False if the row is not this table's."""
+        """Take or pass over a row, and return True. Return False if the table ends before it."""
         cells = row.cells
         # A table of one column has `""` for a blank cell.
         is_blank_cell = self.heading.separator == WHOLE_LINE and row.size_bytes == len('""\n')
@@ -101,7 +115,7 @@ class Table:
         return self._add(row, lines)
 
     def _take_units(self, cells: list[str]) -> bool:
-        """Whether this is a row of units under the headings, or their second line."""
+        """Tell whether this is a row of units under the headings, or their second line."""
         cell, position = self.column.cell(cells), self.heading.position
         if self._last or self._has_units or any(map(printed_number, cells)):
             return False
@@ -112,47 +126,53 @@ class Table:
         return self._has_units or (position > 0 and not any(cells[:position]))
 
     def _take_text(self, row: Row, lines: Lines) -> bool:
-        """A row with no number lacks its values, or is a title, a message or another's headings."""
+        """Do as `_take` does, for a row without any number.
+
+        It may be a row that lacks its values, the headings of another table, a title or a message.
+        """
         cells, cell = row.cells, self.column.cell(row.cells)
         filled = [each for each in cells if each]
         is_as_wide = len(cells) in (self._width, len(self._last))
-        counts_on = self._counts_on(cells[0]) and not (self._stray and self._is_apart)
-        if is_as_wide and (counts_on or (means_no_value(cell) and (cell or not self._is_apart))):
+        is_in_series = self._continues_series(cells[0]) and not (self._stray and self._is_apart)
+        lacks_value = means_no_value(cell) and (cell or not self._is_apart)
+        if is_as_wide and (is_in_series or lacks_value):
             return self._add(row, lines)
         has_cell = is_as_wide and bool(cell)
         is_remark = any(map(is_message, filled[:1])) and not (has_cell and cells[1:])
         is_marked_off = self._is_apart or self._stray or self._query.table is not None
         could_be_headings = (has_cell or filled[1:]) and not means_no_value(filled[-1])
-        if self._last and is_marked_off and could_be_headings and not (counts_on or is_remark):
+        if self._last and is_marked_off and could_be_headings and not (is_in_series or is_remark):
             return False
         if has_cell and not (is_remark and self._last):
             if self._last and not self._query.missing:
                 self.column.doubtful_line = self.column.doubtful_line or row.line
             return self._add(row, lines)
-        if self._stray is None or counts_on:
+        if self._stray is None or is_in_series:
             self._stray, self._is_stray_apart = row, self._is_apart
         return True
 
     def _starts_another_table(self, cells: list[str]) -> bool:
-        """Of a row of numbers after a blank line."""
+        """Tell whether a row of numbers after a blank line is the first of another table."""
         if words(cells[:LABEL_CELLS]) & SUMMARY_WORDS:
             return False
         starts_again = self.heading.position > 0 and self._first[0] == cells[0] != self._last[0]
-        return starts_again or self._stray is not None or not self._counts_on(cells[0])
+        return starts_again or self._stray is not None or not self._continues_series(cells[0])
 
     def _ends_with_a_cut_row(self, label: str, lines: Lines) -> bool:
+        """Tell whether a stray line at the end, which starts with `label`, was meant as a row."""
         if not self._last or is_message(label):
             return False
         last = self._last[0]
         is_alike = label[:1].isdigit() == last[:1].isdigit() and label.count(" ") <= last.count(" ")
         ends_the_file = not self._is_stray_apart and not lines.has_more()
-        return self._counts_on(label) or (is_alike and ends_the_file)
+        return self._continues_series(label) or (is_alike and ends_the_file)
 
     def _add(self, row: Row, lines: Lines) -> bool:
+        """Hand a row to the column. Always return True, so that `_take` can end with this call."""
         if self._stray:
             # Text above the first row may be a title, unless it looks like a label.
             label = self._stray.cells[0]
-            if self._last or " " not in label or series(label) == series(row.cells[0]):
+            if self._last or " " not in label or series_of(label) == series_of(row.cells[0]):
                 self.column.add_cut(self._stray)
         if self._width == 1 and self._is_apart:
             # In a table of one column, a blank line is a blank cell.
@@ -164,7 +184,7 @@ class Table:
         return True
 
     def _scan(self, lines: Lines) -> None:
-        """Takes the next rows all at once, as far as they look like the last."""
+        """Take the next rows all at once, as far as they look like the last."""
         row, totals = self._query.row, self._query.totals
         named = [row, *(totals if isinstance(totals, tuple) else ())]
         labels = [each.strip().lower() for each in named if isinstance(each, str)]
