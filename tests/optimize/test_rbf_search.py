@@ -73,7 +73,7 @@ def test_gutmann_s_steps_are_the_textbook_s():
 def test_kernels_are_chosen_by_refitting_without_each_point():
     points = np.random.default_rng(3).random((40, 2))
     values = np.abs(points - 0.4).sum(axis=1) + 3 * np.maximum(points[:, 0] - 0.6, 0) ** 3
-    rivals = [selection.interpolant(kernel, 2) for kernel in _rbf.KERNELS]
+    rivals = [selection.isotropic_interpolant(kernel, 2) for kernel in _rbf.KERNELS]
     errors = np.empty((len(rivals), 40))
     for row, rival in zip(errors, rivals, strict=True):
         rival.extend(points)

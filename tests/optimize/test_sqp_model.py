@@ -15,7 +15,7 @@ def fitted(fun, size, random, points):
     for x in [np.zeros(size), *random.uniform(-1, 1, (points, size))]:
         for move in 1e-3 * np.eye(size):
             observations.add_difference(x, x + move, np.array([fun(x + move) - fun(x)]))
-    data = observations.about(np.zeros(size), np.array([fun(np.zeros(size))]), np.ones(size))
+    data = observations.nearest(np.zeros(size), np.array([fun(np.zeros(size))]), np.ones(size))
     return Model(data, np.zeros((1, size)), 1e-15)
 
 

@@ -1,4 +1,4 @@
-"""Holds BLAS to one thread: on small matrices more are slower, and they change the rounding."""
+"""Holds BLAS to one thread. On small matrices more are slower, and they change the rounding."""
 
 import threading
 from collections.abc import Iterator
@@ -15,7 +15,10 @@ _holders = 0
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """The setting is the whole process's, so the last thread to leave restores it."""
+    """Run a block with BLAS on one thread.
+
+    The setting is the whole process's, so only the last thread to leave such a block restores it.
+    """
     global _holders
     with _lock:
         if not _holders:
@@ -32,7 +35,7 @@ def one_thread() -> Iterator[None]:
 
 @cache
 def _controller() -> Any:
-    # Only what is loaded is found, and SciPy has a BLAS of its own.
+    # The controller finds only libraries that are loaded, and SciPy has a BLAS of its own.
     import scipy.linalg  # noqa: F401
 
     return ThreadpoolController().select(user_api="blas")

@@ -1,4 +1,4 @@
-"""Finished evaluations, in the user's units."""
+"""The record of a run's evaluations, in the user's units."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,48 +15,65 @@ def _no_rows() -> Vector:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """The objective and every constraint at one point, or why they could not be had."""
+    """The objective and every constraint at one point, or the reason why they are missing.
+
+    Attributes:
+        x: The point.
+        fun: The objective, or NaN if the evaluation failed.
+        constraints: The value of each constraint row in the order given, and then the `ineq` and
+            `eq` that `fun` returned.
+        lower: The lower limit of each of those values.
+        upper: The upper limit of each of those values.
+        gradients: A row for the objective and then for each constraint value, with NaN where a
+            derivative is unknown. None if no derivative was given, or the method uses none.
+        outputs: The `outputs` that `fun` returned.
+        error: Why the evaluation failed, or None if it worked.
+        seconds: The time that it took, in seconds.
+    """
 
     x: Vector
     fun: float = np.nan
     constraints: Vector = field(default_factory=_no_rows, repr=False)
-    """Every row's value, in the order given; then the `ineq` and `eq` that `fun` returned."""
     lower: Vector = field(default_factory=_no_rows, repr=False)
     upper: Vector = field(default_factory=_no_rows, repr=False)
     gradients: Matrix | None = field(default=None, repr=False)
-    """The objective's, then each constraint's. NaN where unknown."""
     outputs: Mapping[str, Any] = field(default_factory=dict, repr=False)
     error: str | None = None
     seconds: float = 0.0
 
     @property
     def failed(self) -> bool:
+        """Whether a function raised an exception, or returned NaN, infinity or None."""
         return self.error is not None
 
     @property
     def maxcv(self) -> float:
-        """The largest constraint violation."""
+        """The largest violation of a constraint, in its own units. NaN after a failure."""
         gaps = excess(self.constraints, self.lower, self.upper)
         return np.nan if self.failed else float(largest(gaps))
 
 
 class History(tuple[Evaluation, ...]):
-    """Evaluations in the order they were asked for, with their columns as arrays."""
+    """A tuple of evaluations, which also offers their main fields as arrays."""
 
     @property
     def x(self) -> Matrix:
+        """The points, a row each."""
         return np.array([item.x for item in self]) if self else np.empty((0, 0))
 
     @property
     def fun(self) -> Vector:
+        """The objective at each point, or NaN where the evaluation failed."""
         return np.array([item.fun for item in self])
 
     @property
     def maxcv(self) -> Vector:
+        """The largest violation at each point, or NaN where the evaluation failed."""
         return np.array([item.maxcv for item in self])
 
     @property
     def failed(self) -> Mask:
+        """Whether each evaluation failed."""
         return np.array([item.failed for item in self], dtype=bool)
 
     def __repr__(self) -> str:

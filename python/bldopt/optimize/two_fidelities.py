@@ -1,9 +1,7 @@
-"""`minimize_two_fidelities`: a search with a cheap simulation, finished with the exact one."""
+"""`minimize_two_fidelities`, which runs the loop with a cheap simulation and then an exact one."""
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,25 +14,18 @@ from bldopt.base.files import FilePath
 from bldopt.errors import InputError, within
 from bldopt.optimize.loop.arguments import read_callback, read_seed, read_target
 from bldopt.optimize.loop.minimize import minimize
-from bldopt.optimize.methods.protocol import Ending, Method, Problem, Steps
+from bldopt.optimize.methods.protocol import Method
 from bldopt.optimize.methods.rbf import GUTMANN, RBF
-from bldopt.optimize.methods.rbf.gutmann import Cycle, GutmannOptions
-from bldopt.optimize.methods.rbf.loop import SurrogateOptions, run
-from bldopt.optimize.methods.rbf.restarts import Restarts
 from bldopt.optimize.methods.rbf.two_fidelity_archive import (
-    BIAS_KERNEL,
-    CorrectedArchive,
     ErrorBounds,
-    MixedArchive,
 )
+from bldopt.optimize.methods.rbf.two_fidelity_search import TwoFidelitySearch
 from bldopt.optimize.methods.registry import find_method
 from bldopt.optimize.options import changed_options, read_options
 from bldopt.optimize.problem.constraints import require_function
 
-# The cheap search has stalled after this many evaluations a variable without this share of gain.
-_LOW_PATIENCE, _LOW_TOLERANCE = 10, 1e-3
-# Nor does a gain count that is less than this share of its error bound.
-_ERROR_SHARE = 0.03
+# The cheap search ignores a gain below the first share of the value, or the second of its error.
+_LOW_TOLERANCE, _ERROR_SHARE = 1e-3, 0.03
 
 
 def minimize_two_fidelities(
@@ -63,20 +54,43 @@ def minimize_two_fidelities(
     options: Mapping[str, Any] | None = None,
     low_options: Mapping[str, Any] | None = None,
 ) -> OptimizeResult:
-    """Minimises `high`, after a search with `low` until that stalls.
+    """Search with a cheap simulation until that stalls, and then finish with the exact one.
+
+    The answer is always an exact evaluation. The arguments that do not mention `low` mean what
+    they do in `minimize`.
 
     Args:
-        high, low: Each returns what `minimize`'s `fun` does, with the same constraints.
-        low_error, low_relative_error: How far `low` may be from `high`; give at least one. Each is
-            a number, or a list: for the objective, then for each constraint value.
+        high: The exact simulation, which returns what `minimize`'s `fun` does.
+        low: The cheap simulation, which returns the same objective and constraints.
+        x0: The start of the cheap search. By default it is the centre of the bounds.
+        bounds: A finite lower and upper bound for every free variable.
+        low_error: How far `low` may be from `high`, in the values' own units. It is one number,
+            or a list with one for the objective and then one for each constraint value.
+        low_relative_error: The same as a share of the value. Give one or both, which are added.
         method: `rbf` or `gutmann`.
-        max_low_evals, low_earlier, low_options: For the search with `low`, whose options are
-            otherwise those of `options`, with a shorter patience.
-        journal: Keeps the evaluations of `high`. Those of `low` go beside it, as NAME.low.SUFFIX.
-        Others: As in `minimize`. `max_evals`, `target` and `callback` are about `high`.
+        constraints: Constraints that both searches call.
+        domain: The cheap constraints outside which neither simulation is called.
+        integrality: 1 for each variable that must be a whole number.
+        choices: `{index: values}` for the variables that take one of a list of numbers.
+        max_evals: The most evaluations of `high`.
+        max_low_evals: The most evaluations of `low`.
+        target: The run ends at the first feasible value of `high` that is no more than this.
+        seed: The seed of both searches.
+        workers: A number of threads, or an executor, for both searches.
+        earlier: Evaluations of `high` to start from.
+        low_earlier: Evaluations of `low` to start from.
+        journal: A file for the evaluations of `high`. If it is `run.db`, those of `low` go into
+            `run.low.db`.
+        journal_label: A name for the model and its version, which both journals record.
+        callback: Called after each evaluation of `high`.
+        options: The method's options.
+        low_options: Changes to `options` for the cheap search, which is by default less patient.
 
     Returns:
-        The result of `minimize` for `high`, with `low`, the result of the cheap search.
+        The result of `minimize` for `high`. Its key `low` has the result of the cheap search.
+
+    Raises:
+        InputError: If an argument is bad, or the two simulations return different constraints.
     """
     require_function(high, "high")
     require_function(low, "low")
@@ -94,22 +108,21 @@ def minimize_two_fidelities(
     shared |= {"integrality": integrality, "choices": choices, "seed": read_seed(seed)}
     shared |= {"workers": workers, "journal_label": journal_label}
 
-    rough: list[Problem] = []
-    first = minimize(
+    stages = TwoFidelitySearch(chosen, error_bounds)
+    low_result = minimize(
         low,
         x0,
-        method=replace(chosen, search=partial(_search_low, chosen, rough)),
+        method=stages.low,
         max_evals=max_low_evals,
         earlier=low_earlier,
-        journal=None if journal is None else _beside(Path(journal)),
+        journal=None if journal is None else _low_journal(Path(journal)),
         options=_low_options(chosen, options, low_options, error_bounds),
         **shared,
     )
-    second = partial(_search_high, chosen, rough[-1], error_bounds) if rough else chosen.search
     result = minimize(
         high,
         x0,
-        method=replace(chosen, search=second),
+        method=stages.high,
         max_evals=max_evals,
         target=target,
         earlier=earlier,
@@ -118,56 +131,38 @@ def minimize_two_fidelities(
         options=options,
         **shared,
     )
-    if first.evaluation is None:
-        result["message"] += f". No evaluation of low worked ({first['message']})"
-    result.update(low=first)
+    if low_result.evaluation is None:
+        result["message"] += f". No evaluation of low worked ({low_result['message']})"
+    result.update(low=low_result)
     return result
 
 
 def _read_error_bounds(absolute: ArrayLike | None, relative: ArrayLike | None) -> ErrorBounds:
     if absolute is None and relative is None:
         raise InputError("low_error, low_relative_error: give one, to say how far off low may be")
-    read = []
-    for name, given in (("low_error", absolute), ("low_relative_error", relative)):
-        read.append(as_vector(0.0 if given is None else given, name))
-        if not (read[-1].size and np.isfinite(read[-1]).all() and (read[-1] >= 0).all()):
-            raise InputError(f"{name}: expected finite numbers of at least 0, not {given!r}")
-    return ErrorBounds(*read)
+    return ErrorBounds(
+        _read_bound(absolute, "low_error"), _read_bound(relative, "low_relative_error")
+    )
 
 
-def _beside(journal: Path) -> Path:
+def _read_bound(given: ArrayLike | None, name: str) -> Vector:
+    bound = as_vector(0.0 if given is None else given, name)
+    if not (bound.size and np.isfinite(bound).all() and (bound >= 0).all()):
+        raise InputError(f"{name}: expected finite numbers of at least 0, not {given!r}")
+    return bound
+
+
+def _low_journal(journal: Path) -> Path:
     return journal.with_name(f"{journal.stem}.low{journal.suffix}")
 
 
 def _low_options(
     method: Method, options: Any, low_options: Any, bounds: ErrorBounds
 ) -> dict[str, Any]:
+    """Return the cheap search's options: the shared ones, with tolerances to suit its error."""
     shared = changed_options(read_options(method.options, options, method.name, {}))
     least_gain, tolerance = (_ERROR_SHARE * float(each[0]) for each in bounds)
     defaults = shared | {"patience": None, "least_gain": least_gain}
     defaults["tolerance"] = max(tolerance, _LOW_TOLERANCE)
     with within("low_options"):
         return changed_options(read_options(method.options, low_options, method.name, defaults))
-
-
-def _search_low(
-    method: Method, kept: list[Problem], problem: Problem, options: SurrogateOptions
-) -> Steps[Ending]:
-    kept.append(problem)
-    patience = options.patience or _LOW_PATIENCE * (problem.space.size + 1)
-    return method.search(problem, replace(options, patience=patience))
-
-
-def _search_high(
-    method: Method, rough: Problem, bounds: ErrorBounds, problem: Problem, options: SurrogateOptions
-) -> Steps[Ending]:
-    if rough.best is None:
-        return (yield from method.search(problem, options))
-    given = problem, options.feasibility_tol, rough, bounds
-    if isinstance(options, GutmannOptions):
-        # The values are the least bumpy for one kernel, so the steps keep to that one.
-        options = replace(options, kernel="cubic" if options.kernel == "auto" else options.kernel)
-        archive = MixedArchive(*given, options.kernel)
-        return (yield from run(archive, options, Cycle(archive, options)))
-    archive = CorrectedArchive(*given, BIAS_KERNEL)
-    return (yield from run(archive, options, Restarts(archive, options)))

@@ -1,4 +1,4 @@
-"""The arguments that steer a run: its target, its seed, its callback and SciPy's `args`."""
+"""Reads the arguments that steer a run: its target, seed and callback, and SciPy's `args`."""
 
 import inspect
 from collections.abc import Callable
@@ -16,6 +16,7 @@ _DEFAULT_SEED = 1
 
 
 def read_target(target: Any) -> float:
+    """Return the target, or minus infinity if there is none."""
     value = as_numbers(-np.inf if target is None else target, "target")
     if value.ndim or np.isnan(value):
         raise InputError(f"target: expected a number, not {target!r}")
@@ -23,19 +24,23 @@ def read_target(target: Any) -> float:
 
 
 def read_seed(seed: Any) -> int:
+    """Return a whole number that a journal can record. A generator gives one at random."""
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**63))
     return _DEFAULT_SEED if seed is None else as_whole_number(seed, "seed", 0)
 
 
 def read_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
-    """As in SciPy, the parameter's name tells which form a callback has."""
+    """Return the user's callback as a function of the run's state.
+
+    As in SciPy, the names and the number of its parameters tell which form a callback has.
+    """
     if callback is None:
         return None
     function = require_function(callback, "callback")
     try:
         parameters = set(inspect.signature(function).parameters)
-    except ValueError:  # some built-in functions have no signature
+    except ValueError:  # Some built-in functions have no signature.
         parameters = set()
     if parameters == {"intermediate_result"}:
         return lambda state: function(intermediate_result=state)
@@ -47,7 +52,7 @@ def read_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
 
 
 def with_args(function: Any, args: tuple[Any, ...]) -> Any:
-    """A function of x alone, which pickles if `function` does. All else is left as it is."""
+    """Bind `args` to a function of x, in a form that pickles. Anything else is passed through."""
     return partial(_call_with, function, args) if args and callable(function) else function
 
 

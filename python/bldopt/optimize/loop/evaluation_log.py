@@ -1,21 +1,26 @@
-"""The account of a run: what has been evaluated, what is best, and what that makes the result."""
+"""Records a run's evaluations, and makes the result from them."""
 
 from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from bldopt.base.arrays import Vector
 from bldopt.base.outcome import Status
 from bldopt.errors import InputError, cause_of
 from bldopt.optimize.history import Evaluation, History
-from bldopt.optimize.methods.protocol import Ending, Problem, Sample
+from bldopt.optimize.methods.protocol import Ending, Problem, Rank, Sample
 
 _SUCCESSES = (Status.CONVERGED, Status.TARGET_REACHED)
 
 
-class Ledger:
-    """Its samples are also the cache."""
+class EvaluationLog:
+    """Records a run's evaluations, and picks the final answer from them.
+
+    Attributes:
+        evaluations: All of them, in the order in which they were asked for.
+        samples: The same as the method sees them, by the bytes of x. The run loop looks points up
+            here, so that none is evaluated twice.
+    """
 
     def __init__(self, problem: Problem, feasibility_tol: float) -> None:
         self._problem = problem
@@ -25,7 +30,7 @@ class Ledger:
         self.samples: dict[bytes, Sample] = {}
 
     def require_same_rows(self, evaluation: Evaluation) -> None:
-        """The first evaluation that works settles the number and the kinds of the constraints."""
+        """Raise `InputError` unless the constraints are those of the first working evaluation."""
         problem = self._problem
         if evaluation.failed:
             return
@@ -41,28 +46,30 @@ class Ledger:
                 "Their number and kinds must not change"
             )
 
-    def enter(self, evaluation: Evaluation) -> Sample:
-        space, maxcv = self._problem.space, evaluation.maxcv
-        point = space.reduce(evaluation.x)
-        if evaluation.failed:
-            sample = Sample(point, np.empty(0), None, np.inf, (0.0, np.inf, np.inf), evaluation)
-        else:
-            gradients = evaluation.gradients
-            sample = Sample(
-                point,
-                np.append(evaluation.fun, evaluation.constraints),
-                None if gradients is None else space.reduce_gradients(gradients),
-                maxcv,
-                (0.0, maxcv if maxcv > self._feasibility_tol else 0.0, evaluation.fun),
-                evaluation,
-            )
+    def add(self, evaluation: Evaluation) -> Sample:
+        """Record an evaluation, and return it as the method will see it."""
+        sample = self._as_sample(evaluation)
         self.evaluations.append(evaluation)
         self._problem.samples.append(sample)
         self.samples[evaluation.x.tobytes()] = sample
         return sample
 
+    def _as_sample(self, evaluation: Evaluation) -> Sample:
+        space, maxcv, gradients = self._problem.space, evaluation.maxcv, evaluation.gradients
+        point = space.reduce(evaluation.x)
+        if evaluation.failed:
+            return Sample.without_values(point, evaluation=evaluation)
+        return Sample(
+            point,
+            np.append(evaluation.fun, evaluation.constraints),
+            None if gradients is None else space.reduce_gradients(gradients),
+            maxcv,
+            Rank(0.0, maxcv if maxcv > self._feasibility_tol else 0.0, evaluation.fun),
+            evaluation,
+        )
+
     def summary(self, sample: Sample | None) -> dict[str, Any]:
-        """The keys that a callback and the result share."""
+        """Return the keys that the result shares with a callback's state, given the best sample."""
         problem = self._problem
         if sample is None or sample.evaluation is None:
             x, fun = problem.space.expand(problem.start), np.nan
@@ -73,6 +80,7 @@ class Ledger:
         return {"x": x, "fun": fun, "maxcv": maxcv, **counts}
 
     def result(self, ending: Ending, method: str, seed: int | None) -> OptimizeResult:
+        """Return the result of a run that ended in this way."""
         answer = self._answer(ending)
         status, message = self._verdict(ending, answer)
         history = History(self.evaluations)
@@ -98,12 +106,16 @@ class Ledger:
             try:
                 with np.errstate(all="ignore"):
                     result.update(self._problem.explain(answer))
-            except Exception as error:  # What broke the method must not cost the answer too.
+            except Exception as error:  # What broke the method must not lose the answer too.
                 result["message"] += f". The method's own keys are missing: {cause_of(error)}"
         return result
 
     def _answer(self, ending: Ending) -> Sample | None:
-        """A converged point gives way to a lower one, unless that leans on the tolerance."""
+        """Return the best sample, or None if no evaluation worked.
+
+        A point at which the method converged gives way to a lower one, but not to one that is lower
+        only because it uses more of the feasibility tolerance.
+        """
         final = ending.sample
         if ending.status is not Status.CONVERGED or final is None or not final.is_feasible:
             return self._problem.best
@@ -111,6 +123,7 @@ class Ledger:
         return min((final, *rivals), key=lambda sample: sample.fun)
 
     def _verdict(self, ending: Ending, answer: Sample | None) -> tuple[Status, str]:
+        """Return the status and message: the method's own, unless the answer belies them."""
         status, message, final = ending
         if status is Status.RUNNING:
             return status, message
@@ -128,7 +141,3 @@ class Ledger:
         if status is Status.INFEASIBLE or (final is not None and not final.is_feasible):
             return Status.STALLED, f"ended at an infeasible point ({message}); x is an earlier one"
         return status, message
-
-
-def outside_sample(point: Vector, violation: float) -> Sample:
-    return Sample(point, np.empty(0), None, np.inf, (violation, np.inf, np.inf), None)

@@ -1,4 +1,4 @@
-"""`minimize`: the run loop, with the evaluations made for you."""
+"""`minimize`, which runs the loop and makes its evaluations: in turn, or on an executor."""
 
 import pickle
 import warnings
@@ -57,39 +57,51 @@ def minimize(
     journal: FilePath | None = None,
     journal_label: str | None = None,
 ) -> OptimizeResult:
-    """Minimises a costly function, never calling it outside the bounds or the domain.
+    """Minimise a costly function, never calling it outside the bounds or the domain.
+
+    Everything is in the units of the user's own functions. If an error cuts the run short, as
+    Ctrl-C does, the result so far is in the error's attribute `result`.
 
     Args:
-        fun: Returns a number; or, for constraints from the same simulation,
-            `{"fun": f, "ineq": [...], "eq": [...], "outputs": {...}}`, where `ineq` must be at
-            least 0. NaN, infinity or an exception is recorded as a failure, and the run goes on.
-        x0: The start, moved into the bounds. By default their centre.
-        method: One of `METHODS`, or `auto`; the result's `method` says which it chose.
-        args, bounds, constraints, integrality, jac: In SciPy's forms.
-        hess, hessp: Taken as SciPy takes them, with a warning that no method uses them.
-        tol: Sets the method's own tolerance, unless `options` does.
-        domain: A cheap function, defined everywhere, whose values must all be at least 0.
-        choices: For discrete variables, `{index: list of values}`.
-        max_evals: By default 500 a variable, and at least 1,000.
-        target: Ends the run at the first feasible `fun <= target`.
-        seed: By default 1, so that a run can be repeated.
+        fun: Takes an array x, and returns a number. If the constraints come from the same
+            simulation, it returns `{"fun": f, "ineq": [...], "eq": [...], "outputs": {...}}`,
+            where each `ineq` must be at least 0 and each `eq` equal to 0. NaN, infinity, None or
+            an exception is recorded as a failure, and the run goes on.
+        x0: The start, which is moved into the bounds. By default it is their centre.
+        args: Further arguments of `fun` and `jac`: a tuple, or else one value.
+        *misplaced: Must be empty. All the arguments after `args` are given by name.
+        method: One of `METHODS`, or `auto`. The result's `method` says which was used.
+        jac: A function for the gradient, or True if `fun` returns `(value, gradient)`.
+        hess: Accepted as SciPy does, with a warning that no method uses it.
+        hessp: Accepted in the same way as `hess`.
+        bounds: SciPy's `Bounds`, a `(lower, upper)` pair for each variable, or with `x0` one
+            pair for all. None stands for no limit, and equal bounds fix a variable.
+        constraints: SciPy's `LinearConstraint`, `NonlinearConstraint` or dictionary, or a list.
+        tol: The method's own tolerance, unless `options` sets that. It is below 1.
+        callback: Called after each evaluation, in any of SciPy's forms. It ends the run by
+            returning True or by raising `StopIteration`.
+        options: The method's options, `feasibility_tol` and `max_initial_failures`.
+        domain: A cheap function, defined everywhere within the bounds, whose values must all be
+            at least 0 for a point to be evaluated. It may also be a SciPy inequality, or a list.
+        integrality: 1 for each variable that must be a whole number, and 0 for the others.
+        choices: `{index: values}` for the variables that take one of a list of numbers.
+        max_evals: The most evaluations. By default 500 a free variable, and at least 1,000.
+        target: The run ends at the first feasible point with `fun <= target`.
+        seed: The seed of the random numbers. By default it is 1, so that a run can be repeated.
         workers: A number of threads, or any `concurrent.futures.Executor`.
         earlier: Evaluations to start from, or pairs of x and what `fun` would return there. They
-            count in `max_evals` and are not repeated.
+            count towards `max_evals`, and are not repeated.
         journal: A file that keeps every evaluation. The same call resumes from it.
-        journal_label: Names the model and its version. A journal with another is refused.
-        callback: Called after each evaluation, in any of SciPy's forms. It ends the run by
-            returning True or raising StopIteration.
-        options: The method's; see docs/guides/optimize.md.
+        journal_label: A name for the model and its version. A journal with another is refused.
 
     Returns:
-        SciPy's `OptimizeResult`, with `maxcv`, `feasible`, `method` and `history` too.
+        SciPy's `OptimizeResult`, with `x`, `fun`, `success`, `status`, `message`, `nfev` and
+        `nit`. It also has `maxcv`, `feasible`, `method`, `seed`, `nfail`, `evaluation`,
+        `history`, and the method's own keys.
 
     Raises:
-        InputError: For bad arguments, before any evaluation; or if a function returns the
-            wrong shape.
-
-    An error that cuts the run short, Ctrl-C too, has the best point so far in its `result`.
+        InputError: If an argument is bad, before any evaluation. Also if a function returns a
+            value of the wrong shape.
     """
     require_function(fun, "fun")
     if misplaced:
@@ -120,7 +132,7 @@ def minimize(
         _args=args,
     ) as optimizer:
         _tell_earlier(optimizer, earlier)
-        task = partial(optimizer._simulation.run, with_args(fun, args))
+        task = partial(optimizer._functions.run, with_args(fun, args))
         try:
             _run(optimizer, task, workers)
             return optimizer.result()
@@ -132,7 +144,7 @@ def minimize(
 
 def _run(optimizer: Optimizer, task: Task, workers: int | Executor) -> None:
     if isinstance(workers, Executor):
-        _require_portable(task, workers)
+        _require_picklable(task, workers)
         _run_on(workers, optimizer, task)
     elif workers > 1:
         threads = ThreadPoolExecutor(workers, thread_name_prefix="bldopt")
@@ -168,6 +180,7 @@ def _run_in_turn(optimizer: Optimizer, task: Task) -> None:
 
 
 def _run_on(executor: Executor, optimizer: Optimizer, task: Task) -> None:
+    """Evaluate each batch on an executor, and tell the values as they finish."""
     while not optimizer.done:
         running: set[Future[Evaluation]] = set()
         try:
@@ -179,24 +192,24 @@ def _run_on(executor: Executor, optimizer: Optimizer, task: Task) -> None:
                 if optimizer.done:
                     break
         except BaseException:
-            for evaluation in _wind_down(running):
+            for evaluation in _cancel_and_collect(running):
                 # Ctrl-C also reaches a simulator's processes, so a failure now proves nothing.
                 if not evaluation.failed:
                     with suppress(OSError):  # The first error is the one to raise.
                         optimizer._record(evaluation)
             raise
-        for evaluation in _wind_down(running):
+        for evaluation in _cancel_and_collect(running):
             optimizer.tell(evaluation.x, evaluation)
 
 
-def _wind_down(futures: set[Future[Evaluation]]) -> Iterator[Evaluation]:
-    """Cancels what has not started, and waits for the rest so that it is not lost."""
+def _cancel_and_collect(futures: set[Future[Evaluation]]) -> Iterator[Evaluation]:
+    """Cancel the evaluations that have not started, and wait for the rest so that none is lost."""
     for future in as_completed([future for future in futures if not future.cancel()]):
         if future.exception() is None:
             yield future.result()
 
 
-def _require_portable(task: Task, executor: Executor) -> None:
+def _require_picklable(task: Task, executor: Executor) -> None:
     if not isinstance(executor, ProcessPoolExecutor):
         return
     try:

@@ -1,4 +1,4 @@
-"""The one run loop, turned inside out: ask it for points and tell it their values."""
+"""`Optimizer`, the run loop, which stands between a method and whoever makes the evaluations."""
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
@@ -16,10 +16,10 @@ from bldopt.base.outcome import Status
 from bldopt.errors import InputError, cause_of
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.arguments import read_callback, read_seed, read_target
-from bldopt.optimize.loop.evaluation_log import Ledger, outside_sample
+from bldopt.optimize.loop.evaluation_log import EvaluationLog
 from bldopt.optimize.loop.journal import Journal
-from bldopt.optimize.loop.objective_fingerprint import digest_of, marks_of
-from bldopt.optimize.loop.user_functions import Simulation
+from bldopt.optimize.loop.objective_fingerprint import digest_of, fingerprint_of
+from bldopt.optimize.loop.user_functions import UserFunctions
 from bldopt.optimize.methods.protocol import Ending, Method, Problem, Sample, Steps, evaluate
 from bldopt.optimize.methods.registry import (
     choose_method,
@@ -37,19 +37,29 @@ _DEFAULT_EVALS_PER_VARIABLE = 500
 _LEAST_DEFAULT_EVALS = 1000
 # Known points cost no budget, so a method that proposes nothing else needs a limit of its own.
 _MOST_IDLE_BATCHES = 10_000
+# Memory is checked each time that the history has grown by this much.
 _CHECKED_BYTES = 64 << 20
 
 
 class Optimizer:
-    """`minimize` for those who run the evaluations themselves. The arguments are the same.
+    """A run of `minimize` for those who make the evaluations themselves.
 
-        with Optimizer(x0, bounds=bounds) as optimizer:
-            while not optimizer.done:
-                for x in optimizer.ask():
-                    optimizer.tell(x, simulate(x))
-        result = optimizer.result()
+    Ask it for points, and tell it their values. It is not thread-safe, so call it from one thread
+    at a time.
 
-    It is not thread-safe: call it from one thread at a time.
+    ```python
+    with Optimizer(x0, bounds=bounds) as optimizer:
+        while not optimizer.done:
+            for x in optimizer.ask():
+                optimizer.tell(x, simulate(x))
+    result = optimizer.result()
+    ```
+
+    It takes the arguments of `minimize`, except `fun`, `args`, `hess`, `hessp`, `workers` and
+    `earlier`. All but `x0` are given by name.
+
+    Raises:
+        InputError: If an argument is bad, or the journal belongs to another problem.
     """
 
     def __init__(
@@ -92,48 +102,59 @@ class Optimizer:
         defaults |= tolerance_options(self._method, tol)
         self._options = read_options(self._method.options, options, self._method.name, defaults)
         self._seed = read_seed(seed)
-        self._simulation = Simulation(rows, gradient, jac is True, self._method.uses_gradients)
-        self._problem = self._pose(domain, max_evals)
-        self._ledger = Ledger(self._problem, self._options.feasibility_tol)
+        self._functions = UserFunctions(rows, gradient, jac is True, self._method.uses_gradients)
+        self._problem = self._make_problem(domain, max_evals)
+        self._log = EvaluationLog(self._problem, self._options.feasibility_tol)
 
         self._ending: Ending | None = None
         self._has_started = False
-        self._batch: list[bytes | Sample] = []  # a cache key, or the answer outside the domain
-        self._queue: deque[bytes] = deque()  # to enter in this order, whatever order they finish in
+        # A point is known by the bytes of its x. It is awaited until it is told, and then finished
+        # until its turn comes to be logged. That keeps the log in the order in which the method
+        # proposed its points, whatever order they finish in.
+        self._batch: list[bytes | Sample] = []  # A point outside the domain is answered at once.
+        self._queue: deque[bytes] = deque()  # These are the batch's points that await logging.
         self._awaited: dict[bytes, Vector] = {}
-        self._finished: dict[bytes, Evaluation] = {}  # and not entered yet
-        self._unsaved: list[Evaluation] = []
+        self._finished: dict[bytes, Evaluation] = {}  # A journal's evaluations wait here too.
+        self._unsaved: list[Evaluation] = []  # The journal could not take these.
         self._unchecked_bytes = 0
         self._journal: Journal | None = None
         self._start_search()
         if journal is not None:
-            marks = [] if _objective is None else marks_of(_objective)
+            marks = [] if _objective is None else fingerprint_of(_objective)
             run = self._describe(rows, has_gradient) | {"args": digest_of(_args)}
             self._open_journal(journal, run, marks, journal_label)
 
     @property
     def method(self) -> str:
-        """The method's name; with `auto`, the one chosen."""
+        """The method's name. With `auto`, it is that of the method which was chosen."""
         return self._method.name
 
     @property
     def done(self) -> bool:
+        """Whether the run has ended. Reading it lets the method work out its next points."""
         self._advance()
         return self._ending is not None
 
     def ask(self) -> Matrix:
-        """The points that await a value, one a row; none once the run is done.
+        """Return the points that await a value, a row each. There are none once the run is done.
 
-        They may be evaluated side by side and told in any order. New ones come when all are told.
+        They may be evaluated side by side, and told in any order. New ones come when all are told.
         """
         points = [] if self.done else list(self._awaited.values())
         return np.array(points).reshape(len(points), self._variables.size)
 
     def tell(self, x: ArrayLike, value: Any) -> None:
-        """Gives what `fun` would return at a point from `ask`, or the exception it would raise.
+        """Give the outcome of one evaluation.
 
-        Before the first `ask` it takes any point, so that earlier evaluations are not repeated.
-        `value` may also be an `Evaluation` from an earlier run's history.
+        Args:
+            x: A point exactly as `ask` gave it. Before the first `ask` it may be any allowed point,
+                so that earlier evaluations are not repeated.
+            value: What `minimize`'s `fun` would return there, the exception that it would raise, or
+                an `Evaluation` from an earlier run's history.
+
+        Raises:
+            InputError: If the point was not asked for or has been told, or the value has the wrong
+                shape.
         """
         point = as_vector(x, "x", self._variables.size) + 0.0
         key = point.tobytes()
@@ -142,21 +163,21 @@ class Optimizer:
         elif key in self._awaited:
             self._record(self._as_evaluation(point, value))
             del self._awaited[key]
-            self._enter_finished()
-        elif key in self._finished or key in self._ledger.samples:
+            self._log_finished()
+        elif key in self._finished or key in self._log.samples:
             raise InputError(f"x: {point} has been told already")
         else:
             raise InputError(f"x: {point} was not asked for. Pass a point exactly as `ask` gave it")
 
     def result(self) -> OptimizeResult:
-        """The outcome, or the state so far."""
+        """Return the result as `minimize` does. Its status is `RUNNING` until the run is done."""
         if self._has_started and not self._awaited:
             self._advance()
         ending = self._ending or Ending(Status.RUNNING, "the run has not ended")
-        return self._ledger.result(ending, self.method, self._seed)
+        return self._log.result(ending, self.method, self._seed)
 
     def close(self) -> None:
-        """Releases the journal."""
+        """Release the journal, if there is one. Leaving a `with` block does this too."""
         if self._journal:
             self._journal.close()
 
@@ -167,9 +188,9 @@ class Optimizer:
         self.close()
 
     def _result_after(self, error: BaseException) -> OptimizeResult:
-        """Ends a run that an error has cut short. All that has finished counts, in turn or not."""
+        """End a run that an error has cut short. All that has finished counts, in turn or not."""
         for evaluation in (*self._finished.values(), *self._unsaved):
-            self._keep_if_best(self._ledger.enter(evaluation))
+            self._keep_if_best(self._log.add(evaluation))
         self._finished, self._unsaved = {}, []
         if isinstance(error, KeyboardInterrupt | SystemExit):
             self._ending = Ending(Status.INTERRUPTED, "it was interrupted")
@@ -177,7 +198,7 @@ class Optimizer:
             self._ending = Ending(Status.BROKE_DOWN, cause_of(error))
         return self.result()
 
-    def _pose(self, domain: Any, max_evals: int | None) -> Problem:
+    def _make_problem(self, domain: Any, max_evals: int | None) -> Problem:
         variables = self._variables
         scale = getattr(self._options, "x_scale", None)
         if scale is not None:
@@ -196,7 +217,7 @@ class Optimizer:
         )
 
     def _describe(self, rows: list[Constraint], has_gradient: bool) -> dict[str, Any]:
-        """What a journal must share with this run. The budget and the target may differ."""
+        """Return what a journal must share with this run. The budget and target may differ."""
         variables = self._variables
         return {
             "variables": variables.size,
@@ -218,14 +239,14 @@ class Optimizer:
         self._journal = Journal(path)
         try:
             for evaluation in self._journal.begin(run, marks, label):
-                self._ledger.require_same_rows(evaluation)
+                self._log.require_same_rows(evaluation)
                 self._finished[evaluation.x.tobytes()] = evaluation
         except BaseException:
             self.close()
             raise
 
     def _start_search(self) -> None:
-        """Runs the method to its first proposal, which lets it refuse bad input."""
+        """Run the method up to its first proposal, which lets it refuse bad input."""
         problem = self._problem
         problem.random, problem.iterations = np.random.default_rng(self._seed), 0
         search = self._method.search if problem.space.size else _evaluate_only_point
@@ -233,6 +254,7 @@ class Optimizer:
         self._first_proposal = self._resume_search(None)
 
     def _resume_search(self, samples: list[Sample] | None) -> Sequence[Vector] | Ending:
+        """Send the method its samples. Return its next batch, or its ending if it is over."""
         try:
             # Methods meet infinite bounds and overflowing models, and test for what comes of them.
             with np.errstate(all="ignore"):
@@ -241,7 +263,7 @@ class Optimizer:
             ending: Ending = stop.value or Ending(Status.STALLED, "an exception ended the search")
             return ending
         except Exception as error:
-            has_begun = bool(self._ledger.evaluations)
+            has_begun = bool(self._log.evaluations)
             if isinstance(error, InputError) and not (has_begun and isinstance(error, MemoryError)):
                 raise
             if not has_begun:
@@ -249,8 +271,8 @@ class Optimizer:
             return Ending(Status.BROKE_DOWN, f"the method broke down: {cause_of(error)}")
 
     def _advance(self) -> None:
-        """Until a point needs evaluating. The cache and the journal answer what they can."""
-        known, idle_batches = self._ledger.samples, 0
+        """Run the method until it needs a point that neither the cache nor the journal has."""
+        known, idle_batches = self._log.samples, 0
         while self._ending is None and not self._queue:
             count = len(known)
             try:
@@ -264,12 +286,13 @@ class Optimizer:
                 self._end(Ending(Status.STALLED, "the method proposes no new point"))
 
     def _next_proposal(self) -> Sequence[Vector] | Ending:
-        known, problem = self._ledger.samples, self._problem
+        """Return the method's next batch or its ending, now that the last batch is logged."""
+        known, problem = self._log.samples, self._problem
         if not self._has_started:
             self._has_started = True
             if problem.best and not self._variables.has_start:
                 problem.start = problem.best.x
-            if known:
+            if known:  # The method must begin again, to see the earlier evaluations.
                 self._start_search()
             return self._first_proposal
         if not all(isinstance(item, Sample) or item in known for item in self._batch):
@@ -279,36 +302,40 @@ class Optimizer:
         return self._resume_search(samples)
 
     def _propose(self, proposal: Sequence[Vector] | Ending) -> None:
+        """Sort a batch into points outside the domain, known ones, and new ones to ask for.
+
+        New points beyond the budget are left unknown, which then ends the run.
+        """
         if isinstance(proposal, Ending):
             self._end(proposal)
             return
         space, domain = self._problem.space, self._problem.domain
-        self._require_room(len(proposal))
+        self._require_memory(len(proposal))
         self._batch = []
         new: dict[bytes, Vector] = {}
         for point in proposal:
             if not np.isfinite(point).all():
-                self._batch.append(outside_sample(point, np.inf))
+                self._batch.append(Sample.without_values(point, np.inf))
                 continue
             x = space.expand(point)
             key = x.tobytes()
-            is_known = key in self._ledger.samples
+            is_known = key in self._log.samples
             if not is_known and (violation := domain.violation(point)):
-                self._batch.append(outside_sample(space.reduce(x), violation))
+                self._batch.append(Sample.without_values(space.reduce(x), violation))
                 continue
             self._batch.append(key)
-            if not is_known and len(self._ledger.evaluations) + len(new) < self._problem.max_evals:
+            if not is_known and len(self._log.evaluations) + len(new) < self._problem.max_evals:
                 new[key] = x
         self._queue.extend(new)
         self._awaited = {key: x for key, x in new.items() if key not in self._finished}
-        self._enter_finished(is_replay=True)
+        self._log_finished(is_replay=True)
 
-    def _require_room(self, count: int) -> None:
-        """Now and then, for as much history again as has been added since the last time."""
+    def _require_memory(self, count: int) -> None:
+        """Count `count` more points. Now and then, check that there is room for as many again."""
         problem = self._problem
-        first = problem.best.gradients if problem.best else None
-        slopes_bytes = 0 if first is None else 2 * first.nbytes
-        self._unchecked_bytes += count * (problem.bytes_per_point + slopes_bytes)
+        gradients = problem.best.gradients if problem.best else None
+        gradient_bytes = 0 if gradients is None else 2 * gradients.nbytes
+        self._unchecked_bytes += count * (problem.bytes_per_point + gradient_bytes)
         if self._unchecked_bytes > _CHECKED_BYTES:
             require_memory(self._unchecked_bytes, "more history", "lower max_evals")
             self._unchecked_bytes = 0
@@ -318,22 +345,23 @@ class Optimizer:
         if not is_allowed or not self._problem.domain.contains(self._problem.space.reduce(x)):
             raise InputError(f"x: {x} is outside the bounds, the allowed values or the domain")
         key = x.tobytes()
-        if key not in self._ledger.samples:
+        if key not in self._log.samples:
             if key not in self._finished:
                 self._record(self._as_evaluation(x, value))
-            self._enter(self._finished.pop(key))
+            self._log_and_check(self._finished.pop(key))
 
     def _as_evaluation(self, x: Vector, value: Any) -> Evaluation:
         if not isinstance(value, Evaluation):
-            return self._simulation.complete(x, value)
+            return self._functions.complete(x, value)
         if not np.array_equal(value.x, x):
             raise InputError(f"value: is the evaluation of {value.x}, not of {x}")
         return replace(value, x=x)
 
     def _record(self, evaluation: Evaluation) -> None:
+        """Check a finished evaluation, write it to the journal, and hold it for its turn."""
         if evaluation.constraints.size and not self._method.takes_constraints:
             require_suitable(self._method, self._variables, has_constraints=True)
-        self._ledger.require_same_rows(evaluation)
+        self._log.require_same_rows(evaluation)
         if self._journal:
             try:
                 self._journal.add(evaluation)
@@ -342,21 +370,26 @@ class Optimizer:
                 raise
         self._finished[evaluation.x.tobytes()] = evaluation
 
-    def _enter_finished(self, is_replay: bool = False) -> None:
-        while self._ending is None and self._queue and self._queue[0] in self._finished:
-            self._enter(self._finished.pop(self._queue.popleft()))
-        if self._ending and not is_replay:
-            # These were running when the run ended. They count, but do not change its answer.
-            for key in [key for key in self._queue if key in self._finished]:
-                self._ledger.enter(self._finished.pop(key))
+    def _log_finished(self, is_replay: bool = False) -> None:
+        """Log the finished evaluations whose turn has come.
 
-    def _enter(self, evaluation: Evaluation) -> None:
-        problem, sample = self._problem, self._ledger.enter(evaluation)
+        `is_replay` says that they come from the journal, and so were not running just now.
+        """
+        while self._ending is None and self._queue and self._queue[0] in self._finished:
+            self._log_and_check(self._finished.pop(self._queue.popleft()))
+        if self._ending and not is_replay:
+            # These were running when the run ended. They are logged, but do not change its answer.
+            for key in [key for key in self._queue if key in self._finished]:
+                self._log.add(self._finished.pop(key))
+
+    def _log_and_check(self, evaluation: Evaluation) -> None:
+        """Log an evaluation, and end the run if the target, failures or the callback say so."""
+        problem, sample = self._problem, self._log.add(evaluation)
         self._keep_if_best(sample)
-        failures = 0 if problem.best else len(self._ledger.evaluations)
+        initial_failures = 0 if problem.best else len(self._log.evaluations)
         if sample.is_feasible and sample.fun <= self._target:
             self._end(Ending(Status.TARGET_REACHED, f"reached the target {self._target:g}"))
-        elif failures >= self._options.max_initial_failures:
+        elif initial_failures >= self._options.max_initial_failures:
             self._end(Ending(Status.ALL_FAILED, "every evaluation failed"))
         if self._callback and not self._call_back(self._callback, evaluation):
             self._end(Ending(Status.STOPPED_BY_CALLBACK, "the callback stopped the run"))
@@ -367,9 +400,9 @@ class Optimizer:
             problem.best = sample
 
     def _call_back(self, callback: Callable[[OptimizeResult], Any], latest: Evaluation) -> bool:
-        """Whether to go on."""
+        """Call the user's callback, and return whether the run should go on."""
         state: OptimizeResult = OptimizeResult()
-        state.update(self._ledger.summary(self._problem.best), latest=latest)
+        state.update(self._log.summary(self._problem.best), latest=latest)
         try:
             answer = callback(state)
         except StopIteration:
@@ -377,11 +410,13 @@ class Optimizer:
         return answer is not True and answer is not np.True_
 
     def _end(self, ending: Ending) -> None:
+        """End the run, unless it has ended. If nothing worked, the next run tries again."""
         self._ending = self._ending or ending
         if self._journal and self._problem.best is None:
             self._journal.retry_failures()
 
 
 def _evaluate_only_point(problem: Problem, _: object) -> Steps[Ending]:
+    """Stand in for any method when every variable is fixed."""
     yield from evaluate(problem.start)
     return Ending(Status.CONVERGED, "every variable is fixed")

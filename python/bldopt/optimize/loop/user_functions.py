@@ -1,4 +1,4 @@
-"""One evaluation: the user's functions called at a point, and what they return read."""
+"""Makes one evaluation: it calls the user's functions at a point, and reads what they return."""
 
 import json
 import time
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bldopt.base.arrays import Vector, as_matrix, as_numbers
+from bldopt.base.arrays import Matrix, Vector, as_matrix, as_numbers
 from bldopt.errors import InputError
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.problem.constraints import Constraint
@@ -23,12 +23,24 @@ _RETURNED_ROWS = {
 
 
 class WrongReturnError(InputError):
-    """From a wrapper of the user's function: it ends the run, where others fail one evaluation."""
+    """A return value of the wrong shape, found by a wrapper of the user's function.
+
+    It ends the run, whereas any other exception from that function only fails one evaluation.
+    """
 
 
 @dataclass(frozen=True)
-class Simulation:
-    """It pickles if the user's functions do, and so can go to any executor."""
+class UserFunctions:
+    """The functions that are called at each point, after the objective.
+
+    It pickles if the user's functions do, and so can be sent to any executor.
+
+    Attributes:
+        constraints: The constraints that the user passed as an argument.
+        jac: The function for the objective's gradient, if there is one.
+        returns_gradient: Whether the objective returns its gradient too, as with `jac=True`.
+        wants_gradients: Whether the method uses gradients.
+    """
 
     constraints: Sequence[Constraint]
     jac: Callable[..., Any] | None
@@ -36,6 +48,7 @@ class Simulation:
     wants_gradients: bool
 
     def run(self, fun: Callable[..., Any], x: Vector) -> Evaluation:
+        """Call the objective and then the other functions at a point, and time them."""
         began = time.perf_counter()
         try:
             returned = fun(x.copy())
@@ -46,9 +59,9 @@ class Simulation:
         return replace(self.complete(x, returned), seconds=time.perf_counter() - began)
 
     def complete(self, x: Vector, returned: Any) -> Evaluation:
-        """Adds the constraints and gradients to what `fun` returned or raised.
+        """Make an evaluation of what the objective returned or raised, by calling the others.
 
-        A failure is an evaluation like any other. Only values of the wrong shape raise.
+        A failure gives an evaluation like any other. Only a value of the wrong shape raises.
         """
         if isinstance(returned, Exception):
             return Evaluation(x, error=_describe(returned, "fun"))
@@ -84,6 +97,7 @@ class Simulation:
         return self._with_rows(Evaluation(x, value.item(), outputs=outputs), gradient, blocks)
 
     def _as_parts(self, returned: Any) -> Mapping[str, Any]:
+        """Return any form of the objective's result as a dictionary with the key `fun`."""
         if isinstance(returned, Mapping):
             if "fun" not in returned or returned.keys() - _KEYS:
                 raise InputError(
@@ -102,6 +116,10 @@ class Simulation:
     def _with_rows(
         self, bare: Evaluation, gradient: Any, blocks: list[tuple[Constraint, Any, Any]]
     ) -> Evaluation:
+        """Add the constraints' values and limits, and all gradients, to an evaluation.
+
+        Each of the `blocks` is a constraint, what its function returned, and what its `jac` did.
+        """
         table = [np.empty((3, 0))]
         derivatives = [(gradient, "jac", 1)]
         for item, returned, jacobian in blocks:
@@ -113,17 +131,20 @@ class Simulation:
         values, lower, upper = np.hstack(table)
         gradients, size = None, bare.x.size
         if self.wants_gradients and any(given is not None for given, _, _ in derivatives):
-            gradients = np.vstack(
-                [
-                    np.full((n, size), np.nan) if given is None else as_matrix(given, what, n, size)
-                    for given, what, n in derivatives
-                ]
-            )
-            gradients[~np.isfinite(gradients)] = np.nan
+            gradients = np.vstack([_read_gradients(*each, size) for each in derivatives])
         return replace(bare, constraints=values, lower=lower, upper=upper, gradients=gradients)
 
 
+def _read_gradients(given: Any, what: str, rows: int, size: int) -> Matrix:
+    """Return rows of gradients, with NaN for those that are not given or not finite."""
+    if given is None:
+        return np.full((rows, size), np.nan)
+    gradients = as_matrix(given, what, rows, size)
+    return np.where(np.isfinite(gradients), gradients, np.nan)
+
+
 def _describe(error: Exception, caller: str) -> str:
+    """Return one line about an exception, with the place where it was raised."""
     text = f"{caller} raised {''.join(traceback.format_exception_only(error)).strip()}"
     for frame in traceback.extract_tb(error.__traceback__)[-1:]:
         text += f" ({frame.filename}, line {frame.lineno})"
@@ -132,7 +153,7 @@ def _describe(error: Exception, caller: str) -> str:
 
 
 def _as_stored(outputs: Any) -> dict[str, Any]:
-    """As they come back from a journal, so that a resumed run sees the same."""
+    """Return `outputs` as they come back from a journal, so that a resumed run sees the same."""
     if not isinstance(outputs, Mapping):
         raise InputError(f"fun: 'outputs' must be a dictionary, not {type(outputs).__name__}")
     if not outputs:

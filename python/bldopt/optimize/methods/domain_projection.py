@@ -1,4 +1,4 @@
-"""Moves a point into the domain, which costs no evaluation."""
+"""Moves a point into the domain. That costs no evaluation, since the domain is cheap to call."""
 
 from itertools import chain
 
@@ -9,16 +9,23 @@ from bldopt.optimize.methods.feasible_start import scatter, typical_sizes
 from bldopt.optimize.methods.protocol import Problem
 from bldopt.optimize.qp import solve_qp
 
-# Steps aim this far inside, in units of the variables' sizes, to survive rounding.
+# Steps aim this far inside, in units of the variables' sizes, so that rounding leaves them inside.
 DOMAIN_MARGIN = 1e-12
+# The domain's values are clipped to this, so that their squares stay finite.
+LARGEST_DOMAIN_VALUE = 1e100
+# A start aims deeper, because functions are often singular on the very edge of their domain.
+_ENTRY_DEPTH = 1e-2
 _SEARCH_REACHES = np.geomspace(1e-3, 1e3, 13)
-_ENTRY_DEPTH = 1e-2  # a model is often singular on the very edge of its domain
+_NEWTON_ITERATIONS, _HALVINGS = 60, 20
 
 
 def enter_domain(problem: Problem, start: Vector) -> Vector | None:
-    """A point inside, near `start` if Newton's method finds one, else from farther and farther."""
+    """Return a point in the domain, or None if none is found.
+
+    It is the projection of `start` if that works, or else of random points ever farther off.
+    """
     sizes = typical_sizes(problem, start)
-    scattered = (x for reach in _SEARCH_REACHES for x in scatter(problem, start, reach, count=1))
+    scattered = (x for reach in _SEARCH_REACHES for x in scatter(problem, start, reach, pairs=1))
     for x in chain([start], scattered):
         if (found := project(problem, x, sizes, _ENTRY_DEPTH)) is not None:
             return found
@@ -28,29 +35,32 @@ def enter_domain(problem: Problem, start: Vector) -> Vector | None:
 def project(
     problem: Problem, x: Vector, sizes: Vector, depth: float = DOMAIN_MARGIN
 ) -> Vector | None:
-    """Newton steps that aim `depth` inside, in units of `sizes`; less where there is no room."""
+    """Move a point into the domain by Newton's method. Return None if that fails.
+
+    The steps aim `depth` inside, in units of `sizes`, or less where there is no room for that.
+    """
     space, domain = problem.space, problem.domain
-    for _ in range(60):
-        values = np.minimum(domain.values(x), 1e100)
+    for _ in range(_NEWTON_ITERATIONS):
+        values = np.minimum(domain.values(x), LARGEST_DOMAIN_VALUE)
         if (values >= 0).all():
             return x
         if not np.isfinite(values).all():
             return None
         rows = domain.jacobian(x, sizes) * sizes
         slopes = np.maximum(np.linalg.norm(rows, axis=1), 1e-300)
-        gap = length(np.minimum(values, 0) / slopes)
+        distance = length(np.minimum(values, 0) / slopes)
         move = _newton_move(
             rows / slopes[:, None],
             depth - values / slopes,
             (space.lower - x) / sizes,
             (space.upper - x) / sizes,
         )
-        for share in 0.5 ** np.arange(20):
+        for share in 0.5 ** np.arange(_HALVINGS):
             trial = space.clip(x + share * move * sizes)
-            if length(np.minimum(domain.values(trial), 0) / slopes) < gap * (1 - share / 100):
+            if length(np.minimum(domain.values(trial), 0) / slopes) < distance * (1 - share / 100):
                 x = trial
                 break
-        else:
+        else:  # No share of the move helps, so the domain may be too thin for this depth.
             if depth <= DOMAIN_MARGIN:
                 return None
             depth = max(depth / 100, DOMAIN_MARGIN)
@@ -58,7 +68,10 @@ def project(
 
 
 def _newton_move(rows: Matrix, wanted: Vector, least: Vector, most: Vector) -> Vector:
-    """The shortest move with rows @ move >= wanted, or the nearest to that in least squares."""
+    """Return the shortest move with `rows @ move >= wanted`, or the nearest in least squares.
+
+    The QP's unknowns are the move, which costs next to nothing, and a residual for each row.
+    """
     count, size = rows.shape
     unit, free = max(float(wanted.max()), 1e-300), np.full(count, np.inf)
     solution = solve_qp(

@@ -1,34 +1,38 @@
-"""Where a local method begins when its start cannot be evaluated."""
+"""Finds a start for a local method when the user's start cannot be evaluated."""
 
 import numpy as np
 
 from bldopt.base.arrays import Vector
-from bldopt.optimize.methods.protocol import Problem, Sample, Steps, evaluate
+from bldopt.base.outcome import Status
+from bldopt.optimize.methods.protocol import Ending, Problem, Sample, Steps, evaluate
 
-# In units of each variable's size. Near ones first: most failures are local.
+NO_START = Ending(Status.STALLED, "no point near the start can be evaluated")
+
+# These are in units of each variable's size. The near ones come first, as most failures are local.
 _REACHES = np.geomspace(0.01, 10.0, 16)
 
 
 def first_sample(problem: Problem, point: Vector) -> Steps[Sample]:
-    """The sample at `point`; if that fails, the best of the nearest ring of points with a value.
+    """Evaluate a point. If that fails, try random points ever farther off, until one works.
 
-    It is not `ok` only if none has one.
+    The result is `ok` unless all of them fail.
     """
     sample = yield from evaluate(point)
     for reach in _REACHES:
         if sample.ok:
             break
-        ring = yield scatter(problem, point, reach, count=2)
-        sample = min([sample, *ring], key=lambda item: item.rank)
+        others = yield scatter(problem, point, reach, pairs=2)
+        sample = min([sample, *others], key=lambda each: each.rank)
     return sample
 
 
-def scatter(problem: Problem, centre: Vector, reach: float, count: int) -> list[Vector]:
-    """Random points about `centre`, in `count` opposite pairs, within the bounds."""
+def scatter(problem: Problem, centre: Vector, reach: float, pairs: int) -> list[Vector]:
+    """Return opposite pairs of random points, within `reach` sizes of a centre and the bounds."""
     sizes = typical_sizes(problem, centre)
-    moves = reach * sizes * problem.random.uniform(-1, 1, (count, centre.size))
+    moves = reach * sizes * problem.random.uniform(-1, 1, (pairs, centre.size))
     return [problem.space.clip(centre + side * move) for move in moves for side in (1, -1)]
 
 
 def typical_sizes(problem: Problem, point: Vector) -> Vector:
+    """Return each variable's magnitude, raised to 1 and then cut to its range."""
     return np.minimum(np.maximum(np.abs(point), 1.0), problem.space.upper - problem.space.lower)

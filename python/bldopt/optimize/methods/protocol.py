@@ -1,4 +1,8 @@
-"""What a method is to the run loop: a generator that yields points and is sent their samples."""
+"""What a method and the run loop know of each other.
+
+A method's search is a generator. It yields a batch of points, is sent their samples, and in the
+end returns an `Ending`. docs/develop/adding-a-method.md shows how to write one.
+"""
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
@@ -15,39 +19,83 @@ from bldopt.optimize.problem.domain import Domain
 from bldopt.optimize.problem.variables import Space
 
 
+class Rank(NamedTuple):
+    """The order of merit of samples. Ranks compare as tuples do, and the lesser is the better."""
+
+    domain_violation: float
+    violation: float
+    """The largest violation of a constraint, or 0 if that is within `feasibility_tol`."""
+    objective: float
+
+
+WORST_RANK = Rank(np.inf, np.inf, np.inf)
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The answer to a proposal, in the method's variables."""
+    """What the run loop sends back for one point, in the method's variables.
+
+    Attributes:
+        x: The point that was proposed, put within the bounds and rounded where it must be.
+        values: The objective and then the constraints. It is empty unless the sample is `ok`.
+        gradients: A row for each of `values`, with NaN where unknown. None if all are unknown.
+        maxcv: The largest violation of a constraint, which is infinite unless the sample is `ok`.
+        rank: Its place in the order of merit.
+        evaluation: The same in the user's units. None outside the domain, where nothing is called.
+    """
 
     x: Vector
-    """Where it was evaluated: the proposal, put within the bounds and rounded where it must be."""
     values: Vector
-    """The objective, then the constraints. Empty if it failed or lies outside the domain."""
     gradients: Matrix | None
-    """A row for each of `values`, NaN where unknown. None if there are none at all."""
     maxcv: float
-    rank: tuple[float, float, float]
-    """Less is better: the domain's violation, then the constraints', then the objective."""
+    rank: Rank
     evaluation: Evaluation | None
-    """None outside the domain, which costs nothing."""
+
+    @staticmethod
+    def without_values(
+        x: Vector, domain_violation: float = 0.0, evaluation: Evaluation | None = None
+    ) -> "Sample":
+        """Return the sample of a point outside the domain, or of an evaluation that failed."""
+        rank = Rank(domain_violation, np.inf, np.inf)
+        return Sample(x, np.empty(0), None, np.inf, rank, evaluation)
 
     @property
     def ok(self) -> bool:
+        """Whether the point lies in the domain, and its evaluation worked."""
         return self.values.size > 0
 
     @property
     def fun(self) -> float:
-        """Infinite where there is no value."""
-        return self.rank[2]
+        """The objective, which is infinite unless the sample is `ok`."""
+        return self.rank.objective
 
     @property
     def is_feasible(self) -> bool:
         return self.rank[:2] == (0.0, 0.0)
 
+    @property
+    def has_all_gradients(self) -> bool:
+        return self.gradients is not None and not np.isnan(self.gradients).any()
+
 
 @dataclass
 class Problem:
-    """What a method knows, and where it leaves what the result should tell."""
+    """What a method knows of its problem, and the state that it shares with the run loop.
+
+    Attributes:
+        space: The variables that the method moves, with their bounds.
+        domain: The cheap constraints, which the method may call as often as it likes.
+        start: The first point, in the method's variables.
+        max_evals: The budget, which the run loop enforces.
+        random: The only source of random numbers that a method may use.
+        lower: The constraints' lower limits, which are known once a sample is `ok`.
+        upper: Their upper limits. An equality has the same value in both.
+        best: The sample of least rank so far, which the run loop keeps up to date.
+        samples: Every evaluation so far, including those that the user gave as `earlier`.
+        iterations: The result's `nit`, which the method counts.
+        explain: A function that the method may set. It takes the answer, and returns further
+            keys for the result, in the user's units.
+    """
 
     space: Space
     domain: Domain
@@ -55,53 +103,67 @@ class Problem:
     max_evals: int
     random: np.random.Generator
     lower: Vector = field(default_factory=lambda: np.empty(0))
-    """The constraints' limits, known once a sample is `ok`. Equal for an equality."""
     upper: Vector = field(default_factory=lambda: np.empty(0))
     best: Sample | None = None
-    """Kept by the loop: the evaluation of least rank."""
     samples: list[Sample] = field(default_factory=list)
-    """Kept by the loop: every evaluation. A search begins with those of earlier runs, if any."""
     iterations: int = 0
     explain: Callable[[Sample], dict[str, Any]] | None = None
-    """Set by the method: gives further keys of the result, in the user's units."""
+
+    @property
+    def spans(self) -> Vector:
+        """Each variable's range. Where that is infinite, it is the start's magnitude, or 1."""
+        ranges = self.space.upper - self.space.lower
+        return np.where(np.isfinite(ranges), ranges, np.maximum(np.abs(self.start), 1.0))
 
     @property
     def bytes_per_point(self) -> int:
         """About what the run loop keeps of an evaluation: four copies of it, and their objects."""
         return 32 * (self.start.size + self.lower.size) + 2000
 
-    def require_room(self, points: float, what: str, remedy: str = "use fewer variables") -> None:
-        """Refuses a method's arrays that need more memory than there is, counted in evaluations."""
+    def require_memory(self, points: float, what: str, remedy: str = "use fewer variables") -> None:
+        """Raise `MemoryLimitError` unless there is room for arrays as large as so many points."""
         what = f"{what} in {self.start.size:,} variables"
         require_memory(min(points, 1e100) * self.bytes_per_point, what, remedy)
 
 
 class Ending(NamedTuple):
+    """Why a search ended. The run loop withdraws a success that has no feasible point."""
+
     status: Status
     message: str
     sample: Sample | None = None
-    """The method's answer, where that may differ from the evaluation of least rank."""
+    """The method's answer, if that may differ from the sample of least rank."""
 
 
 Result = TypeVar("Result")
 Steps = Generator[Sequence[Vector], list[Sample], Result]
-"""A part of a search. The points of one yield may be evaluated side by side."""
+"""A search or a part of one. The points of one yield may be evaluated side by side."""
 
 
 @dataclass(frozen=True)
 class Method:
+    """A method, with what the run loop must know of it.
+
+    Attributes:
+        name: The name that users give, and that a journal records.
+        search: Takes the problem and the options. It refuses bad input before its first yield.
+        options: The dataclass of its options.
+        takes_integers: Whether variables may be integers or choices.
+        takes_constraints: Whether there may be constraints beside the bounds and the domain.
+        uses_gradients: Whether the user's `jac` functions are worth calling.
+        guesses_scale: Whether variables are scaled even if the option `x_scale` is not given.
+    """
+
     name: str
     search: Callable[[Problem, Any], Steps[Ending]]
-    """Takes the problem and the options. It refuses bad input before its first yield."""
     options: type[Options]
     takes_integers: bool = False
     takes_constraints: bool = True
     uses_gradients: bool = False
     guesses_scale: bool = False
-    """Whether variables are scaled even where the option `x_scale` is not given."""
 
 
 def evaluate(point: Vector) -> Steps[Sample]:
-    """`sample = yield from evaluate(point)`"""
+    """Evaluate one point. A search writes `sample = yield from evaluate(point)`."""
     (sample,) = yield [point]
     return sample

@@ -1,4 +1,4 @@
-"""The methods by name, and the choice that `auto` makes."""
+"""Finds a method by its name, chooses one for `auto`, and checks that it suits the problem."""
 
 import math
 import warnings
@@ -35,7 +35,9 @@ _METHODS = {
     )
 }
 METHODS = tuple(_METHODS)
-# GenOpt's 4 resolve a 160th of the range; these, about a 100,000th.
+"""The names of the methods that `minimize` takes, beside `auto`."""
+
+# GenOpt's 4 reductions resolve a 160th of a variable's range, and these about a 100,000th.
 _FINE_MESH_REDUCTIONS = 14
 MOST_SURROGATE_VARIABLES = 50
 _SCIPY_METHODS = {"nelder-mead", "powell", "cg", "bfgs", "newton-cg", "l-bfgs-b", "tnc", "cobyla"}
@@ -44,6 +46,7 @@ _SCIPY_METHODS |= {"trust-krylov"}
 
 
 def find_method(name: Any) -> Method:
+    """Return the method of a name. A `Method` itself is passed through."""
     if isinstance(name, Method):
         return name
     if isinstance(name, str) and name.lower() in _SCIPY_METHODS:
@@ -60,10 +63,10 @@ def find_method(name: Any) -> Method:
 def choose_method(
     variables: Variables, is_constrained: bool, has_gradient: bool
 ) -> tuple[str, dict[str, Any]]:
-    """A name, and the options that differ from the method's published ones."""
+    """Return the name that `auto` stands for, and the options to change from its defaults."""
     is_boxed = np.isfinite(variables.lower).all() and np.isfinite(variables.upper).all()
-    is_bare = is_boxed and not (variables.has_start or is_constrained or has_gradient)
-    if is_bare or (variables.is_discrete & variables.is_free).any():
+    has_only_bounds = is_boxed and not (variables.has_start or is_constrained or has_gradient)
+    if has_only_bounds or (variables.is_discrete & variables.is_free).any():
         if is_boxed and variables.is_free.sum() <= MOST_SURROGATE_VARIABLES:
             return "rbf", {}
         return "pso-hooke-jeeves", {"number_of_step_reduction": _FINE_MESH_REDUCTIONS}
@@ -71,7 +74,7 @@ def choose_method(
 
 
 def tolerance_options(method: Method, tol: Any) -> dict[str, Any]:
-    """The options that SciPy's `tol` stands for."""
+    """Return the method's own options that SciPy's argument `tol` stands for."""
     if tol is None:
         return {}
     share = as_number(tol, "tol", least=0, below=1)
@@ -93,6 +96,7 @@ def tolerance_options(method: Method, tol: Any) -> dict[str, Any]:
 
 
 def require_suitable(method: Method, variables: Variables, has_constraints: bool) -> None:
+    """Raise `InputError` if the method cannot take these variables, or constraints."""
     discrete = np.flatnonzero(variables.is_discrete & variables.is_free)
     if discrete.size and not method.takes_integers:
         others = ", ".join(name for name, other in _METHODS.items() if other.takes_integers)

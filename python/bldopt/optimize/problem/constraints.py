@@ -1,4 +1,4 @@
-"""SciPy's three forms of constraint, read into one: lower <= values(x) <= upper."""
+"""Reads SciPy's three forms of constraint into one, which is `lower <= fun(x) <= upper`."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
@@ -16,7 +16,17 @@ from bldopt.optimize.problem.variables import misordered_limits
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """One or more rows. Linear ones have a `matrix`."""
+    """One constraint as the user gave it, which may have several rows.
+
+    Attributes:
+        name: What messages call it, such as `constraints[2]`.
+        lower: The lower limit of each row, or one for all.
+        upper: The upper limit of each row, or one for all.
+        fun: The function that returns the rows' values.
+        jac: The function that returns their gradients, if there is one.
+        args: Further arguments of both functions.
+        matrix: The coefficients of a linear constraint, or None for any other.
+    """
 
     name: str
     lower: Vector
@@ -30,10 +40,11 @@ class Constraint:
         return self.fun(x.copy(), *self.args)
 
     def call_jac(self, x: Vector) -> Any:
-        """None where the derivatives are unknown."""
+        """Return the rows' gradients as the user gives them, or None if they are unknown."""
         return self.matrix if self.jac is None else self.jac(x.copy(), *self.args)
 
     def read(self, returned: Any) -> Vector:
+        """Check what `fun` returned, and return it as a flat array."""
         values = as_numbers(returned, f"{self.name} returned").ravel()
         # False would be read as 0, which meets the constraint.
         if values.size and np.asarray(returned).dtype == bool:
@@ -43,6 +54,7 @@ class Constraint:
         return values
 
     def limits(self, rows: int) -> tuple[Vector, Vector]:
+        """Return the lower and upper limit of each row, now that their number is known."""
         if self.lower.size not in (1, rows):
             raise InputError(
                 f"{self.name}: returned {rows} values, but has {self.lower.size} pairs of limits"
@@ -50,12 +62,13 @@ class Constraint:
         return np.broadcast_to(self.lower, rows), np.broadcast_to(self.upper, rows)
 
     def describe(self) -> dict[str, Any]:
-        """What a journal can compare."""
+        """Return the parts that a journal can store, to tell if a later run has the same ones."""
         matrix = None if self.matrix is None else self.matrix.tolist()
         return {"lower": self.lower.tolist(), "upper": self.upper.tolist(), "matrix": matrix}
 
 
 def read_constraints(given: Any, size: int, argument: str = "constraints") -> list[Constraint]:
+    """Read one constraint or a list of them, on `size` variables, from the named argument."""
     if given is None:
         return []
     if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
@@ -76,12 +89,7 @@ def _read_one(given: Any, size: int, name: str) -> Constraint:
         )
     if np.any(given.keep_feasible) and not is_domain:
         raise InputError(f"{name}: has keep_feasible; to have it never broken, pass it as `domain`")
-    lower, upper = as_vector(given.lb, f"{name}: lb"), as_vector(given.ub, f"{name}: ub")
-    if lower.size != upper.size and 1 not in (lower.size, upper.size):
-        raise InputError(f"{name}: has {lower.size} lower limits and {upper.size} upper limits")
-    lower, upper = (limits.copy() for limits in np.broadcast_arrays(lower, upper))
-    for row, cause in misordered_limits(lower, upper):
-        raise InputError(f"{name}: row {row}: {cause}")
+    lower, upper = _read_limits(given, name)
     if isinstance(given, NonlinearConstraint):
         jac = read_jac(given.jac, f"{name}: jac")
         return Constraint(name, lower, upper, require_function(given.fun, f"{name}: fun"), jac)
@@ -91,6 +99,16 @@ def _read_one(given: Any, size: int, name: str) -> Constraint:
     if not np.isfinite(matrix).all():
         raise InputError(f"{name}: A holds NaN or infinity")
     return Constraint(name, lower, upper, partial(np.matmul, matrix), matrix=matrix)
+
+
+def _read_limits(given: LinearConstraint | NonlinearConstraint, name: str) -> tuple[Vector, Vector]:
+    lower, upper = as_vector(given.lb, f"{name}: lb"), as_vector(given.ub, f"{name}: ub")
+    if lower.size != upper.size and 1 not in (lower.size, upper.size):
+        raise InputError(f"{name}: has {lower.size} lower limits and {upper.size} upper limits")
+    lower, upper = (limits.copy() for limits in np.broadcast_arrays(lower, upper))
+    for row, cause in misordered_limits(lower, upper):
+        raise InputError(f"{name}: row {row}: {cause}")
+    return lower, upper
 
 
 def _read_dictionary(given: Mapping[str, Any], name: str) -> Constraint:
@@ -111,7 +129,7 @@ def _read_dictionary(given: Mapping[str, Any], name: str) -> Constraint:
 
 
 def _read_args(args: Any, fun: Callable[..., Any]) -> tuple[Any, ...]:
-    """SciPy unpacks any sequence. An array stays whole for a function that cannot take that."""
+    """Unpack `args` as SciPy does, but keep an array whole for a function that needs it so."""
     if isinstance(args, tuple | list):
         return tuple(args)
     if isinstance(args, str | Mapping) or not np.iterable(args):
@@ -121,7 +139,7 @@ def _read_args(args: Any, fun: Callable[..., Any]) -> tuple[Any, ...]:
 
 
 def accepts(function: Callable[..., Any], count: int) -> bool:
-    """Whether it takes so many arguments by position, as far as its signature tells."""
+    """Return whether a function takes so many arguments by position, if its signature tells."""
     try:
         inspect.signature(function).bind(*[None] * count)
     except TypeError:
@@ -139,7 +157,10 @@ def require_function(given: Any, what: str) -> Callable[..., Any]:
 
 
 def read_jac(given: Any, what: str) -> Callable[..., Any] | None:
-    """SciPy's names for difference schemes leave the differences to the method."""
+    """Return the user's function for derivatives, or None if the method must find them.
+
+    SciPy's names for difference schemes are accepted, and leave the choice to the method.
+    """
     asks_for_differences = isinstance(given, str) and given in ("2-point", "3-point", "cs")
     if given is None or given is False or asks_for_differences:
         return None

@@ -1,4 +1,4 @@
-"""The user's variables, and the free, scaled ones that a method moves."""
+"""Reads the user's variables, and maps them to the free, scaled ones that a method moves."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -15,7 +15,17 @@ _NEGLIGIBLE_START = 1e-14
 
 
 class Variables:
-    """Bounds, start and kinds, in the user's units."""
+    """The variables as the user gave them, in the user's units.
+
+    Attributes:
+        size: Their number, including the fixed ones.
+        lower: Their lower bounds, which for a discrete variable is its least value.
+        upper: Their upper bounds, likewise.
+        is_integer: Which must be whole numbers.
+        choices: The allowed values of those that have a list, by the variable's index.
+        has_start: Whether the user gave `x0`.
+        start: The allowed point nearest to `x0`, or else to the centre of the bounds.
+    """
 
     def __init__(self, x0: Any, bounds: Any, integrality: Any, choices: Any) -> None:
         start = None if x0 is None else as_vector(x0, "x0")
@@ -36,11 +46,11 @@ class Variables:
         self.start = self.nearest(start)
 
     def nearest(self, x: Vector) -> Vector:
-        """The closest point that the bounds and the discrete variables allow."""
+        """Return the closest point that the bounds and the discrete variables allow."""
         x = np.clip(np.where(self.is_integer, np.round(x), x), self.lower, self.upper)
         for index, values in self.choices.items():
             x[index] = values[np.abs(values - x[index]).argmin()]
-        return x + 0.0  # -0.0 and 0.0 are one point
+        return x + 0.0  # This turns -0.0 into 0.0, so that the cache takes them for one point.
 
     def _read_choices(self, choices: Any) -> dict[int, Vector]:
         if choices is None:
@@ -81,7 +91,7 @@ class Variables:
         return self.is_integer | np.isin(np.arange(self.size), list(self.choices))
 
     def guess_scale(self) -> Vector:
-        """Each variable's size, from its start and its bounds."""
+        """Guess each variable's size, from its start and its bounds."""
         size, ranges = np.abs(self.start), self.upper - self.lower
         is_zero = size <= _NEGLIGIBLE_START * max(largest(size), 1e-3)
         # A bound such as 1e-12 stands for "positive".
@@ -90,9 +100,18 @@ class Variables:
 
 
 class Space:
-    """What a method sees: no fixed variables, a list of values by its index, and the rest scaled.
+    """The variables as a method sees them.
 
-    Scales are powers of two, so that a bound maps to itself exactly.
+    Fixed variables are left out. One with a list of values becomes an index into that list. Real
+    ones are divided by their scales, which are powers of two so that bounds stay exact.
+
+    Attributes:
+        free: The user's index of each of these variables.
+        size: Their number.
+        is_integer: Which must be whole numbers, which includes the indices into lists.
+        scale: The user's units in one unit of each.
+        lower: Their lower bounds.
+        upper: Their upper bounds.
     """
 
     def __init__(self, variables: Variables, scale: Vector | None = None) -> None:
@@ -115,7 +134,12 @@ class Space:
         for position, values in self._choices.items():
             self.lower[position], self.upper[position] = 0, values.size - 1
 
+    @property
+    def has_finite_range(self) -> Mask:
+        return np.isfinite(self.upper - self.lower)
+
     def reduce(self, x: Vector) -> Vector:
+        """Convert the user's x to the method's variables."""
         point: Vector = x[self.free] / self.scale
         for position, values in self._choices.items():
             point[position] = np.abs(values - point[position]).argmin()
@@ -125,30 +149,32 @@ class Space:
         return np.minimum(np.maximum(point, self.lower), self.upper)
 
     def expand(self, point: Vector) -> Vector:
-        """The user's x: always within the bounds, and whole where it must be."""
+        """Convert a method's point to the user's x, within the bounds and whole where needed."""
         point = self.clip(np.where(self.is_integer, np.round(point), point))
         for position, values in self._choices.items():
             point[position] = values[int(point[position])]
         x = self._variables.lower.copy()
         x[self.free] = point * self.scale
-        return x + 0.0
+        return x + 0.0  # This turns -0.0 into 0.0, as in `Variables.nearest`.
 
     def reduce_gradients(self, gradients: Matrix) -> Matrix:
+        """Convert rows of gradients from the user's variables to the method's."""
         return gradients[:, self.free] * self.scale
 
     def expand_gradient(self, gradient: Vector) -> Vector:
-        """NaN for a fixed variable, whose slope is never measured."""
+        """Convert a gradient to the user's variables, with NaN for those that are fixed."""
         expanded = np.full(self._variables.size, np.nan)
         expanded[self.free] = gradient / self.scale
         return expanded
 
     def reduce_lengths(self, given: Any, what: str) -> Vector:
-        """Of an option that gives a positive length for each of the user's variables."""
+        """Read an option that has a length for each variable, and convert it to the method's."""
         needed = self._variables.is_free & ~self._variables.is_discrete
         return read_lengths(given, what, needed)[self.free] / self.scale
 
 
 def read_lengths(given: Any, what: str, is_needed: Mask) -> Vector:
+    """Read one positive length, or one for each variable. Those not needed become 1."""
     lengths = np.where(is_needed, as_vector(given, what, is_needed.size), 1.0)
     for index in np.flatnonzero(~((lengths > 0) & np.isfinite(lengths))).tolist():
         raise variable_error(what, index, f"must be positive, not {lengths[index]:g}")
@@ -187,7 +213,7 @@ def _read_pairs(bounds: Any, has_size: bool) -> list[tuple[Any, Any]]:
     try:
         items = list(bounds)
         if has_size and all(item is None or np.isscalar(item) for item in items):
-            items = [items]
+            items = [items]  # This is one pair for all variables.
         return [(_as_scalar(low), _as_scalar(high)) for low, high in items]
     except (TypeError, ValueError):
         raise InputError(

@@ -1,4 +1,4 @@
-"""Parameter extraction: the mapping that aligns one coarse response with the fine one."""
+"""Parameter extraction, which finds the mapping that aligns a coarse response with the fine."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, length
-from bldopt.optimize.space_mapping.models import Coarse
+from bldopt.optimize.space_mapping.models import CoarseModel
 
-_SHIFT_IN_BENDS = 3.0
-_SHIFT_LIMITS = (0.01, 30.0)
+# The unit of shift is this many times the length over which a gradient turns, within these limits.
+_TURNING_LENGTHS, _SHIFT_LIMITS = 3.0, (0.01, 30.0)
 _ITERATIONS = 10
 _FIRST_DAMPING = 1e-3
-_ENOUGH_REDUCTION = 1e-2
-_LEAST_PROGRESS = 0.05
-# As a share of the fine gradient: a residual below this is the error of differences.
+# Extraction ends at the first share of its first residual, or once a step gains under the second.
+_ENOUGH_REDUCTION, _LEAST_PROGRESS = 1e-2, 0.05
+# A residual below this share of the fine gradient is only the error of differences.
 _NOISE = 1e-6
 _CURVATURE_STEP = 2.0**-14
 
 
 class Observation(NamedTuple):
-    """A fine evaluation, in the free variables."""
+    """An evaluation of the fine model, in the free variables, with its Jacobian if known."""
 
     point: Vector
     response: Vector
@@ -28,7 +28,7 @@ class Observation(NamedTuple):
 
 
 class Mapping(NamedTuple):
-    """One response is `alpha * coarse(origin + matrix @ (x - centre))`, plus a constant."""
+    """Models one response as `alpha * coarse(origin + matrix @ (x - centre))` plus a constant."""
 
     alpha: float
     origin: Vector
@@ -39,25 +39,27 @@ class Mapping(NamedTuple):
         return Mapping(1.0, centre, np.eye(centre.size))
 
     def moved(self, move: Vector) -> "Mapping":
-        """The same mapping, about another centre."""
+        """Return the same mapping about a centre that has moved."""
         return self._replace(origin=self.origin + self.matrix @ move)
 
 
-def find_shift_unit(coarse: Coarse, point: Vector, jacobian: Matrix, sizes: Vector) -> float:
-    """The shift, in units of `sizes`, that counts as much as a change of 1 in alpha or in B.
+def find_shift_unit(coarse: CoarseModel, point: Vector, jacobian: Matrix, sizes: Vector) -> float:
+    """Return the shift, in `sizes`, that counts as much as a change of 1 in alpha or the matrix.
 
     There are more unknowns than equations, so extraction finds the answer nearest the last, and
     needs a measure of nearness. This one is a few times the length over which a typical
     response's gradient turns, which depends on neither the variables' units nor their origin.
     """
     slopes = np.linalg.norm(np.array([coarse.jacobian(point), jacobian]) * sizes, axis=2)
-    bends = slopes.max(axis=0) / np.linalg.norm(_hessians(coarse, point, sizes), axis=(1, 2))
-    bends = bends[np.isfinite(bends)]
-    return float(np.clip(_SHIFT_IN_BENDS * np.median(bends), *_SHIFT_LIMITS)) if bends.size else 1.0
+    lengths = slopes.max(axis=0) / np.linalg.norm(_hessians(coarse, point, sizes), axis=(1, 2))
+    lengths = lengths[np.isfinite(lengths)]
+    if not lengths.size:
+        return 1.0
+    return float(np.clip(_TURNING_LENGTHS * np.median(lengths), *_SHIFT_LIMITS))
 
 
-def _hessians(coarse: Coarse, point: Vector, sizes: Vector) -> Matrix:
-    """One for each response, in units of `sizes`."""
+def _hessians(coarse: CoarseModel, point: Vector, sizes: Vector) -> Matrix:
+    """Return each coarse response's Hessian, in units of `sizes`."""
     probes = point + np.diag(_CURVATURE_STEP * sizes)
     changes = np.array([coarse.jacobian(probe) for probe in probes]) - coarse.jacobian(point)
     hessians: Matrix = np.moveaxis(changes * sizes, 0, 2) / _CURVATURE_STEP
@@ -65,11 +67,14 @@ def _hessians(coarse: Coarse, point: Vector, sizes: Vector) -> Matrix:
 
 
 class Extraction:
-    """Residual (11) of the paper, with every row a slope in units of the variables' sizes."""
+    """Fits mappings to the fine gradient at a centre, and to the fine responses at other points.
+
+    The residual is (11) of Bandler et al., with every row made a slope in units of the sizes.
+    """
 
     def __init__(
         self,
-        coarse: Coarse,
+        coarse: CoarseModel,
         centre: Observation,
         jacobian: Matrix,
         others: Sequence[Observation],
@@ -86,7 +91,7 @@ class Extraction:
         self._gradients = jacobian * sizes
 
     def extract(self, index: int, last: Mapping) -> Mapping:
-        """Levenberg-Marquardt from the last mapping.
+        """Fit one response's mapping by Levenberg-Marquardt, starting from its last mapping.
 
         SciPy's versions refuse an underdetermined problem, or step to the edge of their region.
         """
@@ -122,12 +127,13 @@ class Extraction:
         return np.concatenate([misfits / self._distances, gradient - self._gradients[index]])
 
     def _coarse_changes(self, index: int, mapping: Mapping) -> Vector:
+        """Return how one mapped coarse response changes from the centre to each other point."""
         points = [mapping.moved(move).origin for move in self._moves]
         values = np.array([self._coarse.values(point)[index] for point in points])
         return values - float(self._coarse.values(mapping.origin)[index]) if points else values
 
     def _derivatives(self, index: int, mapping: Mapping) -> Matrix:
-        """Of the residual, by the unknowns as `_stepped` takes them."""
+        """Return the residual's Jacobian, with the unknowns in the order of `_stepped`."""
         sizes, (alpha, origin, _) = self._sizes, mapping
 
         def gradient_at(point: Vector) -> Vector:
@@ -151,6 +157,7 @@ class Extraction:
         return derivatives
 
     def _stepped(self, mapping: Mapping, step: Vector) -> Mapping:
+        """Apply a step, which holds the scaled changes of alpha, the origin and the matrix."""
         sizes, size = self._sizes, self._sizes.size
         return Mapping(
             mapping.alpha * (1 + step[0]),

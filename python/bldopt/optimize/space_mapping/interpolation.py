@@ -1,4 +1,4 @@
-"""Cheap models that have the fine model's response and Jacobian at one point."""
+"""Cheap models that match the fine model's response and Jacobian at one point."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,14 +7,14 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, length
 from bldopt.optimize.space_mapping.extraction import Mapping, Observation
-from bldopt.optimize.space_mapping.models import Coarse
+from bldopt.optimize.space_mapping.models import CoarseModel
 
 # A move adds to what is known only if this share of it is in a new direction.
 _LEAST_NEW_DIRECTION = 0.01
 
 
 class Tangent(NamedTuple):
-    """The fine model to first order."""
+    """The fine model's linear approximation about a centre."""
 
     centre: Observation
     slopes: Matrix
@@ -27,12 +27,15 @@ class Tangent(NamedTuple):
 
 
 class Interpolant:
-    """Equation (7) of the paper, with a linear term for the slope that extraction leaves unmatched.
+    """The mapped coarse model, corrected so that it has the fine model's tangent.
 
-    A response without a mapping, or whose coarse model fails at its centre, is the tangent alone.
+    This is equation (7) of Bandler et al., plus a linear term for any slope that extraction left
+    unmatched. A response that has no mapping, or whose coarse model fails, is the tangent alone.
     """
 
-    def __init__(self, coarse: Coarse, tangent: Tangent, mappings: Sequence[Mapping] = ()) -> None:
+    def __init__(
+        self, coarse: CoarseModel, tangent: Tangent, mappings: Sequence[Mapping] = ()
+    ) -> None:
         self._coarse, self._mappings = coarse, mappings
         self._centre = centre = tangent.centre.point
         self._is_mapped = np.full(coarse.count, bool(mappings))
@@ -51,8 +54,8 @@ class Interpolant:
         correction = self._linear + self._quadratic @ (point - self._centre)
         return self._mapped_jacobian(point) + correction
 
-    def bend(self, others: Sequence[Observation], sizes: Vector) -> None:
-        """Adds the least curvature that gives the Jacobians at other points, the first ones first.
+    def add_curvature(self, others: Sequence[Observation], sizes: Vector) -> None:
+        """Add the least curvature that matches the Jacobians at other points, in their order.
 
         Each is Powell's symmetric update, within the directions that the earlier ones left free.
         """

@@ -1,4 +1,4 @@
-"""The user's two models: calling them, and reading what they return."""
+"""Calls the user's fine and coarse models, and reads what they return."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,20 +15,21 @@ from bldopt.optimize.problem.constraints import read_jac, require_function
 Model = Callable[[Vector], Any]
 Jacobian = Model | bool | None
 
-# About the square root of the machine's precision, as suits forward differences.
+# This is about the square root of the machine's precision, as suits forward differences.
 _DIFFERENCE_STEP = 2.0**-25
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
+def _ending_the_run() -> Iterator[None]:
+    """Make an `InputError` in the block end the run, and not merely fail one evaluation."""
     try:
         yield
     except InputError as error:
         raise WrongReturnError(str(error)) from None
 
 
-class Fine(partial[Any]):
-    """The fine model as the run loop's `fun`. Make one with `wrap_fine`.
+class FineModel(partial[Any]):
+    """The fine model in the form of the run loop's `fun`. `wrap_fine` makes one.
 
     It is a partial so that a journal identifies the user's model, and not this wrapper.
     """
@@ -39,13 +40,13 @@ class Fine(partial[Any]):
 
     def __call__(self, x: Vector) -> Any:
         returned = self.func(x.copy())
-        with _refusing():
+        with _ending_the_run():
             response, jacobian = _read(returned, self.jac is True, "fine", self.count, x.size)
         if not np.isfinite(response).all():
             return np.nan
         if callable(self.jac):
             returned = self.jac(x.copy())
-            with _refusing():
+            with _ending_the_run():
                 jacobian = as_matrix(returned, "fine_jac", self.count, x.size)
         outputs = {"response": response} | ({} if jacobian is None else {"jacobian": jacobian})
         return {"fun": self.objective(response), "outputs": outputs}
@@ -53,18 +54,24 @@ class Fine(partial[Any]):
 
 def wrap_fine(
     model: Model, jac: Jacobian, objective: Callable[[Vector], float], count: int
-) -> Fine:
-    fine = Fine(require_function(model, "fine"))
-    fine.jac = True if jac is True else read_jac(jac, "fine_jac")
+) -> FineModel:
+    """Wrap a fine model of `count` responses, which its evaluations keep in their `outputs`."""
+    fine = FineModel(require_function(model, "fine"))
+    fine.jac = _read_jacobian(jac, "fine_jac")
     fine.objective, fine.count = objective, count
     return fine
 
 
-class Coarse:
-    """The coarse model in the free variables. It must work at `start`; elsewhere a failure is NaN.
+class CoarseModel:
+    """The coarse model in the free variables. It must work at `start`, and gives NaN if it fails.
 
     Where it fails outside the box from `lower` to `upper`, it is continued along its tangent from
-    the nearest point of the box. It remembers up to `memory` answers.
+    the nearest point of the box.
+
+    Attributes:
+        count: The number of responses.
+        calls: The number of calls of the user's model and of its Jacobian so far.
+        sizes: Each variable's size, which sets the width of differences. A caller may change it.
     """
 
     def __init__(
@@ -74,37 +81,36 @@ class Coarse:
         start: Vector,
         lower: Vector,
         upper: Vector,
-        memory: int = 0,
+        cache_size: int = 0,
     ) -> None:
         self._model = require_function(model, "coarse")
-        self._jac = True if jac is True else read_jac(jac, "coarse_jac")
+        self._jac = _read_jacobian(jac, "coarse_jac")
         self._start, self._free = start, np.flatnonzero(lower < upper)
         self._lower, self._upper = lower[self._free], upper[self._free]
-        self._memory = memory
-        self._known: dict[tuple[bytes, bool], Any] = {}
+        self._cache_size = cache_size
+        self._cache: dict[tuple[bytes, bool], Any] = {}
         self.sizes: Vector = np.ones(self._free.size)
-        """Each variable's size, for differences."""
-        self.calls = 1 + callable(self._jac)
-        self.count = self._check()
+        self.calls = 2 if callable(self._jac) else 1  # The next line makes these calls.
+        self.count = self._count_responses()
 
     def values(self, point: Vector) -> Vector:
-        response = self._try(point)
-        if np.isfinite(response).all() or (edge := self._edge(point)) is None:
+        response = self._cached_call(point)
+        if np.isfinite(response).all() or (edge := self._nearest_in_box(point)) is None:
             return response
-        tangent = self._try(edge) + self._jacobian(edge) @ (point - edge)
+        tangent = self._cached_call(edge) + self._jacobian(edge) @ (point - edge)
         return np.where(np.isfinite(response), response, tangent)
 
     def jacobian(self, point: Vector) -> Matrix:
         jacobian = self._jacobian(point)
-        if np.isfinite(jacobian).all() or (edge := self._edge(point)) is None:
+        if np.isfinite(jacobian).all() or (edge := self._nearest_in_box(point)) is None:
             return jacobian
         return np.where(np.isfinite(jacobian), jacobian, self._jacobian(edge))
 
-    def stop_remembering(self) -> None:
-        self._memory, self._known = 0, {}
+    def drop_cache(self) -> None:
+        self._cache_size, self._cache = 0, {}
 
-    def _check(self) -> int:
-        """The number of responses."""
+    def _count_responses(self) -> int:
+        """Check what the model returns at the start, and return the number of responses."""
         x, jac = self._start, self._jac
         try:
             with np.errstate(all="ignore"):
@@ -118,39 +124,42 @@ class Coarse:
             as_matrix(jacobian, "coarse_jac", response.size, x.size)
         return response.size
 
-    def _edge(self, point: Vector) -> Vector | None:
-        """None inside the box."""
+    def _nearest_in_box(self, point: Vector) -> Vector | None:
+        """Return the nearest point of the box, or None for a point that is inside it."""
         nearest = np.clip(point, self._lower, self._upper)
         return None if np.array_equal(nearest, point) else nearest
 
     def _jacobian(self, point: Vector) -> Matrix:
+        """Return the user's Jacobian, or else forward differences, reversed where they fail."""
         if self._jac:
-            return self._try(point, wants_jacobian=True)
-        response = self._try(point)
+            return self._cached_call(point, wants_jacobian=True)
+        response = self._cached_call(point)
         jacobian = np.full((self.count, point.size), np.nan)
+        if not np.isfinite(response).any():
+            return jacobian
         steps = _DIFFERENCE_STEP * np.maximum(self.sizes, np.abs(point))
-        for index, move in enumerate(np.diag(steps) if np.isfinite(response).any() else ()):
+        for index, move in enumerate(np.diag(steps)):
             for probe in (point + move, point - move):
-                change = self._try(probe) - response
+                change = self._cached_call(probe) - response
                 jacobian[:, index] = change / (probe[index] - point[index])
                 if np.isfinite(change).all():
                     break
         return jacobian
 
-    def _try(self, point: Vector, wants_jacobian: bool = False) -> Vector:
+    def _cached_call(self, point: Vector, wants_jacobian: bool = False) -> Vector:
         place = point.tobytes()
-        answer: Vector | None = self._known.get((place, wants_jacobian))
+        answer: Vector | None = self._cache.get((place, wants_jacobian))
         if answer is not None:
             return answer
         answers = self._call(point, wants_jacobian)
-        if len(self._known) >= self._memory:
-            self._known.clear()
-        if self._memory:
-            self._known.update({(place, kind): item for kind, item in answers.items()})
+        if len(self._cache) >= self._cache_size:
+            self._cache.clear()
+        if self._cache_size:
+            self._cache.update({(place, kind): item for kind, item in answers.items()})
         return answers[wants_jacobian]
 
     def _call(self, point: Vector, wants_jacobian: bool) -> dict[bool, Vector]:
-        """The response under False and the Jacobian under True, so far as one call gives them."""
+        """Call the model once. Return what that gives, keyed by whether it is the Jacobian."""
         x, free, count = self._start.copy(), self._free, self.count
         x[free] = point
         self.calls += 1
@@ -159,16 +168,19 @@ class Coarse:
                 return {True: as_matrix(self._jac(x), "coarse_jac", count, x.size)[:, free]}
             response, jacobian = _read(self._model(x), self._jac is True, "coarse", count, x.size)
         except Exception:
-            return {
-                wants_jacobian: np.full((count, free.size) if wants_jacobian else count, np.nan)
-            }
+            shape = (count, free.size) if wants_jacobian else (count,)
+            return {wants_jacobian: np.full(shape, np.nan)}
         return {False: response} | ({} if jacobian is None else {True: jacobian[:, free]})
+
+
+def _read_jacobian(given: Jacobian, name: str) -> Jacobian:
+    return True if given is True else read_jac(given, name)
 
 
 def _read(
     returned: Any, has_jacobian: bool, name: str, count: int | None, size: int
 ) -> tuple[Vector, Matrix | None]:
-    """A lone None or NaN stands for a failure."""
+    """Return a model's response and any Jacobian. A lone None or NaN stands for a failure."""
     if returned is None or (isinstance(returned, float) and not np.isfinite(returned)):
         count = count or 1
         return np.full(count, np.nan), np.full((count, size), np.nan) if has_jacobian else None

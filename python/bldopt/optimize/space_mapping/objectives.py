@@ -1,4 +1,4 @@
-"""What is minimised: the largest of some smooth terms, each a function of the response."""
+"""The objective of space mapping, which is the largest of some terms made from the response."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,14 +10,18 @@ from bldopt.errors import InputError
 from bldopt.inputs.names import advice
 
 _NAMES = ("minimax", "max-abs", "least-squares")
-# About the cube root of the machine's precision, as suits central differences.
+# This is about the cube root of the machine's precision, as suits central differences.
 _DIFFERENCE_STEP = 2.0**-18
 # A step that is a smaller share of the response would be lost in rounding.
 _LEAST_STEP = 2.0**-24
 
 
 class Objective:
-    """A name or the user's function, which must work for `example`; elsewhere a failure is NaN."""
+    """A named objective or the user's function, which gives NaN where it fails.
+
+    The function must work for the response `example`. If it returns a single term, that term
+    `may_have_kinks`. Several terms are taken to be smooth.
+    """
 
     def __init__(self, given: str | Callable[[Vector], Any], example: Vector) -> None:
         self._given, self._count = given, 1
@@ -49,7 +53,7 @@ class Objective:
         return response if self._given == "minimax" else np.concatenate([response, -response])
 
     def slopes(self, response: Vector, jacobian: Matrix) -> Matrix:
-        """Of the terms, given those of the response."""
+        """Return the terms' Jacobian, given that of the response."""
         if callable(self._given):
             return np.column_stack([self._slope_along(response, move) for move in jacobian.T])
         if self._given == "least-squares":

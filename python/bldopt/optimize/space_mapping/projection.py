@@ -1,4 +1,7 @@
-"""Fits the four mappings by variable projection: for any B and d, a and b have a closed form."""
+"""Fits `a * coarse(B @ x + d) + b` by variable projection.
+
+For any B and d, the best a and b have a closed form. So the search is over B and d alone.
+"""
 
 from typing import NamedTuple
 
@@ -6,12 +9,12 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from bldopt.base.arrays import Matrix, Vector, largest, length
-from bldopt.optimize.space_mapping.models import Coarse
+from bldopt.optimize.space_mapping.models import CoarseModel
 
 _TOLERANCE = 1e-12
 _TRIALS = 200
 _FIRST_STEP = 0.1
-# A coarse response that varies by less than this share of itself does not vary.
+# A coarse response that varies by less than this share of itself counts as constant.
 _ROUNDING = 1e-12
 # The 1-norm is rounded off within each of these shares of the 2-norm fit's largest error in turn.
 _SMOOTHINGS = 10.0 ** -np.arange(1, 9)
@@ -26,26 +29,28 @@ class Mappings(NamedTuple):
     b: Vector
 
 
-def fit_mappings(coarse: Coarse, designs: Matrix, responses: Matrix, norm: int) -> Mappings:
+def fit_mappings(coarse: CoarseModel, designs: Matrix, responses: Matrix, norm: int) -> Mappings:
+    """Return the mappings that minimise the 1-norm or the 2-norm of the residuals."""
     fitter = _Fitter(coarse, designs, responses)
-    even = np.ones(responses.shape)
+    equal_weights = np.ones(responses.shape)
     identity = np.zeros(designs.shape[1] * (designs.shape[1] + 1))
     # Free a and b can hide a large shift behind a local minimum, so B and d are also tried alone.
     starts = (identity, fitter.solve(identity, None, _TRIALS))
-    ends = [fitter.solve(start, even, _TRIALS) for start in starts]
-    unknowns = min(ends, key=lambda end: length(fitter.residual(end, even)))
+    ends = [fitter.solve(start, equal_weights, _TRIALS) for start in starts]
+    unknowns = min(ends, key=lambda end: length(fitter.residual(end, equal_weights)))
     if norm == 2:
-        return fitter.mappings(unknowns, even)
+        return fitter.mappings(unknowns, equal_weights)
     return fitter.mappings(*fitter.reweight(unknowns))
 
 
 class _Fitter:
-    """The unknowns are [B - I, shift], for designs that are centred and scaled to a range of 1.
+    """The least-squares problem in B and d.
 
-    Weights have a row for each design. Without them, a is 1 and b is 0.
+    The unknowns are the rows of [B - I, shift], for designs that are centred and scaled to a range
+    of 1. Weights have a row for each design. Where they are None, a is held at 1 and b at 0.
     """
 
-    def __init__(self, coarse: Coarse, designs: Matrix, responses: Matrix) -> None:
+    def __init__(self, coarse: CoarseModel, designs: Matrix, responses: Matrix) -> None:
         self._coarse, self._designs, self._responses = coarse, designs, responses
         self._centre, self._ranges = designs.mean(axis=0), np.ptp(designs, axis=0)
         self._basis = np.column_stack(
@@ -55,6 +60,8 @@ class _Fitter:
         coarse.sizes = self._ranges
 
     def solve(self, start: Vector, weights: Matrix | None, trials: int) -> Vector:
+        """Return the unknowns of least weighted squares, after at most `trials` evaluations."""
+
         def residual(change: Vector) -> Vector:
             return self.residual(start + change, weights)
 
@@ -74,7 +81,7 @@ class _Fitter:
         return start + solution.x
 
     def reweight(self, unknowns: Vector) -> tuple[Vector, Matrix]:
-        """Iteratively reweighted least squares, from the 2-norm's fit to the 1-norm's."""
+        """Go from the 2-norm's fit to the 1-norm's, by iteratively reweighted least squares."""
         weights = np.ones(self._responses.shape)
         worst = largest(self._errors(self._values(unknowns), weights))
         for smoothing in worst * _SMOOTHINGS if worst else ():
@@ -91,9 +98,10 @@ class _Fitter:
         return unknowns, weights
 
     def mappings(self, unknowns: Vector, weights: Matrix) -> Mappings:
+        """Return the mappings in the user's units."""
         change = self._ranges[:, None] * unknowns.reshape(self._ranges.size, -1)
         slopes = change[:, :-1] / self._ranges
-        a, b = _lines(self._values(unknowns), self._responses, weights)
+        a, b = _fit_lines(self._values(unknowns), self._responses, weights)
         return Mappings(np.eye(len(slopes)) + slopes, change[:, -1] - slopes @ self._centre, a, b)
 
     def residual(self, unknowns: Vector, weights: Matrix | None) -> Vector:
@@ -103,10 +111,11 @@ class _Fitter:
         return (weights * self._errors(values, weights)).ravel() / self._unit
 
     def _errors(self, values: Matrix, weights: Matrix) -> Matrix:
-        a, b = _lines(values, self._responses, weights)
+        a, b = _fit_lines(values, self._responses, weights)
         return a * values + b - self._responses
 
     def _points(self, unknowns: Vector) -> Matrix:
+        """Return the designs after the input mapping."""
         shifts: Matrix = self._basis @ unknowns.reshape(self._ranges.size, -1).T
         points: Matrix = self._designs + self._ranges * shifts
         return points
@@ -115,22 +124,22 @@ class _Fitter:
         return np.array([self._coarse.values(point) for point in self._points(unknowns)])
 
     def _jacobian(self, unknowns: Vector, weights: Matrix | None) -> Matrix:
-        """Kaufman's: the change of the values, less the part that a and b can follow."""
+        """Return Kaufman's Jacobian: the values' change, less the part that a and b can follow."""
         slopes = np.array([self._coarse.jacobian(point) for point in self._points(unknowns)])
         slopes = np.where(np.isfinite(slopes), slopes, 0.0) * self._ranges / self._unit
         changes = np.einsum("dri,dj->ijdr", slopes, self._basis).reshape(-1, *self._responses.shape)
         if weights is not None:
             values = self._values(unknowns)
-            a, _ = _lines(values, self._responses, weights)
+            a, _ = _fit_lines(values, self._responses, weights)
             for change in changes:
-                slope, offset = _lines(values, change, weights)
+                slope, offset = _fit_lines(values, change, weights)
                 change[:] = weights * a * (change - slope * values - offset)
         jacobian: Matrix = changes.reshape(len(changes), -1).T
         return jacobian
 
 
-def _lines(values: Matrix, targets: Matrix, weights: Matrix) -> tuple[Vector, Vector]:
-    """For each column, the slope and offset of the least-squares line. A constant has slope 1."""
+def _fit_lines(values: Matrix, targets: Matrix, weights: Matrix) -> tuple[Vector, Vector]:
+    """Return the slope and offset of each column's least-squares line. A constant has slope 1."""
     shares = weights**2 / (weights**2).sum(axis=0)
     mean, target_mean = (shares * values).sum(axis=0), (shares * targets).sum(axis=0)
     centred = values - mean

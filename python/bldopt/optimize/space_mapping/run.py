@@ -1,4 +1,4 @@
-"""`minimize`: space mapping, with the fine evaluations made by the run loop."""
+"""`minimize`, which runs space mapping with the fine evaluations made by the run loop."""
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
@@ -14,11 +14,11 @@ from bldopt.base.files import FilePath
 from bldopt.optimize.loop.minimize import minimize as run_loop
 from bldopt.optimize.methods.protocol import Method
 from bldopt.optimize.problem.variables import Variables
-from bldopt.optimize.space_mapping.models import Coarse, Jacobian, Model, wrap_fine
+from bldopt.optimize.space_mapping.models import CoarseModel, Jacobian, Model, wrap_fine
 from bldopt.optimize.space_mapping.objectives import Objective
 from bldopt.optimize.space_mapping.search import MappingOptions, search
 
-_REMEMBERED_COARSE_CALLS = 4096
+_COARSE_CACHE_SIZE = 4096
 
 
 def minimize(
@@ -38,32 +38,43 @@ def minimize(
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> OptimizeResult:
-    """Minimises an objective of a costly model's response, with a cheap model as a guide.
+    """Minimise an objective of a costly model's response, with a cheap model as a guide.
+
+    The search is local. An evaluation is one call of the fine model. Variables and responses are
+    in the models' own units.
 
     Args:
-        fine, coarse: Each takes x and returns the same number of real responses. `fine` is never
-            called outside the bounds; `coarse` may be, and may fail there.
-        x0: Where the search for the coarse optimum starts. The fine model starts from that optimum.
-        fine_jac, coarse_jac: Functions that return a row for each response, or True if the model
-            returns (response, Jacobian). By default, differences.
-        objective: `minimax` (the largest response), `max-abs`, `least-squares`, or a
-            function of the response. If that returns several terms, the largest is minimised.
-        bounds, max_evals, target, workers, journal, journal_label, callback: As in
-            `optimize.minimize`. An evaluation is a call of the fine model.
-        options: See docs/methods/space-mapping.md.
+        fine: The costly model, which takes x and returns a list of real responses. It is never
+            called outside the bounds.
+        coarse: The cheap model, which returns as many responses. It may be called outside the
+            bounds, and may fail there.
+        x0: The start of the search for the coarse optimum, from which the fine model starts.
+        fine_jac: A function that returns a row of derivatives for each response, or True if the
+            model returns `(response, Jacobian)`. By default, differences are used.
+        coarse_jac: The same for the coarse model.
+        objective: `minimax` (the largest response), `max-abs`, `least-squares`, or a function
+            of the response. If that returns several terms, the largest is minimised.
+        bounds: The variables' bounds, in any form that `optimize.minimize` takes.
+        max_evals: The most evaluations. By default 500 a free variable, and at least 1,000.
+        target: The run ends as soon as the objective is no more than this.
+        workers: A number of threads, or an executor, for the fine model's differences.
+        journal: A file that keeps every evaluation. The same call resumes from it.
+        journal_label: A name for the model and its version. A journal with another is refused.
+        callback: Called after each evaluation, as in `optimize.minimize`.
+        options: Any of `xtol`, `ftol`, `max_iterations`, `difference_step` and `x_scale`.
 
     Returns:
-        The result of `optimize.minimize`, with the fine `response` at `x`, and `ncoarse`, the
-        number of calls of `coarse` and `coarse_jac`.
+        The result of `optimize.minimize`. It also has the fine `response` at `x`, and `ncoarse`,
+        which is the number of calls of `coarse` and `coarse_jac`.
 
     Raises:
-        InputError: For bad arguments, or a coarse model that fails at `x0`, before any fine
-            evaluation; or if the fine model returns the wrong shape.
+        InputError: If an argument is bad or the coarse model fails at `x0`, before any fine
+            evaluation. Also if the fine model returns the wrong shape.
     """
     variables = Variables(x0, bounds, None, None)
     start = variables.start
-    cheap = Coarse(
-        coarse, coarse_jac, start, variables.lower, variables.upper, _REMEMBERED_COARSE_CALLS
+    cheap = CoarseModel(
+        coarse, coarse_jac, start, variables.lower, variables.upper, _COARSE_CACHE_SIZE
     )
     with np.errstate(all="ignore"):
         goal = Objective(objective, cheap.values(start[variables.is_free]))
@@ -84,14 +95,14 @@ def minimize(
         options=options,
     )
     try:
-        return _completed(run(), cheap)
+        return _with_own_keys(run(), cheap)
     except BaseException as error:
         if isinstance(found := getattr(error, "result", None), OptimizeResult):
-            _completed(found, cheap)
+            _with_own_keys(found, cheap)
         raise
 
 
-def _completed(result: OptimizeResult, cheap: Coarse) -> OptimizeResult:
+def _with_own_keys(result: OptimizeResult, cheap: CoarseModel) -> OptimizeResult:
     response = np.array(result.evaluation.outputs["response"]) if result.evaluation else None
     result.update(method="space-mapping", response=response, ncoarse=cheap.calls)
     return result

@@ -1,4 +1,4 @@
-"""The self-adaptive mixed-integer (mu + lambda) evolution strategy.
+"""`es`: a self-adaptive (μ + λ) evolution strategy for real, whole and two-valued variables.
 
-See docs/methods/evolution.md.
+docs/methods/evolution.md explains it. The layout search uses `operators` too.
 """

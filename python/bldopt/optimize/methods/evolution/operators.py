@@ -1,6 +1,6 @@
-"""Recombination, mutation and selection, on a whole population at once."""
+"""Recombines, mutates and selects individuals, a whole population at once."""
 
-from __future__ import annotations  # Or every command would load numpy.random.
+from __future__ import annotations  # Without this, every command would load numpy.random.
 
 import math
 from dataclasses import dataclass
@@ -12,12 +12,16 @@ from bldopt.base.arrays import Indices, Mask, Matrix, Vector, mirror
 
 
 class Genomes(NamedTuple):
-    """A row for each individual."""
+    """A population, with a row for each individual.
+
+    Attributes:
+        numbers: The real and the whole variables.
+        steps: The size of each number's mutations, which evolves along with it.
+        bits: The variables that have two values.
+    """
 
     numbers: Matrix
-    """Real or whole."""
     steps: Matrix
-    """One for each number."""
     bits: Mask
 
     def pick(self, rows: Indices) -> Genomes:
@@ -26,7 +30,15 @@ class Genomes(NamedTuple):
 
 @dataclass(frozen=True)
 class Variation:
-    """The vectors have an entry for each number."""
+    """The rules by which parents give offspring. Each vector has an entry for each number.
+
+    Attributes:
+        lower, upper: The numbers' bounds.
+        least_step, greatest_step: The bounds of their steps.
+        is_whole: Which numbers are whole.
+        flip_probability: Each bit's chance of flipping. By default one bit flips on average, but
+            the chance is at most a half.
+    """
 
     lower: Vector
     upper: Vector
@@ -34,9 +46,9 @@ class Variation:
     greatest_step: Vector
     is_whole: Mask
     flip_probability: float | None = None
-    """By default one bit flips on average, but none more often than every second time."""
 
     def offspring(self, parents: Genomes, count: int, random: np.random.Generator) -> Genomes:
+        """Breed `count` children, each from two parents drawn at random."""
         one, other = random.integers(len(parents.numbers), size=(2, count))
         numbers, steps, bits = self._recombine(parents.pick(one), parents.pick(other), random)
         steps = self._mutate_steps(steps, numbers.shape[1] + bits.shape[1], random)
@@ -47,7 +59,7 @@ class Variation:
         return Genomes(mirror(numbers + moves, self.lower, self.upper), steps, bits)
 
     def _recombine(self, one: Genomes, other: Genomes, random: np.random.Generator) -> Genomes:
-        """The mean of reals and of steps; each whole number and each bit from either parent."""
+        """Take the mean of reals and of steps, and each whole number and bit from one parent."""
         numbers = one.numbers / 2 + other.numbers / 2
         if self.is_whole.any():
             either = np.where(_coins(numbers.shape, random), one.numbers, other.numbers)
@@ -56,6 +68,7 @@ class Variation:
         return Genomes(numbers, (one.steps + other.steps) / 2, bits)
 
     def _mutate_steps(self, steps: Matrix, dimensions: int, random: np.random.Generator) -> Matrix:
+        """Multiply steps by log-normal factors: one for the individual, and one for each step."""
         shared = random.standard_normal((len(steps), 1)) / math.sqrt(2 * dimensions)
         own = random.standard_normal(steps.shape) / math.sqrt(2 * math.sqrt(dimensions))
         return mirror(steps * np.exp(shared + own), self.least_step, self.greatest_step)
@@ -64,7 +77,7 @@ class Variation:
         probability = self.flip_probability
         if probability is None:
             probability = 1 / max(bits.shape[1], 2)
-        # The same as a draw for every bit, at the cost of the few that flip.
+        # This is the same as a draw for every bit, but costs only as much as the few that flip.
         flips = random.choice(bits.size, random.binomial(bits.size, probability), replace=False)
         bits.flat[flips] ^= True
 
@@ -72,7 +85,10 @@ class Variation:
 def select(
     parents: Genomes, parent_ranks: Matrix, children: Genomes, child_ranks: Matrix, count: int
 ) -> tuple[Genomes, Matrix]:
-    """The best of both, best first. Ranks compare column by column; in a tie the child wins."""
+    """Return the best `count` of parents and children, and their ranks, with the best first.
+
+    Ranks are compared column by column. In a tie, a child beats a parent.
+    """
     ranks = np.vstack([child_ranks, parent_ranks])
     best = np.lexsort(ranks.T[::-1])[:count]
     everyone = Genomes._make(np.vstack(parts) for parts in zip(children, parents, strict=True))
@@ -84,7 +100,10 @@ def _coins(shape: tuple[int, ...], random: np.random.Generator) -> Mask:
 
 
 def _whole_moves(steps: Matrix, random: np.random.Generator) -> Matrix:
-    """The difference of two geometric variables. A row moves by its step in all, on average."""
+    """Draw whole moves, each the difference of two geometric variables.
+
+    An individual's step is shared among its whole numbers, so that it is their mean total move.
+    """
     mean = steps / steps.shape[1]
     decay = np.log(mean / (1 + np.hypot(1, mean)))
     up, down = np.floor(np.log1p(-random.random((2, *steps.shape))) / decay)

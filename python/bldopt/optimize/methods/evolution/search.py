@@ -1,4 +1,4 @@
-"""The evolution strategy as a method of the run loop."""
+"""Runs the evolution strategy as a method of the run loop."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,21 +13,23 @@ from bldopt.optimize.methods.protocol import Ending, Method, Problem, Steps
 from bldopt.optimize.options import Options, per_variable
 from bldopt.optimize.problem.refusals import variable_error
 
-# From 20 variables on these give the paper's 20 + 100.
+# With 20 variables or more, these give the supercube paper's 20 parents and 100 children.
 _OFFSPRING_PER_VARIABLE = 5
 _DEFAULT_OFFSPRING = (20, 100)
 _OFFSPRING_PER_PARENT = 5
-# Shares of a variable's range.
+# These steps are shares of a variable's range.
 _INITIAL_STEP = 0.1
 _LEAST_STEP = 1e-12
 _GREATEST_STEP = 0.5
-# Keeps a run on an unbounded variable clear of overflow, and whole numbers exact.
+# These keep a run on an unbounded variable clear of overflow, and whole numbers exact.
 _LARGEST_STEP = 1e100
 _LARGEST_WHOLE_STEP = 2.0**50
 
 
 @dataclass(frozen=True)
 class EvolutionOptions(Options):
+    """The options of `es`, which docs/methods/evolution.md describes."""
+
     parents: int | None = whole_number(None, least=1)
     offspring: int | None = whole_number(None, least=1)
     initial_step: float | Sequence[float] | None = per_variable()
@@ -39,6 +41,7 @@ class EvolutionOptions(Options):
 
 
 def search(problem: Problem, options: EvolutionOptions) -> Steps[Ending]:
+    """Breed and select, a generation at a time, until that stops gaining."""
     space = problem.space
     child_count = options.offspring or int(
         np.clip(_OFFSPRING_PER_VARIABLE * space.size, *_DEFAULT_OFFSPRING)
@@ -46,13 +49,14 @@ def search(problem: Problem, options: EvolutionOptions) -> Steps[Ending]:
     parent_count = options.parents or max(child_count // _OFFSPRING_PER_PARENT, 1)
     count = parent_count + child_count
     # Breeding works on about a dozen arrays of genes.
-    problem.require_room(4 * count, f"a population of {count:,}", "lower parents and offspring")
+    problem.require_memory(4 * count, f"a population of {count:,}", "lower parents and offspring")
     is_bit = space.is_integer & (space.upper - space.lower == 1)
     variation, steps = _variation(problem, options, ~is_bit)
 
     def ranks_of(genomes: Genomes) -> Steps[Matrix]:
         points = np.empty((len(genomes.numbers), space.size))
-        points[:, ~is_bit], points[:, is_bit] = genomes.numbers, space.lower[is_bit] + genomes.bits
+        points[:, ~is_bit] = genomes.numbers
+        points[:, is_bit] = np.where(genomes.bits, space.upper[is_bit], space.lower[is_bit])
         return np.array([sample.rank for sample in (yield list(points))])
 
     points = _first_points(problem, parent_count)
@@ -67,32 +71,27 @@ def search(problem: Problem, options: EvolutionOptions) -> Steps[Ending]:
         children = variation.offspring(parents, child_count, problem.random)
         child_ranks = yield from ranks_of(children)
         parents, ranks = select(parents, ranks, children, child_ranks, parent_count)
-        best, idle = (tuple(ranks[0]), 0) if tuple(ranks[0]) < best else (best, idle + 1)
+        idle += 1
+        if tuple(ranks[0]) < best:
+            best, idle = tuple(ranks[0]), 0
     return Ending(Status.CONVERGED, f"{idle} generations brought no improvement")
 
 
-def _spans(problem: Problem) -> tuple[Vector, Mask]:
-    """Each variable's range, or else the size of its start; and which have a range."""
-    ranges = problem.space.upper - problem.space.lower
-    is_boxed = np.isfinite(ranges)
-    return np.where(is_boxed, ranges, np.maximum(np.abs(problem.start), 1.0)), is_boxed
-
-
 def _first_points(problem: Problem, count: int) -> Matrix:
-    """The start, then points spread evenly within the bounds, or else around the start."""
-    space, (spans, is_boxed) = problem.space, _spans(problem)
+    """Return the start and random points, which are within the bounds or else around the start."""
+    space, spans = problem.space, problem.spans
     shares = problem.random.random((count - 1, space.size))
-    inside = space.lower + shares * (spans + space.is_integer)
-    points = np.where(is_boxed, inside, problem.start + (2 * shares - 1) * spans)
+    inside = space.lower + shares * np.where(space.is_integer, spans + 1, spans)
+    points = np.where(space.has_finite_range, inside, problem.start + (2 * shares - 1) * spans)
     return np.vstack([problem.start, space.clip(np.where(space.is_integer, points // 1, points))])
 
 
 def _variation(
     problem: Problem, options: EvolutionOptions, is_number: Mask
 ) -> tuple[Variation, Vector]:
-    """With the first steps."""
-    space, (spans, is_boxed) = problem.space, _spans(problem)
-    is_whole = space.is_integer
+    """Return the rules of variation, and the first steps, for the variables that are not bits."""
+    space, spans = problem.space, problem.spans
+    is_whole, is_boxed = space.is_integer, space.has_finite_range
 
     def steps(name: str, default: Vector) -> Vector:
         given = getattr(options, name)

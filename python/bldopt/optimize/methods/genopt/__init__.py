@@ -1,4 +1,7 @@
-"""Four of GenOpt's algorithms, under its parameter names. See docs/methods/direct-search.md."""
+"""Four of GenOpt's algorithms, with its names for their parameters.
+
+docs/methods/direct-search.md explains them, and lists the departures from GenOpt.
+"""
 
 from bldopt.optimize.methods.genopt import armijo, hooke_jeeves, hybrid, swarm
 from bldopt.optimize.methods.protocol import Method

@@ -1,4 +1,4 @@
-"""The generalised pattern search of Hooke and Jeeves."""
+"""`hooke-jeeves`: the generalised pattern search of Hooke and Jeeves."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,10 +11,9 @@ from bldopt.errors import InputError
 from bldopt.inputs.fields import whole_number
 from bldopt.optimize.methods.feasible_start import first_sample
 from bldopt.optimize.methods.genopt.mesh import Mesh, Node, StepOptions, read_steps
-from bldopt.optimize.methods.protocol import Ending, Problem, Steps, evaluate
+from bldopt.optimize.methods.protocol import WORST_RANK, Ending, Problem, Rank, Steps, evaluate
 
-_OUT_OF_BOUNDS = (np.inf, np.inf, np.inf)
-# Points outside the domain cost no budget, so the walk towards it needs a limit of its own.
+# Points outside the domain cost no budget, so the way towards it needs a limit of its own.
 _MOST_ITERATIONS_OUTSIDE = 1000
 # Halving this often takes any double to zero.
 _LARGEST_EXPONENT = 2100
@@ -22,23 +21,26 @@ _LARGEST_EXPONENT = 2100
 
 @dataclass(frozen=True)
 class PatternOptions(StepOptions):
+    """The options of `hooke-jeeves`, which docs/methods/direct-search.md describes."""
+
     mesh_size_divider: int = whole_number(2, least=2)
     initial_mesh_size_exponent: int = whole_number(0, least=0)
     mesh_size_exponent_increment: int = whole_number(1, least=1)
     number_of_step_reduction: int = whole_number(4, least=0)
 
     def mesh_size(self, reductions: int) -> Fraction:
-        """In steps."""
+        """Return the mesh's spacing after so many reductions, in units of `step`."""
         exponent = self.initial_mesh_size_exponent + reductions * self.mesh_size_exponent_increment
         return Fraction(1, self.mesh_size_divider ** min(exponent, _LARGEST_EXPONENT))
 
 
-class _Visit(NamedTuple):
+class _RankedNode(NamedTuple):
     node: Node
-    rank: tuple[float, float, float]
+    rank: Rank
 
 
 def search(problem: Problem, options: PatternOptions) -> Steps[Ending]:
+    """Descend from the start. If nothing could be evaluated, look for another start nearby."""
     mesh = first_mesh(problem, options)
     ending = yield from descend(problem, mesh, mesh.origin, options)
     if problem.best is None:
@@ -59,14 +61,15 @@ def first_mesh(problem: Problem, options: PatternOptions) -> Mesh:
 
 
 def descend(problem: Problem, mesh: Mesh, start: Node, options: PatternOptions) -> Steps[Ending]:
-    """Moves the continuous variables."""
+    """Move the continuous variables over the mesh, and refine it whenever no move gains."""
     signs = dict.fromkeys(np.flatnonzero(~problem.space.is_integer).tolist(), 1)
-    here, previous = (yield from _visit(mesh, start)), start
+    here, previous = (yield from _evaluate_node(mesh, start)), start
     reductions = iterations_outside = 0
     while mesh.resolves(here.node, size := options.mesh_size(reductions)):
         problem.iterations += 1
+        # The pattern move repeats the last iteration's move.
         pattern = tuple(2 * now - before for now, before in zip(here.node, previous, strict=True))
-        found = yield from _explore(mesh, (yield from _visit(mesh, pattern)), size, signs)
+        found = yield from _explore(mesh, (yield from _evaluate_node(mesh, pattern)), size, signs)
         if not found.rank < here.rank:
             found = yield from _explore(mesh, here, size, signs)
         previous = here.node
@@ -76,19 +79,25 @@ def descend(problem: Problem, mesh: Mesh, start: Node, options: PatternOptions) 
             reductions += 1
         else:
             return Ending(Status.CONVERGED, f"no move of {float(size):g} steps gains")
-        iterations_outside += here.rank[0] > 0
+        if here.rank.domain_violation > 0:
+            iterations_outside += 1
         if iterations_outside >= _MOST_ITERATIONS_OUTSIDE:
             return Ending(Status.STALLED, "the search does not reach the domain")
     return Ending(Status.CONVERGED, "the mesh is as fine as floating point allows")
 
 
-def _explore(mesh: Mesh, best: _Visit, size: Fraction, signs: dict[int, int]) -> Steps[_Visit]:
-    """Each coordinate in turn, first in the direction that `signs` remembers."""
+def _explore(
+    mesh: Mesh, best: _RankedNode, size: Fraction, signs: dict[int, int]
+) -> Steps[_RankedNode]:
+    """Try a move along each axis in turn, and keep each gain.
+
+    `signs` remembers the direction that last gained on each axis, which is tried first.
+    """
     for axis in signs:
         for _ in range(2):
             node = list(best.node)
             node[axis] += signs[axis] * size
-            trial = yield from _visit(mesh, tuple(node))
+            trial = yield from _evaluate_node(mesh, tuple(node))
             if trial.rank < best.rank:
                 best = trial
                 break
@@ -96,8 +105,8 @@ def _explore(mesh: Mesh, best: _Visit, size: Fraction, signs: dict[int, int]) ->
     return best
 
 
-def _visit(mesh: Mesh, node: Node) -> Steps[_Visit]:
+def _evaluate_node(mesh: Mesh, node: Node) -> Steps[_RankedNode]:
     point = mesh.point(node)
     if point is None:
-        return _Visit(node, _OUT_OF_BOUNDS)
-    return _Visit(node, (yield from evaluate(point)).rank)
+        return _RankedNode(node, WORST_RANK)
+    return _RankedNode(node, (yield from evaluate(point)).rank)

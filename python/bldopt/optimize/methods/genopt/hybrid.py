@@ -1,4 +1,4 @@
-"""A particle swarm on a mesh, then Hooke-Jeeves from its best point."""
+"""`pso-hooke-jeeves`: a particle swarm on a mesh, and then a pattern search from its best point."""
 
 from dataclasses import dataclass
 
@@ -10,10 +10,11 @@ from bldopt.optimize.methods.protocol import Ending, Problem, Steps
 
 @dataclass(frozen=True)
 class HybridOptions(PatternOptions, swarm.SwarmOptions):
-    pass
+    """The options of both stages."""
 
 
 def search(problem: Problem, options: HybridOptions) -> Steps[Ending]:
+    """Give the swarm half the budget, and refine its best point with the discrete values fixed."""
     mesh, size = first_mesh(problem, options), options.mesh_size(0)
     if problem.space.is_integer.all():
         return (yield from swarm.search(problem, options))
@@ -23,5 +24,5 @@ def search(problem: Problem, options: HybridOptions) -> Steps[Ending]:
         # Only a mesh finer than rounding has no node within the bounds next to a position.
         return position if point is None else point
 
-    best = yield from swarm.fly(problem, options, problem.max_evals // 2, on_mesh)
+    best = yield from swarm.run_swarm(problem, options, problem.max_evals // 2, on_mesh)
     return (yield from descend(problem, mesh, mesh.nearest(best, size), options))

@@ -1,4 +1,4 @@
-"""GenOpt's Step, and the mesh Ini + Step * offset that the pattern search and the hybrid share."""
+"""GenOpt's parameter Step, and the mesh of points Ini + Step * offset that pattern searches use."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,33 +13,34 @@ from bldopt.optimize.options import Options, per_variable
 from bldopt.optimize.problem.variables import Space
 
 Node = tuple[Fraction, ...]
-"""A mesh point: each variable's offset from the origin, in steps."""
+"""A point of the mesh, given as each variable's offset from the origin, in steps."""
 
 _STEPS_IN_RANGE = 10
-# What rounding in a user's start, step and bound can add up to, relative to their size.
+# The rounding of a user's start, step and bound can add up to this share of their size.
 _ROUNDING = 2.0**-49
 _LARGEST = Fraction(np.finfo(float).max)
 
 
 @dataclass(frozen=True)
 class StepOptions(Options):
+    """The options of any method that takes GenOpt's Step."""
+
     step: float | Sequence[float] | None = per_variable()
 
 
 def read_steps(problem: Problem, options: StepOptions) -> Vector:
-    """1 for a discrete variable."""
+    """Return each variable's step, which is 1 for a discrete variable."""
     space = problem.space
     if options.step is not None:
         return space.reduce_lengths(options.step, "options: step")
-    width = space.upper - space.lower
-    sizes = np.where(np.isfinite(width), width, np.maximum(np.abs(problem.start), 1.0))
-    return np.where(space.is_integer, 1.0, sizes / _STEPS_IN_RANGE)
+    return np.where(space.is_integer, 1.0, problem.spans / _STEPS_IN_RANGE)
 
 
 class Mesh:
-    """Offsets are exact, so a mesh point is one point to the cache by whatever way it is reached.
+    """The points that lie at fractional numbers of steps from an origin.
 
-    GenOpt rounds to single precision for that, which merges points and misses bounds.
+    Offsets are exact, so the cache recognises a point by whatever way it is reached. GenOpt rounds
+    to single precision for that purpose, which merges points and misses bounds.
     """
 
     def __init__(self, space: Space, origin: Vector, steps: Vector) -> None:
@@ -48,12 +49,12 @@ class Mesh:
         self._coordinate = lru_cache(maxsize=2**14)(self._find_coordinate)
 
     def point(self, node: Node) -> Vector | None:
-        """None out of bounds."""
+        """Return a node in the method's variables, or None if it lies outside the bounds."""
         point = np.array([self._coordinate(axis, offset) for axis, offset in enumerate(node)])
         return None if np.isnan(point).any() else point
 
     def nearest(self, point: Vector, size: Fraction) -> Node:
-        """The closest node within the bounds, on the mesh that is `size` steps wide.
+        """Return the closest node within the bounds, on the mesh whose spacing is `size` steps.
 
         A discrete variable keeps its value.
         """
@@ -67,7 +68,7 @@ class Mesh:
         return tuple(node)
 
     def resolves(self, node: Node, size: Fraction) -> bool:
-        """Whether floating point can tell any continuous variable from its neighbours."""
+        """Return whether a move of `size` changes any continuous variable in floating point."""
         return any(
             self._coordinate(axis, node[axis] + move) != self._coordinate(axis, node[axis])
             for axis in np.flatnonzero(~self.space.is_integer).tolist()
@@ -75,11 +76,11 @@ class Mesh:
         )
 
     def _find_coordinate(self, axis: int, offset: Fraction) -> float:
-        """NaN out of bounds."""
+        """Return one variable's value at an offset, or NaN if that lies outside its bounds."""
         origin = float(self._origin[axis])
         if not offset:
             return origin
-        # In decimals, as the user wrote them: 0.1 and two steps of 0.1 make 0.3.
+        # The sum is made in decimals, as the user wrote them, so 0.1 and two steps of 0.1 make 0.3.
         exact = Fraction(repr(origin)) + offset * Fraction(f"{self._steps[axis]:.15g}")
         if abs(exact) > _LARGEST:
             return np.nan

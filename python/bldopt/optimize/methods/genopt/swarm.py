@@ -1,4 +1,4 @@
-"""Particle swarm optimisation with a constriction coefficient."""
+"""`pso`: particle swarm optimisation with a constriction coefficient."""
 
 import math
 from collections.abc import Callable
@@ -11,12 +11,10 @@ from scipy.special import expit
 from bldopt.base.arrays import Matrix, Vector, mirror
 from bldopt.base.outcome import Status
 from bldopt.inputs.fields import number, one_of, whole_number
-from bldopt.optimize.methods.protocol import Ending, Problem, Steps
+from bldopt.optimize.methods.protocol import WORST_RANK, Ending, Problem, Steps
 from bldopt.optimize.options import Options
 from bldopt.optimize.problem.refusals import variable_error
 from bldopt.optimize.problem.variables import Space
-
-Indices = NDArray[np.int64]
 
 _PARTICLES_PER_VARIABLE = 5
 _LEAST_DEFAULT_PARTICLES = 16
@@ -27,6 +25,8 @@ _MOST_DISCRETE_VALUES = 2.0**53
 
 @dataclass(frozen=True)
 class SwarmOptions(Options):
+    """The options of `pso`, which docs/methods/direct-search.md describes."""
+
     number_of_particle: int | None = whole_number(None, least=2)
     number_of_generation: int | None = whole_number(None, least=1)
     neighborhood_topology: str = one_of("vonNeumann", "gbest", "lbest")
@@ -39,6 +39,7 @@ class SwarmOptions(Options):
 
     @property
     def constriction(self) -> float:
+        """The factor on every new velocity, which keeps the swarm from scattering."""
         total = self.cognitive_acceleration + self.social_acceleration
         if total <= 4:
             return self.constriction_gain
@@ -46,16 +47,19 @@ class SwarmOptions(Options):
 
 
 def search(problem: Problem, options: SwarmOptions) -> Steps[Ending]:
-    yield from fly(problem, options, problem.max_evals, lambda position: position)
+    yield from run_swarm(problem, options, problem.max_evals, lambda position: position)
     return Ending(Status.CONVERGED, f"generation {problem.iterations} was the last")
 
 
-def fly(
+def run_swarm(
     problem: Problem, options: SwarmOptions, budget: int, place: Callable[[Vector], Vector]
 ) -> Steps[Vector]:
-    """The best position found. A particle is evaluated at `place(position)`."""
+    """Move the swarm for all its generations, and return the best position that it found.
+
+    Each particle is evaluated at `place(position)`. `budget` sets the default of generations.
+    """
     _require_box(problem.space)
-    _require_room(problem, options)
+    _require_memory(problem, options)
     neighbours = neighbourhoods(problem.space.size, options)
     count = len(neighbours)
     generations = options.number_of_generation or min(
@@ -63,7 +67,7 @@ def fly(
     )
     swarm = _Swarm(problem, options, count)
     bests = swarm.positions.copy()
-    ranks = [(np.inf, np.inf, np.inf)] * count
+    ranks = [WORST_RANK] * count
     for generation in range(generations):
         if generation:
             leaders = [min(group, key=ranks.__getitem__) for group in neighbours]
@@ -78,7 +82,7 @@ def fly(
 
 
 def neighbourhoods(variables: int, options: SwarmOptions) -> list[list[int]]:
-    """For each particle, those it listens to, itself among them. The first of equals leads."""
+    """Return each particle's neighbours, itself among them. Of equals, the first leads."""
     count = options.number_of_particle or min(
         max(_PARTICLES_PER_VARIABLE * variables, _LEAST_DEFAULT_PARTICLES), _MOST_DEFAULT_PARTICLES
     )
@@ -87,6 +91,7 @@ def neighbourhoods(variables: int, options: SwarmOptions) -> list[list[int]]:
     if options.neighborhood_topology == "lbest":
         reach = min(options.neighborhood_size, count)
         return [[(i + j) % count for j in range(-reach, reach + 1)] for i in range(count)]
+    # The particles stand on a square grid whose edges wrap round.
     side = math.isqrt(count - 1) + 1
     cross = ((-1, 0), (0, -1), (0, 0), (0, 1), (1, 0))
     return [
@@ -96,7 +101,7 @@ def neighbourhoods(variables: int, options: SwarmOptions) -> list[list[int]]:
     ]
 
 
-def _require_room(problem: Problem, options: SwarmOptions) -> None:
+def _require_memory(problem: Problem, options: SwarmOptions) -> None:
     count = options.number_of_particle or _MOST_DEFAULT_PARTICLES
     space = problem.space
     bits = np.log2(1 + (space.upper - space.lower)[space.is_integer]).sum()
@@ -104,19 +109,19 @@ def _require_room(problem: Problem, options: SwarmOptions) -> None:
     links = 2 * min(options.neighborhood_size, count) if is_ring else 0
     # A move works on about a dozen arrays of positions, and as many of bits.
     each = 4 + (100 * float(bits) + 40 * links) / problem.bytes_per_point
-    problem.require_room(count * each, f"a swarm of {count:,}", "lower number_of_particle")
+    problem.require_memory(count * each, f"a swarm of {count:,}", "lower number_of_particle")
 
 
 def _require_box(space: Space) -> None:
     width = space.upper - space.lower
-    for index in space.free[~np.isfinite(width)].tolist():
+    for index in space.free[~space.has_finite_range].tolist():
         raise variable_error("bounds", index, "a swarm needs a finite lower and upper bound")
     for index in space.free[space.is_integer & (width >= _MOST_DISCRETE_VALUES)].tolist():
         raise variable_error("bounds", index, "too many integers to tell apart")
 
 
 class _Swarm:
-    """Positions, a row for each particle, and velocities."""
+    """The particles' positions and velocities, a row each."""
 
     def __init__(self, problem: Problem, options: SwarmOptions, count: int) -> None:
         space = problem.space
@@ -125,14 +130,16 @@ class _Swarm:
         self._lower = space.lower[self._is_continuous]
         self._upper = space.upper[self._is_continuous]
         self._code = GrayCode(space.lower[self._is_discrete], space.upper[self._is_discrete])
-        cells = space.upper - space.lower + space.is_integer
-        offsets = cells * self._random.random((count - 1, space.size))
+        widths = space.upper - space.lower
+        widths[self._is_discrete] += 1  # Each whole number, the last too, gets a cell of width 1.
+        offsets = widths * self._random.random((count - 1, space.size))
         others = space.clip(space.lower + np.where(space.is_integer, np.floor(offsets), offsets))
         self.positions = np.vstack([problem.start, others])
         self._velocities = np.zeros((count, self._lower.size))
         self._bit_velocities = np.zeros((count, self._code.bits))
 
     def move(self, own_bests: Matrix, leaders: Matrix) -> None:
+        """Pull each particle towards its own best position and its leader's, and move it."""
         options = self._options
         # GenOpt draws these two once for the whole generation.
         cognitive = options.cognitive_acceleration * self._random.random()
@@ -146,6 +153,7 @@ class _Swarm:
         self._velocities = np.clip(options.constriction * pulled, -limit, limit)
         moved = mirror(here + self._velocities, self._lower, self._upper)
 
+        # A bit's velocity sets its chance of being 1.
         here, own, leader = (self._code.encode(rows[:, self._is_discrete]) for rows in points)
         pulled = self._bit_velocities + cognitive * (own - here) + social * (leader - here)
         most = options.max_velocity_discrete
@@ -157,25 +165,26 @@ class _Swarm:
 
 
 class GrayCode:
-    """Whole numbers between bounds as one string of bits, each number's highest bit first."""
+    """Codes whole numbers as one row of bits, in which neighbouring values differ by one bit."""
 
     def __init__(self, lower: Vector, upper: Vector) -> None:
         self._lower, self._last = lower, (upper - lower).astype(np.int64)
         lengths = [last.bit_length() for last in self._last.tolist()]
         self.bits = sum(lengths)
-        self._owners = np.repeat(np.arange(lower.size), lengths)
+        self._variable_of_bit = np.repeat(np.arange(lower.size), lengths)
         self._shifts = np.array([s for n in lengths for s in reversed(range(n))], dtype=np.int64)
 
     def encode(self, values: Matrix) -> Matrix:
-        indices: Indices = (values - self._lower).astype(np.int64)
+        """Return a row of bits for each row of values. Each number's highest bit comes first."""
+        indices: NDArray[np.int64] = (values - self._lower).astype(np.int64)
         codes = indices ^ (indices >> 1)
-        return ((codes[:, self._owners] >> self._shifts) & 1).astype(float)
+        return ((codes[:, self._variable_of_bit] >> self._shifts) & 1).astype(float)
 
     def decode(self, bits: NDArray[np.bool_]) -> Matrix:
-        """An index past the end becomes the last."""
+        """Return the values of rows of bits. A code past the upper bound gives that bound."""
         indices = np.zeros((len(bits), self._lower.size), dtype=np.int64)
         for variable in range(self._lower.size):
-            is_own = self._owners == variable
+            is_own = self._variable_of_bit == variable
             binary = np.cumsum(bits[:, is_own], axis=1) % 2
             indices[:, variable] = (binary << self._shifts[is_own]).sum(axis=1)
         return self._lower + np.minimum(indices, self._last)

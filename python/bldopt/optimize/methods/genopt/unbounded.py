@@ -1,4 +1,4 @@
-"""GenOpt's change of variables that removes the bounds."""
+"""GenOpt's change of variables, which lets a method ignore the bounds."""
 
 import numpy as np
 
@@ -7,12 +7,17 @@ from bldopt.optimize.problem.variables import Space
 
 
 class Unbounded:
-    """x is l + (u - l) sin²t, l + t², u - t² or t; z counts steps in t from the origin."""
+    """Maps unbounded variables z to points x within the bounds l and u.
+
+    With both bounds, x = l + (u - l) sin²t. With one, x = l + t² or x = u - t², and with none
+    x = t. The variable z counts steps in t from the origin.
+    """
 
     def __init__(self, space: Space, origin: Vector, steps: Vector) -> None:
         self._space, self._origin = space, origin
         has_lower, has_upper = np.isfinite(space.lower), np.isfinite(space.upper)
         self._kinds = [np.isfinite(space.upper - space.lower), has_lower, has_upper]
+        # A unit of z is the change in t over one step about the origin, kept within the bounds.
         low = space.clip(np.minimum(origin - steps / 2, space.upper - steps))
         high = space.clip(low + steps)
         self._t0 = self._to_t(origin)
@@ -21,7 +26,7 @@ class Unbounded:
     def point(self, z: Vector) -> Vector:
         lower, upper, t = self._space.lower, self._space.upper, self._t0 + self._steps * z
         forms = [lower + (upper - lower) * np.sin(t) ** 2, lower + t**2, upper - t**2]
-        # The way there and back is not exact, and the origin is in the cache.
+        # Converting to t and back is not exact, and would miss the origin in the cache.
         return np.where(z == 0, self._origin, self._space.clip(np.select(self._kinds, forms, t)))
 
     def _to_t(self, x: Vector) -> Vector:

@@ -1,14 +1,14 @@
-"""The least bumpy interpolant whose value at each point lies within a band."""
+"""Finds the least bumpy interpolant whose value at each point lies within a band."""
 
 import numpy as np
 
 from bldopt import _rbf
 from bldopt.base.arrays import Vector, largest
-from bldopt.optimize.qp import solve_qp
+from bldopt.optimize.qp import shortest_step
 
-# The polynomial adds no bumpiness, but the solver needs every unknown to have a price, and the
-# more so the closer the points. So its moves are priced, and repeated until they stop.
-_MOVE_PRICES = (1e-3, 1e-1)
+# The polynomial adds no bumpiness, but the solver needs every unknown to have a cost, and a higher
+# one if points are close. So the polynomial's moves have a cost, and are repeated until they stop.
+_MOVE_COSTS = (1e-3, 1e-1)
 _MOST_MOVES = 20
 _SETTLED = 1e-7
 
@@ -16,22 +16,25 @@ _SETTLED = 1e-7
 def least_bumpy_values(
     interpolant: _rbf.Interpolant, lower: Vector, upper: Vector
 ) -> Vector | None:
-    """Its values at the interpolant's points: a convex quadratic program. None if that fails."""
+    """Return the least bumpy values within the bands, or None if the quadratic program fails.
+
+    `lower` and `upper` have an entry for each of the interpolant's points.
+    """
     middle = np.median(lower / 2 + upper / 2)
     unit = max(largest(lower - middle), largest(upper - middle)) or 1.0
-    (factor, basis), size = interpolant.whitening(), interpolant.size
-    rows, free = np.hstack([factor, basis]), np.full(size + interpolant.terms, np.inf)
+    factor, basis = interpolant.whitening()
+    rows, size = np.hstack([factor, basis]), interpolant.size
     polynomial, values = np.full(size, middle), None
-    for price in _MOVE_PRICES:
-        prices = np.diag(np.where(np.arange(free.size) < size, 1.0, price))
+    for cost in _MOVE_COSTS:
+        costs = np.append(np.ones(size), np.full(interpolant.terms, cost))
         for _ in range(_MOST_MOVES):
             low, high = (lower - polynomial) / unit, (upper - polynomial) / unit
-            solution = solve_qp(prices, np.zeros(free.size), rows, low, high, -free, free)
-            if solution is None:
+            step = shortest_step(costs, rows, low, high)
+            if step is None:
                 break
-            values = np.clip(polynomial + unit * rows @ solution.step, lower, upper)
-            polynomial += unit * basis @ solution.step[size:]
-            if largest(solution.step[size:]) <= _SETTLED:
+            values = np.clip(polynomial + unit * rows @ step, lower, upper)
+            polynomial += unit * basis @ step[size:]
+            if largest(step[size:]) <= _SETTLED:
                 break
         if values is not None:
             break

@@ -1,4 +1,4 @@
-"""What the surrogate methods share: their options, first points, batches and endings."""
+"""The main loop that both surrogate methods share, with their options and first points."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,18 +14,20 @@ from bldopt.inputs.fields import number, one_of, whole_number
 from bldopt.optimize.blas import one_thread
 from bldopt.optimize.methods.protocol import Ending, Sample, Steps
 from bldopt.optimize.methods.rbf.archive import Archive
-from bldopt.optimize.methods.rbf.point_repair import allow, widest_gap
+from bldopt.optimize.methods.rbf.point_repair import repair, widest_gap
 from bldopt.optimize.methods.rbf.surrogate import Surrogate
 from bldopt.optimize.options import Options
 
 _PATIENCE_PER_VARIABLE = 100
-_ATTEMPTS = 6
-# A step holds about so many arrays at once: square matrices, and copies of 20 candidates.
+_PROPOSAL_ATTEMPTS = 6
+# A step holds about so many square matrices at once, and so many candidate points a variable.
 _MATRICES, _CANDIDATES_PER_VARIABLE = 6, 60
 
 
 @dataclass(frozen=True)
 class SurrogateOptions(Options):
+    """The options of both surrogate methods, which docs/methods/rbf.md describes."""
+
     kernel: str = one_of("auto", *_rbf.KERNELS)
     first_points: int | None = whole_number(None, least=1, most=10_000)
     batch_size: int = whole_number(1, least=1, most=1000)
@@ -36,48 +38,54 @@ class SurrogateOptions(Options):
     max_points: int = whole_number(1000, least=20, most=20_000)
 
 
-class Step(NamedTuple):
+class Proposal(NamedTuple):
+    """A point that a strategy wants evaluated."""
+
     point: Vector | None
-    """In the cube. None if the search found no point."""
-    learn: Callable[[int | None], None] = lambda index: None
-    """Is told the point's index in the archive, or None if it has no values."""
+    """The point in the cube, or None if the strategy found none."""
+    on_result: Callable[[int | None], None] = lambda index: None
+    """This is called with the point's index in the archive, or with None if it has no values."""
 
 
 class Strategy(Protocol):
-    def propose(self, pending: Matrix) -> Step:
-        """`pending` are the batch's points so far."""
+    """The part in which the two methods differ."""
+
+    def propose(self, pending: Matrix) -> Proposal:
+        """Propose a point, given those that are already `pending` in this batch."""
 
 
 def run(archive: Archive, options: SurrogateOptions, strategy: Strategy) -> Steps[Ending]:
+    """Evaluate the first points, and then the strategy's batches until they stop gaining."""
     problem = archive.problem
     problem.explain = lambda best: {"surrogate": _surrogate(archive, options, best)}
     archive.add(problem.samples)
-    _require_room(archive, options)
+    _require_memory(archive, options)
     if first := _first_points(archive, options):
         archive.add((yield [archive.cube.expand(point) for point in first]))
     patience = options.patience or _PATIENCE_PER_VARIABLE * (archive.cube.size + 1)
-    record, idle = problem.best, 0
-    while idle < patience or not record:
-        _require_room(archive, options)
+    last_gain, idle = problem.best, 0
+    while idle < patience or not last_gain:
+        _require_memory(archive, options)
         with one_thread():
             batch = _next_batch(archive, strategy, options.batch_size)
         if not batch:
             return Ending(Status.CONVERGED, "no allowed point is left to evaluate")
         problem.iterations += 1
         indices = archive.add((yield [archive.cube.expand(point) for point, _ in batch]))
-        for (_, learn), index in zip(batch, indices, strict=True):
-            learn(index)
+        for (_, on_result), index in zip(batch, indices, strict=True):
+            on_result(index)
         idle += len(batch)
-        if problem.best and _is_gain(archive, record, problem.best, options):
-            record, idle = problem.best, 0
-        if idle - len(batch) < patience / 2 <= idle and _is_understood(archive, options):
+        if problem.best and _is_gain(archive, last_gain, problem.best, options):
+            last_gain, idle = problem.best, 0
+        is_half_way = idle - len(batch) < patience / 2 <= idle
+        if is_half_way and _surrogate_fits_well(archive, options):
             reason = f"the last {idle} evaluations gained nothing, and the surrogate fits well"
             return Ending(Status.CONVERGED, reason)
     return Ending(Status.CONVERGED, f"the last {idle} evaluations gained nothing")
 
 
-def _require_room(archive: Archive, options: SurrogateOptions) -> None:
-    """For the matrices of one more fit, and for a step's candidates."""
+def _require_memory(archive: Archive, options: SurrogateOptions) -> None:
+    """Raise `MemoryLimitError` unless there is room for one more fit and its search."""
     size = archive.cube.size
     order = min(len(archive), options.max_points) + options.batch_size + size
     what = f"a surrogate of {len(archive):,} points in {size:,} variables"
@@ -86,17 +94,19 @@ def _require_room(archive: Archive, options: SurrogateOptions) -> None:
 
 
 def _first_points(archive: Archive, options: SurrogateOptions) -> list[Vector]:
-    """The start and a Latin hypercube, less as many as earlier runs have given."""
+    """Return the start and a Latin hypercube, which is smaller if earlier points are known."""
     cube, problem = archive.cube, archive.problem
     wanted = options.first_points or cube.size + 1
-    if not options.first_points:
+    if not options.first_points:  # With the start, they should fill whole batches.
         wanted += -(wanted + 1) % options.batch_size
     missing = wanted - len(archive)
     design = list(cube.latin_hypercube(missing, problem.random)) if missing > 0 else []
-    has_start = archive.has_tried(problem.start) or archive.is_rough.any()
+    has_start = archive.has_tried(problem.start) or archive.is_low_fidelity.any()
+    if not has_start:
+        design.insert(0, cube.reduce(problem.start))
     chosen = np.empty((0, cube.size))
-    for point in [*([] if has_start else [cube.reduce(problem.start)]), *design]:
-        allowed = allow(archive, cube.snap(point), chosen)
+    for point in design:
+        allowed = repair(archive, cube.snap(point), chosen)
         if allowed is None and (allowed := widest_gap(archive, chosen)) is None:
             break
         chosen = np.vstack([chosen, allowed])
@@ -109,35 +119,39 @@ def _next_batch(
     batch: list[tuple[Vector, Callable[[int | None], None]]] = []
     pending = np.empty((0, archive.cube.size))
     while len(batch) < size:
-        point, learn = _next_step(archive, strategy, pending)
+        point, on_result = _next_proposal(archive, strategy, pending)
         if point is None:
             break
-        batch.append((point, learn))
+        batch.append((point, on_result))
         pending = np.vstack([pending, point])
     return batch
 
 
-def _next_step(archive: Archive, strategy: Strategy, pending: Matrix) -> Step:
-    for _ in range(_ATTEMPTS if len(archive) > 1 else 0):
-        point, learn = strategy.propose(pending)
-        if point is not None and (point := allow(archive, point, pending)) is not None:
-            return Step(point, learn)
-        learn(None)
-    return Step(widest_gap(archive, pending))
+def _next_proposal(archive: Archive, strategy: Strategy, pending: Matrix) -> Proposal:
+    """Return the strategy's next point that is allowed, or failing that, one in the widest gap."""
+    for _ in range(_PROPOSAL_ATTEMPTS if len(archive) > 1 else 0):
+        point, on_result = strategy.propose(pending)
+        if point is not None and (point := repair(archive, point, pending)) is not None:
+            return Proposal(point, on_result)
+        on_result(None)
+    return Proposal(widest_gap(archive, pending))
 
 
 def _is_gain(
-    archive: Archive, record: Sample | None, best: Sample, options: SurrogateOptions
+    archive: Archive, last_gain: Sample | None, best: Sample, options: SurrogateOptions
 ) -> bool:
+    """Return whether the best sample beats that of the last gain by more than the tolerances."""
     tolerance = options.tolerance
-    if record is None or not record.is_feasible:
-        return record is None or best.is_feasible or best.maxcv < (1 - tolerance) * record.maxcv
+    if last_gain is None:
+        return True
+    if not last_gain.is_feasible:
+        return best.is_feasible or best.maxcv < (1 - tolerance) * last_gain.maxcv
     # The second term lets a run end whose minimum is 0.
     scale = min(abs(best.fun) + tolerance * archive.spread, archive.spread)
-    return record.fun - best.fun > max(tolerance * scale, options.least_gain)
+    return last_gain.fun - best.fun > max(tolerance * scale, options.least_gain)
 
 
-def _is_understood(archive: Archive, options: SurrogateOptions) -> bool:
+def _surrogate_fits_well(archive: Archive, options: SurrogateOptions) -> bool:
     best = archive.problem.best
     if options.confidence is None or best is None or not best.is_feasible:
         return False
@@ -145,6 +159,8 @@ def _is_understood(archive: Archive, options: SurrogateOptions) -> bool:
 
 
 def _surrogate(archive: Archive, options: SurrogateOptions, best: Sample) -> Surrogate:
-    archive = archive.completed()
-    given = archive.cube, archive.points, archive.evidence, best.x
-    return Surrogate(*given, options.kernel, options.max_points)
+    archive = archive.with_unsent_samples()
+    values = archive.surrogate_values
+    return Surrogate(
+        archive.cube, archive.points, values, best.x, options.kernel, options.max_points
+    )

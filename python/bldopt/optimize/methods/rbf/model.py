@@ -1,4 +1,4 @@
-"""An interpolant of the objective and the constraints, and the searches that run on it."""
+"""Fits an interpolant to the objective and the constraints, and searches it for a point."""
 
 from typing import NamedTuple
 
@@ -8,15 +8,24 @@ from bldopt import _rbf
 from bldopt.base.arrays import Matrix, Vector
 from bldopt.optimize.methods.rbf.archive import Archive, usual_sizes
 
-# Beyond this many usual sizes a constraint's values are compressed.
-_PLAIN_SIZES = 10.0
-# A predicted violation below this, in usual sizes, is what the search leaves of an active row.
-_MET = 1e-3
-_VIOLATION_PRICE = 10.0
+# Beyond this many usual sizes, a constraint's values are compressed.
+_LINEAR_RANGE = 10.0
+# The search meets an active constraint only to within this, in usual sizes.
+_VIOLATION_TOLERANCE = 1e-3
+_VIOLATION_WEIGHT = 10.0
 
 
 class Region(NamedTuple):
-    """Where to search, from which points, and how hard."""
+    """The box that a search covers, and the effort that it spends.
+
+    Attributes:
+        lower, upper: The box's corners.
+        steps: The spacing of each discrete variable's values, or 0 for a real one.
+        candidates: The points that are screened first.
+        starts: How many of the best candidates are improved by a local search.
+        iterations: The most iterations of each local search.
+        tolerance: The move, as a share of the box, at which a local search ends.
+    """
 
     lower: Vector
     upper: Vector
@@ -28,7 +37,7 @@ class Region(NamedTuple):
 
 
 def region_about(archive: Archive, centre: Vector, reach: Vector | float, count: int) -> Region:
-    """A box within the cube, with `count` candidates spread over it at random."""
+    """Return a box within the cube, with `count` candidates spread over it at random."""
     cube = archive.cube
     lower, upper = cube.box(centre, reach)
     shares = archive.problem.random.random((count, cube.size))
@@ -36,20 +45,24 @@ def region_about(archive: Archive, centre: Vector, reach: Vector | float, count:
 
 
 class Model:
-    """`outputs` has the objective's row, then the constraints'; all of about 1."""
+    """An interpolant with its values.
+
+    Attributes:
+        outputs: The objective's row of values and then each constraint's, all scaled to about 1.
+        deviations: For each output, the factor that turns the power into a standard error.
+    """
 
     def __init__(self, interpolant: _rbf.Interpolant, outputs: Matrix) -> None:
         interpolant.fit(outputs)
         self.interpolant, self.outputs = interpolant, outputs
-        spare = max(interpolant.size - interpolant.terms, 1)
-        self.deviations: Vector = np.sqrt(interpolant.bumpiness / spare)
-        """Times the power at a point, each output's standard error there."""
+        self.deviations: Vector = np.sqrt(interpolant.bumpiness / degrees_of_freedom(interpolant))
         self._with_pending = outputs
 
-    def assume(self, pending: Matrix) -> None:
-        """Takes its own predictions for the values at points that are being evaluated.
+    def add_pending(self, pending: Matrix) -> None:
+        """Add points that are being evaluated, with the model's own predictions as their values.
 
-        That changes no prediction, but leaves nothing to learn there. `pending` may only grow.
+        That changes no prediction, but leaves nothing to learn there, so a search looks elsewhere.
+        `pending` must begin with the points of the previous call.
         """
         new = pending[self._with_pending.shape[1] - self.outputs.shape[1] :]
         if len(new):
@@ -69,10 +82,10 @@ class Model:
         boldness: float = 0.0,
         caution: Vector | None = None,
     ) -> Vector | None:
-        """The least bumpy point for a `target`, else the lowest; None if the fence admits none.
+        """Return the least bumpy point for a `target`, or without one, the lowest point.
 
-        The objective is taken `boldness` standard errors lower, and each constraint `caution`
-        standard errors tighter.
+        The objective is taken to be `boldness` standard errors lower than predicted, and each
+        constraint `caution` standard errors higher. The result is None if the fence bars all.
         """
         margins = None if caution is None else caution * self.deviations[1:]
         merit = _rbf.Merit(self.interpolant, target, boldness * self.deviations[0], margins)
@@ -82,15 +95,20 @@ class Model:
         )
         if not len(points):
             return None
-        is_met = violations <= _MET
-        scores = np.where(is_met, merits + _VIOLATION_PRICE * violations, np.inf)
+        is_met = violations <= _VIOLATION_TOLERANCE
+        scores = np.where(is_met, merits + _VIOLATION_WEIGHT * violations, np.inf)
         best: Vector = points[(scores if is_met.any() else violations).argmin()]
         return best
 
 
+def degrees_of_freedom(interpolant: _rbf.Interpolant) -> int:
+    """Return the number of points beyond those that the polynomial needs, or 1 if that is more."""
+    return max(interpolant.size - interpolant.terms, 1)
+
+
 def scale_rows(rows: Matrix) -> Matrix:
-    """Constraints as outputs of about 1, with the same zeros."""
+    """Scale constraints to about 1 and compress their large values, without moving their zeros."""
     if not len(rows):
         return rows
-    scaled: Matrix = _PLAIN_SIZES * np.arcsinh(rows / usual_sizes(rows)[:, None] / _PLAIN_SIZES)
+    scaled: Matrix = _LINEAR_RANGE * np.arcsinh(rows / usual_sizes(rows)[:, None] / _LINEAR_RANGE)
     return scaled

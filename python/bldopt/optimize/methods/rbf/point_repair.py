@@ -1,4 +1,4 @@
-"""Turns a point of the cube into one that may be evaluated: new, and inside the domain."""
+"""Turns a point of the cube into one that may be evaluated, being new and inside the domain."""
 
 import itertools
 import math
@@ -17,14 +17,17 @@ _GAP_ROUNDS = 20
 _LARGEST_LISTED_LATTICE = 100_000
 
 
-def allow(archive: Archive, point: Vector, pending: Matrix) -> Vector | None:
-    """In the cube. One outside the domain is moved in, or else barred."""
+def repair(archive: Archive, point: Vector, pending: Matrix) -> Vector | None:
+    """Return the point, moved into the domain if need be. None if that fails, or it is not new.
+
+    A point that cannot be projected into the domain is recorded as a failure.
+    """
     cube, problem = archive.cube, archive.problem
     if not problem.domain.contains(x := cube.expand(point)):
         inside = project(problem, x, cube.half_widths)
         moved = None if inside is None else cube.snap(cube.reduce(inside))
         if moved is None or not problem.domain.contains(cube.expand(moved)):
-            archive.bar(point)
+            archive.mark_failed(point)
             moved = _retreat(archive, point)
         if moved is None:
             return None
@@ -33,7 +36,7 @@ def allow(archive: Archive, point: Vector, pending: Matrix) -> Vector | None:
 
 
 def widest_gap(archive: Archive, pending: Matrix) -> Vector | None:
-    """An allowed point far from all the others. None if none can be found."""
+    """Return an allowed point far from all the others, or None if none can be found."""
     problem = archive.problem
     for point in _spread_points(archive, pending):
         if _is_new(archive, point, pending) and problem.domain.contains(archive.cube.expand(point)):
@@ -41,7 +44,7 @@ def widest_gap(archive: Archive, pending: Matrix) -> Vector | None:
     if problem.domain.size:
         anywhere = archive.cube.expand(problem.random.random(archive.cube.size))
         if (inside := enter_domain(problem, anywhere)) is not None:
-            return allow(archive, archive.cube.snap(archive.cube.reduce(inside)), pending)
+            return repair(archive, archive.cube.snap(archive.cube.reduce(inside)), pending)
     return None
 
 
@@ -52,7 +55,7 @@ def _is_new(archive: Archive, point: Vector, pending: Matrix) -> bool:
 
 
 def _retreat(archive: Archive, point: Vector) -> Vector | None:
-    """Toward the nearest known point, which is inside."""
+    """Move a point towards the nearest known one until it is inside the domain."""
     if not len(archive):
         return None
     nearest = archive.points[cdist(point[None], archive.points).argmin()]
@@ -64,7 +67,10 @@ def _retreat(archive: Archive, point: Vector) -> Vector | None:
 
 
 def _spread_points(archive: Archive, pending: Matrix) -> Iterator[Vector]:
-    """Those out of failures' shadows come first, and among them the loneliest."""
+    """Yield random points in rounds, and at last every point of a small, all-discrete problem.
+
+    In each round, those nearer to a success than to a failure come first, the most isolated first.
+    """
     cube, random = archive.cube, archive.problem.random
     known = np.vstack([archive.points, pending])
     for _ in range(_GAP_ROUNDS):

@@ -1,4 +1,4 @@
-"""Costa et al.'s choice of kernel, by leave-one-out error, for the global and the local steps."""
+"""Chooses kernels by their leave-one-out errors, as Costa et al. do."""
 
 from collections.abc import Sequence
 
@@ -7,28 +7,32 @@ import numpy as np
 from bldopt import _rbf
 from bldopt.base.arrays import Matrix
 
-# The share of the points, lowest first, on which a kernel is judged for the local steps.
+# For the local steps, a kernel is judged on this share of the points, the lowest first.
 _LOCAL_SHARE = 0.1
 _LEAST_JUDGED = 3
-# Of the kernels that have a width: as a share of the cube's diagonal.
+# The kernels that have a width get this share of the cube's diagonal.
 _WIDTH = 0.2
 
 
-def interpolant(kernel: str, dimension: int) -> _rbf.Interpolant:
-    """An empty one for the unit cube, alike in every direction."""
+def isotropic_interpolant(kernel: str, dimension: int) -> _rbf.Interpolant:
+    """Return an empty interpolant for the unit cube, with the same length in every variable."""
     lengths = np.full(dimension, _WIDTH * np.sqrt(dimension))
     return _rbf.Interpolant(kernel, np.full(dimension, 0.5), lengths)
 
 
 def choose_kernels(rivals: Sequence[_rbf.Interpolant], values: Matrix) -> tuple[str, str]:
-    """The best over all the points, and the best about the lowest. `values` is one row."""
+    """Return the kernel that is best on all points, and the one that is best on the lowest.
+
+    The `rivals` hold the same points, and `values` is one row with a value for each.
+    """
     order = np.argsort(values[0], kind="stable")
     errors = np.empty((len(rivals), order.size))
     for row, rival in zip(errors, rivals, strict=True):
         rival.fit(values)
         row[:] = np.abs(rival.leave_one_out()[0][0, order])
-    wide, near = (
-        rivals[errors[:, : max(int(share * order.size), _LEAST_JUDGED)].mean(axis=1).argmin()]
-        for share in (1.0, _LOCAL_SHARE)
-    )
-    return wide.kernel_name, near.kernel_name
+
+    def best_on_lowest(share: float) -> str:
+        count = max(int(share * order.size), _LEAST_JUDGED)
+        return rivals[int(errors[:, :count].mean(axis=1).argmin())].kernel_name
+
+    return best_on_lowest(1.0), best_on_lowest(_LOCAL_SHARE)

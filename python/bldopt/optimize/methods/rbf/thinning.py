@@ -1,4 +1,4 @@
-"""Which points a model of the whole cube holds, so that its cost has a ceiling."""
+"""Limits the number of points in a model of the whole cube, so that its cost has a ceiling."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -10,14 +10,17 @@ _KEPT_SHARE = 0.8
 _ROWS_AT_ONCE = 256
 
 
-class Subset:
-    """All of an archive's points up to `most`; after that, without those in a better one's lee."""
+class ThinnedPoints:
+    """A choice of at most `most` of an archive's points. Those nearest a better one go first.
+
+    Attributes:
+        thinnings: How often points have been dropped. In between, `indices` only grows at its end.
+    """
 
     def __init__(self, archive: Archive, most: int) -> None:
         self._archive, self._most, self._seen = archive, most, 0
         self._indices: Indices = np.empty(0, dtype=np.intp)
         self.thinnings = 0
-        """While this stays the same, the indices only grow at their end."""
 
     @property
     def indices(self) -> Indices:
@@ -32,17 +35,18 @@ class Subset:
         return self._indices
 
     def forget(self) -> None:
-        """Leaves out every point so far."""
+        """Leave out every point so far."""
         self._indices = self.indices[:0]
         self.thinnings += 1
 
 
 def thin(points: Matrix, scores: Vector, count: int) -> Indices:
+    """Return the indices, in order, of the `count` points that are farthest from a better one."""
     return np.sort(np.argsort(-distances_to_better(points, scores), kind="stable")[:count])
 
 
 def distances_to_better(points: Matrix, scores: Vector) -> Vector:
-    """From each point to the nearest of lower score. Of equals, the earlier counts as lower."""
+    """Return each point's distance to the nearest of lower score. Of equals, the first is lower."""
     order = np.argsort(scores, kind="stable")
     ranked, distances = points[order], np.empty(len(points))
     for first in range(0, len(points), _ROWS_AT_ONCE):

@@ -1,4 +1,4 @@
-"""An archive of exact values among rough ones, which may each move within an error bound."""
+"""Archives that mix exact values with low-fidelity ones, which may move within error bounds."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,19 +16,20 @@ from bldopt.optimize.methods.rbf.bands import least_bumpy_values
 from bldopt.optimize.methods.rbf.fitting import Fit, settled_fit
 from bldopt.optimize.methods.rbf.thinning import thin
 
-# With this one a correction levels off away from the exact points.
+# With this kernel, a correction levels off away from the exact points.
 BIAS_KERNEL = "linear"
-# The quadratic program is dense.
-_MOST_ROUGH_POINTS = 300
+# The quadratic program is dense, so it takes only so many low-fidelity points.
+_MOST_LOW_POINTS = 300
 
 
 class ErrorBounds(NamedTuple):
-    """How far a rough value may be from the exact one: each is one number, or one an output."""
+    """How far a low-fidelity value may be off. Each has one number, or one for each output."""
 
     absolute: Vector
     relative: Vector
 
-    def about(self, values: Matrix) -> Matrix:
+    def widths(self, values: Matrix) -> Matrix:
+        """Return the bound on each value's error, given a row of outputs for each point."""
         for name, bounds in zip(("low_error", "low_relative_error"), self, strict=True):
             if bounds.size not in (1, count := values.shape[1]):
                 raise InputError(
@@ -38,91 +39,97 @@ class ErrorBounds(NamedTuple):
         return self.absolute + self.relative * np.abs(values)
 
 
-class MixedArchive(Archive):
-    """The paper's way: rough values lie on the least bumpy interpolant that their bounds allow.
+class TwoFidelityArchive(Archive):
+    """Puts the low-fidelity values on the least bumpy interpolant that their bounds allow.
 
-    The problem's constraints are the rough run's until an exact value is known.
+    That is the way of Costa et al. The archive starts with the points of the finished search `low`,
+    and an exact evaluation at one of them replaces its values. The constraints' limits are taken
+    from that search until an exact value is known.
     """
 
     def __init__(
         self,
         problem: Problem,
         feasibility_tol: float,
-        rough: Problem,
+        low: Problem,
         bounds: ErrorBounds,
         kernel: str,
     ) -> None:
         super().__init__(problem, feasibility_tol)
-        self._kernel, self._count = kernel, 1 + rough.lower.size
-        self._limits = rough.lower, rough.upper
+        self._kernel, self._output_count = kernel, 1 + low.lower.size
+        self._limits = low.lower, low.upper
         if not problem.best:
             problem.lower, problem.upper = self._limits
-        known = Archive(rough, feasibility_tol)
-        known.add(rough.samples)
-        kept = thin(known.points, known.scores, _MOST_ROUGH_POINTS)
+        known = Archive(low, feasibility_tol)
+        known.add(low.samples)
+        kept = thin(known.points, known.scores, _MOST_LOW_POINTS)
         self.points, self.values, self.failed = known.points[kept], known.values[kept], known.failed
-        self.is_rough = np.ones(kept.size, dtype=bool)
-        self._measured = self.values[:, : self._count].copy()
-        self._bounds = bounds.about(self._measured)
-        self._places = {self.key(self.cube.expand(x)): row for row, x in enumerate(self.points)}
-        self._spoiled: list[int] = []
+        self.is_low_fidelity = np.ones(kept.size, dtype=bool)
+        self._low_values = self.values[:, : self._output_count].copy()
+        self._bounds = bounds.widths(self._low_values)
+        self._low_rows = {self.key(self.cube.expand(x)): row for row, x in enumerate(self.points)}
+        self._failed_exactly: list[int] = []
         self._trends: dict[int, Fit] = {}
-        self._largest_error: Vector = np.zeros(self._count)
-        """Of each output, at the points that were evaluated both ways."""
+        # This is each output's largest error at the points that were evaluated both ways.
+        self._largest_error: Vector = np.zeros(self._output_count)
 
     def add(self, samples: Sequence[Sample]) -> list[int | None]:
         if not np.array_equal(self._limits, (self.problem.lower, self.problem.upper)):
             raise InputError("low: must return the same constraints as high")
         indices = super().add(samples)
-        with one_thread():
-            for output in range(self._count if self.is_rough.any() else 0):
-                self.values[self.is_rough, output] = self._estimates(output)[self.is_rough]
-        failed = (self._place(self.cube.reduce(sample.x)) for sample in samples if not sample.ok)
-        self._spoiled = [*self._spoiled, *(place for place in failed if place is not None)]
-        # What cannot be simulated well is not to be the best point again.
-        self.values[self._spoiled, 0] = self.objective.max()
+        is_low = self.is_low_fidelity
+        if is_low.any():
+            with one_thread():
+                for output in range(self._output_count):
+                    self.values[is_low, output] = self._estimates(output)[is_low]
+        failed = (self._row_of(self.cube.reduce(sample.x)) for sample in samples if not sample.ok)
+        self._failed_exactly = [*self._failed_exactly, *(row for row in failed if row is not None)]
+        # A point whose exact evaluation failed must not be the best point again.
+        self.values[self._failed_exactly, 0] = self.objective.max()
         return indices
 
     def _store(self, point: Vector, values: Vector) -> int:
-        place = self._place(point)
-        if place is None:
+        row = self._row_of(point)
+        if row is None:
             return super()._store(point, values)
-        errors = np.abs(values[: self._count] - self._measured[place])
+        errors = np.abs(values[: self._output_count] - self._low_values[row])
         self._largest_error = np.maximum(self._largest_error, errors)
-        self.values, self.is_rough = self.values.copy(), self.is_rough.copy()
-        self.values[place], self.is_rough[place] = values, False
-        return place
+        self.values, self.is_low_fidelity = self.values.copy(), self.is_low_fidelity.copy()
+        self.values[row], self.is_low_fidelity[row] = values, False
+        return row
 
-    def _place(self, point: Vector) -> int | None:
-        return self._places.get(self.key(self.cube.expand(point)))
+    def _row_of(self, point: Vector) -> int | None:
+        """Return the row of a point that the low-fidelity search evaluated, or else None."""
+        return self._low_rows.get(self.key(self.cube.expand(point)))
 
     def _band(self, output: int) -> tuple[Vector, Vector]:
-        """A bound that has been seen to be too tight is widened."""
+        """Return each value's limits. A bound that has proved too tight is widened."""
         lower, upper = self.values[:, output].copy(), self.values[:, output].copy()
-        rough = np.flatnonzero(self.is_rough)
-        errors = np.maximum(self._bounds[rough, output], self._largest_error[output])
-        lower[rough], upper[rough] = self._measured[rough, output] + [[-1], [1]] * errors
+        low = np.flatnonzero(self.is_low_fidelity)
+        errors = np.maximum(self._bounds[low, output], self._largest_error[output])
+        lower[low], upper[low] = self._low_values[low, output] + [[-1], [1]] * errors
         return lower, upper
 
     def _estimates(self, output: int) -> Vector:
+        """Return the best estimate of one output's exact value at each point."""
         lower, upper = self._band(output)
         values = least_bumpy_values(_interpolant(self._kernel, self.points), lower, upper)
         return lower / 2 + upper / 2 if values is None else values
 
     @property
-    def evidence(self) -> Matrix:
-        """Rough values with their bias taken out but their noise left in."""
-        values, rough = super().evidence.copy(), np.flatnonzero(self.is_rough)
-        for output in range(self._count):
-            values[rough, output] = self._measured[rough, output] + self._bias(output)[1][rough]
+    def surrogate_values(self) -> Matrix:
+        """The values, with the low-fidelity ones corrected for their bias but not smoothed."""
+        values, low = super().surrogate_values.copy(), np.flatnonzero(self.is_low_fidelity)
+        for output in range(self._output_count):
+            values[low, output] = self._low_values[low, output] + self._bias(output)[1][low]
         return values
 
     def _bias(self, output: int) -> tuple[Vector, Vector]:
-        """At each point, the rough values' trend, and what the exact ones add to that."""
+        """Return the low-fidelity values' trend at each point, and what exact ones add to it."""
         if output not in self._trends:
-            count = len(self._measured)
-            self._trends[output] = settled_fit(self.points[:count], self._measured[:, output])
-        fit, is_exact = self._trends[output], ~self.is_rough
+            count = len(self._low_values)
+            self._trends[output] = settled_fit(self.points[:count], self._low_values[:, output])
+        fit, is_exact = self._trends[output], ~self.is_low_fidelity
         trend = fit.restore(fit.interpolant.predict(self.points)[:, 0])
         if not is_exact.any():
             return trend, np.zeros(len(self))
@@ -133,8 +140,8 @@ class MixedArchive(Archive):
         return trend, unit * correction.predict(self.points)[:, 0]
 
 
-class CorrectedArchive(MixedArchive):
-    """Here it is the correction to the rough values that is the least bumpy within their bounds.
+class CorrectedArchive(TwoFidelityArchive):
+    """Makes the correction to the low-fidelity values least bumpy, and not the values themselves.
 
     A cheap simulation is mostly off by a bias that changes slowly, so its shape is worth keeping.
     """
@@ -142,7 +149,7 @@ class CorrectedArchive(MixedArchive):
     def _estimates(self, output: int) -> Vector:
         (trend, bias), (lower, upper) = self._bias(output), self._band(output)
         estimates = trend + bias
-        if ((lower <= estimates) & (estimates <= upper))[self.is_rough].all():
+        if ((lower <= estimates) & (estimates <= upper))[self.is_low_fidelity].all():
             return estimates
         interpolant = _interpolant(self._kernel, self.points)
         banded = least_bumpy_values(interpolant, lower - trend, upper - trend)
@@ -150,6 +157,6 @@ class CorrectedArchive(MixedArchive):
 
 
 def _interpolant(kernel: str, points: Matrix) -> _rbf.Interpolant:
-    interpolant = selection.interpolant(kernel, points.shape[1])
+    interpolant = selection.isotropic_interpolant(kernel, points.shape[1])
     interpolant.extend(points)
     return interpolant

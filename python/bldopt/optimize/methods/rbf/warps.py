@@ -1,22 +1,27 @@
-"""Rising functions of the objective that may be easier to interpolate than itself."""
+"""Warps the objective by rising functions, which may make it easier to interpolate."""
 
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector
 
-# A value this many times farther above the least than the one before it is a stand-in for "bad".
-_OUTLYING = 1e3
-_OUTLIER_HEIGHT = 3.0
-# Logarithms that flatten the high values, then the low: each pole's distance from the values, as a
-# share of the median's distance from that end.
+# A value that lies this many times higher than the next below it is a stand-in for "bad". Heights
+# count from the least value, and such outliers are cut to a few times the last good one.
+_OUTLYING, _OUTLIER_HEIGHT = 1e3, 3.0
+# Each warp is a logarithm with a pole beyond one end of the values. These are the poles' distances
+# from that end, as shares of the median's. A low pole flattens the high values, and the reverse.
 _LOW_POLES = (3.0, 0.5, 0.1, 0.02)
 _HIGH_POLES = (1.0, 0.2, 0.04, 0.008)
-# In units of deviance: what a warp must gain over none.
-HANDICAPS = 5.0 * np.array([0, 1, 1, 1.5, 2, 1, 1, 1.5, 2])
+# Each warp must lower the deviance by this much to be preferred to none.
+WARP_PENALTIES = 5.0 * np.array([0, 1, 1, 1.5, 2, 1, 1, 1.5, 2])
 
 
 class Warps:
-    """Every warp of some values onto 0 to 1. The first only scales them."""
+    """Some values under every warp, each scaled to run from 0 to 1. The first warp is linear.
+
+    Attributes:
+        values: A row of warped values for each warp.
+        log_slopes: The mean logarithm of each warp's slope, which makes likelihoods comparable.
+    """
 
     def __init__(self, values: Vector) -> None:
         self._least = values.min()
@@ -33,9 +38,9 @@ class Warps:
         self.values: Matrix = np.vstack([shares, logarithms / self._spans[:, None]])
         offsets = np.log(np.abs(self._poles * self._spans))
         self.log_slopes: Vector = np.append(0.0, -offsets - logarithms.mean(axis=1))
-        """Each warp's mean logarithm of its slope: what makes their likelihoods comparable."""
 
     def restore(self, warp: int, warped: Vector) -> Vector:
+        """Undo one warp."""
         if warp:
             exponents = np.minimum(warped * self._spans[warp - 1], 50.0)
             warped = -self._poles[warp - 1] * np.expm1(exponents)

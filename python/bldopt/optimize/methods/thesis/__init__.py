@@ -1,6 +1,7 @@
 """The filter methods of Pedersen, "A method for optimizing the performance of buildings".
 
-Numbers in brackets are the equations of its chapter 5. See docs/methods/thesis-filters.md.
+Numbers in brackets are the equations of its chapter 5, and the letters are its own.
+docs/methods/thesis-filters.md explains the methods, and lists the departures from the text.
 """
 
 from functools import partial

@@ -1,23 +1,24 @@
-"""Whether a run ended at a solution: the thesis's criteria also fire when the radius collapses."""
+"""Checks that a run ended at a solution. The thesis's rules also fire if the radius collapses."""
 
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, largest, length
 from bldopt.optimize.methods.finite_differences import probe
 from bldopt.optimize.methods.protocol import Problem, Sample, Steps
-from bldopt.optimize.methods.thesis.slopes import TIGHT_STEP, sizes_at, tight_jacobian
+from bldopt.optimize.methods.thesis.slopes import DIFFERENCE_STEP, accurate_jacobian, sizes_at
 from bldopt.optimize.methods.thesis.subproblems import Linearised, Region, damped_step
 
 _TOLERANCE = 1e-4
-_SHORT_MOVE = 0.01  # of each variable's size
-# The slope that a few roundings of the objective feign in a tight difference.
-_ROUNDING_SLOPE = 8 * TIGHT_STEP
+# A short move is this share of each variable's size.
+_SHORT_MOVE = 0.01
+# A few roundings of the objective can give a difference this slope, as a share of its value.
+_ROUNDING_SLOPE = 8 * DIFFERENCE_STEP
 
 
 def linearise(
     problem: Problem, sample: Sample, jacobian: Matrix, domain: Vector, domain_jacobian: Matrix
 ) -> Linearised:
-    """The constraints and the domain about a sample."""
+    """Return the linear model of the constraints and the domain about a sample."""
     constraints = sample.values[1:]
     return Linearised(
         np.vstack([jacobian[1:], domain_jacobian]),
@@ -27,15 +28,15 @@ def linearise(
 
 
 def is_stationary(problem: Problem, sample: Sample) -> Steps[bool]:
-    """Whether, by fresh derivatives, the slope that the constraints leave free is negligible.
+    """Return whether the slope that the constraints leave free is negligible, by fresh probes.
 
-    Negligible beside the whole gradient; or, as that vanishes at a free minimum, beside the mean
-    slope over a short move.
+    It is compared with the whole gradient. Since that vanishes at an unconstrained minimum, it is
+    also compared with the mean slope over a short move.
     """
     x, space, domain = sample.x, problem.space, problem.domain
     sizes = sizes_at(space, x)
     scale = np.minimum(sizes, space.upper - space.lower)
-    jacobian, is_complete = yield from tight_jacobian(problem, sample)
+    jacobian, is_complete = yield from accurate_jacobian(problem, sample)
     domain_jacobian = domain.jacobian(x, sizes)
     rows, lower, upper = linearise(problem, sample, jacobian, domain.values(x), domain_jacobian)
     gradient = jacobian[0] * scale

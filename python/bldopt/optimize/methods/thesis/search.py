@@ -1,4 +1,4 @@
-"""Algorithms 1 to 3, which differ only in their subproblems and their derivatives."""
+"""The thesis's Algorithms 1 to 3, which differ only in their subproblems and derivatives."""
 
 from collections.abc import Callable
 from enum import Enum, auto
@@ -8,7 +8,7 @@ import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, largest, length
 from bldopt.base.outcome import Status
-from bldopt.optimize.methods.feasible_start import first_sample
+from bldopt.optimize.methods.feasible_start import NO_START, first_sample
 from bldopt.optimize.methods.protocol import Ending, Problem, Steps, evaluate
 from bldopt.optimize.methods.thesis.optimality import is_stationary, linearise
 from bldopt.optimize.methods.thesis.settings import FilterOptions
@@ -21,25 +21,28 @@ _SHRINKING = 1 / 3  # (5.65)
 # The radius does not grow after a step below this share of it. Table 6.2 shows that; the text
 # does not say it.
 _SHORT_STEP = 0.5
-_AFTER_LONE_FAILURE = 0.8  # it may be bad luck, which says nothing of the radius
+_AFTER_LONE_FAILURE = 0.8  # One failure may be chance, which says little of the radius.
 
 
 class Filter:
-    """Pairs of violation h and objective f, none of which dominates another."""
+    """Pairs of a violation h and an objective f, none of which dominates another."""
 
     def __init__(self, beta: float, gamma: float) -> None:
         self._beta, self._gamma = beta, gamma
         self.pairs: list[tuple[float, float]] = []
 
     def accepts(self, h: float, f: float) -> bool:
-        """(5.52)"""
+        """Return whether a point beats every pair by a margin, in either h or f (5.52)."""
         return all(h < self._beta * h_i or f < f_i - self._gamma * h for h_i, f_i in self.pairs)
 
     def add(self, h: float, f: float) -> None:
+        """Add a pair, and drop those that it dominates."""
         self.pairs = [(h_i, f_i) for h_i, f_i in self.pairs if h_i < h or f_i < f] + [(h, f)]
 
 
 class _Aim(Enum):
+    """What a step is meant to lower: the objective, or one of the two kinds of violation."""
+
     OBJECTIVE = auto()
     CONSTRAINTS = auto()
     DOMAIN = auto()
@@ -49,7 +52,7 @@ class _Proposal(NamedTuple):
     aim: _Aim
     step: Vector
     predicted: float = np.nan
-    """Of a restoration: the fall of the largest violation in the linear model."""
+    """For a restoration step, the fall of the largest violation in the linear model."""
 
 
 def search(
@@ -58,15 +61,17 @@ def search(
     problem: Problem,
     options: FilterOptions,
 ) -> Steps[Ending]:
+    """Run the algorithm, from another start if need be, and check that its end is stationary."""
+
     def run_from(x: Vector) -> Steps[tuple[Ending, Iterate]]:
         return _Run(problem, options, subproblems, make_slopes(problem, options)).run(x)
 
-    problem.require_room(4 * problem.space.size, "a subproblem")
+    problem.require_memory(4 * problem.space.size, "a subproblem")
     ending, last = yield from run_from(problem.start)
     if ending.status is Status.ALL_FAILED:
         entry = yield from first_sample(problem, last.x)
         if not entry.ok:
-            return Ending(Status.STALLED, ending.message)
+            return NO_START
         ending, last = yield from run_from(entry.x)
     if ending.status is not Status.CONVERGED:
         return ending
@@ -77,6 +82,8 @@ def search(
 
 
 class _Run:
+    """One run of the algorithm from one start."""
+
     def __init__(
         self, problem: Problem, options: FilterOptions, subproblems: Subproblems, slopes: Slopes
     ) -> None:
@@ -88,9 +95,9 @@ class _Run:
         self._was_compatible, self._is_failing = True, False
 
     def run(self, start: Vector) -> Steps[tuple[Ending, Iterate]]:
-        """The ending and the last iterate. ALL_FAILED asks for another start near that."""
+        """Return the ending and the last iterate. `ALL_FAILED` calls for another start near it."""
         problem = self._problem
-        here = yield from self._visit(start)
+        here = yield from self._evaluate(start)
         has_entered, reason = here.sample.ok, None
         while reason is None and not _has_failed(here):
             if problem.iterations >= self._options.k_max:
@@ -101,8 +108,8 @@ class _Run:
                 reason = "the subproblem leaves x as it is"
                 break
             problem.iterations += 1
-            trial = yield from self._visit(x)
-            self._slopes.learn(here, trial)
+            trial = yield from self._evaluate(x)
+            self._slopes.update(here, trial)
             is_accepted, factor = yield from self._judge(here, trial, proposal)
             reason = self._reason_to_stop(here, trial, proposal, is_accepted)
             is_short = self._subproblems.norm(proposal.step) < _SHORT_STEP * self._radius
@@ -111,21 +118,23 @@ class _Run:
                 here = trial
             has_entered |= here.sample.ok
         if reason is None or not has_entered:
-            return Ending(Status.ALL_FAILED, "no point near the start can be evaluated"), here
+            return NO_START._replace(status=Status.ALL_FAILED), here
         return Ending(Status.CONVERGED, reason), here
 
-    def _visit(self, x: Vector) -> Steps[Iterate]:
+    def _evaluate(self, x: Vector) -> Steps[Iterate]:
         return Iterate(x, self._problem.domain.values(x), (yield from evaluate(x)))
 
     def _propose(self, here: Iterate) -> Steps[_Proposal | None]:
-        domain_jacobian = self._slopes.of_domain(here)
+        """Return a regular step, or a restoration step where there is none. None if both fail."""
+        domain_jacobian = self._slopes.domain_jacobian(here)
         if not here.sample.ok:
             return self._restore(_Aim.DOMAIN, here, -here.domain, -domain_jacobian)
-        jacobian = yield from self._slopes.of_values(here)
+        jacobian = yield from self._slopes.jacobian(here)
         limits = linearise(self._problem, here.sample, jacobian, here.domain, domain_jacobian)
         step = self._subproblems.improve(jacobian[0], limits, self._region(here))
-        if (step is not None) != self._was_compatible:
-            self._radius, self._was_compatible = self._first_radius, step is not None
+        is_compatible = step is not None
+        if is_compatible != self._was_compatible:  # Restoration begins or ends here.
+            self._radius, self._was_compatible = self._first_radius, is_compatible
         if step is None:
             return self._restore(_Aim.CONSTRAINTS, here, *limits.violations())
         return _Proposal(_Aim.OBJECTIVE, step)
@@ -147,7 +156,7 @@ class _Run:
     def _judge(
         self, here: Iterate, trial: Iterate, proposal: _Proposal
     ) -> Steps[tuple[bool, float]]:
-        """Whether the trial becomes the iterate, and the factor on the radius."""
+        """Return whether the trial becomes the iterate, and the factor on the radius."""
         options, old, new = self._options, here.sample, trial.sample
         was_failing, self._is_failing = self._is_failing, _has_failed(trial)
         if self._is_failing:
@@ -155,15 +164,15 @@ class _Run:
         if proposal.aim is _Aim.DOMAIN:
             gain = float(trial.domain.min() - here.domain.min())
             return gain > 0, _growth(gain, proposal.predicted)
-        if not new.ok:
+        if not new.ok:  # A step out of the domain is taken, and restoration then leads back.
             return True, _SHRINKING
         if proposal.aim is _Aim.CONSTRAINTS:
             gain = old.maxcv - new.maxcv
             return gain > 0, _growth(gain, proposal.predicted)
         if not self._filter.accepts(new.maxcv, new.fun):
             return False, _SHRINKING
-        # (5.55) with the gradient at the trial: step 25 of Algorithm 3, and Table 6.2.
-        gradient = (yield from self._slopes.of_values(trial))[0]
+        # (5.55) uses the gradient at the trial, as step 25 of Algorithm 3 and Table 6.2 show.
+        gradient = (yield from self._slopes.jacobian(trial))[0]
         gain, predicted = old.fun - new.fun, float(-gradient @ proposal.step)
         is_f_type = gain >= options.sigma * predicted and (
             predicted >= options.delta * old.maxcv * old.maxcv
@@ -175,7 +184,7 @@ class _Run:
     def _reason_to_stop(
         self, here: Iterate, trial: Iterate, proposal: _Proposal, is_accepted: bool
     ) -> str | None:
-        """(5.68) and (5.69)"""
+        """Return the stopping rule that holds, (5.68) or (5.69), in words, or else None."""
         epsilon_1, epsilon_2 = self._options.epsilon_1, self._options.epsilon_2
         if length(proposal.step) < epsilon_1 * (length(here.x) + epsilon_1):
             return "the step is below epsilon_1"
@@ -187,12 +196,12 @@ class _Run:
 
 
 def _has_failed(point: Iterate) -> bool:
-    """Whether there is nothing to build a subproblem from."""
+    """Return whether a point has no values from which to build a subproblem."""
     evaluation = point.sample.evaluation
     return evaluation.failed if evaluation else bool((point.domain == -np.inf).any())
 
 
 def _growth(gain: float, predicted: float) -> float:
-    """(5.57) and (5.64)"""
+    """Return the factor on the radius, from the gain ratio (5.57) and its function (5.64)."""
     ratio = np.float64(gain) / predicted
     return _SHRINKING if np.isnan(ratio) else float(2 / 3 * np.tanh(10 * (ratio - 0.5)) + 1)

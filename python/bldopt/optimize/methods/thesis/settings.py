@@ -1,4 +1,4 @@
-"""The thesis's parameters, with the values of its Table 6.4."""
+"""The thesis's parameters. docs/methods/thesis-filters.md gives their meanings and sources."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from bldopt.optimize.options import Options, per_variable
 
 @dataclass(frozen=True)
 class FilterOptions(Options):
+    """The options of `slpf` and `sqpf`."""
+
     rho_0: float | None = number(None, above=0)
     beta: float = number(0.98, above=0, below=1)
     gamma: float = number(0.02, above=0, below=1)
@@ -30,4 +32,6 @@ class FilterOptions(Options):
 
 @dataclass(frozen=True)
 class BroydenOptions(FilterOptions):
+    """The options of `gfsqpf`."""
+
     eta: float = number(0.02, above=0)

@@ -1,4 +1,4 @@
-"""First derivatives: the user's or tight differences, or Broyden's approximations (section 5.8)."""
+"""Finds first derivatives: accurate ones, or Broyden's approximations (section 5.8)."""
 
 from typing import NamedTuple
 
@@ -10,43 +10,46 @@ from bldopt.optimize.methods.protocol import Problem, Sample, Steps
 from bldopt.optimize.methods.thesis.settings import BroydenOptions, FilterOptions
 from bldopt.optimize.problem.variables import Space
 
-TIGHT_STEP = 2.0**-26
+DIFFERENCE_STEP = 2.0**-26
 """The square root of the machine's precision, as suits forward differences."""
 
 
 class Iterate(NamedTuple):
     x: Vector
     domain: Vector
+    """The domain's values at x."""
     sample: Sample
-    """Not `ok` outside the domain."""
+    """The sample at x, which is not `ok` outside the domain."""
 
 
 class Jacobian(NamedTuple):
     rows: Matrix
     """The objective's gradient, then each constraint's."""
     is_complete: bool
-    """False if some direction could not be probed; the slopes along it are then 0."""
+    """Whether every direction could be probed. The slopes along any other are 0."""
 
 
 class ExactSlopes:
+    """The user's derivatives, or else narrow forward differences at each iterate."""
+
     def __init__(self, problem: Problem, options: FilterOptions) -> None:
         self._problem = problem
         self._known: tuple[Sample, Matrix] | None = None
 
-    def of_domain(self, at: Iterate) -> Matrix:
+    def domain_jacobian(self, at: Iterate) -> Matrix:
         return self._problem.domain.jacobian(at.x, sizes_at(self._problem.space, at.x))
 
-    def of_values(self, at: Iterate) -> Steps[Matrix]:
+    def jacobian(self, at: Iterate) -> Steps[Matrix]:
         if self._known is None or self._known[0] is not at.sample:
-            self._known = at.sample, (yield from tight_jacobian(self._problem, at.sample)).rows
+            self._known = at.sample, (yield from accurate_jacobian(self._problem, at.sample)).rows
         return self._known[1]
 
-    def learn(self, here: Iterate, trial: Iterate) -> None:
-        """There is nothing to learn from a step."""
+    def update(self, here: Iterate, trial: Iterate) -> None:
+        """Do nothing, since exact slopes have nothing to learn from a step."""
 
 
 class BroydenSlopes:
-    """Forward differences when first needed, and from then on a rank-one update for each step."""
+    """Wide forward differences when first needed, and then a rank-one update after each step."""
 
     def __init__(self, problem: Problem, options: BroydenOptions) -> None:
         self._problem, self._relative_step = problem, float(np.sqrt(options.eta))
@@ -54,19 +57,22 @@ class BroydenSlopes:
         self._values: Matrix | None = None
         self._last_inside: Sample | None = None
 
-    def of_domain(self, at: Iterate) -> Matrix:
+    def domain_jacobian(self, at: Iterate) -> Matrix:
         if self._domain is None:
             self._domain = self._domain_differences(at)
         return self._domain
 
-    def of_values(self, at: Iterate) -> Steps[Matrix]:
+    def jacobian(self, at: Iterate) -> Steps[Matrix]:
         if self._values is None:
             moves = _moves(at.x, self._relative_step)
             self._values = (yield from _differences(self._problem, at.sample, moves)).rows
         return self._values
 
-    def learn(self, here: Iterate, trial: Iterate) -> None:
-        self._domain = broyden(self.of_domain(here), trial.x - here.x, trial.domain - here.domain)
+    def update(self, here: Iterate, trial: Iterate) -> None:
+        """Update both Jacobians. That of the functions uses the last point inside the domain."""
+        self._domain = broyden(
+            self.domain_jacobian(here), trial.x - here.x, trial.domain - here.domain
+        )
         if here.sample.ok:
             self._last_inside = here.sample
         before, after = self._last_inside, trial.sample
@@ -75,7 +81,7 @@ class BroydenSlopes:
         self._values = broyden(self._values, after.x - before.x, after.values - before.values)
 
     def _domain_differences(self, at: Iterate) -> Matrix:
-        """On the side that the bounds leave more room for."""
+        """Return the domain's Jacobian, by differences on the side where the bounds leave room."""
         space, domain = self._problem.space, self._problem.domain
         jacobian = np.empty((domain.size, at.x.size))
         for index, move in enumerate(_moves(at.x, self._relative_step)):
@@ -89,33 +95,33 @@ class BroydenSlopes:
 
 
 def broyden(jacobian: Matrix, step: Vector, change: Vector) -> Matrix:
-    """(5.74), unless the result is not finite."""
+    """Return Broyden's update of a Jacobian (5.74), or the old one if the update overflows."""
     updated = jacobian + np.outer(change - jacobian @ step, step / (step @ step))
     return updated if np.isfinite(updated).all() else jacobian
 
 
-def tight_jacobian(problem: Problem, sample: Sample) -> Steps[Jacobian]:
-    """The user's derivatives, and differences for those not given."""
+def accurate_jacobian(problem: Problem, sample: Sample) -> Steps[Jacobian]:
+    """Return the user's derivatives, with narrow differences for those that are not given."""
     given = sample.gradients
-    if given is not None and not np.isnan(given).any():
+    if given is not None and sample.has_all_gradients:
         return Jacobian(given, True)
-    moves = np.diag(TIGHT_STEP * sizes_at(problem.space, sample.x))
+    moves = np.diag(DIFFERENCE_STEP * sizes_at(problem.space, sample.x))
     rows, is_complete = yield from _differences(problem, sample, moves)
     return Jacobian(rows if given is None else np.where(np.isnan(given), rows, given), is_complete)
 
 
 def sizes_at(space: Space, x: Vector) -> Vector:
-    """Each variable's magnitude; near 0, the lesser of 1 and its range."""
+    """Return each variable's magnitude, but at least the lesser of 1 and its range."""
     return np.maximum(np.abs(x), np.minimum(space.upper - space.lower, 1.0))
 
 
 def _moves(x: Vector, relative_step: float) -> Matrix:
-    """(5.82), a row for each variable."""
+    """Return the moves of forward differences (5.82), a row for each variable."""
     return np.diag(relative_step * np.maximum(np.abs(x), 1.0) * np.where(x < 0, -1.0, 1.0))
 
 
 def _differences(problem: Problem, centre: Sample, moves: Matrix) -> Steps[Jacobian]:
-    """(5.81), from wherever the probes could be placed."""
+    """Return forward differences (5.81), fitted to wherever the probes could be placed."""
     probes = yield from probe(problem, centre.x, list(moves))
     found = [(p.x, p.values) for p in probes if p is not None]
     if not found:

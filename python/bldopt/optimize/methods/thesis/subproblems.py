@@ -1,4 +1,4 @@
-"""The steps of sections 5.2 to 5.4, limited by a box or by quadratic damping."""
+"""Finds the steps of sections 5.2 to 5.4, which are limited by a box or by quadratic damping."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,18 +8,19 @@ import numpy as np
 from bldopt.base.arrays import Matrix, Vector, largest, length
 from bldopt.optimize.qp import Solution, solve_qp
 
-_LEAST_FREE_SLOPE = 1e-3  # of the largest slope
+# The damping counts at least this share of the largest slope as free of the bounds.
+_LEAST_FREE_SLOPE = 1e-3
 
 
 class Linearised(NamedTuple):
-    """lower <= rows @ step <= upper"""
+    """Linear constraints on a step, which are `lower <= rows @ step <= upper`."""
 
     rows: Matrix
     lower: Vector
     upper: Vector
 
     def violations(self) -> tuple[Vector, Matrix]:
-        """v and its Jacobian (5.10): a row for each finite limit."""
+        """Return the violations v and their Jacobian (5.10), with a row for each finite limit."""
         values = np.concatenate([self.lower, -self.upper])
         is_limited = values > -np.inf
         return values[is_limited], np.vstack([-self.rows, self.rows])[is_limited]
@@ -34,21 +35,23 @@ class Region(NamedTuple):
 
 
 class Subproblems(NamedTuple):
+    """The way in which one of the methods finds and measures its steps."""
+
     improve: Callable[[Vector, Linearised, Region], Vector | None]
-    """Takes the objective's gradient. None if the subproblem is incompatible."""
+    """Finds a regular step from the objective's gradient, or None if the constraints conflict."""
     restore: Callable[[Vector, Matrix, Region], Vector | None]
-    """Lowers the largest of some violations, given with their Jacobian. None if no step does."""
+    """Finds a step that lowers the largest of some violations, or None if there is none."""
     norm: Callable[[Vector], float]
-    """The length that the radius limits."""
+    """Measures a step in the norm that the radius limits."""
 
 
 def boxed_step(gradient: Vector, limits: Linearised, region: Region) -> Vector | None:
-    """LP (5.5)"""
+    """Solve the linear program LP (5.5) for a regular step."""
     return _step(None, gradient, limits, _boxed(region))
 
 
 def damped_step(gradient: Vector, limits: Linearised, region: Region) -> Vector | None:
-    """QP (5.7), with the damping (5.8)"""
+    """Solve the quadratic program QP (5.7) for a regular step, with the damping (5.8)."""
     # A slope that only presses on a bound would slow the other variables to a crawl.
     is_free = np.where(gradient > 0, region.least < 0, region.most > 0)
     scaled = gradient / (largest(gradient) or 1.0)
@@ -61,14 +64,14 @@ def damped_step(gradient: Vector, limits: Linearised, region: Region) -> Vector 
 
 
 def boxed_restoration(values: Vector, jacobian: Matrix, region: Region) -> Vector | None:
-    """RRLP (5.15) and DRLP (5.47)"""
+    """Solve the linear programs RRLP (5.15) and DRLP (5.47) for a restoration step."""
     slope = largest(jacobian[values == values.max()])
     solution = _minimax(values, jacobian, slope, _boxed(region), is_damped=False)
     return None if solution is None else solution.step
 
 
 def damped_restoration(values: Vector, jacobian: Matrix, region: Region) -> Vector | None:
-    """RRQP (5.17) and DRQP (5.48), with the damping (5.41)"""
+    """Solve RRQP (5.17) and DRQP (5.48) for a restoration step, with the damping (5.41)."""
     simplified = simplified_restoration(values, jacobian)
     if simplified is None:
         return None
@@ -77,7 +80,7 @@ def damped_restoration(values: Vector, jacobian: Matrix, region: Region) -> Vect
 
 
 def simplified_restoration(values: Vector, jacobian: Matrix) -> Solution | None:
-    """(5.19) with a damping of 1: the largest violations alone, and no bounds."""
+    """Solve (5.19) with a damping of 1, for the largest violations alone and without bounds."""
     is_active = values == values.max()
     slope = largest(jacobian[is_active])
     unbounded = np.full(jacobian.shape[1], np.inf)
@@ -92,7 +95,7 @@ DAMPED = Subproblems(damped_step, damped_restoration, length)
 def _step(
     hessian: Matrix | None, gradient: Vector, limits: Linearised, region: Region
 ) -> Vector | None:
-    """The solver works in units of the radius."""
+    """Solve a regular step's program, in units of the radius as the solver needs."""
     radius, least, most = region
     sides = (side / radius for side in (limits.lower, limits.upper, least, most))
     solution = solve_qp(hessian, gradient, limits.rows, *sides)
@@ -102,7 +105,7 @@ def _step(
 def _minimax(
     values: Vector, jacobian: Matrix, slope: float, region: Region, is_damped: bool
 ) -> Solution | None:
-    """Minimises max(values + jacobian @ step); if damped, plus slope / radius * |step|² / 2."""
+    """Minimise max(values + jacobian @ step), plus slope / radius * |step|² / 2 if damped."""
     if not 0 < slope < np.inf:
         return None
     radius, least, most = region
@@ -127,4 +130,5 @@ def _boxed(region: Region) -> Region:
 
 
 def _cut(step: Vector, radius: float) -> Vector:
+    """Shorten a step to the radius, if it is longer."""
     return step * (radius / max(length(step), radius))

@@ -1,4 +1,4 @@
-"""Builds each iteration's surrogate, and keeps the mappings from one to the next."""
+"""Builds each iteration's surrogate, and keeps the mappings from one iteration to the next."""
 
 from collections.abc import Sequence
 
@@ -10,28 +10,35 @@ from bldopt.optimize.space_mapping.extraction import (
     find_shift_unit,
 )
 from bldopt.optimize.space_mapping.interpolation import Interpolant, Tangent
-from bldopt.optimize.space_mapping.models import Coarse
+from bldopt.optimize.space_mapping.models import CoarseModel
 
 _NEAREST_POINTS = 6
 # The coarse model is set aside while its error is this many times that of doing without it.
-_MISLEADING = 2.0
+_MISLEADING_RATIO = 2.0
 
 
-class Guide:
-    def __init__(self, coarse: Coarse, centre: Vector) -> None:
+class SurrogateBuilder:
+    """Makes surrogates from the mapped coarse model, or without it while it misleads."""
+
+    def __init__(self, coarse: CoarseModel, centre: Vector) -> None:
         self._coarse = coarse
         self._shift_unit: float | None = None
-        self._rivals: list[Interpolant] = []
+        self._candidates: list[Interpolant] = []
         self._is_misleading = False
         self.reset(centre)
 
     def reset(self, centre: Vector) -> None:
+        """Forget the mappings, so that the next extraction starts from the identity."""
         self._centre, self._mappings = centre, [Mapping.identity(centre)] * self._coarse.count
 
     def surrogate(
-        self, tangent: Tangent, others: Sequence[Observation], sizes: Vector, is_guarded: bool
+        self, tangent: Tangent, others: Sequence[Observation], sizes: Vector, is_safeguarded: bool
     ) -> Interpolant:
-        """`others` come nearest first. Unguarded, it is the paper's."""
+        """Return a surrogate that has this tangent, given other points with the nearest first.
+
+        Without safeguards it is that of Bandler et al. With them it gains a quadratic term, and
+        may do without the coarse model.
+        """
         coarse, (centre, slopes) = self._coarse, tangent
         self._shift_unit = self._shift_unit or find_shift_unit(coarse, centre.point, slopes, sizes)
         nearest = others[:_NEAREST_POINTS]
@@ -42,14 +49,16 @@ class Guide:
             for index, mapping in enumerate(self._mappings)
         ]
         mapped, plain = Interpolant(coarse, tangent, self._mappings), Interpolant(coarse, tangent)
-        self._rivals = [mapped, plain]
-        if not is_guarded:
+        self._candidates = [mapped, plain]
+        if not is_safeguarded:
             return mapped
-        mapped.bend(others, sizes)
-        plain.bend(others, sizes)
+        mapped.add_curvature(others, sizes)
+        plain.add_curvature(others, sizes)
         return plain if self._is_misleading else mapped
 
-    def judge(self, trial: Observation) -> None:
-        """Compares how well the last surrogate foretold a trial, with the coarse model and not."""
-        mapped, plain = (length(item.values(trial.point) - trial.response) for item in self._rivals)
-        self._is_misleading = not mapped <= _MISLEADING * plain
+    def compare_predictions(self, trial: Observation) -> None:
+        """Decide whether the coarse model misleads, by how well it helped to predict a trial."""
+        mapped, plain = (
+            length(item.values(trial.point) - trial.response) for item in self._candidates
+        )
+        self._is_misleading = not mapped <= _MISLEADING_RATIO * plain
