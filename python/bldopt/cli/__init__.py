@@ -1,4 +1,8 @@
-"""The `bldopt` command: one short module for each subcommand."""
+"""The `bldopt` command.
+
+Each subcommand is the function of that name in a module of `commands`. It reads its input, calls
+the discipline, and hands the result to `delivery`. `summaries` prints the results for a person.
+"""
 
 import io
 import logging
@@ -44,7 +48,7 @@ def _bldopt(
 
 
 def _app(named: list[str]) -> typer.Typer:
-    """With only the command that is named, if one is, so that the others need not be imported."""
+    """Build the application. If a command is `named`, the others are left out and not imported."""
     app = typer.Typer(
         no_args_is_help=True,
         add_completion=False,
@@ -59,7 +63,7 @@ def _app(named: list[str]) -> typer.Typer:
 
 
 def _treat_termination_as_ctrl_c() -> None:
-    """A batch system's time limit, or a closed terminal, then leaves the best design so far."""
+    """Let a batch system's time limit, or a closed terminal, leave the best design so far."""
     for name in ("SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)
         # Under nohup, SIGHUP is ignored and must stay so.
@@ -68,6 +72,7 @@ def _treat_termination_as_ctrl_c() -> None:
 
 
 def main() -> None:
+    """Run the command that `sys.argv` names, and exit with its status."""
     _treat_termination_as_ctrl_c()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show a name must not cost the user the result.

@@ -1,17 +1,14 @@
-"""The files that `analyze` and `size` read and write, beside their main result."""
+"""Holds what the commands for frames share: their flags, and reading and writing their files."""
 
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from bldopt import examples, frame
-from bldopt.base.files import check_writable
-from bldopt.base.suffixes import HTML, check_suffix
-from bldopt.cli.delivery import File, write_report
-from bldopt.cli.outputs import check_apart
-from bldopt.cli.terminal import tell
+from bldopt.base.files import FilePath
+from bldopt.cli.delivery import Writer
+from bldopt.cli.terminal import warn
 from bldopt.errors import InputError
 from bldopt.frame.schedule import check_schedule_path, write_schedule
 
@@ -61,6 +58,7 @@ Schedule = Annotated[
 def load_frame(
     source: str, ignore: Ignore, code: str | None = None, order: str | None = None
 ) -> frame.Model:
+    """Read a model, apply the flags that change it, and tell its warnings."""
     if examples.resolve(source).suffix.lower() == ".toml":
         raise InputError(
             f"{source}: is not a frame; TOML files are for `simulate`, `decide` and `layout`"
@@ -70,31 +68,14 @@ def load_frame(
         model = model.with_code(code)
     if order is not None:
         model = model.with_order(order)
-    for warning in model.warnings:
-        tell(f"warning: {source}: {warning}")
+    warn(source, model.warnings)
     return model
 
 
-def check_outputs(
-    source: str, output: str | Path | None, report: Path | None, schedule: Path | None, force: bool
-) -> None:
-    """Make sure, before any work, that each result can be kept and costs nothing else."""
-    if report:
-        check_writable(report)
-    if schedule:
-        check_schedule_path(schedule)
-    check_apart([output, report, schedule], [source], force)
-    if report:
-        check_suffix(report, HTML)
+def schedule_writer(path: Path | None) -> Writer[Any]:
+    """Return the writer of the member schedule, for an analysis or a sizing."""
+    return Writer(path, _write_schedule, check=check_schedule_path)
 
 
-def extras(
-    result: frame.Analysis | frame.Sizing, report: Path | None, schedule: Path | None
-) -> list[File]:
-    analysis = result.analysis if isinstance(result, frame.Sizing) else result
-    return [(schedule, partial(write_schedule, analysis)), (report, partial(write_report, result))]
-
-
-def save_model(model: frame.Model, path: str) -> None:
-    for loss in model.save(path):
-        tell(f"warning: {path}: {loss}")
+def _write_schedule(result: frame.Analysis | frame.Sizing, path: FilePath) -> None:
+    write_schedule(result.analysis if isinstance(result, frame.Sizing) else result, path)

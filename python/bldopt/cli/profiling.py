@@ -1,4 +1,4 @@
-"""`--profile`, which every command that computes takes."""
+"""Adds the flag `--profile` to every command that computes."""
 
 import functools
 import inspect
@@ -17,7 +17,7 @@ _Profile = Annotated[
 
 
 def with_profile(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with one more flag."""
+    """Return the command with the flag `--profile` added."""
 
     @functools.wraps(command)
     def run(*, profile: bool, **arguments: Any) -> None:
@@ -30,6 +30,7 @@ def with_profile(command: Callable[..., None]) -> Callable[..., None]:
         finally:
             _show({"start-up": start_up_s} | seconds)
 
+    # Typer finds a command's flags in its signature and its annotations.
     signature = inspect.signature(command)
     flag = inspect.Parameter(
         "profile", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=_Profile

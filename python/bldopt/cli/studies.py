@@ -1,4 +1,4 @@
-"""What `run` and `assess` share."""
+"""Holds what `bldopt run` and `bldopt assess` share: loading a study, and showing its failures."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bldopt import examples
-from bldopt.cli.terminal import tell
+from bldopt.cli.terminal import tell, warn
 from bldopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,26 +21,28 @@ Folder = Annotated[
 
 
 def load_study(source: str) -> "Study":
+    """Read a study, and tell its warnings."""
     from bldopt.study import load
 
     study = load(source)
-    for warning in study.warnings:
-        tell(f"warning: {source}: {warning}")
+    warn(source, study.warnings)
     return study
 
 
 def journal_folder(source: str, named: Path | None) -> Path:
+    """Return the folder of `--folder`, or else the default one beside the study."""
     return named or examples.beside(source, ".run")
 
 
 @contextmanager
 def failures_shown(source: str | None) -> Iterator[None]:
-    """Names the study in an error, and shows a failed simulation's log above it."""
+    """Name the study in an error, and show a failed simulation's log above it."""
     from bldopt.study import SimulationError
 
     try:
         yield
     except InputError as error:
-        for line in error.log.splitlines() if isinstance(error, SimulationError) else ():
-            tell(f"  | {line.expandtabs()}")
-        raise InputError(f"{source}: {error}" if source else str(error)) from None
+        if isinstance(error, SimulationError):
+            for line in error.log.splitlines():
+                tell(f"  | {line.expandtabs()}")
+        raise error.within_file(source or None) from None

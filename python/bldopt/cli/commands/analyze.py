@@ -1,16 +1,21 @@
-"""`bldopt analyze`."""
+"""`bldopt analyze` analyses a frame with the sections that it has."""
 
 from functools import partial
 
 from bldopt import frame
-from bldopt.base.files import check_writable, write_atomically
-from bldopt.base.suffixes import JSON, check_suffix
 from bldopt.cli import frame_files
-from bldopt.cli.delivery import hand_over, require_delivered
+from bldopt.cli.delivery import (
+    check_outputs,
+    deliver,
+    exit_unless_delivered,
+    json_writer,
+    report_writer,
+)
 from bldopt.cli.frame_files import Code, Combinations, Ignore, ModelFile, Order, Schedule
-from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads, print_parts
-from bldopt.cli.summaries import frame as frame_summary
-from bldopt.cli.terminal import tell
+from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads
+from bldopt.cli.summaries import frame as summary
+from bldopt.cli.terminal import warn
+from bldopt.frame.formats.dispatch import would_overwrite
 
 
 def analyze(
@@ -29,28 +34,22 @@ def analyze(
 ) -> None:
     """Displacements, forces and utilisation of a frame."""
     model = frame_files.load_frame(source, ignore, code, order)
-    frame_files.check_outputs(source, output, report, schedule, force)
-    if output:
-        check_writable(output)
-        check_suffix(output, JSON)
-    if unsized := model.members_without_section:
-        tell(
-            f"warning: {source}: members with no section take their group's largest: "
-            + frame_summary.some_of(unsized)
-        )
-    analysis = frame.Solver(model, threads).analyze()
-    text = partial(analysis.iter_json, combinations=combinations)
-
-    def show() -> None:
-        if as_json:
-            print_parts(text())
-        elif not quiet:
-            frame_summary.show_analysis(analysis, combinations)
-
-    files = [
-        (output, lambda path: write_atomically(path, text())),
-        *frame_files.extras(analysis, report, schedule),
+    json_parts = partial(frame.Analysis.iter_json, combinations=combinations)
+    writers = [
+        json_writer(output, json_parts),
+        frame_files.schedule_writer(schedule),
+        report_writer(report),
     ]
-    is_delivered = hand_over(show, files, list_files=not (as_json or quiet))
-    frame_summary.warn(source, analysis)
-    require_delivered(is_delivered)
+    check_outputs(writers, [source], force, would_overwrite)
+    if unsized := model.members_without_section:
+        names = summary.some_of(unsized)
+        warn(source, [f"members with no section take their group's largest: {names}"])
+
+    analysis = frame.Solver(model, threads).analyze()
+
+    show = partial(summary.show_analysis, combinations=combinations)
+    is_delivered = deliver(
+        analysis, writers, show, as_json=as_json, quiet=quiet, json_parts=json_parts
+    )
+    summary.tell_warnings(source, analysis)
+    exit_unless_delivered(is_delivered)

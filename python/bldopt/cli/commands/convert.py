@@ -1,4 +1,4 @@
-"""`bldopt convert`."""
+"""`bldopt convert` writes a frame model in another format."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ import typer
 
 from bldopt import examples
 from bldopt.cli.frame_files import Ignore, load_frame
-from bldopt.cli.terminal import say, tell
+from bldopt.cli.terminal import say, warn
 from bldopt.errors import InputError
 from bldopt.frame.formats import dispatch
 
@@ -39,13 +39,17 @@ def convert(
     """A frame model between JSON, a workbook, CSV files and SAF."""
     output = Path(target)
     is_new_folder = not (output.suffix or output.exists())
-    chosen = dispatch.format_of(target, to or ("saf" if saf else "csv" if is_new_folder else None))
+    if not to and saf:
+        to = "saf"
+    elif not to:
+        to = "csv" if is_new_folder else None
+    chosen = dispatch.format_of(target, to)
     dispatch.check_destination(target, chosen)
     for given in filter(None, (examples.resolve(source), saf)):
         if not force and dispatch.would_overwrite(output, given):
             raise InputError(f"{target}: is an input; choose another name, or add --force")
     model = load_frame(source, ignore)
-    for loss in model.save(target, to=chosen, saf=saf):
-        tell(f"warning: {target}: {loss}")
+    losses = model.save(target, to=chosen, saf=saf)
+    warn(target, losses)
     if not quiet:
         say(f"Wrote {target}")

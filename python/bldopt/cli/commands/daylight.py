@@ -1,4 +1,4 @@
-"""`bldopt daylight`."""
+"""`bldopt daylight` finds the angles of louvres that give daylight without glare."""
 
 import os
 import re
@@ -11,18 +11,34 @@ import typer
 
 from bldopt import examples
 from bldopt.base.files import check_writable
-from bldopt.base.suffixes import DATABASE, HTML, JSON, check_suffix
-from bldopt.cli.delivery import deliver, even_if_cut_short, finish
-from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Scheduler, Threads, Workers
-from bldopt.cli.outputs import check_apart, check_files
-from bldopt.cli.terminal import progress_line, say, show_table, tell
-from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.base.suffixes import DATABASE, check_suffix
+from bldopt.cli import options
+from bldopt.cli.delivery import (
+    check_apart,
+    check_outputs,
+    deliver,
+    even_if_cut_short,
+    finish,
+    json_writer,
+    report_writer,
+)
+from bldopt.cli.options import (
+    FROM_STUDY,
+    AsJson,
+    Force,
+    JsonOutput,
+    Quiet,
+    Report,
+    Scheduler,
+    Threads,
+    Workers,
+)
+from bldopt.cli.terminal import progress_line, tell, warn
+from bldopt.cli.weather_files import WeatherFile, file_of, load_weather
 from bldopt.errors import InputError
 
 if TYPE_CHECKING:
-    from bldopt.daylight import Result, Trial
-
-_STUDYS = "the study's"
+    from bldopt.daylight import Trial
 
 
 def daylight(
@@ -35,7 +51,7 @@ def daylight(
     alpha: Annotated[
         float | None,
         typer.Option(
-            metavar="0..1", help="The weight of daylight against glare.", show_default=_STUDYS
+            metavar="0..1", help="The weight of daylight against glare.", show_default=FROM_STUDY
         ),
     ] = None,
     angles: Annotated[
@@ -47,25 +63,17 @@ def daylight(
     fidelity: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="both qualities, or only high or low.", show_default=_STUDYS
+            metavar="NAME", help="both qualities, or only high or low.", show_default=FROM_STUDY
         ),
     ] = None,
     method: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="rbf, or the paper's gutmann.", show_default=_STUDYS),
+        str | None, options.method_flag("rbf, or the paper's gutmann.", FROM_STUDY)
     ] = None,
     max_evals: Annotated[
         int | None,
-        typer.Option(
-            min=0, metavar="N", help="The most designs to try; 0 picks the best stored one."
-        ),
+        options.max_evals_flag("The most designs to try; 0 picks the best stored one.", least=0),
     ] = None,
-    seed: Annotated[
-        int | None,
-        typer.Option(
-            min=0, metavar="N", help="The same seed gives the same result.", show_default=_STUDYS
-        ),
-    ] = None,
+    seed: Annotated[int | None, options.seed_flag(FROM_STUDY)] = None,
     store: Annotated[
         Path | None,
         typer.Option(
@@ -83,46 +91,55 @@ def daylight(
     force: Force = False,
 ) -> None:
     """Louvre angles for daylight without glare, by Radiance. Ctrl-C keeps the best so far."""
+    # `bldopt --help` loads every command, and should not wait for these.
+    from bldopt.cli.summaries import daylight as summary
     from bldopt.daylight import evaluate, load, optimize, wording
 
     began = time.perf_counter()
     study = load(source)
-    for warning in study.warnings:
-        tell(f"warning: {source}: {warning}")
-    search = {"fidelity": fidelity, "method": method, "max_evals": max_evals, "seed": seed}
-    study = study.with_changes(objective={"alpha": alpha}, search=search)
+    warn(source, study.warnings)
+    settings = {"fidelity": fidelity, "method": method, "max_evals": max_evals, "seed": seed}
+    study = study.with_changes(objective={"alpha": alpha}, search=settings)
     year = load_weather(weather, study.weather, source)
-    kept = _store(source, store, no_store)
-    inputs = [source, None if year.is_synthetic else year.source]
-    check_files([(output, JSON), (report, HTML)], inputs, force)
-    if kept:  # It may be one that can only be read.
-        check_apart([output, report, kept], inputs, force)
-        check_suffix(kept, DATABASE)
+    store = _store_path(source, store, no_store)
+    inputs, writers = [source, file_of(year)], [json_writer(output), report_writer(report)]
+    check_outputs(writers, inputs, force)
+    if store:
+        # Unlike an output, a store need not be writable.
+        check_apart([output, report, store], inputs, force)
+        check_suffix(store, DATABASE)
+
     if angles is not None:
         result = evaluate(
-            study, _read_angles(angles), year, store=kept, threads=threads, scheduler=scheduler
+            study, _read_angles(angles), year, store=store, threads=threads, scheduler=scheduler
         )
     else:
-        with progress_line(is_wanted=not quiet) as show:
+        with progress_line(is_wanted=not quiet) as show_progress:
             trials: list[Trial] = []
-            result = even_if_cut_short(
+
+            def note_trial(trial: "Trial") -> None:
+                trials.append(trial)
+                show_progress(wording.progress(trials))
+
+            search = partial(
                 optimize,
                 study,
                 year,
-                store=kept,
+                store=store,
                 threads=threads,
                 workers=workers,
                 scheduler=scheduler,
-                callback=lambda trial: (trials.append(trial), show(wording.progress(trials))),  # type: ignore[func-returns-value]
+                callback=note_trial,
             )
+            result = even_if_cut_short(search)
 
-    summary = partial(_show, result, time.perf_counter() - began, kept)
-    is_delivered = deliver(result, None if quiet else summary, as_json, output, report)
+    show = partial(summary.show, seconds=time.perf_counter() - began, store=store)
+    is_delivered = deliver(result, writers, show, as_json=as_json, quiet=quiet)
     finish(source, result, wording.shortfall, is_delivered)
 
 
-def _store(source: str, named: Path | None, is_unwanted: bool) -> Path | None:
-    """By default beside the study; an example's is in the working folder."""
+def _store_path(source: str, named: Path | None, is_unwanted: bool) -> Path | None:
+    """Choose the store: by default beside the study or, for an example, in the working folder."""
     if named and is_unwanted:
         raise InputError("--store and --no-store: give only one")
     if named or is_unwanted:
@@ -144,24 +161,3 @@ def _read_angles(text: str) -> list[float]:
         raise InputError(
             f"--angles: expected numbers such as 90,45,120, not {text!r:.80}"
         ) from None
-
-
-def _show(result: "Result", seconds: float, store: Path | None) -> None:
-    from bldopt.daylight import wording
-
-    study, measures = result.study, result.measures
-    if study.title:
-        say(study.title)
-    say(f"Weather: {result.weather.description}")
-    say(f"{wording.effort(result)} {seconds:.1f} s in all.")
-    if store and not result.unkept:
-        say(f"Simulations are kept in {store}")
-    angles = zip(study.groups, result.angles_deg, strict=True)
-    show_table(
-        ["group", ">angle (0 closed, 180 open)"], ([name, f"{deg:g}"] for name, deg in angles)
-    )
-    say()
-    say(f"Objective: {measures.objective:.4f} (alpha {study.objective.alpha:g}; more is better)")
-    say(f"Useful daylight U: {measures.udi:.1%} {wording.useful(study)}")
-    say(f"Freedom from glare G: {measures.glare:.1%} ({wording.GLARE})")
-    say(f"Intolerable glare: {measures.intolerable_share:.1%} {wording.allowance(study)}")

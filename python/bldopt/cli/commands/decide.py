@@ -1,4 +1,4 @@
-"""`bldopt decide`."""
+"""`bldopt decide` makes the early design decisions of an office, under requirements."""
 
 import time
 from functools import partial
@@ -7,13 +7,12 @@ from typing import Annotated
 import typer
 
 from bldopt import thermal
-from bldopt.base.suffixes import HTML, JSON
-from bldopt.cli.delivery import deliver, finish
+from bldopt.cli import options
+from bldopt.cli.delivery import check_outputs, deliver, finish, json_writer, report_writer
 from bldopt.cli.options import AsJson, Force, JsonOutput, Quiet, Report, Threads
-from bldopt.cli.outputs import check_files
-from bldopt.cli.summaries import office as office_summary
-from bldopt.cli.terminal import progress_line, tell
-from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.cli.summaries import office as summary
+from bldopt.cli.terminal import progress_line, warn
+from bldopt.cli.weather_files import WeatherFile, file_of, load_weather
 from bldopt.thermal.office import wording
 from bldopt.thermal.office.run import FRONT_POINTS
 
@@ -30,22 +29,15 @@ def decide(
         typer.Option(metavar="A,B", help="Trace the front of two measures, such as C_con,Q_tot."),
     ] = None,
     front_points: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="The most points on it.", show_default=str(FRONT_POINTS)),
+        int | None, options.front_points_flag("The most points on it.", str(FRONT_POINTS))
     ] = None,
     method: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="auto, or the thesis's gfsqpf.", show_default="auto"),
+        str | None, options.method_flag("auto, or the thesis's gfsqpf.", default="auto")
     ] = None,
     max_evals: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="The most designs to evaluate in all.")
+        int | None, options.max_evals_flag("The most designs to evaluate in all.")
     ] = None,
-    seed: Annotated[
-        int | None,
-        typer.Option(
-            min=0, metavar="N", help="The same seed gives the same result.", show_default="0"
-        ),
-    ] = None,
+    seed: Annotated[int | None, options.seed_flag(default="0")] = None,
     as_json: AsJson = False,
     threads: Threads = None,
     quiet: Quiet = False,
@@ -54,15 +46,12 @@ def decide(
     """Office design decisions under requirements. Ctrl-C keeps the best design so far."""
     began = time.perf_counter()
     problem = thermal.load_problem(source)
-    for warning in problem.warnings:
-        tell(f"warning: {source}: {warning}")
+    warn(source, problem.warnings)
     year = load_weather(weather, problem.weather, source)
-    check_files(
-        [(output, JSON), (report, HTML)],
-        [source, None if year.is_synthetic else year.source],
-        force,
-    )
-    with progress_line(is_wanted=not quiet) as show:
+    writers = [json_writer(output), report_writer(report)]
+    check_outputs(writers, [source, file_of(year)], force)
+
+    with progress_line(is_wanted=not quiet) as show_progress:
         decision = thermal.decide(
             problem,
             year,
@@ -72,9 +61,9 @@ def decide(
             max_evals=max_evals,
             seed=seed,
             threads=threads,
-            callback=lambda count: show(f"{count:,} designs evaluated"),
+            callback=lambda count: show_progress(f"{count:,} designs evaluated"),
         )
 
-    summary = partial(office_summary.show, decision, time.perf_counter() - began)
-    is_delivered = deliver(decision, None if quiet else summary, as_json, output, report)
+    show = partial(summary.show, seconds=time.perf_counter() - began)
+    is_delivered = deliver(decision, writers, show, as_json=as_json, quiet=quiet)
     finish(source, decision, wording.shortfall, is_delivered)

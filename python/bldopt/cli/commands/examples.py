@@ -1,4 +1,4 @@
-"""`bldopt examples`."""
+"""`bldopt examples` lists, prints and copies the inputs that come with bldopt."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,42 +8,48 @@ import typer
 from bldopt import examples as shipped
 from bldopt.base.files import check_writable, write_atomically, write_folder
 from bldopt.base.suffixes import check_suffix
-from bldopt.cli.options import AsJson, to_json
-from bldopt.cli.terminal import say, show_table, tell
+from bldopt.cli.options import AsJson, output_flag
+from bldopt.cli.terminal import json_line, say, show_table, tell
 from bldopt.errors import InputError
 
 
 def examples(
     name: Annotated[str | None, typer.Argument(help="The example to print or copy.")] = None,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="PATH", help="Copy it to this file or folder."),
+        Path | None, output_flag("Copy it to this file or folder.", metavar="PATH")
     ] = None,
     as_json: AsJson = False,
     force: Annotated[bool, typer.Option("--force", help="Let -o overwrite a file.")] = False,
 ) -> None:
     """List the shipped inputs, or copy one to edit."""
+    if name is None and output:
+        raise InputError("name the example to copy, as in: bldopt examples portal -o mine.json")
     if name is None:
-        if output:
-            raise InputError("name the example to copy, as in: bldopt examples portal -o mine.json")
         _list(as_json)
-        return
-    source, others = shipped.path(name), shipped.companions(name)
-    text = source.read_text(encoding="utf-8")
-    if output is None:
-        print(text, end="")
-        if others:
-            tell(
-                f"note: it needs {', '.join(it.name for it in others)} too; copy all with -o FOLDER"
-            )
-        return
-    if others and not output.suffix and not output.exists():
+    elif output is None:
+        _print(name)
+    else:
+        _copy(name, output, force)
+
+
+def _print(name: str) -> None:
+    print(shipped.path(name).read_text(encoding="utf-8"), end="")
+    if companions := shipped.companions(name):
+        names = ", ".join(each.name for each in companions)
+        tell(f"note: it needs {names} too; copy all with -o FOLDER")
+
+
+def _copy(name: str, output: Path, force: bool) -> None:
+    """Copy an example to a file or into a folder, with the files that it needs beside it."""
+    source, companions = shipped.path(name), shipped.companions(name)
+    if companions and not output.suffix and not output.exists():
         write_folder(output, {}, ())
     target = output / source.name if output.is_dir() else output
     check_suffix(target, (source.suffix,))
-    copies = {target: source} | {target.with_name(each.name): each for each in others}
-    if len(copies) <= len(others):
+    companion_copies = {target.with_name(each.name): each for each in companions}
+    if target in companion_copies:
         raise InputError(f"{target}: is the name of another of the example's files")
+    copies = {target: source} | companion_copies
     for path in copies:
         check_writable(path)
         if path.is_file() and not force:
@@ -55,7 +61,7 @@ def examples(
 
 def _list(as_json: bool) -> None:
     if as_json:
-        print(to_json(shipped.DESCRIPTIONS), end="")
+        print(json_line(shipped.DESCRIPTIONS), end="")
         return
     kinds = {
         "size": shipped.FRAMES,

@@ -1,4 +1,4 @@
-"""`bldopt layout`."""
+"""`bldopt layout` searches for layouts of spaces, or evaluates and exports a saved one."""
 
 import time
 from functools import partial
@@ -8,32 +8,40 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from bldopt import examples, spatial
-from bldopt.base.files import read_bytes
-from bldopt.base.suffixes import DOCUMENT, HTML, JSON, OBJ
+from bldopt.base.files import FilePath, read_bytes
+from bldopt.base.suffixes import DOCUMENT, OBJ
 from bldopt.cli.commands import layout_flags as flags
-from bldopt.cli.delivery import File, deliver, end_search
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
-from bldopt.cli.outputs import check_files
-from bldopt.cli.summaries import layout as layout_summary
-from bldopt.cli.terminal import progress_line, tell
-from bldopt.cli.weather_files import WeatherFile, load_weather
-from bldopt.errors import InputError, within
-from bldopt.spatial import evaluate_saved, saved_layouts
+from bldopt.cli.delivery import (
+    Writer,
+    check_outputs,
+    deliver,
+    exit_after_search,
+    json_writer,
+    report_writer,
+)
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, output_flag
+from bldopt.cli.summaries import layout as summary
+from bldopt.cli.terminal import progress_line, tell, warn
+from bldopt.cli.weather_files import WeatherFile, file_of, load_weather
+from bldopt.errors import InputError, within_file
+from bldopt.spatial import evaluate_saved, saved_layouts, wording
 from bldopt.spatial.problem import read_problem
 from bldopt.thermal import Weather
 
-# So that an exported building runs as it is.
+# An exported building names this weather if there is no other, so that it runs as it is.
 _FALLBACK_WEATHER = "synthetic:copenhagen"
 
 
 class _Files(NamedTuple):
+    """The paths of the command's outputs. None stands for one that was not asked for."""
+
     result: Path | None
     obj: Path | None
     building: Path | None
     report: Path | None
 
     def by_suffix(self) -> "_Files":
-        """`-o a.obj` means `--obj a.obj`, and so on."""
+        """Give `-o` the meaning of its suffix: `-o a.obj` is `--obj a.obj`, and so on."""
         suffix = self.result.suffix.lower() if self.result else ""
         kind = {".obj": "obj", ".toml": "building", ".html": "report"}.get(suffix)
         if kind and getattr(self, kind):
@@ -41,6 +49,14 @@ class _Files(NamedTuple):
                 f"{self.result}: -o with a {suffix} file means --{kind}; give only one"
             )
         return self._replace(result=None, **{kind: self.result}) if kind else self
+
+    def writers(self) -> list[Writer[spatial.Result]]:
+        return [
+            json_writer(self.result),
+            Writer(self.obj, _write_obj, OBJ),
+            Writer(self.building, _write_building, DOCUMENT),
+            report_writer(self.report),
+        ]
 
 
 def layout(
@@ -65,10 +81,7 @@ def layout(
     front_points: flags.FrontPoints = None,
     seed: flags.Seed = None,
     pick: flags.Pick = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the result as JSON."),
-    ] = None,
+    output: Annotated[Path | None, output_flag("Write the result as JSON.")] = None,
     obj: Annotated[
         Path | None, typer.Option(metavar="FILE.obj", help="Write the layout as a 3D model.")
     ] = None,
@@ -113,35 +126,35 @@ def layout(
         if pick is not None and not saved:
             raise InputError("--pick needs a saved front: search with -o FILE, then give that file")
         year = _weather(weather, problem, source, is_exported=bool(files.building))
-        inputs = [source, year.source if year and not year.is_synthetic else None]
-        check_files(list(zip(files, (JSON, OBJ, DOCUMENT, HTML), strict=True)), inputs, force)
+        check_outputs(files.writers(), [source, file_of(year)], force)
+
         if saved:
-            with within(source):
+            with within_file(source):
                 result = evaluate_saved.evaluate_saved(
                     saved, saved.position(pick), problem, year, threads
                 )
         else:
-            with progress_line(is_wanted=not quiet) as show:
+            with progress_line(is_wanted=not quiet) as show_progress:
                 result = spatial.optimize(
                     problem,
                     year,
                     threads=threads,
-                    callback=lambda count: show(f"{count:,} valid layouts evaluated"),
+                    callback=lambda count: show_progress(f"{count:,} valid layouts evaluated"),
                 )
 
-    summary = partial(layout_summary.show, result, time.perf_counter() - began, files.result)
-    exports = _exports(result, files) if result.feasible else []
-    is_delivered = deliver(
-        result, None if quiet else summary, as_json, files.result, files.report, exports
-    )
-    if not result.feasible or result.remarks or result.status not in ("completed", "evaluated"):
+    if not result.feasible:
+        files = files._replace(obj=None, building=None)  # There is no layout to export.
+    show = partial(summary.show, seconds=time.perf_counter() - began, saved_as=files.result)
+    is_delivered = deliver(result, files.writers(), show, as_json=as_json, quiet=quiet)
+    if not result.feasible or result.remarks or wording.ended_early(result):
         tell(result.message if source is None else f"{source}: {result.message}")
-    end_search(result, is_delivered)
+    exit_after_search(result, is_delivered)
 
 
 def _read(
     source: str | None, values: dict[str, Any]
 ) -> tuple[spatial.Problem, saved_layouts.Saved | None]:
+    """Return the problem that the file and the flags make, and the file's layouts if it has any."""
     keys = flags.as_keys(values)
     if source is None:
         if not values:
@@ -150,18 +163,18 @@ def _read(
     contents = read_bytes(examples.resolve(source), saved_layouts.MAX_FILE_BYTES)
     if saved := saved_layouts.read_saved(contents, source):
         flags.refuse_search_flags(values, source)
-        with within(source):
+        with within_file(source):
             problem = evaluate_saved.settings_of(saved, keys)
     else:
         problem = read_problem(contents, source, keys)
-    for warning in saved.warnings if saved else problem.warnings:
-        tell(f"warning: {source}: {warning}")
+    warn(source, saved.warnings if saved else problem.warnings)
     return problem, saved
 
 
 def _weather(
     flag: str | None, problem: spatial.Problem, source: str | None, is_exported: bool
 ) -> Weather | None:
+    """Load the weather if it is given, or if the energy or an exported building needs it."""
     is_needed = "energy" in problem.objectives
     if flag is None and not (is_needed or is_exported):
         return None
@@ -174,15 +187,10 @@ def _weather(
     return load_weather(flag, named, source or "")
 
 
-def _exports(result: spatial.Result, files: _Files) -> list[File]:
-    write_building = partial(
-        spatial.write_building,
-        result.design,
-        weather=result.problem.get("weather"),
-        title=result.title,
-        **result.problem.get("energy", {}),
-    )
-    return [
-        (files.obj, partial(spatial.write_obj, result.design)),
-        (files.building, write_building),
-    ]
+def _write_obj(result: spatial.Result, path: FilePath) -> None:
+    spatial.write_obj(result.design, path)
+
+
+def _write_building(result: spatial.Result, path: FilePath) -> None:
+    weather, settings = result.problem.get("weather"), result.problem.get("energy", {})
+    spatial.write_building(result.design, path, weather=weather, title=result.title, **settings)

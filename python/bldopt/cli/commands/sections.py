@@ -1,18 +1,19 @@
-"""`bldopt sections`."""
+"""`bldopt sections` lists the catalogue's steel sections."""
 
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
-from bldopt.cli.options import AsJson, to_json
-from bldopt.cli.terminal import say, show_table
+from bldopt.cli.options import AsJson
+from bldopt.cli.terminal import json_line, say, show_table
 from bldopt.errors import InputError
 from bldopt.frame import catalogue
 from bldopt.inputs.names import did_you_mean
 
-# Each property's power of length, for showing it in centimetres as section tables do.
+# Section tables show properties in centimetres, so each needs its power of length.
 _POWERS = {"A": 2, "Iy": 4, "Iz": 4, "Wy": 3, "Wz": 3, "Wply": 3, "Wplz": 3, "J": 4}
+_CM_PER_M = 100
 
 
 def sections(
@@ -31,7 +32,7 @@ def sections(
         raise InputError(f'no catalogue section matches "{typed}"; {advice}')
     if as_json:
         records = [asdict(entry) | {"mass_kg_m": entry.mass_kg_m} for entry in entries]
-        print(to_json({"kind": "sections", "version": 1, "sections": records}), end="")
+        print(json_line({"kind": "sections", "version": 1, "sections": records}), end="")
     elif pattern:
         _show_properties(entries)
     else:
@@ -54,7 +55,7 @@ def _show_properties(entries: list[catalogue.Entry]) -> None:
         [
             entry.name,
             _figure(entry.mass_kg_m),
-            *(_figure(entry.properties[key] * 100**power) for key, power in _POWERS.items()),
+            *(_figure(entry.properties[key] * _CM_PER_M**power) for key, power in _POWERS.items()),
         ]
         for entry in entries
     )

@@ -1,19 +1,24 @@
-"""`bldopt simulate`."""
+"""`bldopt simulate` simulates a year of a building's heating and cooling."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bldopt import thermal
-from bldopt.base.suffixes import CSV, HTML, JSON
-from bldopt.cli.delivery import deliver, require_delivered
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
-from bldopt.cli.outputs import check_files
-from bldopt.cli.summaries import year as year_summary
-from bldopt.cli.terminal import tell
-from bldopt.cli.weather_files import WeatherFile, load_weather
+from bldopt.base.suffixes import CSV, JSON
+from bldopt.cli.delivery import (
+    Writer,
+    check_outputs,
+    deliver,
+    exit_unless_delivered,
+    json_writer,
+    report_writer,
+)
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads, output_flag
+from bldopt.cli.summaries import year as summary
+from bldopt.cli.terminal import warn
+from bldopt.cli.weather_files import WeatherFile, file_of, load_weather
 
 
 def simulate(
@@ -23,12 +28,7 @@ def simulate(
     weather: WeatherFile = None,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write the full result as JSON; a name that ends in .csv gets the hours.",
-        ),
+        output_flag("Write the full result as JSON; a name that ends in .csv gets the hours."),
     ] = None,
     hourly: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write every zone's hourly values.")
@@ -41,15 +41,21 @@ def simulate(
 ) -> None:
     """A year of heating, cooling and temperatures."""
     building = thermal.load(source)
-    for warning in building.warnings:
-        tell(f"warning: {source}: {warning}")
+    warn(source, building.warnings)
     climate = load_weather(weather, building.weather, source)
-    inputs = [source, None if climate.is_synthetic else climate.source]
-    check_files([(output, JSON + CSV), (hourly, CSV), (report, HTML)], inputs, force)
-    is_table = output is not None and output.suffix.lower() in CSV
-    tables = [path for path in (output if is_table else None, hourly) if path]
+    is_output_hourly = output is not None and output.suffix.lower() in CSV
+    output_writer = _hourly_writer(output) if is_output_hourly else json_writer(output)
+    writers = [
+        output_writer._replace(suffixes=JSON + CSV),
+        _hourly_writer(hourly),
+        report_writer(report),
+    ]
+    check_outputs(writers, [source, file_of(climate)], force)
 
-    year = thermal.simulate(building, climate, hourly=bool(tables or report))
-    summary = None if quiet else partial(year_summary.show, year)
-    others = [(path, year.write_hourly) for path in tables]
-    require_delivered(deliver(year, summary, as_json, None if is_table else output, report, others))
+    year = thermal.simulate(building, climate, hourly=bool(is_output_hourly or hourly or report))
+
+    exit_unless_delivered(deliver(year, writers, summary.show, as_json=as_json, quiet=quiet))
+
+
+def _hourly_writer(path: Path | None) -> Writer[thermal.Year]:
+    return Writer(path, thermal.Year.write_hourly, CSV)

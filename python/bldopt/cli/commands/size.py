@@ -1,4 +1,4 @@
-"""`bldopt size`."""
+"""`bldopt size` finds the lightest sections for a frame."""
 
 import time
 from functools import partial
@@ -7,24 +7,28 @@ from typing import Annotated
 import typer
 
 from bldopt import frame
-from bldopt.cli import frame_files
-from bldopt.cli.delivery import File, end_search, hand_over
+from bldopt.base.files import FilePath
+from bldopt.base.outcome import Reason
+from bldopt.cli import frame_files, options
+from bldopt.cli.delivery import Writer, check_outputs, deliver, exit_after_search, report_writer
 from bldopt.cli.frame_files import Code, Combinations, Ignore, ModelFile, Order, Schedule
-from bldopt.cli.options import AsJson, Force, Quiet, Report, Seed, Threads, print_parts
-from bldopt.cli.summaries import frame as frame_summary
-from bldopt.cli.terminal import progress_line, say, tell
-from bldopt.frame.formats.dispatch import check_destination
+from bldopt.cli.options import AsJson, Force, Quiet, Report, Threads
+from bldopt.cli.summaries import frame as summary
+from bldopt.cli.terminal import progress_line, say, tell, warn
+from bldopt.frame.formats.dispatch import check_destination, would_overwrite
 from bldopt.frame.sizing.run import MAX_ITERATIONS, METHODS, PATIENCE, STARTS
+
+_CUT_SHORT: dict[str, str] = {
+    Reason.INTERRUPTED: "interrupted",
+    Reason.OUT_OF_MEMORY: "out of memory",
+}
 
 
 def size(
     source: ModelFile,
+    # This is not a Path, which would drop the slash that asks for a folder.
     output: Annotated[
-        # Not a Path, which would drop the slash that asks for a folder.
-        str | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Write the sized model: .json, .xlsx or folder/."
-        ),
+        str | None, options.output_flag("Write the sized model: .json, .xlsx or folder/.")
     ] = None,
     code: Code = None,
     order: Order = None,
@@ -32,21 +36,15 @@ def size(
     report: Report = None,
     schedule: Schedule = None,
     ignore: Ignore = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto",
+    method: Annotated[str, options.method_flag(f"{', '.join(METHODS)}.")] = "auto",
     start: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(STARTS)}.")] = "auto",
-    seed: Seed = 0,
+    seed: Annotated[int, options.seed_flag()] = 0,
     effort: Annotated[
         float, typer.Option(metavar="FACTOR", help="Search this many times as long (auto).")
     ] = 1.0,
     max_analyses: Annotated[
         int | None,
-        typer.Option(
-            "--max-analyses",
-            "--max-evals",
-            min=1,
-            metavar="N",
-            help="The most designs to solve in all.",
-        ),
+        options.max_evals_flag("The most designs to solve in all.", own_name="--max-analyses"),
     ] = None,
     max_iterations: Annotated[
         int | None,
@@ -74,10 +72,14 @@ def size(
     """The lightest sections that meet the limits. Ctrl-C keeps the best design so far."""
     began = time.perf_counter()
     model = frame_files.load_frame(source, ignore, code, order)
-    frame_files.check_outputs(source, output, report, schedule, force)
-    if output:
-        check_destination(output)
-    with progress_line(is_wanted=not quiet) as show:
+    writers = [
+        Writer(output, _save_model, check=check_destination),
+        frame_files.schedule_writer(schedule),
+        report_writer(report),
+    ]
+    check_outputs(writers, [source], force, would_overwrite)
+
+    with progress_line(is_wanted=not quiet) as show_progress:
         sizing = frame.size(
             model,
             method,
@@ -88,27 +90,29 @@ def size(
             seed=seed,
             effort=effort,
             threads=threads,
-            callback=lambda progress: show(frame_summary.progress(progress, model)),
+            callback=lambda progress: show_progress(summary.progress(progress, model)),
         )
 
-    def show_result() -> None:
-        if as_json:
-            print_parts(sizing.iter_json(combinations=combinations))
-        elif not quiet:
-            frame_summary.show_sizing(model, sizing, time.perf_counter() - began, combinations)
-
-    files: list[File] = [
-        (output, partial(frame_files.save_model, sizing.model)),
-        *frame_files.extras(sizing, report, schedule),
-    ]
-    is_delivered = hand_over(show_result, files, list_files=not (as_json or quiet))
+    seconds = time.perf_counter() - began
+    show = partial(summary.show_sizing, model=model, seconds=seconds, combinations=combinations)
+    json_parts = partial(frame.Sizing.iter_json, combinations=combinations)
+    is_delivered = deliver(
+        sizing, writers, show, as_json=as_json, quiet=quiet, json_parts=json_parts
+    )
     if not (as_json or quiet or output):
         say("Add -o FILE to write the sized model.")
-    frame_summary.warn(source, sizing.analysis)
+    _tell_caveats(source, sizing)
+    exit_after_search(sizing, is_delivered)
+
+
+def _save_model(sizing: frame.Sizing, path: FilePath) -> None:
+    losses = sizing.model.save(path)
+    warn(path, losses)
+
+
+def _tell_caveats(source: str, sizing: frame.Sizing) -> None:
+    summary.tell_warnings(source, sizing.analysis)
     if not sizing.feasible:
-        tell(f"{source}: {frame_summary.shortfall(sizing)}")
-    if sizing.status == "interrupted":
-        tell("interrupted: the result is the best design so far")
-    if sizing.status == "out_of_memory":
-        tell("out of memory: the result is the best design so far")
-    end_search(sizing, is_delivered)
+        tell(f"{source}: {summary.shortfall(sizing)}")
+    if sizing.status in _CUT_SHORT:
+        tell(f"{_CUT_SHORT[sizing.status]}: the result is the best design so far")

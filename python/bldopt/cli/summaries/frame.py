@@ -1,31 +1,36 @@
-"""Frame results, for a person to read."""
+"""Prints the results of `bldopt analyze` and `bldopt size` for a person."""
 
 import numpy as np
 
+from bldopt.base.outcome import Reason
 from bldopt.cli.terminal import say, show_table, tell
 from bldopt.frame import Analysis, Model, Progress, Response, Sizing
 from bldopt.frame.buckling import format_factor
 from bldopt.frame.ratios import format_ratio
 from bldopt.frame.wording import method_of, place_of, why_unchecked
 
-_LONGER = 1.01
+# A buckling length above this multiple of the member's own length is worth pointing out.
+_NOTABLE_LENGTH_RATIO = 1.01
+# A sum of reactions below this share of the largest one is rounding, and is shown as 0.
+_ROUND_OFF = 1e-9
 _WORST_MEMBERS = 10
 _MOST_ROWS = 40
 _TOTALS = [">moves most", "at node", ">reaction X", ">reaction Y", ">reaction Z"]
-_STOPS = {
-    "converged": "restarts find nothing lighter",
-    "out_of_effort": "spent its --effort",
-    "fully_constrained": "fully constrained",
-    "local_optimum": "no single move helps",
-    "stalled": "no gain within --patience",
-    "out_of_iterations": "reached --max-iterations",
-    "out_of_analyses": "reached --max-analyses",
-    "out_of_memory": "ran out of memory",
-    "interrupted": "interrupted",
+_ENDINGS: dict[str, str] = {
+    Reason.CONVERGED: "restarts find nothing lighter",
+    Reason.OUT_OF_EFFORT: "spent its --effort",
+    Reason.FULLY_CONSTRAINED: "fully constrained",
+    Reason.LOCAL_OPTIMUM: "no single move helps",
+    Reason.STALLED: "no gain within --patience",
+    Reason.OUT_OF_ITERATIONS: "reached --max-iterations",
+    Reason.OUT_OF_ANALYSES: "reached --max-analyses",
+    Reason.OUT_OF_MEMORY: "ran out of memory",
+    Reason.INTERRUPTED: "interrupted",
 }
 
 
-def show_analysis(analysis: Analysis, combinations: bool = False) -> None:
+def show_analysis(analysis: Analysis, combinations: bool) -> None:
+    """Print an analysis. With `combinations`, add each combination's totals."""
     _show_heading(analysis.model)
     say(f"Mass: {_mass(analysis.mass, analysis.model)}")
     _show_verdict(analysis)
@@ -35,7 +40,8 @@ def show_analysis(analysis: Analysis, combinations: bool = False) -> None:
     _show_checks(analysis)
 
 
-def show_sizing(model: Model, sizing: Sizing, seconds: float, combinations: bool = False) -> None:
+def show_sizing(sizing: Sizing, model: Model, seconds: float, combinations: bool) -> None:
+    """Print the sizing of `model`. With `combinations`, add each combination's totals."""
     _show_heading(model)
     before, after = _mass(sizing.initial_mass, model), _mass(sizing.mass, model)
     origin = " (at the largest candidates)" if model.members_without_section else ""
@@ -44,34 +50,15 @@ def show_sizing(model: Model, sizing: Sizing, seconds: float, combinations: bool
     _show_verdict(sizing.analysis)
     analyses = _counted(sizing.analyses, "analysis", "analyses")
     say(f"Method: {sizing.method}, {analyses}, {seconds:.1f} s")
-    is_plain = sizing.analysis.feasible is not None and not sizing.analysis.buckles
-    show_table(
-        [
-            "start",
-            ">mass",
-            "feasible" if is_plain else "within limits",
-            ">analyses",
-            "ended because",
-        ],
-        (
-            [
-                run.start,
-                _mass(run.mass, model),
-                "yes" if run.feasible else "no",
-                f"{run.analyses:,}",
-                _STOPS[run.status],
-            ]
-            for run in sizing.runs
-        ),
-    )
+    _show_runs(sizing, model)
     _show_groups(sizing.analysis)
     if combinations:
         _show_combinations(sizing.analysis)
     _show_checks(sizing.analysis)
 
 
-def warn(source: str, analysis: Analysis) -> None:
-    """The analysis's warnings; the model's were given when it was read."""
+def tell_warnings(source: str, analysis: Analysis) -> None:
+    """Tell the analysis's own warnings. The model's were told when it was read."""
     buckling = analysis.buckling
     for text in analysis.warnings[len(analysis.model.warnings) :]:
         is_note = buckling and buckling.is_allowed_for and text == buckling.warning
@@ -79,13 +66,14 @@ def warn(source: str, analysis: Analysis) -> None:
 
 
 def progress(state: Progress, model: Model) -> str:
+    """Say how far a sizing has come."""
     best, ratio = _mass(state.mass, model), format_ratio(state.max_utilisation)
     quality = "within limits" if state.feasible else f"not feasible ({ratio})"
     return f"analysis {state.analyses:,} (start: {state.start}): best {best}, {quality}"
 
 
 def shortfall(sizing: Sizing) -> str:
-    """Why a sizing is not feasible."""
+    """Say why a sizing is not feasible."""
     analysis = sizing.analysis
     if analysis.feasible is None:
         return f"there is no verdict: {why_unchecked(analysis)}."
@@ -101,6 +89,7 @@ def shortfall(sizing: Sizing) -> str:
 
 
 def some_of(ids: list[str], shown: int = 5) -> str:
+    """Quote the first few ids, and say how many more there are."""
     more = f" and {len(ids) - shown:,} more" if len(ids) > shown else ""
     return ", ".join(f'"{id_}"' for id_ in ids[:shown]) + more
 
@@ -125,6 +114,23 @@ def _show_verdict(analysis: Analysis) -> None:
         say(f"Elastic buckling factor: {analysis.buckling.summary}")
 
 
+def _show_runs(sizing: Sizing, model: Model) -> None:
+    # A design within its limits is not called feasible if it is unchecked or buckles.
+    has_verdict = sizing.analysis.feasible is not None and not sizing.analysis.buckles
+    verdict_heading = "feasible" if has_verdict else "within limits"
+    rows = (
+        [
+            run.start,
+            _mass(run.mass, model),
+            "yes" if run.feasible else "no",
+            f"{run.analyses:,}",
+            _ENDINGS[run.status],
+        ]
+        for run in sizing.runs
+    )
+    show_table(["start", ">mass", verdict_heading, ">analyses", "ended because"], rows)
+
+
 def _show_cases(analysis: Analysis) -> None:
     model = analysis.model
     shown = model.case_ids[:_MOST_ROWS]
@@ -144,9 +150,10 @@ def _show_combinations(analysis: Analysis) -> None:
 
 
 def _totals(model: Model, response: Response) -> list[str]:
+    """Return the cells under `_TOTALS`: the largest movement, its node and the reactions."""
     displacements, reactions = response.displacements, response.reactions
     movements = np.linalg.norm(displacements[:, :3], axis=1)
-    round_off = 1e-9 * abs(reactions[:, :3]).max()
+    round_off = _ROUND_OFF * abs(reactions[:, :3]).max()
     return [
         f"{movements.max():.4g} {model.units.length}",
         model.node_ids[movements.argmax()],
@@ -180,30 +187,27 @@ def _show_checks(analysis: Analysis) -> None:
             ),
         )
     if any(check.member and not check.factor_needed for check in checks):
-        sections, ids = analysis.sections, model.member_ids
-        worst = np.argsort(-analysis.utilisation, kind="stable")[:_WORST_MEMBERS]
-        show_table(
-            ["worst members", "section", ">utilisation", "governing"],
-            (
-                [
-                    ids[at],
-                    sections[ids[at]],
-                    format_ratio(analysis.utilisation[at]),
-                    analysis.governing[at],
-                ]
-                for at in worst
-            ),
-        )
-        _show_long_lengths(analysis, int(worst[0]))
+        _show_worst_members(analysis)
+
+
+def _show_worst_members(analysis: Analysis) -> None:
+    sections, ids = analysis.sections, analysis.model.member_ids
+    worst = np.argsort(-analysis.utilisation, kind="stable")[:_WORST_MEMBERS]
+    rows = (
+        [ids[at], sections[ids[at]], format_ratio(analysis.utilisation[at]), analysis.governing[at]]
+        for at in worst
+    )
+    show_table(["worst members", "section", ">utilisation", "governing"], rows)
+    _show_long_lengths(analysis, int(worst[0]))
 
 
 def _show_long_lengths(analysis: Analysis, position: int) -> None:
-    """A member that fails over more than its own length may only lack its restraints."""
+    """Show a failing member's long buckling lengths, since it may only lack its restraints."""
     model, member = analysis.model, analysis.model.member_ids[position]
     rows = [
         [mode, f"{held.length:.4g} {model.units.length}", held.held_by]
         for mode, held in analysis.lengths(member).items()
-        if held.length > _LONGER * model.lengths[position]
+        if held.length > _NOTABLE_LENGTH_RATIO * model.lengths[position]
     ]
     if rows and member in analysis.failing_members:
         show_table([f"lengths of {member}", ">length", "held"], rows)

@@ -1,8 +1,9 @@
-"""A layout or a front, for a person to read."""
+"""Prints the result of `bldopt layout` for a person."""
 
 import shlex
 from pathlib import Path
 
+from bldopt.base.outcome import Reason
 from bldopt.cli.terminal import say, show_table
 from bldopt.spatial import Design, Result, wording
 from bldopt.spatial.objectives import UNITS
@@ -11,6 +12,7 @@ _MOST_SPACES = 60
 
 
 def show(result: Result, seconds: float, saved_as: Path | None) -> None:
+    """Print the front, if there is one, and the picked layout. `saved_as` is the file of `-o`."""
     if result.title:
         say(result.title)
     say(wording.task(result))
@@ -22,11 +24,16 @@ def show(result: Result, seconds: float, saved_as: Path | None) -> None:
         show_table(["constraint", ">broken by"], ([name, f"{rate:.1%}"] for name, rate in rates))
     if not result.feasible:
         return
-    if len(result.front) > 1:
+    has_front = len(result.front) > 1
+    if has_front:
         _show_front(result, saved_as)
     say()
-    if len(result.front) > 1:
+    if has_front:
         say(f"Layout {result.picked + 1}")
+    _show_picked(result)
+
+
+def _show_picked(result: Result) -> None:
     for name, value in result.objectives.items():
         say(f"{name.capitalize()}: {wording.figure(value)} {UNITS[name]}")
     say(f"Volume: {wording.figure(result.design.volume_m3)} m3{wording.volume_remark(result)}")
@@ -50,7 +57,7 @@ def _show_front(result: Result, saved_as: Path | None) -> None:
             for position, (design, objectives) in enumerate(result.front)
         ),
     )
-    if result.status != "evaluated":
+    if result.status != Reason.EVALUATED:
         file = shlex.quote(str(saved_as)) if saved_as else "FILE"
         lead = "For another" if saved_as else "For another, save the front with -o FILE; then"
         say()

@@ -1,4 +1,4 @@
-"""A decision, for a person to read."""
+"""Prints the result of `bldopt decide` for a person."""
 
 from bldopt.cli.terminal import say, show_table
 from bldopt.thermal import Decision
@@ -7,6 +7,7 @@ from bldopt.thermal.office.wording import figure, quantity
 
 
 def show(decision: Decision, seconds: float) -> None:
+    """Print the design, its requirements and, where there are any, its front and conflicts."""
     if decision.title:
         say(decision.title)
     say(f"Weather: {decision.weather.description}")
@@ -54,8 +55,9 @@ def _show_requirements(decision: Decision) -> None:
     if not rows:
         return
     is_priced = any(each["binding"] for each in rows)
+    price_headings = [">raised", ">lowered"] if is_priced else []
     show_table(
-        [">no.", "requirement", ">value", ">margin", "state", *[">raised", ">lowered"] * is_priced],
+        [">no.", "requirement", ">value", ">margin", "state", *price_headings],
         (
             [
                 str(each["number"] or "bound"),
@@ -63,7 +65,7 @@ def _show_requirements(decision: Decision) -> None:
                 figure(each["value"], each["size"] or 0),
                 wording.margin(each),
                 wording.state(each),
-                *wording.rates(each) * is_priced,
+                *(wording.rates(each) if is_priced else []),
             ]
             for each in rows
         ),

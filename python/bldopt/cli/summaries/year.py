@@ -1,4 +1,4 @@
-"""What `simulate` prints for a person."""
+"""Prints the result of `bldopt simulate` for a person."""
 
 from bldopt.cli.terminal import say, show_table
 from bldopt.thermal import Year
@@ -8,6 +8,7 @@ _MOST_ZONES = 30
 
 
 def show(year: Year) -> None:
+    """Print the building's loads and their peaks, and a row for each zone."""
     if year.building.title:
         say(year.building.title)
     say(f"Weather: {year.weather.description}")
