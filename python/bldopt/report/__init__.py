@@ -1,50 +1,79 @@
-"""HTML reports, drawn from results alone. Each is one file that needs no network."""
+"""Draws any result as an HTML report: one file that needs no network.
+
+See docs/guides/report.md. Each kind of report is a package here, with a function `render`, a
+template and a script.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from bldopt.base.files import FilePath, write_atomically
 from bldopt.base.suffixes import HTML, check_suffix
 from bldopt.base.timing import phase
-from bldopt.daylight import Result as DaylightResult
 from bldopt.errors import InputError
-from bldopt.frame import Analysis, Sizing
-from bldopt.report.assessment import assessment_report
-from bldopt.report.building import year_report
-from bldopt.report.daylight import daylight_report
-from bldopt.report.frame import frame_report
-from bldopt.report.layout import layout_report
-from bldopt.report.office import office_report
-from bldopt.report.study import study_report
-from bldopt.spatial import Result
-from bldopt.study.assessment.result import Assessment
-from bldopt.study.result import Result as StudyResult
-from bldopt.thermal import Decision, Year
+
+if TYPE_CHECKING:
+    from bldopt import daylight as _daylight
+    from bldopt import spatial as _spatial
+    from bldopt import study as _study
+    from bldopt.frame import Analysis, Sizing
+    from bldopt.thermal import Decision, Year
+
+    _SearchResult = Sizing | Decision | _spatial.Result | _daylight.Result | _study.Result
+    _Result = Analysis | Year | _SearchResult | _study.Assessment
 
 __all__ = ["render", "write"]
 
-_Result = Analysis | Sizing | Year | Decision | Result | DaylightResult | StudyResult | Assessment
+# Results are listed by their public names, so that one report imports no other discipline.
+_REPORTS = {
+    "bldopt.frame.Analysis": "frame",
+    "bldopt.frame.Sizing": "frame",
+    "bldopt.thermal.Year": "building",
+    "bldopt.thermal.Decision": "office",
+    "bldopt.spatial.Result": "layout",
+    "bldopt.daylight.Result": "daylight",
+    "bldopt.study.Result": "study",
+    "bldopt.study.Assessment": "assessment",
+}
 
 
 @phase("report")
-def render(result: _Result) -> str:
-    """The whole page."""
-    if isinstance(result, Analysis | Sizing):
-        return frame_report(result)
-    if isinstance(result, Year):
-        return year_report(result)
-    if isinstance(result, Decision):
-        return office_report(result)
-    if isinstance(result, Result):
-        return layout_report(result)
-    if isinstance(result, DaylightResult):
-        return daylight_report(result)
-    if isinstance(result, StudyResult):
-        return study_report(result)
-    if isinstance(result, Assessment):
-        return assessment_report(result)
+def render(result: "_Result") -> str:
+    """Draw a result as a web page.
+
+    Args:
+        result: A frame's `Analysis` or `Sizing`, a building's `Year`, an office's `Decision`, an
+            `Assessment`, or the `Result` of a layout search, a daylight study or any other study.
+
+    Returns:
+        The whole page, as HTML.
+
+    Raises:
+        InputError: If `result` is none of those.
+    """
+    for kind in type(result).__mro__:
+        if report := _REPORTS.get(_public_name(kind)):
+            page: str = import_module(f"{__name__}.{report}").render(result)
+            return page
     kinds = "an Analysis, Sizing, Year, Decision, Assessment, or the Result of a search"
     raise InputError(f"expected {kinds}, not {type(result).__name__}")
 
 
-def write(result: _Result, path: FilePath) -> None:
-    """Write the page, atomically."""
+def write(result: "_Result", path: FilePath) -> None:
+    """Write a result's report to a file.
+
+    Args:
+        result: Any result that `render` takes.
+        path: The HTML file. It is replaced whole, or left as it was.
+
+    Raises:
+        InputError: If `result` has no report, or the file cannot be written.
+    """
     check_suffix(path, HTML)
     write_atomically(path, render(result))
+
+
+def _public_name(kind: type) -> str:
+    """Name a class as its package offers it, whichever of the package's modules defines it."""
+    package = kind.__module__.split(".")[:2]
+    return ".".join([*package, kind.__name__])

@@ -1,4 +1,4 @@
-"""The page that every report shares: its shell, its embedded data and its tables.
+"""Fills the page that every report shares, and encodes data and tables for its scripts.
 
 Users' text reaches a page in two ways only. Templates escape it, and scripts read it from the
 embedded JSON and set it as `textContent`. None is given to plotly, which would read tags in it.
@@ -19,8 +19,8 @@ Json = dict[str, Any]
 
 
 def render_page(template: str, data: Json, **context: object) -> str:
-    """Fill a template that extends `assets/page.html`. Its scripts get `data`."""
-    # Imported here, so that only a run that writes a report pays for them.
+    """Fill a template that extends `assets/page.html` from `context`. Its scripts get `data`."""
+    # These are imported here, so that only a run that writes a report pays for them.
     import jinja2
     from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
@@ -38,7 +38,10 @@ def render_page(template: str, data: Json, **context: object) -> str:
 
 
 def packed(values: NDArray[np.float64]) -> Json:
-    """An array in 16 bits of its largest magnitude: enough to draw, and a tenth of its JSON."""
+    """Encode an array for `unpacked` in page.js, as 16-bit shares of its largest magnitude.
+
+    That is enough to draw, and takes a tenth of the room that JSON would.
+    """
     step = float(np.abs(values).max(initial=0)) / np.iinfo(np.int16).max
     counts = np.rint(values / (step or 1)).astype("<i2")
     return {"step": step, "counts": base64.b64encode(counts.tobytes()).decode()}
@@ -50,7 +53,7 @@ def column(
     numbers: Sequence[float] | None = None,
     bars: Mapping[str, Any] | None = None,
 ) -> Json:
-    """One column of a table. It sorts by `numbers` if it has them.
+    """Describe one column for `showTable` in table.js. It sorts by `numbers` if it has them.
 
     `bars` draws them too: `full` is the number that fills a cell, and `colours` has one for each
     row, if they differ.
@@ -60,7 +63,7 @@ def column(
 
 
 def finite(number: float) -> float | None:
-    """JSON has no infinity, so None stands for it. Six figures are enough to sort and to plot."""
+    """Round to six figures, which is enough to plot. JSON has no infinity, so that becomes None."""
     return float(f"{number:.6g}") if math.isfinite(number) else None
 
 

@@ -1,9 +1,9 @@
-// A table that sorts and filters all its rows, and puts only one page of them in the document.
+// Draws a table that sorts and filters all its rows, and puts only one page of them in the document.
 "use strict";
 
 const PAGE_SIZES = [100, 2000, Infinity];
 
-/** `columns` are made by `column` in page.py. The section holds a `.bar` for the controls. */
+/** Adds a table to a section, and its controls to the section's `.bar`. `column` in page.py makes the `columns`. */
 function showTable(section, { columns, sortBy }) {
   const all = Object.values(columns);
   const collator = new Intl.Collator("en", { numeric: true });
@@ -28,18 +28,21 @@ function showTable(section, { columns, sortBy }) {
   section.append(scroll);
   sort(columns[sortBy]);
 
+  /** Sorts by a column: numbers at first downward and texts upward, and the other way the next time. */
   function sort(column) {
     const heading = headings[all.indexOf(column)];
     const was = heading.getAttribute("aria-sort");
     const descending = was ? was === "ascending" : Boolean(column.numbers);
     headings.forEach((each) => each.removeAttribute("aria-sort"));
     heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
+    // A number that is null stands for infinity.
     const key = (row) => column.numbers[row] ?? Number.MAX_VALUE;
     const compare = column.numbers ? (a, b) => key(a) - key(b) : (a, b) => collator.compare(column.texts[a], column.texts[b]);
     order.sort(descending ? (a, b) => compare(b, a) : compare);
     show(0);
   }
 
+  /** Shows the page with this number, of the rows that the filter lets through. */
   function show(number) {
     page = number;
     const wanted = filter.value.trim().toLowerCase();
@@ -50,7 +53,9 @@ function showTable(section, { columns, sortBy }) {
     rows.slice(first, end).forEach((row) => body.append(make("tr", {}, ...all.map((column) => tableCell(column, row)))));
     const [from, to, total] = [first + 1, end, rows.length].map((count) => count.toLocaleString("en"));
     status.textContent = rows.length ? `${from} to ${to} of ${total}` : "No row matches";
-    [previous.disabled, next.disabled, scroll.scrollTop] = [page === 0, end === rows.length, 0];
+    previous.disabled = page === 0;
+    next.disabled = end === rows.length;
+    scroll.scrollTop = 0;
   }
 }
 

@@ -1,5 +1,5 @@
-// Lines and markers in space, in true proportions. With WebGL the view turns; without it, the
-// same layers are projected onto a flat plot.
+// Draws lines and markers in space, in true proportions. With WebGL the view turns; without it,
+// the same layers are projected onto a flat plot.
 "use strict";
 
 const HAS_WEBGL = (() => {
@@ -8,7 +8,10 @@ const HAS_WEBGL = (() => {
   return Boolean(context);
 })();
 
-/** Points in space, each with the thing that it belongs to, and the plotly style to draw them in. */
+// A view is this many times as large as what it shows.
+const MARGIN_FACTOR = 1.14;
+
+/** A set of points in space that are drawn in one plotly style. Each may have an owner, such as its member. */
 class Layer {
   x = [];
   y = [];
@@ -32,6 +35,7 @@ class Layer {
   }
 }
 
+/** The plot of a section, with buttons that turn it. */
 class Viewer {
   /** A view is a bearing from X and an elevation, in degrees. `views` get a button each. */
   constructor(section, view, views) {
@@ -40,7 +44,7 @@ class Viewer {
     section.querySelector(".bar").append(make("span", { className: "buttons" }, ...buttons));
   }
 
-  /** Keeps the direction and the zoom that the reader has chosen. */
+  /** Draws the layers. After the first time, it keeps the direction and the zoom that the reader has chosen. */
   async show(layers) {
     const isFirst = !this.layers;
     this.layers = layers.filter((layer) => layer.x.length);
@@ -48,7 +52,9 @@ class Viewer {
     if (!isFirst) return;
     addTooltip(this.plot, (point) => this.describe(point));
     // plotly itself forgets a turn that ends outside the plot.
-    this.plot.on("plotly_relayouting", ({ "scene.camera": camera }) => camera && (this.plot.layout.scene.camera = camera));
+    this.plot.on("plotly_relayouting", ({ "scene.camera": camera }) => {
+      if (camera) this.plot.layout.scene.camera = camera;
+    });
   }
 
   turnTo(view) {
@@ -62,7 +68,7 @@ class Viewer {
     return describe && owner !== null ? describe(owner) : null;
   }
 
-  /** The layout in which the layers fill the plot, seen from the current view. */
+  /** Returns the layout in which the layers fill the plot, seen from the current view. */
   fit() {
     const radians = Math.PI / 180;
     // Straight down, a turntable would not know which way is up.
@@ -71,19 +77,21 @@ class Viewer {
     this.right = [-sin, cos, 0];
     this.up = [-rise * cos, -rise * sin, level];
     this.eye = [level * cos, level * sin, rise];
-    const [across, upward, deep] = [this.right, this.up, this.eye].map((direction) => {
-      let [least, most] = [Infinity, -Infinity];
-      for (const value of this.layers.flatMap((layer) => projected(layer, direction))) {
-        if (value !== null) [least, most] = [Math.min(least, value), Math.max(most, value)];
-      }
-      return { middle: (least + most) / 2, size: most - least };
-    });
+    const [across, upward, deep] = [this.right, this.up, this.eye].map((direction) => this.extentAlong(direction));
     this.centre = [0, 1, 2].map((axis) => across.middle * this.right[axis] + upward.middle * this.up[axis] + deep.middle * this.eye[axis]);
     const shape = this.plot.clientWidth / this.plot.clientHeight;
-    this.height = 1.14 * Math.max(upward.size, across.size / shape) || deep.size;
+    this.height = MARGIN_FACTOR * Math.max(upward.size, across.size / shape) || deep.size;
     this.reach = 2 * Math.hypot(across.size, upward.size, deep.size);
     const layout = { margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, font: PLOT_FONT };
     return { ...layout, ...(HAS_WEBGL ? { scene: this.scene() } : this.flatAxes()) };
+  }
+
+  extentAlong(direction) {
+    let [least, most] = [Infinity, -Infinity];
+    for (const value of this.layers.flatMap((layer) => projected(layer, direction))) {
+      if (value !== null) [least, most] = [Math.min(least, value), Math.max(most, value)];
+    }
+    return { middle: (least + most) / 2, size: most - least };
   }
 
   draw(layout) {
@@ -96,7 +104,7 @@ class Viewer {
     return Plotly.react(this.plot, traces, layout, { ...PLOT_CONFIG, scrollZoom: true });
   }
 
-  /** Every axis has the same range, so a plane frame has depth to turn and to deflect in. */
+  /** Returns the 3D scene. Every axis has the same range, so a plane frame has depth to turn and to deflect in. */
   scene() {
     const named = ([x, y, z], scale = 1) => ({ x: x * scale, y: y * scale, z: z * scale });
     // The orthographic camera sees two units of the aspect ratio from bottom to top.
@@ -116,11 +124,12 @@ class Viewer {
   }
 }
 
+/** Returns how far each of a layer's points lies along a direction. */
 function projected({ x, y, z }, [a, b, c]) {
   return x.map((value, at) => (value === null ? null : a * value + b * y[at] + c * z[at]));
 }
 
-/** plotly draws lines about twice as wide on a flat plot, and markers smaller. */
+/** Adapts a style to a flat plot, where plotly draws lines about twice as wide, and markers smaller. */
 function flattened({ line, marker, ...rest }) {
   return { ...rest, ...(line && { line: { ...line, width: line.width / 2 } }), ...(marker && { marker: { ...marker, size: marker.size * 1.7 } }) };
 }

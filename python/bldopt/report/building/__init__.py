@@ -1,4 +1,4 @@
-"""The report of a building's year."""
+"""Draws the report of a building's year."""
 
 from collections.abc import Mapping
 
@@ -8,9 +8,11 @@ from bldopt.thermal.hourly import outdoor_means_c
 from bldopt.thermal.wording import ZONE_COLUMNS, format_energy, format_power, unmet_notice
 from bldopt.weather.calendar import MONTHS, dates
 
-# Each adds about 0.1 MB to the page.
+# Each zone adds about 0.1 MB to the page.
 _MOST_ZONES_DRAWN = 100
-_WAYS = {
+# A term of the heat balance below this share of the largest is too small to draw.
+_LEAST_SHOWN_SHARE = 1e-4
+_BALANCE_LABELS = {
     "heating": "Heating",
     "solar_gains": "Sunlight absorbed inside",
     "internal_gains": "Internal gains",
@@ -24,7 +26,8 @@ _WAYS = {
 }
 
 
-def year_report(year: Year) -> str:
+def render(year: Year) -> str:
+    """Return the page."""
     zones, building = year.zones, year.building
     notices = [unmet_notice(year), *building.warnings, *year.weather.warnings]
     sunlit = {name: kwh_m2 for name, kwh_m2 in year.incident_kwh_m2.items() if kwh_m2}
@@ -44,8 +47,8 @@ def year_report(year: Year) -> str:
         data,
         title=building.title or "Building",
         year=year,
-        coldest=min(zones.items(), key=lambda item: item[1].min_c),
-        warmest=max(zones.items(), key=lambda item: item[1].max_c),
+        coldest=min(zones, key=lambda name: zones[name].min_c),
+        warmest=max(zones, key=lambda name: zones[name].max_c),
         notices=[notice for notice in notices if notice],
         format_energy=format_energy,
         format_power=format_power,
@@ -54,16 +57,16 @@ def year_report(year: Year) -> str:
 
 def _balance(year: Year) -> list[Json]:
     terms = sorted(year.balance_kwh.items(), key=lambda item: item[1])
-    unseen_kwh = 1e-4 * max(abs(kwh) for _, kwh in terms)
+    least_kwh = _LEAST_SHOWN_SHARE * max(abs(kwh) for _, kwh in terms)
     return [
-        {"way": _WAYS[way], "kwh": finite(kwh), "text": format_energy(kwh)}
-        for way, kwh in terms
-        if abs(kwh) > unseen_kwh
+        {"label": _BALANCE_LABELS[name], "kwh": finite(kwh), "text": format_energy(kwh)}
+        for name, kwh in terms
+        if abs(kwh) > least_kwh
     ]
 
 
 def _drawn_zones(year: Year) -> list[Json]:
-    """Those with the largest loads, in the file's order."""
+    """Return the hours of the zones with the largest loads, in the order of the building's file."""
     loads_kwh = [zone.heating_kwh + zone.cooling_kwh for zone in year.zones.values()]
     largest = sorted(range(len(loads_kwh)), key=lambda index: -loads_kwh[index])
     return [

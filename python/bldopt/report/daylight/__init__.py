@@ -1,4 +1,4 @@
-"""The report of a daylight study."""
+"""Draws the report of a daylight study."""
 
 import numpy as np
 
@@ -7,7 +7,8 @@ from bldopt.report.page import Json, finite, packed, render_page
 from bldopt.weather.calendar import dates
 
 
-def daylight_report(result: Result) -> str:
+def render(result: Result) -> str:
+    """Return the page."""
     study, measures = result.study, result.measures
     xs, ys = scene.grid_lines(study)
     positions = {name: position for position, name in enumerate(study.groups)}
@@ -44,8 +45,9 @@ def daylight_report(result: Result) -> str:
 
 
 def _sweeps(result: Result) -> list[Json]:
-    """Fewer designs than a plane needs say nothing of each angle."""
+    """Predict the objective along each group's angle, with the others held at the best design."""
     surrogate = result.surrogate
+    # It takes more designs than fix a plane to say anything of each angle.
     if surrogate is None or len(result.trials) <= len(result.angles_deg) + 1:
         return []
     margins = surrogate.constraint(0).sensitivity(result.angles_deg)

@@ -1,5 +1,6 @@
-"""The report of a frame's analysis or sizing."""
+"""Draws the report of a frame's analysis or sizing."""
 
+from bldopt.base.outcome import Reason
 from bldopt.frame import Analysis, Sizing
 from bldopt.frame.buckling import format_factor
 from bldopt.frame.ratios import format_ratio, is_failing
@@ -10,13 +11,15 @@ from bldopt.report.frame.ratings import BANDS, band_of
 from bldopt.report.page import Json, finite, render_page
 
 
-def frame_report(result: Analysis | Sizing) -> str:
+def render(result: Analysis | Sizing) -> str:
+    """Return the page. A sizing's also shows how the search converged."""
     sizing = result if isinstance(result, Sizing) else None
     analysis = result.analysis if isinstance(result, Sizing) else result
     model, rows, buckling = analysis.model, schedule_rows(analysis), analysis.buckling
     bands = [band_of(row) for row in rows]
+    # The analysis's own warnings matter most, so they come before those about the model.
     warnings = [*reversed(analysis.warnings[len(model.warnings) :]), *model.warnings]
-    if sizing and sizing.status == "interrupted":
+    if sizing and sizing.status == Reason.INTERRUPTED:
         warnings.insert(0, "the search was interrupted: this is the best design so far")
     data = {
         "units": model.units._asdict(),

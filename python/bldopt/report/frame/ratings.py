@@ -1,6 +1,7 @@
-"""How a utilisation is shown: its band of colour and its figure."""
+"""Sorts members into bands of utilisation, each with its colour."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 from bldopt._core import FEASIBLE_RATIO
@@ -8,6 +9,8 @@ from bldopt.frame.schedule import ScheduleRow
 
 
 class Band(NamedTuple):
+    """One entry of the legend. Members in a band that `fails` are drawn thicker."""
+
     label: str
     colour: str
     fails: bool = False
@@ -23,13 +26,14 @@ BANDS = (
     Band("over the limit", "#d7191c", fails=True),
     Band("cannot be checked", "#a0189b", fails=True),
 )
+_NOT_CHECKED, _LOWEST, _CANNOT_BE_CHECKED = 0, 1, len(BANDS) - 1
 _UPPER_ENDS = (0.25, 0.5, 0.75, 0.9, FEASIBLE_RATIO)
 
 
 def band_of(row: ScheduleRow) -> int:
-    """Its position in `BANDS`."""
+    """Return the position in `BANDS` of a member's band."""
     if row.governing == "not checked":
-        return 0
+        return _NOT_CHECKED
     if math.isinf(row.utilisation):
-        return len(BANDS) - 1
-    return 1 + sum(row.utilisation > end for end in _UPPER_ENDS)
+        return _CANNOT_BE_CHECKED
+    return _LOWEST + bisect_left(_UPPER_ENDS, row.utilisation)

@@ -1,4 +1,4 @@
-"""The geometry of the three views: the structure, its deflections and its buckling mode."""
+"""Prepares the geometry of a frame's three views: at rest, deflected and buckled."""
 
 import itertools
 
@@ -16,11 +16,23 @@ OBLIQUE = (-55.0, 24.0)
 _MOST_POINTS_IN_A_VIEW = 120_000
 _MOST_POINTS_IN_THE_FILE = 1_500_000
 _MOST_SOLVED_COMBINATIONS = 8
+# A member is drawn through one of these numbers of points. Each takes every other one of the last.
+_POINT_COUNTS = (17, 9, 5, 3)
+_FEWEST_POINTS = _POINT_COUNTS[-1]
+_MOST_MEMBERS_IN_FULL_DETAIL = 500
+# A model is plane if no node leaves the plane by more than this share of the model's size.
 _FLAT = 1e-3
+# A shape is seen face on unless more than this share of its movement is towards the viewer.
+_MOST_HIDDEN_MOVEMENT = 0.2
+# A plane is seen from above or, if it is upright, from the side of -Y, or else from that of +X.
+_TOWARDS_VIEWER = (1e-3, -1e-1, 1)
 
 
 def structure(analysis: Analysis) -> Json:
-    """Positions are from the middle of the model, where a graphics card keeps most digits."""
+    """Describe the members and supports at rest, and the direction from which each view opens.
+
+    Positions are measured from the middle of the model, where a graphics card keeps most digits.
+    """
     document = analysis.model.to_dict()
     numbers = {node: index for index, node in enumerate(analysis.model.node_ids)}
     positions = np.array([[node[axis] for axis in "xyz"] for node in document["nodes"]], float)
@@ -41,6 +53,7 @@ def structure(analysis: Analysis) -> Json:
         if is_joined[numbers[support["node"]]]
     ]
     normal, buckling = _normal(joined - joined.mean(axis=0)), analysis.buckling
+    rough_shapes = (_curves(analysis, case, _FEWEST_POINTS) for case in _cases(analysis))
     return {
         "ends": packed(positions[ends] - middle),
         "extent": np.ptp(joined, axis=0).tolist(),
@@ -48,40 +61,51 @@ def structure(analysis: Analysis) -> Json:
         "points": _points_per_member(analysis),
         "oblique": OBLIQUE,
         "view": _view(normal),
-        "deflectedView": _view(normal, *(_curves(analysis, case, 3) for case in _cases(analysis))),
+        "deflectedView": _view(normal, *rough_shapes),
         "modeView": _view(normal, buckling.curves) if buckling else None,
         "modeIsLocal": bool(buckling and not buckling.moves_joints),
     }
 
 
 def deflections(analysis: Analysis) -> Json:
-    """Each load case's curves, which the page combines, and those that cannot be superposed."""
+    """Describe the deflected shapes that the reader can choose among.
+
+    `cases` holds the shapes. A loading is a name with pairs of a shape's position and its factor,
+    which the page adds up. A combination that cannot be added up from its load cases gets a shape
+    of its own. `first` is the position of the loading to show at first.
+    """
     model, points = analysis.model, _points_per_member(analysis)
     combinations = list(model._combination_factors.items())
     cases = [(name, [(case, 1.0)]) for case, name in enumerate(model.case_ids)]
-    curves = [_curves(analysis, case, points) for case in _cases(analysis)]
+    shapes = [_curves(analysis, case, points) for case in _cases(analysis)]
     loadings = {"Combinations": [] if combinations == cases else combinations, "Load cases": cases}
     first = _most_telling_combination(analysis)
-    if analysis.order == "second" or analysis.imperfections:
-        solved = _governing_combinations(analysis, first)
-        own = [
-            (model.combination_ids[it], [(len(curves) + at, 1.0)]) for at, it in enumerate(solved)
-        ]
-        curves += [_curves(analysis, it, points, is_case=False) for it in solved]
-        loadings = {"Governing combinations, as checked": own} | {
-            f"{kind}, perfect and in first order": [(f"{name} (linear)", it) for name, it in each]
-            for kind, each in loadings.items()
+    if not _can_be_superposed(analysis):
+        as_checked = []
+        for combination in _governing_combinations(analysis, first):
+            as_checked.append((model.combination_ids[combination], [(len(shapes), 1.0)]))
+            shapes.append(_curves(analysis, combination, points, is_case=False))
+        linear = {
+            f"{kind}, perfect and in first order": [
+                (f"{name} (linear)", factors) for name, factors in group
+            ]
+            for kind, group in loadings.items()
         }
-        first = 0 if solved else first
+        loadings = {"Governing combinations, as checked": as_checked} | linear
+        first = 0 if as_checked else first
     return {
-        "cases": [packed(each) for each in curves],
-        "loadings": {kind: each for kind, each in loadings.items() if each},
+        "cases": [packed(shape) for shape in shapes],
+        "loadings": {kind: group for kind, group in loadings.items() if group},
         "first": first,
     }
 
 
+def _can_be_superposed(analysis: Analysis) -> bool:
+    return analysis.order != "second" and not analysis.imperfections
+
+
 def _governing_combinations(analysis: Analysis, first: int) -> list[int]:
-    """From that of the highest ratio down, as far as they are stable."""
+    """Return the stable ones of `first` and of the combinations that govern the worst members."""
     worst_first = np.argsort(-analysis.stress_ratios, kind="stable")
     strengths = (analysis._native.strength(member) for member in worst_first)
     ranked = dict.fromkeys([first, *(strength[0] for strength in strengths if strength)])
@@ -90,10 +114,12 @@ def _governing_combinations(analysis: Analysis, first: int) -> list[int]:
 
 
 def buckling_mode(analysis: Analysis) -> Json | None:
+    """Describe the lowest buckling mode, if there is one, at as many points as a deflection."""
     if analysis.buckling is None:
         return None
     curves = analysis.buckling.curves
-    return packed(curves[:, :: (curves.shape[1] - 1) // (_points_per_member(analysis) - 1)])
+    stride = (curves.shape[1] - 1) // (_points_per_member(analysis) - 1)
+    return packed(curves[:, ::stride])
 
 
 def _cases(analysis: Analysis) -> range:
@@ -101,21 +127,22 @@ def _cases(analysis: Analysis) -> range:
 
 
 def _curves(analysis: Analysis, loading: int, points: int, is_case: bool = True) -> Floats:
+    """Return the translations along each member, under a load case or else a combination."""
     shares = np.linspace(0, 1, points).tolist()
     return _core.frame_curves(analysis._native, loading, shares, is_case)
 
 
 def _points_per_member(analysis: Analysis) -> int:
     members, shapes = len(analysis.model.member_ids), len(analysis.model.case_ids) + 1
-    if analysis.order == "second" or analysis.imperfections:
+    if not _can_be_superposed(analysis):
         shapes += _MOST_SOLVED_COMBINATIONS
     room = min(_MOST_POINTS_IN_A_VIEW, _MOST_POINTS_IN_THE_FILE / shapes) / members
-    wanted = 17 if members <= 500 else 9
-    return next((points for points in (wanted, 9, 5) if points <= room), 3)
+    counts = _POINT_COUNTS if members <= _MOST_MEMBERS_IN_FULL_DETAIL else _POINT_COUNTS[1:]
+    return next((points for points in counts if points <= room), _FEWEST_POINTS)
 
 
 def _most_telling_combination(analysis: Analysis) -> int:
-    """The one that governs a limit on movement or, without one, that moves a node furthest."""
+    """Pick the combination that governs a limit on movement, or else moves a node furthest."""
     model = analysis.model
     for check in analysis.checks:
         if check.limit in ("displacement", "deflection"):
@@ -129,21 +156,21 @@ def _most_telling_combination(analysis: Analysis) -> int:
 
 
 def _normal(offsets: Floats) -> Floats | None:
-    """Of the plane that holds the whole model, if one does. An upright one is preferred."""
+    """Return the normal of a plane that holds all nodes, if one does, preferring an upright one."""
     _, axes = np.linalg.eigh(offsets.T @ offsets)
     beside_a_line = np.cross(axes[:, 2], [0, 0, 1])
     for normal in (np.array([0.0, -1.0, 0.0]), beside_a_line, axes[:, 0]):
         size = np.linalg.norm(normal)
         if size > _FLAT and np.abs(offsets @ normal).max() <= _FLAT * size * np.abs(offsets).max():
-            towards_viewer = np.sign(normal @ [1e-3, -1e-1, 1]) or 1
+            towards_viewer = np.sign(normal @ _TOWARDS_VIEWER) or 1
             return np.asarray(towards_viewer * normal / size)
     return None
 
 
 def _view(normal: Floats | None, *shapes: Floats) -> tuple[float, float]:
-    """Face on to a plane frame, unless that would hide how it moves."""
+    """Choose a view: face on to a plane frame, unless that would hide how its `shapes` move."""
     if normal is None or any(
-        np.abs(each @ normal).max() > 0.2 * np.abs(each).max() for each in shapes
+        np.abs(each @ normal).max() > _MOST_HIDDEN_MOVEMENT * np.abs(each).max() for each in shapes
     ):
         return OBLIQUE
     x, y, z = normal

@@ -1,4 +1,4 @@
-"""The schedule and the masses, as tables that the page sorts and filters."""
+"""Builds the tables of a frame's report: the member schedule and the masses."""
 
 from collections.abc import Sequence
 
@@ -10,23 +10,24 @@ from bldopt.report.page import Json, column
 
 
 def schedule(rows: Sequence[ScheduleRow], analysis: Analysis) -> Json:
+    """Return the table of members, with their buckling lengths where they have any."""
     units = analysis.model.units
-    lengths, weights = [row.length for row in rows], [row.mass for row in rows]
+    lengths, member_masses = [row.length for row in rows], [row.mass for row in rows]
     columns = {
         "member": column("Member", [row.member for row in rows]),
         "group": column("Group", [row.group or "" for row in rows]),
         "section": column("Section", [row.section for row in rows]),
         "material": column("Material", [row.material for row in rows]),
         "length": column(f"Length, {units.length}", _aligned(lengths), lengths),
-        "mass": column(f"Mass, {units.mass}", _aligned(weights), weights),
+        "mass": column(f"Mass, {units.mass}", _aligned(member_masses), member_masses),
         "utilisation": _utilisation("Utilisation", rows),
         "governing": column("Governed by", [row.governing for row in rows]),
     }
-    held = [analysis.lengths(row.member) for row in rows]
+    buckling_lengths = [analysis.lengths(row.member) for row in rows]
     for mode, name in ("y", "Lcr y"), ("z", "Lcr z"), ("ltb", "Lcr LT"):
         longest = [
-            max((it.length for key, it in each.items() if key.startswith(mode)), default=0)
-            for each in held
+            max((held.length for key, held in by_mode.items() if key.startswith(mode)), default=0)
+            for by_mode in buckling_lengths
         ]
         if any(longest):
             texts = [f"{length:.4g}" if length else "" for length in longest]
@@ -35,7 +36,7 @@ def schedule(rows: Sequence[ScheduleRow], analysis: Analysis) -> Json:
 
 
 def masses(rows: Sequence[ScheduleRow], units: Units) -> Json:
-    """By group or, where no member has one, by section."""
+    """Return the table of masses by group or, if no member has a group, by section."""
     by_group = any(row.group is not None for row in rows)
     parts: dict[str | None, list[ScheduleRow]] = {}
     for row in rows:
@@ -58,11 +59,12 @@ def masses(rows: Sequence[ScheduleRow], units: Units) -> Json:
 
 
 def format_mass(mass: float) -> str:
+    """Show a mass as the tables do."""
     return _aligned([mass])[0]
 
 
 def _aligned(numbers: Sequence[float]) -> list[str]:
-    """With the same decimals throughout: five figures of the largest, and at least one."""
+    """Show numbers with equal decimals: at least one, and five figures of the largest."""
     decimals = max(5 - len(f"{max(numbers):.0f}"), 1)
     return [f"{number:,.{decimals}f}" for number in numbers]
 
@@ -75,6 +77,7 @@ def _utilisation(title: str, rows: Sequence[ScheduleRow]) -> Json:
 
 
 def _sections(rows: Sequence[ScheduleRow]) -> str:
+    """Name the sections of some members, or the lightest and the heaviest of many."""
     by_weight = sorted(rows, key=lambda row: row.mass / row.length)
     names = list(dict.fromkeys(row.section for row in by_weight))
     return " and ".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]} ({len(names)})"

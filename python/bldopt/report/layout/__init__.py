@@ -1,4 +1,4 @@
-"""The report of a layout, or of a front of them."""
+"""Draws the report of a layout, or of a front of them."""
 
 from bldopt.report.page import Json, render_page
 from bldopt.spatial import Layout, Result, wording
@@ -6,7 +6,8 @@ from bldopt.spatial.objectives import UNITS
 from bldopt.spatial.result import KIND, VERSION
 
 
-def layout_report(result: Result) -> str:
+def render(result: Result) -> str:
+    """Return the page."""
     stored = result.to_dict()
     data = {
         "header": {"kind": KIND, "version": VERSION, "problem": stored["problem"]},
@@ -17,10 +18,11 @@ def layout_report(result: Result) -> str:
         "evaluations": result.evaluations,
     }
     title = result.title or ("Front of layouts" if len(result.front) > 1 else "Layout")
-    return render_page("layout/report.html", data, title=title, result=result, words=wording)
+    return render_page("layout/report.html", data, title=title, result=result, wording=wording)
 
 
 def _layout(layout: Layout) -> Json:
+    """Describe a layout: as a file stores it, and as the texts that the page shows."""
     design = layout.design
     texts = {name: wording.figure(value) for name, value in layout.objectives.items()}
     texts |= {

@@ -2,8 +2,10 @@
 "use strict";
 
 const AXES = [0, 1, 2];
-// The lightness of the faces across x, y and z, in per cent.
+// These are the lightnesses of the faces across x, y and z, in per cent.
 const SHADES = [58, 68, 80];
+// A letter of a label takes about this many pixels.
+const [LETTER_WIDTH, LETTER_HEIGHT] = [7, 13];
 
 function spaceColour(space, lightness = SHADES[1]) {
   // The golden angle keeps neighbours in the list far apart in hue.
@@ -17,7 +19,7 @@ function svgElement(tag, attributes, ...children) {
   return element;
 }
 
-/** Boxes in whole millimetres, so that touching sides are equal, with their bounds. */
+/** Prepares a layout for `paint`. Its boxes are in whole millimetres, so that touching sides are equal. */
 function sceneOf(spaces) {
   const millimetres = (metres) => Math.round(1000 * metres);
   const boxes = spaces.map(({ id, x, y, z, width, depth, height }, space) => {
@@ -34,38 +36,57 @@ function boundsOf(boxes) {
   return [end("low", Math.min), end("high", Math.max)];
 }
 
-/** Three boxes can hide one another in a ring, so some must be cut before they can be ordered. */
+/**
+ * Splits pieces of boxes into a binary tree of planes, which orders them by depth from any side.
+ *
+ * Three boxes can hide one another in a ring, so some must be cut before they can be ordered.
+ */
 function partition(pieces) {
+  const split = bestSplit(pieces);
+  if (!split) return { pieces };
+  const { axis, plane } = split;
+  const clip = (corner, pick) => corner.map((value, each) => (each === axis ? pick(value, plane) : value));
+  const below = pieces.filter(({ low }) => low[axis] < plane).map((piece) => ({ ...piece, high: clip(piece.high, Math.min) }));
+  const above = pieces.filter(({ high }) => high[axis] > plane).map((piece) => ({ ...piece, low: clip(piece.low, Math.max) }));
+  return { axis, sides: [partition(below), partition(above)] };
+}
+
+/** Returns the plane that cuts the fewest pieces and then divides them most evenly, or null if there is none. */
+function bestSplit(pieces) {
   const [least, most] = boundsOf(pieces);
   let best = null;
   for (const axis of AXES) {
     for (const plane of new Set(pieces.flatMap(({ low, high }) => [low[axis], high[axis]]))) {
       if (plane === least[axis] || plane === most[axis]) continue;
       let [below, above] = [0, 0];
-      pieces.forEach(({ low, high }) => ((below += low[axis] < plane), (above += high[axis] > plane)));
+      for (const { low, high } of pieces) {
+        if (low[axis] < plane) below++;
+        if (high[axis] > plane) above++;
+      }
       const cost = (below + above) * pieces.length + Math.abs(below - above);
       if (!best || cost < best.cost) best = { axis, plane, cost };
     }
   }
-  if (!best) return { pieces };
-  const { axis, plane } = best;
-  const clip = (corner, pick) => corner.map((value, each) => (each === axis ? pick(value, plane) : value));
-  const below = pieces.filter(({ low }) => low[axis] < plane).map((it) => ({ ...it, high: clip(it.high, Math.min) }));
-  const above = pieces.filter(({ high }) => high[axis] > plane).map((it) => ({ ...it, low: clip(it.low, Math.max) }));
-  return { axis, sides: [partition(below), partition(above)] };
+  return best;
 }
 
+/** Lists a tree's pieces in the order of painting. `eye` points from the scene to the viewer. */
 function farthestFirst({ pieces, axis, sides }, eye) {
   return pieces ?? (eye[axis] > 0 ? sides : [sides[1], sides[0]]).flatMap((side) => farthestFirst(side, eye));
 }
 
-/** Pixels for each millimetre at which the scene fits, however it is turned about the vertical. */
+/** Returns the pixels for each millimetre at which the scene fits, however it is turned about the vertical. */
 function fittingScale({ size }, { tilt }, width, height) {
   const across = Math.hypot(size[0], size[1]);
   return Math.min(width / across, height / (across * Math.sin(tilt) + size[2] * Math.cos(tilt)));
 }
 
-/** `turn` is the eye's angle from the south towards the east. Spaces from `cut` up are left out. */
+/**
+ * Fills `svg` with the scene.
+ *
+ * `turn` is the eye's angle from the south towards the east, and `tilt` its angle above the ground.
+ * Spaces whose floor is at `cut` or higher are left out. A detailed view has names and a compass.
+ */
 function paint(svg, scene, { turn, tilt, scale, cut = Infinity, isDetailed = false }) {
   const [sin, cos] = [Math.sin(turn), Math.cos(turn)];
   const eye = [sin * Math.cos(tilt), -cos * Math.cos(tilt), Math.sin(tilt)];
@@ -83,6 +104,7 @@ function paint(svg, scene, { turn, tilt, scale, cut = Infinity, isDetailed = fal
   svg.replaceChildren(...shapes);
 }
 
+/** Draws the face at the "low" or "high" `end` of a piece along `axis`. */
 function face(piece, axis, end, project, isDetailed) {
   const { box } = piece;
   const [u, v] = [(axis + 1) % 3, (axis + 2) % 3];
@@ -98,25 +120,25 @@ function face(piece, axis, end, project, isDetailed) {
     "g",
     { "data-space": box.space, "stroke-linejoin": "round", "stroke-width": isDetailed ? 1 : 0.5 },
     svgElement("polygon", { points: corners.join(" "), fill: colour, stroke: colour, "stroke-width": 0.5 }),
-    svgElement("path", { d: edges.join(""), stroke: "#1c2530", fill: "none" }),
+    svgElement("path", { d: edges.join(""), stroke: PALETTE.ink, fill: "none" }),
   );
   if (isDetailed) group.append(svgElement("title", {}, box.id), ...label(box.id, corners));
   return group;
 }
 
-/** The text at the middle of a parallelogram, if it fits. */
+/** Returns the text for the middle of a parallelogram, in a list that is empty if it does not fit. */
 function label(text, [first, second, opposite, last]) {
   const [a, b] = [second, last].map(([x, y]) => [x - first[0], y - first[1]]);
   const area = Math.abs(a[0] * b[1] - a[1] * b[0]);
-  const fits = [a, b].every(([x, y]) => 7 * text.length * Math.abs(y) + 13 * Math.abs(x) < area);
-  return fits ? [caption(text, [0, 1].map((axis) => (first[axis] + opposite[axis]) / 2), "#1c2530")] : [];
+  const fits = [a, b].every(([x, y]) => LETTER_WIDTH * text.length * Math.abs(y) + LETTER_HEIGHT * Math.abs(x) < area);
+  return fits ? [caption(text, [0, 1].map((axis) => (first[axis] + opposite[axis]) / 2), PALETTE.ink)] : [];
 }
 
 function caption(text, [x, y], fill) {
   return svgElement("text", { x, y, fill, "font-size": 12, "text-anchor": "middle", "dominant-baseline": "central" }, text);
 }
 
-/** A plate under the building, with the points of the compass. */
+/** Draws a plate under the building, with the points of the compass. */
 function ground({ low, high }, project, scale) {
   const around = (pixels) => [low, high].map((corner, side) => corner.map((value) => value + (side ? pixels : -pixels) / scale));
   const [[west, south], [east, north]] = around(10);
@@ -126,6 +148,6 @@ function ground({ low, high }, project, scale) {
   const compass = Object.entries({ N: [x, back], E: [right, y], S: [x, front], W: [left, y] });
   return [
     svgElement("polygon", { points: points.join(" "), fill: "#e9edf2" }),
-    ...compass.map(([name, place]) => caption(name, project([...place, low[2]]), "#5b6674")),
+    ...compass.map(([name, place]) => caption(name, project([...place, low[2]]), PALETTE.quiet)),
   ];
 }

@@ -1,4 +1,4 @@
-"""The report of an office's design decision."""
+"""Draws the report of an office's design decision."""
 
 from bldopt.report.office.drawing import drawing
 from bldopt.report.page import Json, column, render_page
@@ -13,10 +13,12 @@ _ENERGY_USES = {
     "lighting": "Lighting (electricity)",
     "fans": "Fans (electricity)",
 }
-_STEP = 0.01
+# The table of prices eases each limit by this share of itself.
+_EASING_SHARE = 0.01
 
 
-def office_report(decision: Decision) -> str:
+def render(decision: Decision) -> str:
+    """Return the page."""
     energy = decision.details["energy_kwh"]
     return render_page(
         "office/report.html",
@@ -24,7 +26,7 @@ def office_report(decision: Decision) -> str:
         title=decision.title or "Office",
         decision=decision,
         answer=wording.answer(decision),
-        words=wording,
+        wording=wording,
         drawing=drawing(decision),
         binding=_binding(decision),
         costs=sorted(decision.details["costs"], key=lambda job: -job["cost"]),
@@ -33,27 +35,33 @@ def office_report(decision: Decision) -> str:
 
 
 def _binding(decision: Decision) -> list[Json]:
-    """With what a small easing gains, by which unlike requirements can be compared."""
-    direction = 1 if decision.objective["sense"] == "minimize" else -1
-    rows: list[Json] = []
-    for each in [*decision.requirements, *decision.bounds]:
-        if not each["binding"]:
-            continue
-        rates = [each["per_unit_raised"] or 0, each["per_unit_lowered"] or 0]
-        if each["if_dropped"]:
-            change, easing = (
-                each["if_dropped"]["objective"] - decision.objective["value"],
-                "dropped",
-            )
-        else:
-            step = _STEP * (abs(each["limit"]) or each["size"])
-            change = step * min(rates, key=lambda rate: direction * rate)
-            easing = f"eased by {wording.figure(step)}"
-        rows.append(each | {"gain": max(-direction * change, 0), "easing": easing})
+    """List the binding requirements, each with what easing it would gain, the largest first.
+
+    The gains let requirements in different units be compared.
+    """
+    rows = [
+        each | _gain_from_easing(decision, each)
+        for each in [*decision.requirements, *decision.bounds]
+        if each["binding"]
+    ]
     return sorted(rows, key=lambda row: (row["easing"] == "dropped", -row["gain"]))
 
 
+def _gain_from_easing(decision: Decision, requirement: Json) -> Json:
+    sign = 1 if decision.objective["sense"] == "minimize" else -1
+    if requirement["if_dropped"]:
+        change = requirement["if_dropped"]["objective"] - decision.objective["value"]
+        easing = "dropped"
+    else:
+        step = _EASING_SHARE * (abs(requirement["limit"]) or requirement["size"])
+        rates = [requirement["per_unit_raised"] or 0, requirement["per_unit_lowered"] or 0]
+        change = step * min(rates, key=lambda rate: sign * rate)
+        easing = f"eased by {wording.figure(step)}"
+    return {"gain": max(-sign * change, 0), "easing": easing}
+
+
 def _front(decision: Decision) -> Json | None:
+    """Describe the Pareto front, if there is one. Its first two columns are the measures."""
     if not (decision.pareto and decision.front):
         return None
     headings = {name: f"{name} {decision.units[name]}".strip() for name in decision.pareto}
@@ -73,4 +81,5 @@ def _front(decision: Decision) -> Json | None:
 
 
 def _choices(floors: int, window1: str, window2: str, **_: float) -> str:
-    return f"{floors} floor{'s' * (floors != 1)}, {window1} and {window2}"
+    """Name a design's discrete choices."""
+    return f"{floors} {'floor' if floors == 1 else 'floors'}, {window1} and {window2}"

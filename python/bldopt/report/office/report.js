@@ -1,37 +1,22 @@
-// The front of an office's report. All else on the page is drawn without a script.
+// Draws the Pareto front of an office's report. All else on the page needs no script.
 "use strict";
 
-const CHOICE_COLOURS = ["#3f7fc4", "#e08214", "#1b9e77", "#8856a7", "#c4161a", "#8c6d31", "#e377c2", "#17becf"];
-
-async function drawFront({ measures, better, answer, choices, columns }) {
-  const section = document.getElementById("front");
-  const plot = section.querySelector(".plot");
-  const kinds = [...new Set(choices)];
-  const colourOf = (choice) => CHOICE_COLOURS[kinds.indexOf(choice) % CHOICE_COLOURS.length];
-  // No line joins the points: between two choices of floors and windows there may be no design.
-  const points = {
-    x: columns[0].numbers,
-    y: columns[1].numbers,
-    mode: "markers",
-    marker: { size: 9, color: choices.map(colourOf) },
-    hoverinfo: "none",
-  };
-  const ring = { size: 18, symbol: "circle-open", color: "#1c2530", line: { width: 2 } };
-  const chosen = { x: [answer[0]], y: [answer[1]], mode: "markers", marker: ring, hoverinfo: "skip" };
-  const [xaxis, yaxis] = measures.map((name, axis) => ({
-    title: { text: `${name} (${better[axis]} is better)` },
-    automargin: true,
-    zeroline: false,
-  }));
-  const layout = { xaxis, yaxis, font: PLOT_FONT, showlegend: false, hovermode: "closest", margin: { t: 10, r: 10 } };
-  await Plotly.newPlot(plot, [points, chosen], layout, PLOT_CONFIG);
-  addTooltip(plot, ({ pointNumber }) => [
-    choices[pointNumber],
-    ...columns.map(({ title, texts }) => `${title}: ${texts[pointNumber]}`),
-  ]);
-  const keys = kinds.map((kind) => make("li", {}, make("span", { style: `color: ${colourOf(kind)}` }, "● "), kind));
-  section.querySelector(".legend").append(...keys, make("li", {}, "◯ the design above"));
+/** Draws the front, with a colour for each choice of floors and windows. */
+async function showFront() {
+  const { measures, better, answer, choices, columns } = data.front;
+  const distinctChoices = [...new Set(choices)];
+  const colourOf = (choice) => seriesColour(distinctChoices.indexOf(choice));
+  // No line joins the points, because between two choices there may be no design.
+  const points = { x: columns[0].numbers, y: columns[1].numbers, mode: "markers", marker: { size: 9, color: choices.map(colourOf) }, hoverinfo: "none" };
+  const [xaxis, yaxis] = measures.map((name, at) => axis(`${name} (${better[at]} is better)`));
+  const describe = ({ pointNumber }) => [choices[pointNumber], ...columns.map(({ title, texts }) => `${title}: ${texts[pointNumber]}`)];
+  await drawPlot(plotIn("front"), [points, ringAt(...answer)], { ...NO_LEGEND, xaxis, yaxis }, describe);
+  const keys = distinctChoices.map((choice) => make("li", {}, make("span", { style: `color: ${colourOf(choice)}` }, "● "), choice));
+  byId("front").querySelector(".legend").append(...keys, make("li", {}, "◯ the design above"));
 }
 
-const showPoints = ({ columns }) => showTable(document.getElementById("points"), { columns, sortBy: 1 });
-drawInTurn(data.front ? [() => drawFront(data.front), () => showPoints(data.front)] : []);
+function showPoints() {
+  showTable(byId("points"), { columns: data.front.columns, sortBy: 1 });
+}
+
+drawInTurn(data.front ? [showFront, showPoints] : []);

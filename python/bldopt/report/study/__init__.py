@@ -1,4 +1,7 @@
-"""The report of a search over a user's simulator."""
+"""Draws the report of a search over a user's simulator."""
+
+import math
+from collections.abc import Sequence
 
 from bldopt.report.page import Json, column, render_page
 from bldopt.study import wording
@@ -9,9 +12,11 @@ _MOST_PLOTS, _MOST_LOGS, _MOST_COLUMNS = 24, 20, 40
 _LONGEST_CAUSE = 120
 
 
-def study_report(result: Result) -> str:
+def render(result: Result) -> str:
+    """Return the page."""
     study, trials = result.study, result.trials
     varied = [(at, each) for at, each in enumerate(study.variables) if each.is_free]
+    failures = [(number, trial) for number, trial in enumerate(trials, 1) if trial.error]
     data = {
         "sign": study.sign,
         "objectives": [trial.objective for trial in trials],
@@ -27,7 +32,7 @@ def study_report(result: Result) -> str:
         result=result,
         wording=wording,
         varied=len(varied),
-        failures=[(at, it) for at, it in enumerate(trials, 1) if it.error][:_MOST_LOGS],
+        failures=failures[:_MOST_LOGS],
         notices=[*result.warnings, *study.warnings],
     )
 
@@ -43,20 +48,32 @@ def _variable(variable: Variable, index: int, trials: tuple[Trial, ...]) -> Json
 
 
 def _columns(result: Result) -> dict[str, Json]:
-    trials, numbers = result.trials, range(1, 1 + len(result.trials))
-    columns = {"number": column("Design", [str(it) for it in numbers], numbers)}
-    states = [
-        (trial.error or "")[:_LONGEST_CAUSE] or ("" if trial.feasible else "breaks a constraint")
-        for trial in trials
-    ]
-    constants = {each.name for each in result.study.before if not each.formula.names}
-    names = [name for name in result.study.names if name not in constants][:_MOST_COLUMNS]
-    listed: list[tuple[str, list[Value | None]]] = [("Objective", [it.objective for it in trials])]
-    listed += [(name, [trial.values.get(name) for trial in trials]) for name in names]
-    for position, (title, values) in enumerate(listed):
-        texts = ["" if value is None else wording.shown(value) for value in values]
-        keys = [float("inf") if it is None else it for it in values if not isinstance(it, str)]
-        columns[f"value {position:03}"] = column(
-            title, texts, keys if len(keys) == len(texts) else None
-        )
-    return columns | ({"why": column("Note", states)} if any(states) else {})
+    """Return the table of every design. Its keys are ours, so no name of a study can clash."""
+    study, trials = result.study, result.trials
+    numbers = range(1, 1 + len(trials))
+    constants = {each.name for each in study.before if not each.formula.names}
+    names = [name for name in study.names if name not in constants][:_MOST_COLUMNS]
+    columns = {
+        "number": column("Design", [str(number) for number in numbers], numbers),
+        "objective": _value_column("Objective", [trial.objective for trial in trials]),
+    }
+    for position, name in enumerate(names):
+        values = [trial.values.get(name) for trial in trials]
+        columns[f"value {position}"] = _value_column(name, values)
+    notes = [_note(trial) for trial in trials]
+    if any(notes):
+        columns["note"] = column("Note", notes)
+    return columns
+
+
+def _value_column(title: str, values: Sequence[Value | None]) -> Json:
+    """Return a column that sorts as numbers unless it holds a text. A missing value is largest."""
+    texts = ["" if value is None else wording.shown(value) for value in values]
+    numbers = [math.inf if each is None else each for each in values if not isinstance(each, str)]
+    return column(title, texts, numbers if len(numbers) == len(values) else None)
+
+
+def _note(trial: Trial) -> str:
+    if trial.error:
+        return trial.error[:_LONGEST_CAUSE]
+    return "" if trial.feasible else "breaks a constraint"

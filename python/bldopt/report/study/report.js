@@ -1,60 +1,85 @@
-// Draws a search from the data that study/__init__.py embeds.
+// Draws a search from the data that study/__init__.py embeds. A design is known by its position.
 "use strict";
 
-const [RED, BLUE, INK, GREY] = ["#c4161a", "#3f7fc4", "#1c2530", "#aab3bf"];
+// `sign` is 1 if the study minimises, and -1 if it maximises.
 const { objectives, feasible, sign, best } = data;
-const all = objectives.map((_, at) => at);
-const worked = all.filter((at) => objectives[at] !== null);
+const designs = [...objectives.keys()];
+const worked = designs.filter((design) => objectives[design] !== null);
+const failed = designs.filter((design) => objectives[design] === null);
+const ascending = (a, b) => a - b;
 
+/** Returns the axis of the objective. It spans only the better half of the designs if the reader asks. */
 function objectiveAxis(text) {
   if (!byId("zoom").checked) return axis(text, { autorange: true });
-  const sorted = worked.map((at) => sign * objectives[at]).sort((a, b) => a - b);
-  const [low, high] = [sorted[0], Math.max(sorted[sorted.length >> 1], sign * objectives[best])];
-  const room = 0.05 * (high - low) || 1;
-  return axis(text, { range: [sign * (low - room), sign * (high + room)].sort((a, b) => a - b) });
+  const sorted = worked.map((design) => sign * objectives[design]).sort(ascending);
+  const median = sorted[Math.floor(sorted.length / 2)];
+  const [low, high] = [sorted[0], Math.max(median, sign * objectives[best])];
+  const padding = 0.05 * (high - low) || 1;
+  return axis(text, { range: [sign * (low - padding), sign * (high + padding)].sort(ascending) });
 }
 
-/** `place(at)` is a design's position along the plot. */
-function marks(place) {
-  const trace = (name, rows, marker) => ({ name, mode: "markers", x: rows.map(place), y: rows.map((at) => objectives[at]), customdata: rows, marker, hoverinfo: "none" });
+/** Returns the marks of the designs that worked. `xOf(design)` places one along the plot. */
+function designMarks(xOf) {
+  const trace = (name, shown, marker) => ({
+    name, mode: "markers", x: shown.map(xOf), y: shown.map((design) => objectives[design]), customdata: shown, marker, hoverinfo: "none",
+  });
   return [
-    trace("breaks a constraint", worked.filter((at) => !feasible[at]), { color: GREY, symbol: "x", size: 7 }),
-    trace("design", worked.filter((at) => feasible[at]), { color: BLUE, size: 7 }),
-    trace("best", [best], { color: INK, symbol: "circle-open", size: 15, line: { width: 2 } }),
+    trace("breaks a constraint", worked.filter((design) => !feasible[design]), { color: PALETTE.grey, symbol: "x", size: 7 }),
+    trace("design", worked.filter((design) => feasible[design]), { color: PALETTE.blue, size: 7 }),
+    trace("best", [best], ring(15)),
   ];
 }
 
-async function draw(plot, traces, layout) {
-  const isNew = !plot.data;
-  await Plotly.react(plot, traces, framed({ hovermode: "closest", ...layout }), PLOT_CONFIG);
-  const value = ({ labels, x }, at) => (labels ? labels[x[at]] : figures(x[at], 6));
-  const describe = ({ customdata: at }) =>
-    at === undefined ? null : [`Design ${at + 1}: ${objectives[at] === null ? "failed" : figures(objectives[at], 7)}`, ...data.variables.map((each) => `${each.name} = ${value(each, at)}`)];
-  if (isNew) addTooltip(plot, describe);
+function describeDesign({ customdata: design }) {
+  if (design === undefined) return null;
+  const outcome = objectives[design] === null ? "failed" : figures(objectives[design], 7);
+  const variables = data.variables.map(({ name, labels, x }) => `${name} = ${labels ? labels[x[design]] : figures(x[design], 6)}`);
+  return [`Design ${design + 1}: ${outcome}`, ...variables];
+}
+
+/** Returns [number, objective] of each feasible design that was better than all before it. */
+function improvements() {
+  const steps = [];
+  for (const design of designs.filter((each) => feasible[each])) {
+    const isBetter = !steps.length || sign * objectives[design] < sign * steps.at(-1)[1];
+    if (isBetter) steps.push([design + 1, objectives[design]]);
+  }
+  return steps;
 }
 
 function showHistory() {
-  let least = null;
-  const soFar = all.map((at) => (least = feasible[at] && (least === null || sign * objectives[at] < sign * least) ? objectives[at] : least));
-  const failed = all.filter((at) => objectives[at] === null);
-  const traces = [
-    { name: "best so far", mode: "lines", x: all.map((at) => at + 1), y: soFar, line: { color: INK, width: 1.5, shape: "hv" }, hoverinfo: "skip" },
-    ...marks((at) => at + 1),
-    { name: "failed", mode: "markers", x: failed.map((at) => at + 1), y: failed.map(() => 0.97), yaxis: "y2", customdata: failed, marker: { color: RED, symbol: "triangle-down", size: 8 }, hoverinfo: "none" },
-  ];
-  const yaxis2 = { overlaying: "y", range: [0, 1], visible: false, fixedrange: true };
-  return draw(plotIn("history"), traces, { showlegend: true, xaxis: axis("Design", all.length < 10 ? { dtick: 1 } : {}), yaxis: objectiveAxis("Objective"), yaxis2 });
+  const numberOf = (design) => design + 1;
+  // A failure has no objective, so it is marked near the top, on a hidden axis from 0 to 1.
+  const failureMarks = {
+    name: "failed", mode: "markers", x: failed.map(numberOf), y: failed.map(() => 0.97), yaxis: "y2", customdata: failed,
+    marker: { color: PALETTE.red, symbol: "triangle-down", size: 8 }, hoverinfo: "none",
+  };
+  return drawBestSoFar(plotIn("history"), {
+    curves: [{ name: "best so far", colour: PALETTE.ink, steps: improvements(), line: { width: 1.5 }, hoverinfo: "skip" }],
+    end: designs.length,
+    marks: [...designMarks(numberOf), failureMarks],
+    layout: {
+      showlegend: true,
+      xaxis: axis("Design", designs.length < 10 && { dtick: 1 }),
+      yaxis: objectiveAxis("Objective"),
+      yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
+    },
+    describe: describeDesign,
+  });
 }
 
+/** Draws the objective against one variable. */
 function showSpread({ x, labels, range: [low, high], isWhole }, position) {
+  // A variable's texts are numbered from 1, as in the key under the plot.
   const shift = labels ? 1 : 0;
-  const room = 0.06 * (high - low);
-  const ticks = (labels || isWhole) && high - low < 10 ? { dtick: 1 } : {};
-  const layout = { showlegend: false, margin: { l: 10, r: 10, t: 8, b: 10 }, xaxis: axis("", { range: [low + shift - room, high + shift + room], ...ticks }), yaxis: objectiveAxis("") };
-  return draw(byId("spread").querySelectorAll(".plot")[position], marks((at) => x[at] + shift), layout);
+  const padding = 0.06 * (high - low);
+  const hasFewValues = (labels || isWhole) && high - low < 10;
+  const xaxis = axis("", { range: [low + shift - padding, high + shift + padding], ...(hasFewValues && { dtick: 1 }) });
+  const plot = byId("spread").querySelectorAll(".plot")[position];
+  return drawPlot(plot, designMarks((design) => x[design] + shift), { ...NO_LEGEND, xaxis, yaxis: objectiveAxis("") }, describeDesign);
 }
 
-const plots = [showHistory, ...data.variables.map((variable, position) => () => showSpread(variable, position))];
-byId("zoom").onchange = () => drawInTurn(plots);
+const plotTasks = [showHistory, ...data.variables.map((variable, position) => () => showSpread(variable, position))];
+byId("zoom").onchange = () => drawInTurn(plotTasks);
 showTable(byId("designs"), data.table);
-drawInTurn(plots);
+drawInTurn(plotTasks);
