@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bldopt.base.arrays import Matrix, Vector, length
+from bldopt.optimize.pareto import front_of_two
 from bldopt.thermal.office.requirements import Form, Limit
 from bldopt.thermal.office.search.context import Context
 from bldopt.thermal.office.search.designs import Design
@@ -46,14 +47,10 @@ def trace(
 
 
 def non_dominated(designs: Sequence[Design], measures: Sequence[str]) -> list[Design]:
-    """From the best in the first measure to the best in the second."""
-    goals, kept, least = _goals(measures), [], np.inf
-    for design in sorted(designs, key=lambda design: tuple(goals @ design.quantities)):
-        second = goals[1] @ design.quantities
-        if second + 1e-9 * abs(second) < least:
-            kept.append(design)
-            least = second
-    return kept
+    """Return the designs that no other dominates, from the best in the first measure on."""
+    goals = _goals(measures)
+    values = np.array([goals @ design.quantities for design in designs]).reshape(-1, len(goals))
+    return [designs[row] for row in front_of_two(values)]
 
 
 def _goals(measures: Sequence[str]) -> Matrix:
