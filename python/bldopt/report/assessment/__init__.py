@@ -32,7 +32,7 @@ def render(assessment: Assessment) -> str:
 
 
 def _problem(problem: Problem) -> Json:
-    sampled = sorted({line.variable for line in problem.lines})
+    sampled = sorted({line.variable for line in problem.lines if line.variable is not None})
     return {
         "number": problem.number,
         "sweeps": [_sweep(problem, index) for index in sampled[:_MOST_PLOTS]],

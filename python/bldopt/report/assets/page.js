@@ -9,12 +9,13 @@ const data = JSON.parse(document.getElementById("data").textContent);
 
 const styled = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
 
-/** The first four colours are those of the text and the tables, which page.css defines. */
+/** The first five colours are those of the text and the tables, which page.css defines. */
 const PALETTE = {
   ink: styled("--ink"),
   quiet: styled("--quiet"),
   blue: styled("--accent"),
   red: styled("--bad"),
+  darkGreen: styled("--good"),
   navy: "#24509a",
   green: "#1b9e77",
   orange: "#e08214",
@@ -105,7 +106,7 @@ async function drawPlot(plot, traces, layout, describe = null) {
 function drawBestSoFar(plot, { curves, end = null, marks = [], layout, describe = null }) {
   const staircases = curves.map(({ steps, colour, line, ...settings }) => {
     const isHeld = end !== null && steps.length > 0;
-    const held = isHeld ? [...steps, steps.at(-1).with(0, end)] : steps;
+    const held = isHeld ? [...steps, [end, ...steps.at(-1).slice(1)]] : steps;
     const [x, y, customdata] = [0, 1, 2].map((part) => held.map((step) => step[part]));
     return { x, y, customdata, mode: "lines", line: { shape: "hv", color: colour, ...line }, ...settings };
   });

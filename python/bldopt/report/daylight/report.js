@@ -1,7 +1,7 @@
 // Draws a daylight study from the data that daylight/__init__.py embeds.
 "use strict";
 
-const SHARE_COLOURS = { useful: PALETTE.green, "too dark": PALETTE.navy, "too bright": PALETTE.orange };
+const SHARE_COLOURS = { useful: PALETTE.darkGreen, "too dark": PALETTE.navy, "too bright": PALETTE.orange };
 const MOST_LABELLED_CELLS = 150;
 const OPEN_DEG = 180;
 // The scale of glare runs from the probability in the dark to this much above the intolerable one.
