@@ -1,4 +1,7 @@
-"""Users' numbers as arrays, or an error that names the argument."""
+"""Checks users' numbers and turns them into arrays, and holds a few small tools for arrays.
+
+Each `as_` function takes the name of the argument as `what`, and starts its error with that name.
+"""
 
 import reprlib
 from typing import Any
@@ -15,7 +18,7 @@ Indices = NDArray[np.intp]
 
 
 def as_numbers(given: Any, what: str) -> NDArray[np.float64]:
-    """A copy, so that nothing the user does later can change it."""
+    """Return real numbers of any shape as a copy, which the user cannot change later."""
     try:
         array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
         # NumPy would read text as numbers, None as NaN, and drop an imaginary part.
@@ -29,7 +32,7 @@ def as_numbers(given: Any, what: str) -> NDArray[np.float64]:
 
 
 def as_vector(given: Any, what: str, size: int | None = None) -> Vector:
-    """With `size`, a single number stands for all."""
+    """Return a flat array. If its `size` is given, a single number stands for that many."""
     array = as_numbers(given, what)
     if array.ndim > 1:
         raise InputError(f"{what}: expected a flat list of numbers, not shape {array.shape}")
@@ -43,7 +46,7 @@ def as_vector(given: Any, what: str, size: int | None = None) -> Vector:
 
 
 def as_matrix(given: Any, what: str, rows: int, columns: int) -> Matrix:
-    """A single row or column may be flat."""
+    """Return an array of this shape. A single row or column may be given flat."""
     array = as_numbers(given, what)
     is_flat = array.ndim < 2 and 1 in (rows, columns) and array.size == rows * columns
     if not is_flat and array.shape != (rows, columns):
@@ -52,6 +55,7 @@ def as_matrix(given: Any, what: str, rows: int, columns: int) -> Matrix:
 
 
 def as_whole_number(given: Any, what: str, least: float) -> int:
+    """Return a whole number that is not below `least`. It may be given as a float, such as 1e3."""
     number = as_numbers(given, what)
     if isinstance(given, bool) or number.ndim or not float(number).is_integer() or number < least:
         floor = f" of at least {least:g}" if np.isfinite(least) else ""
@@ -60,6 +64,7 @@ def as_whole_number(given: Any, what: str, least: float) -> int:
 
 
 def require_ordered(lower: Vector, upper: Vector, what: str, item: str) -> None:
+    """Refuse bounds that leave no finite value. `item` is the word for what each pair bounds."""
     for index in np.flatnonzero(~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)):
         low, high = lower[index], upper[index]
         cause = "is above" if low > high else "leaves no value up to"
@@ -70,16 +75,17 @@ def require_ordered(lower: Vector, upper: Vector, what: str, item: str) -> None:
 
 
 def excess(values: Vector, lower: Vector, upper: Vector) -> Vector:
-    """How far each value lies outside its limits."""
+    """Return how far each value lies outside its limits."""
     return np.maximum(np.maximum(lower - values, values - upper), 0.0)
 
 
 def mirror(points: Matrix, lower: Vector, upper: Vector) -> Matrix:
-    """Reflects at the bounds as often as it takes. They may be infinite or equal."""
+    """Reflect points at the bounds until they lie inside. The bounds may be infinite or equal."""
     is_inside = (lower <= points) & (points <= upper)
     if is_inside.all():
         return points
     width = upper - lower
+    # Folding needs a finite width above 0. With any other, one reflection and the clip suffice.
     with np.errstate(invalid="ignore"):
         folded = upper - np.abs((points - lower) % (2 * width) - width)
         once = np.where(points < lower, 2 * lower - points, 2 * upper - points)
@@ -89,9 +95,10 @@ def mirror(points: Matrix, lower: Vector, upper: Vector) -> Matrix:
 
 # These two give NumPy floats, with which a division by 0 or an overflow does not raise.
 def largest(values: NDArray[np.float64]) -> float:
-    """The largest magnitude, or 0 of nothing."""
+    """Return the largest magnitude among the values, or 0 if there are none."""
     return np.float64(np.abs(values).max(initial=0.0))
 
 
 def length(vector: Vector) -> float:
+    """Return the Euclidean length."""
     return np.float64(np.sqrt(vector @ vector))

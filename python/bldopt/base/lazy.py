@@ -1,4 +1,4 @@
-"""Names that a package imports on first use."""
+"""Lets a package import each of its names on first use, so that it loads quickly."""
 
 import sys
 from collections.abc import Callable, Mapping
@@ -9,8 +9,10 @@ from typing import Any
 def on_first_use(
     package: str, homes: Mapping[str, str | None]
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """The package's `__getattr__` and `__dir__`. Each name has the submodule that defines it, or
-    None if it is a submodule itself."""
+    """Return the functions `__getattr__` and `__dir__` for a package.
+
+    `homes` gives the submodule that defines each name, or None if the name is itself a submodule.
+    """
 
     def find(name: str) -> Any:
         if name not in homes:

@@ -4,7 +4,7 @@ from bldopt import _core
 
 
 def available_memory() -> int | None:
-    """The bytes that this process may still take, or None where the system does not say."""
+    """Return the bytes that this process may still take, or None if the system does not say."""
     return _core.available_memory()
 
 

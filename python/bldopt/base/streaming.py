@@ -1,4 +1,8 @@
-"""Results too large to hold twice. A value that is an iterator of pairs stands for a dict."""
+"""Writes JSON in parts, for results that are too large to hold twice.
+
+A document here is a mapping in which a large dict may be replaced by an iterator of its keys and
+values. Those are then made one at a time, as they are written.
+"""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -6,7 +10,7 @@ from typing import Any
 
 
 def gathered(document: Mapping[str, Any]) -> dict[str, Any]:
-    """The document as plain data."""
+    """Return the document as plain data, with each iterator made into a dict."""
     return {
         key: dict(value) if isinstance(value, Iterator) else value
         for key, value in document.items()
@@ -14,7 +18,7 @@ def gathered(document: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def json_parts(document: Mapping[str, Any]) -> Iterator[str]:
-    """The document as one line of JSON, with only one of an iterator's pairs held at a time."""
+    """Yield the document as one line of JSON, holding one of an iterator's pairs at a time."""
     yield from _object_parts(iter(document.items()))
     yield "\n"
 

@@ -1,4 +1,7 @@
-"""Time by phase, for `--profile` and `record_phases`. While nothing records, a phase is free."""
+"""Measures the time spent in each phase of the work, for `--profile` and `record_phases`.
+
+Code marks its phases with `phase`, which costs almost nothing while no one is recording.
+"""
 
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -7,7 +10,7 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 LOADED_AT = time.perf_counter()
-"""This module is the first of the package to load."""
+"""The moment at which bldopt began to load. The package imports this module first."""
 
 _Item = TypeVar("_Item")
 
@@ -20,14 +23,14 @@ class _Clock:
         self._phase, self._since = "other", time.perf_counter()
 
     def switch(self, name: str) -> str:
-        """Returns the phase that it leaves."""
+        """Enter the phase `name`, and return the one that was left."""
         left, now = self._phase, time.perf_counter()
         self.seconds[left] = self.seconds.get(left, 0.0) + now - self._since
         self._phase, self._since = name, now
         return left
 
     def move(self, seconds: float, name: str) -> None:
-        """From the current phase to another."""
+        """Charge some of the current phase's time to the phase `name` instead."""
         self.seconds[name] = self.seconds.get(name, 0.0) + seconds
         self._since += seconds
 
@@ -37,8 +40,12 @@ _clock: ContextVar[_Clock | None] = ContextVar("clock", default=None)
 
 @contextmanager
 def record_phases() -> Iterator[dict[str, float]]:
-    """Gives a dict that, once the block ends, holds the seconds which this thread spent in each
-    phase. They add up to the block's time; `other` is what lies in no phase."""
+    """Record where the time of a `with` block goes. docs/guides/profiling.md lists the phases.
+
+    Yields:
+        A dict that, once the block ends, holds the seconds which this thread spent in each phase.
+        They add up to the block's time. The key `other` has the time that lies in no phase.
+    """
     clock = _Clock()
     token = _clock.set(clock)
     try:
@@ -46,12 +53,17 @@ def record_phases() -> Iterator[dict[str, float]]:
     finally:
         _clock.reset(token)
         clock.switch("other")
+        # This puts "other" last.
         clock.seconds["other"] = clock.seconds.pop("other")
 
 
 @contextmanager
 def phase(name: str) -> Iterator[None]:
-    """For a block, or as a decorator. A generator must not yield inside one: see `waited_for`."""
+    """Charge the time of a block, or of a decorated function, to the phase `name`.
+
+    A generator must not yield inside a phase, since its caller's time would then count too. Use
+    `waited_for` there.
+    """
     if (clock := _clock.get()) is None:
         yield
         return
@@ -64,7 +76,7 @@ def phase(name: str) -> Iterator[None]:
 
 @contextmanager
 def native_phases(read_seconds: Callable[[], Iterable[tuple[str, float]]]) -> Iterator[None]:
-    """Takes over what the core's own running totals gain during the block."""
+    """Charge the block's time to the core's own phases, whose totals `read_seconds` gives."""
     if (clock := _clock.get()) is None:
         yield
         return
@@ -77,7 +89,7 @@ def native_phases(read_seconds: Callable[[], Iterable[tuple[str, float]]]) -> It
 
 
 def waited_for(items: Iterator[_Item], name: str) -> Iterator[_Item]:
-    """The same items. Only the wait for each counts as the phase."""
+    """Yield the same items, and charge only the wait for each to the phase `name`."""
     while True:
         with phase(name):
             try:
