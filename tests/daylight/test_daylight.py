@@ -1,6 +1,7 @@
 """Daylight by real Radiance, on rooms small enough to be quick."""
 
 import sqlite3
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from pytest import approx
 from bldopt import InputError, daylight, thermal
 from bldopt.daylight import radiance, scene
 from bldopt.daylight.measures import measure, occupied_hours
+from bldopt.daylight.run import _run_key
 from bldopt.daylight.study import Quality
 from tests.support import DATA
 from tests.support.daylight_studies import require_radiance, small
@@ -136,6 +138,11 @@ def test_another_alpha_repeats_no_simulation(method, tmp_path, monkeypatch):
     third = daylight.optimize(study.with_changes(**changes), store=store)
     assert len(traced) == len(third.trials)
     assert third.objective == max(t.objective for t in third.trials if t.quality == "high")
+
+
+def test_a_run_has_the_key_that_released_stores_hold():
+    simulators = {"low": SimpleNamespace(model_key="model", sky_key="sky")}
+    assert _run_key(small(), simulators, batch=2) == "b2654a7e64028ea981f0145daf8cd193"
 
 
 def test_only_the_room_and_the_quality_make_a_simulation_stale(tmp_path):

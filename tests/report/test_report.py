@@ -111,6 +111,17 @@ def test_importing_the_package_loads_no_drawing_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+def test_a_report_loads_no_other_discipline():
+    code = """
+import sys
+from bldopt import frame, report
+report.render(frame.Solver(frame.load("example:portal")).analyze())
+others = {f"bldopt.{name}" for name in ("thermal", "spatial", "daylight", "study")}
+print(others & set(sys.modules))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
 @pytest.fixture(scope="module")
 def sizing():
     return hostile_sizing()
