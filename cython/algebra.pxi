@@ -1,4 +1,5 @@
-# BLAS by value, on arrays in C order. A factor is lower triangular, with `stride` between rows.
+# These wrappers call BLAS with arguments by value, on arrays in C order. A Cholesky factor is lower
+# triangular, with `stride` numbers from one row to the next. Fortran sees it as upper triangular.
 
 
 cdef inline double dot(int size, const double* a, const double* b) noexcept nogil:
@@ -23,7 +24,7 @@ cdef void add_product(
     int rows, int inner, int columns, double weight, const double* a, const double* b,
     bint is_b_transposed, double* total,
 ) noexcept nogil:
-    """total += weight * a @ b, or a @ b.T"""
+    """Add weight * a @ b to `total`, or weight * a @ b.T if `is_b_transposed`."""
     cdef double keep = 1.0
     cdef int one = 1
     if rows == 1 and is_b_transposed:
@@ -43,7 +44,7 @@ cdef void add_product(
 cdef void substitute(
     const double* factor, int stride, int size, bint is_backward, double* rows, int count
 ) noexcept nogil:
-    """Replaces each of `rows` by its product with the factor's inverse, or with its transpose."""
+    """Replace each row r by the solution x of L x = r, or of L' x = r if `is_backward`."""
     cdef char* way = "N" if is_backward else "T"
     cdef double unit = 1.0
     cdef int one = 1
@@ -56,13 +57,14 @@ cdef void substitute(
 
 
 cdef bint factorise(double* matrix, int stride, int size) noexcept nogil:
-    """Cholesky's, in place, of the lower triangle. False if it is not positive definite."""
+    """Replace the lower triangle by its Cholesky factor. Return False if there is none."""
     cdef int failure
     dpotrf("U", &size, matrix, &stride, &failure)
     return failure == 0
 
 
 cdef object as_rows(given, int columns, str what):
+    """Return an array in C order, whose number of columns is checked. It may not be a copy."""
     rows = np.ascontiguousarray(given, dtype=np.float64)
     if rows.ndim != 2 or rows.shape[1] != columns:
         raise ValueError(f"{what}: expected {columns} columns, not shape {rows.shape}")
@@ -70,7 +72,7 @@ cdef object as_rows(given, int columns, str what):
 
 
 cdef object as_row(given, int size, str what):
-    """A copy."""
+    """Return a copy as a flat array, whose length is checked."""
     row = np.array(given, dtype=np.float64, order="C")
     if row.shape != (size,):
         raise ValueError(f"{what}: expected {size} values, not shape {row.shape}")

@@ -1,4 +1,4 @@
-"""The build backend: maturin's, after compiling the Cython module, which maturin cannot do."""
+"""The build backend. It compiles the Cython module, which maturin cannot do, and calls maturin."""
 
 import os
 import tempfile
@@ -33,7 +33,7 @@ _FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-fno-math-errno"]
 
 
 def compile_kernel() -> None:
-    """Leaves `bldopt._rbf` in python/bldopt/, where maturin picks it up."""
+    """Compile `bldopt._rbf` into python/bldopt/, where maturin picks it up."""
     from Cython.Build import cythonize
     from setuptools import Distribution, Extension
 

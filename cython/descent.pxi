@@ -1,17 +1,18 @@
-# A local minimum of a merit within a box: projected BFGS inside an augmented Lagrangian.
+# This file finds a local minimum of a merit in a box, by projected BFGS on an augmented Lagrangian.
 
 cdef int MOST_BACKTRACKS = 12
 cdef int MOST_MULTIPLIER_UPDATES = 10
 cdef double SUFFICIENT_DECREASE = 1e-4
-# The first move, as a share of the box.
+# The first move is this share of the box.
 cdef double FIRST_MOVE = 0.1
-# Along a constraint the moves are small until the curvature across it has been told from the rest.
+# Along a constraint, moves are small until BFGS has learnt the steep curvature across it. So with
+# constraints it takes this many small moves to end a descent.
 cdef int SMALL_MOVES_WITH_ROWS = 6
 
 
 @cython.internal
 cdef class Descent:
-    """It stops at moves below `tolerance` times the box, and stays out of failures' shadows."""
+    """A local search outside failures' shadows. It ends at moves below `tolerance` of the box."""
 
     cdef Merit merit
     cdef Fence fence
@@ -29,6 +30,7 @@ cdef class Descent:
         self.inverse_hessian = np.empty((n, n))
 
     cdef void run(self, double* point, const double* lower, const double* upper) noexcept nogil:
+        """Move `point` to a local minimum, updating the multipliers between descents."""
         cdef double error, last_error = INFINITY
         self.merit.reset_multipliers()
         for _ in range(MOST_MULTIPLIER_UPDATES):
@@ -37,7 +39,7 @@ cdef class Descent:
             if error <= self.tolerance or 0.99 * last_error < error <= 1.01 * last_error:
                 return
             if error > 0.1 * last_error:
-                self.merit.stiffness *= 10.0
+                self.merit.penalty *= 10.0
             last_error = error
 
     cdef void _descend(
@@ -50,7 +52,7 @@ cdef class Descent:
         for d in range(n):
             span = max(span, upper[d] - lower[d])
         for _ in range(self.iterations):
-            if not self._aim(point, lower, upper, span, has_curvature):
+            if not self._set_direction(point, lower, upper, span, has_curvature):
                 return
             new_value = self._backtrack(point, value, lower, upper)
             if not new_value < value:
@@ -69,13 +71,13 @@ cdef class Descent:
             for d in range(n):
                 self.change[d] = self.new_slope[d] - self.slope[d] if self.move[d] != 0 else 0.0
                 self.slope[d] = self.new_slope[d]
-            has_curvature = self._learn(has_curvature)
+            has_curvature = self._update_hessian(has_curvature)
 
-    cdef bint _aim(
+    cdef bint _set_direction(
         self, const double* point, const double* lower, const double* upper, double span,
         bint has_curvature,
     ) noexcept nogil:
-        """Sets a direction that leaves no bound on which the slope presses. False if none."""
+        """Set a direction that stays on the bounds where the slope presses. False if it is 0."""
         cdef int n = self.dimension, d
         cdef double length, scale
         for d in range(n):
@@ -97,7 +99,7 @@ cdef class Descent:
     cdef double _backtrack(
         self, const double* point, double value, const double* lower, const double* upper
     ) noexcept nogil:
-        """The value at `trial`, or infinity if no step gains."""
+        """Set `trial` by a line search, and return its value, or infinity if no step gains."""
         cdef int n = self.dimension, d
         cdef double share = 1.0, promised, reached
         for _ in range(MOST_BACKTRACKS):
@@ -114,8 +116,8 @@ cdef class Descent:
             share *= clip(-0.5 * promised / (reached - value - promised), 0.1, 0.5)
         return INFINITY
 
-    cdef bint _learn(self, bint has_curvature) noexcept nogil:
-        """The BFGS update. Returns whether the inverse Hessian now holds anything."""
+    cdef bint _update_hessian(self, bint has_curvature) noexcept nogil:
+        """Make the BFGS update. Return whether the inverse Hessian can now be used."""
         cdef int n = self.dimension, d, e
         cdef double* move = &self.move[0]
         cdef double* change = &self.change[0]

@@ -1,25 +1,26 @@
-# The interpolant and its factorisation.
+# This file holds the interpolant and its factorisation.
 #
 # The saddle-point system [Phi P; P' 0] has no Cholesky factor. But adding P B' + B P' to Phi
 # changes no interpolant, whatever B is, and one choice of B (`_set_border`) makes the sum K
 # positive definite for any distinct points. So K = L L' gains a row for each point, in any order.
 
-# Added to K's diagonal, relative to it, so that points which nearly coincide keep a pivot.
+# This share of K's diagonal is added to it, so that points which nearly coincide keep a pivot.
 cdef double LEAST_JITTER = 1e-14
 cdef double JITTER_GROWTH = 30.0
-# Gives a tail to points that lie in one plane.
+# This keeps the polynomial, or tail, solvable when all the points lie in one plane.
 cdef double TAIL_RIDGE = 1e-13
-# Half the span of the differences in `_set_border`, in lengths.
+# This is half the span of the differences in `_set_border`, in lengths.
 cdef double BORDER_STEP = 0.5
-# Fewer new points than this share of the old ones are appended; more are factorised afresh.
+# New points are appended if they are fewer than this share of the old. Else all are factorised.
 cdef double APPEND_SHARE = 0.25
 # For outputs of about 1, less bumpiness than this is rounding.
-cdef double LEAST_ENERGY = 1e-14
+cdef double LEAST_BUMPINESS = 1e-14
 
 
 cdef class Interpolant:
-    """Of several outputs on the same points. Distances are measured in `lengths`, one a variable.
+    """Interpolates several outputs that have values at the same points.
 
+    Distances are measured in `lengths`, which has one for each variable.
     `centre` should lie among the points. `smoothing` is added to the kernel matrix's diagonal.
     Threads may share one while none of them changes it.
     """
@@ -29,17 +30,17 @@ cdef class Interpolant:
     cdef readonly double smoothing
     cdef Kernel kernel
     cdef int capacity
-    cdef double jitter, peak
+    cdef double jitter, value_at_zero
     cdef double[::1] centre, inverse_lengths
-    cdef double[:, ::1] nodes  # a row for each variable: centred, and in lengths
+    cdef double[:, ::1] nodes  # These are the points, centred and in lengths, a column each.
     cdef double[:, ::1] basis  # P
     cdef double[:, ::1] border  # B
     cdef double[:, ::1] factor  # L
     cdef double[:, ::1] tail  # W = inv(L) P
-    cdef double[:, ::1] tail_factor  # of W' W
-    cdef double[:, ::1] weights  # of the radial functions, a row for each output
-    cdef double[:, ::1] coefficients  # of the polynomial
-    cdef double[::1] energies
+    cdef double[:, ::1] tail_factor  # This is the Cholesky factor of W' W.
+    cdef double[:, ::1] weights  # These multiply the radial functions, with a row for each output.
+    cdef double[:, ::1] coefficients  # These are the polynomial's, likewise.
+    cdef double[::1] bumpinesses
 
     def __init__(self, str kernel, centre, lengths, double smoothing=0.0):
         self.kernel_name, self.kernel = kernel, <Kernel><int>KERNELS.index(kernel)
@@ -52,10 +53,10 @@ cdef class Interpolant:
         self.terms = 1 + self.dimension if needs_linear_tail(self.kernel) else 1
         self.tail_factor = np.empty((self.terms, self.terms))
         self.smoothing, self.jitter = smoothing, LEAST_JITTER
-        self.peak = radial_value(self.kernel, 0.0)
+        self.value_at_zero = radial_value(self.kernel, 0.0)
 
     def extend(self, points):
-        """Adds points, each in O(size**2). `fit` must follow."""
+        """Add points, at a cost of O(k²) each. `fit` must follow."""
         cdef const double[:, ::1] new = as_rows(points, self.dimension, "points")
         cdef int first = self.size, count = new.shape[0], i
         cdef bint is_factorised
@@ -77,19 +78,19 @@ cdef class Interpolant:
             raise ValueError("points: expected finite numbers")
 
     def truncate(self, int size):
-        """Forgets all but the first `size` points. `fit` must follow."""
+        """Forget all but the first `size` points. `fit` must follow."""
         if not 0 < size <= self.size:
             raise ValueError(f"size: expected 1 to {self.size}, not {size}")
         self.size, self.outputs = size, 0
         self._factorise_tail()
 
     def fit(self, values):
-        """Takes a row for each output, with a value for each point. It costs O(size**2)."""
+        """Interpolate a row of values for each output, at a cost of O(k²)."""
         self.weights = as_rows(values, self.size, "values").copy()
         cdef int k = self.size, m = self.terms, count = self.weights.shape[0], j
         if not (k and count):
             raise ValueError("there is nothing to fit")
-        self.coefficients, self.energies = np.zeros((count, m)), np.empty(count)
+        self.coefficients, self.bumpinesses = np.zeros((count, m)), np.empty(count)
         cdef double* weights = &self.weights[0, 0]
         cdef double* coefficients = &self.coefficients[0, 0]
         with nogil:
@@ -99,40 +100,43 @@ cdef class Interpolant:
             substitute(&self.tail_factor[0, 0], m, m, True, coefficients, count)
             add_product(count, m, k, -1.0, coefficients, &self.tail[0, 0], True, weights)
             for j in range(count):
-                self.energies[j] = dot(k, &self.weights[j, 0], &self.weights[j, 0])
+                self.bumpinesses[j] = dot(k, &self.weights[j, 0], &self.weights[j, 0])
             substitute(&self.factor[0, 0], self.capacity, k, True, weights, count)
             add_product(count, k, m, 1.0, weights, &self.border[0, 0], False, coefficients)
             self.outputs = count
 
     @property
     def bumpiness(self):
-        """Of each output: Gutmann's weights' Phi weights."""
+        """Gutmann's measure of how much each output curves, which is w' Phi w for weights w."""
         self._require_fit()
-        return np.array(self.energies)
+        return np.array(self.bumpinesses)
 
     def predict(self, points):
-        """A row for each point, a column for each output."""
-        return survey(self, points, False, False)[0]
+        """Return the values, with a row for each point and a column for each output."""
+        return evaluate_in_blocks(self, points, False, False)[0]
 
     def power(self, points):
-        """The error that an output of bumpiness 1 can have: Gutmann's mu to the power -1/2."""
-        return np.sqrt(survey(self, points, True, False)[2])
+        """Return the error that an output of bumpiness 1 can have, or Gutmann's mu ** -0.5."""
+        return np.sqrt(evaluate_in_blocks(self, points, True, False)[2])
 
     def gradients(self, points):
-        """By point, output and variable."""
-        return survey(self, points, False, True)[1]
+        """Return the gradients, indexed by point, output and variable."""
+        return evaluate_in_blocks(self, points, False, True)[1]
 
     def added_bumpiness(self, points, double target):
-        """What the first output's bumpiness would gain if a point took the value `target`.
+        """Return what the first output's bumpiness would gain if a point took the value `target`.
 
-        Returns that for each point, and its gradients.
+        The result has that gain for each point, and then its gradients.
         """
-        values, slopes, squares, square_slopes = survey(self, points, True, True)
+        values, slopes, squares, square_slopes = evaluate_in_blocks(self, points, True, True)
         ratios = ((values[:, 0] - target) / squares)[:, None]
         return (ratios[:, 0] ** 2 * squares, ratios * (2 * slopes[:, 0] - ratios * square_slopes))
 
     def leave_one_out(self):
-        """By output and point, the value less what the other points predict; and their powers."""
+        """Return the error of predicting each value from the others, and that prediction's power.
+
+        The errors are the values less the predictions, indexed by output and point.
+        """
         self._require_fit()
         cdef double[:, ::1] inverse = np.empty((self.size, self.size))
         cdef double[:, ::1] work = np.empty((self.terms, self.size))
@@ -142,12 +146,12 @@ cdef class Interpolant:
         return np.asarray(self.weights) / diagonal, diagonal**-0.5
 
     def deviances(self):
-        """For each output, -2 log of its restricted likelihood as a Gaussian process.
+        """Return -2 log of each output's restricted likelihood as a Gaussian process.
 
         Less is better. Kernels, lengths and smoothings with as many `terms` may be compared.
         """
         self._require_fit()
-        cdef int i, spare = max(self.size - self.terms, 1)
+        cdef int i, freedom = max(self.size - self.terms, 1)
         cdef double total = 0.0
         for i in range(self.size):
             total += 2.0 * log(self.factor[i, i])
@@ -155,10 +159,10 @@ cdef class Interpolant:
             total += 2.0 * log(self.tail_factor[i, i])
         for i in range(self.terms - 1):
             total -= 2.0 * log(self.inverse_lengths[i])
-        return total + spare * np.log(np.asarray(self.energies) / spare + TINY)
+        return total + freedom * np.log(np.asarray(self.bumpinesses) / freedom + TINY)
 
     def deviance_slopes(self):
-        """Of the outputs' mean deviance, by the logarithm of each length, then of smoothing.
+        """Return the mean deviance's slopes in the logarithm of each length, then of smoothing.
 
         An output that the polynomial alone fits says nothing of them, and is left out.
         """
@@ -171,13 +175,13 @@ cdef class Interpolant:
         cdef double* pulls = &work[0, 0]
         cdef double* squares = &work[1, 0]
         for output in range(self.outputs):
-            count += self.energies[output] > LEAST_ENERGY
+            count += self.bumpinesses[output] > LEAST_BUMPINESS
         with nogil:
             self._invert(&inverse[0, 0], &work[0, 0])
             for i in range(k if count else 0):
                 for output in range(self.outputs):
-                    if self.energies[output] > LEAST_ENERGY:
-                        pull = max(k - self.terms, 1) / (count * self.energies[output])
+                    if self.bumpinesses[output] > LEAST_BUMPINESS:
+                        pull = max(k - self.terms, 1) / (count * self.bumpinesses[output])
                         pull *= self.weights[output, i]
                         add_multiple(i + 1, -pull, &self.weights[output, 0], &inverse[i, 0])
                 slopes[n] += self.smoothing * inverse[i, i]
@@ -192,7 +196,10 @@ cdef class Interpolant:
         return np.asarray(slopes)
 
     def whitening(self):
-        """L and P: the values L u + P c have a bumpiness of u'u at most, and of that for some c."""
+        """Return L and P, which turn the least bumpiness into a least-squares problem.
+
+        The values L u + P c have a bumpiness of at most u'u, and of just that for the best u and c.
+        """
         if not self.size:
             raise ValueError("there are no points")
         factor = np.tril(np.asarray(self.factor)[: self.size, : self.size])
@@ -204,10 +211,11 @@ cdef class Interpolant:
         return 0
 
     cdef int _reserve(self, int size) except -1:
+        """Make room for so many points."""
         cdef int old = self.size
         if size <= self.capacity:
             return 0
-        # An odd multiple of a cache line, so that a column of the factor does not evict itself.
+        # A row is an odd number of cache lines, so that a column does not evict itself from cache.
         cdef int capacity = ((size + old // 2 + 7) // 8 | 1) * 8
         factor, nodes = np.empty((capacity, capacity)), np.empty((self.dimension, capacity))
         narrow = np.empty((3, capacity, self.terms))
@@ -228,13 +236,15 @@ cdef class Interpolant:
         self._set_border(i)
 
     cdef void _set_border(self, int i) noexcept nogil:
-        """Projects out the value and the central differences at the centre, and adds P P'."""
+        """Set B's row, which removes the centre's value and central differences and adds P P'."""
         cdef double h = BORDER_STEP, square = 0.0, z, slope
-        cdef double gram = (self.peak - radial_value(self.kernel, 4.0 * h * h)) / (2.0 * h * h)
+        cdef double gram = (
+            self.value_at_zero - radial_value(self.kernel, 4.0 * h * h)
+        ) / (2.0 * h * h)
         cdef int d
         for d in range(self.dimension):
             square += self.nodes[d, i] ** 2
-        self.border[i, 0] = 0.5 * (self.peak + 1.0) - radial_value(self.kernel, square)
+        self.border[i, 0] = 0.5 * (self.value_at_zero + 1.0) - radial_value(self.kernel, square)
         for d in range(self.terms - 1):
             z = self.nodes[d, i]
             slope = (
@@ -244,14 +254,14 @@ cdef class Interpolant:
             self.border[i, 1 + d] = 0.5 * (gram + 1.0) * z - slope
 
     cdef void _node_squares(self, int i, double* squares) noexcept nogil:
-        """The squared distances from node i to those up to it."""
+        """Give the squared distances from node i to nodes 0 to i."""
         cdef int d
         memset(squares, 0, (i + 1) * sizeof(double))
         for d in range(self.dimension):
             add_squares(i + 1, &self.nodes[d, 0], self.nodes[d, i], squares)
 
     cdef void _set_row(self, int i, double* work) noexcept nogil:
-        """Puts K's row where L's will be."""
+        """Put row i of K where that of L will be."""
         cdef double* row = &self.factor[i, 0]
         self._node_squares(i, work)
         radial_values(self.kernel, i + 1, work, row)
@@ -260,6 +270,7 @@ cdef class Interpolant:
         row[i] += self.jitter * row[i] + self.smoothing
 
     cdef bint _append(self, int first, double* work) noexcept nogil:
+        """Extend the factors by the rows from `first` on. Return False at too small a pivot."""
         cdef int i, j, m = self.terms
         cdef double* row
         cdef double pivot
@@ -278,6 +289,7 @@ cdef class Interpolant:
         return self._factorise_tail()
 
     cdef bint _factorise_all(self, double* work) noexcept nogil:
+        """Compute the factors afresh. Return False at too small a pivot."""
         cdef int i, k = self.size, m = self.terms
         cdef double unit = 1.0
         for i in range(k):
@@ -302,7 +314,7 @@ cdef class Interpolant:
         return factorise(gram, m, m)
 
     cdef void _invert(self, double* inverse, double* work) noexcept nogil:
-        """The lower triangle of the saddle-point system's inverse, without the tail's rows."""
+        """Give the lower triangle of the saddle-point system's inverse, less the tail's rows."""
         cdef int k = self.size, m = self.terms, i, failure
         cdef double unit = 1.0, less = -1.0
         for i in range(k):

@@ -1,5 +1,5 @@
-# The radial functions, of the squared distance. Their signs make each conditionally positive
-# definite.
+# These are the radial functions. Each takes the squared distance, and has the sign that makes it
+# conditionally positive definite.
 
 cdef enum Kernel:
     CUBIC
@@ -11,7 +11,7 @@ cdef enum Kernel:
 
 KERNELS = ("cubic", "thin-plate", "linear", "multiquadric", "gaussian", "matern")
 
-# Keeps logarithms and quotients finite at a node itself.
+# This keeps logarithms and quotients finite at a node itself.
 cdef double TINY = 1e-300
 
 
@@ -44,7 +44,7 @@ cdef void radial_values(Kernel kernel, int size, const double* squares, double* 
 
 
 cdef void radial_slopes(Kernel kernel, int size, const double* squares, double* out) noexcept nogil:
-    """The derivative by the distance, over the distance: times an offset, it is the gradient."""
+    """Give each derivative over its distance, which times the offset is the gradient."""
     cdef int i
     cdef double r
     if kernel == CUBIC:
@@ -69,7 +69,7 @@ cdef void radial_slopes(Kernel kernel, int size, const double* squares, double* 
 
 
 cdef inline double decay(double exponent) noexcept nogil:
-    """Zero well before products of such values turn subnormal, which is slow."""
+    """Return exp(-exponent), or 0 well before products of it would be subnormal, which is slow."""
     return exp(-exponent) if exponent < 80.0 else 0.0
 
 

@@ -1,7 +1,7 @@
-# The multi-start search: screen a batch of candidates, and descend from the best that lie apart.
+# The multi-start search screens a batch of candidates, and descends from the best that lie apart.
 
-# Weighs a violation against the merit, in choosing starts and moves on the lattice.
-cdef double VIOLATION_PRICE = 10.0
+# This weighs a violation against the merit, in choosing starts and moves on the lattice.
+cdef double VIOLATION_WEIGHT = 10.0
 # Starts lie at least this share of the box's diagonal apart.
 cdef double START_SEPARATION = 0.1
 cdef int MOST_LATTICE_SWEEPS = 20
@@ -11,11 +11,11 @@ def search(
     Merit merit not None, Fence fence not None, candidates, lower, upper, steps,
     int starts, int iterations, double tolerance,
 ):
-    """Minimises a merit between `lower` and `upper`.
+    """Minimise a merit between `lower` and `upper`.
 
     A variable whose step is not 0 takes multiples of it only; its bounds must be such multiples.
-    Returns up to 2 * `starts` points that the fence admits, with their merits and violations: the
-    best candidates, and where the descents from them ended.
+    The result has up to 2 * `starts` points that the fence admits, with their merits and their
+    violations. They are the best candidates, and the ends of the descents from them.
     """
     if fence.dimension != merit.dimension or starts < 1:
         raise ValueError("expected a fence of the model's dimension, and at least one start")
@@ -31,7 +31,7 @@ def search(
         run.screen(points, scores)
         count = run.descend_from_best(points, scores, ends, starts)
         for i in range(count):
-            merit.probe.measure(&ends[i, 0], 1, merit.needs_power)
+            merit.block.evaluate(&ends[i, 0], 1, merit.needs_power)
             merits[i], violations[i] = merit.objective(0, &by_value, &by_power), merit.violation(0)
     return found[0][:count], found[1][:count], found[2][:count]
 
@@ -54,13 +54,14 @@ cdef class Search:
         self.held_lower, self.held_upper, self.trial = np.empty((3, n))
 
     cdef void screen(self, double[:, ::1] points, double[::1] scores) noexcept nogil:
+        """Move the candidates to allowed values, and give each one's score."""
         cdef Py_ssize_t first = 0, i
         cdef int count
         for i in range(points.shape[0]):
             self._snap(&points[i, 0])
         while first < points.shape[0]:
             count = <int>min(BLOCK, points.shape[0] - first)
-            self.merit.probe.measure(&points[first, 0], count, self.merit.needs_power)
+            self.merit.block.evaluate(&points[first, 0], count, self.merit.needs_power)
             for i in range(count):
                 scores[first + i] = self._score(<int>i)
             first += count
@@ -68,7 +69,7 @@ cdef class Search:
     cdef int descend_from_best(
         self, double[:, ::1] points, double[::1] scores, double[:, ::1] ends, int starts
     ) noexcept nogil:
-        """Returns how many `ends` it set. It spends the scores."""
+        """Fill `ends` with starts and their minima, and return how many. It overwrites `scores`."""
         cdef int n = self.dimension, count = 0
         cdef double apart = START_SEPARATION**2 * squared_distance(
             n, &self.lower[0], &self.upper[0]
@@ -100,20 +101,21 @@ cdef class Search:
             scores[best] = INFINITY
 
     cdef void _improve(self, double* point) noexcept nogil:
-        """Relaxes the discrete variables, rounds them, walks the lattice, and holds them there."""
+        """Descend as if all variables were real, settle the discrete ones, and descend again."""
         cdef int d
         self.descent.run(point, &self.lower[0], &self.upper[0])
         if not self.discrete_count:
             return
         self._snap(point)
-        self._walk_lattice(point)
+        self._search_lattice(point)
         for d in range(self.dimension):
             self.held_lower[d] = point[d] if self.steps[d] else self.lower[d]
             self.held_upper[d] = point[d] if self.steps[d] else self.upper[d]
         if self.discrete_count < self.dimension:
             self.descent.run(point, &self.held_lower[0], &self.held_upper[0])
 
-    cdef void _walk_lattice(self, double* point) noexcept nogil:
+    cdef void _search_lattice(self, double* point) noexcept nogil:
+        """Take the best step of one discrete variable, for as long as that gains."""
         cdef int n = self.dimension, d, side, best_variable
         cdef double* trial = &self.trial[0]
         cdef double least = self._admitted_score(point, INFINITY), score, best_place = 0.0
@@ -132,7 +134,7 @@ cdef class Search:
             point[best_variable] = best_place
 
     cdef double _admitted_score(self, const double* point, double to_beat) noexcept nogil:
-        self.merit.probe.measure(point, 1, self.merit.needs_power)
+        self.merit.block.evaluate(point, 1, self.merit.needs_power)
         cdef double score = self._score(0)
         return score if score < to_beat and self.fence._admits(point) else INFINITY
 
@@ -140,7 +142,7 @@ cdef class Search:
         cdef double by_value, by_power
         return (
             self.merit.objective(i, &by_value, &by_power)
-            + VIOLATION_PRICE * self.merit.violation(i)
+            + VIOLATION_WEIGHT * self.merit.violation(i)
         )
 
     cdef void _snap(self, double* point) noexcept nogil:

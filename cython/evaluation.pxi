@@ -1,6 +1,6 @@
-# An interpolant's values and power at a block of points, and their gradients.
+# This file evaluates an interpolant's values and power, and their gradients, in blocks of points.
 
-# Points in a block: enough for BLAS to run at speed, few enough to stay in the cache.
+# A block has enough points for BLAS to run at speed, and few enough to stay in the cache.
 cdef enum:
     BLOCK = 64
 
@@ -9,14 +9,14 @@ cdef double LEAST_SQUARED_POWER = 1e-18
 
 
 @cython.internal
-cdef class Probe:
-    """Workspace, and the results for the latest block. One thread uses it."""
+cdef class BlockEvaluator:
+    """Holds the workspace and the results for the latest block. Only one thread may use it."""
 
     cdef Interpolant model
     cdef double[:, ::1] values, power_slopes
     cdef double[:, :, ::1] slopes
     cdef double[::1] squared_powers
-    cdef double[:, ::1] places, basis, gaps, squares, rows
+    cdef double[:, ::1] scaled_points, basis, gaps, squares, rows
     cdef double[::1] radial, pulls
 
     def __init__(self, Interpolant model not None):
@@ -25,12 +25,13 @@ cdef class Probe:
         self.model = model
         self.values, self.squared_powers = np.empty((BLOCK, model.outputs)), np.empty(BLOCK)
         self.slopes = np.empty((BLOCK, model.outputs, n))
-        self.places, self.power_slopes = np.empty((2, BLOCK, n))
+        self.scaled_points, self.power_slopes = np.empty((2, BLOCK, n))
         self.basis, self.gaps = np.empty((2, BLOCK, model.terms))
         self.squares, self.rows = np.empty((2, BLOCK, k))
         self.radial, self.pulls = np.empty((2, k))
 
-    cdef void measure(self, const double* points, int count, bint with_power) noexcept nogil:
+    cdef void evaluate(self, const double* points, int count, bint with_power) noexcept nogil:
+        """Set `values`, and `squared_powers` if asked, for at most BLOCK points."""
         cdef int k = self.model.size, n = self.model.dimension, m = self.model.terms
         cdef int outputs = self.model.outputs, i, d
         cdef double* rows = &self.rows[0, 0]
@@ -40,13 +41,15 @@ cdef class Probe:
         memset(&self.squares[0, 0], 0, count * k * sizeof(double))
         for i in range(count):
             for d in range(n):
-                self.places[i, d] = (
+                self.scaled_points[i, d] = (
                     (points[i * n + d] - self.model.centre[d]) * self.model.inverse_lengths[d]
                 )
-                add_squares(k, &self.model.nodes[d, 0], self.places[i, d], &self.squares[i, 0])
+                add_squares(
+                    k, &self.model.nodes[d, 0], self.scaled_points[i, d], &self.squares[i, 0]
+                )
             self.basis[i, 0] = 1.0
             for d in range(m - 1):
-                self.basis[i, 1 + d] = self.places[i, d]
+                self.basis[i, 1 + d] = self.scaled_points[i, d]
         radial_values(self.model.kernel, count * k, &self.squares[0, 0], rows)
         memset(values, 0, count * outputs * sizeof(double))
         add_product(count, k, outputs, 1.0, rows, &self.model.weights[0, 0], True, values)
@@ -61,14 +64,14 @@ cdef class Probe:
         substitute(&self.model.tail_factor[0, 0], m, m, False, gaps, count)
         for i in range(count):
             self.squared_powers[i] = max(
-                self.model.peak
+                self.model.value_at_zero
                 - dot(k, &self.rows[i, 0], &self.rows[i, 0])
                 + dot(m, &self.gaps[i, 0], &self.gaps[i, 0]),
                 LEAST_SQUARED_POWER,
             )
 
     cdef void differentiate(self, int count, bint with_power) noexcept nogil:
-        """After `measure`. `power_slopes` are those of the squared power."""
+        """Set `slopes` after `evaluate`, and if asked, `power_slopes` of the squared power."""
         cdef int k = self.model.size, m = self.model.terms, i, j, d
         cdef double* rows = &self.rows[0, 0]
         cdef double* gaps = &self.gaps[0, 0]
@@ -95,6 +98,7 @@ cdef class Probe:
     cdef void _gradient(
         self, int i, const double* weights, const double* coefficients, double factor, double* out
     ) noexcept nogil:
+        """Give `factor` times the gradient, at point i, of the function with these weights."""
         cdef int k = self.model.size, j, d
         cdef double total = 0.0, slope
         cdef double* pulls = &self.pulls[0]
@@ -103,16 +107,16 @@ cdef class Probe:
             pulls[j] = weights[j] * radial[j]
             total += pulls[j]
         for d in range(self.model.dimension):
-            slope = total * self.places[i, d] - dot(k, pulls, &self.model.nodes[d, 0])
+            slope = total * self.scaled_points[i, d] - dot(k, pulls, &self.model.nodes[d, 0])
             if self.model.terms > 1:
                 slope += coefficients[1 + d]
             out[d] = factor * slope * self.model.inverse_lengths[d]
 
 
-cdef tuple survey(Interpolant model, given, bint with_power, bint with_slopes):
-    """Values, their gradients, squared powers and theirs. Those not asked for are empty."""
+cdef tuple evaluate_in_blocks(Interpolant model, given, bint with_power, bint with_slopes):
+    """Return values, their gradients, squared powers and theirs. Those not wanted are empty."""
     cdef const double[:, ::1] points = as_rows(given, model.dimension, "points")
-    cdef Probe probe = Probe(model)
+    cdef BlockEvaluator block = BlockEvaluator(model)
     cdef Py_ssize_t total = points.shape[0], first = 0
     cdef int n = model.dimension, outputs = model.outputs, count
     results = (
@@ -127,14 +131,14 @@ cdef tuple survey(Interpolant model, given, bint with_power, bint with_slopes):
     with nogil:
         while first < total:
             count = <int>min(BLOCK, total - first)
-            probe.measure(&points[first, 0], count, with_power)
-            copy(count * outputs, &probe.values[0, 0], &values[first, 0])
+            block.evaluate(&points[first, 0], count, with_power)
+            copy(count * outputs, &block.values[0, 0], &values[first, 0])
             if with_power:
-                copy(count, &probe.squared_powers[0], &squared_powers[first])
+                copy(count, &block.squared_powers[0], &squared_powers[first])
             if with_slopes:
-                probe.differentiate(count, with_power)
-                copy(count * outputs * n, &probe.slopes[0, 0, 0], &slopes[first, 0, 0])
+                block.differentiate(count, with_power)
+                copy(count * outputs * n, &block.slopes[0, 0, 0], &slopes[first, 0, 0])
             if with_power and with_slopes:
-                copy(count * n, &probe.power_slopes[0, 0], &power_slopes[first, 0])
+                copy(count * n, &block.power_slopes[0, 0], &power_slopes[first, 0])
             first += count
     return results
