@@ -63,17 +63,6 @@ def as_whole_number(given: Any, what: str, least: float) -> int:
     return int(given)
 
 
-def require_ordered(lower: Vector, upper: Vector, what: str, item: str) -> None:
-    """Refuse bounds that leave no finite value. `item` is the word for what each pair bounds."""
-    for index in np.flatnonzero(~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)):
-        low, high = lower[index], upper[index]
-        cause = "is above" if low > high else "leaves no value up to"
-        raise InputError(
-            f"{what}: {item} {index}: "
-            f"the lower bound {low:.15g} {cause} the upper bound {high:.15g}"
-        )
-
-
 def excess(values: Vector, lower: Vector, upper: Vector) -> Vector:
     """Return how far each value lies outside its limits."""
     return np.maximum(np.maximum(lower - values, values - upper), 0.0)
