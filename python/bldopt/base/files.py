@@ -35,9 +35,9 @@ def read_bytes(path: FilePath, limit_bytes: int) -> bytes:
             # A pipe has no size, so one byte more is read to see whether it passes the limit.
             contents = b"" if is_too_large else file.read(limit_bytes + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+        raise InputError(f"cannot be read: {error.strerror}").within_file(path) from error
     if is_too_large or len(contents) > limit_bytes:
-        raise InputError(f"{path}: larger than the limit of {limit_bytes >> 20} MiB")
+        raise InputError(f"larger than the limit of {limit_bytes >> 20} MiB").within_file(path)
     return contents
 
 

@@ -53,6 +53,21 @@ def read_table(given: Any, keys: Collection[str], top_keys: Collection[str] = ()
     return table
 
 
+def with_our_keys(
+    given: Any, other_keys: Mapping[str, str], example: str, if_twice: str
+) -> dict[str, Any]:
+    """Rename the keys that another tool calls otherwise, in a table such as `example`.
+
+    `other_keys` are in folded form. `if_twice` is the cause to give for a key under two names.
+    """
+    if not isinstance(given, dict):
+        raise InputError(f"expected a table, such as {example}, not {given!r:.80}")
+    renamed = {other_keys.get(fold_name(key), key): value for key, value in given.items()}
+    if len(renamed) < len(given):
+        raise InputError(if_twice)
+    return renamed
+
+
 def misplaced(key: str) -> InputError:
     """Return the error for a top-level key that TOML has put into the table of a heading above."""
     return InputError(f'"{key}" stands under a [heading]; move it above the first one', path=[key])

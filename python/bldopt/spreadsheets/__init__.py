@@ -1,4 +1,4 @@
-"""Workbooks and CSV files as grids of cells. Knows no discipline.
+"""Reads and writes workbooks and CSV files as grids of cells, for any discipline.
 
 Only the `xlsx_*` modules import openpyxl, which is slow to load: import them where they are used.
 """

@@ -1,4 +1,4 @@
-"""CSV files as spreadsheets save them, in any country."""
+"""Reads and writes CSV files, as spreadsheets save them in any country."""
 
 import codecs
 import csv
@@ -19,20 +19,31 @@ MAX_FILE_BYTES = 64 << 20
 
 _DELIMITERS = ",;\t|"
 _LINES_TO_SNIFF = 50
-_MARKS = (
+_MOST_CELLS_TO_SNIFF = 100
+_ENCODINGS_BY_MARK = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# These start a zip archive (and so an .xlsx file), and an old Excel workbook.
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# A text with such a start is written after an apostrophe, so that a spreadsheet keeps it as it is.
 _GUARDED_STARTS = (*FORMULA_STARTS, "'", " ", "\n")
-"""Text that starts so is written after an apostrophe, which a spreadsheet takes for text."""
+# Some programs write `="007"` to keep a spreadsheet from turning a name into a number.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
+# Excel takes a first line such as `sep=;` to state the delimiter.
+_STATED_DELIMITER = re.compile(r'(?i)"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])')
+_DOS_END_OF_FILE = "\x1a"
 
 
 def read_folder(folder: Path, vocabulary: Container[str], warnings: list[str]) -> list[Sheet]:
-    """`vocabulary` holds the slugs of likely headings, which show the delimiter."""
+    """Return a sheet for each CSV file in a folder, but for hidden files and Excel's locks.
+
+    `vocabulary` holds the folded names of likely headings, which show each file's delimiter. A
+    sheet adds to `warnings` when it is parsed.
+    """
     try:
         paths = sorted(
             path
@@ -47,11 +58,12 @@ def read_folder(folder: Path, vocabulary: Container[str], warnings: list[str]) -
 
 
 def to_bytes(table: Table) -> bytes:
+    """Write a table as CSV, with commas and decimal points."""
     out = io.StringIO()
     rows = [table.headings, *table.rows] if table.headings else table.rows
     csv.writer(out).writerows(map(_written, row) for row in rows)
     text = out.getvalue()
-    # Excel needs the mark to see UTF-8; scripts are better off without it.
+    # Excel needs a byte order mark to see UTF-8, but scripts are better off without it.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
@@ -67,15 +79,16 @@ def _parse(path: Path, vocabulary: Container[str], warnings: list[str]) -> tuple
     try:
         data = read_bytes(path, MAX_FILE_BYTES)
     except InputError as error:
-        raise InputError(str(error).removeprefix(f"{path}: ")) from None
+        # The sheet puts the file's name in front of the cause.
+        raise error.reworded(places=()) from None
     text, is_guessed = decode(data)
     if is_guessed:
         warnings.append(
             f"{path.name} is not UTF-8 and was read as Windows-1252; "
             "if its names look wrong, save it as UTF-8"
         )
-    text = text.removesuffix("\x1a")
-    if declared := re.match(r'(?i)"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', text):
+    text = text.removesuffix(_DOS_END_OF_FILE)
+    if declared := _STATED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         lines = list(islice(filter(str.strip, io.StringIO(text, newline="")), _LINES_TO_SNIFF))
@@ -84,10 +97,10 @@ def _parse(path: Path, vocabulary: Container[str], warnings: list[str]) -> tuple
 
 
 def decode(data: bytes) -> tuple[str, bool]:
-    """The text, and whether its encoding is a guess."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    """Return the text of a file, and whether its encoding was guessed to be Windows-1252."""
+    if data.startswith(_WORKBOOK_STARTS):
         raise InputError("is a workbook under another name; save it as CSV")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _ENCODINGS_BY_MARK if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
@@ -95,19 +108,24 @@ def decode(data: bytes) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"is not valid {encoding.removesuffix('-sig').upper()} text") from None
-    # The five bytes that Windows-1252 leaves out stay distinct, so that names do.
+    # Windows-1252 leaves five bytes out. Each becomes its own control code, so names stay distinct.
     text = data.decode("cp1252", errors="surrogateescape")
     return text.translate({0xDC00 + byte: byte for byte in range(0x80, 0xA0)}), True
 
 
 def _headings_seen(lines: list[str], delimiter: str, vocabulary: Container[str]) -> int:
-    cells = (cell.strip(' "\r\n') for line in lines for cell in line.split(delimiter, 100))
+    """Count the known headings that appear if the lines are cut at this delimiter."""
+    cells = (
+        cell.strip(' "\r\n')
+        for line in lines
+        for cell in line.split(delimiter, _MOST_CELLS_TO_SNIFF)
+    )
     return sum(fold_name(split_unit(cell)[0]) in vocabulary for cell in cells)
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:
     lines = io.StringIO(text, newline="")
-    # Strict, because a stray quotation mark would swallow the rows after it.
+    # The reader is strict, because a stray quotation mark would swallow the rows after it.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, number = [], 1
     try:
@@ -122,6 +140,7 @@ def _rows(text: str, delimiter: str) -> list[Row]:
 
 
 def _read(cell: str) -> Cell:
+    """Remove what only kept a spreadsheet from changing a text."""
     if cell[0] == "'" and cell[1:].startswith(_GUARDED_STARTS):
         return cell[1:]
     if cell[0] == "=" and (match := _TEXT_FORMULA.fullmatch(cell)):

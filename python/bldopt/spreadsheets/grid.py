@@ -1,4 +1,4 @@
-"""What the readers give and the writers take, whatever the file."""
+"""The sheets that the readers give and the tables that the writers take, whatever the file."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -10,10 +10,12 @@ from bldopt.errors import within
 from bldopt.inputs.names import quoted
 
 MAX_CELL_CHARACTERS = 32_767
-"""The most that a spreadsheet's cell holds."""
+"""The most characters that a spreadsheet's cell holds."""
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+"""A spreadsheet may take a text that starts with one of these for a formula."""
 
 _LONGEST_HEADING = 80
+# The groups are a name, and then a unit in square brackets or one in round brackets.
 _BRACKETED = re.compile(r"([^\[(]*(?:\([^()]*\))??)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
 
 
@@ -28,16 +30,21 @@ Cell = str | float | Unreadable
 
 
 class Row(NamedTuple):
+    """One row of a sheet."""
+
     number: int
-    """From 1, as a spreadsheet or an editor shows it."""
+    """The row's number, counted from 1, as a spreadsheet or an editor shows it."""
     cells: dict[int, Cell]
-    """Those that are not blank, by column from 0."""
+    """The cells that are not blank, by their column, counted from 0."""
     width: int = 0
-    """The number of fields on a line of CSV."""
+    """The number of fields on a line of CSV. It is 0 in a workbook."""
 
 
 class Sheet:
-    """A sheet of a workbook or a CSV file, parsed when first needed."""
+    """A sheet of a workbook or a CSV file, which is parsed when it is first needed.
+
+    `place` is what a message calls the sheet, and `parse` returns its `rows` and its `delimiter`.
+    """
 
     def __init__(
         self, name: str, place: str, parse: Callable[[], tuple[list[Row], str | None]]
@@ -53,16 +60,16 @@ class Sheet:
 
     @property
     def rows(self) -> list[Row]:
-        """Those that are not blank."""
+        """The rows that are not blank."""
         return self._parsed[0]
 
     @property
     def delimiter(self) -> str | None:
-        """None in a workbook."""
+        """The mark between the cells of a CSV file, or None in a workbook."""
         return self._parsed[1]
 
     def at(self, row: int, column: int | None = None, heading: str | None = None) -> str:
-        """A place for a message."""
+        """Name a row or a cell for a message. `row` counts from 1, and `column` from 0."""
         if column is None:
             return f"{self.place}, row {row}"
         if self.delimiter:
@@ -79,16 +86,17 @@ class Table:
     headings: Sequence[str] | None
     rows: Sequence[Sequence[str | float | None]]
     number_formats: Mapping[int, str] = field(default_factory=dict)
-    """By column, for a workbook. `@` keeps what is typed there later as text."""
+    """A workbook's format for each column. With `@`, what is typed there later stays text."""
 
 
 def column_letters(column: int) -> str:
+    """Return a spreadsheet's name for a column that is counted from 0, such as `AA` for 26."""
     rest, letter = divmod(column, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
-    """`x [mm]` and `x (mm)` give `x` and `mm`."""
+    """Split a heading such as `x [mm]` or `x (mm)` into its name and its unit, if it has one."""
     match = _BRACKETED.fullmatch(heading.strip()) if len(heading) <= _LONGEST_HEADING else None
     if not match:
         return heading, None

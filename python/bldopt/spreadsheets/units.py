@@ -1,4 +1,4 @@
-"""Units as people write them in a heading, and exact factors between them."""
+"""Reads units as people write them in a heading, and gives exact factors between them."""
 
 import math
 import re
@@ -12,10 +12,12 @@ from bldopt.inputs.names import quoted
 
 
 class Unit(NamedTuple):
+    """A unit's size and its dimension."""
+
     size: Fraction
-    """In metres, newtons, kilograms and radians."""
+    """Its size in metres, newtons, kilograms and radians."""
     powers: tuple[int, ...]
-    """Of length, force, mass and angle."""
+    """Its powers of length, force, mass and angle."""
 
 
 _POUND_KG = Fraction("0.45359237")
@@ -26,6 +28,7 @@ _KSI = 1000 * _PSI
 _FOOT_M = 12 * _INCH_M
 _KIP_N = 1000 * _POUND_N
 _DEGREE_RAD = Fraction(math.pi) / 180
+# These are the sizes of the named units, in lower case, for each dimension's powers.
 _SIZES: dict[tuple[int, ...], dict[str, Fraction | int | str]] = {
     (1, 0, 0, 0): {"m": 1, "dm": "0.1", "cm": "0.01", "mm": "0.001", "in": _INCH_M, "ft": _FOOT_M},
     (0, 1, 0, 0): {"n": 1, "dan": 10, "kn": 10**3, "mn": 10**6, "lbf": _POUND_N, "kip": _KIP_N},
@@ -40,6 +43,7 @@ _UNITS = {
     for powers, sizes in _SIZES.items()
     for name, size in sizes.items()
 }
+# A factor is a unit, any power, and any mark before the next. The longest name is tried first.
 _FACTOR = re.compile(rf"({'|'.join(sorted(_UNITS, key=len, reverse=True))})\^?(\d)?[ .*·⋅-]?")
 _IN_PROSE = re.compile(r"\b([cm]?m|ft|[kM]?N|kip|lbf|[kMG]Pa|[kp]si)(?:[2-4²³⁴]|(?<=kip)s)?\b")
 _NO_UNIT = Unit(Fraction(1), (0, 0, 0, 0))
@@ -48,7 +52,10 @@ _LONGEST_UNIT = 24
 
 @lru_cache(maxsize=256)
 def parse(text: str) -> Unit | None:
-    """Such as `kN/m²`, `N/mm^2`, `kNm/rad` or `kip-ft`. A dash is a pure number."""
+    """Read a unit such as `kN/m²`, `N/mm^2` or `kip-ft`, or return None if it is not known.
+
+    A dash stands for a pure number.
+    """
     plain = unicodedata.normalize("NFKC", text).strip().casefold()
     if plain in ("-", "\u2013", "1"):
         return _NO_UNIT
@@ -57,11 +64,12 @@ def parse(text: str) -> Unit | None:
     for spelling, name in _SPELLINGS.items():
         plain = re.sub(spelling, name, plain)
     size, powers = _NO_UNIT
-    for index, part in enumerate(part.strip() for part in plain.split("/")):
+    numerator, *denominators = (part.strip() for part in plain.split("/"))
+    for part, sign in [(numerator, 1), *((each, -1) for each in denominators)]:
         if not part or _FACTOR.sub("", part):
             return None
         for name, digit in _FACTOR.findall(part):
-            power = int(digit or 1) * (-1 if index else 1)
+            power = sign * int(digit or 1)
             size *= _UNITS[name].size ** power
             powers = tuple(a + power * b for a, b in zip(powers, _UNITS[name].powers, strict=True))
     return Unit(size, powers)
@@ -69,7 +77,10 @@ def parse(text: str) -> Unit | None:
 
 @lru_cache(maxsize=256)
 def factor(given: str, wanted: str) -> Fraction:
-    """What turns a number in `given` into one in `wanted`. `given` may read `mm or mrad`."""
+    """Return the factor that turns a number in the unit `given` into one in `wanted`.
+
+    `given` may offer a choice, as in `mm or mrad`. The one of the right dimension counts.
+    """
     target = parse(wanted)
     assert target, wanted
     spellings = given.lower().split(" or ")
@@ -87,10 +98,10 @@ def factor(given: str, wanted: str) -> Fraction:
 
 
 def mentioned_in(prose: str) -> list[str]:
-    """The units that could hardly be ordinary words."""
+    """Return the units that a text mentions, but for those that could be ordinary words."""
     return _IN_PROSE.findall(prose)
 
 
 def scaled(number: float, by: Fraction) -> float:
-    """Rounds once, from the digits as typed, so that 168.3 mm is exactly what 0.1683 m is."""
+    """Multiply a number as it was typed and round once, so that 168.3 mm equals 0.1683 m."""
     return number if number == 0 or by == 1 else float(Fraction(repr(number)) * by)

@@ -1,7 +1,9 @@
-"""Changes some cells of a workbook and keeps every other byte of meaning.
+"""Changes some cells of a workbook, or adds a sheet, and keeps all else as it is.
 
-Loading and saving with openpyxl would round numbers to 16 digits, and drop formulas' results
-and whatever else it does not know.
+Loading and saving with openpyxl would round numbers to 16 digits, and drop formulas' results and
+whatever else it does not know. So this edits the XML itself. A workbook is a zip archive of XML
+files, which are called its parts. Here `parts` holds them by path, and `index` is the path of the
+part that lists the sheets. A part finds the others through its list of relations.
 """
 
 import io
@@ -21,10 +23,11 @@ from bldopt.spreadsheets.grid import Table, column_letters
 from bldopt.spreadsheets.xlsx_write import escaped
 
 Changes = dict[tuple[int, int], str | float | None]
-"""By row from 1 and column from 0. None empties a cell."""
+"""The new values, by row counted from 1 and column counted from 0. None empties a cell."""
 
 
 def patched(contents: bytes, changes: Mapping[str, Changes]) -> bytes:
+    """Return a workbook with some cells changed. `changes` are by the name of their sheet."""
     parts, index = _unpack(contents)
     for name, path in _sheet_paths(parts, index).items():
         if cells := changes.get(name):
@@ -35,7 +38,7 @@ def patched(contents: bytes, changes: Mapping[str, Changes]) -> bytes:
 
 
 def with_sheet(contents: bytes, table: Table) -> bytes:
-    """Adds the table's rows as the last sheet, or in place of the one that has its name."""
+    """Return a workbook with the table as its last sheet, or in place of one of that name."""
     parts, index = _unpack(contents)
     paths = {fold_name(name): path for name, path in _sheet_paths(parts, index).items()}
     path = paths.get(fold_name(table.name)) or _add_sheet(parts, index, table.name)
@@ -51,7 +54,7 @@ def with_sheet(contents: bytes, table: Table) -> bytes:
 
 
 def _add_sheet(parts: dict[str, bytes], index: str, name: str) -> str:
-    """Lists a sheet wherever a workbook does. Gives the path at which its contents belong."""
+    """Enter a new sheet in the three parts that list sheets, and return the path for its part."""
     names = index, _relations_path(index), "[Content_Types].xml"
     book, relations, types = documents = [_parse(parts[each]) for each in names]
     sheets = _all(book, "sheet")
@@ -73,7 +76,7 @@ def _add_sheet(parts: dict[str, bytes], index: str, name: str) -> str:
 
 
 def _link(sheet: Any) -> Any:
-    """The attribute that names a sheet's relation."""
+    """Return the attribute that names a sheet's relation."""
     return next(each for each in sheet.attributes.values() if each.name.endswith(":id"))
 
 
@@ -84,7 +87,7 @@ def _sheet_paths(parts: Mapping[str, bytes], index: str) -> dict[str, str]:
 
 
 def _unpack(contents: bytes) -> tuple[dict[str, bytes], str]:
-    """The parts by path, and the path of the one that lists the sheets."""
+    """Return the `parts` and the `index`."""
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     return parts, next(path for _, kind, path in _relations(parts, "") if kind == "officeDocument")
@@ -99,7 +102,7 @@ def _pack(parts: Mapping[str, bytes]) -> bytes:
 
 
 def _parse(xml: bytes) -> Any:
-    """minidom, unlike ElementTree, keeps the prefixes that Excel refers to by name."""
+    """Parse with minidom, which unlike ElementTree keeps the prefixes that Excel refers to."""
     return minidom.parse(io.BytesIO(xml))
 
 
@@ -109,7 +112,7 @@ def _relations_path(part: str) -> str:
 
 
 def _relations(parts: Mapping[str, bytes], part: str) -> Iterator[tuple[str, str, str]]:
-    """The id, kind and path of each part that this one refers to."""
+    """Yield the id, the kind and the path of each part that this one refers to."""
     if listing := parts.get(_relations_path(part)):
         for each in _all(_parse(listing), "Relationship"):
             path = posixpath.join("/", posixpath.dirname(part), each.getAttribute("Target"))
@@ -122,6 +125,7 @@ def _all(parent: Any, tag: str) -> list[Any]:
 
 
 def _add(parent: Any, tag: str, before: Any = None, **attributes: str) -> Any:
+    """Add an element in its parent's namespace, before another or else at the end."""
     name = f"{parent.prefix}:{tag}" if parent.prefix else tag
     element = parent.ownerDocument.createElementNS(parent.namespaceURI, name)
     for key, value in attributes.items():
@@ -130,7 +134,11 @@ def _add(parent: Any, tag: str, before: Any = None, **attributes: str) -> Any:
 
 
 def _numbered(parent: Any, tag: str) -> dict[int, Any]:
-    """Rows or cells by position from 1. One with no address follows the one before it."""
+    """Return a sheet's rows or a row's cells by position, counted from 1.
+
+    One without an address follows the one before it. It is given its address here, so that it
+    stays in place when another is inserted.
+    """
     found, position = {}, 0
     for element in (child for child in parent.childNodes if child.localName == tag):
         address = element.getAttribute("r")
@@ -157,6 +165,7 @@ def _patch_sheet(parts: dict[str, bytes], path: str, changes: Changes) -> None:
     rows = _numbered(data, "row")
     for (number, column), value in changes.items():
         row = _find_or_add(data, "row", rows, number, str(number))
+        # `spans` is an optional hint at a row's extent, which a new cell could make wrong.
         if row.hasAttribute("spans"):
             row.removeAttribute("spans")
         address = f"{column_letters(column)}{number}"
@@ -164,12 +173,14 @@ def _patch_sheet(parts: dict[str, bytes], path: str, changes: Changes) -> None:
     for element in _all(sheet, "dimension") + _all(sheet, "autoFilter"):
         _stretch(element, changes)
     parts[path] = sheet.toxml("utf-8")
+    # A new row belongs to a sheet's formatted table, if there is only one that it could belong to.
     tables = [table for _, kind, table in _relations(parts, path) if kind == "table"]
     if len(tables) == 1:
         parts[tables[0]] = _stretched_table(parts[tables[0]], changes)
 
 
 def _fill(cell: Any, value: str | float | None) -> None:
+    """Replace a cell's value or formula, and keep its style."""
     if any(formula.hasAttribute("ref") for formula in _all(cell, "f")):
         address = quoted(cell.getAttribute("r"))
         raise InputError(f"cell {address} holds a formula that others share; put its value there")
@@ -183,7 +194,7 @@ def _fill(cell: Any, value: str | float | None) -> None:
 
 
 def _stretch(element: Any, changes: Changes) -> tuple[int, range]:
-    """Makes a range take in the changes. Gives its top row, and the columns that it gains."""
+    """Widen a range to take in the changes. Return its top row, and the columns that it gains."""
     left, top, right, bottom = (each or 1 for each in range_boundaries(element.getAttribute("ref")))
     last_row = max(bottom, *(row for row, _ in changes))
     width = max(right, *(column + 1 for _, column in changes))
@@ -193,6 +204,7 @@ def _stretch(element: Any, changes: Changes) -> tuple[int, range]:
 
 
 def _stretched_table(xml: bytes, changes: Changes) -> bytes:
+    """Widen a formatted table to take in the changes, unless a new column would lack a heading."""
     table = _parse(xml)
     top, gained = _stretch(table.documentElement, changes)
     if any((top, column) not in changes for column in gained):
@@ -209,7 +221,7 @@ def _stretched_table(xml: bytes, changes: Changes) -> bytes:
 
 
 def _drop_calculation_order(parts: dict[str, bytes], index: str) -> None:
-    """It may list a cell that no longer has a formula. A spreadsheet rebuilds it."""
+    """Drop the list of formulas, which may be out of date. A spreadsheet rebuilds it."""
     for path in [path for _, kind, path in _relations(parts, index) if kind == "calcChain"]:
         parts.pop(path, None)
         for listing in ("[Content_Types].xml", _relations_path(index)):

@@ -1,4 +1,4 @@
-"""The cells of a workbook, read within stated limits."""
+"""Reads the cells of a workbook, and refuses one that is damaged or over the stated limits."""
 
 import datetime
 import io
@@ -36,6 +36,7 @@ MAX_COLUMNS = 16_384
 _MAX_MERGED_CELLS = 1_000_000
 _MERGED_TAG = f"{{{SHEET_MAIN_NS}}}mergeCell"
 _TEXT_TAG = f"{{{SHEET_MAIN_NS}}}t"
+# A workbook holds a control character as an escape such as `_x000D_`.
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_")
 _UNCALCULATED = Unreadable(
     "holds a formula with no stored result; open the workbook in a spreadsheet and save it"
@@ -47,8 +48,11 @@ _DATE = Unreadable(
 
 
 def read_workbook(data: bytes, source: str) -> list[Sheet]:
-    """Takes the steps of `load_workbook` one by one. That would read some sheets twice, pad rows
-    to whatever size a sheet claims, and pass over a sheet whose contents are missing."""
+    """Return the sheets of a workbook. `source` is what a message calls the file.
+
+    This takes the steps of openpyxl's `load_workbook` one by one. That function would read some
+    sheets twice, pad rows to whatever size a sheet claims, and pass over one that has no contents.
+    """
     with within(source), _as_input_error():
         if not data.startswith(b"PK"):
             raise InputError("is not an .xlsx workbook")
@@ -59,7 +63,11 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
         reader.read_strings()
         reader.read_workbook()
         apply_stylesheet(reader.archive, reader.wb)
-        found = [each for each in reader.parser.find_sheets() if "chartsheet" not in each[1].Type]
+        found = [
+            (sheet, relation)
+            for sheet, relation in reader.parser.find_sheets()
+            if "chartsheet" not in relation.Type
+        ]
         if not found:
             raise InputError("has no sheet that can be read; save it as a plain .xlsx workbook")
         if len({relation.target for _, relation in found}) < len(found):
@@ -78,7 +86,7 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
 
 
 def check_unpacked_size(archive: zipfile.ZipFile) -> None:
-    """The stated sizes can be trusted: `zipfile` never reads past them."""
+    """Refuse a workbook that unpacks to too much. `zipfile` never reads past the stated sizes."""
     size = sum(part.file_size for part in archive.infolist())
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
@@ -98,7 +106,7 @@ def _check_kind(archive: zipfile.ZipFile) -> None:
 
 @contextmanager
 def _as_input_error() -> Iterator[None]:
-    """openpyxl meets a damaged file with whatever exception its parsing happens to raise."""
+    """Blame the file for any exception, since openpyxl has none of its own for a damaged one."""
     try:
         # Its warnings are about features that it would not write back.
         with warnings.catch_warnings(action="ignore"):
@@ -113,7 +121,7 @@ def _as_input_error() -> Iterator[None]:
 
 
 class _Parser(WorkSheetParser):
-    """Sees a formula and its result in one pass."""
+    """Reads cells as openpyxl does, but sees a formula and its stored result in one pass."""
 
     is_calculated = True
 
@@ -121,14 +129,14 @@ class _Parser(WorkSheetParser):
         inline = element.find(INLINE_STRING)
         plain_text = None if inline is None or len(inline) != 1 else inline.findtext(_TEXT_TAG)
         if plain_text is not None:
-            # Several times faster than openpyxl's way, which allows for rich text.
+            # This is several times faster than openpyxl's way, which allows for rich text.
             element.remove(inline)
         cell: dict[str, Any] = super().parse_cell(element)
         value = cell["value"] if plain_text is None else plain_text
-        if element.find(FORMULA_TAG) is not None and (
-            (value is None and cell["data_type"] != "str")
-            or (value == 0 and not self.is_calculated)
-        ):
+        # A formula whose result is an empty text has no value either, but it has the type `str`.
+        has_no_result = value is None and cell["data_type"] != "str"
+        has_stand_in = value == 0 and not self.is_calculated
+        if (has_no_result or has_stand_in) and element.find(FORMULA_TAG) is not None:
             value = _UNCALCULATED
         elif cell["data_type"] == "e":
             value = Unreadable(f"holds the error {value}")
@@ -152,7 +160,9 @@ def _parse(reader: Any, path: str, is_calculated: bool) -> tuple[list[Row], None
             if element.tag == ROW_TAG:
                 number, found = parser.parse_row(element)
                 element.clear()
-                cells: dict[int, Cell] = {at: value for at, value in found if value is not None}
+                cells: dict[int, Cell] = {
+                    column: cell for column, cell in found if cell is not None
+                }
                 _check_extent(number, max(cells, default=0) + 1)
                 if cells:
                     rows.append(Row(number, cells))
@@ -166,7 +176,8 @@ def _parse(reader: Any, path: str, is_calculated: bool) -> tuple[list[Row], None
 
 
 def _elements(xml: bytes) -> Iterator[ElementTree.Element]:
-    """Entities can be declared only ahead of the root, so the slow, guarded parser stops there."""
+    """Yield each element as it ends, and refuse XML that declares entities."""
+    # Entities can be declared only ahead of the root, so the slow, guarded parser stops there.
     next(defusedxml.ElementTree.iterparse(io.BytesIO(xml), events=("start",)))
     return (element for _, element in ElementTree.iterparse(io.BytesIO(xml)))
 
@@ -180,7 +191,7 @@ def _check_extent(rows: int, columns: int) -> None:
 
 
 def _fill_merged(rows: list[Row], ranges: list[str]) -> None:
-    """A cell merged down several rows stands for each of them."""
+    """Copy the value of a cell that is merged down several rows into each of them."""
     numbers = [row.number for row in rows]
     filled = 0
     for cells in ranges:

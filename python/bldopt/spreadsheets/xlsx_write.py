@@ -1,4 +1,4 @@
-"""A new workbook: numbers to the last bit, and text that is never taken for a formula."""
+"""Writes a new workbook, with numbers to the last bit and text that never becomes a formula."""
 
 import io
 import re
@@ -17,12 +17,16 @@ from bldopt.inputs.names import quoted
 from bldopt.spreadsheets.grid import FORMULA_STARTS, MAX_CELL_CHARACTERS, Table, column_letters
 from bldopt.spreadsheets.xlsx_read import MAX_ROWS, check_unpacked_size
 
-_NARROWEST, _WIDEST, _WIDEST_NUMBER = 8, 60, 12
+# These widths of columns are in characters.
+_NARROWEST, _WIDEST, _WIDEST_NUMBER, _PADDING = 8, 60, 12, 3
 _ROWS_TO_MEASURE = 500
+_TEXT_FORMAT = "@"
+# These must be escaped: what XML cannot hold, and an underscore that would pass for an escape.
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def to_bytes(tables: Sequence[Table]) -> bytes:
+    """Write each table as a sheet. Refuse a workbook that would be too large to read back."""
     for table in tables:
         _check_fits(table)
     book = Workbook(write_only=True)
@@ -42,7 +46,7 @@ def to_bytes(tables: Sequence[Table]) -> bytes:
 
 
 def _abandon(book: Any) -> None:
-    """Closes the sheets' temporary files, which would each print a traceback when collected."""
+    """Close the sheets' temporary files, which would each print a traceback when collected."""
     for sheet in book.worksheets:
         writer = sheet._writer
         for stream in (sheet._rows, writer.xf if writer else None):
@@ -52,7 +56,7 @@ def _abandon(book: Any) -> None:
 
 
 def escaped(text: str) -> str:
-    """Control characters in the form that workbooks hold them."""
+    """Write a text's control characters as workbooks hold them, such as `_x000D_`."""
     return _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
@@ -72,13 +76,13 @@ def _write(sheet: Any, table: Table) -> None:
     for column in range(max(map(len, sample))):
         dimension = sheet.column_dimensions[column_letters(column)]
         longest = max(_width(row[column]) for row in sample if column < len(row))
-        dimension.width = min(max(longest + 3, _NARROWEST), _WIDEST)
+        dimension.width = min(max(longest + _PADDING, _NARROWEST), _WIDEST)
         if column in table.number_formats:
             dimension.number_format = table.number_formats[column]
     if table.headings:
         sheet.freeze_panes = "B2"
         sheet.append(
-            _heading(sheet, heading, table.number_formats.get(column) == "@")
+            _heading(sheet, heading, table.number_formats.get(column))
             for column, heading in enumerate(table.headings)
         )
     for row in table.rows:
@@ -92,11 +96,11 @@ def _width(value: str | float | None) -> int:
     return len(value) if isinstance(value, str) else min(len(str(value)), _WIDEST_NUMBER)
 
 
-def _heading(sheet: Any, heading: str, is_over_text: bool) -> Any:
-    cell = _cell(sheet, heading, "@")
+def _heading(sheet: Any, heading: str, column_format: str | None) -> Any:
+    cell = _cell(sheet, heading, _TEXT_FORMAT)
     cell.font = Font(name="Calibri", size=11, bold=True)
     cell.fill = PatternFill("solid", fgColor="DDE6F0")
-    cell.alignment = Alignment(horizontal="left" if is_over_text else "right")
+    cell.alignment = Alignment(horizontal="left" if column_format == _TEXT_FORMAT else "right")
     return cell
 
 
@@ -113,6 +117,6 @@ def _cell(sheet: Any, value: str | float, number_format: str | None) -> Any:
         # openpyxl would round a float to 16 digits.
         cell = WriteOnlyCell(sheet, repr(value))
         cell.data_type = "n"
-    if number_format and (number_format != "@" or isinstance(value, str)):
+    if number_format and (number_format != _TEXT_FORMAT or isinstance(value, str)):
         cell.number_format = number_format
     return cell

@@ -1,8 +1,8 @@
-"""Poses a study to the optimiser, and reads a simulation as the optimiser needs it."""
+"""Sets up an optimiser for a study, and turns a simulation's outcome into its evaluation."""
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from bldopt.base.arrays import Vector, as_whole_number
 from bldopt.errors import InputError
-from bldopt.inputs.names import fold_name
+from bldopt.inputs.names import find_name, fold_name
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.optimizer import Optimizer
 from bldopt.optimize.methods.registry import MOST_SURROGATE_VARIABLES, find_method
@@ -22,49 +22,75 @@ from bldopt.study.simulator import Outcome
 from bldopt.study.study import Study
 
 LOG, FOLDER = "(log)", "(folder)"
-"""Keys of an evaluation's `outputs`, beside the study's own names."""
+"""The keys of a log and a kept folder in an evaluation's `outputs`. No study has such names."""
 
 _EVALS_PER_VARIABLE = 100
 _INITIAL_FAILURES = 5
-# `auto` ends when so many designs a variable, or so many batches, gain less than this share.
+# `auto` ends when its last designs have gained less than the share `_TOLERANCE`. Those are this
+# many for each variable, or this many batches if that is more.
 _PATIENCE_PER_VARIABLE, _PATIENCE_BATCHES, _TOLERANCE = 10, 4, 1e-3
-# Half as many, if its surrogate explains this share of the variance.
+# Half as many designs are enough if the surrogate explains this share of the variance.
 _CONFIDENCE = 0.95
-# A surrogate learns only between batches.
+# A surrogate learns only between batches, so a budget is split into at least this many.
 _LEAST_BATCHES = 3
+# A variable without a `step` gets the methods' own default, which divides its range by this.
+_STEPS_PER_RANGE = 10
+# These options change when a search stops or how many designs run at once, but not its path.
+_OPTIONS_OFF_THE_PATH = (
+    "patience",
+    "tolerance",
+    "confidence",
+    "batch_size",
+    "max_initial_failures",
+)
 
 
 def method_name(study: Study) -> str:
-    """A simulation is costly and its outputs are rounded, so `auto` is global even from a start."""
+    """Return the name of the study's method, or of the one that `auto` stands for.
+
+    A simulation is costly and its outputs are rounded, so `auto` prefers a surrogate, even if the
+    study gives a start.
+    """
     if study.search.method != "auto":
         return find_method(study.search.method).name
-    if _free_count(study) <= MOST_SURROGATE_VARIABLES:
+    if _free_variable_count(study) <= MOST_SURROGATE_VARIABLES:
         return "rbf"
     is_discrete = any(each.type != "continuous" for each in study.variables)
     return "pso-hooke-jeeves" if is_discrete else "sqp-filter"
 
 
 def budget(study: Study) -> int:
-    return study.search.max_evals or _EVALS_PER_VARIABLE * (_free_count(study) + 1)
+    """Return the most designs that the search may try."""
+    return study.search.max_evals or _EVALS_PER_VARIABLE * (_free_variable_count(study) + 1)
 
 
 def batch_size(study: Study, workers: int) -> int | None:
-    """None for a method whose batches are not ours to choose."""
+    """Return how many designs to ask for at once, or None if the method has no such option."""
     if "batch_size" not in _option_names(study):
         return None
-    given = _given_options(study).get("batchsize")
+    given = _given_option(study, "batch_size")
     return given or min(workers, math.ceil(budget(study) / _LEAST_BATCHES))
 
 
 def path_settings(study: Study) -> dict[str, Any]:
-    """Those that decide which designs are tried; not when to stop, or how many to run at once."""
-    free = ("patience", "tolerance", "confidence", "batchsize", "maxinitialfailures")
-    options = {key: value for key, value in _given_options(study).items() if key not in free}
+    """Return the settings that decide which designs are tried, by which a search is found again.
+
+    Stored searches hold the options under their folded names.
+    """
+    options = {
+        fold_name(key): value
+        for key, value in study.search.options.items()
+        if not find_name(key, _OPTIONS_OFF_THE_PATH)
+    }
     return {"method": method_name(study), "seed": study.search.seed, "options": options}
 
 
 def optimizer_for(study: Study, batch: int | None = None) -> Optimizer:
-    """Raises InputError if the method cannot take this study, or these options."""
+    """Make the study's optimiser, which asks for `batch` designs at once if it has that option.
+
+    Raises:
+        InputError: If the method cannot take this study, or its options.
+    """
     variables, search = study.variables, study.search
     method = find_method(method_name(study))
     if study.simulated_constraints and not method.takes_constraints:
@@ -76,7 +102,7 @@ def optimizer_for(study: Study, batch: int | None = None) -> Optimizer:
             bounds=[(each.lower, each.upper) for each in variables],
             domain=partial(domain_margins, study) if study.domain else None,
             integrality=[each.type == "integer" for each in variables],
-            choices={at: each.choices for at, each in enumerate(variables) if each.values},
+            choices={index: each.choices for index, each in enumerate(variables) if each.values},
             max_evals=budget(study),
             target=None if search.target is None else study.sign * search.target,
             seed=search.seed,
@@ -87,13 +113,15 @@ def optimizer_for(study: Study, batch: int | None = None) -> Optimizer:
 
 
 def start_of(study: Study) -> Vector:
-    """Where the study gives none, the middle."""
+    """Return the study's start, with the middle for each variable that has none."""
     starts = [each.middle if each.start is None else each.start for each in study.variables]
+    # Adding 0.0 makes each a float, and turns -0.0 into 0.0.
     return np.array([start + 0.0 for start in starts])
 
 
 def feasibility_tol(study: Study) -> float:
-    return float(_given_options(study).get("feasibilitytol", Options.feasibility_tol))
+    """Return how far a feasible design may break a constraint."""
+    return float(_given_option(study, "feasibility_tol", Options.feasibility_tol))
 
 
 def is_feasible(study: Study, evaluation: Evaluation) -> bool:
@@ -101,17 +129,21 @@ def is_feasible(study: Study, evaluation: Evaluation) -> bool:
 
 
 def initial_failures(study: Study) -> int:
-    """So many failures end a run in which nothing has worked."""
-    given = _given_options(study).get("maxinitialfailures", _INITIAL_FAILURES)
+    """Return the number of failures that ends a run in which nothing has worked."""
+    given = _given_option(study, "max_initial_failures", _INITIAL_FAILURES)
     return as_whole_number(given, "options: max_initial_failures", 1)
 
 
 def stops_at_wrong_key(study: Study) -> bool:
-    """A study that sets the limit of failures expects some designs to lack an output."""
-    return "maxinitialfailures" not in _given_options(study)
+    """Tell whether a wrong output key in the first simulation ends the run.
+
+    It does not if the study sets its own limit of failures, and so expects some outputs to lack.
+    """
+    return not _is_given(study, "max_initial_failures")
 
 
 def domain_margins(study: Study, x: Sequence[float]) -> list[float]:
+    """Return the margin of each constraint in the study's domain, or NaN where it has none."""
     margins = [math.nan] * len(study.domain)
     with suppress(UndefinedError):
         inputs = study.inputs(x)
@@ -122,29 +154,31 @@ def domain_margins(study: Study, x: Sequence[float]) -> list[float]:
 
 
 def as_evaluation(study: Study, x: Sequence[float], outcome: Outcome) -> Evaluation:
-    point, rows = np.array(x, dtype=float), study.simulated_constraints
+    """Work out the objective and the constraints. A formula without a value fails the design."""
+    point, constraints = np.array(x, dtype=float), study.simulated_constraints
     values: dict[str, Any] = {**study.design(x), **outcome.outputs}
     cause = outcome.error
     if cause is None:
         try:
-            values |= (inputs := study.inputs(x))
+            # `values` grows in steps, so that a failure keeps all that was known before it.
+            inputs = study.inputs(x)
+            values |= inputs
             values = study.values(inputs, outcome.outputs)
-            return Evaluation(
-                point,
-                study.sign * float(study.objective(values)),
-                np.array([row.margin(values) for row in rows], dtype=float),
-                np.zeros(len(rows)),
-                np.array([0.0 if row.is_equality else np.inf for row in rows], dtype=float),
-                outputs=values,
-                seconds=outcome.seconds,
-            )
+            objective = study.sign * float(study.objective(values))
+            margins = np.array([each.margin(values) for each in constraints], dtype=float)
         except UndefinedError as error:
             cause = str(error)
+        else:
+            lower = np.zeros(len(constraints))
+            upper = np.array([0 if each.is_equality else np.inf for each in constraints], float)
+            return Evaluation(
+                point, objective, margins, lower, upper, outputs=values, seconds=outcome.seconds
+            )
     values[LOG] = outcome.log
     return Evaluation(point, outputs=values, error=cause, seconds=outcome.seconds)
 
 
-def _free_count(study: Study) -> int:
+def _free_variable_count(study: Study) -> int:
     return sum(each.is_free for each in study.variables)
 
 
@@ -152,24 +186,46 @@ def _option_names(study: Study) -> set[str]:
     return {each.name for each in dataclasses.fields(find_method(method_name(study)).options)}
 
 
-def _given_options(study: Study) -> Mapping[str, Any]:
-    return {fold_name(key): value for key, value in study.search.options.items()}
+def _is_given(study: Study, option: str) -> bool:
+    return fold_name(option) in map(fold_name, study.search.options)
+
+
+def _given_option(study: Study, option: str, default: Any = None) -> Any:
+    given = {fold_name(key): value for key, value in study.search.options.items()}
+    return given.get(fold_name(option), default)
 
 
 def _options(study: Study, batch: int | None) -> dict[str, Any]:
+    """Return the options for the method: the study's own, and our defaults for the others."""
+    known = _option_names(study)
+    defaults = {
+        key: value
+        for key, value in _default_options(study, batch).items()
+        if key in known and not _is_given(study, key)
+    }
+    own = {
+        key: value
+        for key, value in study.search.options.items()
+        if not find_name(key, ["max_initial_failures"])
+    }
+    # The evaluator applies the limit of failures, since it also knows what has finished out of
+    # turn. So the optimiser is given one that it cannot reach.
+    return {**defaults, **own, "max_initial_failures": initial_failures(study) + budget(study)}
+
+
+def _default_options(study: Study, batch: int | None) -> dict[str, Any]:
+    """Return the options that suit this study, for any method that takes them."""
     defaults: dict[str, Any] = {"batch_size": batch}
     if any(each.step for each in study.variables):
-        # The methods' own default is a tenth of the range.
+        # A fixed variable has no range, but its step must still be positive.
         defaults["step"] = [
-            each.step or (each.upper - each.lower) / 10 or 1 for each in study.variables
+            each.step or (each.upper - each.lower) / _STEPS_PER_RANGE or 1
+            for each in study.variables
         ]
     if study.search.method == "auto" and method_name(study) == "rbf":
-        patience = _PATIENCE_PER_VARIABLE * (_free_count(study) + 1)
-        batches = _PATIENCE_BATCHES * batch if isinstance(batch, int) else 0
-        defaults |= {"patience": max(patience, batches), "tolerance": _TOLERANCE}
-        defaults["confidence"] = _CONFIDENCE
-    names, given = _option_names(study), _given_options(study)
-    kept = {key: it for key, it in defaults.items() if key in names and fold_name(key) not in given}
-    own = {k: v for k, v in study.search.options.items() if fold_name(k) != "maxinitialfailures"}
-    # The evaluator applies that limit, since it also knows what has finished out of turn.
-    return {**kept, **own, "max_initial_failures": initial_failures(study) + budget(study)}
+        for_variables = _PATIENCE_PER_VARIABLE * (_free_variable_count(study) + 1)
+        # A batch size that is no number is refused later, by the method.
+        for_batches = _PATIENCE_BATCHES * batch if isinstance(batch, int) else 0
+        defaults["patience"] = max(for_variables, for_batches)
+        defaults |= {"tolerance": _TOLERANCE, "confidence": _CONFIDENCE}
+    return defaults

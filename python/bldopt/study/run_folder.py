@@ -1,6 +1,9 @@
-"""The folder that keeps a study's searches, each with its journal.
+"""Keeps a study's searches on disk, so that a run can resume and need repeat no simulation.
 
-docs/guides/run.md gives the layout.
+The run's folder has a folder `search-N` for each search, with its journal and its record,
+`search.json`. The record holds the `model`, which is the simulator's fingerprints, and what is
+`asked` of it. A run that has both in common with a search resumes that search, and one that shares
+only the model reuses its simulations. docs/guides/run.md gives the layout.
 """
 
 import json
@@ -13,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from bldopt.base.files import FilePath, read_bytes, write_atomically, writing_under
-from bldopt.errors import InputError, within
+from bldopt.errors import InputError, within_file
 from bldopt.inputs.documents import require_version
 from bldopt.optimize.history import Evaluation
 from bldopt.optimize.loop.journal import Journal, read_journal
@@ -22,20 +25,28 @@ from bldopt.study.study import Study
 KIND, VERSION = "study-search", 1
 JOURNAL = "journal.db"
 ASSESSMENT = "assess"
-"""The method of a search that holds all of an assessment's designs."""
+"""This stands for the method in the record of a search that holds an assessment's designs."""
 
 _RECORD = "search.json"
 _MAX_RECORD_BYTES = 16 << 20
+_MOST_CHANGES_NAMED = 5
 
 
-class Archive:
-    """One search. It is found again by what it asks, and is locked until `close`."""
+class SearchFolder:
+    """The folder of one search, which is locked until `close`.
+
+    Args:
+        top: The run's folder. The search is looked for there, and created if it is new.
+        study: The study that is searched.
+        settings: All else that decides which designs are tried, such as the method and the seed.
+        retry_failed: Whether to forget the journal's failures.
+    """
 
     def __init__(
         self, top: FilePath, study: Study, settings: dict[str, Any], retry_failed: bool = False
     ) -> None:
-        """`settings` are all else that decides which designs are tried."""
         self._model = study.simulator.fingerprints
+        # It passes through JSON so that it compares equal to a stored one.
         asked = json.loads(json.dumps({**_question(study), **settings}))
         with writing_under(top):
             self._others = _searches(Path(top))
@@ -45,10 +56,10 @@ class Archive:
         try:
             run = {"variables": len(study.variables)}
             self.evaluations = self._journal.begin(run, [], None)
-            failures = sum(each.failed for each in self.evaluations)
-            # Where nothing worked, the fault was in the set-up.
-            if failures and (retry_failed or failures == len(self.evaluations)):
-                self._note(stage=None)
+            have_failed = [each.failed for each in self.evaluations]
+            # If nothing worked, the fault was probably in the set-up, which may be mended by now.
+            if any(have_failed) and (retry_failed or all(have_failed)):
+                self._update_record(stage=None)
                 self._journal.retry_failures()
                 self.evaluations = [each for each in self.evaluations if not each.failed]
         except BaseException:
@@ -58,33 +69,37 @@ class Archive:
 
     @property
     def owner(self) -> str:
-        """Tells this search's jobs from others' on a cluster."""
+        """The id that tells this search's jobs from others on a cluster."""
         return str(self._record["owner"])
 
     def head_start(self, batch: int) -> list[Evaluation]:
-        """What a surrogate method is told before it starts.
+        """Return the evaluations to tell a surrogate method before it starts.
 
-        With the same batches it takes the same path, and the journal answers. With others it
-        would leave that path, so it is given all that is known.
+        With the same size of batch as the last run, it is told what that run was told. It then
+        takes the same path, and the journal answers it. With another size it would leave that path,
+        so a new stage starts, in which it is told all that is known.
         """
         stage = self._record.get("stage")
         if not stage or stage["batch"] != batch:
             stage = {"batch": batch, "known": len(self.evaluations)}
-            self._note(stage=stage)
+            self._update_record(stage=stage)
         return self.evaluations[: stage["known"]]
 
     def of_same_model(self) -> Iterator[Evaluation]:
-        """The evaluations of other searches, whose outputs hold for this one too."""
+        """Yield the evaluations of the other searches whose outputs hold for this one too."""
         for path, record in self._others.items():
-            # One that is in use, or damaged, costs only some simulations.
-            with suppress(InputError):
-                yield from read_journal(path / JOURNAL) if record["model"] == self._model else ()
+            if record["model"] == self._model:
+                # Doing without a journal that is in use or damaged costs only some simulations.
+                with suppress(InputError):
+                    yield from read_journal(path / JOURNAL)
 
     def new_folder(self) -> Path:
+        """Return an unused path for a simulation's folder, without creating it."""
         self._last_folder += 1
         return self.path / "simulations" / str(self._last_folder)
 
     def add(self, evaluation: Evaluation) -> None:
+        """Write an evaluation to the journal, and add it to `evaluations`."""
         try:
             self._journal.add(evaluation)
         except OSError as error:
@@ -93,6 +108,7 @@ class Archive:
             self.evaluations.append(evaluation)
 
     def write(self, name: Path, contents: str | bytes) -> None:
+        """Write a file in the search's folder."""
         with writing_under(name):
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(self.path / name, contents)
@@ -110,19 +126,23 @@ class Archive:
         top.mkdir(parents=True, exist_ok=True)
         path = top / f"search-{max(_numbered(top, 'search-'), default=0) + 1}"
         path.mkdir()
-        record = {"kind": KIND, "version": VERSION, "owner": uuid.uuid4().hex}
-        whole = record | {"model": self._model, "asked": asked}
-        write_atomically(path / _RECORD, json.dumps(whole, indent=1))
-        self._explain(path, asked)
-        return path, whole
+        header = {"kind": KIND, "version": VERSION, "owner": uuid.uuid4().hex}
+        record = header | {"model": self._model, "asked": asked}
+        write_atomically(path / _RECORD, json.dumps(record, indent=1))
+        self._explain_new_search(path, asked)
+        return path, record
 
-    def _explain(self, path: Path, asked: dict[str, Any]) -> None:
-        """Whoever meant to resume should know why that is not so."""
-        searches = [it for it in self._others.items() if it[1]["asked"].get("method") != ASSESSMENT]
+    def _explain_new_search(self, path: Path, asked: dict[str, Any]) -> None:
+        """Log how a new search differs from the last, for a user who meant to resume that one."""
+        searches = [
+            (other, record)
+            for other, record in self._others.items()
+            if record["asked"].get("method") != ASSESSMENT
+        ]
         if not searches or asked["method"] == ASSESSMENT:
             return
         last, record = searches[-1]
-        changes = _changed(record["model"], self._model) + _changed(record["asked"], asked)
+        changes = _differences(record["model"], self._model) + _differences(record["asked"], asked)
         is_reused = any(each["model"] == self._model for each in self._others.values())
         logging.getLogger("bldopt").warning(
             "note: %s is a new search, since it differs from %s in %s. %s",
@@ -132,12 +152,13 @@ class Archive:
             "No design is simulated twice" if is_reused else "The old results are kept, but unused",
         )
 
-    def _note(self, **entries: Any) -> None:
+    def _update_record(self, **entries: Any) -> None:
         self._record |= entries
         write_atomically(self.path / _RECORD, json.dumps(self._record, indent=1))
 
 
 def _question(study: Study) -> dict[str, Any]:
+    """Return what a study asks of its simulator. Stored searches hold this, so keep its form."""
     return {
         "variables": [each.to_dict() for each in study.variables],
         "objective": [study.sign, study.objective.text],
@@ -148,17 +169,19 @@ def _question(study: Study) -> dict[str, Any]:
     }
 
 
-def _changed(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     keys = [key for key in old | new if old.get(key) != new.get(key)]
-    return [key if key.startswith("the ") else f"the {key}" for key in keys[:5]]
+    return [key if key.startswith("the ") else f"the {key}" for key in keys[:_MOST_CHANGES_NAMED]]
 
 
 def _numbered(folder: Path, prefix: str) -> list[int]:
+    """Return the numbers of a folder's entries that are named by `prefix` and a number."""
     matches = (re.fullmatch(f"{prefix}([1-9][0-9]*)", each.name) for each in folder.glob("*"))
     return sorted(int(match[1]) for match in matches if match)
 
 
 def _searches(top: Path) -> dict[Path, dict[str, Any]]:
+    """Return the record of each search in a run's folder, the oldest first."""
     if top.exists() and not top.is_dir():
         raise InputError(f"{top}: is a file; a folder is needed to keep the journal in")
     paths = (top / f"search-{number}" for number in _numbered(top, "search-"))
@@ -171,7 +194,7 @@ def _read_record(path: Path) -> dict[str, Any]:
         record = json.loads(contents)
     except (ValueError, RecursionError):
         record = None
-    with within(path):
+    with within_file(path):
         if isinstance(record, dict) and record.get("kind") == KIND:
             require_version(record.get("version"), VERSION)
         match record:

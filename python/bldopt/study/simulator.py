@@ -1,4 +1,4 @@
-"""What a study asks of the thing that it optimises."""
+"""The interface between a study and what it simulates with: a `Job` goes in, an `Outcome` out."""
 
 import hashlib
 from collections.abc import Callable, Mapping
@@ -9,10 +9,19 @@ from bldopt.errors import InputError
 from bldopt.study.variables import Value
 
 KEEP = ("failed", "all", "none")
+"""The choices of which simulations keep their folders."""
 
 
 class SimulationError(InputError):
-    """The first simulations all failed. `log` is the end of what the first one wrote."""
+    """The first simulations of a study all failed, so the fault is probably in its set-up.
+
+    Args:
+        message: The first failure's design and cause.
+        log: The end of what that simulation printed.
+
+    Attributes:
+        log: The end of what the first simulation printed, and of its files of errors.
+    """
 
     def __init__(self, message: str, log: str = "") -> None:
         super().__init__(message)
@@ -20,55 +29,68 @@ class SimulationError(InputError):
 
 
 class Job(NamedTuple):
+    """One design to simulate."""
+
     x: tuple[float, ...]
+    """The design as the optimiser sees it."""
     inputs: Mapping[str, Value]
-    """The variables, and the formulas of them."""
+    """The values of the variables, and of the formulas that need no output."""
     folder: Path | None = None
-    """None for a temporary one."""
+    """The folder to simulate in, or None for a temporary one."""
     keep: str = "none"
 
 
 class Outcome(NamedTuple):
+    """The outputs of one simulation, or else its `error` and the end of its `log`."""
+
     outputs: Mapping[str, float]
     error: str | None = None
     log: str = ""
     seconds: float = 0.0
     has_wrong_key: bool = False
-    """The program ran well, and its files offer other names than those that an output gives."""
+    """Whether the program ran well, but its files offer other names than an output gives."""
     was_starved: bool = False
-    """The system killed the program or had no room to start it, perhaps because of others."""
+    """Whether the system killed the program or could not start it, perhaps because of others."""
 
 
 class Simulator(Protocol):
-    """It pickles, with all that it needs, so that it can run on another machine."""
+    """Turns designs into outputs.
+
+    It must pickle together with all that it needs, so that it can run on another machine.
+    """
 
     @property
     def input_names(self) -> tuple[str, ...]:
-        """Those that it looks at, in a fixed order."""
+        """The names of the inputs that the outputs depend on, in a fixed order."""
 
     @property
-    def output_names(self) -> tuple[str, ...]: ...
+    def output_names(self) -> tuple[str, ...]:
+        """The names of the outputs."""
 
     @property
     def fingerprints(self) -> dict[str, str]:
-        """By name, a digest of each thing but the inputs that the outputs depend on."""
+        """A digest of all else that the outputs depend on, each under a name for messages."""
 
     def for_a_run(self) -> Self:
-        """A copy whose `stop` touches no other run."""
+        """Return a copy for one run, whose `stop` ends no other run's simulations."""
 
     def checker(self) -> Callable[[], None]:
-        """Light enough to send anywhere. It raises InputError where no simulation could work."""
+        """Return a function that raises `InputError` on a machine where no simulation could work.
+
+        It is sent to every worker, so it must be small.
+        """
 
     def __call__(self, job: Job) -> Outcome:
-        """A failure is an outcome. Only a fault of the machine raises."""
+        """Simulate a design. A failure is an outcome too: only a fault of the machine raises."""
 
     def input_files(self, inputs: Mapping[str, Value]) -> dict[str, bytes]:
-        """Those that depend on the design."""
+        """Return the contents of the input files that depend on the design, by name."""
 
     def stop(self) -> None:
-        """Ends the simulations that are running here."""
+        """End the simulations that are running on this machine."""
 
 
 def digest(data: bytes | str) -> str:
+    """Return a hash of 128 bits. Stored searches hold these, so it must not change."""
     contents = data.encode(errors="surrogatepass") if isinstance(data, str) else data
     return hashlib.sha256(contents).hexdigest()[:32]

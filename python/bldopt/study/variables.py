@@ -8,8 +8,7 @@ from typing import Any
 
 from bldopt.errors import InputError, within_key
 from bldopt.inputs.fields import as_one_of, as_text
-from bldopt.inputs.keys import read_key, read_table
-from bldopt.inputs.names import fold_name
+from bldopt.inputs.keys import read_key, read_table, with_our_keys
 from bldopt.inputs.numbers import unquoted, unquoted_if_plain
 from bldopt.study.formulas import Formula, read_formula
 
@@ -111,15 +110,9 @@ def rounded(number: float, spec: str) -> float:
 
 def read_variable(name: str, given: Any) -> Variable:
     """Read one entry of a study's `[variables]`."""
-    if not isinstance(given, dict):
-        raise InputError(
-            "expected a table, such as { min = 0, max = 1 } or { values = [1, 2, 5] }, "
-            f"not {given!r:.80}"
-        )
-    renamed = {_OTHER_KEYS.get(fold_name(key), key): value for key, value in given.items()}
-    if len(renamed) < len(given):
-        raise InputError("has one key twice, under two of its names")
-    keys = read_table(renamed, _KEYS)
+    example = "{ min = 0, max = 1 } or { values = [1, 2, 5] }"
+    if_twice = "has one key twice, under two of its names"
+    keys = read_table(with_our_keys(given, _OTHER_KEYS, example, if_twice), _KEYS)
     default_kind = "list" if "values" in keys else "continuous"
     kind = read_key(keys, "type", partial(as_one_of, names=_TYPES), default_kind)
     spec = read_key(keys, "format", _as_format, default="")

@@ -85,10 +85,8 @@ class EvaluationLog:
         status, message = self._verdict(ending, answer)
         history = History(self.evaluations)
         failures = [item.error for item in history if item.failed]
-        if failures and status is not Status.ALL_FAILED:
-            message += (
-                f". {len(failures)} of {len(history)} evaluations failed; first, {failures[0]}"
-            )
+        if status is not Status.ALL_FAILED:
+            message += _note_on_failures(history)
         result: OptimizeResult = OptimizeResult()
         result.update(
             **self.summary(answer),
@@ -141,3 +139,16 @@ class EvaluationLog:
         if status is Status.INFEASIBLE or (final is not None and not final.is_feasible):
             return Status.STALLED, f"ended at an infeasible point ({message}); x is an earlier one"
         return status, message
+
+
+def reason_for_ending(result: OptimizeResult) -> str:
+    """Return a result's message without the method's name and the note on failures."""
+    message: str = result["message"].removeprefix(f"{result['method']}: ")
+    return message.replace(_note_on_failures(result["history"]), "")
+
+
+def _note_on_failures(history: History) -> str:
+    failures = [item.error for item in history if item.failed]
+    if not failures:
+        return ""
+    return f". {len(failures)} of {len(history)} evaluations failed; first, {failures[0]}"

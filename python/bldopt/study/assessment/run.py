@@ -23,7 +23,7 @@ from bldopt.study.assessment.sampling import take_sample
 from bldopt.study.assessment.scoring import Scorer
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.optimizer_setup import is_feasible, optimizer_for
-from bldopt.study.run_folder import ASSESSMENT, Archive
+from bldopt.study.run_folder import ASSESSMENT, SearchFolder
 from bldopt.study.study import Study
 from bldopt.workers import Workers, open_workers
 
@@ -163,11 +163,11 @@ def _open_evaluator(
             settings.callback(number, evaluator.simulated)
 
     with ExitStack() as stack:
-        archive = None
+        search_folder = None
         if settings.folder is not None:
-            archive = Archive(settings.folder, study, {"method": ASSESSMENT})
-            stack.callback(archive.close)
-        evaluator = Evaluator(study, pool, archive, "failed", report)
+            search_folder = SearchFolder(settings.folder, study, {"method": ASSESSMENT})
+            stack.callback(search_folder.close)
+        evaluator = Evaluator(study, pool, search_folder, "failed", report)
         stack.callback(evaluator.close)
         yield evaluator
 

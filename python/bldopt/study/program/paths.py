@@ -1,4 +1,4 @@
-"""The names of files in a simulation's own folder."""
+"""Checks and words the names of the files in a simulation's own folder."""
 
 from pathlib import PurePosixPath, PureWindowsPath
 
@@ -6,15 +6,17 @@ from bldopt.errors import InputError
 from bldopt.inputs.names import quoted
 
 STDOUT, STDERR = "bldopt.stdout", "bldopt.stderr"
+"""The files that hold what the program prints."""
 
 
 def is_inner(name: str) -> bool:
+    """Tell whether a path stays inside its folder, on any system."""
     path = PureWindowsPath(name)
     return bool(path.parts) and not (path.anchor or ".." in path.parts or "\0" in name)
 
 
 def inner_path(name: str) -> str:
-    """With forward slashes, whichever were typed."""
+    """Check a path inside the folder, and return it with forward slashes, whichever were typed."""
     if not is_inner(name):
         raise InputError(
             f"{quoted(name)} is not inside the simulation's own folder; give a relative name, "
@@ -24,5 +26,5 @@ def inner_path(name: str) -> str:
 
 
 def called(name: str) -> str:
-    """For a message."""
+    """Return what a message calls a file."""
     return {STDOUT: "the standard output", STDERR: "the standard error"}.get(name, name)

@@ -15,6 +15,8 @@ _SUFFIXES = (".exe", "") if os.name == "nt" else ("",)
 
 
 class Processes(Children):
+    """The programs that one run has started, which `stop` ends together."""
+
     def run(
         self,
         arguments: Sequence[str],
@@ -23,7 +25,10 @@ class Processes(Children):
         stdin: Path | None,
         timeout_s: float,
     ) -> int | None:
-        """The exit status, or None after the time-out. What it prints is added to the logs."""
+        """Run a program, and add what it prints to the folder's logs.
+
+        The result is its exit status, or None if it was ended at the time-out.
+        """
         variables = os.environ | environment | {"PWD": str(folder)}
         command = [_locate(arguments[0], folder, variables), *arguments[1:]]
         is_late = threading.Event()
@@ -39,11 +44,12 @@ class Processes(Children):
                 stack.callback(timer.cancel)
                 timer.start()
                 status = process.wait()
+        # A program that succeeded just as its time ran out has still succeeded.
         return None if is_late.is_set() and status else status
 
 
 def _locate(program: str, folder: Path, variables: Mapping[str, str]) -> str:
-    """The program's absolute path, or its name if it is nowhere on the child's PATH.
+    """Return the program's absolute path, or its name if it is nowhere on the child's PATH.
 
     Windows would look from our own folder and along our own PATH, not the child's.
     """

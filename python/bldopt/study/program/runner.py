@@ -1,4 +1,4 @@
-"""One simulation by a user's program: its folder is filled, it is run, and its files are read."""
+"""Simulates a design with a user's program: fills a folder, runs it there, and reads its files."""
 
 import errno
 import os
@@ -29,29 +29,36 @@ PYTHON = "python"
 
 _LOG_BYTES, _LOG_LINES = 4000, 30
 _LONGEST_LINE = 300
+# With these errors, the system lacks the processes, memory or open files to start a program.
 _SHORTAGES = (errno.EAGAIN, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
-# Linux sends it when memory runs out, and a shell then ends with 128 more.
+# Linux sends this signal when memory runs out. A shell reports it as a status of 128 more.
 _SIGKILL = 9
-_MOST_SLIPS = 10
+_SIGKILL_IN_A_SHELL = 128 + _SIGKILL
+_MOST_WRONG_KEYS = 10
 
 
 class File(NamedTuple):
+    """A file that each simulation's folder gets."""
+
     contents: bytes
     is_executable: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
+    """A `Simulator` that runs commands. docs/reference/study-format.md explains most fields."""
+
     commands: tuple[tuple[MarkedText, ...], ...]
     templates: Mapping[str, Template]
     files: Mapping[str, File]
-    """What every folder gets. A template's entry is the template itself."""
+    """The files of every folder, by name. A template is among them, with its marks unfilled."""
     outside: Mapping[str, str]
     """The digests of files that a command names, and that are used where they are."""
     outputs: tuple[Output, ...]
     errors: tuple[tuple[str, str], ...]
-    """Each is a file, and a text that means failure there."""
+    """Pairs of a file's name and a text that means failure if it stands in that file."""
     formats: Mapping[str, str]
+    """The format of each input that has one."""
     environment: Mapping[str, MarkedText]
     stdin: str | None
     exit_codes: tuple[int, ...]
@@ -70,7 +77,8 @@ class Program:
 
     @property
     def fingerprints(self) -> dict[str, str]:
-        # By its contents, so that the study's folder may be moved.
+        # Stored searches are found by these digests, so the text that is hashed must not change.
+        # A file that is used where it is counts by its contents, so that a study may be moved.
         words = [
             [self.outside.get(word.pieces[0], word.pieces) for word in command]
             for command in self.commands
@@ -92,9 +100,11 @@ class Program:
         return replace(self, _processes=Processes())
 
     def checker(self) -> Callable[[], None]:
+        # The check needs only the names of the files, so their contents stay here.
         return replace(self, templates={}, files=dict.fromkeys(self.files, File(b"")))._check
 
     def _check(self) -> None:
+        """Refuse to start if this machine lacks a program or a file that a command names."""
         for path in self.outside:
             if not Path(path).exists():
                 raise InputError(
@@ -105,9 +115,10 @@ class Program:
             name = program.pieces[0]
             if program.names == (PYTHON,) and MarkedText((energyplus.__name__,)) in arguments:
                 energyplus.require_installed()
-            # One in the folder is listed, or is made by an earlier command.
-            is_local = "/" in name and not Path(name).is_absolute()
-            if not program.names and not (is_local and (position or name[2:] in self.files)):
+            # A program in the folder is among the files, or else an earlier command makes it.
+            is_relative = "/" in name and not Path(name).is_absolute()
+            is_in_folder = is_relative and (position > 0 or name.removeprefix("./") in self.files)
+            if not program.names and not is_in_folder:
                 self._require_program(name)
 
     def input_files(self, inputs: Mapping[str, Value]) -> dict[str, bytes]:
@@ -131,11 +142,13 @@ class Program:
                 shutil.rmtree(folder, ignore_errors=True)
 
     def _texts(self, inputs: Mapping[str, Value]) -> dict[str, str]:
+        """Return the text for each mark."""
         texts = {name: written(value, self.formats.get(name, "")) for name, value in inputs.items()}
         return {PYTHON: sys.executable} | texts
 
     def _require_program(self, name: str) -> None:
         path = self.environment.get("PATH")
+        # A PATH with marks differs from one design to the next, so it cannot be checked now.
         if (path and path.names) or shutil.which(name, path=path.pieces[0] if path else None):
             return
         if Path(name).is_absolute() and Path(name).is_file():
@@ -158,42 +171,53 @@ class Program:
                 (folder / name).chmod(0o755)
 
     def _outcome(self, folder: Path, texts: Mapping[str, str]) -> Outcome:
-        ending, was_starved = self._run(folder, texts)
+        bad_ending, was_starved = self._run(folder, texts)
         try:
-            # What the program says of its failure tells more than its status.
             said = self._error_string(folder)
-            if said or ending:
-                raise InputError("; ".join(filter(None, [ending, said or _last_words(folder)])))
         except InputError as error:
             return self._failure(folder, str(error))._replace(was_starved=was_starved)
+        if not (bad_ending or said):
+            return self._read_outputs(folder)
+        # What the program says of its failure tells more than its status.
+        cause = "; ".join(filter(None, [bad_ending, said or _last_words(folder)]))
+        return self._failure(folder, cause)._replace(was_starved=was_starved)
+
+    def _read_outputs(self, folder: Path) -> Outcome:
         values, source_of = {}, cache(partial(_source, folder))
-        causes: list[str] = []
-        slips: list[str] = []
+        wrong_keys, other_causes = [], []
         for output in self.outputs:
             place = f"output {quoted(output.name)}"
             try:
                 source = source_of(output.file)
                 place += f": {called(output.file)}"
                 values[output.name] = output.read(source)
+            except WrongKeyError as error:
+                wrong_keys.append(f"{place}: {error}")
             except InputError as error:
-                (slips if isinstance(error, WrongKeyError) else causes).append(f"{place}: {error}")
+                other_causes.append(f"{place}: {error}")
             except MemoryError:
-                causes.append(f"{place}: needs more memory than there is")
-        # Every wrong key is named at once, since each would cost a simulation to find.
-        if cause := ". And ".join(slips[:_MOST_SLIPS] or causes[:1]):
-            return self._failure(folder, cause)._replace(has_wrong_key=bool(slips))
-        return Outcome(values)
+                other_causes.append(f"{place}: needs more memory than there is")
+        if wrong_keys:
+            # They are all named at once, since each would cost a simulation to find.
+            cause = ". And ".join(wrong_keys[:_MOST_WRONG_KEYS])
+            return self._failure(folder, cause)._replace(has_wrong_key=True)
+        return self._failure(folder, other_causes[0]) if other_causes else Outcome(values)
 
     def _failure(self, folder: Path, cause: str) -> Outcome:
+        # A cause may quote undecodable bytes, which could be neither stored nor printed.
         return Outcome({}, cause.encode(errors="backslashreplace").decode(), self._log(folder))
 
     def _run(self, folder: Path, texts: Mapping[str, str]) -> tuple[str | None, bool]:
-        """How it ended, if badly; and whether it may have lacked memory, processes or files."""
+        """Run the commands in turn, up to the first that fails.
+
+        Return the cause of that failure or None, and whether the program may have lacked memory,
+        processes or open files.
+        """
         environment = {name: text.fill(texts) for name, text in self.environment.items()}
         deadline = time.monotonic() + self.timeout_s
         for position, command in enumerate(self.commands):
             arguments = [word.fill(texts) for word in command]
-            stdin = folder / self.stdin if self.stdin and not position else None
+            stdin = folder / self.stdin if self.stdin and position == 0 else None
             name = Path(arguments[0]).name
             try:
                 left_s = max(deadline - time.monotonic(), 0.0)
@@ -207,26 +231,36 @@ class Program:
                 cause = f"{name} was ended by signal {-status} ({signal.strsignal(-status)})"
                 return cause, -status == _SIGKILL
             if status not in self.exit_codes:
-                return f"{name} ended with status {status}", status == 128 + _SIGKILL
+                return f"{name} ended with status {status}", status == _SIGKILL_IN_A_SHELL
         return None, False
 
     def _error_string(self, folder: Path) -> str | None:
-        for name, sign in self.errors:
+        """Quote the first line that holds one of the study's `errors`, if there is one."""
+        for name, text in self.errors:
             with within(called(name)):
-                for text in Source(folder / name).blocks() if (folder / name).exists() else ():
-                    if (offset := text.find(sign)) >= 0:
-                        start = max(text.rfind("\n", 0, offset) + 1, offset - _LONGEST_LINE // 2)
-                        line = text[start : start + _LONGEST_LINE].partition("\n")[0].strip()
-                        return f"{called(name)} says: {line}"
+                line = _line_with(text, folder / name)
+            if line is not None:
+                return f"{called(name)} says: {line}"
         return None
 
     def _log(self, folder: Path) -> str:
+        """Join the ends of what the program printed and of its files of errors."""
         names = dict.fromkeys([STDOUT, STDERR, *(name for name, _ in self.errors)])
         tails = {name: _tail(folder / name) for name in names}
         return "\n".join(f"--- {called(name)} ---\n{tail}" for name, tail in tails.items() if tail)
 
 
+def _line_with(text: str, path: Path) -> str | None:
+    """Return the first line of a file that holds a text, or the part of a long line around it."""
+    for block in Source(path).blocks() if path.exists() else ():
+        if (offset := block.find(text)) >= 0:
+            start = max(block.rfind("\n", 0, offset) + 1, offset - _LONGEST_LINE // 2)
+            return block[start : start + _LONGEST_LINE].partition("\n")[0].strip()
+    return None
+
+
 def _source(folder: Path, name: str) -> Source:
+    """Open an output file. If it is missing, list those that are there, the likeliest first."""
     if (folder / name).is_file():
         return Source(folder / name)
     made = sorted(str(each.relative_to(folder)) for each in folder.rglob("*") if each.is_file())
@@ -238,6 +272,7 @@ def _source(folder: Path, name: str) -> Source:
 
 
 def _tail(path: Path) -> str:
+    """Return the last lines of a log. Dropping the zero bytes makes most of UTF-16 readable."""
     if not path.is_file() or not os.access(path, os.R_OK):
         return ""
     with path.open("rb") as file:

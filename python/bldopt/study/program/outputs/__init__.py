@@ -13,8 +13,8 @@ from typing import Any
 from bldopt.base.arrays import as_whole_number
 from bldopt.errors import InputError, within
 from bldopt.inputs.fields import as_one_of, as_text
-from bldopt.inputs.keys import about, read_table
-from bldopt.inputs.names import fold_name, quoted
+from bldopt.inputs.keys import about, read_table, with_our_keys
+from bldopt.inputs.names import quoted
 from bldopt.inputs.numbers import unquoted
 from bldopt.study.program.outputs import from_json, from_text, tables
 from bldopt.study.program.outputs.energyplus import reports, series
@@ -39,7 +39,7 @@ __all__ = ["Output", "Source", "WrongKeyError", "read_output"]
 _WAYS = ("after", "json", "column", "meter", "variable")
 _KEYS = tuple(each.name for each in fields(Query) if each.name != "name")
 # GenOpt and EnergyPlus have these names for our keys.
-_OTHER_NAMES = {"delimiter": "after", "for": "key"}
+_OTHER_KEYS = {"delimiter": "after", "for": "key"}
 # Each of these keys is only for some of the ways. None stands for a file of bare numbers.
 _GOES_WITH = {
     "first_character_at": ("after",),
@@ -93,16 +93,12 @@ class Output(Query):
 
 def read_output(name: str, given: Any) -> Output:
     """Read one entry of a study's `[outputs]`."""
-    if not isinstance(given, dict):
-        raise InputError(
-            'expected a table, such as { file = "out.txt", after = "Energy =" }, '
-            f"not {given!r:.80}"
-        )
-    renamed = {_OTHER_NAMES.get(fold_name(key), key): value for key, value in given.items()}
-    keys = read_table(renamed, _KEYS)
+    example = '{ file = "out.txt", after = "Energy =" }'
+    ambiguous = f"is ambiguous: give only one of {', '.join(_WAYS)}"
+    keys = read_table(with_our_keys(given, _OTHER_KEYS, example, if_twice=ambiguous), _KEYS)
     ways = [way for way in _WAYS if way in keys]
-    if len(ways) > 1 or len(renamed) < len(given):
-        raise InputError(f"is ambiguous: give only one of {', '.join(_WAYS)}")
+    if len(ways) > 1:
+        raise InputError(ambiguous)
     way = ways[0] if ways else None
     for key, partners in _GOES_WITH.items():
         if key in keys and way not in partners:
