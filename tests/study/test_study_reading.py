@@ -205,3 +205,40 @@ def test_an_error_names_its_line(tmp_path):
         line = text[: text.index(old)].count("\n") + 1
         with pytest.raises(InputError, match=rf"cabin\.toml: line {line}: "):
             study.load(path)
+
+
+def test_the_fingerprints_of_stored_searches_still_hold():
+    """A stored search is found by these digests, which hash the names of an output's fields."""
+    outputs = {
+        "a": {"after": "A", "first_character_at": 2, "comma": "decimal", "totals": ["All"]},
+        "b": {"file": "b.json", "json": "zones[0].b", "take": "max"},
+        "c": {"column": "C", "row": 2, "table": "last", "separator": ";", "missing": "skip"},
+        "d": {"report": "R", "column": "D", "key": "K"},
+        "e": {"meter": "E", "frequency": "hourly", "period": "all"},
+        "f": {"variable": "F"},
+    }
+    keys = {"command": ["sim", "%x%"], "variables": BASE["variables"], "outputs": outputs}
+    assert study.Study.from_dict(keys).simulator.fingerprints == {
+        "the command": "5e41bbc12ae27a74ba194d94097b01c1",
+        "the outputs": "6dc6b41c2453ddd42004fda74a29caad",
+        "the errors": "3042878ffb68e806a5af9bc2ab0bde1b",
+        "the formats": "4f53cda18c2baa0c0354bb5f9a3ecbe5",
+    }
+
+
+@pytest.mark.parametrize(
+    ("keys", "path"),
+    [
+        ({"search": {"Max-Evals": 0}}, ("search", "max_evals")),
+        ({"variables": {"x": {"min": 2, "max": 1}}}, ("variables", "x", "min")),
+        ({"variables": [{"name": "x", "values": []}]}, ("variables", 0, "values")),
+        ({"outputs": {"c": {"take": "most"}}}, ("outputs", "c", "take")),
+        ({"constraints": ["cost < 1", "cots < 1"]}, ("constraints", 1)),
+        ({"templates": ["in.txt", "absent.txt"]}, ("templates", 1)),
+        ({"timeout_s": 0}, ("timeout_s",)),
+    ],
+)
+def test_an_error_has_the_path_to_its_key(tmp_path, keys, path):
+    with pytest.raises(InputError) as caught:
+        made(tmp_path, **keys)
+    assert caught.value.path == path
