@@ -38,6 +38,8 @@ plugins:
             inherited_members: true
             merge_init_into_class: true
             separate_signature: true
+            show_signature_annotations: true
+            show_labels: false
             show_root_toc_entry: false
             show_source: false
             show_bases: false
