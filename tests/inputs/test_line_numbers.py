@@ -48,6 +48,8 @@ JSON = """{"views": [
         (TOML, ("windows", "triple", "price"), 19),
         (TOML, ("windows", 0, "price"), 16),
         (TOML, ("windows", 1), 17),
+        (TOML.replace("price = 1", ""), ("windows", "double", "price"), 15),
+        (TOML.replace('id = "double"', ""), ("windows", 0, "id"), 14),
         (TOML, ("search", "max_evals"), 21),
         (TOML, ("search", "seed"), 22),
         (TOML, ("search", "method"), 20),

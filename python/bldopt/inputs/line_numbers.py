@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
 from bldopt.errors import InputError, Step
+from bldopt.inputs.names import fold_name
 
 LINE_END = re.compile(r"\r\n?|\n")
 
@@ -27,33 +28,11 @@ _TOKEN = re.compile(
 _LINE_OF_TEXT = re.compile(r"[^\s\"'][^\r\n]*")
 _AFTER_A_KEY = ("=", ":", ".", "]")
 _DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
-_STEP = re.compile(
-    r'(?P<list>requirement|constraint) (?P<number>[0-9]+)|window "(?P<id>[^"]*)": '
-    r'|(?:unknown key )?"(?P<key>[^"]*)"(?:: )?|(?P<bare>minimize|maximize|pareto)\b'
-)
 
 
 def placed(error: InputError, source: str | None, contents: bytes) -> InputError:
     """Add the file to an error, and the line that its path leads to in the file's `contents`."""
-    line = find_line(error.path or _path_in(str(error)), contents)
-    return error.on_line(line).within_file(source or None)
-
-
-def line_of(message: str, contents: bytes) -> int | None:
-    return find_line(_path_in(message), contents)
-
-
-def _path_in(message: str) -> Iterator[Step]:
-    """Serves the readers whose errors have no path yet, and goes when they all have one."""
-    read = 0
-    while step := _STEP.match(message, read):
-        if step["number"]:
-            yield from (step["list"] + "s", int(step["number"]) - 1)
-        elif step["id"]:
-            yield from ("windows", step["id"])
-        else:
-            yield step["key"] or step["bare"] or ""
-        read = step.end()
+    return error.on_line(find_line(error.path, contents)).within_file(source or None)
 
 
 def find_line(path: Iterable[Step], contents: bytes) -> int | None:
@@ -61,19 +40,22 @@ def find_line(path: Iterable[Step], contents: bytes) -> int | None:
 
     The result is None if the path is empty, or if the document lacks even its first step.
     """
-    # The dot gives the last token a successor.
-    text = contents.decode(json.detect_encoding(contents), "replace") + "\n."
+    text = contents.decode(json.detect_encoding(contents), "replace")
     offset, key = 0, ""
     for step in path:
+        # A record is searched only up to the next one, which may well have a key that it lacks.
         if isinstance(step, int):
-            found, key = _find_item(text, offset, key, step), ""
+            found, end = (_find_item(text, offset, key, each) for each in (step, step + 1))
+            key = ""
         elif key and _opens_list(text, offset):
-            found, key = _find_record(text, offset, step), ""
+            found = _find_record(text, offset, step)
+            end = None if found is None else _find_key(text, found, "id")
+            key = ""
         else:
-            found, key = _find_key(text, offset, step), step
+            found, end, key = _find_key(text, offset, step), None, step
         if found is None:
             break
-        offset = found
+        offset, text = found, text[:end]
     return line_at(text, offset) if offset else None
 
 
@@ -99,14 +81,10 @@ def _unquoted(token: str) -> str:
     return token.strip("\"'")
 
 
-def _plain(key: str) -> str:
-    return re.sub(r"[\s_-]", "", key).casefold().replace("imise", "imize")
-
-
 def _keys_named(text: str, offset: int, key: str) -> Iterator[int]:
     """Yield the end of each key after `offset` that is a spelling of `key`."""
     for token, following in pairwise(_tokens(text, offset)):
-        if following[0] in _AFTER_A_KEY and _plain(_unquoted(token[0])) == _plain(key):
+        if following[0] in _AFTER_A_KEY and fold_name(_unquoted(token[0])) == fold_name(key):
             yield token.end()
 
 
@@ -129,8 +107,8 @@ def _find_item(text: str, offset: int, key: str, position: int) -> int | None:
         headings = (end for end in later if _next_two(text, end) == ["]", "]"])
         return next(islice(headings, position - 1, None), None) if position else offset
     tokens = _tokens(text, offset)
-    mark, value = next(tokens), next(tokens)
-    if mark[0] not in ("=", ":"):
+    mark, value = next(tokens), next(tokens, None)
+    if mark[0] not in ("=", ":") or value is None:
         return None
     if value[0] == "[":
         return _find_in_brackets(tokens, position)

@@ -1,17 +1,19 @@
-"""The flags of `bldopt layout`, and the keys of a problem file that they stand for."""
+"""Declares the flags of `bldopt layout`, and maps them to the keys of a problem file."""
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
 
-from bldopt.errors import InputError
+from bldopt.errors import InputError, Place
+from bldopt.inputs.names import quoted
 from bldopt.spatial.objectives import UNITS
 from bldopt.spatial.run import FRONT_POINTS, MAX_EVALS
 
+# The flag that stands for each key, and the table of the problem file that holds the key.
 _FLAGS = {
     "objectives": "--objective",
     "site_width_m": "--site",
@@ -31,11 +33,14 @@ _FLAGS = {
 _TABLES = {"glazing_ratio": "energy", "mesh": "structure"} | dict.fromkeys(
     ("method", "penalty", "max_evals", "front_points", "seed"), "search"
 )
+_BOUNDS = (("min_cell_m", "max_cell_m"), ("min_floor_area_m2", "max_floor_area_m2"))
+_OPPOSITE_BOUNDS = dict(_BOUNDS) | {most: least for least, most in _BOUNDS}
+# Only these keys bear on a layout that is already finished.
 _EVALUATION_KEYS = ("objectives", "glazing_ratio", "mesh")
 
 
-def _option(panel: str, metavar: str, text: str, default: object = False) -> Any:
-    shown = default is not False and str(default)
+def _option(panel: str, metavar: str, text: str, default: object = None) -> Any:
+    shown = False if default is None else str(default)
     return typer.Option(metavar=metavar, help=text, show_default=shown, rich_help_panel=panel)
 
 
@@ -78,7 +83,10 @@ Pick = Annotated[
 
 
 def sort_words(words: list[str], objectives: list[str]) -> tuple[str | None, list[str]]:
-    """The input file, and the objectives: `--objective a b` leaves b among the arguments."""
+    """Tell the input file from the objectives, and return both.
+
+    This is needed because `--objective a b` leaves b among the command's arguments.
+    """
 
     def is_objective(word: str) -> bool:
         is_bare = not (re.search(r"[.:/\\]", word) or os.path.lexists(word))
@@ -95,6 +103,7 @@ def sort_words(words: list[str], objectives: list[str]) -> tuple[str | None, lis
 
 
 def read_site(typed: str | None) -> tuple[float | None, float | None]:
+    """Read the site's width and depth in metres from text such as `20x12.5`."""
     if typed is None:
         return None, None
     try:
@@ -107,7 +116,7 @@ def read_site(typed: str | None) -> tuple[float | None, float | None]:
 
 
 def as_keys(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Each value in its table of a problem file."""
+    """Put the value of each flag under its key, in its table of a problem file."""
     keys: dict[str, Any] = {}
     for key, value in values.items():
         (keys.setdefault(_TABLES[key], {}) if key in _TABLES else keys)[key] = value
@@ -115,6 +124,7 @@ def as_keys(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def refuse_search_flags(values: Mapping[str, Any], source: str) -> None:
+    """Refuse a flag that only a search can use, when the input is a finished layout."""
     for key in values:
         if key not in _EVALUATION_KEYS:
             raise InputError(
@@ -125,14 +135,32 @@ def refuse_search_flags(values: Mapping[str, Any], source: str) -> None:
 
 @contextmanager
 def named_in_errors(values: Mapping[str, Any], is_only_input: bool) -> Iterator[None]:
-    """An error names the flag that the user typed, rather than the key behind it."""
+    """Make an error name the flag that the user typed, rather than the key behind it.
 
-    def flag(found: re.Match[str]) -> str:
-        is_flag = found[1] in values or (is_only_input and found[1] in _FLAGS)
-        return _FLAGS[found[1]] if is_flag else found[0]
-
+    `values` are those of the flags that were given, by key. If there is no input file, then any
+    key can only have been left out as a flag, so every key is named by its flag.
+    """
     try:
         yield
     except InputError as error:
-        key = r'(?:"(?:energy|structure|search)": )?"(\w+)"(?=: | is | belongs |, which )'
-        raise InputError(re.sub(key, flag, str(error))) from None
+        raise _with_flags(error, _FLAGS.keys() if is_only_input else values.keys()) from None
+
+
+def _with_flags(error: InputError, keys: Collection[str]) -> InputError:
+    if not error.path:
+        return error
+    key, places, cause = str(error.path[-1]), list(error.places), error.cause
+    if key in keys and error.path == _path_of(key):
+        is_named_by_cause = places[-1].label is None
+        places = [place for place in places if not place.path]
+        places.append(Place(None if is_named_by_cause else _FLAGS[key], error.path))
+        if is_named_by_cause:
+            cause = cause.replace(quoted(key), _FLAGS[key], 1)
+    # A bound that is on the wrong side of its opposite names that one too.
+    if (opposite := _OPPOSITE_BOUNDS.get(key, "")) in keys:
+        cause = cause.replace(quoted(opposite), _FLAGS[opposite])
+    return error.reworded(places, cause)
+
+
+def _path_of(key: str) -> tuple[str, ...]:
+    return (_TABLES[key], key) if key in _TABLES else (key,)

@@ -1,4 +1,8 @@
-"""Which reader or writer a path calls for. Each is imported on demand, so JSON pays for none."""
+"""Chooses the reader or the writer of a frame model that a path calls for.
+
+A file is read by its contents, and written by its name. Each reader and writer is imported only
+when it is needed, so that a command on a JSON file starts quickly.
+"""
 
 import json
 import os
@@ -10,10 +14,11 @@ from typing import NamedTuple
 from bldopt import _core
 from bldopt.base.files import FilePath, check_writable, read_bytes, write_atomically
 from bldopt.base.suffixes import check_suffix
-from bldopt.errors import InputError, within
+from bldopt.errors import InputError, within_file
 
 FORMATS = ("json", "xlsx", "csv", "saf")
 
+_BYTES_TO_TELL_FORMAT = 16
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _CSV_SUFFIXES = (".csv", ".tsv")
@@ -22,20 +27,21 @@ _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".xlsm", ".ods", ".fods", ".numbers")
 
 @dataclass(frozen=True)
 class Workbook:
-    """A workbook as it was read, so that what becomes of its file does not matter."""
+    """A workbook's bytes as they were read, so that later changes to its file do not matter."""
 
     source: str
     contents: bytes
 
 
 class Origin(NamedTuple):
-    """What a model keeps of the file that it came from."""
+    """What a model keeps of its file: the reader's warnings, and any SAF workbook."""
 
     warnings: tuple[str, ...] = ()
     saf: Workbook | None = None
 
 
 def read(path: Path, ignore: Collection[str]) -> tuple[_core.FrameModel, Origin]:
+    """Read a model from a file or a folder. `ignore` names what a SAF import may leave out."""
     if ignore:
         from bldopt.frame.formats.saf.unsupported import check_names
 
@@ -51,7 +57,8 @@ def read(path: Path, ignore: Collection[str]) -> tuple[_core.FrameModel, Origin]
         return _read_workbook(open_workbook(path), ignore)
     if start.startswith(_OLD_OFFICE_MARK):
         raise InputError(f"{path}: is an old .xls workbook, or has a password; save it as .xlsx")
-    if start and b"{" not in start and not start.lstrip().startswith(b"/"):
+    may_be_json = not start or b"{" in start or start.lstrip().startswith(b"/")
+    if not may_be_json:
         if suffix in _CSV_SUFFIXES:
             raise InputError(
                 f"{path}: is one table; a model is a folder of them, so name the folder: "
@@ -69,7 +76,10 @@ def open_workbook(path: FilePath) -> Workbook:
 
 
 def format_of(path: FilePath, to: str | None = None) -> str:
-    """What `to`, or else the name, asks for. Refuses a name that would belie the contents."""
+    """Return the format that `to`, or else the path's name, asks for.
+
+    A name that would promise other contents is refused.
+    """
     suffix = Path(path).suffix.lower()
     is_folder = os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path)  # noqa: PTH112
     if os.fspath(path) == ".":
@@ -87,14 +97,16 @@ def format_of(path: FilePath, to: str | None = None) -> str:
         raise InputError(f"{path}: workbooks are written as .xlsx")
     if not is_folder:
         check_suffix(path, (".json", ".xlsx", ".saf"))
-    if (suffix or is_folder) and by_name != chosen and (by_name, chosen) != ("xlsx", "saf"):
+    # A SAF file is a workbook too, and a name without a suffix promises nothing.
+    fits_name = by_name == chosen or (by_name, chosen) == ("xlsx", "saf")
+    if (suffix or is_folder) and not fits_name:
         needed = {"csv": "a folder", "json": "a .json file"}.get(chosen, "an .xlsx file")
         raise InputError(f'{path}: the format "{chosen}" needs {needed}')
     return chosen
 
 
 def check_destination(path: FilePath, to: str | None = None) -> None:
-    """Refuse now what `write` is bound to refuse."""
+    """Refuse now what `write` would refuse later, so that no long search is wasted."""
     if format_of(path, to) == "csv":
         from bldopt.frame.formats.tables.folder import replaceable_files
 
@@ -104,7 +116,7 @@ def check_destination(path: FilePath, to: str | None = None) -> None:
 
 
 def would_overwrite(output: FilePath, source: FilePath) -> bool:
-    """Whether `output` is the model `source` or, if that is a folder, one of its tables."""
+    """Tell whether `output` is the model `source` or, if that is a folder, one of its tables."""
     try:
         if Path(output).samefile(source):
             return True
@@ -120,7 +132,11 @@ def would_overwrite(output: FilePath, source: FilePath) -> bool:
 def write(
     model: _core.FrameModel, origin: Origin, path: FilePath, to: str | None, saf: FilePath | None
 ) -> list[str]:
-    """Returns warnings about what the file could not hold."""
+    """Write a model, and return warnings about what the file could not hold.
+
+    `saf` is a SAF workbook to copy with the model's sections. Without it, a model that came from
+    SAF is written back into a copy of its own workbook.
+    """
     chosen = format_of(path, "saf" if saf and not to else to)
     if saf and chosen != "saf":
         raise InputError(f'{saf}: a SAF workbook to copy does not go with the format "{chosen}"')
@@ -145,7 +161,7 @@ def _own_workbook(model: _core.FrameModel, path: str) -> bytes:
     from bldopt.frame.formats.tables.write import tables_of
     from bldopt.spreadsheets import xlsx_write
 
-    with within(path):
+    with within_file(path):
         return xlsx_write.to_bytes(tables_of(json.loads(model.to_json())))
 
 
@@ -161,18 +177,22 @@ def _saf_workbook(
     document = json.loads(model.to_json())
     if template:
         return write_back(document, template.contents, template.source)
-    with within(path):
+    with within_file(path):
         tables, losses = export(model, document)
         return xlsx_write.to_bytes(tables), losses
 
 
 def _first_bytes(path: Path) -> bytes:
-    """Nothing for a pipe, which can be read only once, or for a file that the core will refuse."""
+    """Read the start of a file, to tell its format.
+
+    The result is empty for a pipe, which can be read only once, and for a file that cannot be read,
+    which the core will refuse.
+    """
     try:
         if not path.is_file():
             return b""
         with path.open("rb") as file:
-            return file.read(16)
+            return file.read(_BYTES_TO_TELL_FORMAT)
     except (OSError, ValueError):
         return b""
 

@@ -1,10 +1,11 @@
-"""Finds the empty cells that make a load zero, which a slip of the hand may have left."""
+"""Warns of the empty cells that make a load zero, which may have been left by mistake."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from bldopt.frame.formats.tables.values import Reading
+from bldopt.inputs.names import fold_name
 
 _INTENSITIES = ("wx", "wy", "wz")
 _VALUES = (
@@ -16,7 +17,7 @@ _MOST_LISTED = 6
 
 
 def blank_load_warnings(reading: Reading, source: str) -> list[str]:
-    """The document must be a valid model. Rows are named within their `source`."""
+    """Return warnings that name the rows within `source`. The document must be a valid model."""
     loads = [*_rows(reading, "nodal_loads"), *_rows(reading, "member_loads")]
     used_by_case = defaultdict[str, set[str]](set)
     for _, load in loads:
@@ -28,11 +29,12 @@ def blank_load_warnings(reading: Reading, source: str) -> list[str]:
         is_zero = not any(load[key] for key in given)
         return is_zero and (not given or not used_by_case[load["case"]] <= given)
 
-    strength = [it for it in _rows(reading, "combinations") if _is_for_strength(it[1])]
+    combinations = _rows(reading, "combinations")
+    strength = [(row, each) for row, each in combinations if _is_for_strength(each)]
     factored = {case for _, combination in strength for case in combination["factors"]}
     weights = {case["id"] for _, case in _rows(reading, "load_cases") if case.get("self_weight")}
     findings = {
-        # The core words it alike, so that this warning takes the place of its own.
+        # The core words it alike, so that this warning, which names rows, replaces the core's.
         "loads with no value count as zero": [row for row, load in loads if is_blank(load)],
         "line loads with a value only at their end start from zero": [
             row
@@ -54,11 +56,12 @@ def blank_load_warnings(reading: Reading, source: str) -> list[str]:
 
 
 def _is_for_strength(combination: dict[str, Any]) -> bool:
-    """Deflections are often checked without the permanent loads."""
-    return str(combination.get("limit_state")).lower() != "sls"
+    """Tell whether a combination needs the self weight. Deflections are often checked without."""
+    return fold_name(str(combination.get("limit_state"))) != "sls"
 
 
 def _rows(reading: Reading, table: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Pair each record of a table with its row."""
     return zip(reading.places.get((table,), []), reading.document.get(table, []), strict=True)
 
 

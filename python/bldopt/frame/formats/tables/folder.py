@@ -1,4 +1,4 @@
-"""A model as a folder of CSV files, which may hold other files too."""
+"""Reads and writes a model as a folder of CSV files. The folder may hold other files too."""
 
 import re
 from collections.abc import Mapping
@@ -22,33 +22,40 @@ _NODES_OF_A_BOOK = re.compile(r"(?i)(.+[-_] *)nodes?")
 
 
 def read_folder(folder: Path) -> tuple[_core.FrameModel, list[str]]:
-    """The model, and warnings about its files."""
-    encodings: list[str] = []
-    sheets = _sheets(folder, encodings)
+    """Read the model in a folder. Also return warnings about its files."""
+    encoding_warnings: list[str] = []
+    sheets = _sheets(folder, encoding_warnings)
     present = {table_named(sheet.name) for sheet in sheets}
     for path in folder.iterdir():
         table = table_named(path.name.partition(".")[0])
         if table and table not in present and path.suffix.lower() in _OTHER_TABLE_SUFFIXES:
             raise InputError(f"{path}: would not be read; save it as {table.name}.csv")
     model, warnings = read_model(sheets, str(folder))
-    return model, encodings + warnings
+    return model, encoding_warnings + warnings
 
 
 def _sheets(folder: Path, warnings: list[str]) -> list[Sheet]:
-    """A spreadsheet that exports every sheet puts the book's name first, as in `book-nodes.csv`."""
+    """Read a folder's CSV files as sheets.
+
+    A spreadsheet that exports every sheet puts the book's name first, as in `book-nodes.csv`. That
+    prefix is taken off.
+    """
     sheets = csv_files.read_folder(folder, layout.vocabulary(), warnings)
     if any(table_named(sheet.name) is table_named("nodes") for sheet in sheets):
         return sheets
+    # The sheet of nodes gives the book's name away, since every model has one.
     books = [found[1] for sheet in sheets if (found := _NODES_OF_A_BOOK.fullmatch(sheet.name))]
     if len(books) > 1:
         names = listed(book.rstrip("-_ ") for book in books)
         raise InputError(f"{folder}: holds the sheets of {names}; give each model its own folder")
-    for sheet in sheets if books else ():
-        sheet.name = sheet.name.removeprefix(books[0])
+    if books:
+        for sheet in sheets:
+            sheet.name = sheet.name.removeprefix(books[0])
     return sheets
 
 
 def write_model(document: Mapping[str, Any], folder: FilePath) -> None:
+    """Write a document's tables into a folder, in place of those of any model that it holds."""
     superseded = replaceable_files(folder)
     files = {f"{table.name}.csv": csv_files.to_bytes(table) for table in tables_of(document)}
     for name, contents in files.items():
@@ -59,7 +66,11 @@ def write_model(document: Mapping[str, Any], folder: FilePath) -> None:
 
 
 def replaceable_files(path: FilePath) -> list[str]:
-    """The tables of the model that a folder holds. Refuses one that is unfit to take another."""
+    """List the files of the model that a folder holds, which a new model would replace.
+
+    The folder is refused if it cannot be written, or if a file that only shares a table's name
+    would be lost.
+    """
     folder = Path(path)
     if not folder.is_dir():
         check_writable(path)

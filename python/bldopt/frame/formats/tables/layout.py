@@ -1,4 +1,8 @@
-"""The sheets and columns of a model. They follow the core's schema; only dimensions are ours."""
+"""Lays out the sheets and columns of a model.
+
+They follow the core's schema, so a new key of the JSON file becomes a column by itself. Only the
+unit of each column is stated here.
+"""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -14,10 +18,13 @@ from bldopt.spreadsheets.grid import split_unit
 Path = tuple[str, ...]
 """The keys that lead to a value."""
 
+LIKELY_SLIP = 0.8
+"""A name that is at least this similar to one of ours was probably meant as that one."""
 NO_UNIT = "-"
 LENGTH_OR_ANGLE = "{length} or rad"
 _BUCKLING_LENGTHS = "buckling_length_y buckling_length_z ltb_length load_height"
 _BUCKLING_FACTORS = "buckling_factor_y buckling_factor_z ltb_factor"
+# The schema has no units. For each unit, this lists the tables and their keys that have it.
 _DIMENSIONS = {
     "{length}": "sections: d t h b tw tf r ri; nodes: x y z; member_loads: from to at; "
     "restraints: at spacing; deflections: precamber; "
@@ -43,6 +50,7 @@ _UNIT_OF = {
     for parent, keys in (place.split(":") for place in places.split(";"))
     for key in keys.split()
 }
+# A column may also have these headings.
 _OTHER_NAMES = {
     "id": ["name"],
     "case": ["load case"],
@@ -59,7 +67,7 @@ class Column:
     path: Path
     schema: Mapping[str, Any]
     unit: str | None
-    """In terms of the model's units. None if it is not a number, or one of unknown dimension."""
+    """The unit in terms of the model's own, such as `{force}/{length}`, or None if it has none."""
 
     @property
     def name(self) -> str:
@@ -71,7 +79,7 @@ class Column:
 
     @property
     def item_type(self) -> str | None:
-        """That of a list's items."""
+        """The type of a list's items, or None if the column holds no list."""
         return {"list": self.schema.get("item", {}).get("type"), "ids_or_all": "id"}.get(self.type)
 
     @property
@@ -79,6 +87,7 @@ class Column:
         return len(self.path) == 1 and bool(self.schema["required"])
 
     def spellings(self) -> list[str]:
+        """List the headings that may name this column, such as `springux` for `springs.ux`."""
         *parents, key = self.path
         if not parents:
             return [key, *_OTHER_NAMES.get(key, [])]
@@ -98,13 +107,14 @@ class Layout:
 
     @cached_property
     def by_slug(self) -> dict[str, Column]:
+        """The columns by every heading that may name them. A column's own name prevails."""
         spelt = {fold_name(name): column for column in self.columns for name in column.spellings()}
         exact = {fold_name(column.name): column for column in self.columns}
         return {**self.other_names, **spelt, **exact}
 
     @cached_property
     def required(self) -> list[Column]:
-        """Without a matrix, whose columns have the model's own names."""
+        """The columns that must be there. The `matrix` is not one: load cases name its columns."""
         return [each for each in self.columns if each.is_required and each is not self.matrix]
 
     @cached_property
@@ -113,7 +123,7 @@ class Layout:
         return next((column for column in self.columns if column.type == "by_id"), None)
 
     def find(self, heading: str) -> tuple[Column, str | None] | None:
-        """The column that a heading names, and the unit that it gives."""
+        """Find the column that a heading names, and the unit that the heading gives, if any."""
         name, unit = split_unit(heading)
         if column := self.by_slug.get(fold_name(name)):
             return column, unit
@@ -121,6 +131,7 @@ class Layout:
         column = self.by_slug.get(fold_name(name).rstrip("0123456789"))
         if column and column.item_type:
             return column, unit
+        # The unit may follow without brackets, as in "fy in MPa" or "x_mm".
         for separator in (" in ", ",", "/", "_", " "):
             for name, _, unit in (heading.partition(separator), heading.rpartition(separator)):
                 column = self.by_slug.get(fold_name(name))
@@ -131,13 +142,13 @@ class Layout:
 
 @cache
 def tables() -> list[Layout]:
-    """In the schema's order."""
+    """Return the layout of each table, in the schema's order."""
     return [_table(column) for column in settings().columns if column.type == "table"]
 
 
 @cache
 def settings() -> Layout:
-    """Every key outside the tables' records."""
+    """Return the layout of the keys that stand outside the tables' records."""
     columns = list(_columns(json.loads(_core.frame_schema()), (), ""))
     return Layout(
         "model", (), "setting", columns, {fold_name(each.path[-1]): each for each in columns}
@@ -146,10 +157,12 @@ def settings() -> Layout:
 
 @cache
 def vocabulary() -> set[str]:
+    """Return every known heading and key, by which a CSV file's delimiter is recognised."""
     return {name for layout in (settings(), *tables()) for name in layout.by_slug}
 
 
 def get(record: Mapping[str, Any], path: Path) -> Any:
+    """Return the value that a path of keys leads to, or None if it is absent."""
     value: Any = record
     for key in path:
         if (value := value.get(key)) is None:
@@ -171,7 +184,7 @@ def _table(table: Column) -> Layout:
 
 
 def _columns(fields: list[dict[str, Any]], path: Path, parent: str) -> Iterator[Column]:
-    """A record within a record has a column for each key, and one for the whole."""
+    """Yield a column for each field. A nested record has one for each key, and one for itself."""
     for schema in fields:
         key = schema["key"]
         yield Column((*path, key), schema, _UNIT_OF.get((parent, key)))

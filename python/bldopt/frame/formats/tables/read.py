@@ -1,4 +1,4 @@
-"""From sheets to a model: which sheet is which, and which row an error of the core is about."""
+"""Builds a model from sheets. It tells which sheet is which, and which row an error is about."""
 
 import json
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bldopt import _core
-from bldopt.errors import InputError
+from bldopt.errors import InputError, Place, Step
 from bldopt.frame.formats.tables import layout
 from bldopt.frame.formats.tables.blank_loads import blank_load_warnings
 from bldopt.frame.formats.tables.layout import Layout
@@ -17,6 +17,7 @@ from bldopt.inputs.names import closest, did_you_mean, fold_name, listed, quoted
 from bldopt.spreadsheets.grid import Sheet
 from bldopt.spreadsheets.numbers import NumbersByDelimiter, with_settled_numbers
 
+# A sheet with one of the first names holds settings. One with a name of the second kind may.
 _SETTINGS = ("model", "settings", "units", "limits", "analysis")
 _MAYBE_SETTINGS = ("meta", "metadata", "info", "general", "project", "frame", "header", "about")
 _NOTES = re.compile(r"#.*|(note|comment|remark|readme|cover|help|schedule).*", re.DOTALL)
@@ -24,7 +25,7 @@ _ABOUT_LOADS = re.compile(r"load|force|support|combin|limit")
 
 
 def read_model(sheets: list[Sheet], source: str) -> tuple[_core.FrameModel, list[str]]:
-    """The model, and warnings about the sheets."""
+    """Build the model that the sheets hold. Also return warnings about the sheets."""
     settings = [sheet for sheet in sheets if is_settings(sheet)]
     tables: dict[Layout, Sheet] = {}
     for sheet in sheets:
@@ -55,20 +56,23 @@ def read_model(sheets: list[Sheet], source: str) -> tuple[_core.FrameModel, list
 
 
 def validated(document: dict[str, Any], places: Places, source: str) -> _core.FrameModel:
-    """The core's verdict, with the row that it is about."""
+    """Have the core check a document and build its model. An error names its row."""
     try:
         return _core.FrameModel.from_bytes(json.dumps(document).encode(), source)
     except InputError as error:
-        message = str(error).removeprefix(f"{source}: ")
-        raise InputError(f"{_place_of(message, document, places) or source}: {message}") from None
+        _file, *inner = error.places
+        row = _row_of_record(error.path, document, places) or _row_of_setting(inner, places)
+        raise error.reworded([Place(row or source), *inner]) from None
 
 
 def is_settings(sheet: Sheet) -> bool:
+    """Tell whether a sheet holds settings, such as the units, and not records."""
     name = fold_name(sheet.name)
     return name in _SETTINGS or (name in _MAYBE_SETTINGS and holds_settings(sheet))
 
 
 def table_named(typed: str) -> Layout | None:
+    """Find the table that a sheet's name stands for, in the singular or the plural."""
     name = fold_name(typed)
     for table in layout.tables():
         if name in map(fold_name, (table.name, table.noun, table.path[-1], ".".join(table.path))):
@@ -77,11 +81,15 @@ def table_named(typed: str) -> Layout | None:
 
 
 def _is_worth_a_warning(sheet: Sheet, present: Iterable[Layout]) -> bool:
-    """Refuses a sheet that seems meant as part of the model."""
+    """Check a sheet that is not named as a table, and tell whether to warn that it is skipped.
+
+    One that seems meant as a part of the model is refused, because skipping it could lose loads.
+    Notes and empty sheets need no warning.
+    """
     if sheet.name.startswith("_") or _NOTES.fullmatch(fold_name(sheet.name)):
         return False
     names = [*_SETTINGS, *(table.name for table in layout.tables())]
-    meant = closest(sheet.name, names, cutoff=0.8)
+    meant = closest(sheet.name, names, cutoff=layout.LIKELY_SLIP)
     is_suspect = meant is not None or _ABOUT_LOADS.search(fold_name(sheet.name)) is not None
     try:
         if not sheet.rows:
@@ -101,6 +109,7 @@ def _is_worth_a_warning(sheet: Sheet, present: Iterable[Layout]) -> bool:
 
 
 def _table_by_headings(sheet: Sheet) -> str | None:
+    """Find the name of the table that a sheet's headings fit best, if they fit any."""
     fits = []
     for table in layout.tables():
         position, columns = heading_row(sheet, table)
@@ -110,26 +119,32 @@ def _table_by_headings(sheet: Sheet) -> str | None:
     return max(fits)[1] if fits else None
 
 
-def _place_of(message: str, document: dict[str, Any], places: Places) -> str | None:
-    """The core names a record by its id or its position, and a setting by its keys."""
+def _row_of_record(path: tuple[Step, ...], document: dict[str, Any], places: Places) -> str | None:
+    """Find the row of the record that an error's path leads through, if it leads through one."""
     for table in layout.tables():
-        rows, records = places.get(table.path, []), layout.get(document, table.path) or []
-        if len(rows) != len(records):
+        depth = len(table.path)
+        if path[:depth] != table.path or len(path) == depth:
             continue
-        rest = message.removeprefix(_keys(table.path[:-1]))
-        if numbered := re.match(rf"{table.path[-1]} record (\d+)", rest) or re.match(
-            rf'{table.noun} ".*: duplicate id, in records \d+ and (\d+)$', rest
-        ):
-            return rows[int(numbered[1]) - 1]
-        if rest.startswith(f'{table.noun} "'):
-            for row, record in zip(rows, records, strict=True):
-                if rest.startswith(f"{table.noun} {quoted(record.get('id'))}:"):
-                    return row
-    for path in sorted(places, key=len, reverse=True):
-        if places[path] and message.startswith(_keys(path)):
-            return places[path][0]
+        rows, records = places.get(table.path, []), layout.get(document, table.path) or []
+        # Records that came in one cell, or that an import added, have no rows of their own.
+        if len(rows) != len(records):
+            return None
+        if isinstance(step := path[depth], int):
+            return rows[step]
+        ids = [str(record.get("id")) for record in records]
+        return rows[ids.index(step)] if step in ids else None
     return None
 
 
-def _keys(path: layout.Path) -> str:
-    return "".join(f'"{key}": ' for key in path)
+def _row_of_setting(error_places: list[Place], places: Places) -> str | None:
+    """Find the row, or else the sheet, of the innermost setting that an error is placed under."""
+    keys: layout.Path = ()
+    row = None
+    for place in error_places:
+        match place:
+            case Place(str(), (str(key),)):
+                keys += (key,)
+                row = next(iter(places.get(keys, [])), row)
+            case _:
+                break
+    return row

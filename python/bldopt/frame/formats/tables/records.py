@@ -1,4 +1,4 @@
-"""One table's records from its sheet."""
+"""Reads the records of one table from its sheet."""
 
 import math
 import re
@@ -15,28 +15,32 @@ from bldopt.spreadsheets import cells, units
 from bldopt.spreadsheets.grid import Row, Sheet, split_unit
 
 CASE_PREFIX = re.compile(r"(?is)factors?[ .:_]+(.+)")
-"""Tells a load case's column from a key of the same name."""
+"""A heading with this prefix names a load case, even if a key has the same name."""
 
 _ROWS_TO_SEARCH = 50
+_TOTAL_TOLERANCE = 1e-3
 _REMARKS = re.compile(r"#.*|(note|comment|remark|description)s?\d*", re.DOTALL)
 _LONG_FORM = {
     "case": Column(("case",), {"type": "id", "required": False}, None),
     "factor": Column(("factor",), {"type": "number", "required": False}, NO_UNIT),
 }
-"""Combinations may also have a row for each factor."""
+"""Combinations may also come in a long form, with a row for each factor under these columns."""
 
 
 @dataclass(frozen=True)
 class _Heading:
+    """A column of the sheet: the key that it holds, its unit, and its heading as it was typed."""
+
     column: Column
     unit: str | None
     typed: str
 
 
 def heading_row(sheet: Sheet, layout: Layout) -> tuple[int, set[Column]]:
-    """The position of the row that names the most columns, and those columns.
+    """Find the row of headings. Return its position among the rows, and the columns it names.
 
-    Of equals it is the fuller one, so that a title such as "Load case" gives way to the headings.
+    It is the first row that names every required column, or else the one that names the most. In a
+    tie, a row of several cells wins, so that a title such as "Load case" gives way to the headings.
     """
     candidates: list[tuple[int, set[Column]]] = []
     for position, row in enumerate(sheet.rows[:_ROWS_TO_SEARCH]):
@@ -53,6 +57,7 @@ def heading_row(sheet: Sheet, layout: Layout) -> tuple[int, set[Column]]:
 
 
 def read_table(sheet: Sheet, layout: Layout, reading: Reading) -> None:
+    """Read a sheet's records into `reading`, with the row of each."""
     if not sheet.rows:
         return
     position, columns = heading_row(sheet, layout)
@@ -81,6 +86,8 @@ def read_table(sheet: Sheet, layout: Layout, reading: Reading) -> None:
 
 
 class _Table:
+    """Reads the rows of one sheet under its row of headings, `top`."""
+
     def __init__(self, sheet: Sheet, layout: Layout, reading: Reading, top: Row) -> None:
         self.sheet, self.layout, self.reading, self.top = sheet, layout, reading, top
         self.numbers = reading.numbers(sheet.delimiter)
@@ -99,7 +106,7 @@ class _Table:
                 raise InputError(f"{sheet.at(top.number)}: has no column {quoted(column.name)}")
 
     def _heading(self, typed: str) -> _Heading | None:
-        """None for a column of remarks."""
+        """Find the column that a heading names. The result is None for a column of remarks."""
         found = self.layout.find(typed)
         is_key = found is not None and fold_name(typed) == fold_name(found[0].name)
         if not is_key and (column := self._factor_column(typed)):
@@ -116,6 +123,7 @@ class _Table:
         )
 
     def _factor_column(self, typed: str) -> Column | None:
+        """Find the column for a heading of the combinations that names a load case or a factor."""
         if not (matrix := self.layout.matrix):
             return None
         prefixed = CASE_PREFIX.fullmatch(typed)
@@ -130,7 +138,7 @@ class _Table:
         return _LONG_FORM.get(fold_name(typed).removeprefix("load"))
 
     def after_units_row(self, rows: list[Row]) -> list[Row]:
-        """Takes the units from a row under the headings, if there is one."""
+        """Take the units from a row under the headings, if there is one. Return the other rows."""
         below = {i: str(cell).strip("[]() ") for i, cell in rows[0].cells.items()} if rows else {}
         headings = {index: heading for index in below if (heading := self.headings.get(index))}
         for_numbers = [
@@ -160,7 +168,7 @@ class _Table:
                     values.check_unit(heading.column, heading.unit, self.model_units)
 
     def check_title(self, row: Row) -> None:
-        """What stands above the headings is skipped, so it must not be a record or a unit."""
+        """Refuse a row above the headings that is a record or names a unit; it would be lost."""
         if len(row.cells) > 2:
             try:
                 record = self.record(row)
@@ -180,14 +188,18 @@ class _Table:
             )
 
     def is_aside(self, row: Row) -> bool:
-        """A repeat of the headings, or a comment where a lone cell cannot be a record."""
+        """Tell whether a row repeats the headings, or is a comment that cannot be a record."""
         if len(row.cells) > 1:
             return row.cells == self.top.cells
         needs_more = len(self.layout.required) > 1 or self.layout.required[0].name != "id"
         return needs_more and str(*row.cells.values()).startswith("#")
 
     def ends_in_totals(self, rows: list[Row]) -> bool:
-        """It is still read, since a combination may well be called Total and be the others' sum."""
+        """Tell whether the last row looks like a row of totals.
+
+        Such a row is still read, since a combination may well be called Total and be the sum of the
+        others.
+        """
         if len(rows) < 2:
             return False
         label, *_ = rows[-1].cells.values()
@@ -196,16 +208,17 @@ class _Table:
         for index, cell in rows[-1].cells.items():
             if (heading := self.headings[index]) and heading.column.type == "number":
                 above = sum(self.numbers.read(row.cells.get(index, 0)) for row in rows[:-1])
-                if not math.isclose(above, self.numbers.read(cell), rel_tol=1e-3):
+                if not math.isclose(above, self.numbers.read(cell), rel_tol=_TOTAL_TOLERANCE):
                     return False
         return len(rows[-1].cells) > 1
 
     def record(self, row: Row) -> dict[str, Any]:
+        """Read a row as a record. An error names the cell."""
         self._check_width(row)
         record: dict[str, Any] = {}
         known_ids = self.reading.known_ids
-        # Numbers come last: the unit of a displacement limit depends on its directions.
-        for index, cell in sorted(row.cells.items(), key=lambda item: self._has_unit(item[0])):
+        # A displacement limit is read last, because its unit depends on its directions.
+        for index, cell in sorted(row.cells.items(), key=lambda item: self._is_read_last(item[0])):
             heading = self.headings.get(index)
             try:
                 if index not in self.headings:
@@ -218,15 +231,19 @@ class _Table:
                     values.put(record, column.path, value)
             except InputError as error:
                 place = self.sheet.at(row.number, index, heading.typed if heading else None)
-                raise InputError(f"{place}: {error}") from None
+                raise error.within(place) from None
         return record
 
-    def _has_unit(self, index: int) -> bool:
+    def _is_read_last(self, index: int) -> bool:
         heading = self.headings.get(index)
         return bool(heading and heading.unit and heading.column.name == "max")
 
     def _check_width(self, row: Row) -> None:
-        """An unquoted `1,5` pushes the rest of its line along, maybe into empty columns."""
+        """Refuse a line of a CSV file that a decimal comma has split.
+
+        An unquoted `1,5` pushes the rest of its line along, maybe into columns that were empty,
+        where nothing else would show the fault.
+        """
         if self.sheet.delimiter != "," or row.width <= self.top.width:
             return
         for (index, left), (next_index, right) in pairwise(row.cells.items()):
@@ -250,6 +267,7 @@ class _Table:
 def _join_long_form(
     sheet: Sheet, matrix: Column, records: list[tuple[int, dict[str, Any]]]
 ) -> list[tuple[int, dict[str, Any]]]:
+    """Join the rows that each give one factor of a combination. Records go with row numbers."""
     joined = []
     by_id: dict[str | None, dict[str, Any]] = {}
     for number, record in records:

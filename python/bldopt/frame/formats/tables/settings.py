@@ -1,4 +1,7 @@
-"""The keys outside the tables: title, units and limits, down a sheet or across it."""
+"""Reads the settings: the keys outside the tables, such as the title, the units and the limits.
+
+The keys may run down a sheet with their values beside them, or across it with their values below.
+"""
 
 import re
 from collections.abc import Iterator
@@ -12,12 +15,15 @@ from bldopt.inputs.names import advice, closest, fold_name, quoted
 from bldopt.spreadsheets import cells, units
 from bldopt.spreadsheets.grid import Cell, Row, Sheet, split_unit
 
+_ROWS_TO_SEARCH = 50
 _REMARKS = re.compile(
     r"#.*|(note|comment|remark|description|author|engineer|client|project|job|date|revision)s?"
 )
 
 
 class Setting(NamedTuple):
+    """A key that was found on a sheet, with its unit, the cell of its value, and its place."""
+
     column: Column
     unit: str | None
     cell: Cell
@@ -26,6 +32,7 @@ class Setting(NamedTuple):
 
 
 def read_settings(sheets: list[Sheet], reading: Reading, source: str) -> None:
+    """Read the sheets of settings into `reading`, with the row of each setting."""
     settings = [setting for sheet in sheets for setting in _settings(sheet)]
     for sheet in sheets:
         if fold_name(sheet.name) == "limits":
@@ -33,6 +40,7 @@ def read_settings(sheets: list[Sheet], reading: Reading, source: str) -> None:
             reading.places["limits",] = [sheet.place]
             if not _lists_keys(sheet):
                 reading.warnings.append(f"{quoted(sheet.name)} holds no key, so it sets no limit")
+    # The units are read first, because the other settings are converted to them.
     for setting in settings:
         if setting.column.path[0] == "units":
             _put(setting, reading)
@@ -47,8 +55,8 @@ def _lists_keys(sheet: Sheet) -> bool:
 
 
 def holds_settings(sheet: Sheet) -> bool:
-    """For a sheet that, by its name, could as well hold notes."""
-    found = (_find(cell) for row in sheet.rows[:50] for cell in row.cells.values())
+    """Tell whether a sheet has a key of a model. By its name it could as well hold notes."""
+    found = (_find(cell) for row in sheet.rows[:_ROWS_TO_SEARCH] for cell in row.cells.values())
     return any(each[0].path[0] in ("kind", "units", "limits", "analysis") for each in found if each)
 
 
@@ -68,7 +76,7 @@ def _put(setting: Setting, reading: Reading) -> None:
 
 
 def _units_in(typed: str, column: Column) -> dict[str, str]:
-    """From `m, kN, kg`."""
+    """Read the model's units from one cell, such as `m, kN, kg`."""
     words = set(re.findall(r"\w+", typed.lower()))
     found: dict[str, str] = {}
     for quantity in column.schema["fields"]:
@@ -79,7 +87,7 @@ def _units_in(typed: str, column: Column) -> dict[str, str]:
 
 
 def _check_units(reading: Reading, source: str) -> None:
-    """Ahead of the core, because units in headings are converted to these."""
+    """Check the model's units before the core does, because other units are converted to them."""
     given = reading.document.get("units")
     for column in layout.settings().columns:
         if column.path[:-1] != ("units",):
@@ -101,32 +109,33 @@ def _find(cell: Cell) -> tuple[Column, str | None] | None:
 
 
 def _is_key(cell: Cell) -> bool:
-    """A title such as "Units" or "Limits" is not one."""
+    """Tell whether a cell names a key. A title such as "Units" or "Limits" does not."""
     return (found := _find(cell)) is not None and found[0].type not in ("record", "table")
 
 
 def _settings(sheet: Sheet) -> Iterator[Setting]:
+    """Skip a sheet's titles, tell which way its keys run, and read them."""
     for index, row in enumerate(sheet.rows):
         first, *others = row.cells.values()
         headings = {fold_name(str(cell)).removesuffix("s"): at for at, cell in row.cells.items()}
         if "value" in headings and len(headings) > 1:
-            return _down(sheet, _in_line(sheet, headings, sheet.rows[index + 1 :]))
+            return _read_down(sheet, _as_key_value_unit(sheet, headings, sheet.rows[index + 1 :]))
         below = sheet.rows[index + 1 : index + 2]
         stands_alone = not others and [len(each.cells) for each in below] == [1]
         if _is_key(first) and stands_alone and not any(map(_find, below[0].cells.values())):
-            return _across(sheet, row, sheet.rows[index + 1 :])
+            return _read_across(sheet, row, sheet.rows[index + 1 :])
         if others and _find(others[0]) and sum(map(_is_key, row.cells.values())) > 1:
-            return _across(sheet, row, sheet.rows[index + 1 :])
+            return _read_across(sheet, row, sheet.rows[index + 1 :])
         if _is_key(first) or (others and _find(first)):
-            return _down(sheet, sheet.rows[index:])
+            return _read_down(sheet, sheet.rows[index:])
         _check_is_title(sheet, row)
     if any(len(row.cells) > 1 for row in sheet.rows[1:]):
-        return _down(sheet, sheet.rows[1:])
+        return _read_down(sheet, sheet.rows[1:])
     return iter(())
 
 
-def _in_line(sheet: Sheet, headings: dict[str, int], rows: list[Row]) -> list[Row]:
-    """Rows of key, value and unit, from columns with headings. Other columns hold remarks."""
+def _as_key_value_unit(sheet: Sheet, headings: dict[str, int], rows: list[Row]) -> list[Row]:
+    """Reorder the columns under headings as key, value and unit. Other columns hold remarks."""
     others = [at for name, at in headings.items() if name not in ("value", "unit")]
     order = [headings.get("key", min(others, default=0)), headings["value"], headings.get("unit")]
     for row in rows:
@@ -139,7 +148,7 @@ def _in_line(sheet: Sheet, headings: dict[str, int], rows: list[Row]) -> list[Ro
 
 
 def _check_is_title(sheet: Sheet, row: Row) -> None:
-    """A row above the first key must not be a setting gone wrong."""
+    """Refuse a row above the first key that seems to be a faulty setting, and not a title."""
     (index, first), *others = row.cells.items()
     if not isinstance(first, str):
         return
@@ -147,12 +156,14 @@ def _check_is_title(sheet: Sheet, row: Row) -> None:
     if not others and rest and _is_key(name):
         raise InputError(f"{sheet.at(row.number)}: put the key and its value in separate cells")
     is_number = len(others) == 1 and re.fullmatch(r"[\d.,eE+]+", str(others[0][1]))
-    if others and (is_number or closest(name, layout.settings().by_slug, cutoff=0.8)):
+    if others and (
+        is_number or closest(name, layout.settings().by_slug, cutoff=layout.LIKELY_SLIP)
+    ):
         _key(sheet, row, index)
 
 
 def _key(sheet: Sheet, row: Row, index: int) -> tuple[Column, str | None] | None:
-    """None for a remark."""
+    """Find the key that a cell names, and any unit. The result is None for a remark."""
     with within(sheet.at(row.number)):
         typed = cells.text(row.cells[index])
         if (found := _find(typed)) or _REMARKS.fullmatch(fold_name(typed)):
@@ -164,7 +175,7 @@ def _key(sheet: Sheet, row: Row, index: int) -> tuple[Column, str | None] | None
         raise InputError(f"unknown key {quoted(typed)}; {hint}")
 
 
-def _across(sheet: Sheet, heading: Row, rows: list[Row]) -> Iterator[Setting]:
+def _read_across(sheet: Sheet, heading: Row, rows: list[Row]) -> Iterator[Setting]:
     keys = {index: _key(sheet, heading, index) for index in heading.cells}
     if len(rows) > 1:
         raise InputError(f"{sheet.at(rows[1].number)}: keys in a row take one row of values")
@@ -176,7 +187,7 @@ def _across(sheet: Sheet, heading: Row, rows: list[Row]) -> Iterator[Setting]:
                 yield Setting(*key, cell, sheet.at(row.number, index, key[0].path[-1]), sheet)
 
 
-def _down(sheet: Sheet, rows: list[Row]) -> Iterator[Setting]:
+def _read_down(sheet: Sheet, rows: list[Row]) -> Iterator[Setting]:
     value_index = min((sorted(row.cells)[1] for row in rows if len(row.cells) > 1), default=0)
     for row in rows:
         key = _key(sheet, row, min(row.cells))
@@ -194,7 +205,7 @@ def _down(sheet: Sheet, rows: list[Row]) -> Iterator[Setting]:
 
 
 def _unit_beside(column: Column, unit: str | None, others: list[Cell]) -> str | None:
-    """What follows a value is its unit, or a remark of several words."""
+    """Return a setting's unit. The cell after its value is a unit, unless it is a remark."""
     if not others:
         return unit
     beside = str(others[0]).strip("[]() ")

@@ -1,4 +1,4 @@
-"""From a cell to the value of a key, in the model's units."""
+"""Turns a cell into the value of a key, in the model's units."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,18 +6,26 @@ from typing import Any
 
 from bldopt.errors import InputError
 from bldopt.frame.formats.tables.layout import LENGTH_OR_ANGLE, NO_UNIT, Column, Path
-from bldopt.inputs.names import quoted
+from bldopt.inputs.names import fold_name, quoted
 from bldopt.spreadsheets import cells, units
 from bldopt.spreadsheets.grid import Cell
 from bldopt.spreadsheets.numbers import Numbers, NumbersByDelimiter
 
 Places = dict[Path, list[str]]
-"""Where each setting stood, or each record of a table."""
+"""By the path of a table, the row of each record; by the path of a setting, its one row."""
 
 
 @dataclass
 class Reading:
-    """What has been read of a model so far."""
+    """What has been read of a model so far.
+
+    Attributes:
+        numbers: Gives the reader of numbers for the sheets that have a delimiter.
+        document: The model as a JSON file would hold it.
+        known_ids: The ids read so far. They show how to split a cell that lists several.
+        places: Where each setting and record stood, for messages.
+        warnings: What was doubtful in the sheets.
+    """
 
     numbers: NumbersByDelimiter
     document: dict[str, Any] = field(default_factory=dict)
@@ -31,7 +39,7 @@ class Reading:
 
 
 def value_of(cell: Cell, column: Column, numbers: Numbers, known_ids: set[str]) -> Any:
-    """Keywords, ranges and references are left for the core to check."""
+    """Read a cell as its column's type. The core later checks keywords, ranges and references."""
     match column.type:
         case "number":
             return numbers.read(cell)
@@ -64,7 +72,10 @@ def value_of(cell: Cell, column: Column, numbers: Numbers, known_ids: set[str]) 
 
 
 def put(record: dict[str, Any], path: Path, value: Any) -> None:
-    """Lists and records that come in parts are joined. Anything else may be given only once."""
+    """Put a value under a path of keys.
+
+    Lists and records that come in parts are joined. Anything else may be given only once.
+    """
     for key in path[:-1]:
         record = record.setdefault(key, {})
         if not isinstance(record, dict):
@@ -82,6 +93,7 @@ def put(record: dict[str, Any], path: Path, value: Any) -> None:
 
 
 def check_unit(column: Column, unit: str, model_units: Mapping[str, str]) -> None:
+    """Refuse a unit that is unknown, or that does not have the column's dimension."""
     if column.unit == LENGTH_OR_ANGLE:
         is_angle = (parsed := units.parse(unit)) is not None and parsed.powers[-1] != 0
         units.factor(unit, "rad" if is_angle else model_units["length"])
@@ -97,13 +109,17 @@ def check_unit(column: Column, unit: str, model_units: Mapping[str, str]) -> Non
 def in_model_units(
     value: Any, column: Column, unit: str, model_units: Mapping[str, str], record: Mapping[str, Any]
 ) -> Any:
-    """`unit` has passed `check_unit`."""
+    """Convert a number, or a list of them, from a `unit` that has passed `check_unit`.
+
+    The `directions` of the `record` tell whether a displacement limit is a length or an angle.
+    """
     if column.unit is None:
         return value
     wanted = [column.unit.format_map(model_units)]
     if column.unit == LENGTH_OR_ANGLE:
-        turns = {str(each).lower().startswith("r") for each in record.get("directions", [])}
-        wanted = ["rad" if is_turn else model_units["length"] for is_turn in turns or {False}]
+        directions = [fold_name(str(each)) for each in record.get("directions", [])]
+        length = model_units["length"]
+        wanted = ["rad" if each.startswith("r") else length for each in directions] or [length]
     factor, *others = {units.factor(unit, each) for each in wanted}
     if others:
         raise InputError("with this unit, give translations and rotations a row each")

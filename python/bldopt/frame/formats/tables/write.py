@@ -1,4 +1,4 @@
-"""From a model's document to tables that read back as the same document."""
+"""Turns a model's document into tables that read back as the same document."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -15,9 +15,11 @@ Value = str | float | None
 Document = Mapping[str, Any]
 
 _TEXT = "@"
+"""The cell format that keeps a spreadsheet from turning an id into a number or a date."""
 
 
 def tables_of(document: Document) -> list[Table]:
+    """Make the sheet `model`, a sheet for each table that the document has, and `limits`."""
     known_ids = {
         record["id"]
         for table in layout.tables()
@@ -27,7 +29,8 @@ def tables_of(document: Document) -> list[Table]:
     present = [each for each in layout.tables() if layout.get(document, each.path) is not None]
     tables = [_table(table, document, known_ids) for table in present]
     if "limits" in document:
-        position = sum(table.path[0] != "limits" for table in present)
+        # The sheet of limits goes before the tables that belong to it, which come last.
+        position = len([table for table in present if table.path[0] != "limits"])
         tables.insert(position, _settings("limits", document))
     return [_settings("model", document), *tables]
 
@@ -55,7 +58,7 @@ def _table(table: Layout, document: Document, known_ids: set[str]) -> Table:
 def _columns(
     column: Column, table: Layout, document: Document, known_ids: set[str]
 ) -> Iterator[tuple[str, list[Value], bool]]:
-    """The headings and cells that one key takes, and whether they are text."""
+    """Yield the columns that one key takes: the heading, the cells, and whether they are text."""
     found = [layout.get(record, column.path) for record in layout.get(document, table.path)]
     if column is table.matrix:
         for case in (case["id"] for case in document["load_cases"]):
@@ -80,7 +83,7 @@ def _heading(name: str, column: Column, document: Document) -> str:
 
 
 def _parts(value: Any, column: Column, known_ids: set[str]) -> list[Value]:
-    """A list too long for one cell goes on in the next."""
+    """Divide a value among cells. A list that is too long for one goes on in the next."""
     cell = _cell(value, column, known_ids)
     if isinstance(value, list) and len(value) > 1 and len(str(cell)) > MAX_CELL_CHARACTERS:
         half = len(value) // 2
@@ -89,6 +92,7 @@ def _parts(value: Any, column: Column, known_ids: set[str]) -> list[Value]:
 
 
 def _cell(value: Any, column: Column, known_ids: set[str]) -> Value:
+    """Write a value in the plainest form that reads back the same, or else as JSON."""
     if value is None or isinstance(value, str | int | float):
         return value
     if column.item_type == "keyword":
