@@ -372,6 +372,15 @@ impl FrameAnalysis {
         (0..self.0.members.len()).map(|member| self.0.governing(member)).collect()
     }
 
+    /// Returns what `governing` puts into words: each member's check and combination. A member that
+    /// cannot be checked has no combination, and one to which no limit applies has neither.
+    fn governing_checks(&self) -> Vec<Option<(&'static str, Option<usize>)>> {
+        let parts = |(check, ratio): (_, Ratio)| {
+            (check, (!ratio.value.is_infinite()).then_some(ratio.combination))
+        };
+        self.0.members.iter().map(|member| member.governing().map(parts)).collect()
+    }
+
     /// Tells of each member whether the steel code's checks do not cover it.
     fn uncovered<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
         PyArray1::from_iter(py, self.0.members.iter().map(MemberCheck::is_uncovered))
