@@ -11,7 +11,7 @@ from tests.support.daylight_studies import SMALL
 
 STUDY = {
     "command": ["%python%", "-c", "print('y', %x% + %n% + %size%)"],
-    "timeout_s": 2.5,
+    "timeout_s": 2000.5,
     "exit_codes": [0, 3],
     "minimize": "y + 2 * size",
     "variables": {
@@ -19,10 +19,10 @@ STUDY = {
         "n": {"type": "integer", "min": 1, "max": 3},
         "size": {"values": [2.5, 4], "start": 4},
     },
-    "outputs": {"y": {"after": "y", "first_character_at": 1}},
+    "outputs": {"y": {"after": "y", "first_character_at": 1, "take": "last"}},
     "search": {"max_evals": 5, "seed": 3, "target": 0.5, "options": {"feasibility_tol": 0.01}},
 }
-BOXES = [{"id": "a", "x": 0, "y": 0, "z": 0, "width": 2.5, "depth": 4, "height": 3}]
+BOXES = [{"id": "a", "x": 0, "y": 0, "z": 0, "width": 2.5, "depth": 1000, "height": 3}]
 
 
 def example(name):
@@ -52,10 +52,11 @@ FORMATS = {
     "layout problem": (example("pavilion"), lambda path: spatial.load_problem(path).to_dict()),
     "layout": ({"spaces": BOXES}, lambda path: spatial.load_design(path).boxes),
     "office": (
-        example("office-cost") | {"search": {"max_evals": 30, "seed": 2}, "prices": PRICES},
+        example("office-cost")
+        | {"search": {"method": "auto", "max_evals": 30, "seed": 2}, "prices": PRICES},
         of_problem,
     ),
-    "daylight": (tomllib.loads(SMALL), daylight.load),
+    "daylight": (tomllib.loads(SMALL) | {"search": {"max_evals": 10_000}}, daylight.load),
     "study": (STUDY, of_study),
 }
 

@@ -49,9 +49,10 @@ _KEYS = (*_TOP_KEYS, "start", "search", *SETTING_KEYS)
 
 
 def _read_method(given: Any, _: str) -> str:
-    method = find_name(given, METHODS)
+    typed = str(given).strip().lower()
+    method = find_name(typed, METHODS)
     if method is None:
-        raise InputError(f'unknown method "{given!s:.80}"; {advice(given, METHODS)}')
+        raise InputError(f'unknown method "{typed:.80}"; {advice(typed, METHODS)}')
     return method
 
 
