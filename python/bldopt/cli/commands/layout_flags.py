@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from bldopt.cli import options
 from bldopt.errors import InputError, Place
 from bldopt.inputs.names import quoted
 from bldopt.spatial.objectives import UNITS
@@ -72,11 +73,16 @@ Connected = Annotated[
     bool | None,
     typer.Option("--connected", help="Require one building.", rich_help_panel="Bounds"),
 ]
-Method = Annotated[str | None, _option("Search", "NAME", "auto, or the paper's es.", "auto")]
+Method = Annotated[str | None, options.method_flag("auto, or the paper's es.", "auto", "Search")]
 Penalty = Annotated[str | None, _option("Search", "NAME", "For es: graded or single.", "graded")]
-MaxEvals = Annotated[int | None, _option("Search", "N", "The layouts to evaluate.", MAX_EVALS)]
-FrontPoints = Annotated[int | None, _option("Search", "N", "The most on a front.", FRONT_POINTS)]
-Seed = Annotated[int | None, _option("Search", "N", "The same seed gives the same result.", 0)]
+MaxEvals = Annotated[
+    int | None,
+    options.max_evals_flag("The layouts to evaluate.", str(MAX_EVALS), "Search", least=None),
+]
+FrontPoints = Annotated[
+    int | None, options.front_points_flag("The most on a front.", str(FRONT_POINTS), "Search")
+]
+Seed = Annotated[int | None, options.seed_flag("0", "Search", least=None)]
 Pick = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="The layout to take from a saved front.")
 ]
