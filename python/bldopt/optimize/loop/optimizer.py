@@ -81,6 +81,7 @@ class Optimizer:
         journal_label: str | None = None,
         callback: Callable[..., Any] | None = None,
         options: Mapping[str, Any] | None = None,
+        # `minimize` passes these two, so that a journal can recognise its objective.
         _objective: Callable[..., Any] | None = None,
         _args: tuple[Any, ...] = (),
     ) -> None:
@@ -156,7 +157,7 @@ class Optimizer:
             InputError: If the point was not asked for or has been told, or the value has the wrong
                 shape.
         """
-        point = as_vector(x, "x", self._variables.size) + 0.0
+        point = as_vector(x, "x", self._variables.size) + 0.0  # This turns -0.0 into 0.0.
         key = point.tobytes()
         if not self._has_started:
             self._tell_earlier(point, value)
@@ -264,7 +265,9 @@ class Optimizer:
             return ending
         except Exception as error:
             has_begun = bool(self._log.evaluations)
-            if isinstance(error, InputError) and not (has_begun and isinstance(error, MemoryError)):
+            # Once evaluations have been paid for, a lack of memory must not lose the result.
+            ran_out_of_memory = has_begun and isinstance(error, MemoryError)
+            if isinstance(error, InputError) and not ran_out_of_memory:
                 raise
             if not has_begun:
                 raise method_error(f"{self.method} cannot start: {cause_of(error)}") from error
@@ -280,7 +283,7 @@ class Optimizer:
             except MemoryError as error:
                 self._end(Ending(Status.BROKE_DOWN, cause_of(error)))
             idle_batches = idle_batches + 1 if len(known) == count else 0
-            # A method may retrace an earlier run, or walk to the domain a variable at a time.
+            # A method may retrace an earlier run, or approach the domain a variable at a time.
             repeats = 1 if known else 1 + self._problem.space.size
             if idle_batches > _MOST_IDLE_BATCHES * repeats + 10 * len(known):
                 self._end(Ending(Status.STALLED, "the method proposes no new point"))
