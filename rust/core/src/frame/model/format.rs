@@ -1,4 +1,6 @@
-//! The keys, types and size limits of the frame model file.
+//! Declares the keys, types and size limits of the frame model file.
+//!
+//! `docs/reference/frame-format.md` says what each key means.
 
 use super::DIRECTIONS;
 use super::units::{FORCE_UNITS, LENGTH_UNITS, MASS_UNITS};
@@ -12,16 +14,17 @@ pub const VERSION: i64 = 1;
 
 const MAX_PARTS: usize = 1_000_000;
 const MAX_LOADS: usize = 5_000_000;
-/// Each load adds stations to its member, and each of the member's load cases is evaluated at each.
+/// The limit is low because each load adds stations, at which every load case is evaluated.
 pub const MAX_LOADS_PER_MEMBER: usize = 2_000;
-/// Over all groups, once families and patterns are spelt out.
+/// The most candidates over all groups, once families and patterns are spelt out.
 pub const MAX_CANDIDATES: usize = 40_000_000;
-/// Restraints that one record places along one member, and that all of them place.
+/// The most restraints that one record may place along one member.
 pub const MAX_PLACED_IN_A_RUN: usize = 2_000;
+/// The most restraints that all records together may place.
 pub const MAX_PLACED: usize = 5_000_000;
-/// The members that the records of one table name, once groups are spelt out.
+/// The most members that the records of one table may name, once groups are spelt out.
 pub const MAX_SELECTED: usize = 40_000_000;
-/// Bounds the memory of one result: (nodes + members) times load cases.
+/// The most nodes and members times load cases, which bounds the memory of one result.
 pub const MAX_RESULT_ROWS: usize = 50_000_000;
 
 const DIRECTION_LIST: Kind = List(&Keyword(&DIRECTIONS));
@@ -61,7 +64,7 @@ const UNITS: &[Field] = &[
     required("mass", Keyword(&MASS_UNITS)),
 ];
 
-/// The first is the default, and the only one that the steel codes cover.
+/// The types of material. The first is the default, and the only one that the steel codes cover.
 pub const MATERIAL_TYPES: [&str; 7] =
     ["steel", "stainless", "aluminium", "concrete", "timber", "masonry", "other"];
 
@@ -140,7 +143,7 @@ pub const SUPPORTS: &Table = &Table {
     ],
 };
 
-/// For buckling about y, about z and lateral-torsional buckling: a length, a factor and a flag.
+/// The keys of a length, a factor and a flag: for buckling about y, about z, and lateral-torsional.
 pub const BUCKLING_KEYS: [[&str; 3]; 3] = [
     ["buckling_length_y", "buckling_factor_y", "buckling_restrained_y"],
     ["buckling_length_z", "buckling_factor_z", "buckling_restrained_z"],
@@ -198,27 +201,31 @@ pub const FORCE_KEYS: [&str; 6] = ["fx", "fy", "fz", "mx", "my", "mz"];
 pub const INTENSITY_KEYS: [&str; 3] = ["wx", "wy", "wz"];
 pub const END_INTENSITY_KEYS: [&str; 3] = ["wx_end", "wy_end", "wz_end"];
 
+/// The fields of a load: its own, and then the components of a force and a moment at a point.
+macro_rules! with_forces {
+    ($($field:expr,)*) => {&[
+        $($field,)*
+        optional(FORCE_KEYS[0], Number),
+        optional(FORCE_KEYS[1], Number),
+        optional(FORCE_KEYS[2], Number),
+        optional(FORCE_KEYS[3], Number),
+        optional(FORCE_KEYS[4], Number),
+        optional(FORCE_KEYS[5], Number),
+    ]};
+}
+
 pub const NODAL_LOADS: &Table = &Table {
     key: "nodal_loads",
     noun: "nodal load",
     max_records: MAX_LOADS,
-    fields: &[
-        required("case", Id),
-        required("node", Id),
-        optional("fx", Number),
-        optional("fy", Number),
-        optional("fz", Number),
-        optional("mx", Number),
-        optional("my", Number),
-        optional("mz", Number),
-    ],
+    fields: with_forces![required("case", Id), required("node", Id),],
 };
 
 pub const MEMBER_LOADS: &Table = &Table {
     key: "member_loads",
     noun: "member load",
     max_records: MAX_LOADS,
-    fields: &[
+    fields: with_forces![
         required("case", Id),
         required("member", Id),
         optional("axes", Keyword(&["global", "local"])),
@@ -231,12 +238,6 @@ pub const MEMBER_LOADS: &Table = &Table {
         optional("from", Number),
         optional("to", Number),
         optional("at", Number),
-        optional("fx", Number),
-        optional("fy", Number),
-        optional("fz", Number),
-        optional("mx", Number),
-        optional("my", Number),
-        optional("mz", Number),
     ],
 };
 

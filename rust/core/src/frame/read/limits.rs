@@ -1,6 +1,6 @@
-//! The limits a design must meet.
+//! Reads the limits that a design must meet, and the names of the codes and the orders of analysis.
 
-use super::{Ids, Selector, components, directions};
+use super::records::{Ids, Selector, components, directions};
 use crate::error::{Result, refuse};
 use crate::frame::model::{
     Code, DeflectionLimit, DisplacementLimit, Limits, Model, Order, SteelRules, StressLimit, format,
@@ -9,6 +9,7 @@ use crate::frame::steel::SteelCode;
 use crate::input::names::{IdIndex, find_name, quoted};
 use crate::input::value::Value;
 
+/// Reads the limits, except for the table of deflection limits, which needs the members.
 pub fn limits(document: &Value, ids: &Ids, node_count: usize) -> Result<Limits> {
     let Some(record) = document.get("limits") else { return Ok(Limits::default()) };
     let read = || -> Result<Limits> {
@@ -42,7 +43,7 @@ impl Code {
 }
 
 impl Order {
-    /// Reads `first` or `second`, in any case. `auto` is `None`.
+    /// Reads `first`, `second` or `auto`, in any case. `auto` gives `None`.
     pub fn named(name: &str) -> Result<Option<Self>> {
         match find_name(name, format::ORDERS.into_iter()).map(|found| format::ORDERS[found]) {
             Some("auto") => Ok(None),
@@ -66,6 +67,7 @@ pub fn normalise_code(document: &mut Value) -> Result<()> {
     Ok(())
 }
 
+/// Reads how strength is checked: to a steel code, against given stresses or `fy`, or not at all.
 pub fn stress_limit(record: &Value) -> Result<Option<StressLimit>> {
     let partial_factor = |key| match record.number(key).unwrap_or(1.0) {
         factor if (1.0..=3.0).contains(&factor) => Ok(factor),
@@ -97,6 +99,7 @@ pub fn stress_limit(record: &Value) -> Result<Option<StressLimit>> {
     }
 }
 
+/// Reads the number by which a span is divided to give its allowed deflection.
 fn divisor(record: &Value, key: &str) -> Result<Option<f64>> {
     match record.number(key) {
         Some(divisor) if divisor < 1.0 => {
@@ -110,7 +113,8 @@ fn divisor(record: &Value, key: &str) -> Result<Option<f64>> {
     }
 }
 
-/// The limits, and by member the positions of those that name it.
+/// Reads the table of deflection limits. Also returns, for each member, the positions of the limits
+/// that apply to it.
 pub fn deflection_limits(
     document: &Value,
     ids: &Ids,
@@ -146,6 +150,7 @@ pub fn deflection_limits(
     Ok((limits.map_err(|error| error.within_key("limits"))?, named_in))
 }
 
+/// Reads the displacement limits, and keeps the tightest one for each node and direction.
 fn displacement_limits(
     limits: &Value,
     ids: &Ids,

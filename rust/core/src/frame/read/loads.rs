@@ -1,6 +1,6 @@
-//! Load cases, loads and combinations.
+//! Reads the load cases, the loads and the combinations.
 
-use super::{Ids, components, id, referred_to};
+use super::records::{Ids, OVERSHOOT, components, id, referred_to};
 use crate::error::{Result, refuse};
 use crate::frame::model::format::{
     self, END_INTENSITY_KEYS, FORCE_KEYS, INTENSITY_KEYS, MAX_LOADS_PER_MEMBER,
@@ -10,8 +10,8 @@ use crate::frame::model::{Combination, LoadCase, Member, MemberLoad, Model, Noda
 use crate::input::names::quoted;
 use crate::input::value::Value;
 
-/// A position past the end by this share of the length is the end, rounded by whoever typed it.
-const OVERSHOOT: f64 = 1e-3;
+/// A torque below this share of a load's moment is only the rounding of a change of axes.
+const ROUND_OFF: f64 = 1e-12;
 
 pub fn load_case(record: &Value) -> Result<LoadCase> {
     Ok(LoadCase { id: id(record), self_weight: record.number("self_weight").unwrap_or(0.0) })
@@ -45,6 +45,7 @@ pub fn member_loads(document: &Value, ids: &Ids, model: &Model) -> Result<Vec<Me
     })
 }
 
+/// Reads a point load or a line load on a member of this length.
 fn span_load(record: &Value, length: f64) -> Result<SpanLoad> {
     let first_of =
         |keys: &[&'static str]| keys.iter().copied().find(|key| record.get(key).is_some());
@@ -85,8 +86,8 @@ fn span_load(record: &Value, length: f64) -> Result<SpanLoad> {
     Ok(SpanLoad::Line { from, to, intensity: [start, end] })
 }
 
+/// Refuses a point moment that its member cannot carry.
 fn check_moment(load: &MemberLoad, member: &Member, model: &Model) -> Result<()> {
-    const ROUND_OFF: f64 = 1e-12;
     let SpanLoad::Point { moment, .. } = load.load else { return Ok(()) };
     if member.is_truss && moment != [0.0; 3] {
         refuse!("a truss member cannot carry a moment; make it a beam");
@@ -95,12 +96,14 @@ fn check_moment(load: &MemberLoad, member: &Member, model: &Model) -> Result<()>
         true => moment,
         false => Axes::of_member(model.span(member), 0.0).to_local(moment),
     };
-    if member.released.iter().all(|end| end[3]) && torque.abs() > ROUND_OFF * norm(moment) {
+    let spins_freely = member.released.iter().all(|&[_, _, _, rx, _, _]| rx);
+    if spins_freely && torque.abs() > ROUND_OFF * norm(moment) {
         refuse!("mechanism: this torque spins the member, which has rx released at both ends");
     }
     Ok(())
 }
 
+/// Reads the combinations. If there are none, each load case is a combination of its own.
 pub fn combinations(document: &Value, ids: &Ids) -> Result<Vec<Combination>> {
     let combination = |record: &Value, factors| Combination {
         id: id(record),

@@ -1,8 +1,8 @@
-//! Nodes, supports and members.
+//! Reads the nodes, their supports and the members.
 
 use std::collections::HashSet;
 
-use super::{Ids, components, directions, id, referred_to, required_text};
+use super::records::{Ids, components, directions, id, referred_to, required_text};
 use crate::error::{Result, refuse};
 use crate::frame::model::section_list::SectionList;
 use crate::frame::model::{DIRECTIONS, Member, Model, Node, Restraint, StressLimit, format};
@@ -10,7 +10,10 @@ use crate::input::names::quoted;
 use crate::input::value::Value;
 
 const SHORTEST_MEMBER_M: f64 = 1e-6;
+/// For each plane of bending, the positions of its shear and its moment among the six freedoms.
+const SHEARS_AND_MOMENTS: [(usize, usize); 2] = [(1, 5), (2, 4)];
 
+/// Reads the nodes, and gives each the supports that name it.
 pub fn nodes(document: &Value, ids: &Ids) -> Result<Vec<Node>> {
     let mut nodes = format::NODES.read(document, |record| {
         let position = components(record, ["x", "y", "z"]);
@@ -35,7 +38,7 @@ pub fn nodes(document: &Value, ids: &Ids) -> Result<Vec<Node>> {
     Ok(nodes)
 }
 
-/// Each member's own section, if it has one.
+/// Finds each member's own section, if it names one. A catalogue section is added to `list`.
 pub fn sections(document: &Value, list: &mut SectionList) -> Result<Vec<Option<usize>>> {
     format::MEMBERS.read(document, |record| {
         let section = record.text("section").map(|name| list.named(name)).transpose();
@@ -43,6 +46,7 @@ pub fn sections(document: &Value, list: &mut SectionList) -> Result<Vec<Option<u
     })
 }
 
+/// Reads the members. `sections` are those that [`sections`] has found.
 pub fn members(
     document: &Value,
     ids: &Ids,
@@ -75,6 +79,9 @@ pub fn members(
 }
 
 /// Refuses a material, a section or a candidate that lacks what the member or its check needs.
+///
+/// `groups_fit_for_beams` remembers the groups whose candidates have passed, so that each is
+/// checked once.
 pub fn check_properties(
     member: &Member,
     model: &Model,
@@ -105,6 +112,7 @@ fn check_length(member: &Member, model: &Model) -> Result<()> {
     Ok(())
 }
 
+/// Refuses releases that would let the member move freely between its nodes.
 fn check_releases(member: &Member) -> Result<()> {
     let [start, end] = member.released;
     if member.is_truss {
@@ -119,7 +127,7 @@ fn check_releases(member: &Member) -> Result<()> {
     if let Some(direction) = (0..3).find(|&direction| both(direction)) {
         refuse!("mechanism: with {} released at both ends it slides freely", DIRECTIONS[direction]);
     }
-    for (shear, moment) in [(1, 5), (2, 4)] {
+    for (shear, moment) in SHEARS_AND_MOMENTS {
         if either(shear) && both(moment) {
             let (shear, moment) = (DIRECTIONS[shear], DIRECTIONS[moment]);
             refuse!(

@@ -1,12 +1,16 @@
-//! Builds a [`Model`] from a document: resolves ids and refuses what cannot be analysed.
+//! Builds a [`Model`] from a document. It resolves ids, and refuses what cannot be analysed.
+//!
+//! The document is first checked against the format's schema. The modules here then read one part
+//! each, and may take every key to be known and of the right type.
 
 mod contacts;
 mod join;
 mod limits;
 mod loads;
 mod members;
-mod placed;
+mod point_restraints;
 mod properties;
+mod records;
 mod restraints;
 mod warnings;
 
@@ -15,25 +19,26 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::contacts::Contacts;
+use self::records::{Ids, required_text};
 use crate::error::{Result, refuse};
 use crate::frame::model::format::{self, KIND, VERSION};
 use crate::frame::model::lines::Lines;
 use crate::frame::model::section_list::SectionList;
 use crate::frame::model::units::Units;
-use crate::frame::model::{Code, DIRECTIONS, Limits, Model, Order};
+use crate::frame::model::{Code, Limits, Model, Order};
 use crate::input::header::check_header;
-use crate::input::names::{IdIndex, quoted};
+use crate::input::names::quoted;
 use crate::input::schema::normalise_record;
 use crate::input::text;
 use crate::input::value::Value;
 use crate::interrupt::checkpoint;
+use crate::platform::files::read_file;
 
 impl Model {
     /// Reads a model file. Errors, now and in later analyses, name the file.
     pub fn load(path: impl AsRef<Path>) -> Result<Arc<Self>> {
         let source = path.as_ref().display().to_string();
-        let bytes = crate::platform::files::read_file(path.as_ref())
-            .map_err(|error| error.in_file(&*source))?;
+        let bytes = read_file(path.as_ref()).map_err(|error| error.in_file(&*source))?;
         Self::from_bytes(&bytes, Some(&source))
     }
 
@@ -50,7 +55,7 @@ impl Model {
         read().map_err(|error: crate::InputError| error.in_file(source))
     }
 
-    /// A copy whose strength is checked to another code, named in any usual spelling.
+    /// Returns a copy whose strength is checked to another code, named in any usual spelling.
     pub fn with_code(&self, code: &str) -> Result<Arc<Self>> {
         let code = Code::named(code)?;
         let mut model = self.clone();
@@ -63,16 +68,14 @@ impl Model {
             members::check_properties(member, &model, &mut groups_fit_for_beams)
                 .map_err(|error| self.locate(format::MEMBERS.within_id(error, &member.id)))?;
         }
-        let stale = warnings::warnings(self);
-        let fresh = warnings::warnings(&model).into_iter();
-        model
-            .warnings
-            .retain(|warning| !stale.contains(warning) || fresh.as_slice().contains(warning));
-        model.warnings.extend(fresh.filter(|warning| !self.warnings.contains(warning)));
+        // Some warnings depend on the code. Those that no longer hold go, and new ones are added.
+        let (before, after) = (warnings::of_model(self), warnings::of_model(&model));
+        model.warnings.retain(|warning| !before.contains(warning) || after.contains(warning));
+        model.warnings.extend(after.into_iter().filter(|warning| !self.warnings.contains(warning)));
         Ok(Arc::new(model))
     }
 
-    /// A copy that is analysed in another order: `auto`, `first` or `second`.
+    /// Returns a copy that is analysed in another order: `auto`, `first` or `second`.
     pub fn with_order(&self, order: &str) -> Result<Arc<Self>> {
         let mut model = Self { order: Order::named(order)?, ..self.clone() };
         let name = model.order.map_or("auto", Order::name);
@@ -81,7 +84,7 @@ impl Model {
     }
 }
 
-/// A record of the document to change, which is made if it is absent.
+/// Returns a top-level record of the document, to be changed. An absent one is added.
 fn record_in<'a>(document: &'a mut Arc<Value>, key: &'static str) -> &'a mut Value {
     let record = Arc::make_mut(document).slot(key);
     if *record == Value::Null {
@@ -90,6 +93,7 @@ fn record_in<'a>(document: &'a mut Arc<Value>, key: &'static str) -> &'a mut Val
     record
 }
 
+/// Checks a document as the user wrote it, and builds its model with all its warnings.
 fn from_document(mut document: Value) -> Result<Model> {
     check_header(&document, KIND, VERSION)?;
     normalise_record(&mut document, format::DOCUMENT)?;
@@ -105,25 +109,30 @@ fn from_document(mut document: Value) -> Result<Model> {
         }
     }
     let blank_loads = warnings::blank_loads(&document);
-    let model = build(document)?;
-    checkpoint();
-    let contacts = Contacts::new(&model);
-    checkpoint();
-    let wants_joining =
-        model.document.get("analysis").and_then(|it| it.flag("join_members")) == Some(true);
-    let mut found = warnings::contacts(&model, &contacts, wants_joining);
-    let mut model = match wants_joining && !found.is_empty() {
-        true => build(join::joined(&model, &contacts)?)
-            .map_err(|error| error.without_path().within("after joining the members"))?,
-        false => model,
-    };
-    found.extend(blank_loads);
-    found.extend(warnings::warnings(&model));
-    model.warnings = found;
+    let (mut model, of_contacts) = joined_if_asked(build(document)?)?;
+    model.warnings = [of_contacts, blank_loads, warnings::of_model(&model)].concat();
     Ok(model)
 }
 
-/// From a document in canonical form.
+/// Finds the parts that touch, and joins them if the file asks for that. Also returns the warnings
+/// that list them.
+fn joined_if_asked(model: Model) -> Result<(Model, Vec<String>)> {
+    checkpoint();
+    let contacts = Contacts::new(&model);
+    checkpoint();
+    let analysis = model.document.get("analysis");
+    let wants_joining = analysis.and_then(|analysis| analysis.flag("join_members")) == Some(true);
+    let wording = if wants_joining { warnings::JOINED } else { warnings::NOT_JOINED };
+    let found = warnings::contacts(&model, &contacts, wording);
+    if !wants_joining || found.is_empty() {
+        return Ok((model, found));
+    }
+    let joined = build(join::joined(&model, &contacts)?)
+        .map_err(|error| error.without_path().within("after joining the members"))?;
+    Ok((joined, found))
+}
+
+/// Builds a model, as yet without warnings, from a document in canonical form.
 fn build(document: Value) -> Result<Model> {
     let document = Arc::new(document);
     let ids = Ids::new(&document)?;
@@ -163,105 +172,33 @@ fn build(document: Value) -> Result<Model> {
     model.sections = list.sections;
     model.members = members::members(&document, &ids, &model, sections)?;
     model.member_loads = loads::member_loads(&document, &ids, &model)?;
-    let names = document.list(format::MEMBERS.key).iter().map(|it| it.text("physical_member"));
-    model.lines = Arc::new(Lines::new(&model, &names.collect::<Vec<_>>())?);
+    read_lines_and_restraints(&document, &ids, &mut model)?;
+    (model.limits.deflections, model.limits.named_in) =
+        limits::deflection_limits(&document, &ids, &model)?;
+    check_result_size(&model)?;
+    Ok(model)
+}
+
+/// Finds the lines of members that continue one another, and reads what restrains them.
+fn read_lines_and_restraints(document: &Value, ids: &Ids, model: &mut Model) -> Result<()> {
+    let records = document.list(format::MEMBERS.key).iter();
+    let physical_names: Vec<_> = records.map(|record| record.text("physical_member")).collect();
+    model.lines = Arc::new(Lines::new(model, &physical_names)?);
     checkpoint();
-    let (placed, gaps) = placed::placed(&document, &ids, &model)?;
-    let restraints = restraints::restraints(&document, &model, &gaps)?;
+    let (placed, longest_gaps) = point_restraints::read(document, ids, model)?;
+    let restraints = restraints::restraints(document, model, &longest_gaps)?;
     for (member, restraint) in model.members.iter_mut().zip(restraints) {
         member.restraint = restraint;
     }
     model.placed = placed;
-    (model.limits.deflections, model.limits.named_in) =
-        limits::deflection_limits(&document, &ids, &model)?;
+    Ok(())
+}
 
+fn check_result_size(model: &Model) -> Result<()> {
     let (parts, cases) = (model.nodes.len() + model.members.len(), model.load_cases.len());
     if parts * cases > format::MAX_RESULT_ROWS {
         let limit = format::MAX_RESULT_ROWS;
         refuse!("{parts} nodes and members times {cases} load cases passes the limit of {limit}");
     }
-    Ok(model)
-}
-
-struct Ids<'a> {
-    materials: IdIndex<'a>,
-    nodes: IdIndex<'a>,
-    members: IdIndex<'a>,
-    load_cases: IdIndex<'a>,
-    groups: IdIndex<'a>,
-}
-
-/// Finds the members that records name by `members` and by `groups`.
-struct Selector<'a> {
-    ids: &'a Ids<'a>,
-    by_group: Vec<Vec<usize>>,
-    member_count: usize,
-    selected: usize,
-}
-
-impl<'a> Selector<'a> {
-    fn new(ids: &'a Ids<'a>, model: &Model) -> Self {
-        let mut by_group = vec![Vec::new(); model.groups.len()];
-        for (index, member) in model.members.iter().enumerate() {
-            member.group.into_iter().for_each(|group| by_group[group].push(index));
-        }
-        Self { ids, by_group, member_count: model.members.len(), selected: 0 }
-    }
-
-    /// `None` if the record has neither key, which counts as all towards the limit.
-    fn members(&mut self, record: &Value) -> Result<Option<Vec<usize>>> {
-        let is_named = record.get("members").or(record.get("groups")).is_some();
-        let named = record.texts("members").map(|id| self.ids.members.find_under("members", id));
-        let mut members = named.collect::<Result<Vec<_>>>()?;
-        let groups = record
-            .texts("groups")
-            .map(|id| Ok(&self.by_group[self.ids.groups.find_under("groups", id)?]));
-        let groups = groups.collect::<Result<Vec<_>>>()?;
-        let count = members.len() + groups.iter().map(|group| group.len()).sum::<usize>();
-        self.selected += if is_named { count } else { self.member_count };
-        if self.selected > format::MAX_SELECTED {
-            refuse!("passes the limit of {} members over all records", format::MAX_SELECTED);
-        }
-        if is_named && count == 0 {
-            refuse!("names no member: \"members\" and \"groups\" are empty");
-        }
-        members.extend(groups.into_iter().flatten());
-        Ok(is_named.then_some(members))
-    }
-}
-
-impl<'a> Ids<'a> {
-    fn new(document: &'a Value) -> Result<Self> {
-        format::COMBINATIONS.index(document)?;
-        format::SECTIONS.index(document)?;
-        Ok(Self {
-            materials: format::MATERIALS.index(document)?,
-            nodes: format::NODES.index(document)?,
-            members: format::MEMBERS.index(document)?,
-            load_cases: format::LOAD_CASES.index(document)?,
-            groups: format::GROUPS.index(document)?,
-        })
-    }
-}
-
-fn required_text<'a>(record: &'a Value, key: &str) -> &'a str {
-    record.text(key).expect("the schema requires this key")
-}
-
-/// Finds the position of the record whose id stands under a required key.
-fn referred_to(record: &Value, key: &str, index: &IdIndex) -> Result<usize> {
-    index.find_under(key, required_text(record, key))
-}
-
-fn id(record: &Value) -> String {
-    required_text(record, "id").to_owned()
-}
-
-/// Absent components are zero.
-fn components<const N: usize>(record: &Value, keys: [&str; N]) -> [f64; N] {
-    keys.map(|key| record.number(key).unwrap_or(0.0))
-}
-
-fn directions(record: &Value, key: &str) -> [bool; 6] {
-    DIRECTIONS.map(|direction| record.texts(key).any(|listed| listed == direction))
+    Ok(())
 }

@@ -1,8 +1,8 @@
-//! Materials, sections and the groups that choose among them.
+//! Reads the materials, the sections, and the groups that choose among the sections.
 
 use std::collections::HashSet;
 
-use super::{components, id};
+use super::records::{components, id};
 use crate::error::{Result, refuse};
 use crate::frame::model::format::{self, MATERIAL_TYPES, MAX_CANDIDATES};
 use crate::frame::model::grade::Grade;
@@ -12,6 +12,11 @@ use crate::frame::model::units::Units;
 use crate::frame::model::{Group, Material, catalogue};
 use crate::input::names::quoted;
 use crate::input::value::Value;
+
+/// A stated property may differ from the shape's own by this share.
+const STATED_TOLERANCE: f64 = 0.1;
+/// Tables differ far more in the torsion constant, which depends on the fillets and the formula.
+const STATED_TORSION_TOLERANCE: f64 = 0.5;
 
 pub fn material(record: &Value, units: &Units) -> Result<Material> {
     let [young_modulus, density] = components(record, ["E", "density"]);
@@ -34,6 +39,7 @@ pub fn material(record: &Value, units: &Units) -> Result<Material> {
     })
 }
 
+/// Reads a section that is given by a catalogue name, by a shape, or by its properties.
 pub fn section(record: &Value, units: &Units) -> Result<Section> {
     check_section_keys(record)?;
     let [d, t, h, b, tw, tf, r] = components(record, ["d", "t", "h", "b", "tw", "tf", "r"]);
@@ -70,15 +76,19 @@ pub fn section(record: &Value, units: &Units) -> Result<Section> {
     for (shear_area, key) in section.shear_area.iter_mut().zip(["Asy", "Asz"]) {
         *shear_area = record.number(key).unwrap_or(*shear_area);
     }
-    as_stated(record, section)
+    with_stated_properties(record, section)
 }
 
-/// Another table's figures for a section prevail, if they are near enough to be its own.
-fn as_stated(record: &Value, mut section: Section) -> Result<Section> {
+/// Replaces a section's properties by those that its record states, which may come from another
+/// table of sections. One that is far from the shape's own is refused.
+fn with_stated_properties(record: &Value, mut section: Section) -> Result<Section> {
     let Section { area, inertia: [iy, iz], torsion_constant, .. } = &mut section;
-    for (key, own, tolerance) in
-        [("A", area, 0.1), ("Iy", iy, 0.1), ("Iz", iz, 0.1), ("J", torsion_constant, 0.5)]
-    {
+    for (key, own, tolerance) in [
+        ("A", area, STATED_TOLERANCE),
+        ("Iy", iy, STATED_TOLERANCE),
+        ("Iz", iz, STATED_TOLERANCE),
+        ("J", torsion_constant, STATED_TORSION_TOLERANCE),
+    ] {
         let stated = record.number(key).unwrap_or(*own);
         if (stated - *own).abs() > tolerance * *own {
             refuse!(
@@ -92,17 +102,18 @@ fn as_stated(record: &Value, mut section: Section) -> Result<Section> {
     Ok(section)
 }
 
+/// Refuses a key that does not go with the way in which the section is given, or a missing one.
 fn check_section_keys(record: &Value) -> Result<()> {
-    let (is_standard, shape) = (record.get("catalogue").is_some(), record.text("shape"));
+    let (is_from_catalogue, shape) = (record.get("catalogue").is_some(), record.text("shape"));
     let (needed, optional): (&[&str], &[&str]) = match shape {
-        _ if is_standard => (&["catalogue"], &["cold_formed"]),
+        _ if is_from_catalogue => (&["catalogue"], &["cold_formed"]),
         Some("chs") => (&["d", "t"], &["shape", "cold_formed"]),
         Some("rhs") => (&["h", "b", "t"], &["shape", "r", "ri", "cold_formed"]),
         Some(_) => (&["h", "b", "tw", "tf"], &["shape", "r"]),
         None => (&["A"], &["Iy", "Iz", "J", "Wy", "Wz"]),
     };
     let described = || match shape {
-        _ if is_standard => "\"catalogue\" gives the shape and its properties".to_owned(),
+        _ if is_from_catalogue => "\"catalogue\" gives the shape and its properties".to_owned(),
         Some(shape) => format!("shape \"{shape}\" takes {}", needed.join(", ")),
         None => format!("a section with no \"shape\" takes A, {}", optional.join(", ")),
     };

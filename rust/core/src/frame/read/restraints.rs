@@ -1,6 +1,10 @@
-//! What the file states of each member's buckling, or else of its group's, and how the buckling and
-//! second-order analyses count that.
+//! Reads the buckling lengths and load heights that a member states, or else inherits from its group.
+//!
+//! A stated length that is shorter than the distance between a member's joints declares restraints
+//! which the model does not hold. This module also works out how the buckling and second-order analyses
+//! count those, as each member's [`Bracing`].
 
+use super::point_restraints::LongestGaps;
 use crate::error::{Result, refuse};
 use crate::frame::model::format::{self, BUCKLING_KEYS, SWAY_KEYS};
 use crate::frame::model::lines::{Piece, STRAIGHT_COSINE};
@@ -16,7 +20,10 @@ const ROUNDING: f64 = 1e-3;
 const FIXED_ENDS: f64 = 0.7;
 /// A run is straight if its ends are at least this share of its length apart.
 const STRAIGHT_SHARE: f64 = 0.999;
+/// For each of a member's planes, the position of its moment (rz, ry) among the six freedoms.
+const MOMENT_OF_PLANE: [usize; 2] = [5, 4];
 
+/// A buckling length as a record gives it: as a length, or as a factor on the member's own.
 #[derive(Clone, Copy)]
 enum Given {
     Length(f64),
@@ -29,7 +36,7 @@ struct Settings {
     given: [Option<Given>; 3],
     is_restrained: [Option<bool>; 3],
     is_sway: [Option<bool>; 2],
-    /// A share of the depth, and a distance.
+    /// The height of loads above the shear centre, as a share of the depth plus a distance.
     load_height: Option<[f64; 2]>,
 }
 
@@ -57,6 +64,8 @@ fn settings(record: &Value) -> Result<Settings> {
     Ok(settings)
 }
 
+/// Returns a member's stated length for one mode of buckling. Its own keys prevail over its
+/// group's.
 fn stated(own: &Settings, group: &Settings, mode: usize, length: f64) -> Option<Stated> {
     let is_restrained = own.is_restrained[mode].or(group.is_restrained[mode]) == Some(true);
     let inherited = if is_restrained { Some(Given::Length(0.0)) } else { group.given[mode] };
@@ -70,8 +79,8 @@ fn stated(own: &Settings, group: &Settings, mode: usize, length: f64) -> Option<
     })
 }
 
-/// `gaps` are those between the restraints that the file places, by member and by axis.
-pub fn restraints(document: &Value, model: &Model, gaps: &[[f64; 2]]) -> Result<Vec<Restraint>> {
+/// Reads each member's restraint. `gaps` are those between the restraints that the file places.
+pub fn restraints(document: &Value, model: &Model, gaps: &LongestGaps) -> Result<Vec<Restraint>> {
     let of_groups = format::GROUPS.read(document, settings)?;
     let of_members = format::MEMBERS.read(document, settings)?;
     let restraints = model.members.iter().zip(&of_members).map(|(member, own)| {
@@ -92,42 +101,64 @@ pub fn restraints(document: &Value, model: &Model, gaps: &[[f64; 2]]) -> Result<
     let mut restraints: Vec<_> = restraints.collect();
     for line in 0..model.lines.lines.len() {
         for plane in 0..2 {
-            // Buckling about z deflects along y, which is the first plane.
-            let declared = |piece: &Piece| {
-                let (axis, own) = (1 - piece.plane(plane), &restraints[piece.member]);
-                let placed = Stated { length: gaps[piece.member][axis], is_own: false };
-                let placed = Some(placed).filter(|it| it.length.is_finite());
-                own.stated[axis].or(placed).filter(|_| own.is_sway[axis] != Some(true))
-            };
-            let pieces = model.lines.of(line);
-            let given: Vec<_> = pieces.iter().map(declared).collect();
-            // Restraints closer together than a member's length hold its nodes too, even at a bend.
-            let is_inner = |piece: &Piece| {
-                let given = given[model.lines.places[piece.member] - model.lines.lines[line].start];
-                given.is_some_and(|it| {
-                    !it.is_own && it.length < piece.positions[1] - piece.positions[0]
-                })
-            };
-            let runs = runs(model, (line, plane), |_| false).into_iter().zip(runs(
-                model,
-                (line, plane),
-                is_inner,
-            ));
-            for ((piece, &given), (straight, braced)) in pieces.iter().zip(&given).zip(runs) {
-                let (member, own) = (&model.members[piece.member], piece.plane(plane));
-                let run = if is_inner(piece) { braced } else { straight };
-                let is_pinned = member.is_truss || member.released.iter().all(|end| end[5 - own]);
-                let ends = run.ends.filter(|&ends| is_inner(piece) || run.is_straight(model, ends));
-                restraints[piece.member].bracing[own] =
-                    bracing(given, model.length(member), is_pinned, Run { ends, ..run });
-            }
+            brace_line(model, (line, plane), gaps, &mut restraints);
         }
     }
     Ok(restraints)
 }
 
-/// Restraints at a spacing leave the square of its share of the length to act on the bowing, so that
-/// a pinned strut buckles at the Euler load of that spacing. They never hold the ends of the run.
+/// Sets the bracing of each member of a line, in one of the line's planes.
+fn brace_line(
+    model: &Model,
+    (line, plane): (usize, usize),
+    gaps: &LongestGaps,
+    restraints: &mut [Restraint],
+) {
+    let pieces = model.lines.of(line);
+    let declared_of = |piece: &Piece| {
+        // Buckling about z deflects along y, which is the first plane.
+        let axis = 1 - piece.plane(plane);
+        declared_length(&restraints[piece.member], axis, gaps[piece.member][axis])
+    };
+    let declared: Vec<_> = pieces.iter().map(declared_of).collect();
+    // Restraints closer together than a member's length hold its nodes too, even at a bend.
+    let is_closely_held = |piece: &Piece| {
+        let place = model.lines.places[piece.member] - model.lines.lines[line].start;
+        let length = piece.positions[1] - piece.positions[0];
+        declared[place].is_some_and(|stated| !stated.is_own && stated.length < length)
+    };
+    let straight_runs = runs(model, (line, plane), |_| false);
+    let bent_runs = runs(model, (line, plane), is_closely_held);
+    for (place, piece) in pieces.iter().enumerate() {
+        let run = if is_closely_held(piece) {
+            bent_runs[place]
+        } else {
+            let run = straight_runs[place];
+            Run { ends: run.ends.filter(|&ends| run.is_straight(model, ends)), ..run }
+        };
+        let (member, own_plane) = (&model.members[piece.member], piece.plane(plane));
+        let moment = MOMENT_OF_PLANE[own_plane];
+        let is_pinned = member.is_truss || member.released.iter().all(|end| end[moment]);
+        restraints[piece.member].bracing[own_plane] =
+            bracing(declared[place], model.length(member), is_pinned, run);
+    }
+}
+
+/// Returns a member's stated length about an axis, or else the longest gap between the restraints
+/// that are placed on it. A member that is said to sway has neither.
+fn declared_length(restraint: &Restraint, axis: usize, longest_gap: f64) -> Option<Stated> {
+    if restraint.is_sway[axis] == Some(true) {
+        return None;
+    }
+    let of_gap = longest_gap.is_finite().then_some(Stated { length: longest_gap, is_own: false });
+    restraint.stated[axis].or(of_gap)
+}
+
+/// Works out how a member's declared length enters the analyses, in one plane.
+///
+/// With restraints at a spacing, only the share (spacing / length)² of the axial force acts on the
+/// bowing, so that a pinned strut buckles at the Euler load of that spacing. The restraints never
+/// hold the ends of the run.
 fn bracing(given: Option<Stated>, length: f64, is_pinned: bool, run: Run) -> Bracing {
     let mut bracing = Bracing { bowing: 1.0, chord: 1.0, run: run.ends, spacing: 0.0 };
     let Some(given) = given else { return bracing };
@@ -146,25 +177,30 @@ fn bracing(given: Option<Stated>, length: f64, is_pinned: bool, run: Run) -> Bra
     bracing
 }
 
-/// Beams in one line, with nothing to hold the nodes between them in some direction.
+/// Beams that follow one another on a line, with nothing to hold the nodes between them in one
+/// plane.
 #[derive(Clone, Copy, Default)]
 struct Run {
     length: f64,
+    /// Whether it is a cantilever in this plane.
     has_free_end: bool,
-    /// Its first and last node, if it has several members.
+    /// Its first and last nodes, if it has several members.
     ends: Option<[u32; 2]>,
 }
 
 impl Run {
-    /// Fine facets each continue the last, and still make a curve.
+    /// Tells whether the run is straight as a whole. Short facets may each continue the last, and
+    /// still make a curve.
     fn is_straight(&self, model: &Model, ends: [u32; 2]) -> bool {
         let [start, end] = ends.map(|node| model.nodes[node as usize].position);
         norm(subtract(end, start)) >= STRAIGHT_SHARE * self.length
     }
 }
 
-/// The run of each piece of a line, in one of its planes. Two pieces that `may_bend` continue each
-/// other at any angle, if they deflect in the same direction.
+/// Returns the run of each piece of a line, in one of its planes.
+///
+/// Two pieces that `may_bend` continue each other at any angle, if they deflect in the same
+/// direction.
 fn runs(
     model: &Model,
     (line, plane): (usize, usize),
@@ -172,6 +208,7 @@ fn runs(
 ) -> Vec<Run> {
     let axis = |piece: &Piece, of: usize| model.axes(&model.members[piece.member]).0[of];
     let across = |piece: &Piece| axis(piece, 1 + piece.plane(plane));
+    // A piece's end is loose if no support and no other line holds it in this plane.
     let is_loose = |piece: &Piece, end: usize| {
         let (node, own) = (piece.nodes[end], piece.member);
         let holds = |axis: usize| {

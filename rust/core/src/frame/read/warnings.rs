@@ -13,43 +13,48 @@ use crate::input::value::Value;
 const NEARLY_VERTICAL: f64 = 0.02;
 /// A load within this many radians of a member's axis is along it.
 const ALONG: f64 = 1e-3;
+/// A column's section counts as turned if the cosine between its local y and global Y is below this.
+const UNTURNED_COSINE: f64 = 0.99;
 
+/// What a warning says of nodes at one position, of nodes on members, and of members that overlap.
+pub type ContactWording = [&'static str; 3];
+
+pub const JOINED: ContactWording = [
+    "nodes at the same position are joined, under the first id",
+    "members are cut at the nodes on their axes",
+    "members that overlap are kept once there, with the loads of both",
+];
+pub const NOT_JOINED: ContactWording = [
+    "nodes at the same position are not joined",
+    "nodes on the axis of a member are not joined to it, unless \"analysis\" sets \"join_members\"",
+    "members overlap, and both count, unless \"analysis\" sets \"join_members\"",
+];
+
+/// Makes a warning of each finding that names anything.
 fn worded<const N: usize>(findings: [(&str, Vec<String>); N]) -> Vec<String> {
     let findings = findings.iter().filter(|(_, names)| !names.is_empty());
     findings.map(|(what, names)| format!("{what}: {}", listed(names))).collect()
 }
 
-/// What touches, in words that say whether it is then joined.
-pub fn contacts(model: &Model, contacts: &Contacts, is_joined: bool) -> Vec<String> {
+/// Warns of the parts that touch.
+pub fn contacts(model: &Model, contacts: &Contacts, wording: ContactWording) -> Vec<String> {
     let node = |node: usize| quoted(&model.nodes[node].id);
     let member = |member: usize| quoted(&model.members[member].id);
     let twins = contacts.twins.iter().enumerate().filter(|(own, twin)| own != *twin);
-    let on_axes =
-        contacts.on_axes.iter().map(|&(on, _, at)| format!("{} on {}", node(at), member(on)));
-    let overlaps = contacts
-        .overlaps(model)
-        .into_iter()
-        .map(|[a, b]| format!("{} and {}", member(a), member(b)));
-    let [first, second, third] = match is_joined {
-        true => [
-            "nodes at the same position are joined, under the first id",
-            "members are cut at the nodes on their axes",
-            "members that overlap are kept once there, with the loads of both",
-        ],
-        false => [
-            "nodes at the same position are not joined",
-            "nodes on the axis of a member are not joined to it, unless \"analysis\" sets \"join_members\"",
-            "members overlap, and both count, unless \"analysis\" sets \"join_members\"",
-        ],
-    };
+    let twins = twins.map(|(own, &twin)| format!("{} and {}", node(twin), node(own)));
+    let on_axes = contacts.on_axes.iter();
+    let on_axes = on_axes.map(|found| format!("{} on {}", node(found.node), member(found.member)));
+    let overlaps = contacts.overlaps(model).into_iter();
+    let overlaps = overlaps.map(|[a, b]| format!("{} and {}", member(a), member(b)));
+    let [of_twins, of_nodes_on_axes, of_overlaps] = wording;
     worded([
-        (first, twins.map(|(own, &twin)| format!("{} and {}", node(twin), node(own))).collect()),
-        (second, on_axes.collect()),
-        (third, overlaps.collect()),
+        (of_twins, twins.collect()),
+        (of_nodes_on_axes, on_axes.collect()),
+        (of_overlaps, overlaps.collect()),
     ])
 }
 
-/// The loads whose values are all null or left out.
+/// Warns of the loads whose values are all null or left out.
 pub fn blank_loads(document: &Value) -> Vec<String> {
     let keys = [&FORCE_KEYS[..], &INTENSITY_KEYS, &END_INTENSITY_KEYS].concat();
     let mut labels = Vec::new();
@@ -61,24 +66,11 @@ pub fn blank_loads(document: &Value) -> Vec<String> {
     worded([("loads with no value count as zero", labels)])
 }
 
-pub fn warnings(model: &Model) -> Vec<String> {
-    let mut is_joined = vec![false; model.nodes.len()];
-    for node in model.members.iter().flat_map(|member| member.nodes) {
-        is_joined[node] = true;
-    }
-    let mut is_combined = vec![false; model.load_cases.len()];
-    for &(case, _) in model.combinations.iter().flat_map(|combination| &combination.factors) {
-        is_combined[case] = true;
-    }
-    let loose = model.nodes.iter().zip(is_joined).filter(|(_, is_joined)| !is_joined);
-    let unchecked =
-        model.load_cases.iter().zip(is_combined).filter(|(_, is_combined)| !is_combined);
+/// Returns the warnings that follow from the model alone.
+pub fn of_model(model: &Model) -> Vec<String> {
     let mut warnings = worded([
-        ("nodes that belong to no member", loose.map(|(node, _)| quoted(&node.id)).collect()),
-        (
-            "load cases in no combination are not checked",
-            unchecked.map(|(case, _)| quoted(&case.id)).collect(),
-        ),
+        ("nodes that belong to no member", loose_nodes(model)),
+        ("load cases in no combination are not checked", uncombined_cases(model)),
         (
             "truss members have loads across them, but only a steel code checks their bending",
             bent_trusses(model),
@@ -102,7 +94,25 @@ pub fn warnings(model: &Model) -> Vec<String> {
     warnings
 }
 
-/// The truss members with a load across them, unless a steel code checks their bending.
+fn loose_nodes(model: &Model) -> Vec<String> {
+    let mut is_joined = vec![false; model.nodes.len()];
+    for node in model.members.iter().flat_map(|member| member.nodes) {
+        is_joined[node] = true;
+    }
+    let loose = model.nodes.iter().zip(is_joined).filter(|(_, is_joined)| !is_joined);
+    loose.map(|(node, _)| quoted(&node.id)).collect()
+}
+
+fn uncombined_cases(model: &Model) -> Vec<String> {
+    let mut is_combined = vec![false; model.load_cases.len()];
+    for &(case, _) in model.combinations.iter().flat_map(|combination| &combination.factors) {
+        is_combined[case] = true;
+    }
+    let cases = model.load_cases.iter().zip(is_combined).filter(|(_, is_combined)| !is_combined);
+    cases.map(|(case, _)| quoted(&case.id)).collect()
+}
+
+/// Names the truss members that have a load across them, unless a steel code checks their bending.
 fn bent_trusses(model: &Model) -> Vec<String> {
     let is_checked = model.limits.steel().is_some();
     let loads =
@@ -128,7 +138,8 @@ fn bent_trusses(model: &Model) -> Vec<String> {
     members.into_iter().map(|member| quoted(&model.members[member].id)).collect()
 }
 
-/// The beams that lean enough to turn their sections from a column's, but too little to be seen.
+/// Names the beams that lean enough to turn their sections from a column's, but too little to be
+/// seen.
 fn turned_columns(model: &Model) -> Vec<String> {
     let turned = model.members.iter().filter(|member| {
         let span = model.span(member);
@@ -137,7 +148,7 @@ fn turned_columns(model: &Model) -> Vec<String> {
         (Axes::VERTICAL_TOLERANCE..NEARLY_VERTICAL).contains(&lean)
             && !(member.is_truss || is_round)
             && member.roll_degrees == 0.0
-            && model.axes(member).0[1][1].abs() < 0.99
+            && model.axes(member).0[1][1].abs() < UNTURNED_COSINE
     });
     turned.map(|member| quoted(&member.id)).collect()
 }

@@ -1,4 +1,4 @@
-//! The keys, types and limits of the layout problem file.
+//! Declares the keys, types and limits of the layout problem file.
 
 use crate::input::schema::Kind::{
     self, Between, Flag, Id, Keyword, List, Number, Record, Text, Whole,
@@ -12,7 +12,7 @@ use crate::supercube::{energy, structure};
 pub const KIND: &str = "layout-problem";
 pub const VERSION: i64 = 1;
 
-/// 64 of the largest cells make less than the largest space.
+/// A side of a cell, in metres. Even 64 of the largest cells are smaller than a space may be.
 const CELL: Kind = Between(10.0 * SIZES_M[0], 150.0);
 const EXTENT: Kind = Between(SIZES_M[0], 1e6);
 const MIN_AREA: Field = optional("min_floor_area_m2", Between(0.0, 1e12));
@@ -50,7 +50,7 @@ pub const ROOMS: &Table = &Table {
     fields: &[optional("id", Id), MIN_AREA, MAX_AREA],
 };
 
-/// The drivers read these.
+/// The settings of the search. They are only checked here; the Python package uses them.
 const SEARCH: &[Field] = &[
     optional("method", Keyword(&["auto", "es"])),
     optional("penalty", Keyword(&["graded", "single"])),

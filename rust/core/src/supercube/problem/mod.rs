@@ -1,4 +1,4 @@
-//! A layout problem: the grid, the spaces, their bounds and the objectives.
+//! Reads a layout problem: the grid, the spaces, their bounds and the objectives.
 
 mod format;
 
@@ -17,10 +17,12 @@ use crate::input::toml::read_document;
 use crate::input::value::Value;
 use crate::input::write::to_json;
 
-/// The paper's 1.5 to 9.9 and 8, in its units of 2 m.
-const CELL_M: [f64; 2] = [3.0, 19.8];
-const VOLUME_PER_CELL_M3: f64 = 64.0;
+/// The least and greatest side of a cell. The paper has 1.5 to 9.9, in units of 2 m.
+const DEFAULT_CELL_M: [f64; 2] = [3.0, 19.8];
+/// The paper has 8, in the same units.
+const DEFAULT_VOLUME_PER_CELL_M3: f64 = 64.0;
 
+/// A checked layout problem.
 #[derive(Debug, Clone)]
 pub struct Problem {
     pub ids: Vec<String>,
@@ -63,12 +65,13 @@ impl Problem {
         })
     }
 
-    /// The keys that were given, in canonical form.
+    /// Writes the keys that were given, in canonical form.
     pub fn to_json(&self) -> String {
         to_json(&self.document)
     }
 }
 
+/// Puts the keys of `layer` over those of `base`. Records are merged, and other values replaced.
 fn overlay(base: &mut Value, layer: Value) {
     match (base, layer) {
         (Value::Record(known), Value::Record(entries)) => {
@@ -83,6 +86,7 @@ fn overlay(base: &mut Value, layer: Value) {
     }
 }
 
+/// Returns an id for each space: that of its room, or else its number.
 fn ids(document: &Value) -> Result<Vec<String>> {
     let rooms = document.list(ROOMS.key);
     let count = document.number("spaces").map_or(rooms.len(), |count| count as usize);
@@ -115,6 +119,7 @@ fn objectives(document: &Value) -> Result<Vec<Objective>> {
     }
 }
 
+/// Reads the grid, which is text such as `3x3x2` or a list of three counts.
 fn grid(document: &Value) -> Result<Grid> {
     let typed = document.texts("grid").collect::<Vec<_>>().join("x");
     let parts = typed.split(['x', 'X', '\u{d7}', '*', ',']).map(|part| {
@@ -139,7 +144,7 @@ fn bounds(document: &Value, spaces: usize) -> Result<Bounds> {
         );
     }
     let grid = grid(document).map_err(|error| error.within_key("grid"))?;
-    let plan_m = range(document, ["min_cell_m", "max_cell_m"], CELL_M)?;
+    let plan_m = range(document, ["min_cell_m", "max_cell_m"], DEFAULT_CELL_M)?;
     let height_m = range(document, ["min_cell_height_m", "max_cell_height_m"], plan_m)?;
     let area_keys = ["min_floor_area_m2", "max_floor_area_m2"];
     let any_m2 = range(document, area_keys, [0.0, f64::INFINITY])?;
@@ -149,7 +154,7 @@ fn bounds(document: &Value, spaces: usize) -> Result<Bounds> {
         grid,
         volume_m3: document
             .number("volume_m3")
-            .unwrap_or(VOLUME_PER_CELL_M3 * grid.cell_count() as f64),
+            .unwrap_or(DEFAULT_VOLUME_PER_CELL_M3 * grid.cell_count() as f64),
         cell_m: [plan_m, plan_m, height_m],
         extent_m: EXTENT_KEYS.map(|key| document.number(key).unwrap_or(f64::INFINITY)),
         floor_area_m2,
@@ -157,6 +162,7 @@ fn bounds(document: &Value, spaces: usize) -> Result<Bounds> {
     })
 }
 
+/// Reads a least and a greatest value, and refuses them if they are the wrong way round.
 fn range(record: &Value, keys: [&str; 2], defaults: [f64; 2]) -> Result<[f64; 2]> {
     let [least, most] = [0, 1].map(|end| record.number(keys[end]).unwrap_or(defaults[end]));
     let [least_key, most_key] = keys;

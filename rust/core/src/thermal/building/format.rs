@@ -1,4 +1,6 @@
-//! The keys, types and limits of the building file.
+//! Declares the keys, types and limits of the building file.
+//!
+//! `docs/reference/building-format.md` says what each key means.
 
 use super::glazing::GAS_NAMES;
 use crate::input::schema::Kind::{
@@ -22,6 +24,7 @@ const LENGTH: Kind = Between(1e-3, 1e4);
 const OFFSET: Kind = Between(0.0, 1e4);
 const AREA: Kind = Between(1e-6, 1e7);
 const AMOUNT: Kind = Between(0.0, 1e12);
+/// A coefficient of convection, in W/m2K.
 const FILM: Kind = Between(0.01, 1e4);
 const CONDUCTIVITY: Kind = Between(1e-4, 1e4);
 const DENSITY: Kind = Between(0.0, 25_000.0);
@@ -211,7 +214,7 @@ const VENTILATION: &[Field] = &[
 const NIGHT_VENTILATION: &[Field] =
     &[AIR_CHANGES, FLOW, SCHEDULE, required("above_c", TEMPERATURE)];
 
-/// The compass points in order, then a roof and a floor.
+/// The ways that a surface may face: the compass points clockwise, then a roof's and a floor's.
 pub const FACINGS: [&str; 10] = [
     "north",
     "north-east",

@@ -1,6 +1,10 @@
-//! Builds a [`Building`] from a document: resolves ids and refuses what cannot be simulated.
+//! Builds a [`Building`] from a document. It resolves ids, and refuses what cannot be simulated.
+//!
+//! The document is first checked against the format's schema. The modules here then read one part
+//! each, and may take every key to be known and of the right type.
 
 mod fabric;
+mod records;
 mod schedules;
 mod surfaces;
 mod windows;
@@ -8,19 +12,22 @@ mod zones;
 
 use std::path::Path;
 
+use self::records::{numbers, read_under, refuse_together, whole_number};
 use super::format::{self, KIND, VERSION};
 use super::ground::Ground;
 use super::{Building, Settings};
 use crate::error::{InputError, Result, refuse};
 use crate::input::header::check_header;
-use crate::input::names::quoted;
 use crate::input::schema::normalise_record;
 use crate::input::toml::read_document;
 use crate::input::value::Value;
 use crate::platform::files::read_file;
 use crate::weather::calendar::WEEKDAYS;
 
-const STEPS_PER_HOUR: usize = 4;
+const DEFAULT_STEPS_PER_HOUR: usize = 4;
+const DEFAULT_INITIAL_C: f64 = 20.0;
+const DEFAULT_GROUND_REFLECTANCE: f64 = 0.2;
+const DEFAULT_SOIL_CONDUCTIVITY_W_MK: f64 = 2.0;
 
 impl Building {
     /// Reads a building file. Errors, now and in simulations, name the file.
@@ -41,10 +48,12 @@ impl Building {
         read.map_err(|error| error.in_file(source))
     }
 
+    /// Builds from a document that was made in memory, and has yet to be checked.
     pub(crate) fn from_document(document: Value) -> Result<Self> {
         from_document(document)
     }
 
+    /// Adds the name of the building's file, if it has one, to an error.
     pub(in crate::thermal) fn locate(&self, error: InputError) -> InputError {
         error.in_file(self.source.as_deref())
     }
@@ -57,8 +66,8 @@ fn from_document(mut document: Value) -> Result<Building> {
         refuse!("there are no [[zones]]; a building needs at least one");
     }
     let mut warnings = Vec::new();
-    let settings = part(&document, "simulation", settings)?;
-    let ground = part(&document, "ground", ground)?;
+    let settings = read_under(&document, "simulation", settings)?;
+    let ground = read_under(&document, "ground", ground)?;
     let schedules = schedules::Schedules::read(&document, settings)?;
     let zones = zones::read(&document, &schedules, &mut warnings)?;
     let mut surfaces = surfaces::read(&document, settings, &ground, &mut warnings)?;
@@ -78,6 +87,7 @@ fn from_document(mut document: Value) -> Result<Building> {
     })
 }
 
+/// Puts the `kind` and `version` first in a document, so that a file written from it has them.
 fn with_header(document: Value) -> Value {
     let Value::Record(mut entries) = document else { unreachable!("it has been checked") };
     entries.retain(|(key, _)| key != "kind" && key != "version");
@@ -87,7 +97,7 @@ fn with_header(document: Value) -> Value {
 }
 
 fn settings(record: &Value) -> Result<Settings> {
-    let steps_per_hour = whole(record, "steps_per_hour")?.unwrap_or(STEPS_PER_HOUR);
+    let steps_per_hour = whole_number(record, "steps_per_hour")?.unwrap_or(DEFAULT_STEPS_PER_HOUR);
     if 60 % steps_per_hour != 0 {
         refuse!(
             about = "steps_per_hour",
@@ -97,8 +107,8 @@ fn settings(record: &Value) -> Result<Settings> {
     let first = record.text("first_weekday");
     Ok(Settings {
         steps_per_hour,
-        warm_up_days: whole(record, "warm_up_days")?,
-        initial_c: record.number("initial_c").unwrap_or(20.0),
+        warm_up_days: whole_number(record, "warm_up_days")?,
+        initial_c: record.number("initial_c").unwrap_or(DEFAULT_INITIAL_C),
         first_weekday: WEEKDAYS.iter().position(|&day| Some(day) == first).unwrap_or(0),
     })
 }
@@ -117,63 +127,13 @@ fn ground(record: &Value) -> Result<Ground> {
         },
     };
     if monthly_c.is_some() {
-        exclude(record, "temperature_c", &["conductivity_w_mk", "exposed_perimeter_m"])?;
+        refuse_together(record, "temperature_c", &["conductivity_w_mk", "exposed_perimeter_m"])?;
     }
     Ok(Ground {
-        reflectance: record.number("reflectance").unwrap_or(0.2),
-        conductivity_w_mk: record.number("conductivity_w_mk").unwrap_or(2.0),
+        reflectance: record.number("reflectance").unwrap_or(DEFAULT_GROUND_REFLECTANCE),
+        conductivity_w_mk: record
+            .number("conductivity_w_mk")
+            .unwrap_or(DEFAULT_SOIL_CONDUCTIVITY_W_MK),
         monthly_c,
     })
-}
-
-/// Reads the record under a key, which may be absent; an error names the key.
-fn part<T>(parent: &Value, key: &str, read: impl FnOnce(&Value) -> Result<T>) -> Result<T> {
-    read(parent.get(key).unwrap_or(&Value::Null)).map_err(|error| error.within_key(key))
-}
-
-fn id(record: &Value) -> &str {
-    record.text("id").unwrap_or_default()
-}
-
-fn needed(record: &Value, key: &str) -> Result<f64> {
-    let Some(number) = record.number(key) else {
-        refuse!(about = key, "{} is missing", quoted(key))
-    };
-    Ok(number)
-}
-
-fn numbers(record: &Value, key: &str) -> Vec<f64> {
-    record.list(key).iter().filter_map(Value::as_number).collect()
-}
-
-fn whole(record: &Value, key: &str) -> Result<Option<usize>> {
-    match record.number(key) {
-        Some(number) if number.fract() != 0.0 => {
-            refuse!(about = key, "{} must be a whole number, not {number}", quoted(key))
-        }
-        number => Ok(number.map(|number| number as usize)),
-    }
-}
-
-/// Refuses keys that `given`, if it is there, would leave without effect.
-fn exclude(record: &Value, given: &str, others: &[&str]) -> Result<()> {
-    match record.get(given).and(others.iter().find(|key| record.get(key).is_some())) {
-        Some(other) => refuse!("give {} or {}, not both", quoted(given), quoted(other)),
-        None => Ok(()),
-    }
-}
-
-/// From an area, or from a width and a height.
-fn area_m2(record: &Value) -> Result<f64> {
-    exclude(record, "area_m2", &["width_m"])?;
-    match ["area_m2", "width_m", "height_m"].map(|key| record.number(key)) {
-        [Some(area), ..] => Ok(area),
-        [_, Some(width), Some(height)] => Ok(width * height),
-        _ => refuse!("has no size; give \"width_m\" and \"height_m\", or \"area_m2\""),
-    }
-}
-
-/// Outside, then inside.
-fn convection_w_m2k(record: &Value) -> [Option<f64>; 2] {
-    ["outside_convection_w_m2k", "inside_convection_w_m2k"].map(|key| record.number(key))
 }

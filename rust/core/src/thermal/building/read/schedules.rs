@@ -1,6 +1,8 @@
-//! Schedules, and the references to them.
+//! Reads the schedules, and the values that refer to them.
+//!
+//! A value that is "off" is held as NaN.
 
-use super::{exclude, id, numbers, part};
+use super::records::{id, numbers, read_under, refuse_together};
 use crate::error::{Result, refuse};
 use crate::input::names::{IdIndex, quoted};
 use crate::input::value::Value;
@@ -10,8 +12,10 @@ use crate::thermal::building::schedule::{Course, DAY_MINUTES, Period, Schedule, 
 use crate::weather::calendar::{Date, LONGEST_MONTHS, MONTHS, WEEKDAYS};
 
 const OFF: &str = "off";
+/// The largest value of a schedule that multiplies a gain or a flow.
 pub const LARGEST_FACTOR: f64 = 1e9;
 
+/// A building's schedules, which the other readers look up by id.
 pub struct Schedules<'a> {
     pub all: Vec<Schedule>,
     pub first_weekday: usize,
@@ -26,14 +30,15 @@ impl<'a> Schedules<'a> {
             if id(record).eq_ignore_ascii_case(OFF) || id(record).parse::<f64>().is_ok() {
                 refuse!("this id would be taken for a value; choose another");
             }
-            let mut periods = vec![Period::always(background(record)?)];
+            let mut periods = vec![Period::always(default_course(record)?)];
             periods.extend(PERIODS.read(record, period)?);
             Ok(Schedule::new(id(record), &periods, first_weekday, steps_per_hour))
         })?;
         Ok(Self { all, first_weekday, steps_per_hour, index: SCHEDULES.index(document)? })
     }
 
-    /// `scale` times the record's schedule, whose values must lie between zero and `largest`.
+    /// Returns `scale` times the record's schedule, whose values must lie from zero to `largest`. A
+    /// record without a schedule gives a constant.
     pub fn times(&self, scale: f64, record: &Value, largest: f64) -> Result<Scheduled> {
         let Some(id) = record.text("schedule") else { return Ok(Scheduled::constant(scale)) };
         let position = self.index.find_under("schedule", id)?;
@@ -47,7 +52,7 @@ impl<'a> Schedules<'a> {
         Ok(Scheduled { scale, schedule: Some(position) })
     }
 
-    /// A temperature, a schedule of them, or off.
+    /// Reads a set point: a temperature, a schedule of temperatures, or off. An absent one is off.
     pub fn set_point(&self, value: &Value) -> Result<Scheduled> {
         let [lowest, highest] = TEMPERATURES_C;
         match value {
@@ -76,11 +81,12 @@ impl<'a> Schedules<'a> {
     }
 }
 
-/// What holds outside the periods.
-fn background(record: &Value) -> Result<Course> {
-    exclude(record, "hourly", &["default"])?;
+/// Reads the values that a schedule has outside its periods.
+fn default_course(record: &Value) -> Result<Course> {
+    refuse_together(record, "hourly", &["default"])?;
     if record.get("default").is_some() {
-        return part(record, "default", number_or_off).map(|value| Course::Line(value, value));
+        return read_under(record, "default", number_or_off)
+            .map(|value| Course::Line(value, value));
     }
     if record.get("hourly").is_none() {
         refuse!("give \"default\", the value outside its periods, or \"hourly\"");
@@ -88,9 +94,10 @@ fn background(record: &Value) -> Result<Course> {
     hourly(record)
 }
 
+/// Reads the hourly values of a day or of a year. A year is stored with 29 February.
 fn hourly(record: &Value) -> Result<Course> {
     let values = record.list("hourly").iter().map(number_or_off);
-    let mut values = part(record, "hourly", |_| values.collect::<Result<Vec<_>>>())?;
+    let mut values = read_under(record, "hourly", |_| values.collect::<Result<Vec<_>>>())?;
     match values.len() {
         24 | 8784 => {}
         8760 => {
@@ -115,8 +122,8 @@ fn number_or_off(value: &Value) -> Result<f64> {
 }
 
 fn period(record: &Value) -> Result<Period> {
-    exclude(record, "value", &["ramp", "hourly"])?;
-    exclude(record, "ramp", &["hourly"])?;
+    refuse_together(record, "value", &["ramp", "hourly"])?;
+    refuse_together(record, "ramp", &["hourly"])?;
     let mut period = Period::always(match numbers(record, "ramp")[..] {
         [from, to] => Course::Line(from, to),
         _ if record.get("ramp").is_some() => {
@@ -124,18 +131,18 @@ fn period(record: &Value) -> Result<Period> {
         }
         _ if record.get("hourly").is_some() => hourly(record)?,
         _ if record.get("value").is_none() => refuse!("give \"value\", \"ramp\" or \"hourly\""),
-        _ => part(record, "value", number_or_off).map(|value| Course::Line(value, value))?,
+        _ => read_under(record, "value", number_or_off).map(|value| Course::Line(value, value))?,
     });
     if record.get("days").is_some() {
-        period.weekdays = part(record, "days", |_| weekdays(record.texts("days")))?;
+        period.weekdays = read_under(record, "days", |_| weekdays(record.texts("days")))?;
     }
     for (end, (time_key, date_key)) in [("from", "from_date"), ("to", "to_date")].iter().enumerate()
     {
         if let Some(text) = record.text(time_key) {
-            period.minutes[end] = part(record, time_key, |_| minute(text))?;
+            period.minutes[end] = read_under(record, time_key, |_| minute(text))?;
         }
         if let Some(text) = record.text(date_key) {
-            period.dates[end] = part(record, date_key, |_| date(text))?;
+            period.dates[end] = read_under(record, date_key, |_| date(text))?;
         }
     }
     if period.minutes[0] == period.minutes[1] || period.minutes == [DAY_MINUTES, 0] {
@@ -144,17 +151,19 @@ fn period(record: &Value) -> Result<Period> {
     Ok(period)
 }
 
-/// The position of the name that `typed` spells out, or starts with three letters or more.
-fn named(typed: &str, names: &[&str]) -> Option<usize> {
+/// Finds the position of the name that `typed` spells out, or starts with three letters or more.
+fn find_abbreviated(typed: &str, names: &[&str]) -> Option<usize> {
     let typed = typed.trim().to_lowercase();
     names.iter().position(|name| typed.len() >= 3 && name.to_lowercase().starts_with(&typed))
 }
 
+/// Reads days and ranges of days, and tells of each weekday from Monday on whether it is among
+/// them.
 fn weekdays<'a>(texts: impl Iterator<Item = &'a str>) -> Result<[bool; 7]> {
     let mut chosen = [false; 7];
     for text in texts.flat_map(|text| text.split(',')) {
         let (first, last) = text.split_once(['-', '\u{2013}']).unwrap_or((text, text));
-        let ends = named(first, &WEEKDAYS).zip(named(last, &WEEKDAYS));
+        let ends = find_abbreviated(first, &WEEKDAYS).zip(find_abbreviated(last, &WEEKDAYS));
         let (first, last) = match (text.trim().to_lowercase().trim_end_matches('s'), ends) {
             (_, Some(ends)) => ends,
             ("all", _) => (0, 6),
@@ -173,6 +182,7 @@ fn weekdays<'a>(texts: impl Iterator<Item = &'a str>) -> Result<[bool; 7]> {
     Ok(chosen)
 }
 
+/// Reads a time of day, and returns its minutes after midnight.
 fn minute(text: &str) -> Result<usize> {
     let parts: Option<Vec<u8>> = text.split(':').map(|part| part.trim().parse().ok()).collect();
     match parts.as_deref() {
@@ -184,10 +194,12 @@ fn minute(text: &str) -> Result<usize> {
     }
 }
 
-/// A month in figures is taken only after a year: countries differ on what 05-01 is.
+/// Reads a day of the year. A month in figures is taken only after a year, because countries differ
+/// on what 05-01 is.
 fn date(text: &str) -> Result<Date> {
     let parts: Vec<_> = text.split([' ', '-', '.']).filter(|part| !part.is_empty()).collect();
-    let by_name = |month, day: &str| named(month, &MONTHS).map(|it| it + 1).zip(day.parse().ok());
+    let by_name =
+        |month, day: &str| find_abbreviated(month, &MONTHS).map(|it| it + 1).zip(day.parse().ok());
     let found = match parts[..] {
         [first, second] => by_name(first, second).or(by_name(second, first)),
         [year, month, day] if year.len() == 4 => month.parse().ok().zip(day.parse().ok()),

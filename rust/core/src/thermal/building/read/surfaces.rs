@@ -1,10 +1,11 @@
-//! Opaque surfaces: where they face, and what lies beyond them.
+//! Reads the opaque surfaces: the way that they face, and what lies beyond them.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use super::{area_m2, convection_w_m2k, exclude, fabric, id};
+use super::fabric;
+use super::records::{area_m2, convection_w_m2k, id, refuse_together};
 use crate::error::{InputError, Result, refuse};
 use crate::input::names::{IdIndex, listed, quoted};
 use crate::input::value::Value;
@@ -13,7 +14,7 @@ use crate::thermal::building::format::{CONSTRUCTIONS, FACINGS, SURFACES, ZONES};
 use crate::thermal::building::ground::{Buried, Ground};
 use crate::thermal::building::{Beyond, FLOOR_TILT_DEG, Finish, Settings, Surface};
 
-/// Their areas still include their windows.
+/// Reads the surfaces. Their areas still include their windows.
 pub fn read(
     document: &Value,
     settings: Settings,
@@ -24,6 +25,7 @@ pub fn read(
     let constructions = fabric::constructions(document)?;
     let breadth_m = ground_floor_breadth_m(document)?;
     let rotation_deg = document.number("rotation_deg").unwrap_or(0.0);
+    // Surfaces of one construction share its conduction, which is costly to work out.
     let mut conductions = HashMap::new();
     let surfaces = SURFACES.read(document, |record| {
         let zone = match record.text("zone") {
@@ -64,6 +66,7 @@ pub fn read(
             inside: Finish { convection_w_m2k: inside, ..construction.inside },
         })
     })?;
+    warnings.extend(doubled_partitions(&surfaces));
     check_enclosures(document, &surfaces, warnings)?;
     Ok(surfaces)
 }
@@ -72,10 +75,10 @@ fn is_buried(record: &Value) -> bool {
     record.text("outside") == Some("ground")
 }
 
-/// Azimuth and tilt.
+/// Reads a surface's azimuth and tilt. The azimuth may be left out only where it has no effect.
 fn orientation_deg(record: &Value) -> Result<(f64, f64)> {
-    exclude(record, "facing", &["azimuth_deg"])?;
-    exclude(record, "adjacent_zone", &["outside"])?;
+    refuse_together(record, "facing", &["azimuth_deg"])?;
+    refuse_together(record, "adjacent_zone", &["outside"])?;
     let (facing, tilt) = (record.text("facing"), record.number("tilt_deg"));
     if let Some(level @ ("up" | "down")) = facing {
         if tilt.is_some() {
@@ -93,6 +96,7 @@ fn orientation_deg(record: &Value) -> Result<(f64, f64)> {
     }
 }
 
+/// Reads what lies beyond a surface that is not in the ground.
 fn beyond(record: &Value, tilt_deg: f64, zones: &IdIndex) -> Result<Beyond> {
     Ok(match (record.text("adjacent_zone"), record.text("outside")) {
         (Some(id), _) => Beyond::Zone(zones.find_under("adjacent_zone", id)?),
@@ -106,6 +110,8 @@ fn beyond(record: &Value, tilt_deg: f64, zones: &IdIndex) -> Result<Beyond> {
     })
 }
 
+/// Tells whether a surface in the ground counts as a floor or as a wall, with the size that its
+/// heat loss depends on.
 fn buried(record: &Value, tilt_deg: f64, breadth_m: f64, ground: &Ground) -> Result<Buried> {
     match record.number("height_m") {
         _ if tilt_deg > FLOOR_TILT_DEG || ground.soil().is_none() => {
@@ -121,7 +127,10 @@ fn buried(record: &Value, tilt_deg: f64, breadth_m: f64, ground: &Ground) -> Res
     }
 }
 
-/// Without a perimeter, a lone floor has its own and several make one square.
+/// Returns the characteristic breadth of the floors on the ground: twice their area over their
+/// exposed perimeter.
+///
+/// If the file gives no perimeter, a lone floor has its own, and several are taken for one square.
 fn ground_floor_breadth_m(document: &Value) -> Result<f64> {
     let floors = SURFACES.read(document, |record| {
         let is_floor = is_buried(record) && orientation_deg(record)?.1 > FLOOR_TILT_DEG;
@@ -137,18 +146,12 @@ fn ground_floor_breadth_m(document: &Value) -> Result<f64> {
     Ok(2.0 * area / perimeter)
 }
 
-fn check_enclosures(
-    document: &Value,
-    surfaces: &[Surface],
-    warnings: &mut Vec<String>,
-) -> Result<()> {
-    let zones = document.list(ZONES.key);
-    let mut areas_m2 = vec![0.0; zones.len()];
+/// Warns of pairs of surfaces that have one area and join the same two zones from opposite sides.
+fn doubled_partitions(surfaces: &[Surface]) -> Option<String> {
     let (mut partitions, mut doubled) = (HashMap::new(), Vec::new());
     for surface in surfaces {
-        areas_m2[surface.zone] += surface.area_m2;
         let Beyond::Zone(other) = surface.beyond else { continue };
-        areas_m2[other] += surface.area_m2;
+        // Areas are compared in single precision, so that rounding does not tell them apart.
         let size = (surface.area_m2 as f32).to_bits();
         if other != surface.zone {
             if let Some(&twin) = partitions.get(&(other, surface.zone, size)) {
@@ -157,18 +160,30 @@ fn check_enclosures(
             partitions.insert((surface.zone, other, size), &*surface.id);
         }
     }
-    if !doubled.is_empty() {
-        warnings.push(format!(
-            "a surface between two zones serves both, so these may count twice: {}",
-            listed(&doubled)
-        ));
+    let finding = "a surface between two zones serves both, so these may count twice";
+    (!doubled.is_empty()).then(|| format!("{finding}: {}", listed(&doubled)))
+}
+
+/// Refuses a zone without surfaces, and warns of one whose surfaces cannot enclose its volume.
+fn check_enclosures(
+    document: &Value,
+    surfaces: &[Surface],
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    let zones = document.list(ZONES.key);
+    let mut areas_m2 = vec![0.0; zones.len()];
+    for surface in surfaces {
+        areas_m2[surface.zone] += surface.area_m2;
+        if let Beyond::Zone(other) = surface.beyond {
+            areas_m2[other] += surface.area_m2;
+        }
     }
     for (zone, area_m2) in zones.iter().zip(areas_m2) {
         let (name, volume_m3) = (quoted(id(zone)), zone.number("volume_m3").unwrap_or_default());
         if area_m2 == 0.0 {
             return Err(ZONES.within_id(InputError::new("has no surfaces"), id(zone)));
         }
-        // No shape needs less than a sphere.
+        // This is the area of a sphere, which encloses the volume with the least.
         if area_m2 < (36.0 * std::f64::consts::PI * volume_m3 * volume_m3).cbrt() {
             warnings.push(format!(
                 "zone {name}: {area_m2:.1} m2 of surfaces cannot enclose {volume_m3} m3; the floor \

@@ -1,7 +1,8 @@
-//! Windows and their shading.
+//! Reads the windows and their shading.
 
+use super::fabric;
+use super::records::{area_m2, convection_w_m2k, id, needed_number, read_under, refuse_together};
 use super::schedules::Schedules;
-use super::{area_m2, convection_w_m2k, exclude, fabric, id, needed, part};
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
 use crate::input::value::Value;
@@ -9,12 +10,12 @@ use crate::thermal::building::format::{GLAZINGS, SURFACES, WINDOWS};
 use crate::thermal::building::shade::{Plate, Shade};
 use crate::thermal::building::{Beyond, Blind, Surface, Window};
 
-/// Lets windows that fill a wall exceed it by rounding.
+/// Windows that fill a wall may exceed it by this factor, which allows for rounding.
 const SLACK: f64 = 1.0 + 1e-9;
-/// For the convection at a window of which only the area is given.
+/// The height that is taken for the convection at a window of which only the area is given.
 const USUAL_HEIGHT_M: f64 = 1.5;
 
-/// Takes the windows' areas out of their surfaces.
+/// Reads the windows, and takes their areas out of their surfaces.
 pub fn read(
     document: &Value,
     schedules: &Schedules,
@@ -32,7 +33,7 @@ pub fn read(
         if !matches!(surface.beyond, Beyond::Outdoors | Beyond::Sheltered) {
             refuse!("surface {} does not face the outdoor air", quoted(&surface.id));
         }
-        exclude(record, "fraction", &["area_m2", "width_m"])?;
+        refuse_together(record, "fraction", &["area_m2", "width_m"])?;
         let area_m2 = match record.number("fraction") {
             Some(fraction) => fraction * surface.area_m2,
             None => area_m2(record)?,
@@ -60,7 +61,7 @@ pub fn read(
             glazing: glazing.clone(),
             convection_w_m2k: convection_w_m2k(record),
             shade,
-            blind: part(record, "shading", |shading| blind(shading, schedules))?,
+            blind: read_under(record, "shading", |shading| blind(shading, schedules))?,
         })
     })?;
     for (surface, glazed_m2) in surfaces.iter_mut().zip(glazed_m2) {
@@ -69,6 +70,7 @@ pub fn read(
     Ok(windows)
 }
 
+/// Refuses a window that is larger than its surface, of which `others_m2` is already glazed.
 fn check_fit(
     window: &Value,
     area_m2: f64,
@@ -96,6 +98,7 @@ fn check_fit(
     Ok(())
 }
 
+/// Reads an overhang or a pair of fins. `ends` are the keys of how far it reaches past the window.
 fn plate(window: &Value, key: &str, ends: [&str; 2]) -> Option<Plate> {
     let record = window.get(key)?;
     let length = |key| record.number(key).unwrap_or(0.0);
@@ -107,7 +110,7 @@ fn blind(record: &Value, schedules: &Schedules) -> Result<Option<Blind>> {
         return Ok(None);
     }
     Ok(Some(Blind {
-        stopped: schedules.times(1.0 - needed(record, "factor")?, record, 1.0)?,
+        stopped: schedules.times(1.0 - needed_number(record, "factor")?, record, 1.0)?,
         above_w_m2: record.number("above_w_m2").unwrap_or(0.0),
     }))
 }

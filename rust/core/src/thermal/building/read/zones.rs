@@ -1,9 +1,9 @@
-//! Zones: their air, gains and plant.
+//! Reads the zones, with their air flows, gains and plant.
 
 use std::collections::HashSet;
 
+use super::records::{id, needed_number, read_under, refuse_together};
 use super::schedules::{LARGEST_FACTOR, Schedules};
-use super::{exclude, id, needed, part};
 use crate::error::{Result, refuse};
 use crate::input::names::quoted;
 use crate::input::value::Value;
@@ -12,8 +12,11 @@ use crate::thermal::building::schedule::Scheduled;
 use crate::thermal::building::{Gain, Zone};
 use crate::weather::calendar::{Calendar, WEEKDAYS};
 
-/// A set point above it was probably meant in Fahrenheit.
+/// A heating set point above this was probably meant in Fahrenheit.
 const HIGHEST_LIKELY_HEATING_C: f64 = 50.0;
+/// Heating may be set above cooling by this much, which allows for rounding in ramps.
+const SET_POINT_TOLERANCE_K: f64 = 1e-9;
+const DEFAULT_RADIANT_FRACTION: f64 = 0.5;
 
 pub fn read(
     document: &Value,
@@ -23,36 +26,43 @@ pub fn read(
     ZONES.read(document, |record| {
         let zone = zone(record, schedules)?;
         check_set_points(&zone, schedules)?;
-        let mut warn = |what: String| warnings.push(format!("zone {}: {what}", quoted(&zone.id)));
-        let [_, warmest] = zone.heating_c.range(&schedules.all);
-        if warmest > HIGHEST_LIKELY_HEATING_C {
-            warn(format!("is heated to {warmest} C; set points are in Celsius"));
-        }
-        for plant in ["heating", "cooling"] {
-            let (capacity, set_point) = (format!("{plant}_capacity_w"), format!("{plant}_c"));
-            if record.get(&capacity).is_some() && record.get(&set_point).is_none() {
-                warn(format!("\"{capacity}\" has no effect without \"{set_point}\""));
-            }
-        }
-        let asks_for_bypass = record.get("ventilation").and_then(|it| it.flag("bypass"));
-        let follows_cooling = zone.bypass_above_c == Some(f64::INFINITY);
-        if asks_for_bypass == Some(true) && follows_cooling && record.get("cooling_c").is_none() {
-            warn("with no cooling, its bypass never opens; give \"bypass_above_c\"".into());
-        }
+        let doubts = doubts(&zone, record, schedules).into_iter();
+        warnings.extend(doubts.map(|doubt| format!("zone {}: {doubt}", quoted(&zone.id))));
         Ok(zone)
     })
 }
 
+/// Lists what is legal in a zone but probably not meant.
+fn doubts(zone: &Zone, record: &Value, schedules: &Schedules) -> Vec<String> {
+    let mut doubts = Vec::new();
+    let [_, warmest] = zone.heating_c.range(&schedules.all);
+    if warmest > HIGHEST_LIKELY_HEATING_C {
+        doubts.push(format!("is heated to {warmest} C; set points are in Celsius"));
+    }
+    for plant in ["heating", "cooling"] {
+        let (capacity, set_point) = (format!("{plant}_capacity_w"), format!("{plant}_c"));
+        if record.get(&capacity).is_some() && record.get(&set_point).is_none() {
+            doubts.push(format!("\"{capacity}\" has no effect without \"{set_point}\""));
+        }
+    }
+    let asks_for_bypass = record.get("ventilation").and_then(|air| air.flag("bypass"));
+    let follows_cooling = zone.bypass_above_c == Some(f64::INFINITY);
+    if asks_for_bypass == Some(true) && follows_cooling && record.get("cooling_c").is_none() {
+        doubts.push("with no cooling, its bypass never opens; give \"bypass_above_c\"".into());
+    }
+    doubts
+}
+
 fn zone(record: &Value, schedules: &Schedules) -> Result<Zone> {
-    let volume_m3 = needed(record, "volume_m3")?;
-    let flow = |key| part(record, key, |air| flow_m3_s(air, volume_m3, schedules));
-    let set_point = |key| part(record, key, |value| schedules.set_point(value));
+    let volume_m3 = needed_number(record, "volume_m3")?;
+    let flow = |key| read_under(record, key, |air| flow_m3_s(air, volume_m3, schedules));
+    let set_point = |key| read_under(record, key, |value| schedules.set_point(value));
     let [ventilation, night] =
         ["ventilation", "night_ventilation"].map(|key| record.get(key).unwrap_or(&Value::Null));
     let gains = GAINS.read(record, |gain| {
         Ok(Gain {
-            power_w: schedules.times(needed(gain, "power_w")?, gain, LARGEST_FACTOR)?,
-            radiant_fraction: gain.number("radiant_fraction").unwrap_or(0.5),
+            power_w: schedules.times(needed_number(gain, "power_w")?, gain, LARGEST_FACTOR)?,
+            radiant_fraction: gain.number("radiant_fraction").unwrap_or(DEFAULT_RADIANT_FRACTION),
         })
     })?;
     Ok(Zone {
@@ -76,8 +86,9 @@ fn zone(record: &Value, schedules: &Schedules) -> Result<Zone> {
     })
 }
 
+/// Reads an air flow that is given as such, or in air changes. An absent one is zero.
 fn flow_m3_s(record: &Value, volume_m3: f64, schedules: &Schedules) -> Result<Scheduled> {
-    exclude(record, "air_changes_per_h", &["flow_m3_s"])?;
+    refuse_together(record, "air_changes_per_h", &["flow_m3_s"])?;
     let by_changes = record.number("air_changes_per_h").map(|rate| rate * volume_m3 / 3600.0);
     match by_changes.or(record.number("flow_m3_s")) {
         Some(flow) => schedules.times(flow, record, LARGEST_FACTOR),
@@ -86,12 +97,14 @@ fn flow_m3_s(record: &Value, volume_m3: f64, schedules: &Schedules) -> Result<Sc
     }
 }
 
+/// Refuses a zone whose heating is set above its cooling at any time of any year.
 fn check_set_points(zone: &Zone, schedules: &Schedules) -> Result<()> {
     let (all, both) = (&schedules.all, [zone.heating_c, zone.cooling_c]);
     let may_cross = zone.heating_c.range(all)[1] > zone.cooling_c.range(all)[0];
     if !may_cross {
         return Ok(());
     }
+    // Days that have the same pair of daily profiles are checked once.
     let mut seen = HashSet::new();
     for is_leap in [false, true] {
         let calendar = Calendar { is_leap, first_weekday: schedules.first_weekday };
@@ -103,7 +116,9 @@ fn check_set_points(zone: &Zone, schedules: &Schedules) -> Result<()> {
             }
             let [heating, cooling] = both.map(|it| it.on(all, calendar, day));
             let mut steps = 0..24 * schedules.steps_per_hour;
-            let Some(step) = steps.find(|&step| heating(step) > cooling(step) + 1e-9) else {
+            let Some(step) =
+                steps.find(|&step| heating(step) > cooling(step) + SET_POINT_TOLERANCE_K)
+            else {
                 continue;
             };
             let (minute, date) = (step * 60 / schedules.steps_per_hour, calendar.date(day));
