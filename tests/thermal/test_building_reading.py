@@ -35,7 +35,7 @@ def edited(old, new):
         ("heating_c = 18", "heating_c = 28\ncooling_c = 24", '"bedrooms": heating is set above'),
         ("cooling_c = 26", "cooling_c = 20", "heating is set above cooling at 06:00 on 1 January"),
         ("volume_m3 = 47", "volume = 47", 'unknown key "volume"; did you mean "volume_m3"?'),
-        ("volume_m3 = 47", "volume_m3 = 4,7", "line 64, column 14: is not valid TOML"),
+        ("volume_m3 = 47", "volume_m3 = 4,7", "line 65, column 14: is not valid TOML"),
         ("volume_m3 = 47", "volume_m3 = nan", 'zone "garage": "volume_m3": must be a finite'),
         ('id = "garage"\n', 'id = "living"\n', 'zone "living": duplicate id'),
         ('"06:00"', '"6 am"', 'schedule "comfort": periods record 1: "from": must be a time'),
