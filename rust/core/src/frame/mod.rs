@@ -49,6 +49,8 @@ pub use solver::timings::Timings;
 pub use steel::{Audit, FIRST_ORDER_FACTOR};
 
 pub(crate) mod internal {
+    pub use super::sizing::merit::Merit;
+    pub use super::sizing::space::DesignSpace;
     pub use super::solver::stiffness_triplets;
 
     /// The standard sections.

@@ -1,8 +1,13 @@
-//! A model of the limits around one design, separable in the variables.
+//! Approximates the limits around one design, as a sum of the effects of the single variables.
 //!
-//! The limits that matter most become *rows*, with their dependence on every variable. Any other
-//! member check sees its own section only. What those checks gain or lose through other members is
-//! charged to these members' sections as a *price*.
+//! An active limit enters the approximation in one of two ways:
+//!
+//! - A *row* is a constraint of the subproblem. It knows its slope against every variable, which
+//!   takes one adjoint solve. Displacements, buckling modes and the most important member checks
+//!   are rows.
+//! - A *local check* is any other member check. It sees only its own member's section, and bars the
+//!   candidates that fail it. What all local checks together gain or lose through another member
+//!   is charged to that member's candidates as a *price*.
 
 use std::collections::HashSet;
 use std::ops::{Range, RangeInclusive};
@@ -10,14 +15,15 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
+use super::active_limits::{ActiveCheck, ActiveChecks, LimitKey, active_displacements};
+use super::buckling_limits::{BucklingLimits, member_buckling, needs_member_buckling};
+use super::effort;
 use super::sensitivity::{
-    ByProperty, Loading, PROPERTIES, Redundancy, Response, Sensitivity, products, redundancies,
+    AdjointStiffness, ByProperty, Loading, PROPERTIES, Redundancy, Response, Sensitivity, products,
+    redundancies,
 };
-use super::space::Space;
-use super::stability::StabilityWatch;
+use super::space::DesignSpace;
 use super::trial::Trial;
-use super::watch::{Key, Reading, Watchlist, movements};
-use super::work;
 use crate::frame::analysis::Analysis;
 use crate::frame::check::FEASIBLE_RATIO;
 use crate::frame::fem::basic_forces::Basic;
@@ -25,326 +31,401 @@ use crate::frame::fem::structure::Structure;
 use crate::frame::solver::Solver;
 use crate::platform::interrupt::Pace;
 
-/// Bounds rows times members, which is the cost of the slopes.
+/// The work of the slopes is rows times members. The number of rows is chosen to keep that product
+/// near this, within `ROW_COUNTS`.
 const MOST_SLOPES: usize = 250_000;
 const ROW_COUNTS: RangeInclusive<usize> = 128..=512;
-/// The most checks of a variable, rows apart, that are tried with other sections.
-const READINGS_PER_VARIABLE: usize = 48;
+/// At most this many of a variable's local checks are tried with other sections.
+const CHECKS_PER_VARIABLE: usize = 48;
 /// A check is near its limit from this ratio on.
 const NEAR_RATIO: f64 = 0.85;
-/// With few variables, each has at least this many rows. With many, all share the other number.
-const ROWS_PER_VARIABLE: usize = 3;
-const UNCOUPLED_ROWS: usize = 64;
+/// With more variables than this, an approximation is only partly coupled.
 const MOST_COUPLED_VARIABLES: usize = 256;
-/// The most loads that redundancies are found from, and the least weight of a new estimate.
-const COUPLED_PROBES: usize = 64;
-const UNCOUPLED_PROBES: usize = 12;
+/// In a fully coupled approximation, a variable's highest checks are rows even far from their
+/// limit.
+const ROWS_PER_VARIABLE: usize = 3;
+/// In a partly coupled approximation, only this many member checks are rows.
+const PARTLY_COUPLED_ROWS: usize = 64;
+/// The redundancies are found from at most this many probing loads.
+const FULLY_COUPLED_PROBES: usize = 64;
+const PARTLY_COUPLED_PROBES: usize = 12;
+/// A new estimate of a redundancy has at least this weight in the running mean.
 const LEAST_PROBE_WEIGHT: f64 = 0.1;
-/// What one failure adds to a variable's trouble, and what is left of that a step later.
-const TROUBLE: RangeInclusive<f64> = 0.05..=0.3;
-const TROUBLE_DECAY: f64 = 0.8;
+/// A variable is probed under the combination of the worst displacement, unless its own worst check
+/// has at least this share of that displacement's ratio.
+const OWN_CHECK_SHARE: f64 = 0.8;
+/// A failure adds its excess to a variable's failure score, but no less and no more than this.
+const FAILURE_SCORE: RangeInclusive<f64> = 0.05..=0.3;
+/// Each step multiplies the failure scores by this.
+const FAILURE_DECAY: f64 = 0.8;
+/// Evaluating an active check, and finding its gradient, take as much work as this many checks.
+const CHECKS_PER_EVALUATION: usize = 3;
+const CHECKS_PER_GRADIENT: usize = 8;
 
-/// What one approximation hands on to the next.
-pub struct Modeller {
-    pub watchlist: Watchlist,
-    stability: StabilityWatch,
+/// Builds approximations, and holds what each one hands on to the next.
+pub struct Approximator {
+    pub active_checks: ActiveChecks,
+    buckling_limits: BucklingLimits,
     sensitivity: Sensitivity,
     /// The rows that held the last proposal back.
-    pub binding: HashSet<Key>,
-    /// By variable: the multiplier of its governing check, where that is no row.
-    pub multipliers: Vec<f64>,
-    /// By variable, then for the members not sized: a fading sum of its excesses. One that keeps
-    /// failing depends on more than its own section, and earns a row.
-    troubles: Vec<f64>,
-    /// A running mean, where it is only estimated.
+    pub binding: HashSet<LimitKey>,
+    /// For each variable, the Lagrange multiplier of its governing local check.
+    pub local_multipliers: Vec<f64>,
+    /// For each variable, and last for the members that are not sized, a fading sum of its
+    /// excesses. A check that keeps failing depends on more than its own section, and so earns a
+    /// row.
+    failure_scores: Vec<f64>,
+    /// Each variable's redundancy. Where probes only estimate it, this is their running mean.
     redundancies: Vec<Redundancy>,
+    /// How often the redundancies have been probed.
     probings: usize,
     most_rows: usize,
+    /// The number of loads that the last approximation solved for.
     last_solves: usize,
-    /// Spent by the whole search so far.
-    pub work: f64,
+    /// The work of the whole search so far, in the units of [`effort`].
+    pub work_spent: f64,
 }
 
+/// One constraint of the subproblem.
 pub struct Row {
-    pub key: Key,
+    pub key: LimitKey,
+    /// Its ratio at the centre of the approximation.
     pub ratio: f64,
 }
 
-/// A watched check of one variable.
-pub struct Check {
-    pub reading: Reading,
-    /// Empty if it sees its own section only.
+/// An active check of one of a variable's members.
+pub struct VariableCheck {
+    pub active: ActiveCheck,
+    /// The rows that stand for it. A local check has none.
     pub rows: Range<usize>,
     /// The part of its forces that is in proportion to its member's stiffness.
     pub elastic_forces: Basic,
 }
 
+/// The limits around one design.
 pub struct Approximation {
-    pub at: Rc<Trial>,
-    /// Of the variables; costs are shares of it.
-    pub mass: f64,
+    pub centre: Rc<Trial>,
+    /// The cost of the variables at the centre. The subproblem's costs are shares of it.
+    pub sized_cost: f64,
     pub rows: Vec<Row>,
-    /// By variable, highest first; those of the members that are not sized come last.
-    pub checks: Vec<Vec<Check>>,
-    /// By variable.
+    /// Each variable's checks, highest first. Those of the members that are not sized come last.
+    pub checks: Vec<Vec<VariableCheck>>,
+    /// For each variable, what a unit change of each property costs through others' local checks.
     pub prices: Vec<ByProperty>,
     pub redundancies: Vec<Redundancy>,
-    /// By variable, property and row.
+    /// The slopes of the rows, stored by variable, then by property, then by row.
     slopes: Vec<f32>,
 }
 
 impl Approximation {
-    /// By row.
+    /// The slope of each row against one property of one variable.
     pub fn slopes(&self, variable: usize, property: usize) -> &[f32] {
         &self.slopes[(variable * PROPERTIES + property) * self.rows.len()..][..self.rows.len()]
     }
+
+    /// The ratio of each row at the centre.
+    pub fn ratios(&self) -> Vec<f64> {
+        self.rows.iter().map(|row| row.ratio).collect()
+    }
+
+    /// Adds to the slopes of a row. The responses that follow the rows' add to the prices.
+    #[inline(always)]
+    fn add_slopes(&mut self, variable: usize, response: usize, parts: ByProperty) {
+        let row_count = self.rows.len();
+        for (property, part) in parts.into_iter().enumerate().filter(|(_, part)| *part != 0.0) {
+            if response < row_count {
+                self.slopes[(variable * PROPERTIES + property) * row_count + response] +=
+                    part as f32;
+            } else {
+                self.prices[variable][property] += part;
+            }
+        }
+    }
+
+    /// Drops each variable's lowest local checks, which are not worth trying with other sections.
+    fn drop_lowest_local_checks(&mut self) {
+        for checks in &mut self.checks {
+            let mut count = 0;
+            checks.retain(|check| {
+                count += 1;
+                count <= CHECKS_PER_VARIABLE || !check.rows.is_empty()
+            });
+        }
+    }
 }
 
-impl Modeller {
-    pub fn new(structure: &Structure, space: &Space) -> Self {
+/// The rows of an approximation while they are being chosen.
+#[derive(Default)]
+struct RowList {
+    rows: Vec<Row>,
+    /// For each row, the response whose slopes are the row's.
+    responses: Vec<Response>,
+    /// The position of each buckling mode's row, with its slopes against each member's stiffness.
+    mode_slopes: Vec<(usize, Vec<ByProperty>)>,
+}
+
+impl RowList {
+    fn push(&mut self, key: LimitKey, ratio: f64, response: Response) {
+        self.rows.push(Row { key, ratio });
+        self.responses.push(response);
+    }
+}
+
+impl Approximator {
+    pub fn new(structure: &Structure, space: &DesignSpace) -> Self {
+        let variables = space.variable_count();
         Self {
-            watchlist: Watchlist::new(structure),
-            stability: StabilityWatch::default(),
+            active_checks: ActiveChecks::new(structure),
+            buckling_limits: BucklingLimits::default(),
             sensitivity: Sensitivity::new(structure),
             binding: HashSet::new(),
-            multipliers: vec![0.0; space.len()],
-            redundancies: vec![Redundancy::default(); space.len()],
-            troubles: vec![0.0; space.len() + 1],
+            local_multipliers: vec![0.0; variables],
+            redundancies: vec![Redundancy::default(); variables],
+            failure_scores: vec![0.0; variables + 1],
             probings: 0,
             most_rows: (MOST_SLOPES / structure.elements.len())
                 .clamp(*ROW_COUNTS.start(), *ROW_COUNTS.end()),
             last_solves: 0,
-            work: 0.0,
+            work_spent: 0.0,
         }
     }
 
-    /// Whether every variable's checks can be rows.
-    pub fn is_coupled(&self) -> bool {
-        self.multipliers.len() <= self.most_rows.min(MOST_COUPLED_VARIABLES)
+    /// Whether there are so few variables that each one's governing check can be a row. Otherwise
+    /// the approximation is *partly coupled*, and most checks are local.
+    pub fn is_fully_coupled(&self) -> bool {
+        self.local_multipliers.len() <= self.most_rows.min(MOST_COUPLED_VARIABLES)
     }
 
-    /// The loads that an approximation is likely to solve for.
+    /// The number of loads that the next approximation is likely to solve for.
     pub fn expected_solves(&self) -> usize {
         self.last_solves
     }
 
-    fn probe_count(&self, space: &Space) -> usize {
-        space.len().min(if self.is_coupled() { COUPLED_PROBES } else { UNCOUPLED_PROBES })
-    }
-
-    /// The solver must be at the analysis's design.
+    /// Approximates the limits around `centre`, whose design the solver must hold.
     pub fn approximate(
         &mut self,
         solver: &mut Solver,
-        space: &Space,
-        at: &Rc<Trial>,
+        space: &DesignSpace,
+        centre: &Rc<Trial>,
         random: &mut Rng,
     ) -> Approximation {
-        let (levels, analysis, is_coupled) = (&at.levels, &at.analysis, self.is_coupled());
-        let mut checks = self.checks(solver, space, analysis);
-        let (mut rows, mut responses) = self.displacement_rows(analysis);
-        let (first_mode, mut of_modes) = (rows.len(), Vec::new());
-        if analysis.model().limits_stability()
-            && let Ok(joints) = solver.joints()
-        {
-            for (rank, mode) in
-                self.stability.rows(analysis, joints, is_coupled).into_iter().enumerate()
-            {
-                rows.push(Row { key: Key::Mode(rank), ratio: mode.ratio });
-                responses.push(mode.response);
-                of_modes.push(mode.slopes);
-            }
-        }
-        for (variable, position) in self.worth_a_row(space, levels, &checks) {
-            let Check { reading, rows: own, .. } = &mut checks[variable][position];
-            *own = rows.len()..rows.len();
-            for (ratio, gradient) in reading.tangents(analysis) {
-                own.end += 1;
-                rows.push(Row { key: reading.key(), ratio });
-                responses.push(Response {
-                    loading: reading.loading,
-                    displacements: reading
-                        .nodal_sag()
-                        .map(|sag| sag.weights.clone())
-                        .unwrap_or_default(),
-                    forces: vec![(reading.check.member, gradient)],
-                });
-            }
-        }
-        self.probe_redundancies(solver, space, analysis, &checks, random);
-        let redundancies: Vec<_> = self.redundancies.iter().map(Redundancy::clamped).collect();
-        let (mut prices, priced) = self.priced_checks(analysis, &checks, &redundancies);
-        responses.extend(priced);
+        let analysis = &centre.analysis;
+        let mut checks = self.evaluate_checks(solver, space, analysis);
+        let mut list = RowList::default();
+        self.add_displacement_rows(&mut list, analysis);
+        self.add_buckling_rows(&mut list, solver, analysis);
+        self.add_member_rows(&mut list, space, centre, &mut checks);
+        let redundancies = self.probe_redundancies(solver, space, analysis, &checks, random);
+        let (prices, priced_responses) = self.price_local_checks(analysis, &checks, &redundancies);
 
-        let mut slopes = vec![0.0; space.len() * PROPERTIES * rows.len()];
-        let mut add = |variable: usize, row: usize, parts: ByProperty| {
-            for (property, part) in parts.into_iter().enumerate().filter(|(_, part)| *part != 0.0) {
-                match row < rows.len() {
-                    true => {
-                        slopes[(variable * PROPERTIES + property) * rows.len() + row] += part as f32
-                    }
-                    false => prices[variable][property] += part,
-                }
-            }
+        let RowList { rows, mut responses, mode_slopes } = list;
+        responses.extend(priced_responses);
+        let costs = centre.levels.iter().enumerate().map(|(each, &level)| space.cost(each, level));
+        let mut approximation = Approximation {
+            centre: Rc::clone(centre),
+            sized_cost: costs.sum(),
+            slopes: vec![0.0; space.variable_count() * PROPERTIES * rows.len()],
+            rows,
+            checks,
+            prices,
+            redundancies,
         };
-        self.sensitivity.slopes(solver, analysis, space, (&responses, is_coupled), &mut add);
-        for (row, by_member) in (first_mode..).zip(of_modes) {
-            for (variable, parts) in space.variable_of.iter().zip(by_member) {
-                variable.iter().for_each(|&variable| add(variable, row, parts));
-            }
-        }
-        self.last_solves = responses.len() + 2 * self.probe_count(space);
-        let reading_count: usize = checks.iter().map(Vec::len).sum();
-        let gradient_count =
-            rows.len() + self.multipliers.iter().filter(|each| **each > 0.0).count();
-        self.work += work::tangents(solver)
-            + self.last_solves as f64 * work::response(solver)
-            + (3 * reading_count + 8 * gradient_count) as f64 * work::check(solver);
-
-        for checks in &mut checks {
-            let mut positions = 0..;
-            checks.retain(|check| {
-                positions.next() < Some(READINGS_PER_VARIABLE) || !check.rows.is_empty()
-            });
-        }
-        let mass = (0..space.len()).map(|variable| space.mass(variable, levels[variable])).sum();
-        Approximation { at: Rc::clone(at), mass, rows, checks, prices, redundancies, slopes }
+        self.find_slopes(&mut approximation, solver, space, &responses, mode_slopes);
+        self.count_work(solver, space, &approximation, responses.len());
+        approximation.drop_lowest_local_checks();
+        approximation
     }
 
-    fn checks(&self, solver: &mut Solver, space: &Space, analysis: &Analysis) -> Vec<Vec<Check>> {
-        let mut of_buckling = Vec::new();
-        if StabilityWatch::has_readings(analysis)
+    /// Evaluates the active checks of each variable, and last those of the members not sized.
+    fn evaluate_checks(
+        &self,
+        solver: &mut Solver,
+        space: &DesignSpace,
+        analysis: &Analysis,
+    ) -> Vec<Vec<VariableCheck>> {
+        let mut buckling_checks = Vec::new();
+        if needs_member_buckling(analysis)
             && let Ok(joints) = solver.joints()
         {
-            of_buckling = self.stability.readings(analysis, joints, self.is_coupled());
+            buckling_checks = member_buckling(analysis, joints, self.is_fully_coupled());
         }
         let all = 0..analysis.members.len();
         let fixed: Vec<_> = all.filter(|&member| space.variable_of[member].is_none()).collect();
-        let check = |reading: Reading| {
-            let member = reading.check.member;
+        let as_local = |active: ActiveCheck| {
+            let member = active.check.member;
             let element = &analysis.structure().elements[member];
             let [start, end] =
-                element.nodes.map(|node| reading.loading.displacement(analysis, node));
-            let strain = element.deformation(&start, &end);
-            Check {
-                reading,
-                rows: 0..0,
-                elastic_forces: solver.stiffnesses()[member].forces(&strain),
-            }
+                element.nodes.map(|node| active.loading.displacement(analysis, node));
+            let elastic_forces =
+                solver.stiffnesses()[member].forces(&element.deformation(&start, &end));
+            VariableCheck { active, rows: 0..0, elastic_forces }
         };
-        let members = space.variables.iter().map(|variable| &variable.members).chain([&fixed]);
+        let member_lists = space.variables.iter().map(|variable| &variable.members).chain([&fixed]);
         let mut pace = Pace::default();
-        let readings = members.map(|members| {
-            pace.spend(members.len() * READINGS_PER_VARIABLE * work::check(solver) as usize);
-            let others = members.iter().filter_map(|&member| of_buckling.get_mut(member)?.take());
-            self.watchlist.read(analysis, members, others)
+        let by_variable = member_lists.map(|members| {
+            pace.spend(members.len() * CHECKS_PER_VARIABLE * effort::check(solver) as usize);
+            let others =
+                members.iter().filter_map(|&member| buckling_checks.get_mut(member)?.take());
+            self.active_checks.evaluate(analysis, members, others)
         });
-        readings.map(|readings| readings.into_iter().map(check).collect()).collect()
+        by_variable.map(|checks| checks.into_iter().map(as_local).collect()).collect()
     }
 
-    fn displacement_rows(&self, analysis: &Analysis) -> (Vec<Row>, Vec<Response>) {
-        let movements = movements(analysis, &self.binding, self.most_rows).into_iter();
-        let rows = movements.map(|movement| {
-            let limit = &analysis.model().limits.displacements[movement.limit];
+    fn add_displacement_rows(&self, list: &mut RowList, analysis: &Analysis) {
+        for displacement in active_displacements(analysis, &self.binding, self.most_rows) {
+            let limit = &analysis.model().limits.displacements[displacement.limit];
             let mut weights = [0.0; 6];
-            weights[limit.direction] = movement.share.signum() / limit.max;
+            weights[limit.direction] = displacement.signed_ratio.signum() / limit.max;
             let response = Response {
-                loading: movement.loading,
+                loading: displacement.loading,
                 displacements: vec![(limit.node, weights)],
                 forces: Vec::new(),
             };
-            (Row { key: movement.key(), ratio: movement.share.abs() }, response)
-        });
-        rows.unzip()
+            list.push(displacement.key(), displacement.signed_ratio.abs(), response);
+        }
     }
 
-    /// The member checks to make rows of, by variable and position.
-    fn worth_a_row(
-        &mut self,
-        space: &Space,
-        levels: &[usize],
-        checks: &[Vec<Check>],
-    ) -> Vec<(usize, usize)> {
-        let is_coupled = self.is_coupled();
-        let mut ranked = Vec::new();
-        for (variable, (checks, trouble)) in checks.iter().zip(&mut self.troubles).enumerate() {
-            let ratio = checks.first().map_or(0.0, |check| check.reading.ratio);
-            *trouble *= TROUBLE_DECAY;
-            if ratio > FEASIBLE_RATIO {
-                *trouble += (ratio - 1.0).clamp(*TROUBLE.start(), *TROUBLE.end());
+    fn add_buckling_rows(&mut self, list: &mut RowList, solver: &mut Solver, analysis: &Analysis) {
+        if analysis.model().limits_stability()
+            && let Ok(joints) = solver.joints()
+        {
+            let modes = self.buckling_limits.rows(analysis, joints, self.is_fully_coupled());
+            for (rank, mode) in modes.into_iter().enumerate() {
+                list.mode_slopes.push((list.rows.len(), mode.slopes));
+                list.push(LimitKey::Mode(rank), mode.ratio, mode.response);
             }
-            // Only other members can relieve one that cannot grow.
-            let is_stuck =
-                variable == space.len() || levels[variable] + 1 == space.candidates(variable).len();
-            for (position, Check { reading, .. }) in checks.iter().enumerate() {
-                let (is_near, is_binding) =
-                    (reading.ratio > NEAR_RATIO, self.binding.contains(&reading.key()));
-                let rank = match is_coupled {
-                    _ if !reading.ratio.is_normal() => continue,
-                    true if is_binding => 0.0,
+        }
+    }
+
+    /// Makes rows of the member checks that matter most, and tells each check which are its own.
+    fn add_member_rows(
+        &mut self,
+        list: &mut RowList,
+        space: &DesignSpace,
+        centre: &Trial,
+        checks: &mut [Vec<VariableCheck>],
+    ) {
+        self.update_failure_scores(checks);
+        for (variable, position) in self.choose_member_rows(space, &centre.levels, checks) {
+            let VariableCheck { active, rows, .. } = &mut checks[variable][position];
+            let first_row = list.rows.len();
+            for (ratio, gradient) in active.tangents(&centre.analysis) {
+                let response = Response {
+                    loading: active.loading,
+                    displacements: active.nodal_sag().map_or(Vec::new(), |sag| sag.weights.clone()),
+                    forces: vec![(active.check.member, gradient)],
+                };
+                list.push(active.key(), ratio, response);
+            }
+            *rows = first_row..list.rows.len();
+        }
+    }
+
+    fn update_failure_scores(&mut self, checks: &[Vec<VariableCheck>]) {
+        for (checks, score) in checks.iter().zip(&mut self.failure_scores) {
+            let ratio = checks.first().map_or(0.0, |check| check.active.ratio);
+            *score *= FAILURE_DECAY;
+            if ratio > FEASIBLE_RATIO {
+                *score += (ratio - 1.0).clamp(*FAILURE_SCORE.start(), *FAILURE_SCORE.end());
+            }
+        }
+    }
+
+    /// Chooses the member checks that become rows, each as its variable and its position there.
+    ///
+    /// If fully coupled, it takes the binding checks and each variable's highest, then each one's
+    /// second, and so on. Otherwise it takes those that cannot help themselves or keep failing.
+    fn choose_member_rows(
+        &self,
+        space: &DesignSpace,
+        levels: &[usize],
+        checks: &[Vec<VariableCheck>],
+    ) -> Vec<(usize, usize)> {
+        let is_fully_coupled = self.is_fully_coupled();
+        let mut ranked = Vec::new();
+        for (variable, (checks, &score)) in checks.iter().zip(&self.failure_scores).enumerate() {
+            // Only other members can relieve one that is not sized, or is at its largest size.
+            let cannot_grow =
+                variable == space.variable_count() || levels[variable] == space.top_level(variable);
+            for (position, VariableCheck { active, .. }) in checks.iter().enumerate() {
+                let is_near = active.ratio > NEAR_RATIO;
+                // The lowest rank is taken first.
+                let rank = match is_fully_coupled {
+                    _ if !active.ratio.is_normal() => continue,
+                    true if self.binding.contains(&active.key()) => 0.0,
                     true if is_near || position < ROWS_PER_VARIABLE => position as f64,
-                    false if is_near && is_stuck => -*trouble - reading.ratio,
-                    false if is_near && position == 0 && *trouble > 0.0 => -*trouble,
+                    false if is_near && cannot_grow => -score - active.ratio,
+                    false if is_near && position == 0 && score > 0.0 => -score,
                     _ => continue,
                 };
-                ranked.push((rank, reading.ratio, variable, position));
+                ranked.push((rank, active.ratio, variable, position));
             }
         }
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
-        let most = if is_coupled { self.most_rows } else { UNCOUPLED_ROWS };
+        let most = if is_fully_coupled { self.most_rows } else { PARTLY_COUPLED_ROWS };
         ranked.into_iter().take(most).map(|(.., variable, position)| (variable, position)).collect()
     }
 
+    fn probe_count(&self, space: &DesignSpace) -> usize {
+        let most =
+            if self.is_fully_coupled() { FULLY_COUPLED_PROBES } else { PARTLY_COUPLED_PROBES };
+        space.variable_count().min(most)
+    }
+
+    /// Probes each variable's redundancy, and returns the best estimates so far.
     fn probe_redundancies(
         &mut self,
         solver: &mut Solver,
-        space: &Space,
+        space: &DesignSpace,
         analysis: &Analysis,
-        checks: &[Vec<Check>],
+        checks: &[Vec<VariableCheck>],
         random: &mut Rng,
-    ) {
+    ) -> Vec<Redundancy> {
         let worst = analysis.worst_displacement;
         let combination_of = |variable: usize| match (checks[variable].first(), worst) {
-            (Some(check), Some(worst)) if check.reading.ratio < 0.8 * worst.ratio => {
+            (Some(check), Some(worst)) if check.active.ratio < OWN_CHECK_SHARE * worst.ratio => {
                 worst.combination
             }
-            (Some(check), _) => check.reading.check.combination,
+            (Some(check), _) => check.active.check.combination,
             (None, worst) => worst.map_or(0, |worst| worst.combination),
         };
-        let most_loads = self.probe_count(space);
-        let found = redundancies(solver, analysis, space, combination_of, most_loads, random);
+        let probes = self.probe_count(space);
+        let found = redundancies(solver, analysis, space, combination_of, probes, random);
         self.probings += 1;
-        let weight = match space.len() <= most_loads {
-            true => 1.0,
-            false => (1.0 / self.probings as f64).max(LEAST_PROBE_WEIGHT),
-        };
+        let is_exact = space.variable_count() <= probes;
+        let weight =
+            if is_exact { 1.0 } else { (1.0 / self.probings as f64).max(LEAST_PROBE_WEIGHT) };
         for (mean, found) in self.redundancies.iter_mut().zip(found) {
             mean.axial += weight * (found.axial - mean.axial);
             mean.flexural += weight * (found.flexural - mean.flexural);
         }
+        self.redundancies.iter().map(Redundancy::clamped).collect()
     }
 
-    /// The sum of the governing checks that are no rows, each times its multiplier, by load case.
-    /// With it come prices that cancel what each check already knows of its own section.
-    fn priced_checks(
+    /// Returns the starting values of the prices, and the responses whose slopes complete them.
+    ///
+    /// The responses are the sum of the governing local checks, each times its multiplier, split by
+    /// load case. Their slopes include each check's dependence on its own section. A local check
+    /// already knows that, so the starting values cancel it.
+    fn price_local_checks(
         &self,
         analysis: &Analysis,
-        checks: &[Vec<Check>],
+        checks: &[Vec<VariableCheck>],
         redundancies: &[Redundancy],
     ) -> (Vec<ByProperty>, Vec<Response>) {
         let model = analysis.model();
         let mut by_case = vec![Vec::new(); model.load_cases.len()];
-        let mut prices = vec![[0.0; PROPERTIES]; self.multipliers.len()];
-        for (variable, &multiplier) in self.multipliers.iter().enumerate() {
-            let is_priced = |check: &&Check| multiplier > 0.0 && check.rows.is_empty();
-            let Some(Check { reading, elastic_forces, .. }) =
+        let mut prices = vec![[0.0; PROPERTIES]; self.local_multipliers.len()];
+        for (variable, &multiplier) in self.local_multipliers.iter().enumerate() {
+            let is_priced = |check: &&VariableCheck| multiplier > 0.0 && check.rows.is_empty();
+            let Some(VariableCheck { active, elastic_forces, .. }) =
                 checks[variable].first().filter(is_priced)
             else {
                 continue;
             };
-            let gradient = reading.gradient(analysis, &reading.forces).scaled(multiplier);
-            for &(case, factor) in &model.combinations[reading.check.combination].factors {
-                by_case[case].push((reading.check.member, gradient.scaled(factor)));
+            let gradient = active.gradient(analysis, &active.forces).scaled(multiplier);
+            for &(case, factor) in &model.combinations[active.check.combination].factors {
+                by_case[case].push((active.check.member, gradient.scaled(factor)));
             }
             let attracted = redundancies[variable].attracted(elastic_forces, &[1.0; PROPERTIES]);
             prices[variable] = products(&attracted, &gradient).map(|known| -known);
@@ -356,5 +437,49 @@ impl Modeller {
             forces,
         });
         (prices, responses.collect())
+    }
+
+    /// Fills in the slopes and the prices, with one adjoint solve for each response.
+    fn find_slopes(
+        &self,
+        approximation: &mut Approximation,
+        solver: &mut Solver,
+        space: &DesignSpace,
+        responses: &[Response],
+        mode_slopes: Vec<(usize, Vec<ByProperty>)>,
+    ) {
+        let centre = Rc::clone(&approximation.centre);
+        let stiffness = if self.is_fully_coupled() {
+            AdjointStiffness::PerCombination
+        } else {
+            AdjointStiffness::PerBatch
+        };
+        let add = |variable, response, parts| approximation.add_slopes(variable, response, parts);
+        self.sensitivity.slopes(solver, &centre.analysis, space, responses, stiffness, add);
+        for (row, by_member) in mode_slopes {
+            for (&variable, parts) in space.variable_of.iter().zip(by_member) {
+                if let Some(variable) = variable {
+                    approximation.add_slopes(variable, row, parts);
+                }
+            }
+        }
+    }
+
+    fn count_work(
+        &mut self,
+        solver: &mut Solver,
+        space: &DesignSpace,
+        approximation: &Approximation,
+        response_count: usize,
+    ) {
+        // Each probe has an axial and a flexural load.
+        self.last_solves = response_count + 2 * self.probe_count(space);
+        let evaluations: usize = approximation.checks.iter().map(Vec::len).sum();
+        let priced = self.local_multipliers.iter().filter(|each| **each > 0.0).count();
+        let gradients = approximation.rows.len() + priced;
+        let checks = CHECKS_PER_EVALUATION * evaluations + CHECKS_PER_GRADIENT * gradients;
+        self.work_spent += effort::tangents(solver)
+            + self.last_solves as f64 * effort::response(solver)
+            + checks as f64 * effort::check(solver);
     }
 }

@@ -1,42 +1,48 @@
-//! The last stage: lighten one variable at a time, and keep what an analysis passes.
+//! The last stage: shrink one variable at a time, and keep each move that an analysis passes.
 //!
-//! The approximation only screens the moves. Each trial differs from the last in a member or a
+//! The approximation only screens the moves. Each trial differs from the last in one member or one
 //! group, so the solver can answer by a low-rank update.
 
 use std::rc::Rc;
 
-use super::search::{Search, Step};
-use super::space::fingerprint;
+use super::search::{OrStop, Search};
+use super::trial::Trial;
 
 impl Search<'_> {
-    /// Ends when no move passes, or the work reaches `budget`.
-    pub fn descend(&mut self, budget: f64) -> Step<()> {
-        while self.modeller.work < budget {
+    /// Improves the best design until no single move passes, or the work reaches `budget`.
+    pub fn descend(&mut self, budget: f64) -> OrStop<()> {
+        while self.work_spent() < budget {
             let origin = Rc::clone(&self.best);
-            let Some(around) = self.approximate(&origin) else { break };
-            let mut moves = self.modeller.lighter_moves(self.solver, &self.space, &around);
-            moves.retain(|each| !self.is_ignored[self.space.variables[each.variable].members[0]]);
-            let mut ratios: Vec<_> = around.rows.iter().map(|row| row.ratio).collect();
-            for lighter in moves {
-                let mut levels = self.best.levels.clone();
-                let is_unmoved = levels[lighter.variable] == origin.levels[lighter.variable];
-                levels[lighter.variable] = lighter.level;
-                if self.modeller.work >= budget {
-                    break;
-                }
-                if !is_unmoved
-                    || !lighter.may_fit(&ratios)
-                    || self.visited.contains(&fingerprint(&levels))
-                {
-                    continue;
-                }
-                if self.analyze(levels)?.is_some_and(|trial| Rc::ptr_eq(&trial, &self.best)) {
-                    let effects = ratios.iter_mut().zip(&lighter.effects);
-                    effects.for_each(|(ratio, &effect)| *ratio += f64::from(effect));
-                }
-            }
+            self.try_cheaper_moves(&origin, budget)?;
             if Rc::ptr_eq(&origin, &self.best) {
                 break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the moves that one approximation suggests, each on top of those already kept.
+    fn try_cheaper_moves(&mut self, origin: &Rc<Trial>, budget: f64) -> OrStop<()> {
+        let Some(approximation) = self.approximate(origin) else { return Ok(()) };
+        let mut moves = self.approximator.cheaper_moves(self.solver, &self.space, &approximation);
+        moves.retain(|each| !self.is_frozen(each.variable));
+        let mut predicted_ratios = approximation.ratios();
+        for cheaper in moves {
+            if self.work_spent() >= budget {
+                break;
+            }
+            let mut levels = self.best.levels.clone();
+            let has_moved_already = levels[cheaper.variable] != origin.levels[cheaper.variable];
+            levels[cheaper.variable] = cheaper.level;
+            if has_moved_already || !cheaper.may_fit(&predicted_ratios) || self.has_visited(&levels)
+            {
+                continue;
+            }
+            let is_kept = self.analyze(levels)?.is_some_and(|trial| Rc::ptr_eq(&trial, &self.best));
+            if is_kept {
+                for (ratio, &effect) in predicted_ratios.iter_mut().zip(&cheaper.effects) {
+                    *ratio += f64::from(effect);
+                }
             }
         }
         Ok(())

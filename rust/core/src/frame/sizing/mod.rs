@@ -1,4 +1,8 @@
-//! Chooses the lightest candidates that meet a model's limits. docs/sizing.md gives the method.
+//! Chooses the lightest candidate sections that meet a model's limits.
+//!
+//! The method is sequential approximate optimisation in a trust region, with restarts. Each step
+//! analyses one design, approximates the limits around it, and picks the next design by solving
+//! that approximation over the candidates. The manual explains it in `methods/sizing-method.md`.
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -16,124 +20,80 @@
 //! # Ok::<(), bldopt_core::InputError>(())
 //! ```
 
+// The files, from the whole search down to its parts:
+//
+//   restarts, descent    the stages that follow the first local search
+//   trust_region         one local search, steered by move_limits and step_policy
+//   search               what the stages share: analyses, the best design and the stopping rules
+//   proposal             one step, from the predictions of candidates and the subproblem's solution
+//   approximation        the limits around a design, from active_limits, buckling_limits and
+//                        sensitivity
+//   space, trial, merit  the choices, an analysed design, and which of two designs is better
+//   objective, effort    what a design costs, and what the search's own work costs
+
+mod active_limits;
 mod approximation;
+mod buckling_limits;
 mod candidates;
 mod descent;
+mod effort;
+pub(super) mod merit;
+mod move_limits;
+mod objective;
+mod outcome;
 mod proposal;
+mod restarts;
 mod search;
 mod sensitivity;
-mod space;
-mod stability;
+mod settings;
+pub(super) mod space;
+mod step_policy;
 mod subproblem;
 mod trial;
-mod walk;
-mod watch;
-mod work;
+mod trust_region;
 
 use std::ops::ControlFlow;
 
-use super::analysis::Analysis;
-use super::solver::Solver;
-use crate::error::{Result, refuse};
+pub use self::outcome::{Progress, Sizing, Stop};
+use self::search::{OrStop, Search};
+pub use self::settings::Settings;
+use crate::error::Result;
+use crate::frame::solver::Solver;
+use crate::platform::interrupt;
 
-/// How to search. Start from the default, and set the fields that are to differ.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Settings {
-    /// A section for each member, to begin from. By default the model's own.
-    pub start: Option<Vec<usize>>,
-    /// The same seed gives the same search.
-    pub seed: u64,
-    /// Multiplies the time spent on looking for a lighter design.
-    pub effort: f64,
-    /// The most designs to solve.
-    pub max_analyses: Option<usize>,
-    /// The most designs in a row to solve with no improvement.
-    pub patience: Option<usize>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { start: None, seed: 0, effort: 1.0, max_analyses: None, patience: None }
-    }
-}
-
-/// The state of a search after one analysis.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Progress<'a> {
-    /// The designs solved so far.
-    pub analyses: usize,
-    /// The lightest feasible design so far or, with none, the least violated.
-    pub best: &'a Analysis,
-    /// Whether the last design analysed is the best.
-    pub has_improved: bool,
-}
-
-/// Why a search ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stop {
-    /// Restarts stopped finding anything lighter.
-    Converged,
-    /// The work that [`Settings::effort`] allows is spent.
-    Effort,
-    /// [`Settings::max_analyses`] was reached.
-    MaxAnalyses,
-    /// [`Settings::patience`] ran out.
-    Patience,
-    /// The observer asked for it.
-    Interrupted,
-    /// The next design would not have fitted in memory.
-    OutOfMemory,
-}
-
-impl Stop {
-    /// As results spell it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Converged => "converged",
-            Self::Effort => "out_of_effort",
-            Self::MaxAnalyses => "out_of_analyses",
-            Self::Patience => "stalled",
-            Self::Interrupted => "interrupted",
-            Self::OutOfMemory => "out_of_memory",
-        }
-    }
-}
-
-/// The outcome of [`Solver::size`].
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Sizing {
-    /// A fresh analysis of the lightest feasible design found or, with none, the least violated.
-    pub analysis: Analysis,
-    /// Designs solved, exactly or by an update.
-    pub analyses: usize,
-    /// Why it ended.
-    pub stop: Stop,
-}
+/// This share of the effort is kept for the final descent.
+const DESCENT_SHARE: f64 = 0.2;
 
 impl Solver {
-    /// Sizes the model. `observe` is called after each analysis, and may end the search. It has
-    /// then seen the best design, even if [`interruptible`](crate::interruptible) ends the call.
+    /// Searches for the lightest design that meets the model's limits.
+    ///
+    /// `observe` is called after each analysis, and may end the search. It has always seen the best
+    /// design, even if [`interruptible`](crate::interruptible) makes this call return an error.
     pub fn size(
         &mut self,
         settings: &Settings,
         mut observe: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Sizing> {
         self.model().check_sizable()?;
-        if !(settings.effort.is_finite() && settings.effort > 0.0) {
-            refuse!("effort must be a positive number, not {}", settings.effort);
-        }
-        if settings.max_analyses == Some(0) || settings.patience == Some(0) {
-            refuse!("max_analyses and patience must be at least 1");
-        }
-        if let Some(start) = &settings.start {
-            self.model().check_design(start)?;
-        }
-        search::run(self, settings, &mut observe)
+        settings.check(self.model())?;
+        let mut search = Search::new(self, settings, &mut observe)?;
+        let (Ok(stop) | Err(stop)) = run_stages(&mut search);
+        let (design, analyses) = (search.best.analysis.design().to_vec(), search.analyses);
+        // What the search held makes room for the last analysis.
+        drop(search);
+        interrupt::check()?;
+        Ok(Sizing { analysis: self.analyze(&design)?, analyses, stop })
     }
+}
+
+/// Runs the whole method. A stopping rule can cut any stage short, which gives `Err`.
+fn run_stages(search: &mut Search) -> OrStop<Stop> {
+    let budget = search.settings.effort * effort::budget(search.solver);
+    let start = search.record_start()?;
+    let local_optimum = search.approach(start)?;
+    let stop = search.restart_until_converged(local_optimum, budget * (1.0 - DESCENT_SHARE))?;
+    search.descend(budget.max(search.work_spent() + budget * DESCENT_SHARE))?;
+    Ok(stop)
 }
 
 #[cfg(test)]

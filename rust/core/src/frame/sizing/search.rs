@@ -1,4 +1,5 @@
-//! The search as a whole: a first walk, restarts, a last descent, and the count of what they spend.
+//! The state that all stages of a search share. Every analysis goes through here, which counts it,
+//! keeps the best design and applies the stopping rules.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -7,11 +8,13 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::approximation::{Approximation, Modeller};
-use super::space::{Space, fingerprint};
+use super::approximation::{Approximation, Approximator};
+use super::effort;
+use super::merit::Merit;
+use super::outcome::{Progress, Stop};
+use super::settings::Settings;
+use super::space::{DesignSpace, fingerprint};
 use super::trial::Trial;
-use super::walk::Route;
-use super::{Progress, Settings, Sizing, Stop, work};
 use crate::error::{ErrorKind, Result};
 use crate::frame::analysis::Analysis;
 use crate::frame::check::Surroundings;
@@ -20,79 +23,182 @@ use crate::frame::fem::basic_forces::Basic;
 use crate::frame::solver::Solver;
 use crate::platform::interrupt;
 
-/// The share of the effort that is kept for the last descent.
-const DESCENT_SHARE: f64 = 0.2;
-/// The search has converged after this many fruitless restarts for each variable, and a few more.
-const RESTARTS_PER_VARIABLE: f64 = 8.0;
-const LEAST_RESTARTS: f64 = 16.0;
-/// A restart may settle on a design heavier by about this share, to leave a local optimum.
-const TEMPERATURE: f64 = 0.003;
-/// A restart moves up to this many variables, by up to this factor in area.
-const KICKED_VARIABLES: usize = 3;
-const KICK_FACTOR: f64 = 4.0;
-/// A combination stays in view for so many analyses after it has governed a member at this ratio.
+/// A combination is *idle* once it has governed no member above `GOVERNING_RATIO` for this many
+/// analyses.
 const RECENT_ANALYSES: usize = 2;
 const GOVERNING_RATIO: f64 = 0.85;
+/// If a low-rank update gives a worst ratio this near to 1, its round-off could decide the verdict.
+const TOO_CLOSE_TO_CALL: f64 = 1e-6;
 
-/// `Err` ends the search.
-pub type Step<T> = std::result::Result<T, Stop>;
+/// The result of anything that analyses designs. `Err` says why the whole search must end.
+pub type OrStop<T> = std::result::Result<T, Stop>;
 
+/// One sizing search. Its stages are methods in `trust_region`, `restarts` and `descent`.
 pub struct Search<'a> {
     pub solver: &'a mut Solver,
-    pub space: Space,
-    pub modeller: Modeller,
+    pub settings: &'a Settings,
+    pub space: DesignSpace,
+    pub approximator: Approximator,
     pub random: Rng,
+    /// The fingerprints of the points that have been analysed.
     pub visited: HashSet<u64>,
     pub best: Rc<Trial>,
-    /// By member: no choice makes it checkable, so it keeps its section and is left out of the score.
-    pub is_ignored: Vec<bool>,
-    settings: &'a Settings,
-    observe: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
-    analyses: usize,
-    /// The count of analyses when the best design was found.
-    best_at: usize,
-    /// By combination: the count of analyses when it last governed a member.
+    /// The number of analyses so far.
+    pub analyses: usize,
+    /// The number of the analysis that found the best design.
+    pub best_found_at: usize,
+    /// For each member, whether no candidate makes it checkable. Such a member keeps its section
+    /// and is left out of the merit, so that the others can still be sized.
+    is_uncheckable: Vec<bool>,
+    /// For each combination, the number of the analysis in which it last governed a member.
     governed_at: Vec<usize>,
+    observe: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
 }
 
-pub fn run(
-    solver: &mut Solver,
-    settings: &Settings,
-    observe: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-) -> Result<Sizing> {
-    let space = Space::new(Arc::clone(solver.model()));
-    space.model.require_memory_to_size(space.len()).map_err(|error| space.model.locate(error))?;
-    let mut levels = space.levels(&settings.start.clone().unwrap_or_else(|| space.model.design()));
-    // A start that is too near a mechanism to solve is stepped over, like any other design.
-    let analysis = solver.analyze_afresh(&space.design(&levels)).or_else(|error| {
-        levels = space.top_levels();
-        solver.analyze_afresh(&space.design(&levels)).map_err(|_| error)
-    })?;
-    let is_ignored = uncheckable(&space, &analysis);
-    let start = Rc::new(Trial::new(levels, analysis, &is_ignored));
-    let mut search = Search {
-        modeller: Modeller::new(solver.structure(), &space),
-        random: Rng::with_seed(settings.seed),
-        visited: HashSet::from([fingerprint(&start.levels)]),
-        best: Rc::clone(&start),
-        analyses: 0,
-        best_at: 1,
-        governed_at: vec![0; space.model.combinations.len()],
-        is_ignored,
-        solver,
-        settings,
-        observe,
-        space,
-    };
-    let (Ok(stop) | Err(stop)) = search.record(&start).and_then(|()| search.explore(start));
-    let (design, analyses) = (search.best.analysis.design().to_vec(), search.analyses);
-    // What the search held makes room for the last analysis.
-    drop(search);
-    interrupt::check()?;
-    Ok(Sizing { analysis: solver.analyze(&design)?, analyses, stop })
+impl<'a> Search<'a> {
+    /// Prepares a search and analyses its start. Call [`Search::record_start`] next.
+    pub fn new(
+        solver: &'a mut Solver,
+        settings: &'a Settings,
+        observe: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Self> {
+        let space = DesignSpace::new(Arc::clone(solver.model()));
+        let model = &space.model;
+        model
+            .require_memory_to_size(space.variable_count())
+            .map_err(|error| model.locate(error))?;
+        let mut levels = space.levels(&settings.start.clone().unwrap_or_else(|| model.design()));
+        // A start that is too near a mechanism to solve gives way to the largest candidates.
+        let analysis = solver.analyze_afresh(&space.design(&levels)).or_else(|error| {
+            levels = space.top_levels();
+            solver.analyze_afresh(&space.design(&levels)).map_err(|_| error)
+        })?;
+        let is_uncheckable = uncheckable_members(&space, &analysis);
+        let cost = space.design_cost(analysis.design());
+        let merit = Merit::new(&analysis, cost, |member| is_uncheckable[member]);
+        Ok(Self {
+            approximator: Approximator::new(solver.structure(), &space),
+            random: Rng::with_seed(settings.seed),
+            visited: HashSet::from([fingerprint(&levels)]),
+            best: Rc::new(Trial { levels, analysis, merit }),
+            analyses: 0,
+            best_found_at: 1,
+            governed_at: vec![0; model.combinations.len()],
+            is_uncheckable,
+            solver,
+            settings,
+            observe,
+            space,
+        })
+    }
+
+    /// Counts and reports the analysis of the start, and returns that design.
+    pub fn record_start(&mut self) -> OrStop<Rc<Trial>> {
+        let start = Rc::clone(&self.best);
+        self.record(&start)?;
+        Ok(start)
+    }
+
+    pub fn analyses_left(&self) -> usize {
+        self.settings.max_analyses.map_or(usize::MAX, |most| most - self.analyses)
+    }
+
+    /// The work done so far, in the units of [`effort`].
+    pub fn work_spent(&self) -> f64 {
+        self.approximator.work_spent
+    }
+
+    pub fn has_visited(&self, levels: &[usize]) -> bool {
+        self.visited.contains(&fingerprint(levels))
+    }
+
+    /// Whether a variable keeps its level, because none of its candidates can be checked.
+    pub fn is_frozen(&self, variable: usize) -> bool {
+        self.is_uncheckable[self.space.variables[variable].members[0]]
+    }
+
+    /// Approximates the limits around a design. Returns `None` if the design's equations cannot be
+    /// solved again.
+    pub fn approximate(&mut self, centre: &Rc<Trial>) -> Option<Approximation> {
+        let Self { solver, space, approximator, random, .. } = self;
+        solver.move_to(centre.analysis.design(), approximator.expected_solves()).ok()?;
+        Some(approximator.approximate(solver, space, centre, random))
+    }
+
+    /// Analyses a point and records the result. Returns `None` if the design is too near a
+    /// mechanism to solve, which still counts as an analysis.
+    pub fn analyze(&mut self, levels: Vec<usize>) -> OrStop<Option<Rc<Trial>>> {
+        self.visited.insert(fingerprint(&levels));
+        let trial = match self.analyze_with_shortcuts(&self.space.design(&levels)) {
+            Ok(analysis) => Some(Rc::new(Trial { levels, merit: self.merit(&analysis), analysis })),
+            Err(error) if error.kind() == ErrorKind::Memory => return Err(Stop::OutOfMemory),
+            Err(_) => None,
+        };
+        self.record(&Rc::clone(trial.as_ref().unwrap_or(&self.best)))?;
+        Ok(trial)
+    }
+
+    fn merit(&self, analysis: &Analysis) -> Merit {
+        let cost = self.space.design_cost(analysis.design());
+        Merit::new(analysis, cost, |member| self.is_uncheckable[member])
+    }
+
+    /// Analyses a design by a low-rank update where that is cheaper, and without the imperfections
+    /// of idle combinations. If either shortcut could matter, the analysis is repeated in full.
+    fn analyze_with_shortcuts(&mut self, design: &[usize]) -> Result<Analysis> {
+        let idle = self.idle_combinations();
+        let analysis = self.solver.reanalyze(design, &idle)?;
+        let is_too_close = self.solver.is_updated()
+            && (analysis.max_utilisation() - 1.0).abs() < TOO_CLOSE_TO_CALL;
+        let would_be_best = || {
+            let merit = self.merit(&analysis);
+            merit.passes() && merit.beats(&self.best.merit)
+        };
+        if is_too_close || !idle.is_empty() && would_be_best() {
+            self.approximator.work_spent += effort::analysis(self.solver, &analysis);
+            return self.solver.analyze_afresh(design);
+        }
+        Ok(analysis)
+    }
+
+    /// Lists the idle strength combinations, if enough are idle for the shortcut to pay.
+    fn idle_combinations(&self) -> Vec<usize> {
+        let all = &self.solver.structure().strength_combinations;
+        let is_idle = |&each: &usize| self.governed_at[each] + RECENT_ANALYSES <= self.analyses;
+        let idle: Vec<_> = all.iter().copied().filter(is_idle).collect();
+        let is_over_a_third = 3 * idle.len() > all.len();
+        if self.solver.model().has_imperfections() && is_over_a_third { idle } else { Vec::new() }
+    }
+
+    /// Counts one analysis, learns from it and reports it. Then applies the stopping rules.
+    fn record(&mut self, trial: &Rc<Trial>) -> OrStop<()> {
+        self.analyses += 1;
+        self.approximator.work_spent += effort::analysis(self.solver, &trial.analysis);
+        let ratios = trial.analysis.members.iter().filter_map(|checks| checks.stress);
+        for ratio in ratios.filter(|ratio| ratio.value > GOVERNING_RATIO) {
+            self.governed_at[ratio.combination] = self.analyses;
+        }
+        self.approximator.active_checks.update(&trial.analysis);
+        if trial.beats(&self.best) {
+            (self.best, self.best_found_at) = (Rc::clone(trial), self.analyses);
+        }
+        let (analyses, has_improved) = (self.analyses, self.best_found_at == self.analyses);
+        let progress = Progress { analyses, best: &self.best.analysis, has_improved };
+        if (self.observe)(progress).is_break() || interrupt::is_requested() {
+            Err(Stop::Interrupted)
+        } else if self.analyses_left() == 0 {
+            Err(Stop::MaxAnalyses)
+        } else if self.settings.patience == Some(analyses - self.best_found_at) {
+            Err(Stop::Patience)
+        } else {
+            Ok(())
+        }
+    }
 }
 
-fn uncheckable(space: &Space, analysis: &Analysis) -> Vec<bool> {
+/// Tells for each member whether its strength ratio is infinite with every candidate, even
+/// unloaded.
+fn uncheckable_members(space: &DesignSpace, analysis: &Analysis) -> Vec<bool> {
     let members = analysis.members.iter().enumerate().map(|(member, checks)| {
         let Some(ratio) = checks.stress.filter(|ratio| ratio.value.is_infinite()) else {
             return false;
@@ -106,144 +212,4 @@ fn uncheckable(space: &Space, analysis: &Analysis) -> Vec<bool> {
         candidates.iter().map(ratio_with).all(f64::is_infinite)
     });
     members.collect()
-}
-
-impl Search<'_> {
-    fn explore(&mut self, start: Rc<Trial>) -> Step<Stop> {
-        let budget = self.settings.effort * work::budget(self.solver);
-        let mut home = self.walk(start, &Route::Approach)?;
-        if !self.best.passes() {
-            let largest = self.space.top_levels();
-            if !self.visited.contains(&fingerprint(&largest))
-                && let Some(start) = self.analyze(largest)?
-            {
-                home = self.walk(start, &Route::Approach)?;
-            }
-        }
-        let stop = self.restart(home, budget * (1.0 - DESCENT_SHARE))?;
-        self.descend(budget.max(self.modeller.work + budget * DESCENT_SHARE))?;
-        Ok(stop)
-    }
-
-    /// Walks again and again, until that stops paying or the work reaches `budget`.
-    fn restart(&mut self, mut home: Rc<Trial>, budget: f64) -> Step<Stop> {
-        let count = self.space.len() as f64;
-        let most_idle = (LEAST_RESTARTS + RESTARTS_PER_VARIABLE * count) * self.settings.effort;
-        // A restart is begun only if one like the last, or half the approach, is affordable.
-        let (mut idle, mut last_work) = (0.0, 0.5 * self.modeller.work);
-        while self.modeller.work + last_work < budget {
-            if idle >= most_idle {
-                return Ok(Stop::Converged);
-            }
-            let (best_at, work_before) = (self.best_at, self.modeller.work);
-            if self.modeller.is_coupled() {
-                let allowance = 1.0 - TEMPERATURE * (1.0 - self.random.f64()).ln();
-                let target = if home.passes() { home.mass() * allowance } else { f64::INFINITY };
-                let (levels, pinned) = self.kick(&home);
-                if let Some(kicked) = self.analyze(levels)? {
-                    let found = self.walk(kicked, &Route::Detour { pinned, target })?;
-                    if found.beats(&home) || found.passes() && found.mass() < target {
-                        home = found;
-                    }
-                }
-            } else {
-                // With this many variables, a bold step is perturbation enough.
-                home = self.walk(home, &Route::Shake)?;
-            }
-            idle = if self.best_at == best_at { idle + 1.0 } else { 0.0 };
-            last_work = self.modeller.work - work_before;
-        }
-        Ok(Stop::Effort)
-    }
-
-    /// A design with a few variables moved far, and which they are.
-    fn kick(&mut self, from: &Trial) -> (Vec<usize>, Vec<usize>) {
-        let (space, random, mut levels) = (&self.space, &mut self.random, from.levels.clone());
-        let count = random.usize(1..=KICKED_VARIABLES);
-        let mut variables: Vec<_> = (0..count).map(|_| random.usize(..levels.len())).collect();
-        variables.retain(|&variable| !self.is_ignored[space.variables[variable].members[0]]);
-        for &variable in &variables {
-            let (level, top) = (levels[variable], space.candidates(variable).len() - 1);
-            let (area, factor) = (space.area(variable, level), KICK_FACTOR.powf(random.f64()));
-            levels[variable] = match level == 0 || level < top && random.bool() {
-                true => space.level_of_area(variable, area * factor).max(level + 1).min(top),
-                false => space.level_of_area(variable, area / factor).min(level - 1),
-            };
-        }
-        (levels, variables)
-    }
-
-    pub fn analyses_left(&self) -> usize {
-        self.settings.max_analyses.map_or(usize::MAX, |most| most - self.analyses)
-    }
-
-    /// `None` if the design's equations cannot be solved again.
-    pub fn approximate(&mut self, at: &Rc<Trial>) -> Option<Approximation> {
-        self.solver.move_to(at.analysis.design(), self.modeller.expected_solves()).ok()?;
-        let Self { solver, space, random, .. } = self;
-        Some(self.modeller.approximate(solver, space, at, random))
-    }
-
-    /// `None` if the design is too near a mechanism to solve.
-    pub fn analyze(&mut self, levels: Vec<usize>) -> Step<Option<Rc<Trial>>> {
-        const TOO_CLOSE_TO_CALL: f64 = 1e-6;
-        self.visited.insert(fingerprint(&levels));
-        let design = self.space.design(&levels);
-        let perfect = self.idle_combinations();
-        let mut analysis = self.solver.reanalyze(&design, &perfect);
-        // An update's round-off must not decide whether a design passes.
-        let is_close = |each: &Analysis| (each.max_utilisation() - 1.0).abs() < TOO_CLOSE_TO_CALL;
-        let may_be_best = |each: &Analysis| {
-            let trial = Trial::new(Vec::new(), each.clone(), &self.is_ignored);
-            trial.passes() && trial.beats(&self.best)
-        };
-        if let Ok(made) = &analysis
-            && (self.solver.is_updated() && is_close(made)
-                || !perfect.is_empty() && may_be_best(made))
-        {
-            self.modeller.work += work::analysis(self.solver, made);
-            analysis = self.solver.analyze_afresh(&design);
-        }
-        if analysis.as_ref().is_err_and(|error| error.kind() == ErrorKind::Memory) {
-            return Err(Stop::OutOfMemory);
-        }
-        let trial = analysis.ok().map(|each| Rc::new(Trial::new(levels, each, &self.is_ignored)));
-        self.record(&Rc::clone(trial.as_ref().unwrap_or(&self.best)))?;
-        Ok(trial)
-    }
-
-    /// The strength combinations that have not governed a member for some time. Their imperfections
-    /// are looked at only in a design that would otherwise be the best.
-    fn idle_combinations(&self) -> Vec<usize> {
-        let all = &self.solver.structure().strength_combinations;
-        let is_idle = |&each: &usize| self.governed_at[each] + RECENT_ANALYSES <= self.analyses;
-        let idle: Vec<_> = all.iter().copied().filter(is_idle).collect();
-        let is_worthwhile = self.solver.model().has_imperfections() && 3 * idle.len() > all.len();
-        if is_worthwhile { idle } else { Vec::new() }
-    }
-
-    /// Counts one analysis, and ends the search if it is time.
-    fn record(&mut self, trial: &Rc<Trial>) -> Step<()> {
-        self.analyses += 1;
-        self.modeller.work += work::analysis(self.solver, &trial.analysis);
-        let ratios = trial.analysis.members.iter().filter_map(|checks| checks.stress);
-        for ratio in ratios.filter(|ratio| ratio.value > GOVERNING_RATIO) {
-            self.governed_at[ratio.combination] = self.analyses;
-        }
-        self.modeller.watchlist.observe(&trial.analysis);
-        if trial.beats(&self.best) {
-            (self.best, self.best_at) = (Rc::clone(trial), self.analyses);
-        }
-        let (analyses, has_improved) = (self.analyses, self.best_at == self.analyses);
-        let progress = Progress { analyses, best: &self.best.analysis, has_improved };
-        if (self.observe)(progress).is_break() || interrupt::is_requested() {
-            Err(Stop::Interrupted)
-        } else if self.analyses_left() == 0 {
-            Err(Stop::MaxAnalyses)
-        } else if self.settings.patience == Some(analyses - self.best_at) {
-            Err(Stop::Patience)
-        } else {
-            Ok(())
-        }
-    }
 }

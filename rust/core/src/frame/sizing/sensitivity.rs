@@ -1,11 +1,12 @@
-//! How responses depend on every variable's section, from the factor of the current design.
+//! Sensitivity analysis: finds how responses depend on every variable's section, by the adjoint
+//! method. All its solves reuse the factor of the current design.
 //!
 //! A section acts through five *properties*: its stiffness in stretching, in twisting and in each
 //! plane of bending, and its weight.
 
 use fastrand::Rng;
 
-use super::space::Space;
+use super::space::DesignSpace;
 use crate::frame::analysis::Analysis;
 use crate::frame::fem::assembly::{add_basic_forces, add_scaled};
 use crate::frame::fem::basic_forces::Basic;
@@ -17,17 +18,32 @@ use crate::frame::model::vector::{dot, halves, subtract};
 use crate::frame::solver::Solver;
 
 pub const PROPERTIES: usize = 5;
+/// The position of the weight among the properties. The stiffnesses come before it.
+pub const WEIGHT: usize = 4;
+/// One number for each property.
 pub type ByProperty = [f64; PROPERTIES];
 
-/// Loads solved together; it bounds the memory.
+/// This many loads are solved together, which bounds the memory.
 const BATCH: usize = 32;
 
+/// Which tangent stiffness the adjoint solves of a second-order analysis go through.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AdjointStiffness {
+    /// Each response uses that of its own combination, which is exact.
+    PerCombination,
+    /// A batch of responses shares one, which saves factorisations.
+    PerBatch,
+}
+
+/// The loads that a response is taken under.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Loading {
+    /// One load case.
     Case(usize),
-    /// In first order.
+    /// One combination, in first order.
     Combination(usize),
-    /// A combination, and the place of one of its situations.
+    /// One combination with one of its imperfections, or in second order. The pair says where the
+    /// analysis keeps that situation.
     Situation(usize, [usize; 2]),
 }
 
@@ -45,7 +61,7 @@ impl Loading {
         }
     }
 
-    /// The combination whose axial forces change the stiffness under it.
+    /// Returns the combination whose axial forces change the stiffness, or `None` in first order.
     fn softening(self, analysis: &Analysis) -> Option<usize> {
         let Self::Situation(combination, [block, _]) = self else { return None };
         (!analysis.situations.as_ref()?.blocks[block].kind.is_linear).then_some(combination)
@@ -55,13 +71,14 @@ impl Loading {
 /// A weighted sum of displacements and of members' basic forces, under one loading.
 pub struct Response {
     pub loading: Loading,
-    /// Nodes, each with a weight for every direction.
+    /// The nodes in the sum, each with a weight for every direction.
     pub displacements: Vec<(usize, [f64; 6])>,
+    /// The members in the sum, each with a weight for every basic force.
     pub forces: Vec<(usize, Basic)>,
 }
 
-/// The share of a change in a variable's own flexibility that the rest of the structure takes up:
-/// 0 where it is statically determinate, and towards 1 where it carries little of the load.
+/// How much of a variable's load the rest of the structure would take over. It is 0 where the
+/// variable is statically determinate, and nears 1 where it carries little of the load.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Redundancy {
     pub axial: f64,
@@ -69,12 +86,13 @@ pub struct Redundancy {
 }
 
 impl Redundancy {
-    /// An estimate can stray outside what is possible.
+    /// Brings an estimate back into the possible range.
     pub fn clamped(&self) -> Self {
         Self { axial: self.axial.clamp(0.0, 1.0), flexural: self.flexural.clamp(0.0, 1.0) }
     }
 
-    /// The forces that a member draws to itself by these [`Redundancy::changes`].
+    /// Predicts the extra forces that a member attracts when it makes these
+    /// [`changes`](Redundancy::changes). A member that grows softer sheds force instead.
     pub fn attracted(&self, elastic_forces: &Basic, changes: &ByProperty) -> Basic {
         let plane = |index: usize| {
             elastic_forces.bending[index].map(|moment| moment * self.flexural * changes[2 + index])
@@ -86,8 +104,11 @@ impl Redundancy {
         }
     }
 
-    /// The change of each property, in measures that responses are linear in. For one truss member
-    /// that is exact; with no redundancy the measures are the usual reciprocal ones.
+    /// Measures the change of each property between two sections, on a scale on which responses are
+    /// nearly linear.
+    ///
+    /// With no redundancy the scale is the usual reciprocal one, and with full redundancy it is
+    /// linear. When a single truss member changes, responses are exactly linear on it.
     pub fn changes(&self, from: &Section, to: &Section) -> ByProperty {
         let change = |from: f64, to: f64, redundancy: f64| match from > 0.0 && to > 0.0 {
             true => (to - from) / (from + (1.0 - redundancy) * (to - from)),
@@ -103,15 +124,16 @@ impl Redundancy {
     }
 }
 
-/// What a unit of section area weighs on a member whose ends are held.
+/// The effect of self weight on a member whose ends are held, for each unit of section area.
 struct Weight {
     forces: Basic,
-    /// On the start node and the end node.
+    /// The loads on its start node and on its end node.
     loads: [[f64; 6]; 2],
 }
 
+/// Finds the slopes of responses. It holds what no design changes.
 pub struct Sensitivity {
-    /// By member.
+    /// The self weight of each member.
     weights: Vec<Weight>,
 }
 
@@ -131,15 +153,17 @@ impl Sensitivity {
         Self { weights: weights.collect() }
     }
 
-    /// Calls `add(variable, response, slopes)` with parts that sum to the response's slope against
-    /// each of [`Redundancy::changes`]. It takes one adjoint solve a response, through the tangent
-    /// stiffness: that of its own combination if `is_exact`, or else one that a batch shares.
+    /// Finds each response's slopes against each variable's [`changes`](Redundancy::changes), with
+    /// one adjoint solve for each response.
+    ///
+    /// The slopes come in parts, through calls of `add(variable, response, parts)`.
     pub fn slopes(
         &self,
         solver: &mut Solver,
         analysis: &Analysis,
-        space: &Space,
-        (responses, is_exact): (&[Response], bool),
+        space: &DesignSpace,
+        responses: &[Response],
+        stiffness: AdjointStiffness,
         mut add: impl FnMut(usize, usize, ByProperty),
     ) {
         let structure = analysis.structure();
@@ -147,22 +171,13 @@ impl Sensitivity {
         order.sort_by_key(|&index| responses[index].loading);
         let softening = |&index: &usize| responses[index].loading.softening(analysis);
         let is_alike = |a: &usize, b: &usize| match (softening(a), softening(b)) {
-            (Some(a), Some(b)) => a == b || !is_exact,
+            (Some(a), Some(b)) => a == b || stiffness == AdjointStiffness::PerBatch,
             (a, b) => a == b,
         };
         for batch in order.chunk_by(is_alike).flat_map(|alike| alike.chunks(BATCH)) {
             let count = batch.len();
-            let mut loads = vec![[0.0; 6]; structure.model.nodes.len() * count];
-            for (column, response) in batch.iter().map(|&index| &responses[index]).enumerate() {
-                for (node, weights) in &response.displacements {
-                    add_scaled(&mut loads[node * count + column], weights, 1.0);
-                }
-                for (member, weights) in &response.forces {
-                    let forces = solver.stiffnesses()[*member].forces(weights);
-                    let element = &structure.elements[*member];
-                    add_basic_forces(&mut loads[column..], count, element, &forces);
-                }
-            }
+            let loads =
+                adjoint_loads(solver, structure, batch.iter().map(|&index| &responses[index]));
             let adjoints =
                 solver.displace_under(analysis, batch.iter().filter_map(softening), &loads);
 
@@ -179,11 +194,12 @@ impl Sensitivity {
                     }
                     run.iter().zip(sums).for_each(|(&response, sum)| add(index, response, *sum));
                 }
+                // A member's forces also change with its own section while its nodes stay put.
                 for &response in run {
                     for (member, weights) in &responses[response].forces {
                         let Some(variable) = space.variable_of[*member] else { continue };
                         let mut slopes = products(&real.forces(solver, *member), weights);
-                        slopes[4] = real.gravity * self.weights[*member].forces.dot(weights);
+                        slopes[WEIGHT] = real.gravity * self.weights[*member].forces.dot(weights);
                         add(variable, response, slopes);
                     }
                 }
@@ -213,30 +229,63 @@ impl Sensitivity {
                 sum.iter_mut().zip(works).for_each(|(sum, work)| *sum -= work);
             }
             if real.gravity != 0.0 {
-                sum[4] += real.gravity * (dot6(on_start, start) + dot6(on_end, end));
+                sum[WEIGHT] += real.gravity * (dot6(on_start, start) + dot6(on_end, end));
             }
         }
     }
 }
 
-/// Each variable's redundancy under its own forces in one combination: release them as loads, and
-/// see how much of their strain returns. Past `most_loads` variables, several share a load with
-/// random signs, and the result is an unbiased estimate.
+/// Builds one adjoint load for each response, stored by node and then by response.
+fn adjoint_loads<'a>(
+    solver: &Solver,
+    structure: &Structure,
+    responses: impl ExactSizeIterator<Item = &'a Response>,
+) -> Vec<[f64; 6]> {
+    let count = responses.len();
+    let mut loads = vec![[0.0; 6]; structure.model.nodes.len() * count];
+    for (column, response) in responses.enumerate() {
+        for (node, weights) in &response.displacements {
+            add_scaled(&mut loads[node * count + column], weights, 1.0);
+        }
+        for (member, weights) in &response.forces {
+            let forces = solver.stiffnesses()[*member].forces(weights);
+            add_basic_forces(&mut loads[column..], count, &structure.elements[*member], &forces);
+        }
+    }
+    loads
+}
+
+/// One member's part of a probing load.
+struct Probe {
+    variable: usize,
+    member: usize,
+    /// This is 0 for the axial force, and 1 for the torque and the moments.
+    kind: usize,
+    /// The load that it is part of.
+    column: usize,
+    forces: Basic,
+}
+
+/// Finds each variable's redundancy under the combination that `combination_of` gives it.
+///
+/// A variable's own forces are applied to the structure as a load of unit energy. The share of
+/// their strain that comes back to its members is the share of the load that they carry. With more
+/// variables than `probe_count`, several share a load with random signs, and the result is an
+/// unbiased estimate.
 pub fn redundancies(
     solver: &mut Solver,
     analysis: &Analysis,
-    space: &Space,
+    space: &DesignSpace,
     combination_of: impl Fn(usize) -> usize,
-    most_loads: usize,
+    probe_count: usize,
     random: &mut Rng,
 ) -> Vec<Redundancy> {
     let structure = analysis.structure();
     let kinds = if structure.elements.iter().all(|element| element.is_truss) { 1 } else { 2 };
-    let colours = most_loads;
-    let count = colours * kinds;
+    let count = probe_count * kinds;
     let mut loads = vec![[0.0; 6]; structure.model.nodes.len() * count];
     let mut probes = Vec::new();
-    let mut order: Vec<_> = (0..space.len()).collect();
+    let mut order: Vec<_> = (0..space.variable_count()).collect();
     random.shuffle(&mut order);
     for (turn, variable) in order.into_iter().enumerate() {
         let (first, mut energies) = (probes.len(), [0.0; 2]);
@@ -248,38 +297,36 @@ pub fn redundancies(
             let forces = solver.stiffnesses()[member].forces(&strain);
             let parts =
                 [Basic { axial: forces.axial, ..Basic::default() }, Basic { axial: 0.0, ..forces }];
-            for (kind, part) in parts.into_iter().enumerate().take(kinds) {
-                energies[kind] += part.dot(&strain);
-                probes.push((variable, member, kind, turn % colours * kinds + kind, part));
+            for (kind, forces) in parts.into_iter().enumerate().take(kinds) {
+                energies[kind] += forces.dot(&strain);
+                let column = turn % probe_count * kinds + kind;
+                probes.push(Probe { variable, member, kind, column, forces });
             }
         }
         let sign = if random.bool() { 1.0 } else { -1.0 };
-        for (_, member, kind, column, part) in &mut probes[first..] {
-            *part = part.scaled(if energies[*kind] > 0.0 {
-                sign / energies[*kind].sqrt()
-            } else {
-                0.0
-            });
-            add_basic_forces(&mut loads[*column..], count, &structure.elements[*member], part);
+        let scales = energies.map(|energy| if energy > 0.0 { sign / energy.sqrt() } else { 0.0 });
+        for Probe { member, kind, column, forces, .. } in &mut probes[first..] {
+            *forces = forces.scaled(scales[*kind]);
+            add_basic_forces(&mut loads[*column..], count, &structure.elements[*member], forces);
         }
     }
-    let moved = solver.displace(&loads);
-    let mut returned = vec![[0.0; 2]; space.len()];
-    for (variable, member, kind, column, part) in probes {
+    let displacements = solver.displace(&loads);
+    let mut returned = vec![[0.0; 2]; space.variable_count()];
+    for Probe { variable, member, kind, column, forces } in probes {
         let element = &structure.elements[member];
-        let [start, end] = element.nodes.map(|node| &moved[node * count + column]);
-        returned[variable][kind] += part.dot(&element.deformation(start, end));
+        let [start, end] = element.nodes.map(|node| &displacements[node * count + column]);
+        returned[variable][kind] += forces.dot(&element.deformation(start, end));
     }
-    // Nothing returns to a variable with no force, and the reciprocal measure is the safe one.
-    let share = |returned: f64| if returned == 0.0 { 0.0 } else { 1.0 - returned };
-    let shares = returned.into_iter().map(|kinds| kinds.map(share));
-    shares.map(|[axial, flexural]| Redundancy { axial, flexural }).collect()
+    // Nothing returns to a variable with no force. It gets no redundancy, which is the safe value.
+    let redundancy = |returned: f64| if returned == 0.0 { 0.0 } else { 1.0 - returned };
+    let by_kind = returned.into_iter().map(|kinds| kinds.map(redundancy));
+    by_kind.map(|[axial, flexural]| Redundancy { axial, flexural }).collect()
 }
 
-/// The structure under one loading.
+/// The structure under one of its real loadings, as opposed to an adjoint load.
 struct RealState<'a> {
     structure: &'a Structure,
-    /// By node.
+    /// The displacements of each node.
     displacements: Vec<[f64; 6]>,
     /// The factor on self weight.
     gravity: f64,
@@ -308,7 +355,7 @@ impl<'a> RealState<'a> {
     }
 }
 
-/// The work of forces on deformations, by the property that each acts through.
+/// Splits the work of forces on deformations among the properties that it acts through.
 #[inline(always)]
 pub fn products(a: &Basic, b: &Basic) -> ByProperty {
     let plane = |p: usize| a.bending[p][0] * b.bending[p][0] + a.bending[p][1] * b.bending[p][1];

@@ -1,65 +1,85 @@
-//! The choices open to sizing. A point is one *level* a variable: a place in its candidate list.
+//! The design space: the choices that are open to sizing.
+//!
+//! A *variable* is a linked group, or one member of an unlinked group. Its *level* is a position in
+//! its list of candidates, which ascends by area. A point of the space has a level for each
+//! variable.
 
 use std::sync::Arc;
 
+use super::objective::Objective;
 use crate::frame::model::Model;
 use crate::frame::model::design::Variable;
+use crate::frame::model::section::Section;
 
-pub struct Space {
+/// A model's variables and their candidates. It translates between levels and designs.
+pub struct DesignSpace {
+    /// The model that is being sized.
     pub model: Arc<Model>,
+    /// Each variable's group and members.
     pub variables: Vec<Variable>,
-    /// By member.
+    /// Each member's variable, or `None` if the member is not sized.
     pub variable_of: Vec<Option<usize>>,
-    /// By variable.
-    mass_per_area: Vec<f64>,
+    objective: Objective,
+    /// The model's own sections, which the members that are not sized keep.
     own_design: Vec<usize>,
 }
 
-impl Space {
+impl DesignSpace {
+    /// Finds a model's variables.
     pub fn new(model: Arc<Model>) -> Self {
         let variables = model.variables();
         let mut variable_of = vec![None; model.members.len()];
-        let mut mass_per_area = vec![0.0; variables.len()];
         for (index, variable) in variables.iter().enumerate() {
-            for &position in &variable.members {
-                let member = &model.members[position];
-                variable_of[position] = Some(index);
-                mass_per_area[index] +=
-                    model.materials[member.material].density * model.length(member);
+            for &member in &variable.members {
+                variable_of[member] = Some(index);
             }
         }
-        Self { own_design: model.design(), variables, variable_of, mass_per_area, model }
+        let objective = Objective::new(&model, &variables);
+        Self { own_design: model.design(), variables, variable_of, objective, model }
     }
 
-    pub fn len(&self) -> usize {
+    /// The number of levels in a point.
+    pub fn variable_count(&self) -> usize {
         self.variables.len()
     }
 
-    /// Sections by ascending area.
+    /// The positions in the model of a variable's candidate sections, by ascending area.
     pub fn candidates(&self, variable: usize) -> &[usize] {
         &self.model.groups[self.variables[variable].group].candidates
     }
 
+    /// The level of a variable's largest candidate.
+    pub fn top_level(&self, variable: usize) -> usize {
+        self.candidates(variable).len() - 1
+    }
+
+    /// The point at which every variable has its largest candidate.
     pub fn top_levels(&self) -> Vec<usize> {
-        (0..self.len()).map(|variable| self.candidates(variable).len() - 1).collect()
+        (0..self.variable_count()).map(|variable| self.top_level(variable)).collect()
     }
 
-    pub fn area(&self, variable: usize, level: usize) -> f64 {
-        self.model.sections[self.candidates(variable)[level]].area
+    /// A variable's candidate at a level.
+    pub fn section(&self, variable: usize, level: usize) -> &Section {
+        &self.model.sections[self.candidates(variable)[level]]
     }
 
-    pub fn mass(&self, variable: usize, level: usize) -> f64 {
-        self.mass_per_area[variable] * self.area(variable, level)
+    /// The cost of one variable's members at a level.
+    pub fn cost(&self, variable: usize, level: usize) -> f64 {
+        self.objective.of_candidate(variable, self.section(variable, level))
     }
 
-    /// The first level with at least this area, or else the last.
+    /// The cost of a whole design.
+    pub fn design_cost(&self, design: &[usize]) -> f64 {
+        self.objective.of_design(&self.model, design)
+    }
+
+    /// Finds the first level with at least this area, or else the top level.
     pub fn level_of_area(&self, variable: usize, area: f64) -> usize {
-        let candidates = self.candidates(variable);
-        let smaller = candidates.partition_point(|&each| self.model.sections[each].area < area);
-        smaller.min(candidates.len() - 1)
+        let is_smaller = |&section: &usize| self.model.sections[section].area < area;
+        self.candidates(variable).partition_point(is_smaller).min(self.top_level(variable))
     }
 
-    /// Each member's section.
+    /// Translates a point into a design, which has a section for each member.
     pub fn design(&self, levels: &[usize]) -> Vec<usize> {
         let members = self.variable_of.iter().zip(&self.own_design);
         let sections = members.map(|(variable, &own)| {
@@ -68,7 +88,8 @@ impl Space {
         sections.collect()
     }
 
-    /// Each variable's largest section in a design or, if that is no candidate, the next larger.
+    /// Translates a design into a point. Each variable takes the largest section that its members
+    /// have or, if that is not a candidate, the next larger candidate.
     pub fn levels(&self, design: &[usize]) -> Vec<usize> {
         let area = |section: usize| self.model.sections[section].area;
         let levels = self.variables.iter().enumerate().map(|(index, variable)| {
@@ -82,16 +103,17 @@ impl Space {
     }
 }
 
-/// One variable's part of a point's fingerprint.
-pub fn mark(variable: usize, level: usize) -> u64 {
-    // The finaliser of SplitMix64.
+/// Hashes one variable's level, as its part of a [`fingerprint`].
+pub fn level_hash(variable: usize, level: usize) -> u64 {
+    // This is the finaliser of SplitMix64.
     let mut bits = ((variable as u64) << 32 | level as u64).wrapping_add(0x9e37_79b9_7f4a_7c15);
     bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ bits >> 31
 }
 
-/// Identifies a point. Changing one level changes it by two marks.
+/// Hashes a point, so that the search can tell which designs it has analysed. When one level
+/// changes, exclusive-or with the old and the new [`level_hash`] updates the fingerprint.
 pub fn fingerprint(levels: &[usize]) -> u64 {
-    levels.iter().enumerate().fold(0, |sum, (variable, &level)| sum ^ mark(variable, level))
+    levels.iter().enumerate().fold(0, |sum, (variable, &level)| sum ^ level_hash(variable, level))
 }

@@ -1,7 +1,9 @@
-//! Pick one option for each variable, at least cost, so that no row's sum is positive.
+//! Solves the subproblem: pick one option for each variable, at least cost, so that no row's sum is
+//! positive. This is a multiple-choice knapsack problem, and nothing here knows about structures.
 //!
 //! An augmented Lagrangian is minimised one variable at a time, which finds the multipliers and a
-//! good point. A tabu search on the same function then looks for a better one. Knows no structure.
+//! good point. A tabu search on the same function then looks for a better point. A row's
+//! *stiffness* is the weight of its quadratic penalty.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -16,45 +18,58 @@ const ROW_BLOCK: usize = 16;
 /// Rows are summed in single precision, so they are known no better than this.
 pub const ROW_PRECISION: f64 = 2e-6;
 
-/// The multipliers are averaged over these sweeps. Each later sweep stiffens the penalties.
+/// The multipliers are averaged over these sweeps through the variables.
 const AVERAGED_SWEEPS: Range<usize> = 5..10;
 const MOST_SWEEPS: usize = 40;
+/// Each sweep after the averaged ones multiplies the stiffnesses by this.
 const STIFFENING: f32 = 1.4;
-/// The tabu search begins at this multiple of the natural stiffness. Each step stiffens the broken
-/// rows and softens the others, so that it keeps crossing the boundary.
+/// The tabu search begins at this multiple of the natural stiffness.
 const TABU_STIFFNESS: f32 = 3.0;
+/// Each tabu step stiffens the broken rows and softens the others by these factors, so that the
+/// search keeps crossing the boundary of the feasible points.
 const TABU_STIFFENING: f32 = 1.2;
 const TABU_SOFTENING: f32 = 0.95;
+/// No row gets stiffer than this many times its stiffness at the start of the tabu search.
+const TABU_MOST_STIFFENING: f32 = 1e6;
+/// A tabu step moves the multipliers by this share of a full update.
 const TABU_MULTIPLIER_STEP: f32 = 0.1;
+/// An option that has been left is barred for a random number of steps, up to this many.
 const LONGEST_TENURE: usize = 12;
+/// The costs of all variables sum to about 1, so a smaller saving is round-off.
+const LEAST_SAVING: f64 = 1e-14;
 
+/// One option of one variable.
 #[derive(Debug, Clone, Copy)]
 pub struct Choice {
     pub cost: f64,
-    /// Its part of a point's fingerprint.
-    pub mark: u64,
+    /// A point's fingerprint is the exclusive-or of the hashes of its options.
+    pub hash: u64,
 }
 
+/// The variables, their options and what each option adds to each row.
 pub struct Subproblem {
-    /// The rows' sums before any variable's effect, padded with negative ones.
+    /// Each row's sum before any option is added. The rows of padding have negative sums.
     sums: Vec<f32>,
-    /// By variable: its options. The search starts from the first.
+    /// Each variable's part of `choices`. The search starts from its first option.
     ranges: Vec<Range<usize>>,
     choices: Vec<Choice>,
-    /// By option, then by row.
+    /// What the options add to the sums, stored by option and then by row.
     effects: Vec<f32>,
 }
 
+/// The best point that was found.
 pub struct Solution {
-    /// By variable, counted from its first option. `None` if every point met was excluded.
+    /// Each variable's option, counted from its first. It is `None` if every point met was
+    /// excluded.
     pub picks: Option<Vec<usize>>,
-    /// By row: what a unit more room would save.
+    /// For each row, the cost that one more unit of room would save.
     pub multipliers: Vec<f32>,
-    /// Options evaluated.
-    pub appraisals: usize,
+    /// The number of options evaluated, which counts towards the effort.
+    pub evaluations: usize,
 }
 
 impl Subproblem {
+    /// Begins a problem whose rows have these sums before any option is added.
     pub fn new(mut sums: Vec<f32>) -> Self {
         sums.resize(sums.len().next_multiple_of(ROW_BLOCK).max(ROW_BLOCK), -1.0);
         Self { sums, ranges: Vec::new(), choices: Vec::new(), effects: Vec::new() }
@@ -76,8 +91,8 @@ impl Subproblem {
         self.choices.len()
     }
 
-    /// The cheapest point found that meets the rows and is not `excluded` or, failing that, the one
-    /// that breaks them least.
+    /// Looks for the cheapest point that meets the rows, or else for the one that breaks them
+    /// least. It never returns a point whose fingerprint is `excluded`.
     pub fn solve(&self, excluded: &HashSet<u64>, tabu_steps: usize, random: &mut Rng) -> Solution {
         Arch::new().dispatch(Task { problem: self, excluded, tabu_steps, random })
     }
@@ -87,8 +102,8 @@ impl Subproblem {
         &self.effects[option * self.sums.len()..][..self.sums.len()]
     }
 
-    /// By row: a penalty stiffness at which breaking it by all it can change costs about as much
-    /// as changing it does.
+    /// Finds a stiffness for each row that suits its scale. At that stiffness, breaking the row by
+    /// as much as the options can change it costs about as much as those options do.
     #[inline(always)]
     fn natural_stiffnesses(&self) -> Vec<f32> {
         const LEAST: f32 = 1e-9;
@@ -115,6 +130,7 @@ impl Subproblem {
     }
 }
 
+/// The solution of a subproblem, as a task that is compiled for each SIMD width.
 struct Task<'a> {
     problem: &'a Subproblem,
     excluded: &'a HashSet<u64>,
@@ -127,71 +143,55 @@ impl WithSimd for Task<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Solution {
-        let mut walk = Walk::new(simd, self.problem, self.excluded);
+        let mut search = PointSearch::new(simd, self.problem, self.excluded);
         let natural = self.problem.natural_stiffnesses();
         let mut order: Vec<_> = (0..self.problem.ranges.len())
             .filter(|&variable| self.problem.ranges[variable].len() > 1)
             .collect();
         self.random.shuffle(&mut order);
 
-        // Soft penalties find the multipliers; stiffening them then forces the rows to hold.
-        let mut multipliers = vec![0.0; natural.len()];
-        walk.stiffnesses.clone_from(&natural);
-        let mut pace = Pace::default();
-        for sweep in 0..MOST_SWEEPS {
-            pace.spend(self.problem.effects.len());
-            let has_moved = walk.sweep(&order);
-            walk.update_multipliers(1.0);
-            if AVERAGED_SWEEPS.contains(&sweep) {
-                for (mean, each) in multipliers.iter_mut().zip(&walk.multipliers) {
-                    *mean += each / AVERAGED_SWEEPS.len() as f32;
-                }
-            } else if sweep >= AVERAGED_SWEEPS.end {
-                if !has_moved && walk.sums.iter().all(|&sum| sum <= 0.0) {
-                    break;
-                }
-                walk.stiffnesses.iter_mut().for_each(|each| *each *= STIFFENING);
-            }
-        }
+        search.stiffnesses.clone_from(&natural);
+        let multipliers = search.coordinate_descent(&order);
 
-        walk.multipliers.clone_from(&multipliers);
-        walk.stiffnesses = natural.iter().map(|each| each * TABU_STIFFNESS).collect();
-        walk.tabu_search(&order, self.tabu_steps, self.random);
+        search.multipliers.clone_from(&multipliers);
+        search.stiffnesses = natural.iter().map(|each| each * TABU_STIFFNESS).collect();
+        search.tabu_search(&order, self.tabu_steps, self.random);
 
-        let picks = walk.best_options.iter().zip(&self.problem.ranges);
+        let picks = search.best_options.iter().zip(&self.problem.ranges);
         let picks = picks.map(|(option, range)| option - range.start).collect();
-        let picks = walk.best_excess.is_finite().then_some(picks);
-        Solution { picks, multipliers, appraisals: walk.appraisals }
+        let picks = search.best_excess.is_finite().then_some(picks);
+        Solution { picks, multipliers, evaluations: search.evaluations }
     }
 }
 
-/// A point that moves, and the best one seen at or beside it.
-struct Walk<'a, S: Simd> {
+/// The current point of the search, and the best point that it has evaluated on its way.
+struct PointSearch<'a, S: Simd> {
     simd: S,
     problem: &'a Subproblem,
     excluded: &'a HashSet<u64>,
+    /// Each variable's current option.
     options: Vec<usize>,
     cost: f64,
     fingerprint: u64,
-    /// By row.
+    /// This and the next three lists have one entry for each row.
     sums: Vec<f32>,
     multipliers: Vec<f32>,
     stiffnesses: Vec<f32>,
-    /// Multiplier over stiffness: how far inside a row its penalty begins.
+    /// A row's penalty begins this far inside its limit. It is the multiplier over the stiffness.
     shifts: Vec<f32>,
-    /// The sum of the rows' excesses.
+    /// The sum of the rows' excesses at the best point.
     best_excess: f32,
     best_cost: f64,
     best_options: Vec<usize>,
-    appraisals: usize,
+    evaluations: usize,
 }
 
-impl<'a, S: Simd> Walk<'a, S> {
+impl<'a, S: Simd> PointSearch<'a, S> {
     #[inline(always)]
     fn new(simd: S, problem: &'a Subproblem, excluded: &'a HashSet<u64>) -> Self {
         let options: Vec<_> = problem.ranges.iter().map(|range| range.start).collect();
         let zeros = vec![0.0; problem.sums.len()];
-        let mut walk = Self {
+        let mut search = Self {
             simd,
             problem,
             excluded,
@@ -204,35 +204,37 @@ impl<'a, S: Simd> Walk<'a, S> {
             best_excess: f32::INFINITY,
             best_cost: f64::INFINITY,
             best_options: Vec::new(),
-            appraisals: 0,
+            evaluations: 0,
             options: options.clone(),
         };
         for option in options {
-            walk.cost += problem.choices[option].cost;
-            walk.fingerprint ^= problem.choices[option].mark;
-            walk.sums.iter_mut().zip(problem.effects_of(option)).for_each(|(sum, by)| *sum += by);
+            search.cost += problem.choices[option].cost;
+            search.fingerprint ^= problem.choices[option].hash;
+            search.sums.iter_mut().zip(problem.effects_of(option)).for_each(|(sum, by)| *sum += by);
         }
-        walk.appraise(0, walk.options[0], f64::INFINITY);
-        walk
+        search.evaluate(0, search.options[0], f64::INFINITY);
+        search
     }
 
-    /// The augmented Lagrangian with one variable at this option, or less if that is surely above
-    /// `ceiling`. Notes the point if it is the best so far.
+    /// Evaluates the augmented Lagrangian with one variable changed to this option, and keeps that
+    /// point if it is the best so far.
+    ///
+    /// If the cost alone reaches `ceiling`, it may be returned without the penalties.
     #[inline(always)]
-    fn appraise(&mut self, variable: usize, option: usize, ceiling: f64) -> f64 {
-        let (simd, problem, held) = (self.simd, self.problem, self.options[variable]);
-        let (new, old) = (problem.choices[option], problem.choices[held]);
+    fn evaluate(&mut self, variable: usize, option: usize, ceiling: f64) -> f64 {
+        let (simd, problem, current) = (self.simd, self.problem, self.options[variable]);
+        let (new, old) = (problem.choices[option], problem.choices[current]);
         let cost = self.cost + new.cost - old.cost;
-        let is_cheapest = cost < self.best_cost - 1e-14;
+        let is_cheapest = cost < self.best_cost - LEAST_SAVING;
         let may_be_best = is_cheapest || self.best_excess > 0.0;
         if cost >= ceiling && !may_be_best {
             return cost;
         }
-        self.appraisals += 1;
+        self.evaluations += 1;
         let zero = simd.splat_f32s(0.0);
         let (mut penalty, mut excess) = (zero, zero);
         let lanes = |values| S::as_simd_f32s(values).0.iter();
-        let changes = lanes(problem.effects_of(option)).zip(lanes(problem.effects_of(held)));
+        let changes = lanes(problem.effects_of(option)).zip(lanes(problem.effects_of(current)));
         let rows = lanes(&self.sums).zip(lanes(&self.shifts)).zip(lanes(&self.stiffnesses));
         for (((&sum, &shift), &stiffness), (&to, &from)) in rows.zip(changes) {
             let sum = simd.add_f32s(sum, simd.sub_f32s(to, from));
@@ -243,7 +245,7 @@ impl<'a, S: Simd> Walk<'a, S> {
         if may_be_best {
             let excess = simd.reduce_sum_f32s(excess);
             if (excess < self.best_excess || excess == self.best_excess && is_cheapest)
-                && !self.excluded.contains(&(self.fingerprint ^ new.mark ^ old.mark))
+                && !self.excluded.contains(&(self.fingerprint ^ new.hash ^ old.hash))
             {
                 (self.best_excess, self.best_cost) = (excess, cost);
                 self.best_options.clone_from(&self.options);
@@ -255,11 +257,11 @@ impl<'a, S: Simd> Walk<'a, S> {
 
     #[inline(always)]
     fn move_to(&mut self, variable: usize, option: usize) {
-        let (problem, held) = (self.problem, self.options[variable]);
-        let changes = problem.effects_of(option).iter().zip(problem.effects_of(held));
+        let (problem, current) = (self.problem, self.options[variable]);
+        let changes = problem.effects_of(option).iter().zip(problem.effects_of(current));
         self.sums.iter_mut().zip(changes).for_each(|(sum, (to, from))| *sum += to - from);
-        self.cost += problem.choices[option].cost - problem.choices[held].cost;
-        self.fingerprint ^= problem.choices[option].mark ^ problem.choices[held].mark;
+        self.cost += problem.choices[option].cost - problem.choices[current].cost;
+        self.fingerprint ^= problem.choices[option].hash ^ problem.choices[current].hash;
         self.options[variable] = option;
     }
 
@@ -279,16 +281,40 @@ impl<'a, S: Simd> Walk<'a, S> {
         }
     }
 
+    /// Sweeps through the variables until the rows hold, and returns the rows' multipliers. The
+    /// early sweeps find these under soft penalties, and the later ones stiffen the penalties.
+    #[inline(always)]
+    fn coordinate_descent(&mut self, order: &[usize]) -> Vec<f32> {
+        let mut means = vec![0.0; self.multipliers.len()];
+        let mut pace = Pace::default();
+        for sweep in 0..MOST_SWEEPS {
+            pace.spend(self.problem.effects.len());
+            let has_moved = self.sweep(order);
+            self.update_multipliers(1.0);
+            if AVERAGED_SWEEPS.contains(&sweep) {
+                for (mean, each) in means.iter_mut().zip(&self.multipliers) {
+                    *mean += each / AVERAGED_SWEEPS.len() as f32;
+                }
+            } else if sweep >= AVERAGED_SWEEPS.end {
+                if !has_moved && self.sums.iter().all(|&sum| sum <= 0.0) {
+                    break;
+                }
+                self.stiffnesses.iter_mut().for_each(|each| *each *= STIFFENING);
+            }
+        }
+        means
+    }
+
     /// Moves each variable in turn to its best option, and tells whether any moved.
     #[inline(always)]
     fn sweep(&mut self, order: &[usize]) -> bool {
         self.update_shifts();
         let mut has_moved = false;
-        let mut value = self.appraise(0, self.options[0], f64::INFINITY);
+        let mut value = self.evaluate(0, self.options[0], f64::INFINITY);
         for &variable in order {
-            let (held, mut best) = (self.options[variable], None);
-            for option in self.problem.ranges[variable].clone().filter(|&each| each != held) {
-                let other = self.appraise(variable, option, value);
+            let (current, mut best) = (self.options[variable], None);
+            for option in self.problem.ranges[variable].clone().filter(|&each| each != current) {
+                let other = self.evaluate(variable, option, value);
                 if other < value {
                     (value, best) = (other, Some(option));
                 }
@@ -301,7 +327,7 @@ impl<'a, S: Simd> Walk<'a, S> {
         has_moved
     }
 
-    /// Takes the best move that undoes no recent one, uphill if need be.
+    /// In each step, takes the best move that undoes no recent one, even if it leads uphill.
     #[inline(always)]
     fn tabu_search(&mut self, variables: &[usize], steps: usize, random: &mut Rng) {
         let mut barred_until = vec![0; self.problem.choices.len()];
@@ -310,11 +336,13 @@ impl<'a, S: Simd> Walk<'a, S> {
             self.update_shifts();
             let (mut lowest, mut best) = (f64::INFINITY, None);
             for &variable in variables {
-                let held = self.options[variable];
-                for option in self.problem.ranges[variable].clone().filter(|&each| each != held) {
+                let current = self.options[variable];
+                for option in self.problem.ranges[variable].clone().filter(|&each| each != current)
+                {
                     let is_barred = barred_until[option] >= step;
-                    let value =
-                        self.appraise(variable, option, if is_barred { f64::MIN } else { lowest });
+                    // A barred option is still evaluated if it could be the best point so far.
+                    let ceiling = if is_barred { f64::MIN } else { lowest };
+                    let value = self.evaluate(variable, option, ceiling);
                     if value < lowest && !is_barred {
                         (lowest, best) = (value, Some((variable, option)));
                     }
@@ -328,7 +356,7 @@ impl<'a, S: Simd> Walk<'a, S> {
             let terms = self.sums.iter().zip(&softest);
             for (stiffness, (&sum, &softest)) in self.stiffnesses.iter_mut().zip(terms) {
                 let factor = if sum > 0.0 { TABU_STIFFENING } else { TABU_SOFTENING };
-                *stiffness = (*stiffness * factor).max(softest).min(1e6 * softest);
+                *stiffness = (*stiffness * factor).max(softest).min(TABU_MOST_STIFFENING * softest);
             }
         }
     }

@@ -1,13 +1,17 @@
+//! Tests the parts of the search against finite differences, full analyses and enumeration.
+
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::sensitivity::{Loading, Redundancy, Response, Sensitivity, redundancies};
-use super::space::{Space, mark};
+use super::active_limits::ActiveChecks;
+use super::sensitivity::{
+    AdjointStiffness, Loading, Redundancy, Response, Sensitivity, redundancies,
+};
+use super::space::{DesignSpace, level_hash};
 use super::subproblem::{Choice, Subproblem};
-use super::watch::Watchlist;
 use super::{Settings, Stop};
 use crate::frame::analysis::Analysis;
 use crate::frame::check::single::Limit;
@@ -55,36 +59,38 @@ fn combined_forces(analysis: &Analysis, member: usize) -> Basic {
     sum
 }
 
-/// For each variable one level up: the change in a displacement plus some of one member's forces,
-/// as predicted and as analysed.
+/// Moves each variable in turn one level up. Returns the predicted and the analysed change in a
+/// response that mixes a displacement with one member's forces.
 fn predicted_and_analysed(model: Arc<Model>, level: usize, is_redundant: bool) -> Vec<[f64; 2]> {
     let (space, mut solver) =
-        (Space::new(Arc::clone(&model)), Solver::new(Arc::clone(&model), 1).unwrap());
+        (DesignSpace::new(Arc::clone(&model)), Solver::new(Arc::clone(&model), 1).unwrap());
     let (node, member) = (model.members[1].nodes[1], 1);
     let weights = Basic::from_components([0.7, 0.3, -0.5, 0.2, 0.9, -0.4]);
     let value = |analysis: &Analysis| {
         50.0 * analysis.combined_displacement(node, 0)[2]
             + combined_forces(analysis, member).dot(&weights)
     };
-    let levels = vec![level; space.len()];
+    let levels = vec![level; space.variable_count()];
     let analysis = solver.analyze(&space.design(&levels)).unwrap();
-    let mut redundancy = vec![Redundancy::default(); space.len()];
+    let mut redundancy = vec![Redundancy::default(); space.variable_count()];
     if is_redundant {
         let random = &mut Rng::with_seed(1);
-        redundancy = redundancies(&mut solver, &analysis, &space, |_| 0, space.len(), random);
+        redundancy =
+            redundancies(&mut solver, &analysis, &space, |_| 0, space.variable_count(), random);
     }
     let response = Response {
         loading: Loading::Combination(0),
         displacements: vec![(node, [0.0, 0.0, 50.0, 0.0, 0.0, 0.0])],
         forces: vec![(member, weights)],
     };
-    let mut changes = vec![[0.0; 2]; space.len()];
+    let mut changes = vec![[0.0; 2]; space.variable_count()];
     let sensitivity = Sensitivity::new(solver.structure());
     sensitivity.slopes(
         &mut solver,
         &analysis,
         &space,
-        (&[response], true),
+        &[response],
+        AdjointStiffness::PerCombination,
         |variable, _, slopes| {
             let [from, to] =
                 [level, level + 1].map(|at| &model.sections[space.candidates(variable)[at]]);
@@ -117,20 +123,20 @@ fn with_its_redundancy_a_large_change_of_one_bar_is_exact() {
 }
 
 #[test]
-fn a_watched_check_has_the_ratio_of_the_full_check() {
+fn an_active_check_has_the_ratio_of_the_full_check() {
     for code in ["stress", "EN1993", "BS5950"] {
         for name in ["portal", "roof1955"] {
             let model = example(name).with_code(code).unwrap();
             let analysis =
                 Solver::new(Arc::clone(&model), 1).unwrap().analyze(&model.design()).unwrap();
-            let mut watchlist = Watchlist::new(analysis.structure());
-            watchlist.observe(&analysis);
+            let mut active = ActiveChecks::new(analysis.structure());
+            active.update(&analysis);
             for (member, checks) in analysis.members.iter().enumerate() {
-                let readings = watchlist.read(&analysis, &[member], [].into_iter());
+                let evaluated = active.evaluate(&analysis, &[member], [].into_iter());
                 for (limit, full) in
                     [(Limit::Strength, checks.stress), (Limit::Deflection, checks.deflection)]
                 {
-                    let single = readings.iter().find(|reading| reading.check.limit == limit);
+                    let single = evaluated.iter().find(|each| each.check.limit == limit);
                     let difference =
                         single.map_or(0.0, |each| each.ratio) - full.map_or(0.0, |each| each.value);
                     assert!(
@@ -146,13 +152,13 @@ fn a_watched_check_has_the_ratio_of_the_full_check() {
 #[test]
 fn an_update_gives_what_a_new_factor_gives() {
     let model = example("roof1955");
-    let (space, mut random) = (Space::new(Arc::clone(&model)), Rng::with_seed(3));
+    let (space, mut random) = (DesignSpace::new(Arc::clone(&model)), Rng::with_seed(3));
     let [mut updated, mut fresh] = [(); 2].map(|()| Solver::new(Arc::clone(&model), 1).unwrap());
     let mut levels = space.levels(&model.design());
     updated.analyze(&space.design(&levels)).unwrap();
     let mut update_count = 0;
     for trial in 0..24 {
-        let (variable, before) = (random.usize(..space.len()), levels.clone());
+        let (variable, before) = (random.usize(..space.variable_count()), levels.clone());
         levels[variable] = random.usize(..space.candidates(variable).len());
         let design = space.design(&levels);
         let (found, expected) =
@@ -187,7 +193,8 @@ fn the_subproblem_finds_the_optimum_of_small_knapsacks() {
             for level in 0..OPTIONS {
                 let size = (level as f32 + random.f32()) / OPTIONS as f32;
                 let effects = [(); 3].map(|()| -size * (0.3 + random.f32()));
-                let choice = Choice { cost: f64::from(size) / 6.0, mark: mark(variable, level) };
+                let choice =
+                    Choice { cost: f64::from(size) / 6.0, hash: level_hash(variable, level) };
                 problem.add_option(choice, &effects);
                 options.push((choice.cost, effects));
             }

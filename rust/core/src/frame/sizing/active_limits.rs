@@ -1,4 +1,5 @@
-//! The limits worth modelling: each member's lately governing checks, and the largest displacements.
+//! Picks the *active limits*, which are the few worth approximating: the checks that have lately
+//! governed each member, and the largest displacements.
 
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -15,55 +16,70 @@ use crate::frame::model::section::Section;
 use crate::frame::situations::{Bender, Setting};
 use crate::frame::solved::SolvedDesign;
 
-/// Combinations remembered for each limit of each member.
+/// This many combinations are remembered for each limit of each member.
 const REMEMBERED: usize = 3;
-const TWIN: f64 = 1e-10;
+/// Two checks whose ratios differ by less than this share are *twins*, and only one is kept.
+const TWIN_TOLERANCE: f64 = 1e-10;
 /// Beyond this loss of stiffness, a member fails with or without its bowing.
 const MOST_SOFTENING: f64 = 10.0;
 
-/// Names a limit under one combination, from one design to the next.
+/// Identifies a limit under one combination, so that it can be recognised in the next design.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Key {
-    Member { member: usize, limit: Limit, combination: usize },
-    Displacement { limit: usize, combination: usize },
+pub enum LimitKey {
+    Member {
+        member: usize,
+        limit: Limit,
+        combination: usize,
+    },
+    Displacement {
+        limit: usize,
+        combination: usize,
+    },
+    /// A buckling mode is known only by its position among the rows of modes.
     Mode(usize),
 }
 
-/// A watched check at one design.
-pub struct Reading {
+/// One member's check under one combination, evaluated at one design.
+pub struct ActiveCheck {
     pub check: Rc<SingleCheck>,
     pub loading: Loading,
     pub forces: Basic,
     pub ratio: f64,
-    /// The ratio over what the check gives for these forces, which leaves out the member's bowing.
+    /// `check` leaves out the member's bowing. This factor brings its result up to `ratio`.
     pub calibration: f64,
     pub surroundings: Surroundings,
 }
 
-impl Reading {
+impl ActiveCheck {
     fn new(
         analysis: &Analysis,
         check: &Rc<SingleCheck>,
         workspace: &mut (Bender<Scalar>, Tracer<Scalar>),
     ) -> Self {
         let SingleCheck { member, limit, combination, .. } = **check;
-        let own = |forces: &Basic, surroundings: &Surroundings| {
+        let ratio_under = |forces: &Basic, surroundings: &Surroundings| {
             check.with_section(&analysis.solved(), analysis.design()[member], surroundings)(forces)
+        };
+        let uncalibrated = |loading, forces, ratio, surroundings| Self {
+            check: Rc::clone(check),
+            loading,
+            forces,
+            ratio,
+            calibration: 1.0,
+            surroundings,
         };
         let Some(situations) = &analysis.situations else {
             let forces = analysis.model().combinations[combination]
                 .combined(analysis.solution.basic_forces(member));
-            let (loading, surroundings) = (Loading::Combination(combination), Surroundings::None);
-            let ratio = own(&forces, &surroundings);
-            return Self {
-                check: Rc::clone(check),
-                loading,
+            let ratio = ratio_under(&forces, &Surroundings::None);
+            return uncalibrated(
+                Loading::Combination(combination),
                 forces,
                 ratio,
-                calibration: 1.0,
-                surroundings,
-            };
+                Surroundings::None,
+            );
         };
+        // The check is taken under the worst of the combination's imperfections.
         let setting = Setting::new(analysis.solved(), &situations.bars);
         let each = situations
             .of(combination, limit == Limit::Strength)
@@ -72,24 +88,17 @@ impl Reading {
             each.reduce(|worst, next| if next.1.ratio > worst.1.ratio { next } else { worst });
         let (place, Finding { forces, ratio, surroundings }) =
             worst.expect("a combination has a situation");
-        let (loading, straight) =
-            (Loading::Situation(combination, place), own(&forces, &surroundings));
-        let mut reading = Self {
-            check: Rc::clone(check),
-            loading,
-            forces,
-            ratio,
-            calibration: 1.0,
-            surroundings,
-        };
+        let straight = ratio_under(&forces, &surroundings);
+        let mut active =
+            uncalibrated(Loading::Situation(combination, place), forces, ratio, surroundings);
         if straight.is_normal() {
-            reading.calibration =
-                (ratio - reading.nodal_sag().map_or(0.0, |sag| sag.ratio)) / straight;
+            active.calibration =
+                (ratio - active.nodal_sag().map_or(0.0, |sag| sag.ratio)) / straight;
         }
-        reading
+        active
     }
 
-    /// The ratio with any section, as a function of the basic forces.
+    /// Returns the ratio that the member would have with a section, as a function of its forces.
     pub fn with_section<'a>(
         &'a self,
         solved: &SolvedDesign<'a>,
@@ -109,11 +118,13 @@ impl Reading {
         move |forces| factor * check(forces) + of_nodes
     }
 
+    /// For a deflection over a span of several members, the part that the nodes' movement gives.
     pub fn nodal_sag(&self) -> Option<&NodalSag> {
         if let Surroundings::Nodes(sag) = &self.surroundings { Some(sag) } else { None }
     }
 
-    /// What the nodes' part of a deflection gains if the member's whole span changes its section.
+    /// Estimates how much the nodes' part of a deflection ratio grows if the member's whole span
+    /// changes from one section to another.
     pub fn nodal_change(&self, from: &Section, to: &Section) -> f64 {
         let softening = |plane: usize| from.inertia[1 - plane] / to.inertia[1 - plane] - 1.0;
         self.nodal_sag().map_or(0.0, |sag| {
@@ -121,7 +132,7 @@ impl Reading {
         })
     }
 
-    /// How much of its spans' largest moments the member has itself.
+    /// The member's own largest moments, as a share of the largest in the span that it is part of.
     fn own_share(&self) -> f64 {
         let Surroundings::Spans(spans) = &self.surroundings else { return 0.0 };
         let [bay, own] =
@@ -129,27 +140,33 @@ impl Reading {
         own / bay.max(f64::MIN_POSITIVE)
     }
 
-    pub fn key(&self) -> Key {
+    pub fn key(&self) -> LimitKey {
         let SingleCheck { member, limit, combination, .. } = *self.check;
-        Key::Member { member, limit, combination }
+        LimitKey::Member { member, limit, combination }
     }
 
-    /// Planes under the check, each as a ratio and a gradient at the present forces: its tangent
-    /// and, where a beam has another place or clause close behind, that one's.
+    /// Linearises the check in its forces, as one or two pairs of a ratio and a gradient.
+    ///
+    /// The first is the tangent at the present forces. A beam may have another place or clause
+    /// close behind the one that governs, and the second is then the tangent of that.
     pub fn tangents(&self, analysis: &Analysis) -> Vec<(f64, Basic)> {
+        /// Only a check with at least this ratio is searched for a second tangent.
         const WORTH_A_SECOND: f64 = 0.8;
+        /// The governing moments are reduced by this share, to see what governs then.
         const RELIEF: f64 = 0.3;
+        /// A smaller difference in ratio is not worth a row.
         const DISTINCT: f64 = 0.02;
         let gradient = self.gradient(analysis, &self.forces);
         let mut tangents = vec![(self.ratio, gradient)];
         if self.ratio < WORTH_A_SECOND || self.nodal_sag().is_some() {
             return tangents;
         }
-        // Relieve the place that governs, and see what governs then.
         let (forces, slopes) = (self.forces.components(), gradient.components());
         let relief = Basic::from_components(std::array::from_fn(|index| {
+            // The axial force and the torque come first.
+            let is_moment = index > 1;
             let is_felt =
-                index > 1 && (forces[index] * slopes[index]).abs() > DISTINCT * self.ratio;
+                is_moment && (forces[index] * slopes[index]).abs() > DISTINCT * self.ratio;
             if is_felt { -RELIEF * forces[index].abs() * slopes[index].signum() } else { 0.0 }
         }));
         let mut relieved = self.forces;
@@ -163,9 +180,12 @@ impl Reading {
         tangents
     }
 
-    /// The slope against each basic force. Central differences split a tie between two ends.
+    /// Finds the ratio's slope against each basic force. It uses central differences, which split
+    /// the slope evenly where both ends of a member govern.
     pub fn gradient(&self, analysis: &Analysis, at: &Basic) -> Basic {
+        /// The difference is taken over this share of the size of all the forces.
         const STEP: f64 = 1e-6;
+        /// A rise by this share of the ratio over so small a step is a jump.
         const JUMP: f64 = 1e-2;
         let (structure, member) = (analysis.structure(), self.check.member);
         let (element, forces) = (&structure.elements[member], at.components());
@@ -189,15 +209,18 @@ impl Reading {
     }
 }
 
-/// By member, then for strength and deflection; the latest to govern comes first.
-pub struct Watchlist(Vec<[Vec<Rc<SingleCheck>>; 2]>);
+/// Remembers the combinations that have lately governed each member. A member has one list for
+/// strength and one for deflection, and in each the latest to govern comes first.
+pub struct ActiveChecks(Vec<[Vec<Rc<SingleCheck>>; 2]>);
 
-impl Watchlist {
+impl ActiveChecks {
     pub fn new(structure: &Structure) -> Self {
         Self(vec![Default::default(); structure.elements.len()])
     }
 
-    pub fn observe(&mut self, analysis: &Analysis) {
+    /// Moves the checks that govern in this analysis to the front of their lists. If the model has
+    /// only a few combinations, the lists start with all of them.
+    pub fn update(&mut self, analysis: &Analysis) {
         let combinations = &analysis.model().combinations;
         for (member, (lists, checks)) in self.0.iter_mut().zip(&analysis.members).enumerate() {
             let results =
@@ -225,84 +248,72 @@ impl Watchlist {
         }
     }
 
-    /// The readings of some members with any `others` of theirs, highest first.
-    pub fn read(
+    /// Evaluates the remembered checks of some members. Returns them together with `others`, the
+    /// highest first and without twins.
+    pub fn evaluate(
         &self,
         analysis: &Analysis,
         members: &[usize],
-        others: impl Iterator<Item = Reading>,
-    ) -> Vec<Reading> {
+        others: impl Iterator<Item = ActiveCheck>,
+    ) -> Vec<ActiveCheck> {
         let checks = members.iter().flat_map(|&member| self.0[member].iter().flatten());
         let mut bender = (Bender::default(), Tracer::new(Scalar));
-        let readings = checks.map(|check| Reading::new(analysis, check, &mut bender));
-        let mut readings: Vec<_> = readings.chain(others).collect();
-        readings.sort_by(|a, b| b.ratio.total_cmp(&a.ratio));
+        let evaluated = checks.map(|check| ActiveCheck::new(analysis, check, &mut bender));
+        let mut evaluated: Vec<_> = evaluated.chain(others).collect();
+        evaluated.sort_by(|a, b| b.ratio.total_cmp(&a.ratio));
         // Symmetry makes twins, which stay twins while they share a section.
-        readings.dedup_by(|next, kept| {
+        evaluated.dedup_by(|next, kept| {
             let is_twin = next.check.limit == kept.check.limit
-                && kept.ratio - next.ratio <= TWIN * kept.ratio;
-            // The pieces of a span are twins too, and the one that holds its peak speaks for them.
+                && kept.ratio - next.ratio <= TWIN_TOLERANCE * kept.ratio;
+            // The pieces of a span are twins too. The one that holds its peak moment is kept.
             if is_twin && next.own_share() > kept.own_share() {
                 std::mem::swap(next, kept);
             }
             is_twin
         });
-        readings
+        evaluated
     }
 }
 
 /// A limited displacement under one combination.
-pub struct Movement {
+pub struct ActiveDisplacement {
+    /// The position of the limit in the model's list.
     pub limit: usize,
     pub combination: usize,
     pub loading: Loading,
-    /// Over its limit, with its sign.
-    pub share: f64,
+    /// The displacement over its limit.
+    pub signed_ratio: f64,
 }
 
-impl Movement {
-    pub fn key(&self) -> Key {
-        Key::Displacement { limit: self.limit, combination: self.combination }
+impl ActiveDisplacement {
+    pub fn key(&self) -> LimitKey {
+        LimitKey::Displacement { limit: self.limit, combination: self.combination }
     }
 }
 
-/// The displacements to model: those `kept` from before, then the peaks, then the largest others.
-pub fn movements(analysis: &Analysis, kept: &HashSet<Key>, most: usize) -> Vec<Movement> {
+/// Picks at most `most` displacements. The peaks come first, together with those that were
+/// `binding` in the last step, and then a few of the largest others.
+pub fn active_displacements(
+    analysis: &Analysis,
+    binding: &HashSet<LimitKey>,
+    most: usize,
+) -> Vec<ActiveDisplacement> {
+    /// This many displacements are added to those that are needed.
     const SPARE: usize = 16;
+    /// Below this ratio, not even a peak is needed.
     const RELEVANT_RATIO: f64 = 0.7;
-    let model = analysis.model();
-    let limits = &model.limits.displacements;
-    let mut all = Vec::new();
-    let mut worst = vec![[0.0_f64; 6]; model.nodes.len()];
-    for (index, limit) in limits.iter().enumerate() {
-        let combinations = model.combinations.iter().enumerate();
-        for (combination, _) in combinations.filter(|(_, each)| each.for_deflection) {
-            let place =
-                analysis.situations.as_ref().and_then(|all| all.of(combination, false).next());
-            let loading = place.map_or(Loading::Combination(combination), |at| {
-                Loading::Situation(combination, at)
-            });
-            let share = loading.displacement(analysis, limit.node)[limit.direction] / limit.max;
-            let worst = &mut worst[limit.node][limit.direction];
-            *worst = worst.max(share.abs());
-            all.push(Movement { limit: index, combination, loading, share });
-        }
-    }
+    let limits = &analysis.model().limits.displacements;
+    let all = limited_displacements(analysis);
     // The nodes around a peak mostly repeat it, and would crowd out the peaks elsewhere.
-    let mut around = worst.clone();
-    for &[a, b] in analysis.structure().elements.iter().map(|element| &element.nodes) {
-        for direction in 0..6 {
-            around[a][direction] = around[a][direction].max(worst[b][direction]);
-            around[b][direction] = around[b][direction].max(worst[a][direction]);
-        }
-    }
+    let nearby = worst_ratios_nearby(analysis, &all);
     let mut ranked: Vec<_> = all
         .into_iter()
-        .map(|movement| {
-            let (limit, ratio) = (&limits[movement.limit], movement.share.abs());
-            let is_peak = ratio >= RELEVANT_RATIO.max(around[limit.node][limit.direction]);
-            let is_needed = is_peak || ratio >= RELEVANT_RATIO && kept.contains(&movement.key());
-            (is_needed, ratio, movement)
+        .map(|displacement| {
+            let (limit, ratio) = (&limits[displacement.limit], displacement.signed_ratio.abs());
+            let is_peak = ratio >= nearby[limit.node][limit.direction];
+            let is_needed =
+                ratio >= RELEVANT_RATIO && (is_peak || binding.contains(&displacement.key()));
+            (is_needed, ratio, displacement)
         })
         .collect();
     let needed = ranked.iter().filter(|(is_needed, ..)| *is_needed).count();
@@ -311,5 +322,44 @@ pub fn movements(analysis: &Analysis, kept: &HashSet<Key>, most: usize) -> Vec<M
         ranked.select_nth_unstable_by(count, |a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
     }
     ranked.truncate(count);
-    ranked.into_iter().map(|(.., movement)| movement).collect()
+    ranked.into_iter().map(|(.., displacement)| displacement).collect()
+}
+
+/// Lists every displacement limit under every combination that it applies to.
+fn limited_displacements(analysis: &Analysis) -> Vec<ActiveDisplacement> {
+    let model = analysis.model();
+    let mut all = Vec::new();
+    for (index, limit) in model.limits.displacements.iter().enumerate() {
+        let combinations = model.combinations.iter().enumerate();
+        for (combination, _) in combinations.filter(|(_, each)| each.for_deflection) {
+            let place =
+                analysis.situations.as_ref().and_then(|all| all.of(combination, false).next());
+            let loading = place.map_or(Loading::Combination(combination), |at| {
+                Loading::Situation(combination, at)
+            });
+            let signed_ratio =
+                loading.displacement(analysis, limit.node)[limit.direction] / limit.max;
+            all.push(ActiveDisplacement { limit: index, combination, loading, signed_ratio });
+        }
+    }
+    all
+}
+
+/// Finds, for each node and direction, the worst ratio at that node or one member away from it.
+fn worst_ratios_nearby(analysis: &Analysis, displacements: &[ActiveDisplacement]) -> Vec<[f64; 6]> {
+    let model = analysis.model();
+    let mut at_node = vec![[0.0_f64; 6]; model.nodes.len()];
+    for displacement in displacements {
+        let limit = &model.limits.displacements[displacement.limit];
+        let worst = &mut at_node[limit.node][limit.direction];
+        *worst = worst.max(displacement.signed_ratio.abs());
+    }
+    let mut nearby = at_node.clone();
+    for &[a, b] in analysis.structure().elements.iter().map(|element| &element.nodes) {
+        for direction in 0..6 {
+            nearby[a][direction] = nearby[a][direction].max(at_node[b][direction]);
+            nearby[b][direction] = nearby[b][direction].max(at_node[a][direction]);
+        }
+    }
+    nearby
 }
