@@ -82,8 +82,8 @@ impl Cholesky {
         self.weak_pivot(pattern, matrix, min_pivot_ratio).map_or(Ok(()), Err)
     }
 
-    /// Finds the first equation whose pivot is not positive, or is less than `min_pivot_ratio` times
-    /// its diagonal entry. `matrix` must be the one that was last factorised.
+    /// Finds the first equation whose pivot is not positive, or is less than `min_pivot_ratio`
+    /// times its diagonal entry. `matrix` must be the one that was last factorised.
     pub fn weak_pivot(
         &self,
         pattern: &Pattern,
@@ -112,7 +112,8 @@ impl Cholesky {
         self.workspace = workspace;
     }
 
-    /// Works like [`Cholesky::solve`] without a copy, for a `width` that is a whole number of strips.
+    /// Works like [`Cholesky::solve`] without a copy, for a `width` that is a whole number of
+    /// strips.
     ///
     /// One spare row must follow those of the equations. It stands for the fronts' rows of
     /// padding, and ends up zero.
@@ -271,7 +272,8 @@ impl Task<'_> {
     }
 }
 
-/// Calls `work` with each chunk and its number, on all threads of the current pool if `is_parallel`.
+/// Calls `work` with each chunk and its number, on all threads of the current pool if
+/// `is_parallel`.
 fn in_chunks<T: Send>(
     values: &mut [T],
     length: usize,
@@ -280,7 +282,8 @@ fn in_chunks<T: Send>(
 ) {
     let chunks = values.chunks_mut(length.max(1)).enumerate();
     match is_parallel {
-        // Threads take chunks in turn, not by halves, as a triangle's first chunks are the heaviest.
+        // Threads take chunks in turn, not by halves, as a triangle's first chunks are the
+        // heaviest.
         true => chunks.par_bridge().for_each(|(number, chunk)| work(number, chunk)),
         false => chunks.for_each(|(number, chunk)| work(number, chunk)),
     }

@@ -118,7 +118,8 @@ impl<S: Simd, const N: usize> Rows<'_, S, N> {
     #[inline(always)]
     fn forward<const R: usize>(&mut self, columns: &Columns<N>, first: usize) {
         let (simd, width) = (self.simd, columns.width);
-        // A load on one node reaches only a few fronts on the way up the tree. The rest are skipped.
+        // A load on one node reaches only a few fronts on the way up the tree. The rest are
+        // skipped.
         let mut pivots = columns.first_equation..columns.first_equation + width;
         if pivots.all(|equation| *self.row::<R>(equation, first) == [[0.0; N]; R]) {
             return;

@@ -1,5 +1,5 @@
-//! Members under sampled axial forces, each by itself: their stiffness, and the loads at which they
-//! buckle even with their nodes held.
+//! Treats one member at a time under its sampled axial forces. It finds the member's stiffness, and
+//! the load at which it buckles even with its nodes held.
 
 use pulp::Scalar;
 
@@ -10,7 +10,7 @@ use crate::frame::fem::structure::Structure;
 use crate::lanes::Lanes;
 use crate::platform::interrupt::Pace;
 
-/// How closely a member's own buckling factor is found.
+/// A member's own buckling factor is found to this relative precision.
 const PRECISION: f64 = 1e-10;
 
 pub fn scalar(value: f64) -> Lanes<Scalar> {
@@ -22,13 +22,14 @@ pub fn scalar(value: f64) -> Lanes<Scalar> {
 pub struct HeldMember {
     segments: Vec<Segment<Scalar>>,
     pieces: Vec<Piece<Scalar>>,
+    /// The mean axial force along the member.
     mean: f64,
-    /// The least force along it, the greatest, and the difference.
+    /// The least force along the member, the greatest, and their difference.
     pub extremes: [f64; 3],
 }
 
 impl HeldMember {
-    /// Takes a member's own samples, times a factor.
+    /// Puts a member under `factor` times its own samples of axial force.
     #[inline(always)]
     pub fn load(&mut self, structure: &Structure, member: usize, samples: &[f64], factor: f64) {
         let (length, zero) = (structure.elements[member].length, scalar(0.0));
@@ -47,7 +48,9 @@ impl HeldMember {
         (self.mean, self.extremes) = (sum / length, [least, most, most - least]);
     }
 
-    /// With a unit turn of the chord for its load. `plane` must be cut for the forces.
+    /// Condenses out the member's inner freedoms, with a unit turn of its chord as the load.
+    /// `plane` must come from [`BeamColumn::for_forces`], which cuts it finely enough for these
+    /// forces.
     #[inline(always)]
     pub fn condense(&mut self, plane: &BeamColumn) -> Condensed<Scalar> {
         let chord = if plane.releases.shear.is_some() { 0.0 } else { 1.0 };
@@ -64,13 +67,15 @@ impl HeldMember {
         spacing > 0.0 && -self.extremes[0] >= plane.euler_load(spacing)
     }
 
+    /// Whether the member is stable in one plane with its nodes held. `spacing` is the distance
+    /// between its declared restraints.
     pub fn stands(&mut self, plane: &BeamColumn, spacing: f64) -> bool {
         !self.buckles_between(plane, spacing)
             && !self.condense(&plane.for_forces(self.extremes, FINE)).is_unstable.holds_anywhere()
     }
 
-    /// Its shape under its nodes' turns and its chord's, and a `push` across it that only serves to
-    /// bring out a mode. Gives the turn of the chord.
+    /// Fills `bows` with the member's shape under the turns of its nodes and of its chord, and
+    /// returns the chord's turn. A `push` adds a load across it, which brings out a mode.
     pub fn trace(
         &mut self,
         plane: &BeamColumn,
@@ -80,6 +85,7 @@ impl HeldMember {
     ) -> f64 {
         let plane = plane.for_forces(self.extremes, FINE);
         for segment in &mut self.segments {
+            // The load is uneven, so that it has a part in symmetric and antisymmetric modes alike.
             let shear = [segment.from / plane.length, 1.0, 0.3];
             segment.forces.shear[plane.plane] = shear.map(|term| scalar(push * term));
         }
@@ -101,8 +107,9 @@ pub struct HeldMode {
 }
 
 impl Solution {
-    /// The planes that `bows` selects, with the least factor at which the forces could buckle each
-    /// while its nodes are held. Only those below `ceiling` are given, the lowest first.
+    /// Lists the planes that might buckle below `ceiling` with their nodes held, among those that
+    /// `bows` selects. Each comes as a lower bound on its factor, its member and its plane, and the
+    /// lowest bound comes first.
     pub(in crate::frame) fn weakest_planes(
         &self,
         envelope: &[f64],
@@ -125,6 +132,8 @@ impl Solution {
         weakest
     }
 
+    /// The distance between a member's declared restraints in one plane. It is zero if they are
+    /// continuous, or if there are none.
     pub(super) fn spacing(&self, member: usize, plane: usize) -> f64 {
         self.model().members[member].restraint.bracing[plane].spacing
     }
@@ -146,7 +155,8 @@ impl Solution {
             || held.stands(&self.planes()[member][plane], self.spacing(member, plane))
     }
 
-    /// The lowest of these modes below `ceiling`.
+    /// Finds, by bisection, the lowest factor below `ceiling` at which a member buckles with its
+    /// nodes held.
     pub(super) fn lowest_held_mode(
         &self,
         combinations: &[usize],
@@ -169,7 +179,11 @@ impl Solution {
                 let mut lower = 0.5 * least;
                 while ceiling > lower * (1.0 + PRECISION) {
                     let trial = (2.0 * lower).min(lower.midpoint(ceiling));
-                    *(if stands(trial) { &mut lower } else { &mut ceiling }) = trial;
+                    if stands(trial) {
+                        lower = trial;
+                    } else {
+                        ceiling = trial;
+                    }
                 }
                 lowest = Some(HeldMode { factor: ceiling, combination, member, plane });
             }

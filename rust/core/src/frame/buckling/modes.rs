@@ -1,8 +1,8 @@
-//! Several modes at once, for imperfections and for sizing. Each is found by Lanczos steps among the
-//! shapes that share nothing with the earlier ones, so a repeated eigenvalue shows all its modes.
+//! Finds several modes at once, for imperfections and for sizing. Each is sought among the shapes
+//! that are orthogonal to the earlier ones, so a repeated eigenvalue shows all its modes.
 
 use super::lanczos::{Effort, Estimate, iterate};
-use super::search::{Form, Mode, Search, Witness, first_to_buckle};
+use super::search::{Form, Mode, RayleighWeights, Search, first_to_buckle};
 use super::tangent::{Joints, Tangent};
 use crate::frame::fem::scope::Scope;
 use crate::frame::fem::solution::Solution;
@@ -10,29 +10,30 @@ use crate::frame::model::vector::inner;
 
 const ROUGHLY: Effort = Effort { most_steps: 12, tolerance: 0.05 };
 const CLOSELY: Effort = Effort { most_steps: 30, tolerance: 0.01 };
-/// Modes near the lowest show quickly when the forces are this share of its own.
+/// Modes near the lowest converge quickly if the stiffness is factorised at this share of its
+/// factor.
 const SHIFT: f64 = 0.9;
 
 /// A mode, and what its factor depends on.
 pub struct ModeSlopes {
     pub factor: f64,
     pub combination: usize,
-    /// By member: its shares of the strain energy in stretching, in twisting and in each plane.
+    /// Each member's shares of the strain energy: in stretching, in twisting and in each plane.
     pub energies: Vec<[f64; 4]>,
-    /// By member: by what share the factor rises with a unit of tension in it.
+    /// For each member, the share by which the factor rises with a unit of tension in it.
     pub per_tension: Vec<f64>,
 }
 
 impl Solution {
-    /// The lowest modes of a sway scope, each for the combination that it suits best. None is above
-    /// `ceiling`, or above `reach` times the lowest.
+    /// Finds up to `most` of the lowest modes of a sway scope, each under the combination that
+    /// buckles first in it. No factor is above `ceiling`, or above `reach` times the lowest.
     pub(in crate::frame) fn sway_modes(
         &self,
         joints: &mut Joints,
         scope: &Scope,
         most: usize,
         [mut ceiling, reach]: [f64; 2],
-    ) -> Vec<(Mode, Witness)> {
+    ) -> Vec<(Mode, RayleighWeights)> {
         let (combinations, envelope) = (&self.structure.strength_combinations, self.envelope());
         let mut search = Search { tangent: Tangent::new(self, scope, joints), combinations };
         let (mut found, mut modes) = (Vec::<Estimate>::new(), Vec::new());
@@ -50,27 +51,27 @@ impl Solution {
             if rough.likely_margin > ceiling || rough.margin.is_infinite() {
                 break;
             }
-            let witness = search.witness(&rough.mode, (envelope, 0.0), rough.margin);
-            let (combination, _) = first_to_buckle(search.forces(), combinations, &witness);
+            let weights = search.rayleigh_weights(&rough.mode, (envelope, 0.0), rough.margin);
+            let (combination, _) = first_to_buckle(search.forces(), combinations, &weights);
             let samples = search.forces().of_combination(combination);
             search.tangent.linearise(&samples, 0.0);
             let close = iterate(&mut search.tangent, &rough.mode, &found, CLOSELY);
-            let witness = search.witness(&close.mode, (&samples, 0.0), close.margin);
-            let (combination, factor) = first_to_buckle(search.forces(), combinations, &witness);
+            let weights = search.rayleigh_weights(&close.mode, (&samples, 0.0), close.margin);
+            let (combination, factor) = first_to_buckle(search.forces(), combinations, &weights);
             if factor >= ceiling {
                 found.push(rough);
                 continue;
             }
             ceiling = ceiling.min(reach * factor);
             let form = Form::Nodal(close.mode.clone(), 0.0);
-            modes.push((Mode { factor, combination, form }, witness));
+            modes.push((Mode { factor, combination, form }, weights));
             found.push(close);
         }
         modes
     }
 
-    /// Up to `most` modes of each of some combinations, below `ceiling`. No combination buckles
-    /// below `lowest`.
+    /// Finds up to `most` modes below `ceiling` for each of the combinations `under`. None of these
+    /// may buckle below the factor `lowest`.
     pub(in crate::frame) fn nearby_modes(
         &self,
         joints: &mut Joints,
@@ -102,7 +103,8 @@ impl Solution {
         modes
     }
 
-    /// Of a mode of `scope`. Its factor becomes that with the members' bowing.
+    /// Finds what the factor of a mode of `scope` depends on. The factor that it returns allows for
+    /// the members' bowing, even if the scope does not.
     pub(in crate::frame) fn mode_slopes(&self, mode: &Mode, scope: &Scope) -> ModeSlopes {
         let (shape, forces) = (mode.shape(self), self.axial_forces());
         let (samples, weights) =

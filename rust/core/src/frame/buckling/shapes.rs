@@ -1,8 +1,7 @@
-//! A mode along the members, and the work that axial forces do in it.
+//! Traces a mode along the members, and finds the work that axial forces do in it.
 
 use pulp::Scalar;
 
-use super::MODE_POINTS;
 use super::held::{HeldMember, HeldMode};
 use super::tangent::Field;
 use crate::frame::fem::beam_column::Bow;
@@ -12,23 +11,32 @@ use crate::frame::fem::solution::Solution;
 use crate::frame::fem::span::Side;
 use crate::frame::model::vector::{Vector, dominant, norm, scale};
 
-/// Positions and weights on -1 to 1: exact for a slope squared times a linear force.
+/// A mode is given at this many evenly spaced points on each member, including its ends.
+pub const MODE_POINTS: usize = 17;
+/// A held member's shape is traced at this share below its buckling factor.
+const JUST_BELOW: f64 = 1e-7;
+/// The positive positions of the six-point Gauss rule on -1 to 1, with their weights. The rule is
+/// exact for a slope squared times a linear force.
 const GAUSS: [(f64, f64); 3] = [
     (0.238_619_186_083_196_9, 0.467_913_934_572_691),
     (0.661_209_386_466_264_5, 0.360_761_573_048_138_6),
     (0.932_469_514_203_152, 0.171_324_492_379_170_4),
 ];
 
+/// The displaced shape of a whole structure, between its nodes as well as at them.
 pub struct Shape {
     pub displacements: Field,
-    /// These hold each member's two planes in turn. `ends` is one past each plane's last bow.
+    /// The turn of the chord, for each member's two planes in turn.
     turns: Vec<f64>,
+    /// For each of those planes, where its part of `bows` ends.
     ends: Vec<usize>,
+    /// The deflections from the chords, piece by piece.
     bows: Vec<Bow<Scalar>>,
 }
 
 impl Shape {
-    /// The members in `scope` bow as they do under `factor` times the sampled forces.
+    /// Traces the shape that has these nodal displacements. The members in `scope` bow as they do
+    /// under `factor` times the sampled forces.
     pub fn new(
         solution: &Solution,
         scope: &Scope,
@@ -40,16 +48,20 @@ impl Shape {
         })
     }
 
-    /// Just below its buckling load, any push on a member brings out its mode.
+    /// Traces the mode of a held member. Just below its buckling load, any push brings that out.
     pub fn of_held(solution: &Solution, mode: &HeldMode) -> Self {
         let samples = solution.axial_forces().of_combination(mode.combination);
         let still = vec![[0.0; 6]; solution.model().nodes.len()];
-        Self::traced(solution, still, (&samples, mode.factor * (1.0 - 1e-7)), |member, plane| {
-            ((member, plane) == (mode.member, mode.plane)).then_some(1.0)
-        })
+        Self::traced(
+            solution,
+            still,
+            (&samples, mode.factor * (1.0 - JUST_BELOW)),
+            |member, plane| ((member, plane) == (mode.member, mode.plane)).then_some(1.0),
+        )
     }
 
-    /// `push` is `None` for a plane that stays straight.
+    /// Traces every member. For a member and a plane, `push` gives the load across it, or `None` if
+    /// it stays straight.
     fn traced(
         solution: &Solution,
         displacements: Field,
@@ -84,8 +96,8 @@ impl Shape {
         &self.bows[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
 
-    /// Twice the work that a unit of compression at each sample does through the chords of `scope`,
-    /// and through those that a release of shear frees.
+    /// For each sample, finds twice the work that a unit of compression does as chords turn. It
+    /// counts the chords of `scope`, and those that a release of shear frees.
     pub fn chord_shortenings(&self, solution: &Solution, scope: &Scope) -> Vec<f64> {
         let mut squares = vec![0.0; solution.design.len()];
         for chord in &scope.chords {
@@ -103,7 +115,7 @@ impl Shape {
         weights
     }
 
-    /// As [`Shape::chord_shortenings`], with the members' bowing.
+    /// Adds the work of the members' bowing to [`Shape::chord_shortenings`].
     pub fn shortenings(&self, solution: &Solution, scope: &Scope) -> Vec<f64> {
         let (mut weights, segments) =
             (self.chord_shortenings(solution, scope), solution.structure.segments());
@@ -123,6 +135,7 @@ impl Shape {
                         let work = plane.bowing * weight * half * slope * (slope + 2.0 * chord);
                         (whole, moment) = (whole + work, moment + work * x);
                     }
+                    // The force is linear along a segment, so its two samples share the work.
                     let [from, to] = bounds(segment);
                     let at_end = (whole * (bow.from + half - from) + moment * half) / (to - from);
                     own[segment] = [own[segment][0] + whole - at_end, own[segment][1] + at_end];
@@ -147,7 +160,8 @@ impl Shape {
         ]
     }
 
-    /// The mode at the nodes and along the members, scaled so that it moves by one at most.
+    /// Returns the mode at the nodes and along the members, scaled so that its largest movement is
+    /// 1.
     pub fn draw(&self, solution: &Solution) -> (Field, Vec<[Vector; MODE_POINTS]>) {
         let curves = solution.structure.elements.iter().enumerate().map(|(member, element)| {
             let nodes = element.nodes.map(|node| self.displacements[node]);

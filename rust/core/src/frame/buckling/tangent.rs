@@ -1,5 +1,6 @@
-//! The stiffness of the joints under axial forces, with every member's own freedoms condensed out.
-//! While each member stands by itself, it is positive definite exactly below the buckling load.
+//! Assembles the tangent stiffness: that of the joints under axial forces, with every member's
+//! inner freedoms condensed out. As long as each member stands by itself, this matrix is positive
+//! definite exactly when the forces are below the buckling load.
 
 use pulp::{Arch, Scalar};
 
@@ -15,10 +16,10 @@ use crate::frame::fem::structure::Structure;
 use crate::platform::interrupt::checkpoint;
 use crate::sparse::Cholesky;
 
-/// The change of a member's force, over its Euler load, that its stiffness is differenced across.
+/// The slope of a member's stiffness is a difference over this share of its force and Euler load.
 const DIFFERENCE: f64 = 1e-7;
 
-/// By node.
+/// Six displacements or six loads for each node.
 pub type Field = Vec<[f64; 6]>;
 
 /// The memory for a tangent stiffness and its factor, which any design of one structure can reuse.
@@ -26,10 +27,10 @@ pub struct Joints {
     matrix: StiffnessMatrix,
     pub factor: Cholesky,
     solution: Vec<f64>,
-    /// Counted so that sizing can tell its effort.
+    /// These three counts let sizing estimate its effort.
     pub factorisations: usize,
     pub solves: usize,
-    /// Of single situations, towards their equilibrium.
+    /// The iterations that single situations have taken towards their equilibrium.
     pub steps: usize,
 }
 
@@ -45,14 +46,15 @@ impl Joints {
         })
     }
 
-    /// Displacements under the last stiffness factorised, both by node and then by load.
+    /// Solves with the stiffness that was last factorised. The loads and the displacements are both
+    /// stored by node and then by load.
     pub fn displace(&mut self, structure: &Structure, loads: &[[f64; 6]]) -> Field {
         self.solves += 1;
         solve(structure, &mut self.factor, loads, &mut self.solution)
     }
 }
 
-/// What a member's bowing gives the joints.
+/// A member's stiffness between its joints, with the effect of its bowing.
 #[derive(Clone, Copy, Default)]
 struct Bowing {
     stiffness: Stiffness,
@@ -73,20 +75,25 @@ impl Bowing {
     }
 }
 
+/// Lists the upper triangle of a condensed member's matrix. The letters `a` and `b` stand for the
+/// turns of its ends, and `c` for the turn of its chord.
 #[inline(always)]
 fn entries(member: &Condensed<Scalar>) -> [f64; 6] {
     let [[aa, ab, ac], [_, bb, bc], [.., cc]] = member.matrix;
     [aa.values, ab.values, bb.values, ac.values, bc.values, cc.values]
 }
 
+/// The tangent stiffness of one design, under whichever axial forces it is given.
 pub struct Tangent<'a> {
     pub solution: &'a Solution,
     pub scope: &'a Scope,
     pub joints: &'a mut Joints,
     held: HeldMember,
+    /// Each member's stiffness at the last factorisation.
     states: Vec<Bowing>,
-    /// Per unit of the load factor: of the members that bow, and of each chord.
+    /// For the members that bow, the change in their stiffness for each unit of the load factor.
     rates: Vec<(usize, Bowing)>,
+    /// The same change for each chord.
     chord_rates: Vec<f64>,
 }
 
@@ -96,8 +103,8 @@ impl<'a> Tangent<'a> {
         Self { solution, scope, joints, held: HeldMember::default(), states, rates, chord_rates }
     }
 
-    /// Whether the structure is stable under `factor` times the sampled forces. If it is, solves
-    /// then refer to that state.
+    /// Factorises the stiffness under `factor` times the sampled forces, and tells whether the
+    /// structure is stable. If it is, later solves use that stiffness.
     pub fn factorise(&mut self, samples: &[f64], factor: f64) -> bool {
         let (solution, forces) = (self.solution, self.solution.axial_forces());
         let (structure, matrix) = (&*solution.structure, &mut self.joints.matrix);
@@ -170,7 +177,8 @@ impl<'a> Tangent<'a> {
         }
     }
 
-    /// The loads with which more of the axial forces would push a shape further.
+    /// Multiplies a shape by minus the geometric stiffness. This gives the loads with which a rise
+    /// in the factor would push that shape further.
     pub fn destabilise(&self, shape: &[[f64; 6]]) -> Field {
         let mut loads = vec![[0.0; 6]; shape.len()];
         for (chord, rate) in self.scope.chords.iter().zip(&self.chord_rates) {
