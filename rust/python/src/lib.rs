@@ -57,6 +57,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<layout_search::Layout>()?;
     module.add_class::<layout_search::LayoutEvaluator>()?;
     module.add_class::<layout_search::LayoutProblem>()?;
+    module.add_class::<sizing::DesignSpace>()?;
+    module.add_class::<sizing::Merit>()?;
     module.add_class::<frame::FrameModel>()?;
     module.add_class::<frame::FrameSolver>()?;
     module.add_class::<frame::FrameAnalysis>()
