@@ -9,6 +9,7 @@ from pytest import approx
 from bldopt import frame
 from tests.support.classic_problems import moment_frame, truss52, truss72
 from tests.support.models import TANGLED, analyze, random_frame
+from tests.support.unseen_trusses import braced_cantilever, determinate_cantilever
 
 OPTIMA_LB = {"truss10-case1": 5130.203, "truss10-case2": 5490.738, "truss25": 484.854}
 CODES = ["stress", "EN1993", "BS5950"]
@@ -77,14 +78,18 @@ def test_the_lightest_published_designs_of_other_trusses(data, lightest):
 def test_the_200_bar_truss():
     sizing = sized("truss200")
     assert sizing.feasible
-    assert sizing.mass <= 27_300
+    assert sizing.mass <= 26_996.423  # This is the lightest design known.
 
 
-@pytest.mark.parametrize("code", CODES)
-def test_the_roof(code):
-    sizing = sized("roof1955", code=code, effort=0.2)
+@pytest.mark.parametrize(
+    ("code", "effort", "tonnes"),
+    [("stress", 1, 2051.8), ("EN1993", 1, 1999.7), ("BS5950", 0.2, 1996.1)],
+)
+def test_the_roof_is_as_light_as_the_manual_says(code, effort, tonnes):
+    sizing = sized("roof1955", code=code, effort=effort)
     assert sizing.feasible
-    assert sizing.mass < 2_088_000
+    # Another seed, or another processor's rounding, moves the mass by up to about 0.2%.
+    assert sizing.mass < 1.0025 * 1000 * tonnes
 
 
 def test_a_short_budget_still_ends_in_a_light_feasible_roof():
@@ -104,6 +109,22 @@ def test_small_frames_reach_the_optimum_found_by_enumeration(seed, code):
     else:
         least = min(each.max_utilisation for each in analyses)
         assert (sizing.feasible, sizing.analysis.max_utilisation) == (False, approx(least))
+
+
+@pytest.mark.parametrize("seed", range(101, 113))
+def test_unseen_trusses_reach_the_optimum_found_by_enumeration(seed):
+    data, least_mass = braced_cantilever(seed)
+    sizing = sized(data)
+    assert (sizing.feasible, sizing.mass) == (True, approx(least_mass, rel=1e-9))
+
+
+@pytest.mark.parametrize("free_nodes", [20, 150], ids=["fully coupled", "partly coupled"])
+@pytest.mark.parametrize("seed", range(101, 104))
+def test_unseen_trusses_come_near_a_lower_bound(seed, free_nodes):
+    data, bound = determinate_cantilever(seed, free_nodes)
+    sizing = sized(data, effort=0.2)
+    assert sizing.feasible
+    assert bound <= sizing.mass < 1.001 * bound
 
 
 @pytest.mark.parametrize(
