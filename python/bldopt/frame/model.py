@@ -63,7 +63,7 @@ class Model:
         Anything that is legal but probably not meant gives a `ModelWarning`.
 
         Args:
-            data: The same keys and values as in a model file. NumPy numbers and arrays are accepted.
+            data: The keys and values of a model file. NumPy numbers and arrays are accepted.
 
         Returns:
             The validated model.
