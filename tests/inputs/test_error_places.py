@@ -8,7 +8,7 @@ import pytest
 
 from bldopt import InputError, examples, frame, spatial, thermal
 from tests.support.weather_files import write_epw
-from tests.support.workbooks import cells_of, save_workbook
+from tests.support.workbooks import cells_of, edited, save_workbook
 
 PORTAL = frame.load("example:portal").to_dict()
 HOUSE = tomllib.loads(examples.path("house").read_text(encoding="utf-8"))
@@ -136,6 +136,13 @@ def test_a_table_names_the_row_of_a_record(table, heading, cell, steps, tmp_path
     error = refusal(frame.load, path)
     assert (error.source, error.path) == (str(path), steps)
     assert str(error).startswith(f'{path}: sheet "{table}", row 4: ')
+
+
+def test_a_table_names_the_cell_that_cannot_be_read(tmp_path):
+    frame.load("example:portal").save(path := tmp_path / "portal.xlsx")
+    error = refusal(frame.load, edited(path, "nodes", "x", "left"))
+    assert error.source == str(path)
+    assert str(error) == f'{path}: sheet "nodes", cell B2 (x [m]): {error.cause}'
 
 
 def test_a_table_names_the_row_of_a_setting(tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bldopt.base.files import FilePath, check_writable, write_atomically
 from bldopt.base.timing import phase
-from bldopt.errors import InputError, within
+from bldopt.errors import InputError, within_file
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Units
 from bldopt.spreadsheets.grid import Table
@@ -100,7 +100,7 @@ def write_schedule(analysis: Analysis, path: FilePath) -> None:
     """
     check_schedule_path(path)
     rows, units = schedule_rows(analysis), analysis.model.units
-    members = _member_table(rows, units, analysis.model.combination_ids)
+    members = _member_table(rows, units, _checks_and_combinations(analysis))
     if Path(path).suffix.lower() == ".csv":
         from bldopt.spreadsheets import csv_files
 
@@ -109,13 +109,14 @@ def write_schedule(analysis: Analysis, path: FilePath) -> None:
         from bldopt.spreadsheets import xlsx_write
 
         totals = [_total_table(rows, units, key) for key in ("section", "group")]
-        with within(str(path)):
+        with within_file(path):
             contents = xlsx_write.to_bytes([members, *totals])
     write_atomically(path, contents)
 
 
-def _member_table(rows: list[ScheduleRow], units: Units, combinations: tuple[str, ...]) -> Table:
-    known = set(combinations)
+def _member_table(
+    rows: list[ScheduleRow], units: Units, governing: list[tuple[str, str | None]]
+) -> Table:
     headings = [
         "member",
         "group",
@@ -128,9 +129,9 @@ def _member_table(rows: list[ScheduleRow], units: Units, combinations: tuple[str
         (
             *(row.member, row.group, row.section, row.material, row.length, row.mass),
             _utilisation([row]),
-            *_check_and_combination(row.governing, known),
+            *check_and_combination,
         )
-        for row in rows
+        for row, check_and_combination in zip(rows, governing, strict=True)
     ]
     formats = [*[_TEXT] * 4, _LENGTH, _MASS, _RATIO, _TEXT, _TEXT]
     return Table(
@@ -168,10 +169,8 @@ def _utilisation(rows: list[ScheduleRow]) -> str | float | None:
     return "inf" if largest == math.inf else largest
 
 
-def _check_and_combination(governing: str, combinations: set[str]) -> tuple[str, str | None]:
-    """Split "CHECK in COMBINATION", where either part may itself hold the word "in"."""
-    parts = governing.split(" in ")
-    for count in range(1, len(parts)):
-        if (combination := " in ".join(parts[count:])) in combinations:
-            return " in ".join(parts[:count]), combination
-    return governing, None
+def _checks_and_combinations(analysis: Analysis) -> list[tuple[str, str | None]]:
+    """Return the two parts of each member's `governing`. The combination may be None."""
+    ids = analysis.model.combination_ids
+    parts = (each or ("not checked", None) for each in analysis._native.governing_checks())
+    return [(check, None if position is None else ids[position]) for check, position in parts]

@@ -25,7 +25,7 @@ from openpyxl.worksheet._reader import (
 )
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
-from bldopt.errors import InputError, within
+from bldopt.errors import InputError, within_file
 from bldopt.inputs.names import quoted
 from bldopt.spreadsheets.grid import Cell, Row, Sheet, Unreadable
 
@@ -53,7 +53,7 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
     This takes the steps of openpyxl's `load_workbook` one by one. That function would read some
     sheets twice, pad rows to whatever size a sheet claims, and pass over one that has no contents.
     """
-    with within(source), _as_input_error():
+    with within_file(source), _as_input_error():
         if not data.startswith(b"PK"):
             raise InputError("is not an .xlsx workbook")
         reader: Any = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)

@@ -15,7 +15,6 @@ from bldopt.errors import InputError, attach_result, cause_of
 from bldopt.inputs.arguments import require
 from bldopt.inputs.fields import as_one_of
 from bldopt.optimize.history import Evaluation
-from bldopt.optimize.loop.evaluation_log import reason_for_ending
 from bldopt.study import optimizer_setup
 from bldopt.study.evaluator import Evaluator
 from bldopt.study.formulas import Constraint
@@ -107,7 +106,8 @@ def _search(
         for evaluation in search_folder.head_start(batch) if batch else ():
             optimizer.tell(evaluation.x, evaluation)
         evaluator.drive([optimizer])
-        found: Any = optimizer.result()
+        found: Any
+        found, reason = optimizer._result_and_reason()
     except (KeyboardInterrupt, Exception) as error:
         if all(each.failed for each in search_folder.evaluations):
             raise
@@ -117,7 +117,7 @@ def _search(
         best = f"The best so far is {shown(result.objective)} at {design_text(result.variables)}"
         attach_result(error, result, best)
         raise
-    return finish(found.status.reason, _message(found), found.get("surrogate"))
+    return finish(found.status.reason, _message(found, reason), found.get("surrogate"))
 
 
 class _Progress:
@@ -233,9 +233,9 @@ def _failure_warnings(trials: Sequence[Trial]) -> list[str]:
     return [f"{len(failures)} of {len(trials)} designs failed; first, {first.error}{place}"]
 
 
-def _message(found: Any) -> str:
+def _message(found: Any, reason: str) -> str:
     """Say why the optimiser ended, in words that follow "because"."""
     if found.status.reason is Reason.TARGET_REACHED:
         return "the target was reached"
     # A study's `auto` sets a tolerance, so that small gains do not keep it going.
-    return reason_for_ending(found).replace("gained nothing", "gained too little")
+    return reason.replace("gained nothing", "gained too little")

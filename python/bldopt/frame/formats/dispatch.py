@@ -46,6 +46,15 @@ def read(path: Path, ignore: Collection[str]) -> tuple[_core.FrameModel, Origin]
         from bldopt.frame.formats.saf.unsupported import check_names
 
         check_names(ignore)
+    try:
+        return _read_any_format(path, ignore)
+    except InputError as error:
+        # The readers of tables name the file as a part of the label of a row or a cell.
+        error.source = error.source or str(path)
+        raise
+
+
+def _read_any_format(path: Path, ignore: Collection[str]) -> tuple[_core.FrameModel, Origin]:
     if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         from bldopt.frame.formats.tables.folder import read_folder
 

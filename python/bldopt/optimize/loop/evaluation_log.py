@@ -79,20 +79,22 @@ class EvaluationLog:
         counts = {"nfev": len(self.evaluations), "nit": problem.iterations}
         return {"x": x, "fun": fun, "maxcv": maxcv, **counts}
 
-    def result(self, ending: Ending, method: str, seed: int | None) -> OptimizeResult:
-        """Return the result of a run that ended in this way."""
+    def result(self, ending: Ending, method: str, seed: int | None) -> tuple[OptimizeResult, str]:
+        """Return the result of a run that ended in this way, and the reason for its ending.
+
+        The reason is the result's message without the method's name and the note on failures.
+        """
         answer = self._answer(ending)
-        status, message = self._verdict(ending, answer)
+        status, reason = self._verdict(ending, answer)
         history = History(self.evaluations)
         failures = [item.error for item in history if item.failed]
-        if status is not Status.ALL_FAILED:
-            message += _note_on_failures(history)
+        note = "" if status is Status.ALL_FAILED else _note_on_failures(history)
         result: OptimizeResult = OptimizeResult()
         result.update(
             **self.summary(answer),
             success=status in _SUCCESSES,
             status=status,
-            message=f"{method}: {message}",
+            message=f"{method}: {reason}{note}",
             method=method,
             seed=seed,
             feasible=answer is not None and answer.is_feasible,
@@ -105,8 +107,10 @@ class EvaluationLog:
                 with np.errstate(all="ignore"):
                     result.update(self._problem.explain(answer))
             except Exception as error:  # What broke the method must not lose the answer too.
-                result["message"] += f". The method's own keys are missing: {cause_of(error)}"
-        return result
+                missing = f". The method's own keys are missing: {cause_of(error)}"
+                result["message"] += missing
+                reason += missing
+        return result, reason
 
     def _answer(self, ending: Ending) -> Sample | None:
         """Return the best sample, or None if no evaluation worked.
@@ -139,12 +143,6 @@ class EvaluationLog:
         if status is Status.INFEASIBLE or (final is not None and not final.is_feasible):
             return Status.STALLED, f"ended at an infeasible point ({message}); x is an earlier one"
         return status, message
-
-
-def reason_for_ending(result: OptimizeResult) -> str:
-    """Return a result's message without the method's name and the note on failures."""
-    message: str = result["message"].removeprefix(f"{result['method']}: ")
-    return message.replace(_note_on_failures(result["history"]), "")
 
 
 def _note_on_failures(history: History) -> str:

@@ -172,6 +172,11 @@ class Optimizer:
 
     def result(self) -> OptimizeResult:
         """Return the result as `minimize` does. Its status is `RUNNING` until the run is done."""
+        result, _ = self._result_and_reason()
+        return result
+
+    def _result_and_reason(self) -> tuple[OptimizeResult, str]:
+        """Return the result, and the bare reason for the ending, which a study words itself."""
         if self._has_started and not self._awaited:
             self._advance()
         ending = self._ending or Ending(Status.RUNNING, "the run has not ended")
