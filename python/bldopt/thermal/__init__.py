@@ -1,4 +1,4 @@
-"""Weather, a year of heating and cooling, and design decisions for an office."""
+"""Read weather, simulate a building's heating and cooling, and decide the design of an office."""
 
 from bldopt.thermal.building import Building, load
 from bldopt.thermal.hourly import Hourly

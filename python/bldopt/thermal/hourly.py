@@ -12,30 +12,36 @@ from bldopt.weather.year import Floats, Weather
 
 
 class Hourly(NamedTuple):
-    """Each hour's means, as a row for each hour and a column for each zone."""
+    """A year's hourly means. Each array has a row for each hour and a column for each zone.
+
+    Attributes:
+        air_c: The air's temperature.
+        radiant_c: The mean temperature of the inner faces, weighted by area.
+        heating_w: The heat that the plant gives to the air.
+        cooling_w: The heat that the plant takes from the air, as a positive number.
+        solar_w: The sunlight that the windows transmit.
+    """
 
     air_c: Floats
     radiant_c: Floats
-    """The surfaces' mean, by area."""
     heating_w: Floats
     cooling_w: Floats
     solar_w: Floats
-    """Transmitted by the windows."""
 
 
 def outdoor_means_c(weather: Weather) -> Floats:
-    """Weather gives the end of each hour, and the zones' values are means."""
+    """Return each hour's mean outdoor temperature; the weather itself has that at its end."""
     ends_c = weather.dry_bulb_c
     return (ends_c + np.append(ends_c[0], ends_c[:-1])) / 2
 
 
 def as_csv(hourly: Hourly, zone_ids: Sequence[str], weather: Weather) -> Iterator[bytes]:
-    """A line at a time."""
+    """Yield the lines of the hourly file, so that a large one is never held in memory."""
     # The quantity comes first, so that no zone's name can start a formula.
     headings = [f"{quantity}:{zone}" for zone in zone_ids for quantity in Hourly._fields]
     text = io.StringIO()
     csv.writer(text).writerow(["month", "day", "hour", "outdoor_c", *headings])
-    # Excel needs the mark to read other letters, and some CSV readers trip over it.
+    # Excel needs a byte order mark to read non-ASCII names, but some CSV readers trip over one.
     yield text.getvalue().encode("ascii" if "".join(zone_ids).isascii() else "utf-8-sig")
     row = b"%d,%d,%d" + b",%.3f" * (1 + len(headings)) + b"\r\n"
     days, outdoor_c = dates(weather.hours), outdoor_means_c(weather)

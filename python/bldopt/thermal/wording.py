@@ -1,4 +1,4 @@
-"""A year's figures in words, the same in the terminal and in the report."""
+"""Words a year's figures, so that they read the same in the terminal and in the report."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,6 +15,8 @@ def format_power(kw: float) -> str:
 
 
 class ZoneColumn(NamedTuple):
+    """A column of the table of zones. The report shows `title`, and the terminal `short_title`."""
+
     key: str
     title: str
     short_title: str
@@ -39,10 +41,11 @@ ZONE_COLUMNS = (
 
 
 def unmet_notice(year: Year) -> str | None:
-    short = {name: zone.unmet_hours for name, zone in year.zones.items() if zone.unmet_hours}
-    if not short:
+    """Return a notice that a zone's plant is too small, or None if every set point is held."""
+    unmet_h = {name: zone.unmet_hours for name, zone in year.zones.items() if zone.unmet_hours}
+    if not unmet_h:
         return None
-    worst = max(short, key=short.__getitem__)
-    others = f", and for less in {len(short) - 1:,} more" if len(short) > 1 else ""
-    hours = f"{round(short[worst], 2):,g}"
+    worst = max(unmet_h, key=unmet_h.__getitem__)
+    others = f", and for less in {len(unmet_h) - 1:,} more" if len(unmet_h) > 1 else ""
+    hours = f"{round(unmet_h[worst], 2):,g}"
     return f'at full power, the plant misses its set point for {hours} h in zone "{worst}"{others}'

@@ -1,4 +1,4 @@
-"""A building's simulated year."""
+"""Simulates a building's year, and holds the results."""
 
 import math
 from collections.abc import Iterable
@@ -24,7 +24,18 @@ RESULT_VERSION = 1
 
 
 class ZoneYear(NamedTuple):
-    """Air temperatures and peaks are of hourly means."""
+    """One zone's results for the year.
+
+    Attributes:
+        min_c: The lowest hourly mean of the air's temperature.
+        max_c: The highest hourly mean of the air's temperature.
+        mean_c: The air's mean temperature over the year.
+        heating_kwh: The heat that the plant gave to the air.
+        cooling_kwh: The heat that the plant took from the air.
+        peak_heating_kw: The largest hourly mean of the heating.
+        peak_cooling_kw: The largest hourly mean of the cooling.
+        unmet_hours: The time in which the plant was too small to hold its set point.
+    """
 
     min_c: float
     max_c: float
@@ -34,11 +45,22 @@ class ZoneYear(NamedTuple):
     peak_heating_kw: float
     peak_cooling_kw: float
     unmet_hours: float
-    """The time in which the plant was too small to hold its set point."""
 
 
 class Year:
-    """What `simulate` returns. Loads are sensible heat, given to the air or taken from it."""
+    """The results of a simulated year, as `simulate` returns them.
+
+    Loads are the sensible heat that the plant gives to the air or takes from it, and are positive.
+
+    Attributes:
+        building: The building that was simulated.
+        weather: The weather that it was simulated in.
+        heating_kwh: The year's heating, in all zones.
+        cooling_kwh: The year's cooling, in all zones.
+        peak_heating_kw: The largest hourly mean of the heating of all zones together.
+        peak_cooling_kw: The largest hourly mean of the cooling of all zones together.
+        warm_up_days: The days that were simulated before 1 January.
+    """
 
     def __init__(self, building: Building, weather: Weather, native: "SimulatedYear") -> None:
         self.building = building
@@ -50,68 +72,80 @@ class Year:
 
     @cached_property
     def zones(self) -> dict[str, ZoneYear]:
+        """Each zone's results, by its id."""
         rows = zip(self.building.zone_ids, self._native["zones"], strict=True)
-        return {
-            zone: ZoneYear(low, high, mean, heat[0], cool[0], heat[1], cool[1], unmet)
-            for zone, (heat, cool, low, high, mean, unmet) in rows
-        }
+        zones = {}
+        for zone, (heating, cooling, *temperatures_c, unmet_hours) in rows:
+            (heating_kwh, heating_kw, _), (cooling_kwh, cooling_kw, _) = heating, cooling
+            loads = (heating_kwh, cooling_kwh, heating_kw, cooling_kw)
+            zones[zone] = ZoneYear._make([*temperatures_c, *loads, unmet_hours])
+        return zones
 
     @property
     def peak_heating_at(self) -> str | None:
-        """The end of the peak's hour, such as `31 Dec 24:00`."""
+        """The end of the hour of peak heating, such as `31 Dec 24:00`, or None with no heating."""
         return self._stamp(self._peak_heating_hour) if self.peak_heating_kw else None
 
     @property
     def peak_cooling_at(self) -> str | None:
+        """The end of the hour of peak cooling, or None with no cooling."""
         return self._stamp(self._peak_cooling_hour) if self.peak_cooling_kw else None
 
     @property
     def balance_kwh(self) -> dict[str, float]:
-        """Heat into the building by each way; a loss is negative. They add up to zero."""
+        """The heat that entered the building by each way. A loss is negative; the sum is zero."""
         return dict(self._native["balance_kwh"])
 
     @property
     def balance_error(self) -> float:
-        """What the balance leaves over, as a share of the heat that passed through."""
+        """The sum of `balance_kwh`, as a share of the heat that passed through."""
         terms = self.balance_kwh.values()
         return abs(math.fsum(terms)) / max(math.fsum(map(abs, terms)) / 2, 1.0)
 
     @property
     def incident_kwh_m2(self) -> dict[str, float]:
-        """Sunlight on the outside of each surface."""
+        """The year's sunlight on the outside of each surface, by its id."""
         return dict(zip(self.building.surface_ids, self._native["incident_kwh_m2"], strict=True))
 
     @property
     def transmitted_kwh(self) -> dict[str, float]:
-        """Sunlight through each window."""
+        """The year's sunlight through each window, by its id."""
         return dict(zip(self.building.window_ids, self._native["transmitted_kwh"], strict=True))
 
     @property
     def hourly(self) -> Hourly:
+        """Every zone's hourly values. It raises `InputError` if the simulation kept none."""
         if self._native["hourly"] is None:
             raise InputError("this year kept no hourly values; simulate it with hourly=True")
         return Hourly(*(it.reshape(self.weather.hours, -1) for it in self._native["hourly"]))
 
     @property
     def monthly_kwh(self) -> dict[str, list[float]]:
-        """Twelve sums of heating, and of cooling."""
+        """Each month's `heating` and `cooling`, as two lists that start with January."""
         return dict(
             zip(("heating", "cooling"), map(list, self._native["monthly_kwh"]), strict=True)
         )
 
     @property
     def warnings(self) -> list[str]:
-        """The building's and the weather's."""
+        """The building's warnings, and then the weather's."""
         return [*self.building.warnings, *self.weather.warnings]
 
     @phase("writing")
     def write_hourly(self, path: FilePath) -> None:
-        """Write every zone's hourly values as CSV, atomically."""
+        """Write every zone's hourly values to a CSV file.
+
+        Args:
+            path: The file to write. An existing one is replaced only once the new one is whole.
+
+        Raises:
+            InputError: If the simulation kept no hourly values.
+        """
         check_suffix(path, CSV)
         write_atomically(path, as_csv(self.hourly, self.building.zone_ids, self.weather))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `bldopt simulate --json` prints."""
+        """Return the whole result, as `bldopt simulate --json` prints it."""
         return {
             "kind": RESULT_KIND,
             "version": RESULT_VERSION,
@@ -144,10 +178,23 @@ class Year:
 def simulate(
     building: Building, weather: Weather | FilePath | None = None, *, hourly: bool = True
 ) -> Year:
-    """A year of heating, cooling and temperatures; by default in the weather its file names."""
+    """Simulate a year of a building's heating, cooling and temperatures.
+
+    Args:
+        building: The building, from `load` or `Building.from_dict`.
+        weather: A `Weather`, or what `read_weather` takes. By default it is the weather that the
+            building's file names.
+        hourly: Whether to keep each zone's hourly values, which take 350 kB a zone.
+
+    Returns:
+        The year's loads, temperatures and energy balance.
+
+    Raises:
+        InputError: If there is no weather, or a zone's temperature leaves the model's range.
+    """
     require(building, Building, "thermal.load")
-    year = as_weather(weather, building.weather)
-    return Year(building, year, building._native.simulate(year._native, hourly))
+    climate = as_weather(weather, building.weather)
+    return Year(building, climate, building._native.simulate(climate._native, hourly))
 
 
 @phase("simulation")
@@ -158,7 +205,17 @@ def simulate_many(
     hourly: bool = False,
     threads: int | None = None,
 ) -> list[Year]:
-    """As `simulate` for each, in one call. The results are the same for any number of threads."""
+    """Simulate several buildings in the same weather, side by side.
+
+    Args:
+        buildings: The buildings.
+        weather: A `Weather`, or what `read_weather` takes.
+        hourly: Whether to keep each zone's hourly values, which take 350 kB a zone.
+        threads: The most threads to use; by default, all cores. It changes no result.
+
+    Returns:
+        What `simulate` gives for each building, in the same order.
+    """
     designs = list(buildings)
     for building in designs:
         require(building, Building, "thermal.load")

@@ -1,16 +1,16 @@
-"""A year as an EPW file, so that another simulator can be given the same weather."""
+"""Writes a year as an EPW file, so that another simulator can be given the same weather."""
 
 import numpy as np
 
 from bldopt.weather.calendar import dates
 from bldopt.weather.year import Weather
 
-# A `Weather` has no moisture. These two agree with each other near 20 C.
+# A `Weather` has no moisture, but the format needs some. These two figures agree near 20 C.
 _DEW_POINT_DEPRESSION_K, _HUMIDITY_PERCENT = 5.0, 73
 
 
 def as_epw(weather: Weather) -> str:
-    """Its humidity is made up, so it serves sensible loads only."""
+    """Return the text of an EPW file. Its humidity is made up, so it suits sensible loads only."""
     site, days = weather.site, dates(weather.hours)
     name = " ".join(site.name.replace(",", " ").split()) or "site"
     place = f"{site.latitude_deg},{site.longitude_deg},{site.utc_offset_h},{site.elevation_m}"
@@ -38,6 +38,7 @@ def as_epw(weather: Weather) -> str:
     )
     for hour, (air_c, pressure_pa, *radiation, direction, speed) in enumerate(columns.tolist()):
         day = days[hour // 24]
+        # The runs of nines are the format's codes for values that are missing.
         lines.append(
             f"{day.year},{day.month},{day.day},{hour % 24 + 1},60,-,{air_c:.2f},"
             f"{air_c - _DEW_POINT_DEPRESSION_K:.2f},{_HUMIDITY_PERCENT},{pressure_pa:.0f},"

@@ -23,7 +23,15 @@ _COMMON_YEAR_H = 8760
 
 
 class Site(NamedTuple):
-    """North and east are positive."""
+    """The place that a year of weather belongs to.
+
+    Attributes:
+        name: The city or the weather station.
+        latitude_deg: The latitude; north is positive.
+        longitude_deg: The longitude; east is positive.
+        utc_offset_h: The time zone of the weather's hours; east is positive.
+        elevation_m: The height above sea level.
+    """
 
     name: str
     latitude_deg: float
@@ -33,17 +41,50 @@ class Site(NamedTuple):
 
 
 class SunPosition(NamedTuple):
-    """Azimuth is clockwise from north. Altitude is above the horizon, without refraction."""
+    """The sun's position at the middle of each hour.
+
+    Attributes:
+        azimuth_deg: Its direction, clockwise from north.
+        altitude_deg: Its height above the horizon, without refraction.
+    """
 
     azimuth_deg: Floats
     altitude_deg: Floats
 
 
-class Weather:
-    """8,760 or 8,784 hours of local standard time, of which the first ends at 01:00 on 1 January.
+def _hourly(field: str) -> Any:
+    """Make the read-only attribute for one of a `Weather`'s hourly arrays."""
+    return property(lambda weather: weather._series[field])
 
-    Radiation is an hour's mean, and all else the state at its end. The arrays are read-only.
+
+class Weather:
+    """A year of 8,760 or 8,784 hours, in local standard time.
+
+    Make one with `read_weather`, `Weather.from_arrays` or `Weather.from_monthly_means`.
+
+    Each attribute below is a read-only array with a value for every hour, of which the first ends
+    at 01:00 on 1 January. Radiation is the mean over the hour. Every other value is the state at
+    the hour's end.
+
+    Attributes:
+        dry_bulb_c: The air's temperature.
+        pressure_pa: The air's pressure at the site, not reduced to sea level.
+        global_horizontal_w_m2: The light of the sun and the sky on a horizontal plane.
+        direct_normal_w_m2: The light of the sun alone, on a plane that faces it.
+        diffuse_horizontal_w_m2: The light of the sky alone, on a horizontal plane.
+        sky_infrared_w_m2: Long-wave radiation from the sky on a horizontal plane.
+        wind_speed_m_s: The wind's speed 10 m above open ground.
+        wind_direction_deg: Where the wind comes from, clockwise from north.
     """
+
+    dry_bulb_c: Floats = _hourly("dry_bulb_c")
+    pressure_pa: Floats = _hourly("pressure_pa")
+    global_horizontal_w_m2: Floats = _hourly("global_horizontal_w_m2")
+    direct_normal_w_m2: Floats = _hourly("direct_normal_w_m2")
+    diffuse_horizontal_w_m2: Floats = _hourly("diffuse_horizontal_w_m2")
+    sky_infrared_w_m2: Floats = _hourly("sky_infrared_w_m2")
+    wind_speed_m_s: Floats = _hourly("wind_speed_m_s")
+    wind_direction_deg: Floats = _hourly("wind_direction_deg")
 
     def __init__(self, native: _core.Weather) -> None:
         if not isinstance(native, _core.Weather):
@@ -68,11 +109,33 @@ class Weather:
         wind_speed_m_s: ArrayLike | None = None,
         wind_direction_deg: ArrayLike | None = None,
     ) -> Self:
-        """A year of your own hours. One number stands for every hour.
+        """Make a year from your own hourly values.
 
-        With no solar radiation the year is dark. Global radiation alone is split into direct and
-        diffuse, and any two give the third. Pressure comes from the elevation, infrared from the
-        temperature under a half-clouded sky, and the wind is 2.5 m/s from the north.
+        Each series is 8,760 or 8,784 values, or one number for every hour. With no solar
+        radiation the year is dark. Global radiation alone is split into direct and diffuse, and
+        any two of the three give the third.
+
+        Args:
+            latitude_deg: The site's latitude; north is positive.
+            longitude_deg: Its longitude; east is positive.
+            utc_offset_h: The time zone of the hours; east is positive.
+            elevation_m: Its height above sea level.
+            name: Its name, for headings.
+            dry_bulb_c: The air's temperature at the end of each hour.
+            pressure_pa: The air's pressure. By default it follows from the elevation.
+            global_horizontal_w_m2: The light of the sun and the sky on a horizontal plane.
+            direct_normal_w_m2: The light of the sun alone, on a plane that faces it.
+            diffuse_horizontal_w_m2: The light of the sky alone, on a horizontal plane.
+            sky_infrared_w_m2: Long-wave radiation from the sky. By default it is that of a
+                half-clouded sky at the air's temperature.
+            wind_speed_m_s: The wind's speed; 2.5 by default.
+            wind_direction_deg: Where the wind comes from, clockwise from north; 0 by default.
+
+        Returns:
+            The year, with the values as they were given.
+
+        Raises:
+            InputError: If a value is missing or impossible, or a series has the wrong length.
         """
         given = [
             dry_bulb_c,
@@ -92,7 +155,7 @@ class Weather:
         count = next(sizes, _COMMON_YEAR_H)
         series = [each if each is None or each.ndim else np.full(count, each) for each in arrays]
         site = _site(name, latitude_deg, longitude_deg, utc_offset_h, elevation_m)
-        return cls(_announced(_core.Weather.from_series(site, series, "arrays", None)))
+        return cls(_issue_warnings(_core.Weather.from_series(site, series, "arrays", None)))
 
     @classmethod
     def from_monthly_means(
@@ -112,10 +175,32 @@ class Weather:
         sky_infrared_w_m2: ArrayLike | None = None,
         wind_speed_m_s: ArrayLike | None = None,
     ) -> Self:
-        """A synthetic year with these figures, each twelve from January or one for all months.
+        """Make up a year of hours that has the given monthly statistics.
 
-        Sunlight is a month's sum. `daily_range_k` is the mean of each day's highest temperature
-        less its lowest, and `day_to_day_k` the standard deviation of the days' means.
+        Each statistic is twelve values from January, or one number for all months. Those that
+        are left out are estimated.
+
+        Args:
+            latitude_deg: The site's latitude; north is positive.
+            longitude_deg: Its longitude; east is positive.
+            utc_offset_h: Its time zone; east is positive.
+            elevation_m: Its height above sea level.
+            name: Its name, for headings.
+            dry_bulb_c: The air's mean temperature.
+            daily_range_k: The mean of each day's highest temperature less its lowest.
+            global_horizontal_kwh_m2: The month's sum of sunlight on a horizontal plane.
+            diffuse_horizontal_kwh_m2: The diffuse part of that sum.
+            day_to_day_k: The standard deviation of the days' mean temperatures.
+            dew_point_c: The mean dew point, which is used only to estimate the sky's infrared.
+            sky_infrared_w_m2: The mean long-wave radiation from the sky.
+            wind_speed_m_s: The wind's mean speed.
+
+        Returns:
+            A synthetic year of 8,760 hours. The same figures always give the same year.
+
+        Raises:
+            InputError: If a figure is impossible, or a month has more sunlight than a clear sky
+                gives at this latitude.
         """
         required = {
             "dry_bulb_c": dry_bulb_c,
@@ -139,15 +224,17 @@ class Weather:
 
     @property
     def source(self) -> str:
-        """A file's path, `synthetic:NAME`, `arrays` or `monthly means`."""
+        """Its origin: a file's path, `synthetic:NAME`, `arrays` or `monthly means`."""
         return self._native.source()
 
     @property
     def site(self) -> Site:
+        """The place: `name`, `latitude_deg`, `longitude_deg`, `utc_offset_h` and `elevation_m`."""
         return Site(*self._native.site())
 
     @property
     def is_synthetic(self) -> bool:
+        """Whether the year was made up from monthly means, and not measured."""
         return self._native.is_synthetic()
 
     @property
@@ -157,18 +244,19 @@ class Weather:
 
     @property
     def hours(self) -> int:
+        """The number of hours: 8,760, or 8,784 in a leap year."""
         return self._native.hour_count()
 
     @property
     def description(self) -> str:
-        """One line for a result's heading."""
+        """The site's name and the weather's origin, in one line for a heading."""
         origin = Path(self.source).name
         if self.is_synthetic:
             origin = "a synthetic year made from monthly means, not measured weather"
         return f"{self.site.name} ({origin})" if self.site.name else origin
 
     def to_dict(self) -> dict[str, Any]:
-        """What a result records of its weather. The hours are not in it."""
+        """Return what a result records of its weather: the source and the site, but no hours."""
         return {"source": self.source, "synthetic": self.is_synthetic, **self.site._asdict()}
 
     @cached_property
@@ -178,49 +266,28 @@ class Weather:
             array.flags.writeable = False
         return dict(zip(_FIELDS, arrays, strict=True))
 
-    @property
-    def dry_bulb_c(self) -> Floats:
-        return self._series["dry_bulb_c"]
-
-    @property
-    def pressure_pa(self) -> Floats:
-        return self._series["pressure_pa"]
-
-    @property
-    def global_horizontal_w_m2(self) -> Floats:
-        return self._series["global_horizontal_w_m2"]
-
-    @property
-    def direct_normal_w_m2(self) -> Floats:
-        return self._series["direct_normal_w_m2"]
-
-    @property
-    def diffuse_horizontal_w_m2(self) -> Floats:
-        return self._series["diffuse_horizontal_w_m2"]
-
-    @property
-    def sky_infrared_w_m2(self) -> Floats:
-        """Long-wave radiation from the sky on a horizontal surface."""
-        return self._series["sky_infrared_w_m2"]
-
-    @property
-    def wind_speed_m_s(self) -> Floats:
-        """At 10 m, in the open."""
-        return self._series["wind_speed_m_s"]
-
-    @property
-    def wind_direction_deg(self) -> Floats:
-        """Where the wind comes from, clockwise from north."""
-        return self._series["wind_direction_deg"]
-
     def sun_position(self) -> SunPosition:
-        """At the middle of each hour."""
+        """Find where the sun is at the middle of each hour.
+
+        Returns:
+            The arrays `azimuth_deg`, clockwise from north, and `altitude_deg`, above the horizon
+            and without refraction.
+        """
         return SunPosition(*self._native.sun_position())
 
     def irradiance(
         self, azimuth_deg: float, tilt_deg: float, ground_reflectance: float = 0.2
     ) -> Floats:
-        """Each hour's mean W/m2 of sun, sky and ground. A south wall is (180, 90)."""
+        """Work out the light that falls on a plane from the sun, the sky and the ground.
+
+        Args:
+            azimuth_deg: The direction that the plane faces, clockwise from north.
+            tilt_deg: 0 for a flat roof, 90 for a wall, and 180 for a plane that faces down.
+            ground_reflectance: The share of the light that the ground reflects.
+
+        Returns:
+            The mean of each hour, in W/m2.
+        """
         return self._native.irradiance(azimuth_deg, tilt_deg, ground_reflectance)
 
     def __reduce__(self) -> tuple[Callable[..., "Weather"], tuple[Any, ...]]:
@@ -233,7 +300,19 @@ class Weather:
 
 @phase("weather")
 def read_weather(source: FilePath) -> Weather:
-    """Read an EPW file (plain, .gz or .zip), or make the year that `synthetic:NAME` names."""
+    """Read a year of weather.
+
+    Args:
+        source: The path of an EPW file (plain, gzipped or zipped), or `synthetic:NAME` for one of
+            the built-in climates.
+
+    Returns:
+        The year. Whatever had to be filled in or corrected is listed in its `warnings`, and is
+        also issued as a `ModelWarning`.
+
+    Raises:
+        InputError: If the file cannot be read, or has faults that cannot be mended.
+    """
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"weather is a file's path or synthetic:NAME, not {type(source).__name__}")
     path = os.fspath(source)
@@ -241,11 +320,11 @@ def read_weather(source: FilePath) -> Weather:
         return Weather(_core.Weather.synthetic(path.partition(":")[2]))
     if path.lower() in _core.Weather.synthetic_names() and not Path(path).is_file():
         raise InputError(f"{path}: there is no such file; did you mean synthetic:{path.lower()}?")
-    return Weather(_announced(_core.Weather.load(path)))
+    return Weather(_issue_warnings(_core.Weather.load(path)))
 
 
 def as_weather(given: Weather | FilePath | None, named: str | None = None) -> Weather:
-    """What was given or read from it; without one, what the input has `named`."""
+    """Return the weather that a caller has `given`, or else the one that the input has `named`."""
     if isinstance(given, Weather):
         return given
     if given is None and named is None:
@@ -254,7 +333,7 @@ def as_weather(given: Weather | FilePath | None, named: str | None = None) -> We
 
 
 def locate_weather(named: str, beside: FilePath | None) -> str:
-    """The source that `weather = named` means in the file `beside`."""
+    """Resolve the weather that the file `beside` names, so that a relative path starts there."""
     if _is_synthetic(named):
         return named
     path = os.path.expanduser(named)  # noqa: PTH111 (unlike Path.expanduser, it never raises)
@@ -265,7 +344,7 @@ def _is_synthetic(source: str) -> bool:
     return source.lower().startswith(_PREFIXES)
 
 
-def _announced(native: _core.Weather) -> _core.Weather:
+def _issue_warnings(native: _core.Weather) -> _core.Weather:
     for warning in native.warnings():
         warnings.warn(f"{native.source()}: {warning}", ModelWarning, stacklevel=3)
     return native
