@@ -6,31 +6,54 @@ The argument is an EPW file; without one, a Colorado year that comes with Energy
 import gzip
 import pickle
 import sys
-from importlib.resources import files
+import tempfile
+import time
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import numpy as np
+from pyenergyplus.api import EnergyPlusAPI
 
-from benches import energyplus_peer
 from benches.harness import compare, report, seconds
 from bldopt import thermal
+from bldopt.weather.epw import as_epw
+from tests.support.energyplus_peer import PeerYear, read_year, shipped_weather, write_model
 
 ROUNDS = 7
 YEARS_A_ROUND = 60
 
 
-def peers_weather(place: str) -> Path:
-    return next(Path(str(files("pyenergyplus"))).rglob(f"USA_*_{place}*.epw"))
+def run_energyplus(building: thermal.Building, epw: bytes) -> tuple[PeerYear, float]:
+    """Return its loads and its seconds. It runs in this process, so loading it is not timed."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "in.epw").write_bytes(epw)
+        model = write_model(building.to_dict(), folder)
+        api = EnergyPlusAPI()
+        state = api.state_manager.new_state()
+        api.runtime.set_console_output_status(state, False)
+        arguments = ["-w", str(folder / "in.epw"), "-d", name, str(model)]
+        began = time.perf_counter()
+        status = api.runtime.run_energyplus(state, arguments)
+        time_s = time.perf_counter() - began
+        api.state_manager.delete_state(state)
+        if status:
+            raise RuntimeError((folder / "eplusout.err").read_text())
+        return read_year(folder), time_s
 
 
 def in_other_climates() -> None:
-    for place in ("Chicago", "San.Francisco", "Phoenix", "Miami"):
+    places = ("Chicago", "San.Francisco", "Phoenix", "Miami", "Golden")
+    epws = {place: shipped_weather(place).read_bytes() for place in places}
+    climates = {place: thermal.read_weather(shipped_weather(place)) for place in places}
+    climates["synthetic Denver"] = thermal.read_weather("synthetic:denver")
+    epws["synthetic Denver"] = as_epw(climates["synthetic Denver"]).encode()
+    for place, weather in climates.items():
         for case in ("600", "900"):
-            building, path = thermal.load(f"example:bestest-{case}"), peers_weather(place)
-            own = thermal.simulate(building, thermal.read_weather(path))
-            peer = energyplus_peer.simulate(building.to_dict(), path.read_bytes())
+            building = thermal.load(f"example:bestest-{case}")
+            own = thermal.simulate(building, weather)
+            peer, _ = run_energyplus(building, epws[place])
             print(
                 f"Case {case} in {place}, bldopt ({peer.engine}): "
                 f"heating {own.heating_kwh:.0f} ({peer.heating_kwh:.0f}), "
@@ -57,14 +80,15 @@ def beside_energyplus(path: Path) -> None:
         ),
         "reading both files too": lambda: seconds(from_files),
     }
-    peers, rounds = [], []
+    peer_times_s, rounds = [], []
     for _ in range(ROUNDS):
-        peers.append(energyplus_peer.simulate(building.to_dict(), epw))
+        peer, time_s = run_energyplus(building, epw)
+        peer_times_s.append(time_s)
         rounds.append([median(timer() for _ in range(YEARS_A_ROUND)) for timer in timers.values()])
-    peer_s, year = np.array([peer.seconds for peer in peers]), from_files()
-    engine = peers[0].engine
+    peer_s, year = np.array(peer_times_s), from_files()
+    engine = peer.engine
     print(f"Case 600 in {weather.description}")
-    for name, result in [(engine, peers[0]), ("bldopt", year)]:
+    for name, result in [(engine, peer), ("bldopt", year)]:
         print(f"  {name}: heating {result.heating_kwh:.0f}, cooling {result.cooling_kwh:.0f} kWh")
     for position, (name, own_s) in enumerate(zip(timers, np.transpose(rounds), strict=True)):
         ratios = peer_s / own_s
@@ -131,7 +155,7 @@ def on_threads(weather: thermal.Weather) -> None:
 
 
 if __name__ == "__main__":
-    epw_path = Path(sys.argv[1]) if len(sys.argv) > 1 else peers_weather("Golden")
+    epw_path = Path(sys.argv[1]) if len(sys.argv) > 1 else shipped_weather("Golden")
     beside_energyplus(epw_path)
     climate = thermal.read_weather(epw_path)
     by_zones(climate, "in a row", 50)

@@ -1,51 +1,48 @@
-"""EnergyPlus on a one-zone BESTEST room with south windows, such as case 600."""
+"""Writes a one-zone BESTEST room with south windows, such as case 600, as EnergyPlus's input.
+
+The model uses EnergyPlus's default algorithms at six steps an hour, and reports only the two loads.
+"""
 
 import csv
 import re
-import tempfile
-import time
+from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
-
-from pyenergyplus.api import EnergyPlusAPI
 
 Point = tuple[float, float, float]
 _WIDTH_M, _DEPTH_M, _HEIGHT_M = 8.0, 6.0, 2.7
 _CORNERS = [(0.0, 0.0), (_WIDTH_M, 0.0), (_WIDTH_M, _DEPTH_M), (0.0, _DEPTH_M)]
 _LOADS = [f"Zone Air System Sensible {name} Energy" for name in ("Heating", "Cooling")]
+_JOULES_PER_KWH = 3.6e6
 
 
 class PeerYear(NamedTuple):
     engine: str
     """Its name and version as it reports them. Its package's version can differ."""
-    seconds: float
     heating_kwh: float
     cooling_kwh: float
 
 
-def simulate(building: dict[str, Any], epw: bytes) -> PeerYear:
-    """At six steps an hour, with EnergyPlus's default algorithms and only the two loads written."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "in.epw").write_bytes(epw)
-        objects = _room(building) + _fabric(building)
-        (folder / "in.idf").write_text("".join(f"{','.join(map(str, it))};\n" for it in objects))
-        api = EnergyPlusAPI()
-        state = api.state_manager.new_state()
-        api.runtime.set_console_output_status(state, False)
-        arguments = ["-w", str(folder / "in.epw"), "-d", name, str(folder / "in.idf")]
-        began = time.perf_counter()
-        status = api.runtime.run_energyplus(state, arguments)
-        seconds = time.perf_counter() - began
-        api.state_manager.delete_state(state)
-        log = (folder / "eplusout.err").read_text()
-        if status:
-            raise RuntimeError(log)
-        with (folder / "eplusout.csv").open() as file:
-            (row,) = csv.DictReader(file)
+def shipped_weather(place: str) -> Path:
+    """Return the TMY3 file of a city in the USA that comes with EnergyPlus's package."""
+    return next(Path(str(files("pyenergyplus"))).rglob(f"USA_*_{place}*.epw"))
+
+
+def write_model(building: dict[str, Any], folder: Path) -> Path:
+    """Write a building, as `Building.to_dict` gives it, into `folder`. Return the file's path."""
+    objects, path = _room(building) + _fabric(building), folder / "in.idf"
+    path.write_text("".join(f"{','.join(map(str, it))};\n" for it in objects))
+    return path
+
+
+def read_year(folder: Path) -> PeerYear:
+    """Read the loads from the folder that EnergyPlus wrote its results to."""
+    with (folder / "eplusout.csv").open() as file:
+        (row,) = csv.DictReader(file)
     joules = [float(value) for load in _LOADS for key, value in row.items() if load in key]
+    log = (folder / "eplusout.err").read_text()
     version = re.findall(r"EnergyPlus, Version ([\d.]+)", log)[0]
-    return PeerYear(f"EnergyPlus {version}", seconds, *(value / 3.6e6 for value in joules))
+    return PeerYear(f"EnergyPlus {version}", *(value / _JOULES_PER_KWH for value in joules))
 
 
 def _flat(points: list[Point]) -> list[float]:
