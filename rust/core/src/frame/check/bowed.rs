@@ -5,17 +5,17 @@
 
 use pulp::{Scalar, Simd};
 
-use super::measures::{AxialStress, FibreStress};
-use super::sag::{NodalSag, Sag};
-use super::single::Limit;
+use super::DisplacementCheck;
+use super::measures::{AxialStress, FibreStress, allowed_stress};
+use super::sag::Sag;
+use super::single::{Limit, Surroundings};
 use super::spans::Tracer;
-use super::{DisplacementCheck, allowed_stress};
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::beam_column::Bow;
 use crate::frame::fem::loading::stations_or_even;
 use crate::frame::fem::span::Side;
 use crate::frame::situations::{Bar, Bender, Register, Setting, Situations, State};
-use crate::frame::steel::{self, Actions, Context, Diagram, Extremes, Forces, Resistance, Summary};
+use crate::frame::steel::{self, Actions, Diagram, Forces, Resistance, Summary};
 use crate::lanes::Lanes;
 
 /// One check of one member in one situation.
@@ -23,16 +23,6 @@ pub struct Finding {
     pub forces: Basic,
     pub ratio: f64,
     pub surroundings: Surroundings,
-}
-
-/// What a check read beyond its member's own forces.
-#[derive(Clone, Default)]
-pub enum Surroundings {
-    #[default]
-    None,
-    /// With the member's own extremes at the time.
-    Spans(Box<(Context<Scalar>, Extremes<Scalar>)>),
-    Nodes(NodalSag),
 }
 
 /// One member in one register, traced.

@@ -9,6 +9,7 @@ use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::span::SpanPoint;
 use crate::frame::model::section::Section;
 use crate::frame::model::vector::Vector;
+use crate::frame::model::{Member, Model, StressLimit};
 use crate::frame::steel::Actions;
 use crate::lanes::Lanes;
 
@@ -16,6 +17,16 @@ use crate::lanes::Lanes;
 const SPACING: f64 = 1.0 / (EVEN_STATIONS - 1) as f64;
 const MIDSPAN: usize = EVEN_STATIONS / 2;
 const _: () = assert!(EVEN_STATIONS % 2 == 1, "midspan must be a station");
+
+/// In tension and in compression, under the code "stress".
+#[inline(always)]
+pub fn allowed_stress(model: &Model, member: &Member) -> Option<[f64; 2]> {
+    match model.limits.stress? {
+        StressLimit::Given { tension, compression } => Some([tension, compression]),
+        StressLimit::Yield => model.materials[member.material].yield_strength.map(|fy| [fy; 2]),
+        StressLimit::Steel(_) => None,
+    }
+}
 
 /// Stress over its limit in a truss member. The one channel is N/A.
 pub struct AxialStress {

@@ -3,8 +3,8 @@
 use pulp::Scalar;
 
 use super::envelope::{Measure, bezier_weights};
-use super::measures::{AxialStress, Deflection, FibreStress};
-use super::{Surroundings, allowed_stress};
+use super::measures::{AxialStress, Deflection, FibreStress, allowed_stress};
+use super::sag::NodalSag;
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::beam_column::BeamColumn;
 use crate::frame::fem::rigidity::Rigidity;
@@ -12,7 +12,7 @@ use crate::frame::fem::span::SpanPoint;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::vector::{Vector, add, scale, subtract};
 use crate::frame::solved::SolvedDesign;
-use crate::frame::steel::{self, Forces};
+use crate::frame::steel::{self, Context, Extremes, Forces};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Limit {
@@ -20,6 +20,16 @@ pub enum Limit {
     Deflection,
     /// The compression over that at which the member buckles with its nodes held.
     Buckling,
+}
+
+/// What a check read beyond its member's own forces.
+#[derive(Clone, Default)]
+pub enum Surroundings {
+    #[default]
+    None,
+    /// With the member's own extremes at the time.
+    Spans(Box<(Context<Scalar>, Extremes<Scalar>)>),
+    Nodes(NodalSag),
 }
 
 /// What no design changes in the check.

@@ -5,7 +5,11 @@ pub mod catalogue;
 pub mod design;
 pub mod format;
 pub mod grade;
+mod limits;
+mod line_finding;
 pub mod lines;
+mod loads;
+mod restraint;
 pub mod section;
 pub mod section_list;
 pub mod units;
@@ -14,12 +18,16 @@ pub mod vector;
 use std::sync::Arc;
 
 use self::grade::Grade;
+pub use self::limits::{
+    Code, DeflectionLimit, DisplacementLimit, Limits, SteelCode, SteelRules, StressLimit,
+};
 use self::lines::Lines;
+pub use self::loads::{Combination, LoadCase, MemberLoad, NodalLoad, SpanLoad};
+pub use self::restraint::{Bracing, LoadHeight, Placed, Restraint, Stated};
 use self::section::Section;
 use self::units::Units;
 use self::vector::{Axes, Vector, norm, subtract};
 use crate::InputError;
-use crate::frame::steel::SteelCode;
 use crate::input::value::Value;
 
 /// A node's six freedoms, in the order of every six-component array.
@@ -151,123 +159,6 @@ pub struct Member {
     pub(crate) restraint: Restraint,
 }
 
-/// What the file says of how a member buckles.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Restraint {
-    /// About local y, about local z, and lateral-torsional.
-    pub stated: [Option<Stated>; 3],
-    pub is_sway: [Option<bool>; 2],
-    /// For deflection along local y, then along local z.
-    pub bracing: [Bracing; 2],
-    pub load_height: LoadHeight,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Stated {
-    /// Zero under continuous restraint.
-    pub length: f64,
-    /// Whether it stands for the member's own ends, and not for restraints elsewhere.
-    pub is_own: bool,
-}
-
-/// Where loads across a member act: above its shear centre by a share of its depth and a distance.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct LoadHeight {
-    pub share: f64,
-    pub distance: f64,
-    /// 1 if local z points to its top, and -1 if not.
-    pub top: f64,
-}
-
-impl LoadHeight {
-    pub fn is_above(&self) -> bool {
-        self.share + self.distance > 0.0
-    }
-
-    /// Along local z, for a section of this depth.
-    pub fn along_z(&self, depth: f64) -> f64 {
-        self.top * (self.share * depth + self.distance)
-    }
-}
-
-/// A restraint that the file places on a line, against a shift in one of the line's planes.
-#[derive(Debug, Clone, Copy)]
-pub struct Placed {
-    pub line: usize,
-    pub plane: usize,
-    pub position: f64,
-    /// The flanges that it holds: on the positive side of the other plane, and on the negative.
-    pub flanges: [bool; 2],
-}
-
-/// How declared restraints enter the buckling and second-order analyses, in one plane.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Bracing {
-    /// The share of the axial force that acts on the member's bowing.
-    pub bowing: f64,
-    /// The share that acts on its own chord. The rest acts on the chord of `run`.
-    pub chord: f64,
-    /// The end nodes of the line of members that it is a piece of.
-    pub run: Option<[u32; 2]>,
-    /// The distance between declared restraints; zero if they are continuous, or if there are none.
-    pub spacing: f64,
-}
-
-/// A set of loads that act together.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct LoadCase {
-    /// As in the file.
-    pub id: String,
-    /// Factor on gravity along -Z.
-    pub self_weight: f64,
-}
-
-#[derive(Debug, Clone)]
-pub struct NodalLoad {
-    pub case: usize,
-    pub node: usize,
-    pub forces: [f64; 6],
-}
-
-#[derive(Debug, Clone)]
-pub struct MemberLoad {
-    pub case: usize,
-    pub member: usize,
-    pub in_local_axes: bool,
-    pub load: SpanLoad,
-}
-
-/// Positions are distances from the member's start.
-#[derive(Debug, Clone, Copy)]
-pub enum SpanLoad {
-    /// Force per length of member, varying linearly from one position to the other.
-    Line {
-        from: f64,
-        to: f64,
-        intensity: [Vector; 2],
-    },
-    Point {
-        at: f64,
-        force: Vector,
-        moment: Vector,
-    },
-}
-
-/// Load cases with factors.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Combination {
-    /// As in the file.
-    pub id: String,
-    /// Whether strength is checked under it.
-    pub for_strength: bool,
-    /// Whether deflections and displacements are.
-    pub for_deflection: bool,
-    /// Load cases and their factors.
-    pub factors: Vec<(usize, f64)>,
-}
-
 /// Members that choose from one list of sections.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -278,115 +169,6 @@ pub struct Group {
     pub linked: bool,
     /// Sections by ascending area.
     pub candidates: Vec<usize>,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Limits {
-    /// The check of strength, under any code.
-    pub stress: Option<StressLimit>,
-    /// A member may deflect by its length over this.
-    pub member_deflection: Option<f64>,
-    pub deflections: Vec<DeflectionLimit>,
-    /// By member, the positions of those that name it; empty if there are none.
-    pub named_in: Vec<Vec<usize>>,
-    /// At most one for each node and direction: the tightest given.
-    pub displacements: Vec<DisplacementLimit>,
-    /// The least elastic buckling factor.
-    pub buckling_factor: Option<f64>,
-}
-
-impl Limits {
-    /// What strength is checked to, if it is checked.
-    pub fn code(&self) -> Option<Code> {
-        self.stress.map(|_| self.steel().map_or(Code::Stress, |rules| rules.code.public()))
-    }
-
-    /// `None` unless strength is checked to a steel code.
-    pub fn steel(&self) -> Option<SteelRules> {
-        match self.stress {
-            Some(StressLimit::Steel(rules)) => Some(rules),
-            _ => None,
-        }
-    }
-
-    pub(in crate::frame) fn limits_strength(&self) -> bool {
-        self.stress.is_some() || self.buckling_factor.is_some()
-    }
-
-    pub(in crate::frame) fn limits_movement(&self) -> bool {
-        self.limits_deflection() || !self.displacements.is_empty()
-    }
-
-    pub(in crate::frame) fn limits_deflection(&self) -> bool {
-        self.member_deflection.is_some() || !self.deflections.is_empty()
-    }
-
-    #[inline(always)]
-    pub(in crate::frame) fn deflections_of(&self, member: usize) -> &[usize] {
-        self.named_in.get(member).map_or(&[], Vec::as_slice)
-    }
-}
-
-/// It takes the place of `member_deflection`, for its members under its combinations.
-#[derive(Debug, Clone)]
-pub struct DeflectionLimit {
-    pub divisor: f64,
-    pub precamber: f64,
-    /// Whether each piece is measured from its own ends, as a span by itself.
-    pub is_from_chord: bool,
-    /// In order; empty for all.
-    pub combinations: Vec<usize>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub enum StressLimit {
-    Given {
-        tension: f64,
-        compression: f64,
-    },
-    /// Each material's yield strength, both ways.
-    Yield,
-    Steel(SteelRules),
-}
-
-/// What strength is checked to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Code {
-    /// A limit on the stress in the extreme fibre, with no buckling.
-    Stress,
-    /// BS 5950-1.
-    Bs5950,
-    /// EN 1993-1-1.
-    En1993,
-}
-
-impl Code {
-    /// As a model file spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Stress => "stress",
-            Self::Bs5950 => "BS5950",
-            Self::En1993 => "EN1993",
-        }
-    }
-}
-
-/// A steel code, and the choices that EN 1993 leaves to a national annex.
-#[derive(Debug, Clone, Copy)]
-pub struct SteelRules {
-    pub code: SteelCode,
-    pub gamma_m0: f64,
-    pub gamma_m1: f64,
-    /// Whether yield strengths are those of the product standard, not of Table 3.1.
-    pub has_product_strengths: bool,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct DisplacementLimit {
-    pub node: usize,
-    pub direction: usize,
-    pub max: f64,
 }
 
 impl Model {

@@ -2,7 +2,6 @@
 
 use std::f64::consts::PI;
 
-use super::catalogue::Entry;
 use crate::error::{Result, refuse};
 
 /// Dimensions; `h` lies along local z and `b` along local y. A radius of zero is a sharp corner.
@@ -54,6 +53,20 @@ impl Shape {
         dimensions.into_iter().for_each(|dimension| *dimension /= unit);
         self
     }
+}
+
+/// One section of the catalogue.
+#[allow(missing_docs)] // Reached only through `internal`.
+#[derive(Debug, PartialEq)]
+pub struct Entry {
+    /// The canonical spelling: the family, a space and the size.
+    pub name: String,
+    pub family: &'static str,
+    /// A hollow section with an unlisted wall is found by its full name, but by no pattern.
+    pub(super) is_listed: bool,
+    pub(super) shape_mm: Shape,
+    /// The numbers in the name, as written and as values.
+    pub(super) size: Vec<(&'static str, f64)>,
 }
 
 /// A property that the file does not give is zero; reading refuses a model that needs it.

@@ -1,7 +1,7 @@
 //! What the supports and the other members at a node could offer a line, if their own far ends
 //! were held. Nothing can offer more, so this rules a restraint out but never in.
 
-use super::Holder;
+use super::holds::Holder;
 use crate::frame::fem::sized::SizedStructure;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::lines::End;

@@ -3,8 +3,8 @@
 
 use std::collections::HashSet;
 
-use super::Holder;
 use super::attached::bends_about;
+use super::holds::Holder;
 use super::pinned::Pinned;
 use super::sites::{Site, State, is_same_plane, needed_among};
 use super::validity::Validity;

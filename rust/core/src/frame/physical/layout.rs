@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Hold, Holder};
+use super::holds::{Hold, Holder};
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::lines::Piece;
 use crate::frame::model::{LoadHeight, Model, Stated};

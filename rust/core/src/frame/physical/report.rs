@@ -1,7 +1,8 @@
 //! The lengths that a member is checked over, and what bounds them, in words.
 
+use super::holds::Holder;
 use super::layout::Span;
-use super::{BucklingLength, Holder, Lengths, Segment};
+use super::{BucklingLength, Lengths, Segment};
 use crate::frame::model::Model;
 use crate::frame::model::vector::Axes;
 use crate::input::names::quoted;

@@ -2,19 +2,21 @@
 
 use std::f64::consts::PI;
 
-use super::Holder;
 use super::attached::against_shift;
+use super::holds::Holder;
 use super::pushes::Push;
-use super::validity::Validity;
+use super::validity::{HeldPiece, Validity};
 use crate::frame::fem::element::is_column;
 use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::lines::Piece;
-use crate::frame::model::vector::{Vector, add, norm, scale};
+use crate::frame::model::vector::{Vector, add, dot, norm, scale};
 
 /// A restraint need hold no more than twice the squash load, which is about this strain in steel.
 pub const MOST_STRAIN: f64 = 1.0 / 300.0;
 /// Less than this share of the stiffness that an end needs is round-off.
 const ROUND_OFF: f64 = 1e-6;
+/// A restraint that is this many times stiffer than needed is left to the whole structure's margin.
+const WIDE_MARGIN: f64 = 100.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum State {
@@ -130,6 +132,39 @@ impl Site {
                 .min(per_axial * rigidity.axial)
         });
         needs.fold(0.0, f64::max)
+    }
+
+    /// Returns whether the members here are stiff enough, with the next restraints at these distances.
+    ///
+    /// In a large truss some are only a few times stiffer than needed. Those are checked again for
+    /// each design, so that they do not narrow the margin of the whole structure.
+    pub fn is_stiff(
+        &self,
+        design: &SizedStructure,
+        gaps: [f64; 2],
+        validity: &mut Validity,
+    ) -> bool {
+        let (model, ratio) = (&design.structure.model, self.stiffness / self.needed(design, gaps));
+        if !(1.0..WIDE_MARGIN).contains(&ratio) {
+            return validity.is_enough(ratio);
+        }
+        let young_modulus =
+            |member: usize| model.materials[model.members[member].material].young_modulus;
+        let bars =
+            model.lines.others(self.push.line, self.push.node).filter_map(|(member, end)| {
+                let element = &design.structure.elements[member];
+                let share = dot(element.axes.0[0], self.push.direction).powi(2)
+                    / model.lines.reaches[member][end];
+                element.axial_release.is_none().then_some((member, young_modulus(member) * share))
+            });
+        let beside = self.pieces(design);
+        let pieces = [&beside[0], &beside[beside.len() - 1]].map(|piece| {
+            let [needed_per_inertia, needed_per_area] =
+                needs(gaps).map(|need| need * young_modulus(piece.member));
+            let axis = 1 - piece.plane(self.plane);
+            HeldPiece { member: piece.member, axis, needed_per_inertia, needed_per_area }
+        });
+        validity.watch(model, bars, pieces) || validity.is_enough(ratio)
     }
 
     /// To the sites before and after it, or else to the line's ends. Beyond an end it is infinite.

@@ -3,10 +3,10 @@
 use std::f64::consts::PI;
 
 use super::attached::{against_twist, bends_about};
+use super::holds::{Hold, Holder};
 use super::pushes::Push;
 use super::sites::{MOST_STRAIN, Site, State, direction_at};
 use super::validity::Validity;
-use super::{Hold, Holder};
 use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::lines::Piece;
 use crate::frame::model::vector::dot;

@@ -3,20 +3,23 @@
 use std::mem::discriminant;
 use std::ops::Range;
 
-use super::sites::{Site, needs};
-use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::Model;
-use crate::frame::model::vector::dot;
 
-/// A restraint with more than this margin is left to the bound for the whole structure.
-const WIDE_MARGIN: f64 = 100.0;
+/// A piece beside a restraint, and the stiffness that it needs of it. Either need suffices.
+#[derive(Clone, Copy)]
+pub struct HeldPiece {
+    pub member: usize,
+    /// The axis that it would buckle about.
+    pub axis: usize,
+    pub needed_per_inertia: f64,
+    pub needed_per_area: f64,
+}
 
-/// A restraint that the bars at its node give.
+/// A restraint that the bars at its node give, which is cheap to check again for each design.
 struct Watched {
+    /// Its range of [`Validity::bars`].
     bars: Range<usize>,
-    /// For each piece beside it: the member, its axis of bending, and what it needs per unit of
-    /// that inertia and per unit of its area.
-    pieces: [(usize, usize, [f64; 2]); 2],
+    pieces: [HeldPiece; 2],
 }
 
 pub struct Validity {
@@ -48,44 +51,32 @@ impl Validity {
         self.margin = 1.0;
     }
 
-    /// Whether the members at a site are stiff enough, for restraints at these distances. In a large
-    /// truss some are only a few times that, so they are checked for each design, which is quick.
-    pub fn is_stiff(&mut self, design: &SizedStructure, site: &Site, gaps: [f64; 2]) -> bool {
-        let (model, needed, first) =
-            (&design.structure.model, site.needed(design, gaps), self.bars.len());
-        let young_modulus =
-            |member: usize| model.materials[model.members[member].material].young_modulus;
-        if !(1.0..WIDE_MARGIN).contains(&(site.stiffness / needed)) {
-            return self.is_enough(site.stiffness / needed);
-        }
-        for (member, end) in model.lines.others(site.push.line, site.push.node) {
-            let element = &design.structure.elements[member];
-            let share = dot(element.axes.0[0], site.push.direction).powi(2)
-                / model.lines.reaches[member][end];
-            self.bars.extend(
-                element.axial_release.is_none().then_some((member, young_modulus(member) * share)),
-            );
-        }
-        let beside = site.pieces(design);
-        let pieces = [&beside[0], &beside[beside.len() - 1]].map(|piece| {
-            let needs = needs(gaps).map(|need| need * young_modulus(piece.member));
-            (piece.member, 1 - piece.plane(site.plane), needs)
-        });
+    /// Records that some `bars`, each with its stiffness per unit of area, restrain two `pieces`, to be
+    /// checked again for each design. Returns false, and records nothing, if they do not suffice now.
+    pub fn watch(
+        &mut self,
+        model: &Model,
+        bars: impl Iterator<Item = (usize, f64)>,
+        pieces: [HeldPiece; 2],
+    ) -> bool {
+        let first = self.bars.len();
+        self.bars.extend(bars);
         let watched = Watched { bars: first..self.bars.len(), pieces };
-        if !self.holds(&watched, model, design.design) {
-            return self.is_enough(site.stiffness / needed);
+        let suffices = self.holds(&watched, model, &self.design);
+        if suffices {
+            self.watched.push(watched);
         }
-        self.watched.push(watched);
-        true
+        suffices
     }
 
     fn holds(&self, watched: &Watched, model: &Model, design: &[usize]) -> bool {
         let section = |member: usize| &model.sections[design[member]];
         let bars = self.bars[watched.bars.clone()].iter();
         let stiffness: f64 = bars.map(|&(member, per_area)| per_area * section(member).area).sum();
-        watched.pieces.iter().all(|&(member, axis, [per_inertia, per_area])| {
-            stiffness >= per_area * section(member).area
-                || stiffness >= per_inertia * section(member).inertia[axis]
+        watched.pieces.iter().all(|piece| {
+            let own = section(piece.member);
+            stiffness >= piece.needed_per_area * own.area
+                || stiffness >= piece.needed_per_inertia * own.inertia[piece.axis]
         })
     }
 

@@ -3,9 +3,9 @@
 use super::records::{Ids, Selector, components, directions};
 use crate::error::{Result, refuse};
 use crate::frame::model::{
-    Code, DeflectionLimit, DisplacementLimit, Limits, Model, Order, SteelRules, StressLimit, format,
+    Code, DeflectionLimit, DisplacementLimit, Limits, Model, Order, SteelCode, SteelRules,
+    StressLimit, format,
 };
-use crate::frame::steel::SteelCode;
 use crate::input::names::{IdIndex, find_name, quoted};
 use crate::input::value::Value;
 

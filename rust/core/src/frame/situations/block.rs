@@ -2,7 +2,6 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::Situation;
 use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
 use crate::lanes::Lanes;
@@ -54,6 +53,13 @@ pub fn set<S: Simd>(row: &mut Row, register: usize, lanes: Lanes<S>) {
 #[inline(always)]
 pub fn add<S: Simd>(row: &mut Row, register: usize, lanes: Lanes<S>) {
     set(row, register, get(lanes.simd, row, register) + lanes);
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Situation {
+    pub combination: usize,
+    /// One of the imperfections' patterns, and its sign.
+    pub imperfection: Option<(usize, f64)>,
 }
 
 /// What the situations of a block have in common.

@@ -12,7 +12,7 @@ use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::{
     AXES, Vector, add, cross, dominant, dot, halves, norm, scale, subtract,
 };
-use crate::frame::steel::{FIRST_ORDER_FACTOR, bow_factors};
+use crate::frame::steel::{BowFactors, FIRST_ORDER_FACTOR, bow_factors};
 use crate::lanes::Lanes;
 
 /// A tilt below this many radians is round-off.
@@ -264,8 +264,11 @@ impl Solution {
             tilts.push(element.axes.to_global([0.0, y, z]));
             let push = -forces.integral(member, &samples);
             let basic = solved.stiffnesses[member].forces(&element.deformation(start, end));
-            let Some((squash_load, moments, curves)) =
-                bow_factors(model, member, self.design[member])
+            let Some(BowFactors {
+                squash_load,
+                plastic_moments: moments,
+                imperfection_factors: curves,
+            }) = bow_factors(model, member, self.design[member])
             else {
                 continue;
             };

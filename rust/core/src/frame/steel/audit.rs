@@ -2,12 +2,13 @@
 
 use pulp::Scalar;
 
-use super::buckling_ratios::Notes;
-use super::clause::Clause;
-use super::effective::Effective;
+use super::common::buckling_ratios::Notes;
+use super::common::clause::Clause;
+use super::common::effective::Effective;
+use super::common::tolerances::ROUND_OFF;
+use super::forces::Forces;
+use super::member_check::{Hearing, check};
 use super::resistance::Resistance;
-use super::verdict::{Forces, Hearing};
-use super::{ROUND_OFF, check};
 use crate::frame::model::section::Section;
 use crate::frame::physical::HeldLength;
 use crate::lanes::Lanes;

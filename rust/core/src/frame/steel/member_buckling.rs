@@ -2,12 +2,12 @@
 
 use pulp::Simd;
 
-use super::basis::Basis;
-use super::buckling_ratios::{Notes, StabilityRatios};
-use super::class::Class;
-use super::context::Spans;
-use super::cross_section::CrossSection;
-use super::{SteelCode, bs5950, en1993};
+use super::code::BucklingRules;
+use super::common::basis::Basis;
+use super::common::buckling_ratios::{Notes, StabilityRatios};
+use super::common::class::Class;
+use super::common::context::Spans;
+use super::common::cross_section::CrossSection;
 use crate::frame::physical::Lengths;
 use crate::lanes::Lanes;
 
@@ -17,28 +17,14 @@ pub struct Stability {
     per_strut: [[f64; 3]; 2],
     /// Whether bending alone can make it buckle.
     pub can_tip: bool,
-    rules: Rules,
-}
-
-enum Rules {
-    En1993(en1993::Buckling),
-    Bs5950(bs5950::Buckling),
+    rules: BucklingRules,
 }
 
 impl Stability {
     pub(super) fn new(basis: &Basis, section: &CrossSection, lengths: &Lengths) -> Self {
-        let (struts, rules) = match basis.rules.code {
-            SteelCode::En1993 => {
-                let rules = en1993::Buckling::new(basis, section, lengths);
-                (rules.struts, Rules::En1993(rules))
-            }
-            SteelCode::Bs5950 => {
-                let rules = bs5950::Buckling::new(basis, section, lengths);
-                (rules.struts, Rules::Bs5950(rules))
-            }
-        };
+        let rules = BucklingRules::new(basis, section, lengths);
         Self {
-            per_strut: struts.map(|struts| struts.map(f64::recip)),
+            per_strut: rules.struts().map(|struts| struts.map(f64::recip)),
             can_tip: basis.lateral_buckling(lengths).is_some(),
             rules,
         }
@@ -74,9 +60,6 @@ impl Stability {
             about_z.whole.compression.max(0.0) * z,
             forces.lateral.whole.compression.max(0.0) * twist,
         ];
-        match &self.rules {
-            Rules::En1993(rules) => rules.ratios(section, class, forces, strut, notes),
-            Rules::Bs5950(rules) => rules.ratios(section, class, forces, strut, notes),
-        }
+        self.rules.ratios(section, class, forces, strut, notes)
     }
 }

@@ -5,6 +5,7 @@ mod names;
 use std::sync::LazyLock;
 
 pub use self::names::{find, select, suggestion};
+pub use super::section::Entry;
 use super::section::{Section, Shape};
 
 pub const FAMILIES: [&str; 9] = ["UB", "UC", "IPE", "HEA", "HEB", "HEM", "CHS", "RHS", "SHS"];
@@ -17,18 +18,6 @@ const WALLS: &str = "2.3 2.6 2.9 3 3.2 3.6 4 4.5 5 5.6 6 6.3 7.1 8 8.8 10 11 12 
                      20 22.2 25 30 40 50 60";
 /// How far beyond its listed walls, as a factor, a size may still be named.
 const WALL_REACH: f64 = 1.3;
-
-#[derive(Debug, PartialEq)]
-pub struct Entry {
-    /// The canonical spelling: the family, a space and the size.
-    pub name: String,
-    pub family: &'static str,
-    /// A hollow section with an unlisted wall is found by its full name, but by no pattern.
-    is_listed: bool,
-    shape_mm: Shape,
-    /// The numbers in the name, as written and as values.
-    size: Vec<(&'static str, f64)>,
-}
 
 impl Entry {
     fn new(family: &'static str, size: impl Iterator<Item = &'static str>, shape: Shape) -> Self {

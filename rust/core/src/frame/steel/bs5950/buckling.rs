@@ -7,13 +7,12 @@ use pulp::Simd;
 
 use crate::frame::model::section::Shape;
 use crate::frame::physical::Lengths;
-use crate::frame::steel::basis::{Basis, is_deeper};
-use crate::frame::steel::buckling_ratios::{Notes, StabilityRatios, least_moment_factor};
-use crate::frame::steel::class::Class;
-use crate::frame::steel::context::Spans;
-use crate::frame::steel::cross_section::{ByModulus, CrossSection};
-use crate::frame::steel::diagram::TINY;
-use crate::frame::steel::{NEGLIGIBLE, ROUND_OFF};
+use crate::frame::steel::common::basis::{Basis, is_deeper};
+use crate::frame::steel::common::buckling_ratios::{Notes, StabilityRatios, least_moment_factor};
+use crate::frame::steel::common::class::Class;
+use crate::frame::steel::common::context::Spans;
+use crate::frame::steel::common::cross_section::{ByModulus, CrossSection};
+use crate::frame::steel::common::tolerances::{NEGLIGIBLE, ROUND_OFF, TINY};
 use crate::lanes::Lanes;
 
 /// C.2 and B.2.2: the Robertson constant of each strut curve, and of lateral-torsional buckling.

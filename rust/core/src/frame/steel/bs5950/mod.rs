@@ -7,17 +7,23 @@ mod section;
 pub use self::buckling::Buckling;
 pub use self::plates::{WebLimits, plates};
 pub use self::section::{Interaction, cross_section};
-use super::clause::Clause;
-use super::code::Rules;
+use super::common::clause::Clause;
+use super::common::rules::Rules;
+use crate::frame::model::SteelRules;
 
 pub const RULES: Rules = Rules {
     young_modulus_mpa: 205e3,      // 3.1.3
     reference_strength_mpa: 275.0, // Table 11
-    has_national_choices: false,
+    national_choices,
     least_sway_factor: 4.0, // 2.4.2.7
     lean: |_, _| 0.005,     // 2.4.2.4
     has_twisting_lean: false,
 };
+
+/// BS 5950-1 has no partial factors on resistance, and its Table 9 gives the product strengths.
+fn national_choices(in_file: SteelRules) -> SteelRules {
+    SteelRules { gamma_m0: 1.0, gamma_m1: 1.0, has_product_strengths: true, ..in_file }
+}
 
 pub fn label(clause: Clause) -> &'static str {
     match clause {

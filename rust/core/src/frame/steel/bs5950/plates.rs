@@ -3,10 +3,13 @@
 use pulp::Simd;
 
 use crate::frame::model::section::Shape;
-use crate::frame::steel::basis::Basis;
-use crate::frame::steel::class::{self, Layout, Plates, Usage, Web, usage};
-use crate::frame::steel::effective::{Effective, EffectiveWidths};
+use crate::frame::steel::common::basis::Basis;
+use crate::frame::steel::common::class::{Layout, Plates, Usage, Web, usage};
+use crate::frame::steel::common::effective::{Effective, EffectiveWidths, TubeLimits};
 use crate::lanes::Lanes;
+
+/// The limits of Table 12 and 3.6.6.
+const TUBE: TubeLimits = TubeLimits { in_compression: 80.0, in_bending: 140.0, thinnest: 240.0 };
 
 #[derive(Clone, Copy)]
 pub struct WebLimits {
@@ -16,7 +19,7 @@ pub struct WebLimits {
 }
 
 impl WebLimits {
-    fn of(basis: &Basis) -> Self {
+    pub fn of(basis: &Basis) -> Self {
         let (by_class, least) = match basis.shape {
             Shape::I { .. } => ([[80.0, 1.0], [100.0, 1.5], [120.0, 2.0]], 40.0),
             _ if basis.section.is_cold_formed => ([[56.0, 0.6], [70.0, 1.0], [105.0, 2.0]], 35.0),
@@ -44,12 +47,16 @@ pub fn corners(basis: &Basis) -> f64 {
 
 pub fn plates(basis: &Basis) -> Plates {
     let (epsilon, limits) = (basis.epsilon, WebLimits::of(basis));
-    let web = |sizes, count| Web::new(basis, sizes, count, class::WebLimits::Bs5950(limits));
+    let web = |sizes, count| Web::new(basis, sizes, count);
     let (flanges, layout, effective) = match basis.shape {
         Shape::Chs { d, t } => {
             let slenderness = d / (t * epsilon * epsilon);
             let wall = usage(slenderness, [40.0, 50.0, 140.0]);
-            ([wall; 2], Layout::Round(slenderness / 80.0), Effective::of_tube(slenderness, 80.0))
+            (
+                [wall; 2],
+                Layout::Round(slenderness / TUBE.in_compression),
+                Effective::of_tube(slenderness, &TUBE),
+            )
         }
         Shape::I { h, b, tw, tf, r } => {
             let (outstand, of_flange) = match r > 0.0 {

@@ -6,9 +6,9 @@ use pulp::Simd;
 
 use super::plates::{corners, plastic_share};
 use crate::frame::model::section::Shape;
-use crate::frame::steel::basis::Basis;
-use crate::frame::steel::class::Plates;
-use crate::frame::steel::cross_section::{self, ByModulus, CrossSection, torsional_modulus};
+use crate::frame::steel::common::basis::Basis;
+use crate::frame::steel::common::class::Plates;
+use crate::frame::steel::common::cross_section::{ByModulus, CrossSection, torsional_modulus};
 use crate::lanes::Lanes;
 
 /// 4.2.5.1 holds a simple span's moment capacity to this many times its elastic one.
@@ -73,7 +73,6 @@ pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
         moment_limit,
         moment_loss: moduli.map(|by_axis| by_axis.map(lost)),
         axial_loss: [0.0; 2],
-        interaction: cross_section::Interaction::Bs5950(Interaction::new(basis)),
     }
 }
 
@@ -119,7 +118,7 @@ impl ReducedModulus {
 }
 
 impl Interaction {
-    fn new(basis: &Basis) -> Self {
+    pub fn new(basis: &Basis) -> Self {
         let (area, moduli) = (basis.section.area, basis.section.plastic_modulus);
         // The widths that the neutral axis cuts, first and later; the first part's depth; the whole.
         let reduced =

@@ -6,13 +6,13 @@ use pulp::Simd;
 
 use crate::frame::model::section::Shape;
 use crate::frame::physical::Lengths;
-use crate::frame::steel::ROUND_OFF;
-use crate::frame::steel::basis::{Basis, is_deeper};
-use crate::frame::steel::buckling_ratios::{Notes, StabilityRatios, least_moment_factor};
-use crate::frame::steel::class::Class;
-use crate::frame::steel::context::Spans;
-use crate::frame::steel::cross_section::CrossSection;
-use crate::frame::steel::diagram::{Summary, TINY};
+use crate::frame::steel::common::basis::{Basis, is_deeper};
+use crate::frame::steel::common::buckling_ratios::{Notes, StabilityRatios, least_moment_factor};
+use crate::frame::steel::common::class::Class;
+use crate::frame::steel::common::context::Spans;
+use crate::frame::steel::common::cross_section::CrossSection;
+use crate::frame::steel::common::diagram::Summary;
+use crate::frame::steel::common::tolerances::{ROUND_OFF, TINY};
 use crate::lanes::Lanes;
 
 /// Table 6.1: the imperfection factor of each buckling curve.

@@ -7,13 +7,13 @@ mod section;
 pub use self::buckling::{Buckling, curves};
 pub use self::plates::{plates, web_usage};
 pub use self::section::{Interaction, cross_section};
-use super::clause::Clause;
-use super::code::Rules;
+use super::common::clause::Clause;
+use super::common::rules::Rules;
 
 pub const RULES: Rules = Rules {
     young_modulus_mpa: 210e3,      // 3.2.6
     reference_strength_mpa: 235.0, // Table 5.2
-    has_national_choices: true,
+    national_choices: |in_file| in_file,
     least_sway_factor: 3.0, // 5.2.2(5)
     lean,
     has_twisting_lean: true, // 5.3.2(10)

@@ -3,11 +3,14 @@
 use pulp::Simd;
 
 use crate::frame::model::section::Shape;
-use crate::frame::steel::basis::Basis;
-use crate::frame::steel::class::{Layout, Plates, Usage, Web, WebLimits, usage};
-use crate::frame::steel::diagram::TINY;
-use crate::frame::steel::effective::{Effective, EffectiveWidths};
+use crate::frame::steel::common::basis::Basis;
+use crate::frame::steel::common::class::{Layout, Plates, Usage, Web, WebStresses, usage};
+use crate::frame::steel::common::effective::{Effective, EffectiveWidths, TubeLimits};
+use crate::frame::steel::common::tolerances::TINY;
 use crate::lanes::Lanes;
+
+/// The 2005 edition sends thin tubes to the shell code, so these limits are the 2022 edition's.
+const TUBE: TubeLimits = TubeLimits { in_compression: 90.0, in_bending: 140.0, thinnest: 240.0 };
 
 pub fn plates(basis: &Basis) -> Plates {
     let epsilon = basis.epsilon;
@@ -15,19 +18,18 @@ pub fn plates(basis: &Basis) -> Plates {
         Shape::Chs { d, t } => {
             let slenderness = d / (t * epsilon * epsilon);
             let wall = usage(slenderness, [50.0, 70.0, 90.0]);
-            // The 2005 edition sends thin tubes to the shell code; these are the 2022 edition's.
-            ([wall; 2], Layout::Round(wall[2]), Effective::of_tube(slenderness, 90.0))
+            ([wall; 2], Layout::Round(wall[2]), Effective::of_tube(slenderness, &TUBE))
         }
         Shape::I { h, b, tw, tf, r } => {
             let flats @ [outstand, depth] = [0.5 * (b - tw) - r, h - 2.0 * (tf + r)];
             let flange = usage(outstand / (tf * epsilon), [9.0, 10.0, 14.0]);
-            let web = Web::new(basis, [depth, tw, h], 1.0, WebLimits::En1993);
+            let web = Web::new(basis, [depth, tw, h], 1.0);
             ([flange; 2], Layout::Flanged(web), Effective::of_plates(basis, flats, &Widths))
         }
         Shape::Rhs { h, b, t, ri, .. } => {
             let flats = [h, b].map(|side| (side - 2.0 * t - ri.min(t)).max(0.0));
             let webs = [(flats[0], h), (flats[1], b)]
-                .map(|(flat, side)| Web::new(basis, [flat, t, side], 2.0, WebLimits::En1993));
+                .map(|(flat, side)| Web::new(basis, [flat, t, side], 2.0));
             let flanges = [1, 0].map(|wall| usage(webs[wall].slenderness, [33.0, 38.0, 42.0]));
             let effective = Effective::of_plates(basis, flats, &Widths);
             (flanges, Layout::Box(webs, usize::from(b > h)), effective)
@@ -39,13 +41,8 @@ pub fn plates(basis: &Basis) -> Plates {
 /// The stresses are those at which the moment, with this axial force, exhausts the section;
 /// but a web that is in compression throughout takes the stresses it has.
 #[inline(always)]
-pub fn web_usage<S: Simd>(
-    web: &Web,
-    force: Lanes<S>,
-    axial: Lanes<S>,
-    bending: Lanes<S>,
-    is_compressed: Lanes<S>,
-) -> Usage<Lanes<S>> {
+pub fn web_usage<S: Simd>(web: &Web, stresses: WebStresses<S>) -> Usage<Lanes<S>> {
+    let WebStresses { compression: force, axial, bending, is_compressed } = stresses;
     let edge = bending * web.depth_share;
     let is_strut = is_compressed.min(axial - edge);
     let alpha = is_strut.pick(1.0, 0.5 + 0.5 * (force * web.per_squash_load).max(0.0).min(1.0));

@@ -5,9 +5,9 @@ use std::f64::consts::FRAC_2_PI;
 use pulp::Simd;
 
 use crate::frame::model::section::Shape;
-use crate::frame::steel::basis::Basis;
-use crate::frame::steel::class::Plates;
-use crate::frame::steel::cross_section::{self, ByModulus, CrossSection, torsional_modulus};
+use crate::frame::steel::common::basis::Basis;
+use crate::frame::steel::common::class::Plates;
+use crate::frame::steel::common::cross_section::{ByModulus, CrossSection, torsional_modulus};
 use crate::lanes::Lanes;
 
 pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
@@ -56,7 +56,6 @@ pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
         moment_limit,
         moment_loss,
         axial_loss: areas.map(|of_shear| of_shear / area),
-        interaction: cross_section::Interaction::En1993(Interaction::new(basis)),
     }
 }
 
@@ -82,7 +81,7 @@ pub enum Interaction {
 }
 
 impl Interaction {
-    fn new(basis: &Basis) -> Self {
+    pub fn new(basis: &Basis) -> Self {
         let outside = |b: f64, t: f64| (1.0 - 2.0 * b * t / basis.section.area).clamp(0.0, 0.5);
         match basis.shape {
             Shape::Chs { .. } => Self::Round,

@@ -2,14 +2,12 @@
 
 use pulp::Simd;
 
+use super::tolerances::TINY;
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::beam_column::Bow;
 use crate::frame::fem::span::{Side, SpanPoint};
 use crate::frame::model::vector::Vector;
 use crate::lanes::Lanes;
-
-/// Keeps a quotient of moments finite where all of them are zero.
-pub const TINY: f64 = 1e-150;
 
 /// The forces at one position, tension positive. A shear is listed under the moment it is the
 /// slope of: Vz and then Vy.

@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use super::attached::{HOLDING_COSINE, stiffness_of};
 use super::floors::find_floors;
+use super::holds::{Hold, Holder};
 use super::pinned::Pinned;
 use super::pushes::outcomes;
 use super::sites::{Site, State, direction_at, is_same_plane, needed_among};
 use super::turns::{hold_turns, hold_twists, twists};
 use super::validity::Validity;
-use super::{Hold, Holder, Layout, Workspace};
+use super::{Layout, Workspace};
 use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::vector::{dot, scale};
 
@@ -113,7 +114,7 @@ fn thin_out<'a>(
         for (_, index) in order.drain(..) {
             let (site, [before, after]) = (&sites[index], neighbours[index]);
             let gaps = site.gaps(design, [sites.get(before), sites.get(after)]);
-            if site.is_end || validity.is_stiff(design, site, gaps) {
+            if site.is_end || site.is_stiff(design, gaps, validity) {
                 holds[site.push.joint].shift[site.plane] = Some(site.holder);
                 kept.push((site, site.needed(design, gaps)));
             } else {

@@ -2,83 +2,33 @@
 
 use pulp::Scalar;
 
-use super::ROUND_OFF;
-use super::buckling_ratios::Notes;
-use super::class::Class;
-use super::clause::Clause;
-use super::context::{Context, Spans};
-use super::diagram::{Actions, Diagram, Extremes, Summary, diagram_terms};
-use super::resistance::Capacity;
-use crate::frame::fem::basic_forces::Basic;
+use super::common::buckling_ratios::Notes;
+use super::common::class::Class;
+use super::common::clause::Clause;
+use super::common::context::{Context, Spans};
+use super::common::diagram::{Actions, Diagram, Extremes};
+use super::common::tolerances::ROUND_OFF;
+use super::forces::Forces;
+use super::resistance::{Capacity, Resistance};
 use crate::frame::fem::beam_column::Bow;
-use crate::frame::fem::loading::{EVEN_STATIONS, MemberLoading, stations_or_even};
-use crate::frame::fem::structure::Structure;
-use crate::frame::model::vector::{add, scale};
+use crate::frame::fem::loading::{EVEN_STATIONS, stations_or_even};
 
 const LAST_STATION: usize = EVEN_STATIONS - 1;
 
-#[derive(Clone)]
-pub struct Forces<'a> {
-    diagram: Diagram<Scalar>,
-    pub summary: Summary<Scalar>,
-    /// At each station of a member with irregular loads; otherwise empty.
-    irregular: Vec<Actions<Scalar>>,
-    loading: &'a MemberLoading,
-    length: f64,
-    /// By plane, in second order. Only the cross-sections see them.
-    bows: Option<&'a [Vec<Bow<Scalar>>; 2]>,
-    /// `None` for a member that is its own span.
-    pub context: Option<&'a Context<Scalar>>,
-}
-
-impl<'a> Forces<'a> {
-    pub fn bowed(self, bows: &'a [Vec<Bow<Scalar>>; 2]) -> Self {
-        Self { bows: Some(bows).filter(|bows| !bows[0].is_empty()), ..self }
-    }
-
-    #[inline(always)]
-    pub fn new(
-        structure: &'a Structure,
-        member: usize,
-        area: f64,
-        combination: usize,
-        basic: &Basic,
-    ) -> Self {
-        let (element, loading) = (&structure.elements[member], &structure.loadings[member]);
-        let factors = structure.model.combinations[combination].factors.iter();
-        let loads = factors.filter_map(|&(case, factor)| Some((loading.case(case)?, factor)));
-        let intensity = loads
-            .clone()
-            .fold([0.0; 3], |sum, (load, factor)| add(sum, scale(load.intensity(area), factor)));
-        let length = element.length;
-        let diagram = Diagram::new(Scalar, diagram_terms(basic, intensity, length), length);
-        if loading.stations.is_empty() {
-            let (summary, irregular) = (diagram.summary(), Vec::new());
-            return Self {
-                diagram,
-                summary,
-                irregular,
-                loading,
-                length,
-                bows: None,
-                context: None,
-            };
-        }
-        let stations = loading.stations.iter().map(|&(position, side)| {
-            let spans = loads
-                .clone()
-                .filter_map(|(load, factor)| Some((&load.irregular.as_ref()?.span, factor)));
-            spans.fold(diagram.at(position / length), |actions, (span, factor)| {
-                actions.with_load(actions.axial.like(factor), &span.at(position, side))
-            })
-        });
-        let irregular: Vec<_> = stations.collect();
-        let mut summary = Summary::starting(&irregular[0]);
-        for (&(position, _), actions) in loading.stations.iter().zip(&irregular) {
-            summary.include(position, length, actions);
-        }
-        Self { diagram, summary, irregular, loading, length, bows: None, context: None }
-    }
+/// The ratio with the clause that gives it. A ratio no more than `floor` may come out too low.
+pub fn check<'a>(
+    resistance: &Resistance,
+    forces: impl FnOnce() -> Forces<'a>,
+    floor: f64,
+) -> (f64, &'static str) {
+    let capacity = match &resistance.capacity {
+        Ok(capacity) => capacity,
+        Err(reason) => return (f64::INFINITY, reason),
+    };
+    let mut worst = Worst::new(floor);
+    capacity.judge(&forces(), &mut worst, &mut ());
+    let (value, clause) = worst.verdict();
+    (value, capacity.code.label(clause))
 }
 
 /// Hears each clause's ratio, a cross-section's once for each station.
@@ -209,7 +159,7 @@ struct Stations<'a, H> {
 
 impl<H: Hearing> Stations<'_, H> {
     fn may_govern(&self, forces: &Extremes<Scalar>) -> bool {
-        let bound = self.capacity.section.ratios::<_, false>(self.class, forces).largest();
+        let bound = self.capacity.section_ratios::<_, false>(self.class, forces).largest();
         bound.values > self.hearing.floor(self.buckling)
     }
 
@@ -252,7 +202,7 @@ impl<H: Hearing> Stations<'_, H> {
     }
 
     fn check(&mut self, actions: &Actions<Scalar>) {
-        let ratios = self.capacity.section.ratios::<_, true>(self.class, &Extremes::at(actions));
+        let ratios = self.capacity.section_ratios::<_, true>(self.class, &Extremes::at(actions));
         let is_tension = actions.axial.values >= 0.0;
         let acts = |ratio: f64| ratio > 1e-3 * ratios.combined.values;
         let combined = match (acts(ratios.axial.values), is_tension) {

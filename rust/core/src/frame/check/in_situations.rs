@@ -3,9 +3,10 @@
 use pulp::{Scalar, Simd, WithSimd};
 
 use super::bowed::Bowed;
-use super::code::worst;
+use super::measures::allowed_stress;
 use super::spans::Tracer;
-use super::{MemberCheck, Ratio, allowed_stress};
+use super::steel_envelope::worst;
+use super::{MemberCheck, Ratio};
 use crate::frame::situations::{Bender, Register, Setting, Situations};
 use crate::frame::steel::{self, Resistance};
 use crate::lanes::Lanes;

@@ -4,8 +4,15 @@
 use super::basis::Basis;
 use crate::frame::model::section::{Section, Shape};
 
-/// Both codes' rules for tubes end at this d/t, over epsilon squared.
-const THINNEST_TUBE: f64 = 240.0;
+/// A code's limits on a round tube's d/t, each over epsilon squared.
+pub struct TubeLimits {
+    /// Beyond this the area is reduced.
+    pub in_compression: f64,
+    /// Beyond this the modulus is reduced.
+    pub in_bending: f64,
+    /// Beyond this the code has no rule.
+    pub thinnest: f64,
+}
 
 /// Shares of the whole section's properties.
 #[derive(Clone, Copy)]
@@ -58,23 +65,19 @@ fn without(section: &Section, axis: usize, strips: [Strip; 2]) -> (f64, f64) {
 
 impl Effective {
     /// From d/t over epsilon squared, and the limit of that under compression.
-    pub fn of_tube(slenderness: f64, in_compression: f64) -> Self {
+    pub fn of_tube(slenderness: f64, limits: &TubeLimits) -> Self {
         let share =
             |limit: f64| if slenderness > limit { (limit / slenderness).sqrt() } else { 1.0 };
         Self {
-            area: share(in_compression),
-            modulus: [share(140.0).sqrt(); 2],
+            area: share(limits.in_compression),
+            modulus: [share(limits.in_bending).sqrt(); 2],
             flange: 1.0,
-            excess: if slenderness > THINNEST_TUBE { slenderness / THINNEST_TUBE } else { 0.0 },
+            excess: if slenderness > limits.thinnest { slenderness / limits.thinnest } else { 0.0 },
         }
     }
 
     /// `flats` are an I section's outstand and web, or the walls of a box along h and along b.
-    pub(super) fn of_plates<W: EffectiveWidths>(
-        basis: &Basis,
-        flats: [f64; 2],
-        widths: &W,
-    ) -> Self {
+    pub fn of_plates<W: EffectiveWidths>(basis: &Basis, flats: [f64; 2], widths: &W) -> Self {
         let section = basis.section;
         let slenderness = |flat: f64, thickness: f64| flat / (thickness * basis.epsilon);
         // With the strip lost from the flange, for webs of a flat depth and a joint thickness.

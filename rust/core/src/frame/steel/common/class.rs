@@ -4,9 +4,9 @@
 use pulp::Simd;
 
 use super::basis::Basis;
-use super::diagram::{Extremes, TINY};
+use super::diagram::Extremes;
 use super::effective::Effective;
-use super::{NEGLIGIBLE, ROUND_OFF, bs5950, en1993};
+use super::tolerances::{NEGLIGIBLE, ROUND_OFF, TINY};
 use crate::lanes::{Lanes, Operand};
 
 /// Ratios of slenderness to the limits of classes 1, 2 and 3.
@@ -44,28 +44,33 @@ pub struct Web {
     pub per_squash_load: f64,
     /// Its depth as a share of the section's.
     pub depth_share: f64,
-    pub limits: WebLimits,
 }
 
+/// The forces on a section, as the classification of one of its webs needs them.
 #[derive(Clone, Copy)]
-pub enum WebLimits {
-    En1993,
-    Bs5950(bs5950::WebLimits),
+pub struct WebStresses<S: Simd> {
+    /// The largest compressive force, which is negative if there is none.
+    pub compression: Lanes<S>,
+    /// That force over the section's squash load.
+    pub axial: Lanes<S>,
+    /// The moment in the web's plane over the yield moment.
+    pub bending: Lanes<S>,
+    /// Holds where the compression is more than negligible.
+    pub is_compressed: Lanes<S>,
+}
+
+/// A code's limits on the slenderness of a web, which depend on the stresses in it.
+pub trait WebLimits {
+    fn web_usage<S: Simd>(&self, web: &Web, stresses: WebStresses<S>) -> Usage<Lanes<S>>;
 }
 
 impl Web {
     /// `count` webs of this flat depth and thickness, in a section of an overall depth.
-    pub(super) fn new(
-        basis: &Basis,
-        [depth, thickness, overall]: [f64; 3],
-        count: f64,
-        limits: WebLimits,
-    ) -> Self {
+    pub fn new(basis: &Basis, [depth, thickness, overall]: [f64; 3], count: f64) -> Self {
         Self {
             slenderness: depth / (thickness * basis.epsilon),
             per_squash_load: 1.0 / (count * depth * thickness * basis.strength).max(TINY),
             depth_share: depth / overall,
-            limits,
         }
     }
 }
@@ -106,7 +111,7 @@ impl<S: Simd> Class<S> {
 }
 
 impl Plates {
-    pub(super) fn new(
+    pub fn new(
         basis: &Basis,
         flanges: [Usage<f64>; 2],
         layout: Layout,
@@ -124,7 +129,12 @@ impl Plates {
 
     /// `per_buckling_load` is one over the member's least resistance to compression.
     #[inline(always)]
-    pub fn classify<S: Simd>(&self, forces: &Extremes<S>, per_buckling_load: f64) -> Class<S> {
+    pub fn classify<S: Simd>(
+        &self,
+        limits: &impl WebLimits,
+        forces: &Extremes<S>,
+        per_buckling_load: f64,
+    ) -> Class<S> {
         let (force, moment) = (forces.compression, forces.largest.moment);
         let axial = force * self.per_squash_load;
         let bending = [moment[0] * self.per_yield_moment[0], moment[1] * self.per_yield_moment[1]];
@@ -158,11 +168,8 @@ impl Plates {
             }
         };
         for (web, bending) in webs.iter().zip(bending) {
-            let usage = match &web.limits {
-                WebLimits::En1993 => en1993::web_usage(web, force, axial, bending, is_compressed),
-                WebLimits::Bs5950(limits) => limits.usage(web, force, axial),
-            };
-            class.include(always, usage);
+            let stresses = WebStresses { compression: force, axial, bending, is_compressed };
+            class.include(always, limits.web_usage(web, stresses));
         }
         // A plate that is nowhere in compression cannot buckle.
         class.usage[2] = (fibre - ROUND_OFF).pick(class.usage[2], 0.0);

@@ -1,7 +1,8 @@
 //! The section, strength and partial factors from which a member's resistances are worked out.
 
-use super::ROUND_OFF;
 use super::clause::{NO_SHAPE, NO_STRENGTH, NOT_STEEL, STAINLESS, TOO_STRONG, TOO_THICK};
+use super::rules::Rules;
+use super::tolerances::ROUND_OFF;
 use crate::frame::model::grade::Grade;
 use crate::frame::model::section::{Section, Shape};
 use crate::frame::model::{Member, Model, SteelRules};
@@ -30,16 +31,14 @@ pub fn is_deeper(h: f64, b: f64, limit: f64) -> bool {
 }
 
 impl<'a> Basis<'a> {
-    pub(super) fn new(
+    pub fn new(
         model: &Model,
         member: &Member,
         section: &'a Section,
+        code: &Rules,
     ) -> Result<Self, &'static str> {
-        let mut rules = model.limits.steel().expect("the model is checked to a steel code");
-        let fixed = rules.code.rules();
-        if !fixed.has_national_choices {
-            (rules.gamma_m0, rules.gamma_m1, rules.has_product_strengths) = (1.0, 1.0, true);
-        }
+        let in_file = model.limits.steel().expect("the model is checked to a steel code");
+        let rules = (code.national_choices)(in_file);
         match model.materials[member.material].kind {
             "steel" => {}
             "stainless" => return Err(STAINLESS),
@@ -67,9 +66,9 @@ impl<'a> Basis<'a> {
             shape,
             thickness_mm,
             strength,
-            epsilon: (fixed.reference_strength_mpa * megapascal / strength).sqrt(),
+            epsilon: (code.reference_strength_mpa * megapascal / strength).sqrt(),
             is_s460: grade.nominal() == 460.0,
-            young_modulus: material.young_modulus.min(fixed.young_modulus_mpa * megapascal),
+            young_modulus: material.young_modulus.min(code.young_modulus_mpa * megapascal),
             megapascal,
         })
     }

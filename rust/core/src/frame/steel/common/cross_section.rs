@@ -6,7 +6,7 @@ use pulp::Simd;
 use super::basis::Basis;
 use super::class::Class;
 use super::diagram::Extremes;
-use super::{ROUND_OFF, bs5950, en1993};
+use super::tolerances::ROUND_OFF;
 use crate::frame::model::section::{Shape, wall_centre_line};
 use crate::lanes::Lanes;
 
@@ -62,37 +62,19 @@ pub struct CrossSection {
     /// of the axial resistance.
     pub moment_loss: [[ByModulus; 2]; 2],
     pub axial_loss: [f64; 2],
-    pub interaction: Interaction,
 }
 
-/// The plastic interaction of axial force and bending, in class 1 or 2.
-#[derive(Clone)]
-pub enum Interaction {
-    En1993(en1993::Interaction),
-    Bs5950(bs5950::Interaction),
-}
+/// A code's interaction of axial force and bending, for a section of class 1 or 2.
+///
+/// With `EXACT` false, a method may trade accuracy for speed, but only towards a higher ratio.
+pub trait PlasticInteraction {
+    /// Returns the share of each plastic moment that is left at an axial ratio `n` from 0 to 1.
+    /// It must fall as `n` rises.
+    fn remaining<S: Simd, const EXACT: bool>(&self, n: Lanes<S>) -> [Lanes<S>; 2];
 
-impl Interaction {
-    /// The share of each plastic moment that an axial ratio from 0 to 1 leaves. It falls as the
-    /// ratio rises, and unless `EXACT` it may be too low.
-    #[inline(always)]
-    fn remaining<S: Simd, const EXACT: bool>(&self, n: Lanes<S>) -> [Lanes<S>; 2] {
-        match self {
-            Self::En1993(rules) => rules.remaining::<S, EXACT>(n),
-            Self::Bs5950(rules) => rules.remaining(n),
-        }
-    }
-
-    /// The ratio under both moments, each given over its reduced resistance. It is never less than
-    /// either alone. A tube's are already one resultant.
-    #[inline(always)]
-    fn biaxial<S: Simd, const EXACT: bool>(&self, [y, z]: [Lanes<S>; 2], n: Lanes<S>) -> Lanes<S> {
-        let sum = match self {
-            Self::En1993(rules) => rules.biaxial::<S, EXACT>([y, z], n),
-            Self::Bs5950(rules) => rules.biaxial::<S, EXACT>([y, z]),
-        };
-        sum.max(y).max(z)
-    }
+    /// Returns the interaction sum of both moments, each given over its reduced resistance.
+    /// For a round tube the first is already the resultant.
+    fn biaxial<S: Simd, const EXACT: bool>(&self, moments: [Lanes<S>; 2], n: Lanes<S>) -> Lanes<S>;
 }
 
 pub struct SectionRatios<S: Simd> {
@@ -135,6 +117,7 @@ impl CrossSection {
     #[inline(always)]
     pub fn ratios<S: Simd, const EXACT: bool>(
         &self,
+        interaction: &impl PlasticInteraction,
         class: &Class<S>,
         forces: &Extremes<S>,
     ) -> SectionRatios<S> {
@@ -180,7 +163,7 @@ impl CrossSection {
         }
 
         let n = axial / axial_left.max(ROUND_OFF);
-        let remaining = self.interaction.remaining::<S, EXACT>(n.min(1.0));
+        let remaining = interaction.remaining::<S, EXACT>(n.min(1.0));
         let (mut bending, mut reduced) = ([zero; 2], [zero; 2]);
         let (mut linear, mut least_left) = (n, axial_left);
         for axis in 0..if self.is_round { 1 } else { 2 } {
@@ -195,10 +178,9 @@ impl CrossSection {
         // The linear sum (6.2) is always allowed. Its second form passes no more than its first,
         // and stays moderate where shear or torsion leaves no resistance.
         linear = linear.min(axial + bending[0] + bending[1] + 1.0 - least_left.max(0.0));
-        let plastic = self
-            .interaction
-            .biaxial::<S, EXACT>(reduced, forces.least_axial() * self.per_axial)
-            .max(n);
+        let sum = interaction.biaxial::<S, EXACT>(reduced, forces.least_axial() * self.per_axial);
+        // The sum is never taken as less than either moment's own ratio.
+        let plastic = sum.max(reduced[0]).max(reduced[1]).max(n);
         let is_unbounded = if EXACT { zero } else { reduced[0].max(reduced[1]) - 1.0 };
         SectionRatios {
             axial,
@@ -212,7 +194,7 @@ impl CrossSection {
 }
 
 /// Torque over the largest St Venant shear stress.
-pub(super) fn torsional_modulus(basis: &Basis) -> f64 {
+pub fn torsional_modulus(basis: &Basis) -> f64 {
     let lever = match basis.shape {
         Shape::Chs { d, .. } => 0.5 * d,
         Shape::Rhs { h, b, t, r, ri } => {

@@ -36,7 +36,7 @@ impl<S: Simd> Notes<S> for () {
 
 /// The least equivalent uniform moment factor that a buckling mode allows. A span's diagram
 /// says nothing of a length that is not its own.
-pub(super) fn least_moment_factor(mode: &BucklingLength, in_sway: f64) -> f64 {
+pub fn least_moment_factor(mode: &BucklingLength, in_sway: f64) -> f64 {
     match (mode.is_sway, mode.follows_diagram) {
         (true, _) => in_sway,
         (false, true) => 0.0,

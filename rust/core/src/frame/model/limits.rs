@@ -1,0 +1,135 @@
+//! The limits that a design must meet, and the codes that its strength can be checked to.
+
+#[derive(Debug, Clone, Default)]
+pub struct Limits {
+    /// The check of strength, under any code.
+    pub stress: Option<StressLimit>,
+    /// A member may deflect by its length over this.
+    pub member_deflection: Option<f64>,
+    pub deflections: Vec<DeflectionLimit>,
+    /// By member, the positions of those that name it; empty if there are none.
+    pub named_in: Vec<Vec<usize>>,
+    /// At most one for each node and direction: the tightest given.
+    pub displacements: Vec<DisplacementLimit>,
+    /// The least elastic buckling factor.
+    pub buckling_factor: Option<f64>,
+}
+
+impl Limits {
+    /// What strength is checked to, if it is checked.
+    pub fn code(&self) -> Option<Code> {
+        self.stress.map(|_| self.steel().map_or(Code::Stress, |rules| rules.code.public()))
+    }
+
+    /// `None` unless strength is checked to a steel code.
+    pub fn steel(&self) -> Option<SteelRules> {
+        match self.stress {
+            Some(StressLimit::Steel(rules)) => Some(rules),
+            _ => None,
+        }
+    }
+
+    pub(in crate::frame) fn limits_strength(&self) -> bool {
+        self.stress.is_some() || self.buckling_factor.is_some()
+    }
+
+    pub(in crate::frame) fn limits_movement(&self) -> bool {
+        self.limits_deflection() || !self.displacements.is_empty()
+    }
+
+    pub(in crate::frame) fn limits_deflection(&self) -> bool {
+        self.member_deflection.is_some() || !self.deflections.is_empty()
+    }
+
+    #[inline(always)]
+    pub(in crate::frame) fn deflections_of(&self, member: usize) -> &[usize] {
+        self.named_in.get(member).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// It takes the place of `member_deflection`, for its members under its combinations.
+#[derive(Debug, Clone)]
+pub struct DeflectionLimit {
+    pub divisor: f64,
+    pub precamber: f64,
+    /// Whether each piece is measured from its own ends, as a span by itself.
+    pub is_from_chord: bool,
+    /// In order; empty for all.
+    pub combinations: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum StressLimit {
+    Given {
+        tension: f64,
+        compression: f64,
+    },
+    /// Each material's yield strength, both ways.
+    Yield,
+    Steel(SteelRules),
+}
+
+/// What strength is checked to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Code {
+    /// A limit on the stress in the extreme fibre, with no buckling.
+    Stress,
+    /// BS 5950-1.
+    Bs5950,
+    /// EN 1993-1-1.
+    En1993,
+}
+
+impl Code {
+    /// As a model file spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stress => "stress",
+            Self::Bs5950 => "BS5950",
+            Self::En1993 => "EN1993",
+        }
+    }
+}
+
+/// A steel code, and the choices that EN 1993 leaves to a national annex.
+#[derive(Debug, Clone, Copy)]
+pub struct SteelRules {
+    pub code: SteelCode,
+    pub gamma_m0: f64,
+    pub gamma_m1: f64,
+    /// Whether yield strengths are those of the product standard, not of Table 3.1.
+    pub has_product_strengths: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct DisplacementLimit {
+    pub node: usize,
+    pub direction: usize,
+    pub max: f64,
+}
+
+/// The codes that have rules for steel members. `steel/code.rs` chooses between those rules.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SteelCode {
+    En1993,
+    Bs5950,
+}
+
+impl SteelCode {
+    /// `None` for a code that is no steel code.
+    pub fn of(code: Code) -> Option<Self> {
+        match code {
+            Code::Stress => None,
+            Code::En1993 => Some(Self::En1993),
+            Code::Bs5950 => Some(Self::Bs5950),
+        }
+    }
+
+    pub fn public(self) -> Code {
+        match self {
+            Self::En1993 => Code::En1993,
+            Self::Bs5950 => Code::Bs5950,
+        }
+    }
+}

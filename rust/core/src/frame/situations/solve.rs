@@ -1,0 +1,110 @@
+//! Solves blocks of situations: together through a shared factor, and alone where that is too slow.
+
+use pulp::Arch;
+use rayon::prelude::*;
+
+use super::block::{Block, WIDTH};
+use super::equilibrium::{Balance, Problem, TOGETHER, Workspace};
+use super::stable::{LeastForces, unstable_among};
+use crate::frame::buckling::{Joints, Tangent};
+use crate::platform::interrupt::checkpoint;
+use crate::platform::threads::on_threads;
+use crate::sparse::Cholesky;
+
+/// A situation that takes more steps than this gets a factor of its own.
+const SHARED_STEPS: usize = 12;
+/// It gets a new one after so many steps, and is unstable if so many factors do not settle it.
+const OWN_STEPS: usize = 6;
+const MOST_OWN_FACTORS: usize = 8;
+
+/// What a solver lends.
+pub struct Means<'a> {
+    /// Of the design's first-order stiffness.
+    pub elastic: &'a Cholesky,
+    pub joints: &'a mut Joints,
+    pub threads: usize,
+    pub instructions: Arch,
+}
+
+/// Solves the blocks. Gives combinations that turn out to be unstable, if there are any.
+pub fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec<usize> {
+    let Means { elastic, joints, threads, instructions } = means;
+    let (solution, instructions) = (problem.solution, *instructions);
+    let mut tangent = Tangent::new(solution, solution.whole(), joints);
+    let mut workspace = Workspace::default();
+    for alike in blocks.chunk_by_mut(|a, b| a.kind == b.kind) {
+        // The stable forces are a convex set, so their mean is stable too.
+        let is_shared = !alike[0].kind.is_linear
+            && tangent.factorise(&solution.axial_forces().of_factors(&mean_factors(alike)), 1.0);
+        let factor = if is_shared { &tangent.joints.factor } else { *elastic };
+        let solve = |workspace: &mut Workspace, blocks: &mut [Block]| {
+            checkpoint();
+            let most_steps = SHARED_STEPS;
+            instructions.dispatch(Balance { problem, blocks, factor, workspace, most_steps })
+        };
+        let threads = alike.len().div_ceil(TOGETHER).min(*threads);
+        let outcomes: Vec<_> = on_threads(threads, |is_shared| match is_shared {
+            true => alike.par_chunks_mut(TOGETHER).map_init(Workspace::default, solve).collect(),
+            false => alike.chunks_mut(TOGETHER).map(|some| solve(&mut workspace, some)).collect(),
+        });
+        let mut failed = Vec::new();
+        for (block, (steps, open)) in alike.iter_mut().zip(outcomes.into_iter().flatten()) {
+            tangent.joints.steps += steps * block.situations.len();
+            for lane in open {
+                match balance_alone(problem, (block, lane), &mut tangent, instructions) {
+                    Some(own) => block.displacements.copy_lane(lane, (&own.displacements, 0)),
+                    None => failed.push(block.situations[lane].combination),
+                }
+            }
+        }
+        if !failed.is_empty() {
+            return failed;
+        }
+    }
+    let blocks = blocks.iter().filter(|block| !block.kind.is_linear);
+    let lanes = blocks.flat_map(|block| (0..block.situations.len()).map(move |lane| (block, lane)));
+    unstable_among(&problem.setting, lanes.collect(), &mut tangent, instructions)
+}
+
+fn mean_factors(blocks: &[Block]) -> Vec<(usize, f64)> {
+    let count: usize = blocks.iter().map(|block| block.situations.len()).sum();
+    let mut sums = vec![0.0; blocks[0].factors.view().len()];
+    for block in blocks {
+        for (sum, row) in sums.iter_mut().zip(block.factors.view()) {
+            *sum += row[..block.situations.len()].iter().sum::<f64>() / count as f64;
+        }
+    }
+    sums.into_iter().enumerate().collect()
+}
+
+/// Solves one situation near its buckling load, through its own tangent stiffness.
+fn balance_alone(
+    problem: Problem,
+    (shared, lane): (&Block, usize),
+    tangent: &mut Tangent,
+    instructions: Arch,
+) -> Option<Block> {
+    let (solution, situation) = (problem.solution, shared.situations[lane]);
+    let mut own = Block::new(&solution.structure, shared.kind, &[situation]);
+    let mut stable = solution.axial_forces().of_combination(situation.combination);
+    let (mut forces, workspace) = (stable.clone(), &mut Workspace::default());
+    for _ in 0..MOST_OWN_FACTORS {
+        // A step may overshoot into forces that the structure cannot carry.
+        if tangent.factorise(&forces, 1.0) {
+            stable = forces;
+        } else if !tangent.factorise(&stable, 1.0) {
+            return None;
+        }
+        let (blocks, factor, most_steps) =
+            (std::slice::from_mut(&mut own), &tangent.joints.factor, OWN_STEPS);
+        let (steps, open) = instructions
+            .dispatch(Balance { problem, blocks, factor, workspace, most_steps })
+            .remove(0);
+        tangent.joints.steps += steps * WIDTH;
+        if open.is_empty() {
+            return Some(own);
+        }
+        forces = instructions.dispatch(LeastForces(&problem.setting, &[(&own, 0)]));
+    }
+    None
+}
