@@ -28,7 +28,18 @@ CORE_LAYERS = [
     "input lanes platform",
     "error",
 ]
-FRAME_LAYERS = ["sizing buckling", "solver", "analysis", "check read", "steel", "fem", "model"]
+FRAME_LAYERS = [
+    "sizing",
+    "solver",
+    "analysis",
+    "check",
+    "situations",
+    "buckling solved",
+    "steel read",
+    "physical",
+    "fem",
+    "model",
+]
 
 
 def below(folder, module):

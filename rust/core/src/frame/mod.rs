@@ -16,6 +16,23 @@
 //! assert!(after.mass < before.mass && after.max_utilisation() > before.max_utilisation());
 //! # Ok::<(), bldopt_core::InputError>(())
 //! ```
+//!
+//! # Layers
+//!
+//! Each module uses only those in the rows below it.
+//!
+//! | module | its job |
+//! |---|---|
+//! | `sizing` | searches for the lightest design that passes |
+//! | `solver` | runs the design cycle, and chooses the order of analysis |
+//! | `analysis` | holds one cycle's results, and gives the verdict on them |
+//! | `check` | finds each member's worst ratio over the combinations |
+//! | `situations` | solves the combinations one by one, for second order and imperfections |
+//! | `buckling`, `solved` | finds elastic buckling modes; presents a solved design to the checks |
+//! | `steel`, `read` | applies a steel code's clauses to one member; reads a model file |
+//! | `physical` | finds what holds each whole member, and so its spans |
+//! | `fem` | has the elements, their assembly, and the first-order solution |
+//! | `model` | defines the model as plain data |
 
 mod analysis;
 mod buckling;

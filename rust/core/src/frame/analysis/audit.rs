@@ -8,7 +8,7 @@ use crate::frame::situations::Setting;
 use crate::frame::steel::{Audit, Forces};
 
 impl Analysis {
-    /// A member's longest length in each mode that it is checked for.
+    /// Returns a member's longest length in each mode that it is checked for.
     pub fn lengths(&self, member: usize) -> Vec<HeldLength> {
         let Some(layout) = &self.layout else { return Vec::new() };
         let mut lengths: Vec<HeldLength> = Vec::new();
@@ -31,7 +31,9 @@ impl Analysis {
         HeldLength::of_segment(self.model(), axes, segment, &self.solved().lengths(member, segment))
     }
 
-    /// The figures behind a member's strength ratio under one combination.
+    /// Returns the figures behind a member's strength ratio under one combination, with the
+    /// imperfection that is worst for it. It is an error unless the model is checked to a steel
+    /// code.
     pub fn audit(&self, member: usize, combination: usize) -> Result<Audit> {
         if self.model().limits.steel().is_none() {
             refuse!(

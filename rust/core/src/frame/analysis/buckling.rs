@@ -18,8 +18,8 @@ pub struct Buckling {
     /// Whether compression works more through the turning of chords than through the bowing of
     /// members between their ends.
     pub moves_joints: bool,
-    /// The lowest factor at which joints move, and its combination. It is `factor` if that mode
-    /// moves them, and otherwise an estimate.
+    /// The lowest factor at which joints move, with its combination. It equals `factor` if the
+    /// lowest mode moves them, and is otherwise an estimate.
     pub sway: Option<(f64, usize)>,
     /// Nodes at which a compressed member ends and which nothing stiffens in some direction.
     /// They are taken as braced in it.
@@ -33,14 +33,15 @@ pub struct Buckling {
 }
 
 impl Analysis {
-    /// The lowest buckling mode over the strength combinations; `None` if none has one.
+    /// Returns the lowest buckling mode over the strength combinations, or `None` if none has one.
     pub fn buckling(&self) -> Result<Option<Buckling>> {
         let Some(lowest) = self.lowest_buckling()? else { return Ok(None) };
         let sway = self.sway()?.map(|(factor, combination, _)| (factor, combination));
         Ok(Some(Buckling { sway, ..lowest }))
     }
 
-    /// As [`Analysis::buckling`] with `sway` left empty, which can cost many times the rest.
+    /// Returns what [`Analysis::buckling`] does, but leaves out `sway`, which can cost many times
+    /// the rest.
     pub fn lowest_buckling(&self) -> Result<Option<Buckling>> {
         let solution = &*self.solution;
         let found = solution.joints().and_then(|mut joints| self.lowest_mode(&mut joints));
@@ -62,7 +63,8 @@ impl Analysis {
         }))
     }
 
-    /// [`Buckling::sway`], with the global axis along which the joints move most.
+    /// Returns the factor and the combination of [`Buckling::sway`], with the global axis along
+    /// which the joints move most.
     pub fn sway(&self) -> Result<Option<(f64, usize, usize)>> {
         let solution = &*self.solution;
         let found = solution.joints().and_then(|mut joints| self.sway_mode(&mut joints));

@@ -11,22 +11,22 @@ use crate::frame::fem::span::Side;
 use crate::frame::situations::{Bender, Setting, State};
 use crate::input::names::quoted;
 
-/// The structure under one combination.
+/// The state of the structure under one combination or load case.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Response {
-    /// Of the imperfections that were tried, the one under which a node moves furthest.
+    /// The imperfection that is shown: of those tried, the one under which a node moves furthest.
     pub imperfection: Option<String>,
-    /// By node, in global axes.
+    /// Each node's displacements, in global axes.
     pub displacements: Vec<[f64; 6]>,
-    /// By node: what the supports and springs exert, in global axes.
+    /// What the supports and springs exert on each node, in global axes.
     pub reactions: Vec<[f64; 6]>,
-    /// By member: what its two nodes exert on it, in its undeformed local axes.
+    /// What its two nodes exert on each member, in the member's undeformed local axes.
     pub end_forces: Vec<[[f64; 6]; 2]>,
 }
 
 impl Analysis {
-    /// In global axes, under one combination as [`Analysis::response`] gives it.
+    /// Returns a node's displacements in global axes, as [`Analysis::response`] gives them.
     pub fn combined_displacement(&self, node: usize, combination: usize) -> [f64; 6] {
         if let Some(situations) = &self.situations {
             return situations.displacement(
@@ -38,6 +38,7 @@ impl Analysis {
         self.superposed_displacement(node, combination)
     }
 
+    /// Returns a node's displacements as the sum of a combination's load cases.
     #[inline(always)]
     pub(in crate::frame) fn superposed_displacement(
         &self,
@@ -59,7 +60,7 @@ impl Analysis {
         Ok(())
     }
 
-    /// Under one load case, in first order.
+    /// Returns the first-order displacements, reactions and end forces under one load case.
     pub fn case_response(&self, case: usize) -> Result<Response> {
         let by_node = self.kept_reactions()?.chunks(self.structure().case_count());
         let nodes = 0..self.model().nodes.len();
@@ -78,53 +79,25 @@ impl Analysis {
         Ok(self.shared.reactions.get_or_init(|| self.reactions()))
     }
 
+    /// Returns the displacements, reactions and end forces under one combination.
+    ///
     /// It is an error if the structure is unstable under the combination.
     pub fn response(&self, combination: usize) -> Result<Response> {
         self.require_stable(combination)?;
-        let (model, members) = (self.model(), 0..self.design().len());
-        let (nodes, factors) = (0..model.nodes.len(), &model.combinations[combination].factors);
+        let nodes = 0..self.model().nodes.len();
         let displacements =
             nodes.map(|node| self.combined_displacement(node, combination)).collect();
+        let factors = &self.model().combinations[combination].factors;
         let Some(situations) = &self.situations else {
-            let superposed = |of_case: &dyn Fn(usize) -> [f64; 6]| {
-                let mut sum = [0.0; 6];
-                factors.iter().for_each(|&(case, by)| add_scaled(&mut sum, &of_case(case), by));
-                sum
-            };
-            let by_node = self.kept_reactions()?.chunks(model.load_cases.len());
-            let end_forces = members.map(|member| {
-                let mut sums = [[0.0; 6]; 2];
-                for &(case, factor) in factors {
-                    let ends = self.end_forces(member, case);
-                    (0..2).for_each(|end| add_scaled(&mut sums[end], &ends[end], factor));
-                }
-                sums
-            });
-            return Ok(Response {
-                imperfection: None,
-                displacements,
-                reactions: by_node.map(|by_case| superposed(&|case| by_case[case])).collect(),
-                end_forces: end_forces.collect(),
-            });
+            return self.superposed_response(factors, displacements);
         };
-        model.require_memory_by_node()?;
+        self.model().require_memory_by_node()?;
         let place @ [block, lane] = situations.shown(&self.solution, combination);
         let (setting, mut bender) =
             (Setting::new(self.solved(), &situations.bars), Bender::default());
-        let end_forces = members.map(|member| {
+        let end_forces = (0..self.design().len()).map(|member| {
             let state = bender.bend(&setting, situations.lane(place), member, false);
-            let (element, basic) = (&self.structure().elements[member], state.basic());
-            let mut ends = element.end_forces(&basic, &Default::default());
-            for (plane, shear) in state.shear.into_iter().enumerate() {
-                (ends[0][1 + plane], ends[1][1 + plane]) = (shear.values, -shear.values);
-            }
-            for &(case, factor) in factors {
-                let Some(load) = self.structure().loadings[member].case(case) else { continue };
-                let summary = load.summary(setting.solved.rigidities[member].area, element.length);
-                let spans = element.end_forces(&Default::default(), &summary);
-                (0..2).for_each(|end| add_scaled(&mut ends[end], &spans[end], factor));
-            }
-            ends
+            self.end_forces_in(&state, member, factors)
         });
         let imperfection = situations.blocks[block].situations[lane].imperfection;
         Ok(Response {
@@ -135,8 +108,62 @@ impl Analysis {
         })
     }
 
-    /// As [`Analysis::along`], under a combination as [`Analysis::response`] gives it. In second order
-    /// the moments and deflections include the member's own bowing.
+    fn superposed_response(
+        &self,
+        factors: &[(usize, f64)],
+        displacements: Vec<[f64; 6]>,
+    ) -> Result<Response> {
+        let reactions =
+            self.kept_reactions()?.chunks(self.structure().case_count()).map(|by_case| {
+                let mut sum = [0.0; 6];
+                factors
+                    .iter()
+                    .for_each(|&(case, factor)| add_scaled(&mut sum, &by_case[case], factor));
+                sum
+            });
+        let end_forces = (0..self.design().len()).map(|member| {
+            let mut sums = [[0.0; 6]; 2];
+            for &(case, factor) in factors {
+                let ends = self.end_forces(member, case);
+                (0..2).for_each(|end| add_scaled(&mut sums[end], &ends[end], factor));
+            }
+            sums
+        });
+        Ok(Response {
+            imperfection: None,
+            displacements,
+            reactions: reactions.collect(),
+            end_forces: end_forces.collect(),
+        })
+    }
+
+    /// Returns a member's end forces from its state in one situation, and its span loads there.
+    fn end_forces_in(
+        &self,
+        state: &State<Scalar>,
+        member: usize,
+        factors: &[(usize, f64)],
+    ) -> [[f64; 6]; 2] {
+        let element = &self.structure().elements[member];
+        let area = self.model().sections[self.design()[member]].area;
+        let mut ends = element.end_forces(&state.basic(), &Default::default());
+        // In second order the shear does not follow from the end moments alone.
+        for (plane, shear) in state.shear.into_iter().enumerate() {
+            (ends[0][1 + plane], ends[1][1 + plane]) = (shear.values, -shear.values);
+        }
+        for &(case, factor) in factors {
+            let Some(load) = self.structure().loadings[member].case(case) else { continue };
+            let of_span =
+                element.end_forces(&Default::default(), &load.summary(area, element.length));
+            (0..2).for_each(|end| add_scaled(&mut ends[end], &of_span[end], factor));
+        }
+        ends
+    }
+
+    /// Returns the state along a member as [`Analysis::along`] does, under a combination as
+    /// [`Analysis::response`] gives it.
+    ///
+    /// In second order the moments and deflections include the member's own bowing.
     pub fn along_combination(
         &self,
         member: usize,

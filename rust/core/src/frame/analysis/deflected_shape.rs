@@ -1,4 +1,4 @@
-//! Where the points of a member move to, in global axes: what a drawing needs.
+//! The deflected shape of the members in global axes, for drawing.
 
 use super::Analysis;
 use super::load_cases::MemberPoint;
@@ -11,16 +11,19 @@ use crate::frame::model::vector::{Vector, dot, halves};
 use crate::platform::interrupt::Pace;
 
 impl Analysis {
-    /// Translations under one load case, by member and then by share of its length. Movement
-    /// along a member is interpolated between its ends.
+    /// Returns the translations of points on the members under one load case, by member and then by
+    /// point.
+    ///
+    /// `shares` place the points as shares of a member's length. Movement along a member is
+    /// interpolated between its ends.
     pub fn curves(&self, case: usize, shares: &[f64]) -> Result<Vec<Vector>> {
         let factors = [(case, 1.0)];
         let along = |member, positions: &[f64]| self.along(member, &factors, positions);
         self.trace_curves(shares, &factors, |node| self.displacement(node, case), along)
     }
 
-    /// As [`Analysis::curves`], under a combination as [`Analysis::response`] gives it. The gap at a
-    /// shear release is that of first order.
+    /// Returns translations as [`Analysis::curves`] does, under a combination as
+    /// [`Analysis::response`] gives it. The gap at a shear release is that of first order.
     pub fn combination_curves(&self, combination: usize, shares: &[f64]) -> Result<Vec<Vector>> {
         let factors = &self.model().combinations[combination].factors;
         let along =
@@ -56,8 +59,8 @@ impl Analysis {
         Ok(curves)
     }
 
-    /// The turn of the chord in each plane that has a shear release: the one at which the member
-    /// without releases would carry the same end moments.
+    /// Returns the turn of the chord in each plane. Where shear is released the nodes do not give
+    /// it, so it is the turn at which the member without releases would carry the same end moments.
     fn sliding_turns(&self, member: usize, case: usize, nodes: &[[f64; 6]; 2]) -> [f64; 2] {
         let (model, element) = (self.model(), &self.structure().elements[member]);
         if element.planes.iter().all(|releases| releases.shear.is_none()) {
@@ -76,6 +79,7 @@ impl Analysis {
         [0, 1].map(|plane| {
             let [diagonal, corner, _] = stiffness.bending[plane];
             let excess = |end: usize| moments[plane][end] - held[plane][end];
+            // The turn is measured at an end that is rigidly joined to its node.
             let joined = usize::from(element.planes[plane].moment[0]);
             let bend = (diagonal * excess(joined) - corner * excess(1 - joined))
                 / (diagonal * diagonal - corner * corner);

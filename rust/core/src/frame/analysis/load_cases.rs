@@ -4,8 +4,9 @@ use super::Analysis;
 use crate::error::{Result, refuse};
 use crate::frame::fem::assembly::{OPERATIONS_PER_ROW, add_scaled};
 use crate::frame::fem::basic_forces::Basic;
+use crate::frame::fem::element::Element;
 use crate::frame::fem::rigidity::Rigidity;
-use crate::frame::fem::span::{Side, SpanPoint, SpanSummary};
+use crate::frame::fem::span::{Side, Span, SpanPoint, SpanSummary};
 use crate::input::names::quoted;
 use crate::interrupt::Pace;
 
@@ -15,18 +16,48 @@ use crate::interrupt::Pace;
 pub struct MemberPoint {
     /// N, Vy, Vz, T, My, Mz: what the part beyond the cut exerts on the part before it.
     pub forces: [f64; 6],
-    /// Along y and z, from the chord between the member's ends.
+    /// The deflections along y and z, from the chord between the member's ends.
     pub deflection: [f64; 2],
 }
 
+impl MemberPoint {
+    /// Adds a multiple of what some basic forces and span loads do at a position on a member.
+    fn add(
+        &mut self,
+        (element, rigidity): (&Element, &Rigidity),
+        position: f64,
+        (basic, load): (&Basic, &SpanPoint),
+        factor: f64,
+    ) {
+        let (length, share) = (element.length, position / element.length);
+        let mut forces =
+            [basic.axial + load.axial, 0.0, 0.0, basic.torsion + load.torsion, 0.0, 0.0];
+        let bent_planes = if element.is_truss { &[][..] } else { &basic.bending };
+        for (plane, &[start, end]) in bent_planes.iter().enumerate() {
+            let moment = start + (end - start) * share + load.moment[plane];
+            forces[1 + plane] = (start - end) / length - load.shear[plane];
+            // The first plane bends about z, and the second about -y.
+            forces[5 - plane] = if plane == 0 { moment } else { -moment };
+            // This is EI times the deflection of a simple span under its end moments.
+            let curve =
+                position * (position - length) * (start * (2.0 - share) + end * (1.0 + share))
+                    / 6.0;
+            self.deflection[plane] += factor
+                * (curve * rigidity.bending_flexibility[plane] + load.deflection(plane, rigidity));
+        }
+        add_scaled(&mut self.forces, &forces, factor);
+    }
+}
+
 impl Analysis {
-    /// In global axes.
+    /// Returns a node's displacements under one load case, in global axes.
     pub fn displacement(&self, node: usize, case: usize) -> [f64; 6] {
         let case_count = self.structure().case_count();
         self.solution.displacements[node * case_count..][..case_count][case]
     }
 
-    /// What the start node and the end node exert on a member, in its local axes.
+    /// Returns what the start node and the end node exert on a member in one case, in its local
+    /// axes.
     pub fn end_forces(&self, member: usize, case: usize) -> [[f64; 6]; 2] {
         let element = &self.structure().elements[member];
         let area = self.model().sections[self.design()[member]].area;
@@ -36,7 +67,7 @@ impl Analysis {
         element.end_forces(&self.case_forces(member, case), &summary)
     }
 
-    /// What the supports and springs exert, in global axes, by node and then by case.
+    /// Returns what the supports and springs exert, in global axes, by node and then by case.
     pub fn reactions(&self) -> Vec<[f64; 6]> {
         let (model, case_count) = (self.model(), self.structure().case_count());
         let mut reactions = vec![[0.0; 6]; self.solution.displacements.len()];
@@ -68,8 +99,10 @@ impl Analysis {
         reactions
     }
 
-    /// Forces and deflections at distances from a member's start, under load cases with factors
-    /// and in first order. At a point load the forces are those just past it, except at the member's far end.
+    /// Returns a member's first-order forces and deflections under a sum of factored load cases.
+    ///
+    /// `positions` are distances from the member's start. At a point load the forces are those just
+    /// past it, except at the member's far end.
     pub fn along(
         &self,
         member: usize,
@@ -83,7 +116,7 @@ impl Analysis {
         self.along_under(member, &basic, factors, positions)
     }
 
-    /// Under these basic forces, and the span loads of some cases.
+    /// Returns the state along a member under given basic forces, and the span loads of some cases.
     pub(in crate::frame) fn along_under(
         &self,
         member: usize,
@@ -102,37 +135,21 @@ impl Analysis {
         }
         let rigidity = Rigidity::new(model, &model.members[member], self.design()[member]);
         let mut points = vec![MemberPoint::default(); positions.len()];
-        let spans = factors.iter().filter_map(|&(case, factor)| {
-            let load = self.structure().loadings[member].case(case)?;
-            Some((Basic::default(), Some(load.span(rigidity.area, length)), factor))
-        });
-        for (basic, span, factor) in spans.chain([(*basic, None, 1.0)]) {
-            for (point, position) in
-                points.iter_mut().zip(positions.iter().map(|at| at.min(length)))
-            {
+        let mut superpose = |basic: &Basic, span: Option<Span>, factor: f64| {
+            for (point, position) in points.iter_mut().zip(positions) {
+                let position = position.min(length);
                 let side = if position < length { Side::After } else { Side::Before };
                 let load =
                     span.as_ref().map_or_else(SpanPoint::default, |span| span.at(position, side));
-                let share = position / length;
-                let mut forces =
-                    [basic.axial + load.axial, 0.0, 0.0, basic.torsion + load.torsion, 0.0, 0.0];
-                for (plane, [start, end]) in
-                    basic.bending.into_iter().enumerate().filter(|_| !element.is_truss)
-                {
-                    let moment = start + (end - start) * share + load.moment[plane];
-                    forces[1 + plane] = (start - end) / length - load.shear[plane];
-                    forces[5 - plane] = if plane == 0 { moment } else { -moment };
-                    let curve = position
-                        * (position - length)
-                        * (start * (2.0 - share) + end * (1.0 + share))
-                        / 6.0;
-                    point.deflection[plane] += factor
-                        * (curve * rigidity.bending_flexibility[plane]
-                            + load.deflection(plane, &rigidity));
-                }
-                add_scaled(&mut point.forces, &forces, factor);
+                point.add((element, &rigidity), position, (basic, &load), factor);
+            }
+        };
+        for &(case, factor) in factors {
+            if let Some(load) = self.structure().loadings[member].case(case) {
+                superpose(&Basic::default(), Some(load.span(rigidity.area, length)), factor);
             }
         }
+        superpose(basic, None, 1.0);
         Ok(points)
     }
 

@@ -1,4 +1,7 @@
-//! The result of one design cycle: a plain value, which later cycles do not touch.
+//! The result of one design cycle, and everything that can be asked of it.
+//!
+//! This file defines [`Analysis`]. Each of the others adds one kind of question: about load cases,
+//! combinations, buckling, the verdict, and so on.
 
 mod audit;
 pub mod buckling;
@@ -28,30 +31,33 @@ use crate::frame::steel::SectionCache;
 /// One design, solved and checked. It is a plain value, which later cycles do not touch.
 #[derive(Debug, Clone)]
 pub struct Analysis {
-    /// Of all members.
+    /// The mass of all the members.
     pub mass: f64,
-    /// By member.
+    /// Each member's checks.
     pub members: Vec<MemberCheck>,
     /// The displacement nearest to its limit, or furthest past it.
     pub worst_displacement: Option<DisplacementCheck>,
+    /// The load cases, solved in first order.
     pub(in crate::frame) solution: Arc<Solution>,
     pub(in crate::frame) section_cache: Arc<SectionCache>,
     pub(in crate::frame) order: Order,
-    /// `None` where the combinations are superposed from the load cases.
+    /// The combinations as they were solved one by one, or `None` if they are sums of the load
+    /// cases.
     pub(in crate::frame) situations: Option<Arc<Situations>>,
-    /// `None` where no check needs it.
+    /// The spans that the members are checked over, if any check needs them.
     pub(in crate::frame) layout: Option<Arc<Layout>>,
-    /// In order, the members whose buckling lengths come from the frame's stiffness.
+    /// The members whose buckling lengths come from the frame's stiffness, in ascending order.
     pub(in crate::frame) sway_lengths: Arc<[(usize, [f64; 2])]>,
+    /// The checks of the whole structure, which are made when first asked for.
     pub(in crate::frame) stability: OnceLock<Vec<StabilityCheck>>,
     pub(in crate::frame) shared: Arc<Shared>,
 }
 
-/// What follows from the design and its load cases. A first-order cycle needs none of it, so each
-/// part is worked out when it is first asked for.
+/// Results that do not depend on the order of analysis, so that clones of an analysis share them.
+/// Each is worked out when it is first asked for.
 #[derive(Default)]
 pub(in crate::frame) struct Shared {
-    /// By node, then by case.
+    /// The reactions by node, then by case.
     pub reactions: OnceLock<Vec<[f64; 6]>>,
     pub modes: Findings,
 }
@@ -63,22 +69,44 @@ impl fmt::Debug for Shared {
 }
 
 impl Analysis {
-    /// The model that it is a design of.
+    /// Begins the analysis of a design whose load cases are solved. The solver fills in its checks.
+    pub(in crate::frame) fn unchecked(
+        solution: Solution,
+        layout: Option<Arc<Layout>>,
+        section_cache: Arc<SectionCache>,
+    ) -> Self {
+        Self {
+            mass: solution.model().mass(&solution.design),
+            members: Vec::new(),
+            worst_displacement: None,
+            solution: Arc::new(solution),
+            section_cache,
+            order: Order::First,
+            situations: None,
+            layout,
+            sway_lengths: Arc::default(),
+            stability: OnceLock::new(),
+            shared: Arc::default(),
+        }
+    }
+
+    /// Returns the model that this is a design of.
     pub fn model(&self) -> &Arc<Model> {
         self.solution.model()
     }
 
-    /// Each member's section.
+    /// Returns each member's section, as a position in [`Model::sections`].
     pub fn design(&self) -> &[usize] {
         &self.solution.design
     }
 
-    /// The order that its combinations were analysed in. Its load cases are always in first order.
+    /// Returns the order that the combinations were analysed in. Load cases are always in first
+    /// order.
     pub fn order(&self) -> Order {
         self.order
     }
 
-    /// The check and the combination behind a member's utilisation, such as `stress in ULS3`.
+    /// Names the check and the combination behind a member's utilisation, such as `stress in ULS3`.
     pub fn governing(&self, member: usize) -> String {
         match self.members[member].governing() {
             None => "not checked".into(),
@@ -90,7 +118,8 @@ impl Analysis {
         }
     }
 
-    /// For each kind of member check made: its name, the member that fares worst, and its ratio.
+    /// Returns each kind of member check that was made, with the member that fares worst and its
+    /// ratio.
     pub fn worst_members(&self) -> Vec<(&'static str, usize, Ratio)> {
         let mut worst: Vec<(&str, usize, Ratio)> = Vec::new();
         for (member, checks) in self.members.iter().enumerate() {
@@ -107,7 +136,8 @@ impl Analysis {
         worst
     }
 
-    /// Whether a ratio is infinite for any reason other than a member that cannot be checked.
+    /// Returns whether a ratio is not finite, for any reason other than a member that cannot be
+    /// checked.
     pub(in crate::frame) fn has_overflowed(&self) -> bool {
         let is_uncovered = |member: usize| {
             self.model().limits.steel().is_some()
@@ -118,13 +148,14 @@ impl Analysis {
             || self.worst_displacement.is_some_and(|worst| !worst.ratio.is_finite())
     }
 
-    /// The combinations under which a second-order analysis finds no stable equilibrium. Their
-    /// members are checked for the forces of first order, and the design is not feasible.
+    /// Returns the combinations under which a second-order analysis finds no stable equilibrium.
+    ///
+    /// The members are checked for first-order forces under these, and the design is not feasible.
     pub fn unstable_combinations(&self) -> &[usize] {
         self.situations.as_ref().map_or(&[], |situations| &situations.unstable)
     }
 
-    /// The names of the imperfections under which a combination's strength was checked.
+    /// Returns the names of the imperfections under which a combination's strength was checked.
     pub fn imperfections(&self, combination: usize) -> Vec<&str> {
         let all = self.situations.iter().map(|situations| &situations.imperfections);
         all.flat_map(|all| all.of(combination).iter().map(|&each| all.name(each))).collect()

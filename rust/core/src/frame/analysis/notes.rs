@@ -4,8 +4,11 @@ use super::Analysis;
 use crate::frame::model::Order;
 use crate::input::names::{listed, quoted};
 
+/// A stated length within this factor of the span was probably meant to equal it.
+const CLEARLY_LONGER: f64 = 1.01;
+
 impl Analysis {
-    /// What its reader should know, beyond the model's own warnings.
+    /// Returns what the reader of the results should know, beyond the model's own warnings.
     pub fn notes(&self) -> Vec<String> {
         let (model, mut notes) = (self.model(), Vec::new());
         let mut note = |what: &str, names: Vec<&String>| {
@@ -23,16 +26,9 @@ impl Analysis {
         let is_sway_covered = self.order == Order::Second
             && model.limits.steel().is_some()
             && self.unstable_combinations().is_empty();
-        let is_long = |&member: &usize| {
-            let Some(layout) = &self.layout else { return false };
-            // Buckling about y deflects along z, which is the second plane.
-            let spans = layout.placements[member].supported.iter().rev();
-            let mut modes = model.members[member].restraint.stated.iter().zip(spans);
-            modes.any(|(stated, (span, _))| {
-                stated.is_some_and(|it| it.length > 1.01 * span.length())
-            })
-        };
-        let members = (0..model.members.len()).filter(is_long).map(|member| &model.members[member]);
+        let members = (0..model.members.len())
+            .filter(|&member| self.has_long_stated_length(member))
+            .map(|member| &model.members[member]);
         note(
             "second order allows for sway, so a buckling length beyond the member's own may be \
              needlessly long; it is kept for",
@@ -43,5 +39,16 @@ impl Analysis {
             notes.push("imperfections are those of a steel code, so none are applied".into());
         }
         notes
+    }
+
+    /// Returns whether the file gives a member a flexural buckling length beyond its span.
+    fn has_long_stated_length(&self, member: usize) -> bool {
+        let Some(layout) = &self.layout else { return false };
+        // Buckling about y deflects along z, which is the second plane.
+        let spans = layout.placements[member].supported.iter().rev();
+        let mut modes = self.model().members[member].restraint.stated.iter().zip(spans);
+        modes.any(|(stated, (span, _))| {
+            stated.is_some_and(|it| it.length > CLEARLY_LONGER * span.length())
+        })
     }
 }

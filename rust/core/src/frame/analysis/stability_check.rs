@@ -13,7 +13,7 @@ pub struct StabilityCheck {
     pub ratio: f64,
     /// The least factor that passes.
     pub needed: f64,
-    /// Its position in the model.
+    /// The combination that governs, as a position in the model's list.
     pub combination: usize,
     /// The member whose compression does most work in the mode.
     pub member: Option<usize>,

@@ -21,8 +21,15 @@ pub struct SituationTask<'a> {
     pub situations: &'a Situations,
     pub first: usize,
     pub checks: &'a mut [MemberCheck],
-    /// Whether to make only the checks that need more than a member's own forces.
-    pub is_for_spans: bool,
+    pub scope: MemberScope,
+}
+
+/// Which members a [`SituationTask`] checks.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MemberScope {
+    All,
+    /// Only those that share a span with others. The rest keep the checks that they have.
+    InSpans,
 }
 
 /// Keeps the first lane with the largest value, if that beats what is known.
@@ -45,7 +52,8 @@ impl WithSimd for SituationTask<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let (setting, blocks) = (self.setting, &self.situations.blocks);
         let (solved, model) = (&setting.solved, &*setting.solved.structure.model);
-        let (is_steel, is_for_all) = (model.limits.steel().is_some(), !self.is_for_spans);
+        let (is_steel, is_for_all) =
+            (model.limits.steel().is_some(), self.scope == MemberScope::All);
         let mut registers = Vec::new();
         for block in blocks.iter().filter(|block| block.kind.for_strength && is_steel) {
             registers.extend(block.registers::<S>().map(|index| block.register(simd, index)));

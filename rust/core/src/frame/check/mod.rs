@@ -17,7 +17,7 @@ mod steel_envelope;
 mod superposed;
 
 pub(super) use self::bowed::Finding;
-pub(super) use self::in_situations::SituationTask;
+pub(super) use self::in_situations::{MemberScope, SituationTask};
 pub use self::results::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
 pub(super) use self::sag::NodalSag;
 pub(super) use self::single::Surroundings;

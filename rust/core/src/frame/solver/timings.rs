@@ -2,24 +2,24 @@
 
 use std::time::Duration;
 
-/// Time on the clock in each phase, over all of a [`Solver`](super::Solver)'s designs.
+/// The time on the clock in each phase, summed over all of a [`Solver`](super::Solver)'s designs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Timings {
-    /// Of the stiffness matrix and the loads.
+    /// Assembling the stiffness matrix and the loads.
     pub assembly: Duration,
-    /// Of the stiffness matrix.
+    /// Factorising the stiffness matrix, or updating its factor.
     pub factorisation: Duration,
-    /// For the load cases, and for the sensitivities in sizing.
+    /// Solving for the load cases, and for the sensitivities in sizing.
     pub substitution: Duration,
-    /// With the recovery of the members' forces.
+    /// Recovering the members' forces and checking them.
     pub checks: Duration,
     /// Finding the imperfections, and solving the combinations one by one.
     pub second_order: Duration,
 }
 
 impl Timings {
-    /// Each phase with its name.
+    /// Returns each phase with its name. Second order is listed only if it took any time.
     pub fn named(&self) -> Vec<(&'static str, Duration)> {
         let mut phases = vec![
             ("assembly", self.assembly),
