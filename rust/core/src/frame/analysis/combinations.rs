@@ -8,7 +8,7 @@ use crate::error::{Result, refuse};
 use crate::frame::fem::assembly::add_scaled;
 use crate::frame::fem::beam_column::Bow;
 use crate::frame::fem::span::Side;
-use crate::frame::situations::{Bender, Setting, State};
+use crate::frame::situations::{Bender, Detail, Setting, State};
 use crate::input::names::quoted;
 
 /// The state of the structure under one combination or load case.
@@ -96,7 +96,7 @@ impl Analysis {
         let (setting, mut bender) =
             (Setting::new(self.solved(), &situations.bars), Bender::default());
         let end_forces = (0..self.design().len()).map(|member| {
-            let state = bender.bend(&setting, situations.lane(place), member, false);
+            let state = bender.bend(&setting, situations.lane(place), member, Detail::EndForces);
             self.end_forces_in(&state, member, factors)
         });
         let imperfection = situations.blocks[block].situations[lane].imperfection;
@@ -178,7 +178,7 @@ impl Analysis {
         let (setting, mut bender) =
             (Setting::new(self.solved(), &situations.bars), Bender::default());
         let lane = situations.lane(situations.shown(&self.solution, combination));
-        let state: State<Scalar> = bender.bend(&setting, lane, member, true);
+        let state: State<Scalar> = bender.bend(&setting, lane, member, Detail::Bows);
         let (basic, element) = (state.basic(), &self.structure().elements[member]);
         let mut points = self.along_under(member, &basic, factors, positions)?;
         for (point, &position) in points.iter_mut().zip(positions) {

@@ -80,7 +80,7 @@ impl Analysis {
             let [diagonal, corner, _] = stiffness.bending[plane];
             let excess = |end: usize| moments[plane][end] - held[plane][end];
             // The turn is measured at an end that is rigidly joined to its node.
-            let joined = usize::from(element.planes[plane].moment[0]);
+            let joined = if element.planes[plane].moment[0] { 1 } else { 0 };
             let bend = (diagonal * excess(joined) - corner * excess(1 - joined))
                 / (diagonal * diagonal - corner * corner);
             let turn = dot(element.plane_axes(plane)[1], halves(&nodes[joined])[1]);

@@ -1,7 +1,7 @@
-//! The members' checks in situations, where forces do not superpose and members bow.
+//! Checks one member in solved situations, where forces do not superpose and members bow.
 //!
-//! Stress, deflection and a steel code's cross-sections see the bowing. The buckling clauses allow
-//! for it themselves, so they read the end moments and the span loads alone.
+//! Stress, deflection and a steel code's cross-section checks include the bowing. The buckling
+//! clauses allow for it themselves, so they read only the end moments and the span loads.
 
 use pulp::{Scalar, Simd};
 
@@ -14,18 +14,18 @@ use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::beam_column::Bow;
 use crate::frame::fem::loading::stations_or_even;
 use crate::frame::fem::span::Side;
-use crate::frame::situations::{Bar, Bender, Register, Setting, Situations, State};
+use crate::frame::situations::{Bar, Bender, Detail, Register, Setting, Situations, State};
 use crate::frame::steel::{self, Actions, Diagram, Forces, Resistance, Summary};
 use crate::lanes::Lanes;
 
-/// One check of one member in one situation.
+/// The result of one check of one member in one situation.
 pub struct Finding {
     pub forces: Basic,
     pub ratio: f64,
     pub surroundings: Surroundings,
 }
 
-/// One member in one register, traced.
+/// One member's forces and bowed shape, in the situations of one register.
 pub struct Bowed<'a, S: Simd> {
     setting: &'a Setting<'a>,
     register: Register<'a, S>,
@@ -44,7 +44,9 @@ impl<'a, S: Simd> Bowed<'a, S> {
         member: usize,
     ) -> Self {
         let kind = register.block.kind;
-        let state = bender.bend(setting, register, member, kind.for_deflection || !kind.is_linear);
+        let detail =
+            if kind.for_deflection || !kind.is_linear { Detail::Bows } else { Detail::EndForces };
+        let state = bender.bend(setting, register, member, detail);
         let length = setting.bars[member].length;
         Self { setting, register, member, length, state, bows: &bender.bows }
     }
@@ -59,7 +61,7 @@ impl<'a, S: Simd> Bowed<'a, S> {
         &self.setting.bars[self.member]
     }
 
-    /// The forces at a station, without the bowing.
+    /// Returns the forces at a station, without the bowing.
     #[inline(always)]
     fn straight(&self, diagram: &Diagram<S>, station: usize, position: f64) -> Actions<S> {
         self.register.at_station(self.setting, self.member, diagram, (station, position))
@@ -78,7 +80,7 @@ impl<'a, S: Simd> Bowed<'a, S> {
         summary
     }
 
-    /// A value that the ratio under a steel code does not exceed.
+    /// Returns a value that the ratio under a steel code does not exceed.
     #[inline(always)]
     pub fn bound(&self, resistance: &Resistance, tracer: &mut Tracer<S>) -> Lanes<S> {
         let Ok(capacity) = &resistance.capacity else {
@@ -96,7 +98,8 @@ impl<'a, S: Simd> Bowed<'a, S> {
         Lanes { simd: self.register.simd, values }
     }
 
-    /// The ratio under the code "stress". It may fall short in a lane where it is below `floor`.
+    /// Returns the ratio under the code `stress`. It may come out too low in a lane where it is
+    /// below `floor`.
     #[inline(always)]
     pub fn stress(&self, allowed: [f64; 2], floor: f64) -> Lanes<S> {
         let (solved, diagram) = (&self.setting.solved, self.state.diagram(self.length));
@@ -110,7 +113,8 @@ impl<'a, S: Simd> Bowed<'a, S> {
                 return peak;
             }
             if let ([about_z], [about_y]) = (&self.bows[0][..], &self.bows[1][..]) {
-                // The middle control point of the diagram, with as much as the bowing can add to it.
+                // This bounds the stress between the ends, from the diagram's middle control point
+                // and the most that bowing can add to it.
                 let mut control = diagram.at(0.5);
                 for (axis, bow) in [about_y, about_z].into_iter().enumerate() {
                     let straight =
@@ -131,7 +135,8 @@ impl<'a, S: Simd> Bowed<'a, S> {
         peak
     }
 
-    /// The ratio, if a limit applies. It may fall short in a lane where it is below `floor`.
+    /// Returns the deflection's ratio if a limit applies. It may come out too low in a lane where
+    /// it is below `floor`.
     #[inline(always)]
     pub fn deflection(&self, floor: f64) -> Option<Lanes<S>> {
         if let Some(among) = self.setting.solved.deflecting_among(self.member) {
@@ -143,7 +148,8 @@ impl<'a, S: Simd> Bowed<'a, S> {
         if self.bar().is_truss { None } else { Some(self.bowing(floor * limit) * (1.0 / limit)) }
     }
 
-    /// The deflection from the member's own chord, with the same `floor`.
+    /// Returns the deflection from the member's own chord. It may come out too low where it is
+    /// below `floor`.
     #[inline(always)]
     fn bowing(&self, floor: f64) -> Lanes<S> {
         let mut peak = self.state.axial.like(0.0);
@@ -178,6 +184,7 @@ impl<'a, S: Simd> Bowed<'a, S> {
 }
 
 impl Bowed<'_, Scalar> {
+    /// Returns the member's forces, as a steel code's full check reads them.
     pub fn forces<'a>(&'a self, tracer: &'a mut Tracer<Scalar>) -> Forces<'a> {
         let (solved, register) = (&self.setting.solved, self.register);
         let combination = register.block.situations[register.index].combination;
@@ -193,6 +200,7 @@ impl Bowed<'_, Scalar> {
 }
 
 impl Situations {
+    /// Makes one check of one member in the situation at `place`.
     pub fn read(
         &self,
         (setting, (bender, tracer)): (&Setting, &mut (Bender<Scalar>, Tracer<Scalar>)),
@@ -224,7 +232,8 @@ impl Situations {
         Finding { forces: bowed.state.basic(), ratio, surroundings }
     }
 
-    /// Calls `with` for a member's forces in each of a combination's situations.
+    /// Calls `with` on a member's forces in each of a combination's situations, and collects the
+    /// results.
     pub fn with_forces<T>(
         &self,
         setting: &Setting,
@@ -241,6 +250,7 @@ impl Situations {
             .collect()
     }
 
+    /// Returns the limited displacement that is nearest to its limit, or furthest past it.
     pub fn worst_displacement(&self, setting: &Setting) -> Option<DisplacementCheck> {
         let mut worst: Option<DisplacementCheck> = None;
         for limit in &setting.solved.structure.model.limits.displacements {

@@ -1,8 +1,10 @@
-//! The largest value of a measure over all combinations and all stations of a member.
+//! Finds the largest value of a measure, such as stress, over all combinations and stations of a
+//! member.
 //!
-//! Combinations lie across SIMD lanes. Under end forces and uniform loads, what a measure reads
-//! is a quadratic along the member, held as three Bezier control points. Bounds skip combinations
-//! that cannot govern; the result is that of looking at them all.
+//! Combinations lie across SIMD lanes. A measure reads a few *channels*, such as N/A and M/W, which
+//! are linear in the loads. Under end forces and uniform loads each is a quadratic along the
+//! member, held as three Bezier control points. Bounds skip the combinations that cannot govern,
+//! without changing the result.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +18,8 @@ use crate::frame::fem::span::SpanPoint;
 use crate::frame::model::Combination;
 use crate::frame::model::vector::Vector;
 
-/// Combinations in a block: the widest SIMD register, and a multiple of the others.
+/// The number of combinations in a block. It is the widest SIMD register, and a multiple of the
+/// others.
 const BLOCK: usize = 8;
 
 /// Three control points of `N` channels each.
@@ -24,43 +27,45 @@ pub type Controls<T, const N: usize> = [[T; N]; 3];
 
 /// A non-negative function of `N` channels that are linear in the loads.
 pub trait Measure<const N: usize> {
-    /// The channels under one case's basic forces and uniform load.
+    /// Returns the channels' control points under one case's basic forces and uniform load.
     fn controls(&self, forces: &Basic, intensity: Vector, length: f64) -> Controls<f64, N>;
 
-    /// What an irregular load adds to the channels at one position.
+    /// Returns what an irregular load adds to the channels at one position.
     fn channels(&self, load: &SpanPoint, rigidity: &Rigidity) -> [f64; N];
 
-    /// A factor on the quadratic at this share of the length.
+    /// Returns a factor on the quadratic at a share of the length.
     #[inline(always)]
     fn taper(_share: f64) -> f64 {
         1.0
     }
 
+    /// Returns the measure's value at one position.
     fn of<S: Simd>(&self, simd: S, channels: [S::f64s; N]) -> S::f64s;
 
-    /// The largest value over the even stations. It may fall short in a lane where that is less
-    /// than `floor`, or than another lane's.
+    /// Returns the largest value over the even stations. It may come out too low in a lane where it
+    /// is less than `floor`, or than another lane's.
     fn along<S: Simd>(&self, simd: S, controls: &Controls<S::f64s, N>, floor: f64) -> S::f64s;
 
     /// Whether `outline` and `bound` are worth calling, to skip whole registers.
     const IS_SCREENED: bool = false;
 
-    /// One case reduced to a signed centre and a spread about it.
+    /// Reduces one case to a signed centre and a spread about it.
     #[inline(always)]
     fn outline(&self, _controls: &Controls<f64, N>) -> [f64; 2] {
         [0.0; 2]
     }
 
-    /// A value that no station exceeds, from superposed centres and spreads that all add up.
+    /// Returns a value that no station exceeds, given the combined centres and the sum of the
+    /// spreads.
     #[inline(always)]
     fn bound<S: Simd>(&self, simd: S, _centre: S::f64s, _spread: S::f64s) -> S::f64s {
         simd.splat_f64s(f64::INFINITY)
     }
 }
 
-/// What is known of one member.
+/// The forces and loads of one member.
 pub struct Profile<'a> {
-    /// By case.
+    /// The basic forces in each case.
     pub forces: &'a [Basic],
     pub loading: &'a MemberLoading,
     pub length: f64,
@@ -77,12 +82,12 @@ pub struct Combinations {
 /// The cases that some combinations use, and their factors. Spare lanes hold zeros.
 struct Block {
     cases: Vec<usize>,
-    factors: Vec<Lanes>,
+    factors: Vec<Factors>,
 }
 
-/// One cache line.
+/// One case's factor in each combination of a block, aligned to fill one cache line.
 #[repr(align(64))]
-struct Lanes([f64; BLOCK]);
+struct Factors([f64; BLOCK]);
 
 impl Combinations {
     pub fn new(all: &[Combination], is_wanted: impl Fn(&Combination) -> bool) -> Self {
@@ -95,13 +100,13 @@ impl Combinations {
                 }
             }
             let (cases, factors) =
-                terms.into_iter().map(|(case, lanes)| (case, Lanes(lanes))).unzip();
+                terms.into_iter().map(|(case, lanes)| (case, Factors(lanes))).unzip();
             Block { cases, factors }
         });
         Self { blocks: blocks.collect(), indices }
     }
 
-    /// The cases that one register's combinations use, with their factors.
+    /// Returns the cases that one register's combinations use, with their factors.
     #[inline(always)]
     fn terms<S: Simd>(&self, register: usize) -> impl Iterator<Item = (usize, S::f64s)> {
         let per_block = BLOCK / S::F64_LANES;
@@ -135,7 +140,8 @@ impl Combinations {
         sums
     }
 
-    /// Superposes outlines: centres with their factors, spreads with the factors' magnitudes.
+    /// Superposes outlines: the centres with their factors, and the spreads with the factors'
+    /// magnitudes.
     #[inline(always)]
     fn combine_outlines<S: Simd>(
         &self,
@@ -157,17 +163,18 @@ impl Combinations {
 pub struct Envelope<'a, S: Simd, const N: usize> {
     simd: S,
     combinations: &'a Combinations,
-    /// By case.
+    /// The control points, the channels at one station and the outline, each by case.
     controls: Vec<Controls<f64, N>>,
     at_station: Vec<[[f64; N]; 1]>,
     outlines: Vec<[f64; 2]>,
-    /// By register: the largest values seen, and a bound on all its lanes.
+    /// The largest values found so far in each register.
     reached: Vec<S::f64s>,
+    /// A value that no lane of a register exceeds, for each register.
     bounds: Vec<f64>,
 }
 
 impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
-    /// `None` if there is no combination to check.
+    /// Returns `None` if there is no combination to check.
     #[inline(always)]
     pub fn new(simd: S, combinations: &'a Combinations, case_count: usize) -> Option<Self> {
         let registers = combinations.indices.len().div_ceil(S::F64_LANES);
@@ -183,6 +190,7 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
         (registers > 0).then_some(envelope)
     }
 
+    /// Returns the measure's largest value on a member, with its combination.
     #[inline(always)]
     pub fn peak<M: Measure<N>>(&mut self, measure: &M, member: &Profile) -> Ratio {
         for (controls, forces) in self.controls.iter_mut().zip(member.forces) {
@@ -201,6 +209,7 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
         self.largest()
     }
 
+    /// Searches a member under uniform loads, skipping the registers that cannot govern.
     #[inline(always)]
     fn search_bounded<M: Measure<N>>(&mut self, measure: &M) {
         let simd = self.simd;
@@ -233,7 +242,8 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
         }
     }
 
-    /// Irregular loads are no quadratic, so every station of every combination is evaluated.
+    /// Searches a member with irregular loads. Its channels are not quadratics, so every station of
+    /// every combination is evaluated.
     #[inline(always)]
     fn search_all<M: Measure<N>>(&mut self, measure: &M, member: &Profile) {
         let simd = self.simd;
@@ -264,7 +274,7 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
         }
     }
 
-    /// The first combination with the largest value reached.
+    /// Returns the first combination with the largest value reached.
     #[inline(always)]
     fn largest(&self) -> Ratio {
         let mut best = self.reached[0];
@@ -283,7 +293,8 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
 }
 
 impl<S: Simd> Envelope<'_, S, 1> {
-    /// The largest absolute value of one quantity, given by case.
+    /// Returns the largest absolute value, over the combinations, of a quantity that is given by
+    /// case.
     #[inline(always)]
     pub fn largest_magnitude(&mut self, by_case: impl Iterator<Item = f64>) -> Ratio {
         self.at_station.iter_mut().zip(by_case).for_each(|(slot, value)| *slot = [[value]]);

@@ -7,15 +7,15 @@ use super::measures::allowed_stress;
 use super::spans::Tracer;
 use super::steel_envelope::worst;
 use super::{MemberCheck, Ratio};
-use crate::frame::situations::{Bender, Register, Setting, Situations};
+use crate::frame::situations::{Bender, Block, Register, Setting, Situations};
 use crate::frame::steel::{self, Resistance};
 use crate::lanes::Lanes;
 use crate::platform::interrupt::Pace;
 
-/// The members whose capacities and bounds are held at a time.
+/// The number of members whose resistances and bounds are held at a time.
 const BATCH: usize = 2048;
 
-/// Fills in the checks of the members from `first` on.
+/// A SIMD task that fills in the checks of the members from `first` on.
 pub struct SituationTask<'a> {
     pub setting: &'a Setting<'a>,
     pub situations: &'a Situations,
@@ -32,7 +32,7 @@ pub enum MemberScope {
     InSpans,
 }
 
-/// Keeps the first lane with the largest value, if that beats what is known.
+/// Replaces `worst` by the first lane with the largest value, if that is larger.
 #[inline(always)]
 fn keep_worst<S: Simd>(worst: &mut Option<Ratio>, register: Register<S>, values: Lanes<S>) {
     if worst.is_some_and(|worst| !(values - worst.value).holds_anywhere()) {
@@ -51,89 +51,159 @@ impl WithSimd for SituationTask<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (setting, blocks) = (self.setting, &self.situations.blocks);
-        let (solved, model) = (&setting.solved, &*setting.solved.structure.model);
-        let (is_steel, is_for_all) =
-            (model.limits.steel().is_some(), self.scope == MemberScope::All);
-        let mut registers = Vec::new();
-        for block in blocks.iter().filter(|block| block.kind.for_strength && is_steel) {
-            registers.extend(block.registers::<S>().map(|index| block.register(simd, index)));
-        }
+        let solved = &setting.solved;
         let mut members = Vec::new();
         for (member, check) in (self.first..).zip(self.checks) {
-            if is_for_all
-                || solved.buckling_among(member).or(solved.deflecting_among(member)).is_some()
-            {
+            let is_in_a_span =
+                || solved.buckling_among(member).or(solved.deflecting_among(member)).is_some();
+            if self.scope == MemberScope::All || is_in_a_span() {
                 check.deflection = None;
                 members.push((member, check));
             }
         }
-        let (mut bender, mut tracer) = (Bender::default(), Tracer::new(simd));
-        let mut exact = (Bender::default(), Tracer::new(Scalar));
-        let (mut resistances, mut bounds) = (Vec::new(), Vec::new());
-        let mut pace = Pace::default();
+        let mut checker = BatchChecker::new(simd, setting, blocks, self.scope);
         for batch in members.chunks_mut(BATCH) {
-            resistances.clear();
-            for &(member, _) in batch.iter().filter(|_| !registers.is_empty()) {
-                resistances.push(solved.resistance(member, solved.design[member]));
-            }
-            // By member, then by register: the largest bound on its ratios under a steel code.
-            bounds.clear();
-            bounds.resize(batch.len() * registers.len(), 0.0);
-            let mut done = 0;
-            for block in blocks {
-                let for_strength = block.kind.for_strength
-                    && (is_steel || is_for_all && model.limits.stress.is_some());
-                let for_deflection = block.kind.for_deflection && model.limits.limits_deflection();
-                for index in block.registers::<S>().filter(|_| for_strength || for_deflection) {
-                    let register = block.register(simd, index);
-                    for (offset, (member, check)) in batch.iter_mut().enumerate() {
-                        pace.spend(solved.structure.loadings[*member].operations);
-                        let bowed = Bowed::new(&mut bender, setting, register, *member);
-                        let floor = check.deflection.map_or(0.0, |ratio| ratio.value);
-                        if for_deflection && let Some(ratios) = bowed.deflection(floor) {
-                            keep_worst(&mut check.deflection, register, ratios);
-                        }
-                        if !for_strength {
-                            continue;
-                        }
-                        if let Some(resistance) = resistances.get(offset) {
-                            bounds[offset * registers.len() + done] =
-                                bowed.bound(resistance, &mut tracer).largest();
-                        } else if let Some(allowed) = allowed_stress(model, &model.members[*member])
-                        {
-                            let floor = check.stress.map_or(0.0, |ratio| ratio.value);
-                            keep_worst(&mut check.stress, register, bowed.stress(allowed, floor));
-                        }
-                    }
-                    done += usize::from(for_strength);
-                }
-            }
-            let by_member = resistances.iter().zip(bounds.chunks(registers.len().max(1)));
-            for ((resistance, bounds), (member, check)) in by_member.zip(batch) {
-                let (ratio, clause) = worst(
-                    (bounds, 0.0),
-                    #[inline(always)]
-                    |index, floor| {
-                        pace.spend(solved.structure.loadings[*member].operations * S::F64_LANES);
-                        let register = registers[index];
-                        let bowed = Bowed::new(&mut bender, setting, register, *member);
-                        let bounds = [bowed.bound(resistance, &mut tracer).values];
-                        let bounds =
-                            &pulp::bytemuck::cast_slice(&bounds)[..register.situations().len()];
-                        worst((bounds, floor), |lane, floor| {
-                            let lane = register
-                                .block
-                                .register(Scalar, register.index * S::F64_LANES + lane);
-                            check_exactly(&mut exact, (setting, lane), (*member, resistance), floor)
-                        })
-                    },
-                );
-                (check.stress, check.clause) = (Some(ratio), Some(clause));
-            }
+            checker.prepare(batch);
+            checker.sweep(batch);
+            checker.check_steel(batch);
         }
     }
 }
 
+/// Some members, each with the check to fill in.
+type Batch<'a> = [(usize, &'a mut MemberCheck)];
+
+/// The workspace for checking one batch of members at a time.
+struct BatchChecker<'a, S: Simd> {
+    simd: S,
+    setting: &'a Setting<'a>,
+    blocks: &'a [Block],
+    scope: MemberScope,
+    /// The registers that are checked to a steel code; empty under any other.
+    steel_registers: Vec<Register<'a, S>>,
+    /// The resistance of each member in the batch, if there are such registers.
+    resistances: Vec<Resistance>,
+    /// The largest bound on a member's ratios in each of those registers, by member and then by register.
+    bounds: Vec<f64>,
+    bender: Bender<S>,
+    tracer: Tracer<S>,
+    /// The same two workspaces for a single situation.
+    exact: (Bender<Scalar>, Tracer<Scalar>),
+    pace: Pace,
+}
+
+impl<'a, S: Simd> BatchChecker<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, setting: &'a Setting<'a>, blocks: &'a [Block], scope: MemberScope) -> Self {
+        let is_steel = setting.solved.structure.model.limits.steel().is_some();
+        let mut steel_registers = Vec::new();
+        for block in blocks.iter().filter(|block| block.kind.for_strength && is_steel) {
+            steel_registers.extend(block.registers::<S>().map(|index| block.register(simd, index)));
+        }
+        Self {
+            simd,
+            setting,
+            blocks,
+            scope,
+            steel_registers,
+            resistances: Vec::new(),
+            bounds: Vec::new(),
+            bender: Bender::default(),
+            tracer: Tracer::new(simd),
+            exact: (Bender::default(), Tracer::new(Scalar)),
+            pace: Pace::default(),
+        }
+    }
+
+    #[inline(always)]
+    fn prepare(&mut self, batch: &Batch) {
+        let solved = &self.setting.solved;
+        self.resistances.clear();
+        if !self.steel_registers.is_empty() {
+            for &(member, _) in batch {
+                self.resistances.push(solved.resistance(member, solved.design[member]));
+            }
+        }
+        self.bounds.clear();
+        self.bounds.resize(batch.len() * self.steel_registers.len(), 0.0);
+    }
+
+    /// Goes through every situation once. That settles deflection and plain stress, and bounds the
+    /// ratios under a steel code.
+    #[inline(always)]
+    fn sweep(&mut self, batch: &mut Batch) {
+        let (setting, structure) = (self.setting, self.setting.solved.structure);
+        let model = &*structure.model;
+        let checks_strength = model.limits.steel().is_some()
+            || self.scope == MemberScope::All && model.limits.stress.is_some();
+        let mut strength_register = 0;
+        for block in self.blocks {
+            let for_strength = block.kind.for_strength && checks_strength;
+            let for_deflection = block.kind.for_deflection && model.limits.limits_deflection();
+            if !(for_strength || for_deflection) {
+                continue;
+            }
+            for index in block.registers::<S>() {
+                let register = block.register(self.simd, index);
+                for (offset, (member, check)) in batch.iter_mut().enumerate() {
+                    self.pace.spend(structure.loadings[*member].operations);
+                    let bowed = Bowed::new(&mut self.bender, setting, register, *member);
+                    let floor = check.deflection.map_or(0.0, |ratio| ratio.value);
+                    if for_deflection && let Some(ratios) = bowed.deflection(floor) {
+                        keep_worst(&mut check.deflection, register, ratios);
+                    }
+                    if !for_strength {
+                        continue;
+                    }
+                    if let Some(resistance) = self.resistances.get(offset) {
+                        self.bounds[offset * self.steel_registers.len() + strength_register] =
+                            bowed.bound(resistance, &mut self.tracer).largest();
+                    } else if let Some(allowed) = allowed_stress(model, &model.members[*member]) {
+                        let floor = check.stress.map_or(0.0, |ratio| ratio.value);
+                        keep_worst(&mut check.stress, register, bowed.stress(allowed, floor));
+                    }
+                }
+                if for_strength {
+                    strength_register += 1;
+                }
+            }
+        }
+    }
+
+    /// Finds each member's ratio under a steel code. It searches the registers by their bounds, and
+    /// within one its lanes by theirs, so that few situations get the full check.
+    #[inline(always)]
+    fn check_steel(&mut self, batch: &mut Batch) {
+        let Self {
+            setting, steel_registers, resistances, bounds, bender, tracer, exact, pace, ..
+        } = self;
+        let by_member = resistances.iter().zip(bounds.chunks(steel_registers.len().max(1)));
+        for ((resistance, bounds), (member, check)) in by_member.zip(batch) {
+            let (ratio, clause) = worst(
+                (bounds, 0.0),
+                #[inline(always)]
+                |index, floor| {
+                    pace.spend(
+                        setting.solved.structure.loadings[*member].operations * S::F64_LANES,
+                    );
+                    let register = steel_registers[index];
+                    let bowed = Bowed::new(bender, setting, register, *member);
+                    let bounds = [bowed.bound(resistance, tracer).values];
+                    let bounds =
+                        &pulp::bytemuck::cast_slice(&bounds)[..register.situations().len()];
+                    worst((bounds, floor), |lane, floor| {
+                        let lane =
+                            register.block.register(Scalar, register.index * S::F64_LANES + lane);
+                        check_exactly(exact, (setting, lane), (*member, resistance), floor)
+                    })
+                },
+            );
+            (check.stress, check.clause) = (Some(ratio), Some(clause));
+        }
+    }
+}
+
+/// Applies every clause to one member in one situation. A ratio up to `floor` may come out too low.
 fn check_exactly(
     (bender, tracer): &mut (Bender<Scalar>, Tracer<Scalar>),
     (setting, lane): (&Setting, Register<Scalar>),

@@ -1,4 +1,4 @@
-//! The quantities that members are checked on.
+//! The quantities that members are checked on where no steel code applies: stress and deflection.
 
 use pulp::Simd;
 
@@ -18,7 +18,8 @@ const SPACING: f64 = 1.0 / (EVEN_STATIONS - 1) as f64;
 const MIDSPAN: usize = EVEN_STATIONS / 2;
 const _: () = assert!(EVEN_STATIONS % 2 == 1, "midspan must be a station");
 
-/// In tension and in compression, under the code "stress".
+/// Returns the stress allowed in tension and in compression, if the member is checked to the code
+/// `stress`.
 #[inline(always)]
 pub fn allowed_stress(model: &Model, member: &Member) -> Option<[f64; 2]> {
     match model.limits.stress? {
@@ -45,7 +46,7 @@ impl AxialStress {
         }
     }
 
-    /// The worse of the two extreme fibres, each against its own limit.
+    /// Returns the ratio of the worse extreme fibre, each taken against its own limit.
     #[inline(always)]
     fn with_bending<S: Simd>(&self, simd: S, axial: S::f64s, bending: S::f64s) -> S::f64s {
         let tension =
@@ -94,7 +95,7 @@ impl FibreStress {
         Self { axial, per_modulus: [1.0 / about_z, 1.0 / about_y], is_round: section.is_round() }
     }
 
-    /// At one position. A truss member's section need have no modulus.
+    /// Returns the ratio at one position. A truss member's section need have no modulus.
     #[inline(always)]
     pub fn under<S: Simd>(&self, actions: &Actions<S>, is_truss: bool) -> Lanes<S> {
         let (axial, [about_y, about_z]) = (actions.axial * self.axial.per_area, actions.moment);
@@ -174,7 +175,7 @@ impl Measure<3> for FibreStress {
 
     const IS_SCREENED: bool = true;
 
-    /// The mean axial stress, and the most that any fibre at any station differs from it.
+    /// Returns the mean axial stress, and the most that any fibre at any station differs from it.
     #[inline(always)]
     fn outline(&self, [start, middle, end]: &Controls<f64, 3>) -> [f64; 2] {
         let larger = |a: f64, b: f64| if a > b { a } else { b };
@@ -194,7 +195,8 @@ impl Measure<3> for FibreStress {
 
 /// The square of the resultant deflection from the chord. The channels are each plane's.
 pub struct Deflection {
-    /// By plane: per end moment, and per uniform load through bending and through shear.
+    /// Each plane's deflection per unit of end moment, and per unit of uniform load through bending
+    /// and through shear.
     per_moment: [f64; 2],
     per_load_bending: [f64; 2],
     per_load_shear: [f64; 2],

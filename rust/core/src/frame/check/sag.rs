@@ -1,5 +1,5 @@
-//! A member's deflection over its whole spans: its own bowing, and its nodes' offsets from the
-//! chords of those spans.
+//! Finds a member's deflection over its whole spans. That is its own bowing, plus its nodes'
+//! offsets from the chords of those spans.
 
 use pulp::{Scalar, Simd};
 
@@ -13,13 +13,15 @@ use crate::frame::physical::Placement;
 use crate::frame::situations::{Register, Setting};
 use crate::lanes::Lanes;
 
-/// A cantilever is not bent by loads that are this near to lying along it, or square to its plane.
+/// A cantilever counts as unbent in a plane if at most this share of its loads acts across it
+/// there.
 const UNBENT_SHARE: f64 = 0.01;
 
 /// Nodes, each with a weight on its displacements.
 type Weights = [(usize, [f64; 6]); 3];
 
-/// What makes up the offset of a member's start or end, in one of its planes.
+/// Returns the weights that give the offset of one end of a member from its span's chord, in one
+/// plane.
 fn offset(
     structure: &Structure,
     piece: &Piece,
@@ -32,8 +34,7 @@ fn offset(
     let (node, nodes) = (element.nodes[end], [ends[0].nodes[0], ends[1].nodes[1]]);
     let shift = |weight: f64| join([scale(across, weight), [0.0; 3]]);
     let Some(root) = span.root() else {
-        let share = (piece.positions[end ^ usize::from(piece.is_reversed)] - span.positions[0])
-            / span.length();
+        let share = (piece.positions[piece.end(end)] - span.positions[0]) / span.length();
         return [(node, shift(1.0)), (nodes[0], shift(share - 1.0)), (nodes[1], shift(-share))];
     };
     // A stub or a hanger that nothing bends only turns with its root, and that is no deflection.
@@ -45,13 +46,13 @@ fn offset(
     [(node, shift(1.0)), (nodes[root], shift(-1.0)), (nodes[root], join([[0.0; 3], turn]))]
 }
 
-/// The part of a deflection ratio that the nodes' displacements make, at the place where it peaks.
+/// The part of a deflection ratio that comes from the nodes' displacements, where the ratio peaks.
 #[derive(Debug, Clone)]
 pub struct NodalSag {
     pub ratio: f64,
-    /// Of the displacements, in that part.
+    /// The weight of each node's displacements in that part.
     pub weights: Vec<(usize, [f64; 6])>,
-    /// What each plane has of the whole ratio.
+    /// Each plane's share of the whole ratio.
     pub shares: [f64; 2],
 }
 
@@ -62,13 +63,14 @@ struct Datum {
     is_chord: bool,
 }
 
+/// One member's deflection within its spans, in the situations of one register.
 pub struct Sag<'a, S: Simd> {
     structure: &'a Structure,
     register: Register<'a, S>,
     piece: &'a Piece,
     placement: &'a Placement,
     bows: &'a [Vec<Bow<S>>; 2],
-    /// By plane, then at the member's start and end.
+    /// The offsets from the spans' chords in each plane, at the member's start and at its end.
     offsets: [[Lanes<S>; 2]; 2],
 }
 
@@ -93,7 +95,8 @@ impl<'a, S: Simd> Sag<'a, S> {
         Self { structure, register, piece, placement, bows, offsets }
     }
 
-    /// Each limit's divisor, which is zero in the lanes that it does not apply to.
+    /// Returns each limit's divisor of the span, with its datum. The divisor is zero in the lanes
+    /// that the limit does not apply to.
     #[inline(always)]
     fn limits(&self) -> Vec<(Lanes<S>, Datum)> {
         let (limits, simd) = (&self.structure.model.limits, self.register.simd);
@@ -119,7 +122,8 @@ impl<'a, S: Simd> Sag<'a, S> {
         all
     }
 
-    /// By plane, as shares of its span: the bowing, and the whole deflection.
+    /// Returns the member's own bowing and its whole deflection at a station, in each plane, as
+    /// shares of the span.
     #[inline(always)]
     fn at(&self, (position, side): (f64, Side), datum: Datum) -> [[Lanes<S>; 2]; 2] {
         let (element, [from, to]) =
@@ -134,6 +138,7 @@ impl<'a, S: Simd> Sag<'a, S> {
                 false => (span.positions[0], span.length(), span.root()),
             };
             let share = (on_line - from) / length;
+            // A precamber is a parabola on a span, and a straight rise on a cantilever.
             let shape = match root {
                 None => 4.0 * share * (1.0 - share),
                 Some(0) => share,
@@ -143,7 +148,8 @@ impl<'a, S: Simd> Sag<'a, S> {
             let (own, rise) =
                 (bow.deflection.at(x), datum.precamber * shape * element.axes.0[1 + plane][2]);
             let of_nodes = (end - start).mul_add(position / element.length, start);
-            let whole = of_nodes.mul_add(f64::from(!datum.is_chord), own + rise);
+            let share_of_nodes = if datum.is_chord { 0.0 } else { 1.0 };
+            let whole = of_nodes.mul_add(share_of_nodes, own + rise);
             parts[plane] = [own * (1.0 / length), whole * (1.0 / length)];
         }
         parts
@@ -155,6 +161,7 @@ impl<'a, S: Simd> Sag<'a, S> {
         stations_or_even(&self.structure.loadings[member], self.structure.elements[member].length)
     }
 
+    /// Returns the largest ratio of any limit at any station.
     #[inline(always)]
     pub fn ratio(&self) -> Lanes<S> {
         let mut ratio = self.offsets[0][0].like(0.0);
@@ -174,7 +181,7 @@ impl<'a, S: Simd> Sag<'a, S> {
 }
 
 impl Sag<'_, Scalar> {
-    /// The ratio, and the nodes' part in it.
+    /// Returns the ratio, and the nodes' part in it.
     pub fn explain(&self) -> (f64, NodalSag) {
         let each = self.limits().into_iter().flat_map(|(divisor, datum)| {
             self.stations().map(move |station| {

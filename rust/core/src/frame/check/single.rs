@@ -1,4 +1,6 @@
-//! One check of one member under one combination, for any section and any end forces.
+//! Repeats one check of one member under one combination, for any section and any end forces.
+//!
+//! Sizing uses this to predict what a change of section would do, without a new analysis.
 
 use pulp::Scalar;
 
@@ -14,11 +16,12 @@ use crate::frame::model::vector::{Vector, add, scale, subtract};
 use crate::frame::solved::SolvedDesign;
 use crate::frame::steel::{self, Context, Extremes, Forces};
 
+/// What a member is checked for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Limit {
     Strength,
     Deflection,
-    /// The compression over that at which the member buckles with its nodes held.
+    /// The ratio is the compression over that at which the member buckles with its nodes held.
     Buckling,
 }
 
@@ -27,21 +30,22 @@ pub enum Limit {
 pub enum Surroundings {
     #[default]
     None,
-    /// With the member's own extremes at the time.
+    /// The forces over the member's spans, with its own extremes at the time.
     Spans(Box<(Context<Scalar>, Extremes<Scalar>)>),
+    /// The part of its deflection that comes from its nodes' displacements.
     Nodes(NodalSag),
 }
 
-/// What no design changes in the check.
+/// One check, with the member's span loads under its combination. No design changes these.
 #[derive(Debug, Clone)]
 pub struct SingleCheck {
     pub member: usize,
     pub limit: Limit,
     pub combination: usize,
     uniform: Vector,
-    /// Per unit of section area.
+    /// The self weight per unit of section area.
     weight: Vector,
-    /// For each case with irregular loads: its factor, and what they do at each station.
+    /// The factor on each case with irregular loads, and what those do at each station.
     irregular: Vec<(f64, Vec<SpanPoint>)>,
 }
 
@@ -61,7 +65,7 @@ impl SingleCheck {
         Self { member, limit, combination, uniform, weight, irregular }
     }
 
-    /// The check's ratio with this section, as a function of the combination's basic forces.
+    /// Returns the check's ratio for a section, as a function of the combination's basic forces.
     pub fn with_section<'a>(
         &'a self,
         solved: &SolvedDesign<'a>,
@@ -74,15 +78,10 @@ impl SingleCheck {
         let length = structure.elements[self.member].length;
         let is_steel = self.limit == Limit::Strength && model.limits.steel().is_some();
         let resistance = is_steel.then(|| solved.resistance(self.member, section));
-        let mut held_load = f64::INFINITY;
-        for plane in (0..2).filter(|_| self.limit == Limit::Buckling) {
-            let element = &structure.elements[self.member];
-            let own = BeamColumn::new(model, (member, element), (section, &rigidity), plane);
-            if own.rigidity > 0.0 {
-                let between = own.euler_load(member.restraint.bracing[plane].spacing);
-                held_load = held_load.min(own.held_load()).min(between);
-            }
-        }
+        let held_load = match self.limit {
+            Limit::Buckling => held_load(structure, self.member, (section, &rigidity)),
+            Limit::Strength | Limit::Deflection => f64::INFINITY,
+        };
         move |forces| {
             if self.limit == Limit::Buckling {
                 return -forces.axial / held_load;
@@ -114,6 +113,7 @@ impl SingleCheck {
         }
     }
 
+    /// Returns a measure's largest value over the member's stations.
     #[inline(always)]
     fn peak<const N: usize, M: Measure<N>>(
         &self,
@@ -143,4 +143,19 @@ impl SingleCheck {
         });
         values.fold(0.0, f64::max)
     }
+}
+
+/// Returns the least compression that buckles a member with its nodes held, over all its length or
+/// between its declared restraints.
+fn held_load(structure: &Structure, member: usize, section: (usize, &Rigidity)) -> f64 {
+    let (record, element) = (&structure.model.members[member], &structure.elements[member]);
+    let mut least = f64::INFINITY;
+    for plane in 0..2 {
+        let own = BeamColumn::new(&structure.model, (record, element), section, plane);
+        if own.rigidity > 0.0 {
+            let between = own.euler_load(record.restraint.bracing[plane].spacing);
+            least = least.min(own.held_load()).min(between);
+        }
+    }
+    least
 }

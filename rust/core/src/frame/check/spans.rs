@@ -1,20 +1,24 @@
-//! The forces along a member's whole spans, gathered from the pieces that make them up.
+//! Gathers the forces along a member's whole spans from the pieces that make them up.
+//!
+//! A *bay* is the part of a line between two joints that are held in both planes. It contains all
+//! the spans of its pieces.
 
 use pulp::Simd;
 
 use crate::frame::fem::span::Side;
 use crate::frame::model::lines::Piece;
-use crate::frame::physical::Placement;
-use crate::frame::situations::{Bender, Register, Setting};
+use crate::frame::physical::{Layout, Lengths, Placement};
+use crate::frame::situations::{Bender, Detail, Register, Setting};
 use crate::frame::steel::{Actions, Context, Diagram, Extremes, SpanForces, Summary};
 use crate::lanes::Lanes;
 
-/// The summaries that are kept for the next pieces of a bay.
-const KEPT: usize = 12;
+/// The most summaries that are kept for the next pieces of a bay.
+const MOST_KEPT_SUMMARIES: usize = 12;
 
-/// A span, as a member with some section and local axes sees it.
+/// What a span's summary depends on: the span, and the section and axes of the member that reads
+/// it.
 #[derive(Clone, Copy, PartialEq)]
-struct Sight {
+struct SummaryKey {
     positions: [f64; 2],
     flange: f64,
     section: usize,
@@ -22,9 +26,9 @@ struct Sight {
 }
 
 /// A span's summary and its free moment.
-type Seen<S> = (Summary<S>, Lanes<S>);
+type SpanSummary<S> = (Summary<S>, Lanes<S>);
 
-/// The largest compression, and by axis the greatest and the least moment.
+/// The largest compression over a stretch, and the greatest and the least moment about each axis.
 #[derive(Clone, Copy)]
 struct Bounds<S: Simd> {
     compression: Lanes<S>,
@@ -40,7 +44,8 @@ impl<S: Simd> Bounds<S> {
         }
     }
 
-    /// About y it is the largest that compresses one flange, unless that is 0.
+    /// Returns the largest moment about each axis. Unless `flange` is 0, the moment about y counts
+    /// only where it compresses that flange.
     #[inline(always)]
     fn largest(&self, flange: f64) -> [Lanes<S>; 2] {
         let [[high, low], [left, right]] = self.moments;
@@ -50,14 +55,17 @@ impl<S: Simd> Bounds<S> {
     }
 }
 
-/// Turns another piece's forces into a member's axes. Those of a larger section are scaled down to
-/// the member's, so that they use it as much as they do their own.
-struct View {
+/// Converts another piece's forces to a member's axes and section.
+///
+/// The forces in a larger section are scaled down, so that they use the member's as much as they do
+/// their own.
+struct Transfer {
     axial: f64,
+    /// For each of the member's axes, the other piece's axis and the factor on its moment.
     moments: [(usize, f64); 2],
 }
 
-impl View {
+impl Transfer {
     #[inline(always)]
     fn new(setting: &Setting, own: &Piece, other: &Piece) -> Self {
         let solved = &setting.solved;
@@ -82,7 +90,7 @@ impl View {
     }
 }
 
-/// The pieces of one bay in one register, seen from one of them.
+/// The pieces of one bay in one register, as one of them, `own`, reads their forces.
 struct Bay<'a, S: Simd> {
     setting: &'a Setting<'a>,
     register: Register<'a, S>,
@@ -92,9 +100,9 @@ struct Bay<'a, S: Simd> {
 }
 
 impl<S: Simd> Bay<'_, S> {
-    /// In the piece's own axes.
+    /// Returns one piece's forces at a position on the line, in that piece's own axes.
     #[inline(always)]
-    fn on(&self, index: usize, position: f64, side: Side) -> Actions<S> {
+    fn in_own_axes(&self, index: usize, position: f64, side: Side) -> Actions<S> {
         let piece = &self.pieces[index];
         let (share, bar) = (piece.share(position), &self.setting.bars[piece.member]);
         let mut actions = self.diagrams[index].at(share);
@@ -120,10 +128,12 @@ impl<S: Simd> Bay<'_, S> {
         before.min(self.pieces.len() - 1)
     }
 
+    /// Returns the forces at a position on the line, converted for `own`.
     #[inline(always)]
     fn at(&self, position: f64, side: Side) -> Actions<S> {
         let index = self.piece_at(position, side);
-        View::new(self.setting, self.own, &self.pieces[index]).of(self.on(index, position, side))
+        Transfer::new(self.setting, self.own, &self.pieces[index])
+            .of(self.in_own_axes(index, position, side))
     }
 
     #[inline(always)]
@@ -135,16 +145,17 @@ impl<S: Simd> Bay<'_, S> {
         let mut bounds = Bounds { compression: low, moments: [[low, high]; 2] };
         for index in self.piece_at(from, Side::After)..=self.piece_at(to, Side::Before) {
             let (piece, diagram) = (&self.pieces[index], &self.diagrams[index]);
-            let view = View::new(self.setting, self.own, piece);
-            let start = self.on(index, from, Side::After);
-            bounds.include(&view.of(start));
-            bounds.include(&view.of(self.on(index, to, Side::Before)));
+            let transfer = Transfer::new(self.setting, self.own, piece);
+            let start = self.in_own_axes(index, from, Side::After);
+            bounds.include(&transfer.of(start));
+            bounds.include(&transfer.of(self.in_own_axes(index, to, Side::Before)));
             let (first, last) = (piece.share(from), piece.share(to));
             let (first, last, length) =
                 (first.min(last), first.max(last), self.setting.bars[piece.member].length);
             let stations = &self.setting.solved.structure.loadings[piece.member].stations;
             if stations.is_empty() {
-                bounds.include(&view.of(Actions { moment: diagram.peaks(first, last), ..start }));
+                bounds
+                    .include(&transfer.of(Actions { moment: diagram.peaks(first, last), ..start }));
             }
             for (station, &(position, _)) in stations.iter().enumerate() {
                 if first * length < position && position < last * length {
@@ -154,15 +165,16 @@ impl<S: Simd> Bay<'_, S> {
                         diagram,
                         (station, position),
                     );
-                    bounds.include(&view.of(actions));
+                    bounds.include(&transfer.of(actions));
                 }
             }
         }
         bounds
     }
 
+    /// Summarises the forces over a span, for one flange or, if `flange` is 0, for both.
     #[inline(always)]
-    fn summary(&self, [from, to]: [f64; 2], flange: f64) -> Seen<S> {
+    fn summary(&self, [from, to]: [f64; 2], flange: f64) -> SpanSummary<S> {
         let mut summary = Summary::starting(&self.at(from, Side::After));
         for quarter in 1..5 {
             let (position, side) = match quarter {
@@ -186,15 +198,16 @@ impl<S: Simd> Bay<'_, S> {
     }
 }
 
-/// The workspace. It keeps what it found for one bay in one register.
+/// Gathers the forces over members' spans. It keeps what it found for the last bay and register.
 pub struct Tracer<S: Simd> {
     bender: Bender<S>,
-    /// The block's address, the register and the bay's first piece.
+    /// Identifies what is kept: the block's address, the register and the bay's first piece.
     key: [usize; 3],
     diagrams: Vec<Diagram<S>>,
-    /// By joint and by the line's plane.
-    added: Vec<[Lanes<S>; 2]>,
-    summaries: Vec<(Sight, Seen<S>)>,
+    /// The moment of the axial forces on the pieces' drifts, summed from the bay's start, by joint
+    /// and by the line's plane.
+    drift_moments: Vec<[Lanes<S>; 2]>,
+    summaries: Vec<(SummaryKey, SpanSummary<S>)>,
     context: Context<S>,
 }
 
@@ -208,55 +221,73 @@ impl<S: Simd> Tracer<S> {
             shear: [zero; 2],
             moment: [zero; 2],
         });
-        let (diagrams, added, summaries) = (Vec::new(), Vec::new(), Vec::new());
+        let (diagrams, drift_moments, summaries) = (Vec::new(), Vec::new(), Vec::new());
         let context = Context { bay, segments: Vec::new() };
-        Self { bender: Bender::default(), key: [0; 3], diagrams, added, summaries, context }
+        Self { bender: Bender::default(), key: [0; 3], diagrams, drift_moments, summaries, context }
     }
 
-    /// The buckling clauses add a span's bowing themselves. So what the axial forces make on the
-    /// joints' offsets from the span's chord is taken out again, as it is within one piece.
+    /// Finds the diagram of every piece in a bay.
     #[inline(always)]
-    fn load(&mut self, setting: &Setting, register: Register<S>, placement: &Placement) {
+    fn load_bay(&mut self, setting: &Setting, register: Register<S>, placement: &Placement) {
         let (solved, zero) = (&setting.solved, Lanes::splat(register.simd, 0.0));
-        let (first, layout) =
-            (placement.bay.start, solved.layout.expect("a placement has a layout"));
         let pieces = &solved.structure.model.lines.pieces[placement.bay.clone()];
         self.summaries.clear();
         self.diagrams.clear();
-        self.added.clear();
-        self.added.push([zero; 2]);
+        self.drift_moments.clear();
+        self.drift_moments.push([zero; 2]);
         for (index, piece) in pieces.iter().enumerate() {
-            let state = self.bender.bend(setting, register, piece.member, false);
+            let state = self.bender.bend(setting, register, piece.member, Detail::EndForces);
             self.diagrams.push(state.diagram(setting.bars[piece.member].length));
-            let (drifts, mut added) = (register.drifts(setting, piece.member), self.added[index]);
-            for (plane, added) in added.iter_mut().enumerate() {
+            let (drifts, mut drift_moments) =
+                (register.drifts(setting, piece.member), self.drift_moments[index]);
+            for (plane, drift_moments) in drift_moments.iter_mut().enumerate() {
                 let sign = if piece.is_reversed { -piece.signs[plane] } else { piece.signs[plane] };
-                *added = *added + state.axial * drifts[piece.plane(plane)] * sign;
+                *drift_moments = *drift_moments + state.axial * drifts[piece.plane(plane)] * sign;
             }
-            self.added.push(added);
+            self.drift_moments.push(drift_moments);
         }
-        if register.block.kind.is_linear {
-            return;
+        if !register.block.kind.is_linear {
+            self.remove_span_bowing(
+                solved.layout.expect("a placement has a layout"),
+                pieces,
+                placement.bay.start,
+                zero,
+            );
         }
+    }
+
+    /// Takes out of the diagrams the moments that axial forces make on the joints' offsets from a
+    /// span's chord. The buckling clauses add a span's bowing themselves, so it would count twice.
+    ///
+    /// `first` is the place of the bay's first piece among all.
+    #[inline(always)]
+    fn remove_span_bowing(
+        &mut self,
+        layout: &Layout,
+        pieces: &[Piece],
+        first: usize,
+        zero: Lanes<S>,
+    ) {
         for (index, piece) in pieces.iter().enumerate() {
             for plane in 0..2 {
                 let (span, own) = &layout.placements[piece.member].supported[piece.plane(plane)];
-                let (start, end) =
-                    (self.added[own.start - first][plane], self.added[own.end - first][plane]);
+                let (start, end) = (
+                    self.drift_moments[own.start - first][plane],
+                    self.drift_moments[own.end - first][plane],
+                );
                 let mut excess = [zero; 2];
                 for (joint, position) in piece.positions.into_iter().enumerate() {
                     let share = (position - span.positions[0]) / span.length();
                     let over_chord =
-                        (self.added[index + joint][plane] - start).less(end - start, share);
-                    excess[joint ^ usize::from(piece.is_reversed)] =
-                        over_chord * piece.signs[plane];
+                        (self.drift_moments[index + joint][plane] - start).less(end - start, share);
+                    excess[piece.end(joint)] = over_chord * piece.signs[plane];
                 }
                 self.diagrams[index].subtract(1 - piece.plane(plane), excess);
             }
         }
     }
 
-    /// `alone` is the member's summary of its own forces.
+    /// Returns the forces over all of a member's spans. `alone` is the summary of its own forces.
     #[inline(always)]
     pub fn trace(
         &mut self,
@@ -267,7 +298,7 @@ impl<S: Simd> Tracer<S> {
     ) -> &Context<S> {
         let key = [std::ptr::from_ref(register.block).addr(), register.index, placement.bay.start];
         if std::mem::replace(&mut self.key, key) != key {
-            self.load(setting, register, placement);
+            self.load_bay(setting, register, placement);
         }
         let (solved, lines) = (&setting.solved, &setting.solved.structure.model.lines);
         let (own, pieces) = (lines.piece(member), &lines.pieces[placement.bay.clone()]);
@@ -276,40 +307,35 @@ impl<S: Simd> Tracer<S> {
         self.context.segments.clear();
         for segment in solved.segments(member) {
             let [about_y, about_z, lateral] = &segment.spans;
+            let Lengths { flexural, lateral: lateral_length, .. } = &segment.lengths;
             let spans = [
-                (whole, 0.0),
-                (about_y.positions, 0.0),
-                (about_z.positions, 0.0),
-                (lateral.positions, segment.flange),
+                (whole, 0.0, false),
+                (about_y.positions, 0.0, flexural[0].is_given),
+                (about_z.positions, 0.0, flexural[1].is_given),
+                (lateral.positions, segment.flange, lateral_length.is_given),
             ];
             let mut found = [(*alone, alone.free_moment()); 4];
-            for (index, (positions, flange)) in spans.into_iter().enumerate() {
+            for (index, (positions, flange, is_given)) in spans.into_iter().enumerate() {
                 // A length that is stated for the piece alone leaves the span's bowing in its forces.
-                let lengths = &segment.lengths;
-                let is_given = [
-                    false,
-                    lengths.flexural[0].is_given,
-                    lengths.flexural[1].is_given,
-                    lengths.lateral.is_given,
-                ][index];
                 if is_given && positions == own.positions && flange == 0.0 {
                     continue;
                 }
-                let sight = Sight {
+                let wanted = SummaryKey {
                     positions,
                     flange,
                     section: solved.design[member],
                     axes: (own.plane(0), own.signs),
                 };
-                if let Some((_, known)) = self.summaries.iter().find(|(known, _)| *known == sight) {
+                if let Some((_, known)) = self.summaries.iter().find(|(known, _)| *known == wanted)
+                {
                     found[index] = *known;
                     continue;
                 }
-                if self.summaries.len() == KEPT {
+                if self.summaries.len() == MOST_KEPT_SUMMARIES {
                     self.summaries.clear();
                 }
                 found[index] = bay.summary(positions, flange);
-                self.summaries.push((sight, found[index]));
+                self.summaries.push((wanted, found[index]));
             }
             let [(bay, _), (about_y, _), (about_z, _), (lateral, free_moment)] = found;
             self.context.bay = bay.whole;

@@ -1,5 +1,7 @@
-//! The worst combination for a member under a steel code. All are bounded across SIMD lanes, and
-//! only those whose bound is above the best so far get the full check.
+//! Finds the worst combination for a member under a steel code, in first order.
+//!
+//! All combinations are bounded across SIMD lanes. Only those whose bound is above the worst ratio
+//! so far get the full check.
 
 use pulp::Simd;
 
@@ -9,13 +11,17 @@ use crate::frame::fem::basic_forces::Basic;
 use crate::frame::solved::SolvedDesign;
 use crate::frame::steel::{self, Actions, Capacity, Diagram, Forces, Summary, diagram_terms};
 
-/// The largest of the ratios that `check` gives for a position and a floor, each within its bound.
-/// It may come out too low if it is no more than `floor`.
+/// Returns the largest ratio that `check` gives, with its clause, skipping the positions whose
+/// bound rules them out.
+///
+/// `check` takes a position among the `bounds`, and the floor up to which its ratio may come out
+/// too low. The result may likewise be too low if it is no more than `floor`.
 #[inline(always)]
 pub fn worst(
     (bounds, floor): (&[f64], f64),
     mut check: impl FnMut(usize, f64) -> (Ratio, &'static str),
 ) -> (Ratio, &'static str) {
+    // Eight running maxima let the compiler use SIMD lanes.
     let mut highest = [0.0; 8];
     for bounds in bounds.chunks(8) {
         for (highest, &bound) in highest.iter_mut().zip(bounds) {
@@ -34,19 +40,22 @@ pub fn worst(
     worst
 }
 
+/// The workspace for one member at a time.
 pub struct SteelEnvelope<'a, S: Simd> {
     simd: S,
     combinations: &'a Combinations,
-    /// By case.
+    /// The terms of the member's diagram in each case.
     terms: Vec<[[f64; 9]; 1]>,
+    /// What its irregular loads add at one station, in each case.
     at_station: Vec<[[f64; 6]; 1]>,
-    /// By register.
+    /// The bounds on its ratios in each register.
     bounds: Vec<S::f64s>,
+    /// Its forces in each register, if it has irregular loads.
     irregular: Vec<(Diagram<S>, Summary<S>)>,
 }
 
 impl<'a, S: Simd> SteelEnvelope<'a, S> {
-    /// `None` if there is no combination to check.
+    /// Returns `None` if there is no combination to check.
     #[inline(always)]
     pub fn new(simd: S, combinations: &'a Combinations, case_count: usize) -> Option<Self> {
         let registers = combinations.indices.len().div_ceil(S::F64_LANES);
@@ -60,7 +69,7 @@ impl<'a, S: Simd> SteelEnvelope<'a, S> {
         })
     }
 
-    /// The member's ratio and its clause, from its forces by case.
+    /// Returns a member's worst ratio and its clause, given its basic forces in each case.
     #[inline(always)]
     pub fn peak(
         &mut self,
@@ -71,7 +80,7 @@ impl<'a, S: Simd> SteelEnvelope<'a, S> {
         let (structure, indices) = (solved.structure, &self.combinations.indices);
         let resistance = solved.resistance(member, solved.design[member]);
         match &resistance.capacity {
-            Ok(capacity) => self.bound(solved, member, forces, capacity),
+            Ok(capacity) => self.find_bounds(solved, member, forces, capacity),
             Err(reason) => {
                 return (Ratio { value: f64::INFINITY, combination: indices[0] }, reason);
             }
@@ -86,7 +95,7 @@ impl<'a, S: Simd> SteelEnvelope<'a, S> {
     }
 
     #[inline(always)]
-    fn bound(
+    fn find_bounds(
         &mut self,
         solved: &SolvedDesign,
         member: usize,
@@ -118,6 +127,7 @@ impl<'a, S: Simd> SteelEnvelope<'a, S> {
         }
     }
 
+    /// Fills in `irregular`, by visiting every station.
     #[inline(always)]
     fn summarise_irregular(&mut self, solved: &SolvedDesign, member: usize) {
         let (element, loading) =

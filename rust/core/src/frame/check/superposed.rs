@@ -12,11 +12,13 @@ use crate::frame::fem::structure::Structure;
 use crate::frame::solved::SolvedDesign;
 use crate::platform::interrupt::Pace;
 
+/// A model's combinations, arranged for checking any of its designs.
 pub struct Checker {
     instructions: Arch,
     strength: Combinations,
     serviceability: Combinations,
-    /// The load cases, and the factors of all combinations: what a station's work grows with.
+    /// The number of load cases plus that of all the combinations' factors, which a station's work
+    /// grows with.
     terms: usize,
 }
 
@@ -39,6 +41,7 @@ impl Checker {
         self.instructions.dispatch(MemberTask { checker: self, solved, first, checks });
     }
 
+    /// Returns the limited displacement that is nearest to its limit, or furthest past it.
     pub fn check_displacements(&self, solved: &SolvedDesign) -> Option<DisplacementCheck> {
         self.instructions.dispatch(DisplacementTask {
             combinations: &self.serviceability,
@@ -48,6 +51,7 @@ impl Checker {
     }
 }
 
+/// The SIMD task behind [`Checker::check_displacements`].
 struct DisplacementTask<'a> {
     combinations: &'a Combinations,
     terms: usize,
@@ -81,6 +85,7 @@ impl WithSimd for DisplacementTask<'_> {
     }
 }
 
+/// The SIMD task behind [`Checker::check_members`].
 struct MemberTask<'a> {
     checker: &'a Checker,
     solved: &'a SolvedDesign<'a>,

@@ -9,15 +9,16 @@ use crate::frame::model::vector::Vector;
 use crate::platform::interrupt::Pace;
 use crate::sparse::{Block, Cholesky, Pattern};
 
-/// Roughly the work on one node or one member under one load, in memory that may be fresh.
+/// A rough count of the operations on one node or member under one load, for pacing the checks for
+/// an interrupt. It allows for memory that is touched for the first time.
 pub const OPERATIONS_PER_ROW: usize = 200;
 
 /// The global stiffness matrix and the map that scatters elements into it.
 pub struct StiffnessMatrix {
     pub blocks: Vec<Block>,
-    /// By member.
+    /// Where each member adds to the blocks.
     pub places: Vec<MemberPlace>,
-    /// Of the spring on each of `Freedoms::sprung`.
+    /// The stiffness of the spring on each of `Freedoms::sprung`.
     pub idle_springs: Vec<f64>,
 }
 
@@ -50,7 +51,7 @@ impl MemberPlace {
         }
     }
 
-    /// Reads only the lower triangle of the member's matrix.
+    /// Adds a member's matrix, of which only the lower triangle is read.
     #[inline(always)]
     pub fn add(&self, blocks: &mut [Block], matrix: &[[f64; 12]; 12]) {
         for (end, offset) in [(0, 0), (1, 6)] {
@@ -82,7 +83,8 @@ impl StiffnessMatrix {
         Self { blocks: pattern.zeros(), places: places.collect(), idle_springs: Vec::new() }
     }
 
-    /// `spring` gives the stiffness to use for a support's spring, from its freedom and its own.
+    /// Assembles the matrix. `spring` gives the stiffness to use for a support's spring, from its
+    /// freedom and its real stiffness.
     pub fn assemble(
         &mut self,
         structure: &Structure,
@@ -93,7 +95,7 @@ impl StiffnessMatrix {
         self.assemble_with_chords(structure, members, spring);
     }
 
-    /// As [`StiffnessMatrix::assemble`], for members under axial forces.
+    /// Assembles the matrix for members under axial forces, each with the terms of its chord.
     pub fn assemble_with_chords<'a>(
         &mut self,
         structure: &Structure,
@@ -116,7 +118,7 @@ impl StiffnessMatrix {
                 *freedoms.pattern.entry(blocks, equation, equation) += spring(freedom, stiffness);
             }
         }
-        // Any stiffness would do; the node's own keeps the matrix well scaled.
+        // Any stiffness would hold an idle direction. The node's own keeps the matrix well scaled.
         self.idle_springs.clear();
         for idle in &freedoms.sprung {
             let diagonal = freedoms
@@ -129,7 +131,7 @@ impl StiffnessMatrix {
     }
 }
 
-/// The model's nodal loads, by node and then by case.
+/// Returns the model's nodal loads by node, then by case.
 pub fn nodal_loads(structure: &Structure) -> Vec<[f64; 6]> {
     let case_count = structure.case_count();
     let mut loads = vec![[0.0; 6]; structure.model.nodes.len() * case_count];
@@ -139,57 +141,54 @@ pub fn nodal_loads(structure: &Structure) -> Vec<[f64; 6]> {
     loads
 }
 
-/// Adds what the members' loads bring to the nodes while these are held.
+/// Adds what the members' loads bring to the nodes while the nodes are held.
 pub fn add_member_loads(
     loads: &mut [[f64; 6]],
     structure: &Structure,
     rigidities: &[Rigidity],
     stiffnesses: &[Stiffness],
 ) {
-    let (case_count, mut pace) = (structure.case_count(), Pace::default());
-    for (member, (element, loading)) in
-        structure.elements.iter().zip(&structure.loadings).enumerate()
-    {
-        pace.spend(OPERATIONS_PER_ROW * loading.cases.len());
-        for load in &loading.cases {
-            let summary = load.summary(rigidities[member].area, element.length);
-            let forces =
-                element.fixed_end_forces(&rigidities[member], &stiffnesses[member], &summary);
-            for (node, on_member) in
-                element.nodes.into_iter().zip(element.end_forces(&forces, &summary))
-            {
-                add_scaled(
-                    &mut loads[node * case_count + load.case],
-                    &element.to_global(&on_member),
-                    -1.0,
-                );
-            }
-        }
-    }
+    add_span_loads(loads, structure, rigidities, |member, summary| {
+        structure.elements[member].fixed_end_forces(
+            &rigidities[member],
+            &stiffnesses[member],
+            summary,
+        )
+    });
 }
 
-/// The nodal loads, with what the members' loads bring to the nodes of simply supported spans.
+/// Returns the nodal loads, plus what the members' loads bring to the nodes of simply supported spans.
 pub fn simple_span_loads(structure: &Structure, rigidities: &[Rigidity]) -> Vec<[f64; 6]> {
-    let case_count = structure.case_count();
-    let (mut loads, mut pace) = (nodal_loads(structure), Pace::default());
-    for (member, element) in structure.elements.iter().enumerate() {
-        pace.spend(OPERATIONS_PER_ROW * structure.loadings[member].cases.len());
-        for load in &structure.loadings[member].cases {
-            let summary = load.summary(rigidities[member].area, element.length);
-            let on_member = element.end_forces(&Basic::default(), &summary);
-            for (node, local) in element.nodes.into_iter().zip(on_member) {
-                add_scaled(
-                    &mut loads[node * case_count + load.case],
-                    &element.to_global(&local),
-                    -1.0,
-                );
-            }
-        }
-    }
+    let mut loads = nodal_loads(structure);
+    add_span_loads(&mut loads, structure, rigidities, |_, _| Basic::default());
     loads
 }
 
-/// Adds the nodal loads that hold a member's basic forces. A node's load is `stride` after the last.
+/// Adds each member's loads to its nodes, given the `basic_forces` that they cause in the member.
+#[inline(always)]
+fn add_span_loads(
+    loads: &mut [[f64; 6]],
+    structure: &Structure,
+    rigidities: &[Rigidity],
+    basic_forces: impl Fn(usize, &SpanSummary) -> Basic,
+) {
+    let (case_count, mut pace) = (structure.case_count(), Pace::default());
+    let members = structure.elements.iter().zip(&structure.loadings);
+    for (member, (element, loading)) in members.enumerate() {
+        pace.spend(OPERATIONS_PER_ROW * loading.cases.len());
+        for load in &loading.cases {
+            let summary = load.summary(rigidities[member].area, element.length);
+            let on_member = element.end_forces(&basic_forces(member, &summary), &summary);
+            for (node, local) in element.nodes.into_iter().zip(on_member) {
+                let on_node = &mut loads[node * case_count + load.case];
+                add_scaled(on_node, &element.to_global(&local), -1.0);
+            }
+        }
+    }
+}
+
+/// Adds the nodal loads that balance a member's basic forces. Successive nodes' loads are `stride`
+/// apart.
 pub fn add_basic_forces(loads: &mut [[f64; 6]], stride: usize, element: &Element, forces: &Basic) {
     let on_member = element.end_forces(forces, &SpanSummary::default());
     for (node, local) in element.nodes.into_iter().zip(on_member) {
@@ -197,7 +196,8 @@ pub fn add_basic_forces(loads: &mut [[f64; 6]], stride: usize, element: &Element
     }
 }
 
-/// Displacements under `loads`, both by node and then by case.
+/// Returns the displacements under `loads`. Both are by node, then by case. `solution` is left with
+/// the same values by equation.
 pub fn solve(
     structure: &Structure,
     factor: &mut Cholesky,

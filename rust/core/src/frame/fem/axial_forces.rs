@@ -1,7 +1,8 @@
 //! The first-order axial forces of every load case, sampled along the members. Tension is positive.
 //!
-//! Each sample weighs a positive semi-definite share of the geometric stiffness. So the stiffness
-//! is linear in the samples, and lowering any of them can only make the structure less stable.
+//! Each sample multiplies a positive semi-definite part of the geometric stiffness. So the
+//! stiffness is linear in the samples, and lowering any of them can only make the structure less
+//! stable.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -18,19 +19,21 @@ use crate::platform::interrupt::{Pace, checkpoint};
 /// A force this small beside the largest of its load cases is round-off, not compression.
 const ROUND_OFF: f64 = 1e-9;
 
+/// The sampled axial forces of one design.
 #[derive(Debug)]
 pub struct AxialForces {
     structure: Arc<Structure>,
-    /// By case, then by sample.
+    /// The forces by case, then by sample.
     cases: Vec<Vec<f64>>,
-    /// By member, then by case.
+    /// The mean forces by member, then by case.
     means: Vec<f64>,
-    /// By case: the force that is lost in round-off.
+    /// The force that is lost in round-off, in each case.
     noise: Vec<f64>,
-    /// By sample: the length that it stands for, and 1/EA.
+    /// The length that each sample stands for.
     pub lengths: Vec<f64>,
+    /// The strain per unit force, 1/EA, at each sample.
     strains: Vec<f64>,
-    /// By combination: twice its axial strain energy.
+    /// Twice the axial strain energy under each combination.
     energies: OnceLock<Vec<f64>>,
 }
 
@@ -82,26 +85,27 @@ impl AxialForces {
         forces
     }
 
-    /// Where a member's samples lie among all.
+    /// Returns where a member's samples lie among all.
     #[inline(always)]
     pub fn samples(&self, member: usize) -> Range<usize> {
         self.structure.segments().samples(member)
     }
 
-    /// A member's mean force in each case.
+    /// Returns a member's mean force in each case.
     #[inline(always)]
     pub fn means(&self, member: usize) -> &[f64] {
         &self.means[member * self.cases.len()..][..self.cases.len()]
     }
 
-    /// The integral of sampled forces along a member.
+    /// Returns the integral of sampled forces along a member.
     #[inline(always)]
     pub fn integral(&self, member: usize, samples: &[f64]) -> f64 {
         let own = self.samples(member);
         samples[own.clone()].iter().zip(&self.lengths[own]).map(|(force, by)| force * by).sum()
     }
 
-    /// Fills in the samples from `first` on, under cases with factors.
+    /// Fills `sum` with the samples from `first` on, under a sum of factored cases. Forces that are
+    /// only round-off become zero.
     #[inline(always)]
     pub fn superpose(&self, factors: &[(usize, f64)], first: usize, sum: &mut [f64]) {
         let mut noise = 0.0;
@@ -125,9 +129,9 @@ impl AxialForces {
         self.of_factors(&self.structure.model.combinations[combination].factors)
     }
 
-    /// The least and the greatest of each sample.
+    /// Returns the least and the greatest value of each sample, over some combinations.
     pub fn extremes(&self, combinations: &[usize]) -> [Vec<f64>; 2] {
-        /// So many samples of every case stay in the nearest cache.
+        /// This many samples of every case stay in the nearest cache.
         const CHUNK: usize = 256;
         let [mut least, mut most] = [1.0, -1.0].map(|by| vec![by * f64::MAX; self.strains.len()]);
         let chunks = least.chunks_mut(CHUNK).zip(most.chunks_mut(CHUNK)).enumerate();
@@ -152,13 +156,14 @@ impl AxialForces {
         [least, most]
     }
 
-    /// Forces under which the structure is no more stable than under any of the combinations.
+    /// Returns forces under which the structure is no more stable than under any of the
+    /// combinations.
     pub fn envelope(&self, combinations: &[usize]) -> Vec<f64> {
         let [least, _] = self.extremes(combinations);
         least
     }
 
-    /// By member: the most that its force can vary along it, in any combination.
+    /// Returns the most that each member's force can vary along it, in any combination.
     pub fn spreads(&self) -> Vec<f64> {
         let mut factors = vec![0.0_f64; self.cases.len()];
         for &(case, by) in self.structure.model.combinations.iter().flat_map(|each| &each.factors) {
@@ -178,13 +183,14 @@ impl AxialForces {
         forces.iter().zip(&self.strains).map(|(force, per)| force.abs() * per).fold(0.0, f64::max)
     }
 
-    /// For every combination, the sum of its samples times `weights`.
+    /// Returns, for every combination, the sum of its samples times `weights`.
     pub fn weighted_sums(&self, weights: &[f64]) -> Vec<f64> {
         let by_case: Vec<_> = self.cases.iter().map(|forces| inner(forces, weights)).collect();
         let factors = self.structure.model.combinations.iter().map(|each| &each.factors);
         factors.map(|terms| terms.iter().map(|&(case, by)| by * by_case[case]).sum()).collect()
     }
 
+    /// Returns the elongation of the length that each sample stands for.
     fn stretches(&self, samples: &[f64]) -> Vec<f64> {
         let flexibilities = self.lengths.iter().zip(&self.strains).map(|(by, per)| by * per);
         samples.iter().zip(flexibilities).map(|(force, per)| force * per).collect()
@@ -208,7 +214,8 @@ impl AxialForces {
         let far = distances(combinations[farthest.expect("the set is not empty")]);
         let mut halves = [Vec::new(), Vec::new()];
         for (index, &combination) in combinations.iter().enumerate() {
-            halves[usize::from(far[index] < near[index])].push(combination);
+            let half = if far[index] < near[index] { 1 } else { 0 };
+            halves[half].push(combination);
         }
         if halves.iter().any(Vec::is_empty) {
             halves = <[_; 2]>::from(combinations.split_at(combinations.len() / 2)).map(Vec::from);

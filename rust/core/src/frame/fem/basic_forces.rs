@@ -5,15 +5,15 @@ use crate::frame::model::Combination;
 /// Basic forces, or the deformations that do work with them.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Basic {
-    /// Mean along the member, positive in tension.
+    /// The mean axial force along the member, positive in tension.
     pub axial: f64,
     pub torsion: f64,
-    /// For each plane, at the start and at the end.
+    /// The moments in each plane, at the start and at the end.
     pub bending: [[f64; 2]; 2],
 }
 
 impl Basic {
-    /// Axial, torsion, then each plane's start and end.
+    /// Returns the axial force, the torque, and then each plane's moments at the start and the end.
     #[inline(always)]
     pub fn components(&self) -> [f64; 6] {
         let [[a, b], [c, d]] = self.bending;
@@ -25,8 +25,11 @@ impl Basic {
         Self { axial, torsion, bending: [[a, b], [c, d]] }
     }
 
+    /// Returns a unit value of one of the six components.
     pub fn unit(component: usize) -> Self {
-        Self::from_components(std::array::from_fn(|index| f64::from(index == component)))
+        let mut components = [0.0; 6];
+        components[component] = 1.0;
+        Self::from_components(components)
     }
 
     #[inline(always)]
@@ -54,7 +57,7 @@ impl Basic {
 }
 
 impl Combination {
-    /// Superposes one member's forces, given by case.
+    /// Superposes one member's forces, which are given by case.
     #[inline(always)]
     pub(in crate::frame) fn combined(&self, by_case: &[Basic]) -> Basic {
         let mut sum = Basic::default();

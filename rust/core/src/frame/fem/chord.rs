@@ -3,15 +3,16 @@
 use super::element::Element;
 use crate::frame::model::vector::{Vector, halves};
 
-/// The displaced line between a member's own ends, which a release can part from its nodes.
+/// The displaced line between a member's own ends. A release can part those ends from the nodes.
 pub struct Chord<'a> {
     element: &'a Element,
-    /// In local axes.
+    /// The translations of the two ends, in local axes.
     ends: [Vector; 2],
 }
 
 impl<'a> Chord<'a> {
-    /// `turns` are those of the chord in each plane. They count only where shear is released.
+    /// Finds the chord from the nodes' displacements. Its `turns` in each plane count only where
+    /// shear is released.
     pub fn new(element: &'a Element, nodes: &[[f64; 6]; 2], turns: [f64; 2]) -> Self {
         let mut ends = nodes.map(|node| element.axes.to_local(halves(&node)[0]));
         let rises = [0.0, turns[0] * element.length, turns[1] * element.length];
@@ -26,7 +27,8 @@ impl<'a> Chord<'a> {
         Self { element, ends }
     }
 
-    /// Of the point at a share of the length, which deflects from the chord along y and z.
+    /// Returns the global translation of the point at a share of the length, given its deflections
+    /// from the chord along y and z.
     pub fn translation(&self, share: f64, [y, z]: [f64; 2]) -> Vector {
         let on_chord =
             |axis: usize| self.ends[0][axis] * (1.0 - share) + self.ends[1][axis] * share;

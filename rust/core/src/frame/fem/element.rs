@@ -18,17 +18,18 @@ pub fn is_column(element: &Element) -> bool {
     element.axes.0[0][2].abs() > COLUMN_COSINE
 }
 
-/// Basic forces per basic deformation.
+/// A member's basic forces per unit of its basic deformations.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Stiffness {
     pub axial: f64,
     pub torsion: f64,
-    /// For each plane: start on start, start on end, end on end.
+    /// Three terms for each plane: the start on the start, the start on the end, and the end on the
+    /// end.
     pub bending: [[f64; 3]; 2],
 }
 
 impl Stiffness {
-    /// The components of [`Basic`] that no release frees.
+    /// Returns the components of [`Basic`] that no release frees.
     pub fn stiff_components(&self) -> impl Iterator<Item = usize> + use<> {
         let [[a, _, b], [c, _, d]] = self.bending;
         let diagonal = [self.axial, self.torsion, a, b, c, d];
@@ -57,29 +58,29 @@ pub type ChordTerms = [[f64; 3]; 2];
 /// The releases in one plane of bending.
 #[derive(Debug, Clone, Copy)]
 pub struct PlaneReleases {
-    /// At the start and at the end.
+    /// Whether the moment is released at the start, and at the end.
     pub moment: [bool; 2],
-    /// The end at which shear is released.
+    /// The end at which shear is released, if any.
     pub shear: Option<usize>,
 }
 
 impl PlaneReleases {
-    /// Two releases leave the plane statically determinate, and with no stiffness.
+    /// Returns the number of releases. Two leave the plane statically determinate, with no
+    /// stiffness.
     pub fn count(&self) -> usize {
-        usize::from(self.moment[0])
-            + usize::from(self.moment[1])
-            + usize::from(self.shear.is_some())
+        let releases = [self.moment[0], self.moment[1], self.shear.is_some()];
+        releases.into_iter().filter(|&is_released| is_released).count()
     }
 }
 
-/// What no design changes in a member.
+/// A member's geometry and releases, which no design changes.
 #[derive(Debug, Clone)]
 pub struct Element {
     pub nodes: [usize; 2],
     pub is_truss: bool,
     pub length: f64,
     pub axes: Axes,
-    /// The end at which the axial force is released.
+    /// The end at which the axial force is released, if any.
     pub axial_release: Option<usize>,
     pub torsion_release: Option<usize>,
     pub planes: [PlaneReleases; 2],
@@ -100,6 +101,7 @@ impl Element {
             axes: model.axes(member),
             axial_release: released_end(0),
             torsion_release: released_end(3),
+            // The first plane has uy and rz, and the second has uz and ry.
             planes: [(1, 5), (2, 4)].map(|(shear, moment)| PlaneReleases {
                 moment: released(moment),
                 shear: released_end(shear),
@@ -107,13 +109,19 @@ impl Element {
         }
     }
 
-    /// The direction of a plane's deflection and the axis of its rotation, in global axes.
+    /// Returns which of its ends is at a node: 0 for the start and 1 for the end.
+    pub fn end_at(&self, node: usize) -> usize {
+        if self.nodes[1] == node { 1 } else { 0 }
+    }
+
+    /// Returns the direction of a plane's deflection and the axis of its rotation, in global axes.
     #[inline(always)]
     pub fn plane_axes(&self, plane: usize) -> [Vector; 2] {
         let [_, y, z] = self.axes.0;
         if plane == 0 { [y, z] } else { [z, scale(y, -1.0)] }
     }
 
+    /// Returns the basic stiffness, with the releases condensed out.
     #[inline(always)]
     pub fn stiffness(&self, rigidity: &Rigidity) -> Stiffness {
         let unless_released = |release: Option<usize>, rigidity: f64| match release {
@@ -140,7 +148,7 @@ impl Element {
         }
     }
 
-    /// The basic deformations under the displacements of the two nodes, in global axes.
+    /// Returns the basic deformations under the two nodes' displacements, which are in global axes.
     #[inline(always)]
     pub fn deformation(&self, start: &[f64; 6], end: &[f64; 6]) -> Basic {
         let ([start_shift, start_turn], [end_shift, end_turn]) = (halves(start), halves(end));
@@ -158,7 +166,7 @@ impl Element {
         }
     }
 
-    /// The basic forces under span loads while both nodes are held.
+    /// Returns the basic forces under span loads while both nodes are held.
     #[inline(always)]
     pub fn fixed_end_forces(
         &self,
@@ -166,7 +174,8 @@ impl Element {
         stiffness: &Stiffness,
         load: &SpanSummary,
     ) -> Basic {
-        // First, forces that meet the releases; then those that close the gaps these leave.
+        // This is the force method. It starts from forces that satisfy the releases, and then adds
+        // those that close the gaps which these leave at the ends.
         let relieved =
             |release: Option<usize>, at_ends: [f64; 2]| release.map_or(0.0, |end| -at_ends[end]);
         let mut forces = Basic {
@@ -192,7 +201,7 @@ impl Element {
         forces
     }
 
-    /// What the start node and the end node exert on the member, in local axes.
+    /// Returns what the start node and the end node exert on the member, in local axes.
     #[inline(always)]
     pub fn end_forces(&self, forces: &Basic, load: &SpanSummary) -> [[f64; 6]; 2] {
         let per_length = 1.0 / self.length;
@@ -219,14 +228,14 @@ impl Element {
         join([self.axes.to_global(force), self.axes.to_global(moment)])
     }
 
-    /// The turn of the chord in each plane.
+    /// Returns the turn of the chord in each plane.
     #[inline(always)]
     pub fn chord_turns(&self, start: &[f64; 6], end: &[f64; 6]) -> [f64; 2] {
         let shift = subtract(halves(end)[0], halves(start)[0]);
         [1, 2].map(|axis| dot(self.axes.0[axis], shift) / self.length)
     }
 
-    /// The lower triangle of the 12 by 12 stiffness matrix in global axes.
+    /// Returns the lower triangle of the 12 by 12 stiffness matrix, in global axes.
     #[inline(always)]
     pub fn global_matrix(&self, stiffness: &Stiffness, chords: &ChordTerms) -> [[f64; 12]; 12] {
         type Block = [[f64; 3]; 3];

@@ -1,4 +1,5 @@
-//! Estimates of the memory that each stage of an analysis takes, in bytes, and their refusals.
+//! Estimates the bytes that each stage of an analysis takes, and refuses a stage that would not
+//! fit.
 
 use super::loading::CaseLoad;
 use super::segments::SegmentForces;
@@ -8,23 +9,24 @@ use crate::error::Result;
 use crate::frame::model::Model;
 use crate::platform::memory::require_memory;
 
-/// Six numbers: a node's displacements or loads, or a member's basic forces.
+/// The size of six numbers: a node's displacements or loads, or a member's basic forces.
 const ROW: f64 = size_of::<[f64; 6]>() as f64;
 /// A solve holds the loads, the right-hand sides, a padded copy of those, and the displacements.
 const COPIES_IN_A_SOLVE: f64 = 4.0;
-/// These are rounded up from measurements of large frames.
+/// This and the four below are rounded up from measurements of large frames.
 const PREPARED_PER_MEMBER: f64 = 1500.0;
 const PREPARED_PER_MEMBER_LOAD: f64 = 600.0;
 const TANGENT_PER_MEMBER: f64 = 1500.0;
 const LAYOUT_PER_MEMBER: f64 = 1500.0;
 const SIZING_PER_VARIABLE: f64 = 8000.0;
-/// The loads that are solved together to find restraints, and to find slopes in sizing.
+/// The number of loads that are solved together, to find restraints or sensitivities.
 const LOADS_IN_A_BATCH: usize = 32;
-/// Sizing also probes each variable with two loads, up to so many in all.
+/// Sizing also probes each variable with two loads, up to this many in all.
 const MOST_PROBES: usize = 128;
-/// A search for a buckling mode keeps about so many shapes.
+/// A search for a buckling mode keeps about this many shapes.
 const SHAPES: f64 = 32.0;
-/// A sizing search holds its best design, its home, its position and the one being analysed.
+/// A sizing search holds four designs: its best, the one it restarts from, its current one and the
+/// one being analysed.
 const ANALYSES_IN_A_SEARCH: f64 = 4.0;
 
 const FEWER_CASES: &str = "analyse fewer load cases at a time";
@@ -41,9 +43,10 @@ impl Model {
         self.require_for_cases(bytes, "analysing")
     }
 
-    /// A solver that has solved the load cases before has all but the displacements.
-    pub(in crate::frame) fn require_memory_to_solve(&self, is_first: bool) -> Result<()> {
-        let copies = if is_first { COPIES_IN_A_SOLVE } else { 1.0 };
+    /// Checks for room to solve the load cases. After the first solve, only the displacements are
+    /// new.
+    pub(in crate::frame) fn require_memory_to_solve(&self, is_first_solve: bool) -> Result<()> {
+        let copies = if is_first_solve { COPIES_IN_A_SOLVE } else { 1.0 };
         self.require_for_cases(copies * self.node_rows(self.load_cases.len()), "analysing")
     }
 
@@ -53,7 +56,7 @@ impl Model {
         require_memory(bytes, "finding what holds each member", "analyse a smaller model")
     }
 
-    /// For a table with a row for each node and load case.
+    /// Checks for room for a table with a row for each node and load case.
     pub(in crate::frame) fn require_memory_by_node(&self) -> Result<()> {
         self.require_for_cases(self.node_rows(self.load_cases.len()), "the result for")
     }
@@ -80,7 +83,8 @@ impl Model {
 }
 
 impl Structure {
-    /// For a search for modes, and for the axial forces of every case unless they are known.
+    /// Checks for room to search for modes, and to sample every case's axial forces unless that is
+    /// done.
     pub(in crate::frame) fn require_memory_for_buckling(&self, has_forces: bool) -> Result<()> {
         let members = self.elements.len() as f64;
         let cases = if has_forces { 0.0 } else { self.case_count() as f64 };
@@ -92,7 +96,7 @@ impl Structure {
         self.model.require_for_cases(bytes, "the stability of")
     }
 
-    /// For so many situations. Those in `solving` are brought into equilibrium at the same time.
+    /// Checks for room for `count` situations, of which `solving` are iterated at the same time.
     pub(in crate::frame) fn require_memory_for_situations(
         &self,
         count: usize,
@@ -108,7 +112,7 @@ impl Structure {
         require_memory(bytes, what, "analyse fewer combinations at a time")
     }
 
-    /// For the members' uniform loads and their cuts, as situations read them.
+    /// Checks for room for the members' uniform loads and their cuts, as situations read them.
     pub(in crate::frame) fn require_memory_for_bars(&self) -> Result<()> {
         let loads = self.loadings.iter().map(|it| it.cases.len()).sum::<usize>() as f64;
         // A list that grows may hold twice what it needs.
@@ -116,7 +120,7 @@ impl Structure {
         self.model.require_for_cases(bytes, "checking")
     }
 
-    /// Of [`Structure::segments`], unless they are there already.
+    /// Returns the size of [`Structure::segments`], or zero if they exist already.
     fn bytes_to_cut(&self) -> f64 {
         if self.is_cut() {
             return 0.0;

@@ -1,8 +1,8 @@
-//! Which freedoms get an equation, and which need no support because nothing acts on them.
+//! Decides which freedoms get an equation, and which need no support because nothing acts on them.
 //!
-//! A node may be *idle* in some direction: across a plane truss, or turning where only hinges
-//! meet. Joints tied together by torsion alone may also all spin at once. None of this strains or
-//! moves a member's axis, so such directions are held, and it is an error only to load one.
+//! A node may be *idle* in some direction: across a plane truss, or turning where only hinges meet.
+//! Joints that are tied together by torsion alone may also all spin at once. None of this strains a
+//! member or moves its axis, so such directions are held, and it is an error only to load one.
 
 use super::element::Element;
 use crate::error::Result;
@@ -17,26 +17,28 @@ const ANGLE_TOLERANCE: f64 = 1e-6;
 #[derive(Debug, Clone, Copy)]
 pub struct Idle {
     pub node: usize,
-    /// 0 for a translation and 3 for a rotation.
+    /// The first of the node's three freedoms that it lies in: 0 for a translation and 3 for a
+    /// rotation.
     pub offset: usize,
     pub direction: Vector,
 }
 
 impl Idle {
-    /// The nearest of the six freedoms.
+    /// Returns the nearest of the node's six freedoms.
     pub fn freedom(&self) -> usize {
         self.offset + dominant(self.direction)
     }
 }
 
+/// The numbering of a structure's equations.
 #[derive(Debug)]
 pub struct Freedoms {
     pub pattern: Pattern,
-    /// By node and direction; `None` where fixed or dropped.
+    /// The equation of each freedom of each node, or `None` where it is fixed or dropped.
     pub equations: Vec<[Option<u32>; 6]>,
-    /// Idle along a global axis: these have no equation.
+    /// The idle directions that lie along a global axis. These have no equation.
     pub dropped: Vec<Idle>,
-    /// Idle in another way: these get a spring, which carries nothing unless they are loaded.
+    /// The other idle directions. Each gets a spring, which carries nothing unless it is loaded.
     pub sprung: Vec<Idle>,
 }
 
@@ -81,20 +83,20 @@ impl Freedoms {
         Ok(Self { equations: equations.collect(), pattern, dropped, sprung })
     }
 
-    /// The equation of one of a node's six freedoms.
+    /// Returns the equation of one of a node's six freedoms.
     #[inline(always)]
     pub fn equation(&self, node: usize, freedom: usize) -> Option<usize> {
         self.equations[node][freedom].map(|equation| equation as usize)
     }
 
-    /// The node, freedom and number of every equation.
+    /// Returns the node, the freedom and the number of every equation.
     pub fn numbered(&self) -> impl Iterator<Item = (usize, usize, usize)> {
         let all =
             (0..self.equations.len()).flat_map(|node| (0..6).map(move |freedom| (node, freedom)));
         all.filter_map(|(node, freedom)| Some((node, freedom, self.equation(node, freedom)?)))
     }
 
-    /// The equations an idle direction lies along, with its component on each.
+    /// Returns the equations that an idle direction lies along, with its component on each.
     pub fn components(&self, idle: &Idle) -> impl Iterator<Item = (usize, f64)> + Clone {
         (0..3).filter_map(|axis| {
             Some((self.equation(idle.node, idle.offset + axis)?, idle.direction[axis]))
@@ -105,6 +107,7 @@ impl Freedoms {
 /// Two nodes whose rotations about an axis are tied to each other but to nothing else.
 type Twist = ([usize; 2], Vector);
 
+/// Records the directions in which a member resists the movement of its nodes.
 fn add_restraints(
     element: &Element,
     translations: &mut [Subspace],
@@ -181,6 +184,7 @@ struct Subspace {
 }
 
 impl Subspace {
+    /// Returns the directions in which a node's support holds its translations, or its rotations.
     fn of_support(node: &Node, offset: usize) -> Self {
         let mut subspace = Self::default();
         (0..3)
@@ -189,8 +193,9 @@ impl Subspace {
         subspace
     }
 
+    /// Returns the part of a direction that is orthogonal to the subspace.
     fn outside_part(&self, direction: Vector) -> Vector {
-        // Twice over, because one pass loses orthogonality when little is left.
+        // The projection is made twice, because one pass loses orthogonality when little is left.
         let basis = &self.basis[..self.rank];
         basis
             .iter()
@@ -209,7 +214,7 @@ impl Subspace {
         }
     }
 
-    /// A basis of the remaining directions, using global axes wherever it can.
+    /// Returns a basis of the remaining directions, using global axes wherever it can.
     fn complement(mut self) -> impl Iterator<Item = Vector> {
         let rank = self.rank;
         for _ in rank..3 {

@@ -6,19 +6,20 @@ use crate::frame::model::vector::{Vector, add, scale};
 use crate::frame::model::{MemberLoad, Model, SpanLoad};
 use crate::platform::interrupt::Pace;
 
-/// Evenly spaced points, ends included, at which every member is checked.
+/// The number of evenly spaced points, ends included, at which every member is checked.
 pub const EVEN_STATIONS: usize = 21;
-/// Roughly the work on one load case at one station.
+/// A rough count of the operations on one load case at one station.
 const OPERATIONS_PER_STATION: usize = 50;
 
 /// One load case on one member.
 #[derive(Debug, Clone)]
 pub struct CaseLoad {
     pub case: usize,
+    /// The load per length that is constant over the whole member.
     uniform: Vector,
-    /// Self weight, per unit of section area.
+    /// The self weight per unit of section area.
     weight: Vector,
-    /// Point, partial and trapezoidal loads.
+    /// The point, partial and trapezoidal loads.
     pub irregular: Option<Box<IrregularLoad>>,
 }
 
@@ -29,7 +30,7 @@ pub struct IrregularLoad {
 }
 
 impl CaseLoad {
-    /// The load that is constant over the whole length, self weight included.
+    /// Returns the load that is constant over the whole length, self weight included.
     #[inline(always)]
     pub fn intensity(&self, area: f64) -> Vector {
         add(self.uniform, scale(self.weight, area))
@@ -43,7 +44,7 @@ impl CaseLoad {
         summary
     }
 
-    /// Every load of the case, regular or not.
+    /// Returns all the loads of the case, uniform or not.
     pub fn span(&self, area: f64, length: f64) -> Span {
         let mut loads =
             vec![SpanLoad::Line { from: 0.0, to: length, intensity: [self.intensity(area); 2] }];
@@ -52,14 +53,15 @@ impl CaseLoad {
     }
 }
 
+/// All the loads on one member.
 #[derive(Debug, Clone)]
 pub struct MemberLoading {
-    /// Only the cases that load the member, in order.
+    /// The cases that load the member, in ascending order.
     pub cases: Vec<CaseLoad>,
-    /// Where to check a member with irregular loads: the even stations and the edges of each
-    /// load. Empty for any other member.
+    /// Where to check a member with irregular loads: at the even stations, and at the edges of each
+    /// load. It is empty for any other member.
     pub stations: Vec<(f64, Side)>,
-    /// Roughly the work of following its loads along it once.
+    /// A rough count of the operations in following its loads along it once.
     pub operations: usize,
 }
 
@@ -99,6 +101,7 @@ impl MemberLoading {
         loadings.collect()
     }
 
+    /// Returns the member's loads in one case, if it has any.
     pub fn case(&self, case: usize) -> Option<&CaseLoad> {
         self.cases
             .binary_search_by_key(&case, |load| load.case)
@@ -159,7 +162,7 @@ fn stations(cases: &[CaseLoad], length: f64) -> Vec<(f64, Side)> {
     stations
 }
 
-/// Where a member is checked, whatever its loads.
+/// Returns the stations at which a member is checked, whatever its loads.
 #[inline(always)]
 pub fn stations_or_even(loading: &MemberLoading, length: f64) -> impl Iterator<Item = (f64, Side)> {
     let count = if loading.stations.is_empty() { EVEN_STATIONS } else { 0 };

@@ -21,10 +21,11 @@ struct Mode {
     shape: Vec<[f64; 6]>,
 }
 
+/// The correction from the factorised design to the current one.
 #[derive(Default)]
 pub struct Update {
     modes: Vec<Mode>,
-    /// (I + DBZ)^-1 D, by rows.
+    /// The matrix (I + DBZ)^-1 D, row by row.
     gain: Vec<f64>,
 }
 
@@ -37,12 +38,14 @@ impl Update {
         self.modes.len()
     }
 
-    /// Forgets the members that are back at their factorised sections. `changed` ascends.
+    /// Forgets the members that are back at their factorised sections. `changed` must be in
+    /// ascending order.
     pub fn retain(&mut self, changed: &[usize]) {
         self.modes.retain(|mode| changed.binary_search(&mode.member).is_ok());
     }
 
-    /// The members and components that `changed` would add to the rank.
+    /// Returns the modes that the `changed` members need and the update lacks, each as a member and
+    /// a component.
     pub fn missing(&self, changed: &[usize], stiffnesses: &[Stiffness]) -> Vec<(usize, usize)> {
         let is_new = |member: &&usize| self.modes.iter().all(|mode| mode.member != **member);
         let modes = changed.iter().filter(is_new).flat_map(|&member| {
@@ -51,7 +54,7 @@ impl Update {
         modes.collect()
     }
 
-    /// Takes in more modes. Their members must still have the `stiffnesses` that were factorised.
+    /// Adds modes. Their members must still have the `stiffnesses` that were factorised.
     pub fn extend(
         &mut self,
         structure: &Structure,
@@ -77,7 +80,7 @@ impl Update {
         }));
     }
 
-    /// Makes [`Update::correct`] answer for these stiffnesses.
+    /// Prepares [`Update::correct`] for a design with these stiffnesses.
     pub fn aim_at(&mut self, structure: &Structure, stiffnesses: &[Stiffness]) {
         let rank = self.rank();
         let added = |mode: &Mode, deformation: &Basic| {
@@ -88,7 +91,8 @@ impl Update {
             let (mode, shape) = (&self.modes[row], &self.modes[column].shape);
             let element = &structure.elements[mode.member];
             let [start, end] = element.nodes.map(|node| &shape[node]);
-            f64::from(row == column) + added(mode, &element.deformation(start, end))
+            let identity = if row == column { 1.0 } else { 0.0 };
+            identity + added(mode, &element.deformation(start, end))
         });
         let change = Mat::from_fn(rank, rank, |row, column| {
             let (mode, other) = (&self.modes[row], &self.modes[column]);
@@ -101,7 +105,8 @@ impl Update {
         self.gain = gain.row_iter().flat_map(|row| row.iter().copied()).collect();
     }
 
-    /// Turns the factorised design's displacements, by node and then by load, into the new one's.
+    /// Turns the factorised design's displacements into the current one's. They are by node, then
+    /// by load.
     pub fn correct(&self, structure: &Structure, displacements: &mut [[f64; 6]]) {
         let count = displacements.len() / structure.model.nodes.len();
         let deformations: Vec<_> = (0..count)

@@ -50,8 +50,9 @@ pub fn check_geometry(
     }
     // A translation is easier to picture, so a rotation is named only if nothing else moves.
     let prominence = |&(_, freedom, equation): &(usize, usize, usize)| {
-        (mode[equation] / scales[equation]).abs()
-            * if freedom < 3 { 1.0 } else { 1e-3 * lever(freedom) }
+        const WEIGHT_OF_ROTATIONS: f64 = 1e-3;
+        let weight = if freedom < 3 { 1.0 } else { WEIGHT_OF_ROTATIONS * lever(freedom) };
+        (mode[equation] / scales[equation]).abs() * weight
     };
     let moving =
         structure.freedoms.numbered().max_by(|a, b| prominence(a).total_cmp(&prominence(b)));
@@ -64,14 +65,17 @@ pub fn check_geometry(
     )
 }
 
-/// Inverse iteration on the matrix scaled to a unit diagonal.
+/// Returns the lowest eigenvalue and its mode, by inverse iteration on the matrix scaled to a unit
+/// diagonal.
 fn lowest_mode(factor: &mut Cholesky, scales: &[f64]) -> (f64, Vec<f64>) {
-    // An irregular start, which no symmetry of the structure can make blind to a mode.
+    // A mechanism's eigenvalue is far below the next, so it shows at once.
+    const ITERATIONS: usize = 3;
+    // The start is irregular, so that no symmetry of the structure can hide a mode from it.
     let mut mode: Vec<_> = (1..=scales.len()).map(|index| (index as f64).powi(2).sin()).collect();
     let mut growth = 0.0;
     let rescale =
         |mode: &mut [f64]| mode.iter_mut().zip(scales).for_each(|(value, scale)| *value *= scale);
-    for _ in 0..3 {
+    for _ in 0..ITERATIONS {
         rescale(&mut mode);
         factor.solve(&mut mode, 1);
         rescale(&mut mode);
@@ -89,7 +93,8 @@ pub fn check_idle_loads(
     loads: &[[f64; 6]],
     solution: &[f64],
 ) -> Result<()> {
-    // A load is negligible beside the case's largest of its kind, force or moment.
+    // These are shares of the case's largest load of the same kind, force or moment, and of the
+    // other kind.
     const NEGLIGIBLE: f64 = 1e-7;
     const ROUND_OFF: f64 = 1e-12;
     let (freedoms, case_count) = (&structure.freedoms, structure.case_count());
@@ -136,7 +141,8 @@ pub fn check_idle_loads(
     Ok(())
 }
 
-/// For a sound geometry whose equations still cannot be solved to useful precision.
+/// Returns the error for a sound geometry whose equations still cannot be solved to useful
+/// precision.
 pub fn ill_conditioned(structure: &Structure, equation: usize) -> InputError {
     let found = structure.freedoms.numbered().find(|&(.., number)| number == equation);
     let (node, freedom, _) = found.expect("every equation belongs to a node");

@@ -1,4 +1,7 @@
 //! The finite elements: members under load, their assembly, and the solution of the equations.
+//!
+//! Three types carry a model through an analysis. A `Structure` is what no design changes, a
+//! `SizedStructure` adds one design's sections, and a `Solution` adds that design's displacements.
 
 pub mod assembly;
 pub mod axial_forces;

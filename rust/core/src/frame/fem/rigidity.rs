@@ -2,7 +2,7 @@
 
 use crate::frame::model::{Member, Model};
 
-/// What a design gives one member.
+/// The rigidities of one member's cross-section.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Rigidity {
     pub area: f64,
@@ -10,9 +10,9 @@ pub struct Rigidity {
     pub axial: f64,
     /// GJ.
     pub torsion: f64,
-    /// 1/EI in each plane; zero for a truss member.
+    /// 1/EI in each plane, or zero for a truss member.
     pub bending_flexibility: [f64; 2],
-    /// 1/(G As) in each plane; zero without shear deformation.
+    /// 1/(G As) in each plane, or zero without shear deformation.
     pub shear_flexibility: [f64; 2],
 }
 
@@ -34,7 +34,7 @@ impl Rigidity {
         rigidity
     }
 
-    /// Equally stiff in every way it can deform, whatever the sections.
+    /// Returns rigidities that make a member equally stiff in every way that it can deform.
     pub fn balanced(length: f64) -> Self {
         Self {
             area: 0.0,
@@ -45,7 +45,8 @@ impl Rigidity {
         }
     }
 
-    /// The symmetric 2 by 2 flexibility of a plane's end moments: its diagonal and its corner.
+    /// Returns the diagonal and the off-diagonal term of the symmetric 2 by 2 flexibility of a
+    /// plane's end moments.
     #[inline(always)]
     pub(super) fn end_flexibility(&self, plane: usize, length: f64) -> [f64; 2] {
         let bending = self.bending_flexibility[plane] * length / 6.0;

@@ -8,10 +8,10 @@ use crate::frame::model::vector::{Vector, dot, halves, scale, subtract};
 /// A line between two nodes, on whose turning in one plane a member's force acts.
 pub struct Chord {
     pub member: usize,
-    /// Of the member's force.
+    /// The share of the member's force that acts on this chord.
     pub share: f64,
     pub nodes: [usize; 2],
-    /// The turn for each node's translation.
+    /// The chord's turn per unit translation of each node.
     pub weights: [Vector; 2],
     pub place: MemberPlace,
 }
@@ -24,24 +24,26 @@ impl Chord {
     }
 }
 
+/// The parts of the geometric stiffness that an analysis includes.
 pub struct Scope {
     pub chords: Vec<Chord>,
     includes_bowing: bool,
 }
 
 impl Scope {
-    /// Everything, less what declared restraints hold.
+    /// Includes everything but what declared restraints hold.
     pub fn whole(structure: &Structure) -> Self {
         Self::new(structure, true, |_| true)
     }
 
-    /// Only what moves the joints, if need be through some members alone.
-    /// The nodes inside a run are no joints.
+    /// Includes only what moves the joints, in the members that `counts` selects. The nodes inside
+    /// a run are not joints.
     pub fn sway(structure: &Structure, counts: impl Fn(usize) -> bool) -> Self {
         Self::new(structure, false, counts)
     }
 
-    /// A member with shear released turns its chord by bowing, so that always counts.
+    /// Returns whether the scope includes a plane's bowing. A member with shear released turns its
+    /// chord by bowing, so there it always does.
     #[inline(always)]
     pub fn bows(&self, plane: &BeamColumn) -> bool {
         plane.rigidity > 0.0 && (self.includes_bowing || plane.releases.shear.is_some())

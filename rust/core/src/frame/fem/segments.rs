@@ -1,6 +1,6 @@
-//! Members cut where their loads change, so that between cuts each force is a short polynomial.
+//! Cuts members where their loads change, so that between cuts each force is a short polynomial.
 //!
-//! Within a segment, positions run from -1 to 1 and forces are sums of Legendre polynomials. An
+//! Within a segment, positions run from -1 to 1 and forces are sums of Legendre polynomials. The
 //! axial force is *sampled* at both ends of every segment.
 
 use std::ops::Range;
@@ -15,16 +15,16 @@ use crate::frame::model::vector::Vector;
 use crate::lanes::Lanes;
 use crate::platform::interrupt::checkpoint;
 
-/// Cuts closer than this share of the length are one, or the stiffness between them would swamp
+/// Cuts closer than this share of the length are merged, or the stiffness between them would swamp
 /// the rest.
 const LEAST_SPACING: f64 = 1e-7;
-/// A tapering load along the member curves its axial force, which this many segments follow.
+/// A tapering load along the member curves its axial force, so it is cut into this many segments.
 const CUTS_FOR_TAPER: usize = 8;
 
 /// The forces on one segment. Arrays of two that hold arrays are by plane.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SegmentForces<T> {
-    /// The mean, and half the rise. Tension is positive.
+    /// The mean axial force and half its rise over the segment. Tension is positive.
     pub axial: [T; 2],
     /// The slope of the moment in the simply supported member.
     pub shear: [[T; 3]; 2],
@@ -32,6 +32,7 @@ pub struct SegmentForces<T> {
     pub couples: [[T; 2]; 2],
 }
 
+/// One segment of a member, with its forces across SIMD lanes.
 #[derive(Clone, Copy)]
 pub struct Segment<S: Simd> {
     pub from: f64,
@@ -40,7 +41,7 @@ pub struct Segment<S: Simd> {
 }
 
 impl<S: Simd> Segment<S> {
-    /// Under a member's mean axial force and a load of constant intensity.
+    /// Returns a segment of a member that has a mean axial force and a load of constant intensity.
     #[inline(always)]
     pub fn under_uniform(
         [from, to]: [f64; 2],
@@ -58,6 +59,7 @@ impl<S: Simd> Segment<S> {
         Self { from, length: to - from, forces }
     }
 
+    /// Adds a multiple of one case's irregular loads.
     #[inline(always)]
     pub fn add(&mut self, factor: Lanes<S>, load: &SegmentForces<f64>) {
         let SegmentForces { axial, shear, couples } = &mut self.forces;
@@ -77,7 +79,7 @@ impl<S: Simd> Segment<S> {
 /// The cuts of a member with point, partial or trapezoidal loads.
 #[derive(Debug)]
 pub struct Cuts {
-    /// From 0 to the member's length.
+    /// The cuts in ascending order, from 0 to the member's length.
     pub positions: Vec<f64>,
     pub loads: Vec<CutLoad>,
 }
@@ -90,11 +92,12 @@ pub struct CutLoad {
     pub stations: Vec<SpanPoint>,
 }
 
+/// The segments of all the members.
 #[derive(Debug)]
 pub struct Segments {
-    /// By member; `None` for one that is a single segment under uniform loads.
+    /// Each member's cuts, or `None` if it is a single segment under uniform loads.
     pub cuts: Vec<Option<Box<Cuts>>>,
-    /// By member, and then the count of all.
+    /// The index of each member's first sample, and then the count of all.
     first_samples: Vec<usize>,
 }
 
@@ -119,7 +122,7 @@ impl Segments {
         self.first_samples[self.cuts.len()]
     }
 
-    /// The two ends of one of a member's segments.
+    /// Returns the positions of the two ends of one of a member's segments.
     #[inline(always)]
     pub fn bounds(&self, member: usize, segment: usize, length: f64) -> [f64; 2] {
         match &self.cuts[member] {
@@ -178,14 +181,14 @@ fn cut(loading: &MemberLoading, length: f64) -> Option<Box<Cuts>> {
     Some(Box::new(Cuts { positions, loads }))
 }
 
-/// A span's forces in each segment, from three Gauss points.
+/// Returns a span's forces in each segment, from their values at three Gauss points.
 fn project(span: &Span, positions: &[f64]) -> Vec<SegmentForces<f64>> {
     let offset = 0.6_f64.sqrt();
     let legendre = |[before, middle, after]: [f64; 3]| {
         let curve = (before + after - 2.0 * middle) * 5.0 / 9.0;
         [middle + 0.5 * curve, 0.5 * (after - before) / offset, curve]
     };
-    // Where the moment has got to at the end of the last segment.
+    // This is the moment at the end of the previous segment.
     let mut reached = [0.0; 2];
     let segments = positions.windows(2).map(|ends| {
         let (middle, half) = (ends[0].midpoint(ends[1]), 0.5 * (ends[1] - ends[0]));

@@ -1,11 +1,13 @@
-//! What loads between its nodes do to a simply supported member, in local axes. The basic forces
-//! add the rest. Axial force and torque are taken about their means along the member.
+//! What loads between its nodes do to a simply supported member, in local axes.
+//!
+//! The basic forces add the rest. The axial force and the torque here are differences from their
+//! means along the member.
 
 use super::rigidity::Rigidity;
 use crate::frame::model::SpanLoad;
 use crate::frame::model::vector::{Vector, add, scale, subtract};
 
-/// Up to so many loads are summed afresh at each position, which is as quick as a table.
+/// Up to this many loads are summed afresh at each position, which is as quick as a table.
 const FEW_LOADS: usize = 8;
 
 /// Which side of a point load a position stands for.
@@ -16,14 +18,14 @@ pub enum Side {
 }
 
 impl Side {
-    /// Whether this side of a position lies beyond a point load at `at`.
+    /// Returns whether this side of a position lies beyond a point load at `at`.
     #[inline(always)]
     fn has_passed(self, position: f64, at: f64) -> bool {
         at < position || at == position && self == Self::After
     }
 }
 
-/// The response at one position. Arrays are by plane.
+/// The response at one position. Each array has an entry for each plane.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SpanPoint {
     pub axial: f64,
@@ -31,9 +33,9 @@ pub struct SpanPoint {
     /// The slope of the moment.
     pub shear: [f64; 2],
     pub moment: [f64; 2],
-    /// From the chord, times EI.
+    /// The deflection from the chord through bending, times EI.
     bending_deflection: [f64; 2],
-    /// From the chord, times G As.
+    /// The deflection from the chord through shear, times G As.
     shear_deflection: [f64; 2],
 }
 
@@ -45,7 +47,8 @@ impl SpanPoint {
     }
 }
 
-/// All that the element needs of its span loads. Innermost pairs are at the start and the end.
+/// All that an element needs to know of its span loads. The innermost pairs are the values at the
+/// start and at the end.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SpanSummary {
     pub axial: [f64; 2],
@@ -53,7 +56,7 @@ pub struct SpanSummary {
     pub shear: [[f64; 2]; 2],
     /// The basic bending deformations, times EI.
     pub end_rotation: [[f64; 2]; 2],
-    /// By plane; only point moments make it differ from zero.
+    /// The mean shear in each plane. Only point moments make it differ from zero.
     pub mean_shear: [f64; 2],
 }
 
@@ -73,7 +76,8 @@ impl SpanSummary {
     }
 }
 
-/// Repeated integrals of the loads from the start to a position; index 0 is the first.
+/// The repeated integrals of the loads from the member's start to a position. Index 0 holds the
+/// first integral.
 #[derive(Debug, Clone, Copy, Default)]
 struct Integrals {
     force: [Vector; 4],
@@ -89,7 +93,8 @@ impl Integrals {
 
     #[inline(always)]
     fn include(&mut self, load: &SpanLoad, position: f64, side: Side) {
-        // Exact for the quartics that arise, and free of cancellation however short the load.
+        // Three-point Gauss quadrature is exact for the quartics that arise, and is free of
+        // cancellation however short the load.
         const GAUSS: [(f64, f64); 3] = [
             (0.112_701_665_379_258_3, 5.0 / 18.0),
             (0.5, 8.0 / 18.0),
@@ -112,7 +117,8 @@ impl Integrals {
         }
     }
 
-    /// The same loads' integrals at a position further on, by Taylor's formula, which is exact.
+    /// Returns the same loads' integrals at a position further on. Taylor's formula is exact for
+    /// them.
     fn carried(&self, distance: f64) -> Self {
         let mut carried = Self::default();
         for (order, &term) in self.force.iter().enumerate() {
@@ -131,7 +137,8 @@ impl Integrals {
         }
     }
 
-    /// For a member with a free start: a plane's shear, its moment and the moment's two integrals.
+    /// Returns a plane's shear, its moment and the moment's two integrals, as if the member's start
+    /// were free.
     fn of_plane(&self, plane: usize) -> [f64; 4] {
         let couple =
             |order: usize| if plane == 0 { self.moment[order][2] } else { -self.moment[order][1] };
@@ -140,7 +147,8 @@ impl Integrals {
     }
 }
 
-/// An intensity that varies linearly, at a share of the way from its first value to its last.
+/// Interpolates a linearly varying intensity, at a share of the way from its first value to its
+/// last.
 #[inline(always)]
 fn between([first, last]: [Vector; 2], share: f64) -> Vector {
     add(first, scale(subtract(last, first), share))
@@ -151,14 +159,15 @@ fn between([first, last]: [Vector; 2], share: f64) -> Vector {
 struct Stretch {
     from: f64,
     to: f64,
-    /// Of all line loads together, at its two ends.
+    /// The sum of all line loads, at its two ends.
     intensity: [Vector; 2],
-    /// Just after its start.
+    /// The integrals just after its start.
     integrals: Integrals,
 }
 
 impl Stretch {
-    /// In order. The last has no length, and holds what acts on the member's far end.
+    /// Divides a member into stretches, in order. The last has no length, and holds what acts on
+    /// the far end.
     fn all(loads: &[SpanLoad], length: f64) -> Vec<Self> {
         let mut edges = vec![length];
         for load in loads {
@@ -193,9 +202,10 @@ impl Stretch {
         all
     }
 
-    /// Sets the intensities of adjacent stretches, by halves, to `shared` plus the `lines`. A
-    /// running sum would have to take each load off again, and a short, steep one would leave its
-    /// round-off on the rest of the member.
+    /// Sets the intensities of adjacent stretches to `shared` plus the `lines`, by halving them.
+    ///
+    /// A running sum would have to take each load off again, and a short, steep load would then
+    /// leave its round-off on the rest of the member.
     fn spread(stretches: &mut [Self], lines: &[([f64; 2], [Vector; 2])], mut shared: [Vector; 2]) {
         let (Some(first), Some(last)) = (stretches.first(), stretches.last()) else { return };
         let (start, end, mut partial) = (first.from, last.to, Vec::new());
@@ -218,7 +228,7 @@ impl Stretch {
         Self::spread(after, &partial, [middle, shared[1]]);
     }
 
-    /// Without any point load on its far end.
+    /// Returns the integrals at a position in the stretch, without any point load on its far end.
     fn integrals_at(&self, position: f64) -> Integrals {
         let Self { from, to, intensity, .. } = *self;
         let mut integrals = self.integrals.carried(position - from);
@@ -234,8 +244,9 @@ impl Stretch {
 pub struct Span {
     loads: Vec<SpanLoad>,
     length: f64,
+    /// The integrals at the far end.
     whole: Integrals,
-    /// They spare a position the sum over all loads. Empty if the loads are few.
+    /// A table that saves summing all the loads at each position. It is empty if the loads are few.
     stretches: Vec<Stretch>,
 }
 

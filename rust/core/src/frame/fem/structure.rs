@@ -9,6 +9,7 @@ use super::segments::Segments;
 use crate::error::Result;
 use crate::frame::model::Model;
 
+/// A model with its elements, its members' loads and the numbering of its equations.
 #[derive(Debug)]
 pub struct Structure {
     pub model: Arc<Model>,
@@ -17,13 +18,13 @@ pub struct Structure {
     pub freedoms: Freedoms,
     /// The mean member length, for comparing moments with forces and rotations with translations.
     pub typical_length: f64,
-    /// Their positions in the model.
+    /// The positions in the model of the combinations that strength is checked under.
     pub strength_combinations: Vec<usize>,
     segments: OnceLock<Segments>,
     numbering: OnceLock<Numbering>,
 }
 
-/// The equations as the rows of a table.
+/// The equations as the rows of a table, which situations index without testing for fixed freedoms.
 #[derive(Debug)]
 struct Numbering {
     rows: Vec<[u32; 6]>,
@@ -50,27 +51,30 @@ impl Structure {
         })
     }
 
+    /// Returns the members' segments, cutting them on first use.
     #[inline(always)]
     pub fn segments(&self) -> &Segments {
         self.segments.get_or_init(|| Segments::new(&self.elements, &self.loadings))
     }
 
-    /// Whether [`Structure::segments`] has been called.
+    /// Returns whether [`Structure::segments`] has been called.
     pub fn is_cut(&self) -> bool {
         self.segments.get().is_some()
     }
 
-    /// By node. The freedoms that have no equation share the row after the last.
+    /// Returns the row of each freedom of each node. Those with no equation share the row after the
+    /// last.
     pub fn rows(&self) -> &[[u32; 6]] {
         &self.numbering().rows
     }
 
-    /// By equation: for a rotation, the length that makes it comparable with a translation.
+    /// Returns, for each equation that is a rotation, the length that makes it comparable with a
+    /// translation.
     pub fn levers(&self) -> &[Option<f64>] {
         &self.numbering().levers
     }
 
-    /// The equations that have a support's spring, with its stiffness.
+    /// Returns the equations that have a support's spring, each with its stiffness.
     pub fn springs(&self) -> &[(usize, f64)] {
         &self.numbering().springs
     }

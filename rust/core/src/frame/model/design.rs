@@ -1,4 +1,4 @@
-//! A design: one section, by its position in the model's list, for each member.
+//! Designs of a model. A design has one section for each member, as a position in the model's list.
 
 use std::sync::Arc;
 
@@ -14,14 +14,14 @@ use crate::input::write::to_json;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Variable {
-    /// Whose candidates it chooses from.
+    /// The group whose candidates it chooses from.
     pub group: usize,
-    /// Those that take the chosen section.
+    /// The members that take the chosen section.
     pub members: Vec<usize>,
 }
 
 impl Model {
-    /// The choices that sizing makes.
+    /// Returns the choices that sizing makes.
     pub fn variables(&self) -> Vec<Variable> {
         let mut members_of = vec![Vec::new(); self.groups.len()];
         for (index, member) in self.members.iter().enumerate() {
@@ -49,8 +49,10 @@ impl Model {
         Err(self.locate(InputError::new(problem)))
     }
 
-    /// The model's own sections. A member without one takes the largest given among those it is
-    /// linked to, or else its largest candidate.
+    /// Returns the model's own design.
+    ///
+    /// A member without a section takes the largest that is given among those it is linked to, or
+    /// else its largest candidate.
     pub fn design(&self) -> Vec<usize> {
         let mut design: Vec<_> = self.members.iter().map(|member| member.section).collect();
         for Variable { group, members } in self.variables() {
@@ -68,9 +70,11 @@ impl Model {
             .collect()
     }
 
-    /// The model's design with some members, or whole groups, given other sections, all by id.
-    /// A member's own entry overrides its group's. A catalogue section may be spelt in any way,
-    /// but must be one that the model has: see [`Model::with_catalogue_sections`].
+    /// Returns the model's design with some members, or whole groups, given other sections.
+    ///
+    /// Each change pairs a member's or a group's id with a section's, and a member's entry
+    /// overrides its group's. A catalogue section may be spelt in any way, but must be one that the
+    /// model has: see [`Model::with_catalogue_sections`].
     pub fn design_with(&self, changes: &[(String, String)]) -> Result<Vec<usize>> {
         let members =
             IdIndex::new("member or group", self.members.iter().map(|member| &*member.id))?;
@@ -95,7 +99,8 @@ impl Model {
         Ok(design.collect())
     }
 
-    /// A copy with these catalogue sections after its own; `None` if it has them all.
+    /// Returns a copy with these catalogue sections added after its own, or `None` if it has them
+    /// all.
     pub fn with_catalogue_sections(&self, names: &[String]) -> Result<Option<Arc<Self>>> {
         let mut list = SectionList::new(self.sections.clone(), self.units);
         for name in names {
@@ -146,7 +151,7 @@ impl Model {
         }
     }
 
-    /// The total mass of a valid design.
+    /// Returns the total mass of a valid design.
     pub fn mass(&self, design: &[usize]) -> f64 {
         let masses = self.members.iter().zip(design).map(|(member, &section)| {
             self.materials[member.material].density
@@ -156,7 +161,7 @@ impl Model {
         masses.sum()
     }
 
-    /// A copy of the model with this design as its own.
+    /// Returns a copy of the model with this design as its own.
     pub fn with_design(&self, design: &[usize]) -> Result<Arc<Self>> {
         self.check_design(design)?;
         let mut model = self.clone();
@@ -166,7 +171,8 @@ impl Model {
         Ok(Arc::new(model))
     }
 
-    /// The model as a file: what was read, in canonical spelling, with the current sections.
+    /// Returns the model as a file: what was read, in canonical spelling, with the current
+    /// sections.
     pub fn to_json(&self) -> String {
         let mut entries = vec![
             ("kind".into(), Value::text_of(KIND)),

@@ -8,9 +8,10 @@ const THICKNESSES_MM: [f64; 6] = [16.0, 40.0, 63.0, 80.0, 100.0, 150.0];
 
 #[derive(Debug, PartialEq)]
 pub struct Grade {
-    /// EN 10025-2 and -3, which BS 5950-1 Table 9 repeats. The first is the grade's name.
+    /// The strengths of EN 10025-2 and -3, which BS 5950-1 Table 9 repeats. The first gives the
+    /// grade its name.
     product: [f64; 6],
-    /// EN 1993-1-1 Table 3.1: up to 40 mm, and up to 80 mm.
+    /// The strengths of EN 1993-1-1 Table 3.1: up to 40 mm, and up to 80 mm.
     simplified: [f64; 2],
 }
 
@@ -23,8 +24,10 @@ static GRADES: [Grade; 6] = [
     Grade { product: [460.0, 440.0, 430.0, 410.0, 400.0, 380.0], simplified: [460.0, 430.0] },
 ];
 
-/// What converting a strength or a thickness between units may cost.
+/// The round-off that converting a thickness between units may leave, as a factor.
 const CONVERSION: f64 = 1.0 + 1e-9;
+/// A strength that was rounded in ksi may exceed a grade's by this factor.
+const ROUNDED_KSI: f64 = 1.005;
 
 impl Grade {
     /// Reads a name such as `S355` or `S 355 J2H`; the quality after the number is not used.
@@ -40,22 +43,31 @@ impl Grade {
         }
     }
 
-    /// The grade whose losses with thickness a steel of this strength is taken to share. `None`
-    /// if it is stronger than the codes allow, give or take a rounded conversion from ksi.
+    /// Returns the grade whose losses with thickness a steel of this strength is taken to share, or
+    /// `None` if the steel is stronger than the codes allow.
     pub(in crate::frame) fn nearest(strength: f64) -> Option<&'static Self> {
         let distance = |grade: &Self| (grade.nominal() - strength).abs();
         let nearest = GRADES.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        nearest.filter(|_| strength <= 1.005 * GRADES[GRADES.len() - 1].nominal())
+        nearest.filter(|_| strength <= ROUNDED_KSI * GRADES[GRADES.len() - 1].nominal())
     }
 
     pub fn nominal(&self) -> f64 {
         self.product[0]
     }
 
-    /// `None` for a plate thicker than the tables go.
-    pub(in crate::frame) fn strength(&self, thickness_mm: f64, is_simplified: bool) -> Option<f64> {
-        let column = THICKNESSES_MM.iter().position(|limit| thickness_mm <= limit * CONVERSION)?;
-        let simplified = self.simplified.get(column / 2).filter(|_| is_simplified);
-        Some(*simplified.unwrap_or(&self.product[column]))
+    /// Returns the product standard's strength, or `None` for a plate thicker than the table goes.
+    pub(in crate::frame) fn product_strength(&self, thickness_mm: f64) -> Option<f64> {
+        column(thickness_mm).map(|column| self.product[column])
     }
+
+    /// Returns the strength in EN 1993-1-1 Table 3.1, or the product standard's where that table ends.
+    pub(in crate::frame) fn simplified_strength(&self, thickness_mm: f64) -> Option<f64> {
+        let column = column(thickness_mm)?;
+        // Each column of Table 3.1 covers two of the product standard's.
+        Some(*self.simplified.get(column / 2).unwrap_or(&self.product[column]))
+    }
+}
+
+fn column(thickness_mm: f64) -> Option<usize> {
+    THICKNESSES_MM.iter().position(|limit| thickness_mm <= limit * CONVERSION)
 }

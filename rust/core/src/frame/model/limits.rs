@@ -1,27 +1,29 @@
 //! The limits that a design must meet, and the codes that its strength can be checked to.
 
+/// Everything that a design is checked against.
 #[derive(Debug, Clone, Default)]
 pub struct Limits {
     /// The check of strength, under any code.
     pub stress: Option<StressLimit>,
-    /// A member may deflect by its length over this.
+    /// The divisor of a member's span that gives its allowed deflection.
     pub member_deflection: Option<f64>,
     pub deflections: Vec<DeflectionLimit>,
-    /// By member, the positions of those that name it; empty if there are none.
+    /// For each member, the positions of the `deflections` that name it. It is empty if there are
+    /// none.
     pub named_in: Vec<Vec<usize>>,
-    /// At most one for each node and direction: the tightest given.
+    /// The limits on displacement. Each node and direction has at most one: the tightest given.
     pub displacements: Vec<DisplacementLimit>,
     /// The least elastic buckling factor.
     pub buckling_factor: Option<f64>,
 }
 
 impl Limits {
-    /// What strength is checked to, if it is checked.
+    /// Returns the code that strength is checked to, if it is checked.
     pub fn code(&self) -> Option<Code> {
         self.stress.map(|_| self.steel().map_or(Code::Stress, |rules| rules.code.public()))
     }
 
-    /// `None` unless strength is checked to a steel code.
+    /// Returns the steel code and its choices, if strength is checked to one.
     pub fn steel(&self) -> Option<SteelRules> {
         match self.stress {
             Some(StressLimit::Steel(rules)) => Some(rules),
@@ -41,30 +43,32 @@ impl Limits {
         self.member_deflection.is_some() || !self.deflections.is_empty()
     }
 
+    /// Returns the positions of the `deflections` that name a member.
     #[inline(always)]
     pub(in crate::frame) fn deflections_of(&self, member: usize) -> &[usize] {
         self.named_in.get(member).map_or(&[], Vec::as_slice)
     }
 }
 
-/// It takes the place of `member_deflection`, for its members under its combinations.
+/// A limit that replaces `member_deflection`, for its members under its combinations.
 #[derive(Debug, Clone)]
 pub struct DeflectionLimit {
     pub divisor: f64,
     pub precamber: f64,
     /// Whether each piece is measured from its own ends, as a span by itself.
     pub is_from_chord: bool,
-    /// In order; empty for all.
+    /// The combinations that it applies under, in ascending order. Empty means all.
     pub combinations: Vec<usize>,
 }
 
+/// How strength is checked.
 #[derive(Debug, Clone, Copy)]
 pub enum StressLimit {
     Given {
         tension: f64,
         compression: f64,
     },
-    /// Each material's yield strength, both ways.
+    /// The limit is each material's yield strength, in tension and in compression.
     Yield,
     Steel(SteelRules),
 }
@@ -82,7 +86,7 @@ pub enum Code {
 }
 
 impl Code {
-    /// As a model file spells it.
+    /// Returns the code as a model file spells it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Stress => "stress",
@@ -117,7 +121,7 @@ pub enum SteelCode {
 }
 
 impl SteelCode {
-    /// `None` for a code that is no steel code.
+    /// Returns the steel code that a code stands for, if it is one.
     pub fn of(code: Code) -> Option<Self> {
         match code {
             Code::Stress => None,

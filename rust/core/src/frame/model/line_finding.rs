@@ -11,8 +11,15 @@ const BEND_COSINE: f64 = 0.819;
 /// At a hub of more members than this, none continues another unless the file says so.
 const MOST_AT_A_NODE: usize = 64;
 
+/// For each member's start and end, the end of another member that continues it.
+type Continuations = [[Option<End>; 2]];
+
+fn pair(next: &mut Continuations, a: End, b: End) {
+    (next[a.0][a.1], next[b.0][b.1]) = (Some(b), Some(a));
+}
+
 impl Lines {
-    /// `names` are those of the physical members, where the file gives them.
+    /// Finds a model's lines. `names` has each member's physical member, where the file gives one.
     pub fn new(model: &Model, names: &[Option<&str>]) -> Result<Self> {
         let members = model.members.iter().enumerate();
         let mut ends: Vec<End> = members.flat_map(|(at, _)| [(at, 0), (at, 1)]).collect();
@@ -24,13 +31,15 @@ impl Lines {
         let mut lines = Self { first_ends, ends, ..Self::default() };
         lines.find_dangling(model, &axes);
         let next = lines.pair_ends(model, &axes, names)?;
-        lines.walk(model, &axes, &next);
+        lines.chain_pieces(model, &axes, &next);
         lines.measure_reaches(model);
         Ok(lines)
     }
 
+    /// Finds the members that dangle, by stripping free tips until none is left.
     fn find_dangling(&mut self, model: &Model, axes: &[Axes]) {
-        // A moment bends in some plane, whichever way it points.
+        // A moment bends a member in some plane whichever way it points, so it counts on every
+        // axis.
         let size = |force: Vector, moment: Vector| force.map(|it| it.abs() + norm(moment));
         let mut on_nodes = vec![[0.0; 3]; model.nodes.len()];
         for load in &model.nodal_loads {
@@ -64,7 +73,7 @@ impl Lines {
         }
     }
 
-    /// By member and end: the end that continues it.
+    /// Returns, for each member's start and end, the end that continues it.
     fn pair_ends(
         &self,
         model: &Model,
@@ -72,42 +81,67 @@ impl Lines {
         names: &[Option<&str>],
     ) -> Result<Vec<[Option<End>; 2]>> {
         let mut next = vec![[None; 2]; model.members.len()];
-        let mut pairs = Vec::new();
         for node in 0..model.nodes.len() {
-            let ends = self.at(node);
-            let mut named: Vec<_> =
-                ends.iter().filter_map(|&it| Some((names[it.0]?, it))).collect();
-            named.sort_unstable();
-            for alike in named.chunk_by(|a, b| a.0 == b.0) {
-                match *alike {
-                    [_] => {}
-                    [(_, a), (_, b)] => (next[a.0][a.1], next[b.0][b.1]) = (Some(b), Some(a)),
-                    _ => refuse!(
-                        "physical member {} branches at node {}; its pieces must follow one another",
-                        quoted(alike[0].0),
-                        quoted(&model.nodes[node].id)
-                    ),
-                }
-            }
-            pairs.clear();
-            for (index, &a) in ends.iter().enumerate().filter(|_| ends.len() <= MOST_AT_A_NODE) {
-                for &b in ends[..index].iter().filter(|b| names[a.0].or(names[b.0]).is_none()) {
-                    let cosine =
-                        dot(axes[a.0].0[0], axes[b.0].0[0]) * if a.1 == b.1 { -1.0 } else { 1.0 };
-                    if cosine > BEND_COSINE && self.may_continue(model, node, [a, b], cosine) {
-                        let dangles = self.dangles_from(a.0, node) || self.dangles_from(b.0, node);
-                        pairs.push(((cosine < STRAIGHT_COSINE, dangles), cosine, a, b));
-                    }
-                }
-            }
-            pairs.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-            for &(.., a, b) in &pairs {
-                if next[a.0][a.1].or(next[b.0][b.1]).is_none() {
-                    (next[a.0][a.1], next[b.0][b.1]) = (Some(b), Some(a));
-                }
+            self.pair_named_ends(model, node, names, &mut next)?;
+            if self.at(node).len() <= MOST_AT_A_NODE {
+                self.pair_straightest_ends(model, node, (axes, names), &mut next);
             }
         }
         Ok(next)
+    }
+
+    /// Pairs the ends at a node that the file gives the same physical member.
+    fn pair_named_ends(
+        &self,
+        model: &Model,
+        node: usize,
+        names: &[Option<&str>],
+        next: &mut Continuations,
+    ) -> Result<()> {
+        let mut named: Vec<_> =
+            self.at(node).iter().filter_map(|&end| Some((names[end.0]?, end))).collect();
+        named.sort_unstable();
+        for alike in named.chunk_by(|a, b| a.0 == b.0) {
+            match *alike {
+                [_] => {}
+                [(_, a), (_, b)] => pair(next, a, b),
+                _ => refuse!(
+                    "physical member {} branches at node {}; its pieces must follow one another",
+                    quoted(alike[0].0),
+                    quoted(&model.nodes[node].id)
+                ),
+            }
+        }
+        Ok(())
+    }
+
+    /// Pairs the unnamed ends at a node. Straight pairs go before bent ones, then those in which
+    /// neither member dangles, and then the straighter.
+    fn pair_straightest_ends(
+        &self,
+        model: &Model,
+        node: usize,
+        (axes, names): (&[Axes], &[Option<&str>]),
+        next: &mut Continuations,
+    ) {
+        let (ends, mut pairs) = (self.at(node), Vec::new());
+        for (index, &a) in ends.iter().enumerate() {
+            for &b in ends[..index].iter().filter(|b| names[a.0].or(names[b.0]).is_none()) {
+                // Two starts, or two ends, continue one another if their axes are opposed.
+                let sign = if a.1 == b.1 { -1.0 } else { 1.0 };
+                let cosine = dot(axes[a.0].0[0], axes[b.0].0[0]) * sign;
+                if cosine > BEND_COSINE && self.may_continue(model, node, [a, b], cosine) {
+                    let dangles = self.dangles_from(a.0, node) || self.dangles_from(b.0, node);
+                    pairs.push(((cosine < STRAIGHT_COSINE, dangles), cosine, a, b));
+                }
+            }
+        }
+        pairs.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        for (.., a, b) in pairs {
+            if next[a.0][a.1].or(next[b.0][b.1]).is_none() {
+                pair(next, a, b);
+            }
+        }
     }
 
     fn may_continue(&self, model: &Model, node: usize, ends: [End; 2], cosine: f64) -> bool {
@@ -131,25 +165,14 @@ impl Lines {
         }
     }
 
-    fn walk(&mut self, model: &Model, axes: &[Axes], next: &[[Option<End>; 2]]) {
+    /// Follows the paired ends to list each line's pieces in order, with their planes matched up.
+    fn chain_pieces(&mut self, model: &Model, axes: &[Axes], next: &Continuations) {
         self.places = vec![usize::MAX; model.members.len()];
         for seed in 0..model.members.len() {
             if self.places[seed] != usize::MAX {
                 continue;
             }
-            // A ring begins at a node where something else acts, if it has one.
-            let (mut entry, mut joint) = ((seed, 0), None);
-            while let Some((member, end)) = next[entry.0][entry.1] {
-                let node = model.members[member].nodes[end];
-                if joint.is_none() && (self.at(node).len() > 2 || model.nodes[node].is_support()) {
-                    joint = Some(entry);
-                }
-                entry = (member, 1 - end);
-                if member == seed {
-                    entry = joint.unwrap_or(entry);
-                    break;
-                }
-            }
+            let entry = self.start_of_line(model, next, seed);
             let (first, line, mut position) = (self.pieces.len(), self.lines.len(), 0.0);
             let mut across = [axes[entry.0].0[1], axes[entry.0].0[2]];
             let mut onward = Some(entry);
@@ -179,7 +202,25 @@ impl Lines {
         }
     }
 
-    /// The stretches of the lines between the nodes at which anything else acts.
+    /// Returns the end at which a member's line begins. A ring begins at a node where something else
+    /// acts, if it has one.
+    fn start_of_line(&self, model: &Model, next: &Continuations, seed: usize) -> End {
+        let (mut entry, mut first_joint) = ((seed, 0), None);
+        while let Some((member, end)) = next[entry.0][entry.1] {
+            let node = model.members[member].nodes[end];
+            if first_joint.is_none() && (self.at(node).len() > 2 || model.nodes[node].is_support())
+            {
+                first_joint = Some(entry);
+            }
+            entry = (member, 1 - end);
+            if member == seed {
+                return first_joint.unwrap_or(entry);
+            }
+        }
+        entry
+    }
+
+    /// Returns the stretches of the lines between the nodes at which anything else acts.
     pub fn runs<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = &'a [Piece]> {
         self.pieces.chunk_by(|piece, next| {
             let (line, node) = (piece.line, piece.nodes[1]);

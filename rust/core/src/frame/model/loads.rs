@@ -6,12 +6,13 @@ use super::vector::Vector;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct LoadCase {
-    /// As in the file.
+    /// Its id in the file.
     pub id: String,
-    /// Factor on gravity along -Z.
+    /// The factor on gravity, which acts along -Z.
     pub self_weight: f64,
 }
 
+/// Forces and moments on a node, in global axes.
 #[derive(Debug, Clone)]
 pub struct NodalLoad {
     pub case: usize,
@@ -19,6 +20,7 @@ pub struct NodalLoad {
     pub forces: [f64; 6],
 }
 
+/// A load between the nodes of a member.
 #[derive(Debug, Clone)]
 pub struct MemberLoad {
     pub case: usize,
@@ -27,10 +29,10 @@ pub struct MemberLoad {
     pub load: SpanLoad,
 }
 
-/// Positions are distances from the member's start.
+/// The shape of a load on a member. Positions are distances from the member's start.
 #[derive(Debug, Clone, Copy)]
 pub enum SpanLoad {
-    /// Force per length of member, varying linearly from one position to the other.
+    /// A force per length of member, which varies linearly from one position to the other.
     Line {
         from: f64,
         to: f64,
@@ -43,16 +45,16 @@ pub enum SpanLoad {
     },
 }
 
-/// Load cases with factors.
+/// A sum of factored load cases.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Combination {
-    /// As in the file.
+    /// Its id in the file.
     pub id: String,
     /// Whether strength is checked under it.
     pub for_strength: bool,
-    /// Whether deflections and displacements are.
+    /// Whether deflections and displacements are checked under it.
     pub for_deflection: bool,
-    /// Load cases and their factors.
+    /// Its load cases, each with its factor.
     pub factors: Vec<(usize, f64)>,
 }

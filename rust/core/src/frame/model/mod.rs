@@ -1,4 +1,5 @@
-//! A validated frame model. Records refer to each other by position; numbers are in `units`.
+//! A validated frame model, as plain data. Records refer to each other by their positions in the
+//! model's lists, and numbers are in the model's own units.
 
 #[allow(missing_docs)] // Reached only through `internal`.
 pub mod catalogue;
@@ -33,15 +34,17 @@ use crate::input::value::Value;
 /// A node's six freedoms, in the order of every six-component array.
 pub const DIRECTIONS: [&str; 6] = ["ux", "uy", "uz", "rx", "ry", "rz"];
 
-/// Made only by reading, and shared immutably, so it is always valid.
+/// A frame, with its loads and its limits.
+///
+/// A model is made only by reading, and is then shared immutably, so it is always valid.
 #[derive(Debug, Clone)]
 pub struct Model {
-    /// Empty if the file has none.
+    /// The title, which is empty if the file has none.
     pub title: String,
-    /// Of every number in the model and its results.
+    /// The units of every number in the model and its results.
     pub units: Units,
     pub(crate) shear_deformation: bool,
-    /// In the file's order, as are the other lists.
+    /// The materials. This and the other lists are in the file's order.
     pub materials: Vec<Material>,
     /// The file's sections, then those made from the groups' `areas` and from catalogue names.
     pub sections: Vec<Section>,
@@ -49,10 +52,11 @@ pub struct Model {
     pub nodes: Vec<Node>,
     /// The beams and the truss members.
     pub members: Vec<Member>,
-    /// The physical members, and the restraints placed along them by line and position.
+    /// The physical members.
     pub(in crate::frame) lines: Arc<Lines>,
+    /// The restraints that the file places along the lines, sorted by line and position.
     pub(in crate::frame) placed: Vec<Placed>,
-    /// What the combinations are made of.
+    /// The load cases that the combinations are made of.
     pub load_cases: Vec<LoadCase>,
     pub(crate) nodal_loads: Vec<NodalLoad>,
     pub(crate) member_loads: Vec<MemberLoad>,
@@ -61,11 +65,11 @@ pub struct Model {
     /// The lists of candidates for sizing.
     pub groups: Vec<Group>,
     pub(crate) limits: Limits,
-    /// The order of analysis that the file asks for; `None` leaves it to the code.
+    /// The order of analysis that the file asks for. `None` leaves it to the code.
     pub order: Option<Order>,
-    /// False if the file turns the code's imperfections off.
+    /// Whether the file leaves the code's imperfections on.
     pub(crate) wants_imperfections: bool,
-    /// Things that are legal but probably not meant.
+    /// Remarks on things that are legal but probably not meant.
     pub warnings: Vec<String>,
     /// The file's name, for messages.
     pub(in crate::frame) source: Option<String>,
@@ -73,7 +77,7 @@ pub struct Model {
     pub(in crate::frame) document: Arc<Value>,
 }
 
-/// Where equilibrium is taken.
+/// The order of an analysis, which says where equilibrium is taken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     /// On the structure as it was drawn.
@@ -83,7 +87,7 @@ pub enum Order {
 }
 
 impl Order {
-    /// As a model file spells it.
+    /// Returns the order as a model file spells it.
     pub fn name(self) -> &'static str {
         match self {
             Self::First => "first",
@@ -96,13 +100,13 @@ impl Order {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Material {
-    /// As in the file.
+    /// Its id in the file.
     pub id: String,
-    /// Force over area.
+    /// Young's modulus, as a force over an area.
     pub young_modulus: f64,
-    /// Needed by beams only.
+    /// The shear modulus, which only beams need.
     pub shear_modulus: Option<f64>,
-    /// Mass over volume.
+    /// The density, as a mass over a volume.
     pub density: f64,
     /// The file's `fy`, or else the grade's nominal strength.
     pub yield_strength: Option<f64>,
@@ -115,23 +119,23 @@ pub struct Material {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Node {
-    /// As in the file.
+    /// Its id in the file.
     pub id: String,
-    /// x, y and z, which is up.
+    /// Its x, y and z. The z axis points up.
     pub position: Vector,
-    /// For each of [`DIRECTIONS`].
+    /// Whether a support fixes each of the [`DIRECTIONS`].
     pub fixed: [bool; 6],
-    /// Stiffness to the ground in global axes; zero where there is no spring.
+    /// The stiffness to the ground in each direction, or zero where there is no spring.
     pub springs: [f64; 6],
 }
 
 impl Node {
-    /// Whether a support acts in this direction, rigidly or through a spring.
+    /// Returns whether a support acts in a direction, rigidly or through a spring.
     pub fn is_held(&self, direction: usize) -> bool {
         self.fixed[direction] || self.springs[direction] > 0.0
     }
 
-    /// Whether it is held in any direction.
+    /// Returns whether the node is held in any direction.
     pub fn is_support(&self) -> bool {
         (0..6).any(|direction| self.is_held(direction))
     }
@@ -140,21 +144,21 @@ impl Node {
 /// A straight member of one section.
 #[derive(Debug, Clone)]
 pub struct Member {
-    /// As in the file.
+    /// Its id in the file.
     pub id: String,
-    /// Start and end.
+    /// Its start node and its end node.
     pub nodes: [usize; 2],
-    /// A truss member carries axial force only.
+    /// Whether it is a truss member, which carries only axial force.
     pub is_truss: bool,
-    /// Its position in the model.
+    /// Its material's position in the model.
     pub material: usize,
-    /// `None` where the choice is left to the member's group.
+    /// Its section, or `None` where the choice is left to its group.
     pub section: Option<usize>,
-    /// `None` for a member that sizing leaves as it is.
+    /// Its group, or `None` for a member that sizing leaves as it is.
     pub group: Option<usize>,
     /// The turn of its section about its axis.
     pub roll_degrees: f64,
-    /// At the start and at the end, in local axes.
+    /// Whether each of the [`DIRECTIONS`] is released, in local axes, at the start and at the end.
     pub released: [[bool; 6]; 2],
     pub(crate) restraint: Restraint,
 }
@@ -163,16 +167,16 @@ pub struct Member {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Group {
-    /// As in the file.
+    /// Its id in the file.
     pub id: String,
     /// Whether all its members take the same section.
     pub linked: bool,
-    /// Sections by ascending area.
+    /// The sections to choose from, by ascending area.
     pub candidates: Vec<usize>,
 }
 
 impl Model {
-    /// From a member's start to its end.
+    /// Returns the vector from a member's start to its end.
     pub(in crate::frame) fn span(&self, member: &Member) -> Vector {
         let [start, end] = member.nodes.map(|node| self.nodes[node].position);
         subtract(end, start)
@@ -186,17 +190,17 @@ impl Model {
         norm(subtract(self.nodes[end].position, self.nodes[start].position))
     }
 
-    /// Between its nodes.
+    /// Returns the distance between a member's nodes.
     pub fn length(&self, member: &Member) -> f64 {
         norm(self.span(member))
     }
 
-    /// What strength is checked to, if it is checked.
+    /// Returns the code that strength is checked to, if it is checked.
     pub fn code(&self) -> Option<Code> {
         self.limits.code()
     }
 
-    /// Whether any limit applies under any combination.
+    /// Returns whether any limit applies under any combination.
     pub fn is_checked(&self) -> bool {
         let (strength, movement) = (self.limits.limits_strength(), self.limits.limits_movement());
         self.combinations
@@ -204,17 +208,18 @@ impl Model {
             .any(|each| each.for_strength && strength || each.for_deflection && movement)
     }
 
-    /// Whether strength or buckling is limited, but no combination is there to check it under.
+    /// Returns whether strength or buckling is limited, but there is no combination to check it
+    /// under.
     pub fn lacks_strength_combination(&self) -> bool {
         self.limits.limits_strength() && !self.combinations.iter().any(|each| each.for_strength)
     }
 
-    /// Whether a steel code's imperfections are added to the strength combinations.
+    /// Returns whether a steel code's imperfections are added to the strength combinations.
     pub fn has_imperfections(&self) -> bool {
         self.wants_imperfections && self.limits.steel().is_some()
     }
 
-    /// Whether a design that buckles too soon is not feasible.
+    /// Returns whether a design can fail by buckling too soon.
     pub(in crate::frame) fn limits_stability(&self) -> bool {
         let limits = &self.limits;
         limits.steel().is_some()
@@ -222,7 +227,8 @@ impl Model {
             || self.order == Some(Order::Second)
     }
 
-    /// Whether combinations must be solved one by one, and not superposed from the load cases.
+    /// Returns whether the combinations must be solved one by one, and not superposed from the load
+    /// cases.
     pub(in crate::frame) fn has_situations(&self) -> bool {
         let is_coded = self.limits.steel().is_some() && !self.lacks_strength_combination();
         match self.order {
@@ -232,7 +238,7 @@ impl Model {
         }
     }
 
-    /// Whether any check needs to know what holds the members.
+    /// Returns whether any check needs to know what holds the members.
     pub(in crate::frame) fn needs_restraints(&self) -> bool {
         self.limits.steel().is_some() || self.limits.limits_deflection()
     }

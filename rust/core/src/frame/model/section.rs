@@ -4,14 +4,15 @@ use std::f64::consts::PI;
 
 use crate::error::{Result, refuse};
 
-/// Dimensions; `h` lies along local z and `b` along local y. A radius of zero is a sharp corner.
+/// A section's shape and dimensions. `h` lies along local z, and `b` along local y. A radius of
+/// zero is a sharp corner.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Shape {
     Chs {
         d: f64,
         t: f64,
     },
-    /// The corners' radii are `r` outside and `ri` inside.
+    /// A rectangular tube, whose corners have the radius `r` outside and `ri` inside.
     Rhs {
         h: f64,
         b: f64,
@@ -19,7 +20,7 @@ pub enum Shape {
         r: f64,
         ri: f64,
     },
-    /// Rolled if it has a root radius `r`, and welded if not.
+    /// An I section. It is rolled if it has a root radius `r`, and welded if not.
     I {
         h: f64,
         b: f64,
@@ -30,7 +31,7 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// The shape's keyword and its dimensions, as a model file names them.
+    /// Returns the shape's keyword and its dimensions, as a model file names them.
     pub fn described(&self) -> (&'static str, Vec<(&'static str, f64)>) {
         match *self {
             Self::Chs { d, t } => ("chs", vec![("d", d), ("t", t)]),
@@ -43,7 +44,7 @@ impl Shape {
         }
     }
 
-    /// The same shape, measured in a unit that is `unit` of its present ones.
+    /// Returns the same shape, measured in a unit that is `unit` times its present one.
     pub(in crate::frame) fn in_unit(mut self, unit: f64) -> Self {
         let dimensions = match &mut self {
             Self::Chs { d, t } => vec![d, t],
@@ -62,36 +63,39 @@ pub struct Entry {
     /// The canonical spelling: the family, a space and the size.
     pub name: String,
     pub family: &'static str,
-    /// A hollow section with an unlisted wall is found by its full name, but by no pattern.
+    /// Whether patterns find it. A hollow section with an unlisted wall is found only by its full
+    /// name.
     pub(super) is_listed: bool,
     pub(super) shape_mm: Shape,
     /// The numbers in the name, as written and as values.
     pub(super) size: Vec<(&'static str, f64)>,
 }
 
-/// A property that the file does not give is zero; reading refuses a model that needs it.
+/// A cross-section's properties.
+///
+/// A property that the file does not give is zero, and reading refuses a model that needs it.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Section {
-    /// As in the file, or the catalogue's name.
+    /// Its id in the file, or the catalogue's name for it.
     pub id: String,
     #[doc(hidden)]
     pub shape: Option<Shape>,
     #[doc(hidden)]
     pub catalogue: Option<&'static Entry>,
-    /// Of a hollow section; otherwise it is hot-finished.
+    /// Whether a hollow section is cold-formed, and not hot-finished.
     pub is_cold_formed: bool,
-    /// Of the whole section.
+    /// The area of the whole section.
     pub area: f64,
     /// Second moments of area, Iy and Iz.
     pub inertia: [f64; 2],
-    /// Saint-Venant's.
+    /// The St Venant torsion constant, J.
     pub torsion_constant: f64,
-    /// Zero for a hollow section.
+    /// The warping constant Iw, which is zero for a hollow section.
     pub warping_constant: f64,
     /// Elastic section moduli, Wy and Wz.
     pub elastic_modulus: [f64; 2],
-    /// About y, then about z.
+    /// Plastic section moduli, about y and about z.
     pub plastic_modulus: [f64; 2],
     /// Effective areas for shear along local y, then along local z.
     pub shear_area: [f64; 2],
@@ -108,7 +112,7 @@ impl Section {
         Ok(Self { id, shape: Some(shape), elastic_modulus, ..section })
     }
 
-    /// The properties that are known, as a model file or a table names them.
+    /// Returns the properties that are known, as a model file or a table names them.
     pub fn properties(&self) -> Vec<(&'static str, f64)> {
         let all = [
             ("A", self.area),
@@ -126,7 +130,7 @@ impl Section {
         all.into_iter().filter(|&(_, value)| value > 0.0 || self.shape.is_some()).collect()
     }
 
-    /// Whether the bending stress follows from the resultant moment.
+    /// Returns whether it is a round tube, whose bending stress follows from the resultant moment.
     pub(in crate::frame) fn is_round(&self) -> bool {
         matches!(self.shape, Some(Shape::Chs { .. }))
     }
@@ -135,7 +139,7 @@ impl Section {
     /// arc. The corners are at `offsets` from the two axes, and the pieces reach from them away
     /// from an axis where `directions` is 1, and towards it where that is -1.
     fn add_fillets(&mut self, sign: f64, radius: f64, offsets: [f64; 2], directions: [f64; 2]) {
-        // Of all four, about a side through the corner.
+        // These are the totals of all four pieces, about a side through the corner.
         let area = (4.0 - PI) * radius.powi(2);
         let first_moment = (10.0 / 3.0 - PI) * radius.powi(3);
         let second_moment = (4.0 - 1.25 * PI) * radius.powi(4);
@@ -160,7 +164,7 @@ fn circular(d: f64, t: f64) -> Result<Section> {
     let bore = d - 2.0 * t;
     let area = PI * t * (d - t);
     let inertia = area * (d * d + bore * bore) / 16.0;
-    // Shear coefficient of an annulus: 1/2 when thin, 6/7 when solid.
+    // The shear coefficient of an annulus is 1/2 when it is thin, and 6/7 when it is solid.
     let ratio = (bore / d).powi(2);
     let coefficient = 6.0 / (7.0 + 20.0 * ratio / (1.0 + ratio).powi(2));
     Ok(Section {
@@ -173,7 +177,8 @@ fn circular(d: f64, t: f64) -> Result<Section> {
     })
 }
 
-/// The area that the middle of a rectangular tube's wall encloses, and that line's length.
+/// Returns the area that the centre line of a rectangular tube's wall encloses, and that line's
+/// length.
 pub(in crate::frame) fn wall_centre_line(h: f64, b: f64, t: f64, r: f64, ri: f64) -> [f64; 2] {
     let radius = 0.5 * (r + ri);
     [
@@ -237,7 +242,8 @@ fn flanged(h: f64, b: f64, tw: f64, tf: f64, r: f64) -> Result<Section> {
     Ok(section)
 }
 
-/// El Darwish and Johnston's formula: the plates, less the flange tips, plus the two junctions.
+/// Returns J by El Darwish and Johnston's formula: the plates, less the flange tips, plus the two
+/// junctions.
 fn rolled_torsion_constant(web_depth: f64, b: f64, tw: f64, tf: f64, r: f64) -> f64 {
     let (web, root) = (tw / tf, r / tf);
     let junction = -0.042 + 0.2204 * web + 0.1355 * root - 0.0865 * root * web - 0.0725 * web * web;

@@ -8,6 +8,7 @@ use super::units::Units;
 use crate::error::{InputError, Result, refuse};
 use crate::input::names::{closest, quoted, unknown_id};
 
+/// A model's sections, while more are being added.
 pub struct SectionList {
     pub sections: Vec<Section>,
     units: Units,
@@ -23,7 +24,7 @@ impl SectionList {
         Self { sections, units, by_id, by_name: HashMap::new(), by_pattern: HashMap::new() }
     }
 
-    /// The section with this id or, failing that, this catalogue name.
+    /// Returns the section with this id or, failing that, with this catalogue name.
     pub fn named(&mut self, name: &str) -> Result<usize> {
         if let Some(&section) = self.by_id.get(name).or_else(|| self.by_name.get(name)) {
             return Ok(section);
@@ -44,7 +45,8 @@ impl SectionList {
         Ok(section)
     }
 
-    /// The section with this id or, failing that, all that it selects from the catalogue.
+    /// Returns the section with this id or, failing that, all that the pattern selects from the
+    /// catalogue.
     pub fn matching(&mut self, pattern: &str) -> Result<&[usize]> {
         if self.by_id.contains_key(pattern) {
             return Ok(std::slice::from_ref(&self.by_id[pattern]));
@@ -60,6 +62,7 @@ impl SectionList {
         Ok(&self.by_pattern[pattern])
     }
 
+    /// Returns a section that has only an area, for a truss member.
     pub fn of_area(&mut self, area: f64) -> usize {
         let section = Section { id: format!("A={area}"), area, ..Section::default() };
         self.add(section, |existing| existing.area == area)
@@ -70,7 +73,8 @@ impl SectionList {
         self.add(section, |existing| existing.catalogue == Some(entry))
     }
 
-    /// A sized model may list the section already. If another has its id, it takes a prime.
+    /// Adds a section, unless it is there already, as it may be in a sized model. If a different
+    /// section has its id, a prime is appended to the id.
     fn add(&mut self, mut section: Section, is_same: impl Fn(&Section) -> bool) -> usize {
         while let Some(&existing) = self.by_id.get(&section.id) {
             if is_same(&self.sections[existing]) {
@@ -90,13 +94,14 @@ impl SectionList {
     }
 }
 
-/// Suggests `near` or, without one, the nearest catalogue name.
+/// Returns the error for an unknown section. It suggests `near` or, without that, the nearest
+/// catalogue name.
 pub fn unknown_section(name: &str, near: Option<&str>) -> InputError {
     unknown_id("section", name, near.or_else(|| catalogue::suggestion(name)))
 }
 
 impl Section {
-    /// Whether its id alone finds it in the catalogue, so that a file need not list it.
+    /// Returns whether its id alone finds it in the catalogue, so that a file need not list it.
     pub(in crate::frame) fn has_catalogue_id(&self) -> bool {
         self.catalogue.is_some_and(|entry| entry.name == self.id)
     }

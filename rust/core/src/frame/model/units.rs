@@ -1,4 +1,5 @@
-//! A model is analysed in its own units; only gravity and tolerances need converting.
+//! The units of a model. A model is analysed in its own units, so only gravity and tolerances need
+//! converting.
 
 const GRAVITY_M_S2: f64 = 9.80665;
 const POUND_KG: f64 = 0.453_592_37;
@@ -14,7 +15,7 @@ const KILOGRAMS: [f64; 3] = [1.0, 1e3, POUND_KG];
 /// A unit of length, force or mass.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Unit {
-    /// Such as `kN`.
+    /// Its symbol, such as `kN`.
     pub name: &'static str,
     /// Its size in metres, newtons or kilograms.
     pub in_si: f64,
@@ -23,11 +24,11 @@ pub struct Unit {
 /// A model's units. All others follow from these.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Units {
-    /// Of coordinates and of sections alike.
+    /// The unit of coordinates and of sections alike.
     pub length: Unit,
-    /// Of loads and of results.
+    /// The unit of loads and of results.
     pub force: Unit,
-    /// Of densities and of the frame's mass.
+    /// The unit of densities and of the frame's mass.
     pub mass: Unit,
 }
 
@@ -44,16 +45,17 @@ impl Units {
         })
     }
 
-    /// The weight of one unit of mass, in the unit of force.
+    /// Returns the weight of one unit of mass, in the unit of force.
     pub(in crate::frame) fn weight_per_mass(&self) -> f64 {
         self.mass.in_si * GRAVITY_M_S2 / self.force.in_si
     }
 
-    /// One MPa, as a force per length squared.
+    /// Returns one MPa in the model's units.
     pub(in crate::frame) fn megapascal(&self) -> f64 {
         1e6 * self.length.in_si * self.length.in_si / self.force.in_si
     }
 
+    /// Converts a length in metres to the model's unit.
     pub(in crate::frame) fn length_of(&self, metres: f64) -> f64 {
         metres / self.length.in_si
     }

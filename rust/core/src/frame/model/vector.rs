@@ -1,4 +1,4 @@
-//! Three-component vectors.
+//! Vectors of three components, and the local axes of a member.
 
 pub type Vector = [f64; 3];
 
@@ -9,7 +9,8 @@ pub fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-/// The dot product of long vectors. Several running sums let the compiler use SIMD lanes.
+/// Returns the dot product of two long vectors. Several running sums let the compiler use SIMD
+/// lanes.
 pub fn inner(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
     for (a, b) in a.iter().zip(b) {
@@ -41,7 +42,7 @@ pub fn norm(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }
 
-/// The index of the component of largest magnitude.
+/// Returns the index of the component of largest magnitude.
 pub fn dominant(a: Vector) -> usize {
     (1..3).fold(0, |best, index| if a[index].abs() > a[best].abs() { index } else { best })
 }
@@ -66,6 +67,7 @@ impl Axes {
     /// coordinates cannot turn its section.
     pub const VERTICAL_TOLERANCE: f64 = 2e-3;
 
+    /// Returns the axes of a member that runs along `span`. Before the roll, local y is level.
     pub fn of_member(span: Vector, roll_degrees: f64) -> Self {
         let unit = |a| scale(a, 1.0 / norm(a));
         let x = unit(span);
@@ -78,9 +80,11 @@ impl Axes {
         Self([x, add(scale(y, cos), scale(z, sin)), subtract(scale(z, cos), scale(y, sin))])
     }
 
-    /// 1 if the top flange is on the side of local z, as it is unless that points downwards; else -1.
+    /// Returns 1 if the top flange is on the side of local z, or -1 if local z points downwards.
     pub fn top(&self) -> f64 {
-        if self.0[2][2] < -0.1 { -1.0 } else { 1.0 }
+        /// Local z must dip by more than about 6 degrees, so that a level one keeps its side.
+        const DOWNWARDS_SINE: f64 = -0.1;
+        if self.0[2][2] < DOWNWARDS_SINE { -1.0 } else { 1.0 }
     }
 
     #[inline(always)]

@@ -1,5 +1,5 @@
-//! What the supports and the other members at a node could offer a line, if their own far ends
-//! were held. Nothing can offer more, so this rules a restraint out but never in.
+//! Rates what the supports and the other members at a node could offer a line, if their own far
+//! ends were held. They can offer no more, so this can rule a restraint out but never in.
 
 use super::holds::Holder;
 use crate::frame::fem::sized::SizedStructure;
@@ -7,12 +7,12 @@ use crate::frame::fem::structure::Structure;
 use crate::frame::model::lines::End;
 use crate::frame::model::vector::{Vector, dot};
 
-/// A support holds a direction that is no nearer than this to being square with it.
+/// A support holds any direction whose cosine with one of its fixed axes is above this.
 pub const HOLDING_COSINE: f64 = 0.1;
-/// A member resists a turn in bending if its own axis of bending is this near to that of the turn.
+/// A member resists a turn by bending if the cosine between the two axes is above this.
 const TURNING_COSINE: f64 = 0.3;
 
-/// The stiffness of one member against a shift of its end.
+/// Returns one member's stiffness against a shift of its end.
 pub fn stiffness_of(design: &SizedStructure, (member, end): End, direction: Vector) -> f64 {
     let (element, rigidity) = (&design.structure.elements[member], &design.rigidities[member]);
     let reach = design.structure.model.lines.reaches[member][end];
@@ -30,7 +30,8 @@ pub fn stiffness_of(design: &SizedStructure, (member, end): End, direction: Vect
     stiffness
 }
 
-/// The stiffness against a shift, and what to name for it. It is infinite at a rigid support.
+/// Returns the stiffness against a line's shift at a node, and the holder to name for it. The
+/// stiffness is infinite at a rigid support.
 pub fn against_shift(
     design: &SizedStructure,
     [line, node]: [usize; 2],
@@ -53,7 +54,7 @@ pub fn against_shift(
     (spring + of_members, if spring > of_members { Holder::Spring(id) } else { straightest.1 })
 }
 
-/// Whether a member resists a turn of its end about an axis by bending.
+/// Returns whether a member resists, by bending, a turn of its end about an axis.
 pub fn bends_about(structure: &Structure, (member, end): End, axis: Vector) -> bool {
     let element = &structure.elements[member];
     element.planes.iter().enumerate().any(|(plane, releases)| {
@@ -62,7 +63,7 @@ pub fn bends_about(structure: &Structure, (member, end): End, axis: Vector) -> b
     })
 }
 
-/// What resists a twist about a line's axis, if anything does.
+/// Returns what resists a twist about a line's axis at a node, if anything does.
 pub fn against_twist(
     structure: &Structure,
     [line, node]: [usize; 2],

@@ -1,5 +1,5 @@
-//! The floors of moment frames. They sway, which the analysis allows for, and a column is checked
-//! from one to the next.
+//! Finds the floors of moment frames. They sway, but the analysis allows for that, so a column is
+//! checked from one floor to the next.
 
 use std::collections::HashSet;
 
@@ -15,8 +15,15 @@ use crate::frame::model::vector::{Vector, dot, norm, scale, subtract};
 
 /// A member within 45 degrees of a beam's vertical plane carries that beam on.
 const IN_PLANE_SINE: f64 = 0.71;
+/// Two directions of frame action within about 8 degrees are recorded as one.
+const SAME_COSINE: f64 = 0.99;
+/// A frame resists a sway within 60 degrees of its own plane.
+const FRAMED_COSINE: f64 = 0.5;
+/// A shift within 30 degrees of the directions in which a node sways is part of that sway.
+const SWAYING_SINE: f64 = 0.5;
 
-/// Beyond its braced joints, a column is held by each framed floor, and so are the beams there.
+/// Marks the sites that a framed floor holds: those of a column beyond its braced joints, and those
+/// of the beams at the same nodes.
 pub fn find_floors(
     design: &SizedStructure,
     sites: &mut [Site],
@@ -25,11 +32,6 @@ pub fn find_floors(
 ) {
     let mut floors = Floors::new(design.structure);
     let mut sways = vec![Vec::new(); design.structure.model.nodes.len()];
-    let sway = |site: &mut Site| {
-        if let Holder::Member(node, member) = site.holder {
-            (site.state, site.holder) = (State::Held, Holder::Floor(node, member));
-        }
-    };
     for sites in sites.chunk_by_mut(is_same_plane) {
         let is_held = |site: &Site| site.state == State::Held;
         let braced = sites.iter().position(is_held).zip(sites.iter().rposition(is_held));
@@ -38,12 +40,31 @@ pub fn find_floors(
                 && site.is_upright(design)
                 && floors.is_framed(site.push.node, site.push.direction)
             {
-                sway(site);
+                hold_by_floor(site);
                 sways[site.push.node].push(site.push.direction);
             }
         }
     }
-    let Some(pinned) = pinned else { return };
+    if let Some(pinned) = pinned {
+        hold_beams(design, sites, pinned, &sways, validity);
+    }
+}
+
+fn hold_by_floor(site: &mut Site) {
+    if let Holder::Member(node, member) = site.holder {
+        (site.state, site.holder) = (State::Held, Holder::Floor(node, member));
+    }
+}
+
+/// Holds the other lines at the nodes where a floor holds a column, if bracing stops whatever part of
+/// their shift is not that floor's sway. `sways` has each node's directions of sway.
+fn hold_beams(
+    design: &SizedStructure,
+    sites: &mut [Site],
+    pinned: &Pinned,
+    sways: &[Vec<Vector>],
+    validity: &mut Validity,
+) {
     for sites in sites.chunk_by_mut(is_same_plane) {
         for index in 0..sites.len() {
             let node = sites[index].push.node;
@@ -52,7 +73,7 @@ pub fn find_floors(
             }
             let without = |rest, &along| subtract(rest, scale(along, dot(rest, along)));
             let rest = sways[node].iter().fold(sites[index].push.direction, without);
-            let is_sway = norm(rest) < 0.5;
+            let is_sway = norm(rest) < SWAYING_SINE;
             if (is_sway || sites[index].state == State::Unbraced)
                 && validity.is_enough(pinned.anchorage(
                     node,
@@ -62,21 +83,26 @@ pub fn find_floors(
             {
                 sites[index].state = State::Held;
                 if is_sway {
-                    sway(&mut sites[index]);
+                    hold_by_floor(&mut sites[index]);
                 }
             }
         }
     }
 }
 
-fn counts(structure: &Structure, member: usize, as_column: bool) -> bool {
-    structure.model.lines.dangling[member].is_none()
-        && is_column(&structure.elements[member]) == as_column
+/// Returns whether a member is upright and does not dangle.
+fn is_framing_column(structure: &Structure, member: usize) -> bool {
+    structure.model.lines.dangling[member].is_none() && is_column(&structure.elements[member])
 }
 
-/// Whether a beam leads on, near its own vertical plane, from one column to another or to a support.
-/// One that does not is a canopy, which turns with its column.
-fn spans(structure: &Structure, column: usize, (beam, end): (usize, usize)) -> bool {
+/// Returns whether a member is not upright and does not dangle.
+fn is_framing_beam(structure: &Structure, member: usize) -> bool {
+    structure.model.lines.dangling[member].is_none() && !is_column(&structure.elements[member])
+}
+
+/// Returns whether a beam leads on, near its own vertical plane, from one column to another or to a
+/// support. One that does not is a canopy, which turns with its column.
+fn spans_to_a_support(structure: &Structure, column: usize, (beam, end): (usize, usize)) -> bool {
     let (model, elements) = (&structure.model, &structure.elements);
     let ([x, y, _], own) = (elements[beam].axes.0[0], model.lines.piece(column).line);
     let normal = scale([-y, x, 0.0], 1.0 / x.hypot(y));
@@ -85,12 +111,12 @@ fn spans(structure: &Structure, column: usize, (beam, end): (usize, usize)) -> b
     while let Some(node) = open.pop() {
         let ends = model.lines.at(node);
         let is_other = |member: usize| {
-            counts(structure, member, true) && model.lines.piece(member).line != own
+            is_framing_column(structure, member) && model.lines.piece(member).line != own
         };
         if model.nodes[node].is_held(2) || ends.iter().any(|it| is_other(it.0)) {
             return true;
         }
-        for &(member, end) in ends.iter().filter(|it| counts(structure, it.0, false)) {
+        for &(member, end) in ends.iter().filter(|it| is_framing_beam(structure, it.0)) {
             let next = elements[member].nodes[1 - end];
             if dot(elements[member].axes.0[0], normal).abs() < IN_PLANE_SINE && seen.insert(next) {
                 open.push(next);
@@ -100,11 +126,11 @@ fn spans(structure: &Structure, column: usize, (beam, end): (usize, usize)) -> b
     false
 }
 
-/// A floor is what members other than columns join together.
+/// The sets of nodes that members other than columns join together, as a union-find structure.
 struct Floors {
-    /// By node: another node of its floor, or itself if it stands for that.
+    /// For each node, another node of its floor, or itself if it is the floor's leader.
     leaders: Vec<usize>,
-    /// By leader: the directions in which a column is rigidly joined to the floor.
+    /// For each leader, the directions in which a column is rigidly joined to the floor.
     framed: Vec<Vec<Vector>>,
 }
 
@@ -112,21 +138,25 @@ impl Floors {
     fn new(structure: &Structure) -> Self {
         let (model, count) = (&structure.model, structure.model.nodes.len());
         let mut floors = Self { leaders: (0..count).collect(), framed: vec![Vec::new(); count] };
-        let counts = |member: usize, as_column: bool| counts(structure, member, as_column);
-        for (_, element) in structure.elements.iter().enumerate().filter(|it| counts(it.0, false)) {
+        for (_, element) in
+            structure.elements.iter().enumerate().filter(|it| is_framing_beam(structure, it.0))
+        {
             let [first, second] = element.nodes.map(|node| floors.leader(node));
             floors.leaders[first] = second;
         }
         for node in 0..count {
             let (leader, ends) = (floors.leader(node), model.lines.at(node));
-            let columns = ends.iter().filter(|end| counts(end.0, true));
+            let columns = ends.iter().filter(|end| is_framing_column(structure, end.0));
             for (&column, plane) in columns.flat_map(|column| [(column, 0), (column, 1)]) {
                 let [across, about] = structure.elements[column.0].plane_axes(plane);
-                let mut beams = ends.iter().filter(|end| counts(end.0, false));
+                let mut beams = ends.iter().filter(|end| is_framing_beam(structure, end.0));
                 if bends_about(structure, column, about)
-                    && !floors.framed[leader].iter().any(|&known| dot(known, across).abs() > 0.99)
+                    && !floors.framed[leader]
+                        .iter()
+                        .any(|&known| dot(known, across).abs() > SAME_COSINE)
                     && beams.any(|&beam| {
-                        bends_about(structure, beam, about) && spans(structure, column.0, beam)
+                        bends_about(structure, beam, about)
+                            && spans_to_a_support(structure, column.0, beam)
                     })
                 {
                     floors.framed[leader].push(across);
@@ -136,10 +166,10 @@ impl Floors {
         floors
     }
 
-    /// Whether a node's floor resists a sway in this direction by frame action.
+    /// Returns whether a node's floor resists a sway in a direction by frame action.
     fn is_framed(&mut self, node: usize, direction: Vector) -> bool {
         let leader = self.leader(node);
-        self.framed[leader].iter().any(|&it| dot(it, direction).abs() > 0.5)
+        self.framed[leader].iter().any(|&it| dot(it, direction).abs() > FRAMED_COSINE)
     }
 
     fn leader(&mut self, mut node: usize) -> usize {

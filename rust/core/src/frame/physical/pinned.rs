@@ -1,8 +1,10 @@
-//! The structure with every joint pinned: what holds a node there holds it by bracing alone.
+//! Solves the structure with every joint pinned. Whatever holds a node then holds it by bracing
+//! alone.
 //!
-//! Let each bar or spring pull with the root of its stiffness, times a random weight. The mean
-//! square of any movement is then their part of the flexibility against it, so a few solutions serve
-//! for all movements.
+//! Finding each node's flexibility directly would take a solve for each. Instead, every bar or
+//! spring pulls with the root of its stiffness times a random weight. The mean square of any
+//! movement is then their part of the flexibility against that movement, so a few solves serve for
+//! all.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
@@ -15,28 +17,34 @@ use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::section::Shape;
 use crate::frame::model::vector::{AXES, Vector, add, cross, dot, halves, norm, scale, subtract};
 
-/// The samples in which the bars pull, and those in which the springs and the tethers do.
+/// The samples in which the bars pull. Their mean square measures the bars' stretching.
 const BARS: Range<usize> = 0..16;
+/// The samples in which the springs and the tethers pull. They show what could move if the bars
+/// were rigid.
 const GROUND: Range<usize> = 16..32;
 const SAMPLES: usize = GROUND.end;
-/// Each node is tied to the ground by this share of its own stiffness, so that a mechanism solves.
+/// Each node is tethered to the ground by this share of its own stiffness, so that a mechanism can
+/// be solved.
 const TETHER: f64 = 1e-11;
 /// Sampled stiffnesses must be this many times what is needed, to cover their scatter.
 const SCATTER: f64 = 2.0;
 /// Against a kink, a row of springs has two thirds of the stiffness of one.
 const KINK_SHARE: f64 = 2.0 / 3.0;
-/// The analysis follows a truss's joints as they move, with imperfections in the shape of its modes.
-/// Where that covers the bars' stretching, only a gross lack of stiffness counts.
+/// The share of the usual stiffness that a truss's joint needs in its own plane. The analysis
+/// follows such joints as they move, with imperfections, so only a gross lack of stiffness counts.
 const COVERED_SHARE: f64 = 0.01;
 
-/// Two lines cross in plan at more than about 15 degrees, or more if they are steep.
+/// Two lines count as crossing if they meet at more than about 15 degrees in plan. Steep lines need
+/// more.
 const CROSSING_SINE: f64 = 0.25;
 
-/// By node, then by sample.
+/// The displacements of the pinned structure by node, then by sample.
 pub struct Pinned(Vec<[f64; 6]>);
 
-/// Weights with a mean square of 1. They depend on a place alone, so that cutting other members does
-/// not change them. Mere signs would let two equal pulls cancel in every sample.
+/// Returns pseudo-random weights with a mean square of 1.
+///
+/// They depend on the place alone, so that cutting other members does not change them. Each takes
+/// one of 16 values, because mere signs would let two equal pulls cancel in every sample.
 fn weights(place: impl Hash) -> [f64; BARS.end] {
     let mut hasher = DefaultHasher::new();
     place.hash(&mut hasher);
@@ -47,9 +55,10 @@ fn weights(place: impl Hash) -> [f64; BARS.end] {
 }
 
 impl Pinned {
+    /// Solves the pinned structure. Returns `None` if round-off prevents that.
     pub fn new(design: &SizedStructure, workspace: &mut Workspace) -> Option<Self> {
         let (structure, nodes) = (design.structure, &design.structure.model.nodes);
-        // To the nanometre, so that a model gets the same weights in any units.
+        // Places are rounded to the nanometre, so that a model gets the same weights in any units.
         let to_nm = 1e9 * structure.model.units.length.in_si;
         let place = |node: usize| {
             nodes[node].position.map(|it| ((it * to_nm).round() / 1e9 + 0.0).to_bits())
@@ -66,8 +75,9 @@ impl Pinned {
             }
         }
         let tether = |node: usize, freedom: usize| {
-            (if scales[node] > 0.0 { scales[node] } else { 1.0 })
-                * if freedom < 3 { TETHER } else { 1.0 }
+            let own = if scales[node] > 0.0 { scales[node] } else { 1.0 };
+            // Nothing turns a pinned joint, so its rotations can be held firmly.
+            if freedom < 3 { own * TETHER } else { own }
         };
         for (node, axis) in (0..nodes.len()).flat_map(|node| [(node, 0), (node, 1), (node, 2)]) {
             let root = (tether(node, axis) + nodes[node].springs[axis]).sqrt();
@@ -84,7 +94,8 @@ impl Pinned {
         workspace.displace(structure, &bars.collect::<Vec<_>>(), tether, &loads).map(Self)
     }
 
-    /// One over the mean square, in some samples, of a sum of nodes' shifts along vectors.
+    /// Estimates the stiffness against a sum of nodes' shifts along vectors, as one over its mean
+    /// square.
     fn stiffness<const N: usize>(&self, samples: Range<usize>, terms: [(usize, Vector); N]) -> f64 {
         let shift = |sample: usize| -> f64 {
             let each = terms.iter();
@@ -93,7 +104,7 @@ impl Pinned {
         samples.len() as f64 / samples.map(|sample| shift(sample).powi(2)).sum::<f64>()
     }
 
-    /// The same along one direction, with a weight for each node.
+    /// Estimates the stiffness against a weighted sum of nodes' shifts in one direction.
     fn along<const N: usize>(
         &self,
         samples: Range<usize>,
@@ -103,8 +114,11 @@ impl Pinned {
         self.stiffness(samples, nodes.map(|(node, weight)| (node, scale(direction, weight))))
     }
 
-    /// If the bars were rigid: the stiffness against a site's shift from another, over what is needed.
-    /// A braced roof may turn in plan as a whole, so the turn of a line that crosses there is allowed.
+    /// Returns the stiffness against one site's shift relative to another if the bars were rigid,
+    /// over what is needed.
+    ///
+    /// A braced roof may turn in plan as a whole. So a shift does not count if a line that crosses
+    /// at the other site turns with it.
     fn tie(&self, design: &SizedStructure, site: &Site, other: &Site) -> f64 {
         let (model, direction) = (&design.structure.model, site.push.direction);
         let gaps = [(site.position - other.position).abs(), f64::INFINITY];
@@ -114,7 +128,7 @@ impl Pinned {
         if plain >= 1.0 {
             return plain;
         }
-        // How a node moves, for a unit turn about the root.
+        // A node's swing is its movement under a unit turn in plan about the root.
         let swing = |node: usize| {
             cross(AXES[2], subtract(model.nodes[node].position, model.nodes[root].position))
         };
@@ -133,12 +147,13 @@ impl Pinned {
         plain.max(self.stiffness(GROUND, terms) / needed)
     }
 
-    /// If the bars were rigid: the stiffness against a node's shift, over what is needed.
+    /// Returns the stiffness against a node's shift if the bars were rigid, over what is needed.
     pub fn anchorage(&self, node: usize, direction: Vector, needed: f64) -> f64 {
         self.along(GROUND, [(node, 1.0)], direction) / (SCATTER * needed)
     }
 
-    /// A site is braced if bars tie it to the ground, or to the last site that is braced.
+    /// Marks the sites that bars tie to the ground, or to another braced site. Each becomes held if
+    /// those bars are stiff enough, and soft if not.
     pub fn find_braced(
         &self,
         design: &SizedStructure,
@@ -159,23 +174,7 @@ impl Pinned {
                     needed_among(design, sites, index),
                 ),
             }));
-            let tie = |site: &Site, other: &Site| self.tie(design, site, other);
-            // In a part that moves as a whole, such as a truss on a frame, an end stands for the ground.
-            if sites.len() > 1 && sites[0].is_end && ratios.iter().all(|&ratio| ratio < 1.0) {
-                ratios.iter().for_each(|&ratio| _ = validity.is_enough(ratio));
-                ratios[0] = tie(&sites[0], &sites[1]);
-            }
-            for is_forwards in [true, false] {
-                let mut last: Option<usize> = None;
-                for turn in 0..sites.len() {
-                    let index = if is_forwards { turn } else { sites.len() - 1 - turn };
-                    if let Some(last) = last.filter(|&last| ratios[last] > ratios[index]) {
-                        ratios[index] =
-                            ratios[index].max(tie(&sites[index], &sites[last]).min(ratios[last]));
-                    }
-                    last = if ratios[index] >= 1.0 { Some(index) } else { last };
-                }
-            }
+            self.pass_along(design, sites, &mut ratios, validity);
             for index in 0..sites.len() {
                 if sites[index].state == State::Unbraced && validity.is_enough(ratios[index]) {
                     let is_stiff = validity.is_enough(self.bracing(design, sites, index));
@@ -185,7 +184,35 @@ impl Pinned {
         }
     }
 
-    /// The stiffness of the bars against a site's shift, or against a kink there, over what is needed.
+    /// Raises each site's ratio of anchorage to what its tie to an anchored neighbour gives, sweeping
+    /// along the line in both directions.
+    fn pass_along(
+        &self,
+        design: &SizedStructure,
+        sites: &[Site],
+        ratios: &mut [f64],
+        validity: &mut Validity,
+    ) {
+        // In a part that moves as a whole, such as a truss on a frame, an end stands for the ground.
+        if sites.len() > 1 && sites[0].is_end && ratios.iter().all(|&ratio| ratio < 1.0) {
+            ratios.iter().for_each(|&ratio| _ = validity.is_enough(ratio));
+            ratios[0] = self.tie(design, &sites[0], &sites[1]);
+        }
+        for is_forwards in [true, false] {
+            let mut last: Option<usize> = None;
+            for turn in 0..sites.len() {
+                let index = if is_forwards { turn } else { sites.len() - 1 - turn };
+                if let Some(last) = last.filter(|&last| ratios[last] > ratios[index]) {
+                    ratios[index] = ratios[index]
+                        .max(self.tie(design, &sites[index], &sites[last]).min(ratios[last]));
+                }
+                last = if ratios[index] >= 1.0 { Some(index) } else { last };
+            }
+        }
+    }
+
+    /// Returns the bars' stiffness against a site's shift, or against a kink there, over what is
+    /// needed.
     fn bracing(&self, design: &SizedStructure, sites: &[Site], index: usize) -> f64 {
         let (site, model) = (&sites[index], &design.structure.model);
         let (node, direction) = (site.push.node, site.push.direction);

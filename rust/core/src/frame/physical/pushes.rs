@@ -1,7 +1,7 @@
 //! Pushes the real structure at the joints that bracing alone does not settle.
 //!
-//! All are pushed at once and the same way. Members that are tied only to each other then move
-//! together, and each is left to carry its own push.
+//! All are pushed at once and in the same direction. Members that are tied only to each other then
+//! move together, and each is left to carry its own push.
 
 use super::Workspace;
 use crate::frame::fem::assembly::add_scaled;
@@ -16,19 +16,28 @@ pub struct Push {
     pub line: usize,
     pub joint: usize,
     pub node: usize,
-    /// 0 for a force, and 3 for a moment.
+    /// The first of the node's freedoms that it acts on: 0 for a force, and 3 for a moment.
     pub offset: usize,
     pub direction: Vector,
 }
 
-/// For each push: the share that the rest of the structure takes at its node, and the node's
-/// movement for a unit of it. Axial stiffnesses are multiplied by `stiffening`.
+/// What one unit push does.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    /// The share of the push that the rest of the structure takes at the node, and not the line.
+    pub share: f64,
+    /// How far the node shifts or turns.
+    pub movement: f64,
+}
+
+/// Returns the outcome of each push, with the members' axial stiffnesses multiplied by
+/// `stiffening`.
 pub fn outcomes(
     design: &SizedStructure,
     workspace: &mut Workspace,
     pushes: &[Push],
     stiffening: f64,
-) -> Vec<[f64; 2]> {
+) -> Vec<Outcome> {
     let structure = design.structure;
     let stiffened =
         design.stiffnesses.iter().map(|it| Stiffness { axial: stiffening * it.axial, ..*it });
@@ -41,7 +50,7 @@ pub fn outcomes(
     let Some(moved) = workspace.displace(structure, &stiffnesses, |_, _| 0.0, &loads) else {
         // If the structure cannot be solved even as it is, the analysis goes on to say so.
         return if stiffening == 1.0 {
-            vec![[0.0, 1.0]; pushes.len()]
+            vec![Outcome { share: 0.0, movement: 1.0 }; pushes.len()]
         } else {
             outcomes(design, workspace, pushes, 1.0)
         };
@@ -60,9 +69,9 @@ pub fn outcomes(
             let [start, end] = element.nodes.map(movement);
             let forces = stiffnesses[piece.member].forces(&element.deformation(&start, &end));
             let on_ends = element.end_forces(&forces, &SpanSummary::default());
-            along(&element.to_global(&on_ends[usize::from(element.nodes[1] == push.node)]))
+            along(&element.to_global(&on_ends[element.end_at(push.node)]))
         });
-        [1.0 - carried.sum::<f64>(), along(&movement(push.node))]
+        Outcome { share: 1.0 - carried.sum::<f64>(), movement: along(&movement(push.node)) }
     });
     outcomes.collect()
 }

@@ -1,13 +1,13 @@
-//! The lengths that a member is checked over, and what bounds them, in words.
+//! Describes the lengths that a member is checked over, and what bounds them.
 
 use super::holds::Holder;
-use super::layout::Span;
+use super::lengths::Span;
 use super::{BucklingLength, Lengths, Segment};
 use crate::frame::model::Model;
 use crate::frame::model::vector::Axes;
 use crate::input::names::quoted;
 
-/// One length of one member.
+/// One length that a member is checked over.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct HeldLength {
@@ -15,7 +15,7 @@ pub struct HeldLength {
     /// `ltb_top` and `ltb_bottom` where the flanges differ. `span_y` or `span_z` for deflection
     /// along that axis.
     pub mode: &'static str,
-    /// Zero under continuous restraint.
+    /// The length, which is zero under continuous restraint.
     pub length: f64,
     /// What holds its two ends, or that the file states it.
     pub held_by: String,
@@ -38,10 +38,12 @@ fn between(model: &Model, span: &Span) -> String {
 }
 
 impl HeldLength {
+    /// Describes a span for deflection.
     pub(in crate::frame) fn of_span(model: &Model, mode: &'static str, span: &Span) -> Self {
         Self { mode, length: span.length(), held_by: between(model, span) }
     }
 
+    /// Describes a segment's lengths for buckling about y, about z, and lateral-torsional.
     pub(in crate::frame) fn of_segment(
         model: &Model,
         axes: &Axes,

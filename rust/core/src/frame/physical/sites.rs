@@ -1,4 +1,5 @@
-//! The joints of the lines at which something may hold them against a shift, and what that takes.
+//! The *sites* at which something may hold a line against a shift, and the stiffness that this
+//! takes.
 
 use std::f64::consts::PI;
 
@@ -11,13 +12,14 @@ use crate::frame::fem::sized::SizedStructure;
 use crate::frame::model::lines::Piece;
 use crate::frame::model::vector::{Vector, add, dot, norm, scale};
 
-/// A restraint need hold no more than twice the squash load, which is about this strain in steel.
+/// The strain in steel at about twice the squash load. No restraint need hold a larger force.
 pub const MOST_STRAIN: f64 = 1.0 / 300.0;
-/// Less than this share of the stiffness that an end needs is round-off.
+/// An end with less than this share of the stiffness that it needs has nothing but round-off.
 const ROUND_OFF: f64 = 1e-6;
 /// A restraint that is this many times stiffer than needed is left to the whole structure's margin.
 const WIDE_MARGIN: f64 = 100.0;
 
+/// What is known so far of whether a site is held.
 #[derive(Clone, Copy, PartialEq)]
 pub enum State {
     Held,
@@ -25,16 +27,19 @@ pub enum State {
     Unbraced,
     /// The bars that hold it may be too soft.
     Soft,
+    /// A push has shown that nothing holds it.
     Loose,
 }
 
-/// One joint, in one of its line's planes.
+/// One joint of a line, in one of the line's planes.
 pub struct Site {
     pub push: Push,
     pub plane: usize,
+    /// The distance along the line.
     pub position: f64,
     pub is_end: bool,
-    /// Whether it is an end that its line cannot hold up, and that must rest on whatever is there.
+    /// Whether it is an end that its line cannot hold up, so that it must rest on whatever is
+    /// there.
     pub rests: bool,
     /// What the members and springs there offer at most.
     pub stiffness: f64,
@@ -42,11 +47,13 @@ pub struct Site {
     pub state: State,
 }
 
+/// Returns whether two sites are in the same plane of the same line.
 pub fn is_same_plane(a: &Site, b: &Site) -> bool {
     (a.push.line, a.plane) == (b.push.line, b.plane)
 }
 
-/// The mean direction, over the pieces at a joint, of the line or of one of its planes.
+/// Returns the direction of deflection in one of a line's planes or, for no plane, that of the line
+/// itself. It is the mean over the pieces at the joint.
 pub fn direction_at(
     design: &SizedStructure,
     [line, joint]: [usize; 2],
@@ -66,15 +73,17 @@ pub fn direction_at(
     scale(sum, 1.0 / norm(sum).max(f64::MIN_POSITIVE))
 }
 
-/// Winter's stiffness for full bracing between restraints at these distances, per unit of EI and per
-/// unit of EA. The lesser applies. It is twice the ideal for one restraint, and the ideal for many.
+/// Returns Winter's stiffness for full bracing, with the next restraints at these distances.
+///
+/// The first value is per unit of EI and the second per unit of EA; the lesser product applies. It
+/// is twice the ideal stiffness for one restraint, and the ideal for many.
 pub fn needs(gaps: [f64; 2]) -> [f64; 2] {
     let longest = gaps.into_iter().filter(|gap| gap.is_finite()).fold(0.0, f64::max);
     [(PI / longest).powi(2), MOST_STRAIN].map(|load| 2.0 * load * (1.0 / gaps[0] + 1.0 / gaps[1]))
 }
 
 impl Site {
-    /// Line by line, and plane by plane. None is left out that could be held.
+    /// Returns every site that could be held, line by line and plane by plane.
     pub fn all(design: &SizedStructure, validity: &mut Validity) -> Vec<Self> {
         let (structure, lines) = (design.structure, &design.structure.model.lines);
         let mut sites = Vec::with_capacity(2 * lines.joint_count());
@@ -105,6 +114,7 @@ impl Site {
         sites
     }
 
+    /// Returns the one or two pieces that meet at the site.
     pub fn pieces<'a>(&self, design: &SizedStructure<'a>) -> &'a [Piece] {
         design.structure.model.lines.beside(self.push.line, self.push.joint)
     }
@@ -113,7 +123,7 @@ impl Site {
         self.pieces(design).iter().all(|it| is_column(&design.structure.elements[it.member]))
     }
 
-    /// Whether it is an end that is joined rigidly to at least two other lines.
+    /// Returns whether the site is an end that is joined rigidly to at least two other lines.
     pub fn is_frame_joint(&self, design: &SizedStructure) -> bool {
         let (lines, elements) = (&design.structure.model.lines, &design.structure.elements);
         let is_rigid = |&(member, end): &(usize, usize)| {
@@ -124,6 +134,7 @@ impl Site {
         self.is_end && others.next().is_some_and(|first| others.any(|line| line != first))
     }
 
+    /// Returns the stiffness that the site needs, with the next restraints at these distances.
     pub fn needed(&self, design: &SizedStructure, gaps: [f64; 2]) -> f64 {
         let [per_bending, per_axial] = needs(gaps);
         let needs = self.pieces(design).iter().map(|piece| {
@@ -167,7 +178,8 @@ impl Site {
         validity.watch(model, bars, pieces) || validity.is_enough(ratio)
     }
 
-    /// To the sites before and after it, or else to the line's ends. Beyond an end it is infinite.
+    /// Returns the distances to the sites before and after, or else to the line's ends. The
+    /// distance beyond an end is infinite.
     pub fn gaps(&self, design: &SizedStructure, neighbours: [Option<&Self>; 2]) -> [f64; 2] {
         let last = design.structure.model.lines.of(self.push.line).last();
         let [before, after] = neighbours.map(|site| site.map(|site| site.position));
@@ -177,7 +189,7 @@ impl Site {
     }
 }
 
-/// What one of a plane's sites needs, if the sites beside it are held too.
+/// Returns the stiffness that one of a plane's sites needs, if the sites beside it are held too.
 pub fn needed_among(design: &SizedStructure, sites: &[Site], index: usize) -> f64 {
     let neighbours = [index.wrapping_sub(1), index + 1].map(|at| sites.get(at));
     sites[index].needed(design, sites[index].gaps(design, neighbours))

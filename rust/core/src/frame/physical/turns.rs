@@ -1,10 +1,10 @@
-//! Joints that are held against a twist or a turn, though they may be free to shift.
+//! Finds the joints that are held against a twist or a turn, although they may be free to shift.
 
 use std::f64::consts::PI;
 
 use super::attached::{against_twist, bends_about};
 use super::holds::{Hold, Holder};
-use super::pushes::Push;
+use super::pushes::{Outcome, Push};
 use super::sites::{MOST_STRAIN, Site, State, direction_at};
 use super::validity::Validity;
 use crate::frame::fem::sized::SizedStructure;
@@ -21,7 +21,8 @@ pub struct Twist {
     holder: Holder,
 }
 
-/// Line by line. A joint that is held in both planes needs none, and nor does a tube.
+/// Returns the joints where a twist may be held, line by line. A joint that is held in both planes
+/// needs no such restraint, and nor does a round tube.
 pub fn twists(design: &SizedStructure, sites: &[Site]) -> Vec<Twist> {
     let (lines, mut twists) = (&design.structure.model.lines, Vec::new());
     let mut is_held = vec![[false; 2]; lines.joint_count()];
@@ -45,11 +46,12 @@ pub fn twists(design: &SizedStructure, sites: &[Site]) -> Vec<Twist> {
     twists
 }
 
-/// `outcomes` are those of the twists' pushes.
+/// Holds both flanges at each joint that resists a twist stiffly enough, given the `outcomes` of
+/// the twists' pushes.
 pub fn hold_twists(
     design: &SizedStructure,
     twists: &[Twist],
-    outcomes: &[[f64; 2]],
+    outcomes: &[Outcome],
     holds: &mut [Hold],
 ) {
     let (lines, mut outcomes) = (&design.structure.model.lines, outcomes.iter());
@@ -62,7 +64,8 @@ pub fn hold_twists(
         let mut stops: Vec<_> = held.chain(twists.iter().map(|twist| twist.position)).collect();
         stops.sort_by(f64::total_cmp);
         stops.dedup();
-        for (&Twist { push, position, holder }, &[share, angle]) in twists.iter().zip(&mut outcomes)
+        for (&Twist { push, position, holder }, &Outcome { share, movement: angle }) in
+            twists.iter().zip(&mut outcomes)
         {
             let at = stops.partition_point(|&stop| stop < position);
             let neighbours =
@@ -79,13 +82,15 @@ pub fn hold_twists(
     }
 }
 
-/// Yura's stiffness for torsional braces at a spacing, at the critical or else the plastic moment.
+/// Returns Yura's stiffness for torsional braces at a spacing, under the lesser of the critical and
+/// the plastic moment.
 fn needed(design: &SizedStructure, member: usize, gap: f64) -> f64 {
     let (model, rigidity) = (&design.structure.model, &design.rigidities[member]);
     let section = &model.sections[design.design[member]];
     let young_modulus = model.materials[model.members[member].material].young_modulus;
     let (minor, wave) =
         (young_modulus * section.inertia[0].min(section.inertia[1]), (PI / gap).powi(2));
+    // This is the square of the critical moment.
     let critical =
         wave * minor * (rigidity.torsion + wave * young_modulus * section.warping_constant);
     let plastic = 0.5
@@ -125,7 +130,7 @@ pub fn hold_turns(design: &SizedStructure, holds: &mut [Hold], validity: &mut Va
                 })
             });
             let own = lines.beside(line, joint).iter().map(|piece| {
-                let end = usize::from(structure.elements[piece.member].nodes[1] == node);
+                let end = structure.elements[piece.member].end_at(node);
                 stiffness((piece.member, end), piece.plane(plane))
             });
             holds[joint].turn[plane] =

@@ -1,4 +1,5 @@
-//! The designs for which the restraints that were found for one design are sure to be the same.
+//! Tracks the designs for which the restraints that were found for one design are sure to be the
+//! same.
 
 use std::mem::discriminant;
 use std::ops::Range;
@@ -22,12 +23,15 @@ struct Watched {
     pieces: [HeldPiece; 2],
 }
 
+/// The margins by which each decision on a restraint was made.
 pub struct Validity {
+    /// The design that the restraints were found for.
     design: Vec<usize>,
-    /// The least factor by which any other stiffness was above or below what was needed of it.
+    /// The least factor by which any stiffness that is not watched was above or below what was
+    /// needed.
     margin: f64,
     watched: Vec<Watched>,
-    /// Members, each with its stiffness per unit of its area.
+    /// The members behind the watched restraints, each with its stiffness per unit of area.
     bars: Vec<(usize, f64)>,
 }
 
@@ -41,12 +45,14 @@ impl Validity {
         }
     }
 
-    /// Whether a stiffness is enough, given over what is needed.
+    /// Returns whether a stiffness is enough, given its ratio to what is needed, and records the
+    /// margin.
     pub fn is_enough(&mut self, ratio: f64) -> bool {
         self.margin = self.margin.min(ratio.max(1.0 / ratio.abs()));
         ratio >= 1.0
     }
 
+    /// Records a decision whose margin is unknown.
     pub fn limit_to_this_design(&mut self) {
         self.margin = 1.0;
     }
@@ -80,8 +86,11 @@ impl Validity {
         })
     }
 
-    /// No stiffness of the structure changes by more than that of some member does, and nor does
-    /// what any member needs.
+    /// Returns whether the restraints are sure to be the same in another design.
+    ///
+    /// No stiffness of the structure can change by more than that of some member does, and nor can
+    /// what any member needs. So it is enough that the spread of those changes is within the
+    /// margin.
     pub fn covers(&self, model: &Model, design: &[usize]) -> bool {
         if self.design == design || self.margin == 1.0 {
             return self.design == design;

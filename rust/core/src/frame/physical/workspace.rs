@@ -5,15 +5,17 @@ use crate::frame::fem::element::Stiffness;
 use crate::frame::fem::structure::Structure;
 use crate::sparse::Cholesky;
 
-/// The matrix and the factor are overwritten.
+/// A solver's matrix and factor, on loan. Both are overwritten.
 pub struct Workspace<'a> {
     pub matrix: &'a mut StiffnessMatrix,
     pub factor: &'a mut Cholesky,
 }
 
 impl Workspace<'_> {
-    /// Loads and displacements are by node, and then by load. `tether` gives a spring to the ground
-    /// for a node and a freedom. `None` if round-off spoils the factor.
+    /// Returns the displacements under some loads, or `None` if round-off spoils the factor.
+    ///
+    /// Both are by node, then by load. `tether` gives the stiffness of an extra spring to the
+    /// ground, for a node and a freedom.
     pub fn displace(
         &mut self,
         structure: &Structure,

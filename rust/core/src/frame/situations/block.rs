@@ -1,4 +1,7 @@
-//! Situations side by side, one to a SIMD lane.
+//! Stores situations side by side, one to a SIMD lane.
+//!
+//! A *block* always has [`WIDTH`] lanes. A *register* is as many of them as the CPU takes at a
+//! time.
 
 use pulp::{Simd, WithSimd};
 
@@ -8,7 +11,7 @@ use crate::lanes::Lanes;
 use crate::platform::interrupt::checkpoint;
 use crate::sparse::Aligned;
 
-/// The most situations in a block: the widest register, and a multiple of the others.
+/// The number of lanes in a block. It is the widest register, and a multiple of the others.
 pub const WIDTH: usize = 8;
 
 /// A table with a column for each situation of a block.
@@ -22,7 +25,7 @@ impl Rows {
         rows
     }
 
-    /// Loops take this once, so that its bounds stay in registers.
+    /// Returns the rows. A loop should take this once, so that the bounds stay in registers.
     #[inline(always)]
     pub fn view(&self) -> &[Row] {
         self.0.as_chunks().0
@@ -40,6 +43,7 @@ impl Rows {
 
 pub type Row = [f64; WIDTH];
 
+/// Reads one register's lanes of a row.
 #[inline(always)]
 pub fn get<S: Simd>(simd: S, row: &Row, register: usize) -> Lanes<S> {
     Lanes { simd, values: S::as_simd_f64s(row).0[register % (WIDTH / S::F64_LANES)] }
@@ -55,10 +59,11 @@ pub fn add<S: Simd>(row: &mut Row, register: usize, lanes: Lanes<S>) {
     set(row, register, get(lanes.simd, row, register) + lanes);
 }
 
+/// One combination, with at most one imperfection.
 #[derive(Debug, Clone, Copy)]
 pub struct Situation {
     pub combination: usize,
-    /// One of the imperfections' patterns, and its sign.
+    /// The index of an imperfection's pattern, and the sign that it is applied with.
     pub imperfection: Option<(usize, f64)>,
 }
 
@@ -71,14 +76,17 @@ pub struct Kind {
     pub for_deflection: bool,
 }
 
+/// Up to [`WIDTH`] situations of one kind.
 pub struct Block {
     pub kind: Kind,
     pub situations: Vec<Situation>,
-    /// By load case. Spare lanes repeat the first situation, so that nothing need mask them.
+    /// The factor on each load case. Spare lanes repeat the first situation, so that they need no
+    /// mask.
     pub factors: Rows,
     /// The load cases that have a factor in some lane.
     pub cases: Vec<usize>,
-    /// By equation. One more row stands for the freedoms that have none.
+    /// The displacements by equation. One more row, of zeros, stands for the freedoms that have
+    /// none.
     pub displacements: Rows,
 }
 
@@ -104,13 +112,14 @@ impl Block {
         Register { simd, block: self, index, factors, displacements }
     }
 
-    /// The registers that hold a situation.
+    /// Returns the indices of the registers that hold at least one situation.
     #[inline(always)]
     pub fn registers<S: Simd>(&self) -> std::ops::Range<usize> {
         0..self.situations.len().div_ceil(S::F64_LANES)
     }
 
-    /// Superposes values that are given by node and then by case, into the nodes' `rows`.
+    /// Combines values that are given by node and then by case, and writes them to the nodes'
+    /// `rows` of `sums`.
     #[inline(always)]
     pub fn superpose<S: Simd>(
         &self,
@@ -136,7 +145,7 @@ impl Block {
     }
 }
 
-/// Gives a block the displacements of first order.
+/// A SIMD task that gives a block its first-order displacements.
 pub struct Superpose<'a>(pub &'a mut Block, pub &'a Solution);
 
 impl WithSimd for Superpose<'_> {
@@ -152,7 +161,7 @@ impl WithSimd for Superpose<'_> {
     }
 }
 
-/// Some lanes of a block.
+/// As many adjacent lanes of a block as fit one SIMD register.
 #[derive(Clone, Copy)]
 pub struct Register<'a, S: Simd> {
     pub simd: S,
@@ -174,7 +183,7 @@ impl<'a, S: Simd> Register<'a, S> {
         get(self.simd, &self.factors[case], self.index)
     }
 
-    /// Superposes one number a load case.
+    /// Combines a quantity that is given by load case.
     #[inline(always)]
     pub fn combine(&self, by_case: &[f64]) -> Lanes<S> {
         let mut sum = Lanes::splat(self.simd, 0.0);
@@ -184,17 +193,19 @@ impl<'a, S: Simd> Register<'a, S> {
         sum
     }
 
+    /// Returns the displacement in one row.
     #[inline(always)]
     pub fn moved(&self, row: u32) -> Lanes<S> {
         get(self.simd, &self.displacements[row as usize], self.index)
     }
 
-    /// A node's translation, from `offset` 0, or its rotation, from 3.
+    /// Returns a node's translation if `offset` is 0, or its rotation if it is 3.
     #[inline(always)]
     pub fn vector(&self, rows: &[u32; 6], offset: usize) -> [Lanes<S>; 3] {
         [self.moved(rows[offset]), self.moved(rows[offset + 1]), self.moved(rows[offset + 2])]
     }
 
+    /// Returns the translation of one node relative to another.
     #[inline(always)]
     pub fn shift(&self, start: &[u32; 6], end: &[u32; 6]) -> [Lanes<S>; 3] {
         let (start, end) = (self.vector(start, 0), self.vector(end, 0));

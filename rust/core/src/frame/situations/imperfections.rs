@@ -1,47 +1,83 @@
-//! The imperfections that the steel codes ask for. Each tilts the members' chords, and acts as the
-//! pairs of forces that the combination's own axial forces make on those tilts.
+//! Chooses the imperfections that the steel codes ask for.
+//!
+//! Each imperfection tilts the members' chords. It acts as the pairs of forces that the
+//! combination's own axial forces make on those tilts.
 
 use pulp::Simd;
 
 use super::block::{self, Block, Row};
-use super::columns::SAME_DIRECTION_SINE;
-use crate::frame::buckling::{Form, Joints, Mode};
+use super::building_form::SAME_DIRECTION_SINE;
+use super::mode_imperfection::mode_tilts;
+use crate::frame::buckling::Joints;
 use crate::frame::fem::element::is_column;
 use crate::frame::fem::scope::Scope;
 use crate::frame::fem::solution::Solution;
-use crate::frame::model::vector::{
-    AXES, Vector, add, cross, dominant, dot, halves, norm, scale, subtract,
-};
-use crate::frame::steel::{BowFactors, FIRST_ORDER_FACTOR, bow_factors};
+use crate::frame::model::vector::{AXES, Vector, add, cross, dominant, norm, scale, subtract};
+use crate::frame::steel::FIRST_ORDER_FACTOR;
 use crate::lanes::Lanes;
 
 /// A tilt below this many radians is round-off.
 const LEAST_TILT: f64 = 5e-9;
-/// A horizontal load below this share of the weight, a tenth of a lean, sets no direction.
-const LEAST_LOAD_SLOPE: f64 = 5e-4;
-/// From this factor on, a fully stressed structure has a slenderness of 0.2, and no imperfection.
+/// From this buckling factor up, a fully stressed structure has a slenderness of at most 0.2, and
+/// so no imperfection.
 const STOCKY_FACTOR: f64 = 25.0;
 const MOST_MODES: usize = 4;
-/// A combination gets a mode if that is nearly its lowest, or if it is nearly the mode's worst.
+/// A combination gets a mode that is within this factor of its own lowest, or for which it is
+/// within this factor of the worst combination.
 const NEAR: f64 = 1.15;
-/// The most that the chords which drive a mode tilt. A mode that strains no member, such as that of
-/// a strut on a spring, would otherwise have no bound.
-const MOST_TILT: f64 = 1.0 / 50.0;
+/// A plan that is narrower than this share of its length is a plane frame, which cannot twist.
+const LEAST_PLAN_ASPECT: f64 = 0.01;
 
+/// The shape and size of one imperfection.
 #[derive(Clone)]
 pub struct Pattern {
-    /// With a positive sign, and with a negative.
+    /// Its name when applied with a positive sign, and with a negative one.
     names: [String; 2],
-    /// By member: how far its end lies beside its start, over its length.
+    /// How far each member's end lies beside its start, over its length, in global axes.
     tilts: Vec<Vector>,
     /// Whether it stands for notional forces, which act on the weights and not on the supports.
     pub is_notional: bool,
 }
 
+impl Pattern {
+    /// Leans the whole structure by an angle in radians, towards a direction in plan.
+    fn lean(solution: &Solution, direction: Vector, angle: f64) -> Self {
+        Self::leaning(solution, lean_names(direction), |_| scale(direction, angle))
+    }
+
+    /// Leans opposite faces in opposite directions, the furthest apart by `angle`.
+    fn twist(solution: &Solution, axes: [Vector; 2], angle: f64) -> Option<Self> {
+        let sides = axes.map(|axis| solution.extent(axis));
+        let [first, second] = sides.map(|[least, most]| 0.5 * (most - least));
+        (first.min(second) > LEAST_PLAN_ASPECT * first.max(second)).then(|| {
+            let middle = |axis: usize| scale(axes[axis], sides[axis][0].midpoint(sides[axis][1]));
+            let (centre, per_radius) = (add(middle(0), middle(1)), angle / first.max(second));
+            let names = ["twist about +Z", "twist about -Z"].map(String::from);
+            Self::leaning(solution, names, |at| {
+                scale(cross(AXES[2], subtract(at, centre)), per_radius)
+            })
+        })
+    }
+
+    /// `lean_at` gives the shift in plan per unit of height, at a member's midpoint.
+    fn leaning(
+        solution: &Solution,
+        names: [String; 2],
+        lean_at: impl Fn(Vector) -> Vector,
+    ) -> Self {
+        let tilts = solution.structure.elements.iter().map(|element| {
+            let [start, end] = element.nodes.map(|node| solution.model().nodes[node].position);
+            scale(lean_at(scale(add(start, end), 0.5)), element.axes.0[0][2])
+        });
+        Self { names, tilts: tilts.collect(), is_notional: true }
+    }
+}
+
+/// A design's imperfections, and the combinations that each applies to.
 #[derive(Clone, Default)]
 pub struct Imperfections {
     pub patterns: Vec<Pattern>,
-    /// By combination: patterns and their signs. Empty if there are none at all.
+    /// Each combination's patterns with their signs. It is empty if the model has no imperfections.
     chosen: Vec<Vec<(usize, f64)>>,
     /// Whether one of the modes shows that the structure is too soft for a first-order analysis.
     pub shows_sway: bool,
@@ -70,19 +106,22 @@ impl Imperfections {
         all
     }
 
+    /// Returns the patterns that a combination is solved with, each with its sign.
     pub fn of(&self, combination: usize) -> &[(usize, f64)] {
         self.chosen.get(combination).map_or(&[], Vec::as_slice)
     }
 
+    /// Lets a combination go without imperfections.
     pub fn leave_out(&mut self, combination: usize) {
         self.chosen.get_mut(combination).into_iter().for_each(Vec::clear);
     }
 
     pub fn name(&self, (pattern, sign): (usize, f64)) -> &str {
-        &self.patterns[pattern].names[usize::from(sign < 0.0)]
+        let [positive, negative] = &self.patterns[pattern].names;
+        if sign < 0.0 { negative } else { positive }
     }
 
-    /// Adds a pattern with both signs, unless no node is free to follow it.
+    /// Adds a pattern to some combinations with both signs, unless no node is free to follow it.
     fn add(&mut self, solution: &Solution, pattern: Pattern, to: impl IntoIterator<Item = usize>) {
         let structure = &*solution.structure;
         let is_felt = structure.elements.iter().zip(&pattern.tilts).any(|(element, tilt)| {
@@ -97,63 +136,40 @@ impl Imperfections {
         }
     }
 
+    /// Leans the structure along each axis of its plan and, if it can sway both ways, also along any
+    /// skew load and in a twist.
     fn add_leans(&mut self, solution: &Solution) {
-        let (structure, model) = (&*solution.structure, solution.model());
-        let (all, axes) = (&structure.strength_combinations, solution.plan_axes());
-        let extent = |direction: Vector| {
-            let joined = solution.framework().flat_map(|(_, element)| element.nodes);
-            let places = joined.map(|node| dot(direction, model.nodes[node].position));
-            places.fold([f64::MAX, f64::MIN], |[least, most], at| [least.min(at), most.max(at)])
-        };
+        let model = solution.model();
         let Some(rules) = model.limits.steel().map(|steel| steel.code.rules()) else { return };
-        let [bottom, top] = extent(AXES[2]);
+        let (all, axes) = (&solution.structure.strength_combinations, solution.plan_axes());
+        let [bottom, top] = solution.extent(AXES[2]);
         let height_m = (top - bottom) * model.units.length.in_si;
         let angles = axes.map(|along| (rules.lean)(height_m, solution.columns_in_a_row(along)));
-        let angle = angles[0].max(angles[1]);
-        let leaning = |names, lean: &dyn Fn(Vector) -> Vector| {
-            let tilts = structure.elements.iter().map(|element| {
-                let [start, end] = element.nodes.map(|node| model.nodes[node].position);
-                scale(lean(scale(add(start, end), 0.5)), element.axes.0[0][2])
-            });
-            Pattern { names, tilts: tilts.collect(), is_notional: true }
-        };
-        let along = |direction, angle| leaning(lean_names(direction), &|_| scale(direction, angle));
         let before = self.patterns.len();
         for (direction, angle) in axes.into_iter().zip(angles) {
-            self.add(solution, along(direction, angle), all.clone());
+            self.add(solution, Pattern::lean(solution, direction, angle), all.clone());
         }
-        if self.patterns.len() < before + 2 {
+        let sways_both_ways = self.patterns.len() == before + 2;
+        if !sways_both_ways {
             return;
         }
+        let angle = angles[0].max(angles[1]);
         // A load that is skew to the plan is made worst by a lean along itself.
-        let mut skew: Vec<(Vector, Vec<usize>)> = Vec::new();
-        for (direction, combination) in solution.horizontal_loads() {
-            let is_along = |other: &Vector| norm(cross(direction, *other)) < SAME_DIRECTION_SINE;
-            match skew.iter_mut().find(|(known, _)| is_along(known)) {
-                _ if axes.iter().any(is_along) => {}
-                Some((_, combinations)) => combinations.push(combination),
-                None => skew.push((direction, vec![combination])),
-            }
+        for (direction, combinations) in skew_loads(solution, axes) {
+            self.add(solution, Pattern::lean(solution, direction, angle), combinations);
         }
-        for (direction, combinations) in skew {
-            self.add(solution, along(direction, angle), combinations);
-        }
-        // Opposite faces lean in opposite directions.
-        let sides = axes.map(extent);
-        let [first, second] = sides.map(|[least, most]| 0.5 * (most - least));
-        if rules.has_twisting_lean && first.min(second) > 0.01 * first.max(second) {
-            let middle = |axis: usize| scale(axes[axis], sides[axis][0].midpoint(sides[axis][1]));
-            let (centre, per_radius) = (add(middle(0), middle(1)), angle / first.max(second));
-            let names = ["twist about +Z", "twist about -Z"].map(String::from);
-            let twist = |at| scale(cross(AXES[2], subtract(at, centre)), per_radius);
-            self.add(solution, leaning(names, &twist), all.clone());
+        if rules.has_twisting_lean
+            && let Some(twist) = Pattern::twist(solution, axes, angle)
+        {
+            self.add(solution, twist, all.clone());
         }
     }
 
+    /// Adds imperfections in the shapes of the lowest sway modes within a scope.
     fn add_modes(&mut self, solution: &Solution, joints: &mut Joints, scope: &Scope) {
         let modes = solution.sway_modes(joints, scope, MOST_MODES, [STOCKY_FACTOR, f64::INFINITY]);
         self.shows_sway = modes.iter().any(|(mode, _)| mode.factor < FIRST_ORDER_FACTOR);
-        // By mode and combination: one over the factor.
+        // A mode's nearness to buckling under a combination is one over its factor there.
         let nearness: Vec<Vec<_>> = modes
             .iter()
             .map(|(_, witness)| solution.axial_forces().weighted_sums(witness))
@@ -166,13 +182,14 @@ impl Imperfections {
                     && own[combination] * NEAR >= lowest.min(1.0 / mode.factor)
             };
             let names = ["", ", reversed"].map(|sign| format!("buckling mode {number}{sign}"));
-            let pattern = Pattern { names, tilts: solution.mode_tilts(mode), is_notional: false };
+            let pattern = Pattern { names, tilts: mode_tilts(solution, mode), is_notional: false };
             let combinations = solution.structure.strength_combinations.iter().copied();
             self.add(solution, pattern, combinations.filter(is_near));
         }
     }
 
-    /// Adds a block's imperfections to loads in the nodes' `rows`, and says whether it has any.
+    /// Adds the forces of a block's imperfections to the nodes' `rows` of `loads`. Returns whether
+    /// the block has any.
     #[inline(always)]
     pub fn push<S: Simd>(
         &self,
@@ -184,6 +201,8 @@ impl Imperfections {
         let (forces, zero, mut has_any) = (solution.axial_forces(), Lanes::splat(simd, 0.0), false);
         for index in block.registers::<S>() {
             let register = block.register(simd, index);
+            // Each pattern in this register gets its sign in the lanes that use it, and zero in the
+            // others.
             let mut signs: Vec<(usize, Lanes<S>)> = Vec::new();
             for (lane, situation) in register.situations().iter().enumerate() {
                 let Some((pattern, sign)) = situation.imperfection else { continue };
@@ -204,22 +223,31 @@ impl Imperfections {
                     }
                 }
                 let axial = register.combine(forces.means(member));
+                let [start, end] = element.nodes.map(|node| &rows[node]);
                 for (axis, tilt) in tilt.into_iter().enumerate() {
-                    block::add(
-                        &mut loads[rows[element.nodes[0]][axis] as usize],
-                        index,
-                        axial * tilt,
-                    );
-                    block::add(
-                        &mut loads[rows[element.nodes[1]][axis] as usize],
-                        index,
-                        -axial * tilt,
-                    );
+                    block::add(&mut loads[start[axis] as usize], index, axial * tilt);
+                    block::add(&mut loads[end[axis] as usize], index, -axial * tilt);
                 }
             }
         }
         has_any
     }
+}
+
+/// Returns the directions of horizontal load that follow neither axis, each with its combinations.
+fn skew_loads(solution: &Solution, axes: [Vector; 2]) -> Vec<(Vector, Vec<usize>)> {
+    let mut skew: Vec<(Vector, Vec<usize>)> = Vec::new();
+    for (direction, combination) in solution.horizontal_loads() {
+        let is_along = |other: &Vector| norm(cross(direction, *other)) < SAME_DIRECTION_SINE;
+        if axes.iter().any(is_along) {
+            continue;
+        }
+        match skew.iter_mut().find(|(known, _)| is_along(known)) {
+            Some((_, combinations)) => combinations.push(combination),
+            None => skew.push((direction, vec![combination])),
+        }
+    }
+    skew
 }
 
 fn lean_names(direction: Vector) -> [String; 2] {
@@ -230,82 +258,4 @@ fn lean_names(direction: Vector) -> [String; 2] {
     let degrees = direction[1].atan2(direction[0]).to_degrees();
     [0.0, 180.0]
         .map(|turn| format!("lean at {:.0} degrees from X", (degrees + turn).rem_euclid(360.0)))
-}
-
-impl Solution {
-    /// The direction of each strength combination's horizontal resultant, where it has one.
-    fn horizontal_loads(&self) -> Vec<(Vector, usize)> {
-        let (loads, case_count) = (self.simple_span_loads(), self.structure.case_count());
-        let mut by_case = vec![[0.0; 3]; case_count];
-        for (index, load) in loads.iter().enumerate() {
-            by_case[index % case_count] = add(by_case[index % case_count], halves(load)[0]);
-        }
-        let resultants = self.structure.strength_combinations.iter().filter_map(|&combination| {
-            let terms = self.model().combinations[combination].factors.iter();
-            let [x, y, z] =
-                terms.fold([0.0; 3], |sum, &(case, by)| add(sum, scale(by_case[case], by)));
-            let size = x.hypot(y);
-            (size > LEAST_LOAD_SLOPE * z.abs()).then(|| ([x / size, y / size, 0.0], combination))
-        });
-        resultants.collect()
-    }
-
-    /// A mode at the amplitude of EN 1993-1-1 5.3.2(11). That makes the mode's stress, where it is
-    /// largest, α (λ - 0.2) / λ² of the resistance.
-    fn mode_tilts(&self, mode: &Mode) -> Vec<Vector> {
-        let Form::Nodal(moved, _) = &mode.form else { unreachable!("a sway mode moves nodes") };
-        let (solved, model, forces) = (self.sized(), self.model(), self.axial_forces());
-        let samples = forces.of_combination(mode.combination);
-        let (mut tilts, mut stresses) = (Vec::new(), Vec::new());
-        let [mut on_chords, mut on_bows, mut used, mut tilting] = [0.0; 4];
-        for (member, element) in self.structure.elements.iter().enumerate() {
-            let [start, end] = element.nodes.map(|node| &moved[node]);
-            let [y, z] = element.chord_turns(start, end);
-            tilts.push(element.axes.to_global([0.0, y, z]));
-            let push = -forces.integral(member, &samples);
-            let basic = solved.stiffnesses[member].forces(&element.deformation(start, end));
-            let Some(BowFactors {
-                squash_load,
-                plastic_moments: moments,
-                imperfection_factors: curves,
-            }) = bow_factors(model, member, self.design[member])
-            else {
-                continue;
-            };
-            let (mut stress, mut bowing) =
-                ([basic.axial.abs() / squash_load / curves[0].max(curves[1]); 2], 0.0);
-            for (plane, [first, last]) in basic.bending.into_iter().enumerate() {
-                let per_moment = 1.0 / (moments[1 - plane] * curves[1 - plane]);
-                stress =
-                    [stress[0] + first.abs() * per_moment, stress[1] + last.abs() * per_moment];
-                // The mean square of the slope from the chord, under these end moments.
-                let turn = element.length * solved.rigidities[member].bending_flexibility[plane];
-                let share = model.members[member].restraint.bracing[plane].bowing;
-                bowing += share * turn * turn * (first * first + 1.75 * first * last + last * last)
-                    / 45.0;
-            }
-            let utilisation = push / element.length / squash_load;
-            stresses.push((stress[0].max(stress[1]), utilisation));
-            if push > 0.0 {
-                let work = push * (y * y + z * z);
-                tilting += work * (y * y + z * z);
-                (on_chords, on_bows, used) =
-                    (on_chords + work, on_bows + push * bowing, used + work * utilisation);
-            }
-        }
-        if on_chords == 0.0 {
-            return vec![[0.0; 3]; tilts.len()];
-        }
-        // The forces act on the chords alone, so these tilt by more to do the whole work.
-        let (utilisation, gain) = (used / on_chords, 1.0 + on_bows / on_chords);
-        let slenderness = (gain / (utilisation * mode.factor)).sqrt();
-        // A member that carries little axial force is not the clause's critical section.
-        let weighted =
-            stresses.iter().map(|&(stress, own)| stress * (own / utilisation).clamp(0.5, 1.0));
-        let amplitude = gain * (slenderness - 0.2).max(0.0)
-            / slenderness.powi(2)
-            / weighted.fold(0.0, f64::max);
-        let steepness = (tilting / on_chords).sqrt();
-        tilts.into_iter().map(|tilt| scale(tilt, amplitude.min(MOST_TILT / steepness))).collect()
-    }
 }

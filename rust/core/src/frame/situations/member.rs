@@ -1,4 +1,4 @@
-//! One member in the situations of one register: its forces, from its nodes' displacements.
+//! Finds one member's forces from its nodes' displacements, in all the situations of a register.
 
 use std::ops::Range;
 
@@ -14,8 +14,10 @@ use crate::frame::solved::SolvedDesign;
 use crate::frame::steel::{Actions, Diagram};
 use crate::lanes::Lanes;
 
-/// What every step reads of a member, in one place so that it streams from memory.
+/// What every step of the iteration reads of a member, kept together so that it streams from
+/// memory.
 pub struct Bar {
+    /// The rows of its two nodes' freedoms.
     rows: [[u32; 6]; 2],
     axes: Axes,
     pub length: f64,
@@ -23,25 +25,28 @@ pub struct Bar {
     axial: f64,
     torsion: f64,
     rigidity: [f64; 2],
-    /// Its uniform loads, among all.
+    /// Its range of [`Bars::loads`].
     loads: Range<usize>,
     pub is_truss: bool,
+    /// Whether it has point, partial or trapezoidal loads.
     pub is_irregular: bool,
-    /// Whether nothing but the fields above is needed.
+    /// Whether it is the commonest kind of member, for which the fields above are all that is
+    /// needed.
     is_plain: bool,
 }
 
 /// A design's members, as its situations need them.
 pub struct Bars {
     pub bars: Vec<Bar>,
-    /// Each with its load case.
+    /// The uniform loads of all members, each with its load case.
     loads: Vec<(usize, Vector)>,
-    /// By member.
+    /// Each member's two planes of bending.
     planes: Vec<[BeamColumn; 2]>,
 }
 
 impl Bars {
-    /// The `planes` must be cut finely enough for the forces of every combination.
+    /// Gathers a design's members. The `planes` must be divided finely enough for every
+    /// combination.
     pub fn new(solution: &Solution, planes: Vec<[BeamColumn; 2]>) -> Self {
         let (solved, structure, mut loads) = (solution.sized(), &*solution.structure, Vec::new());
         let bars = structure.elements.iter().zip(&planes).enumerate().map(
@@ -70,7 +75,7 @@ impl Bars {
     }
 }
 
-/// What a design gives all its situations.
+/// What is the same in all the situations of one design.
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
     pub solved: SolvedDesign<'a>,
@@ -88,19 +93,19 @@ impl<'a> Setting<'a> {
 /// A member's forces in its undeformed axes. Arrays of two are by plane.
 #[derive(Clone, Copy)]
 pub struct State<S: Simd> {
-    /// These three are as in [`Basic`].
+    /// The axial force, the torque and the end moments are as in [`Basic`].
     pub axial: Lanes<S>,
     pub torsion: Lanes<S>,
     pub moments: [[Lanes<S>; 2]; 2],
-    /// The constant force across it, to which the span loads add their shear. In first order it is
-    /// the slope between the end moments.
+    /// The constant force across the member, to which the span loads add their shear. In first
+    /// order it is the slope between the end moments.
     pub shear: [Lanes<S>; 2],
-    /// Of the loads that are constant over its length.
+    /// The intensity of the loads that are constant over its length.
     pub intensity: [Lanes<S>; 3],
 }
 
 impl<S: Simd> State<S> {
-    /// Without the member's bowing.
+    /// Returns the forces along the member, without its bowing.
     #[inline(always)]
     pub fn diagram(&self, length: f64) -> Diagram<S> {
         let Self { axial, torsion, moments: [about_z, about_y], intensity, .. } = *self;
@@ -121,7 +126,8 @@ impl<S: Simd> State<S> {
 }
 
 impl<S: Simd> Register<'_, S> {
-    /// The forces at one of a member's stations: its diagram's, and those of its irregular loads.
+    /// Returns the forces at one of a member's stations: its diagram's, plus those of its irregular
+    /// loads.
     #[inline(always)]
     pub fn at_station(
         &self,
@@ -139,7 +145,8 @@ impl<S: Simd> Register<'_, S> {
         actions
     }
 
-    /// By plane: the shift of a member's end from its start, as far as its axial force acts on it.
+    /// Returns the shift of a member's end from its start in each plane, as far as its axial force
+    /// acts on that shift.
     #[inline(always)]
     pub fn drifts(&self, setting: &Setting, member: usize) -> [Lanes<S>; 2] {
         let (bar, [first, second]) = (&setting.bars[member], &setting.planes[member]);
@@ -155,11 +162,20 @@ impl State<pulp::Scalar> {
     }
 }
 
-/// The workspace for one member at a time.
+/// How much [`Bender::bend`] finds out.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    EndForces,
+    /// The end forces, and the shape of the member between its ends.
+    Bows,
+}
+
+/// Solves one member at a time between its nodes, and keeps the memory for that.
 pub struct Bender<S: Simd> {
     pub segments: Vec<Segment<S>>,
     pieces: Vec<Piece<S>>,
-    /// By plane, of the last member that was bent; empty unless it was traced.
+    /// The shape of the last member in each plane. It is empty unless [`Detail::Bows`] was asked
+    /// for.
     pub bows: [Vec<Bow<S>>; 2],
 }
 
@@ -180,7 +196,8 @@ fn to_local<S: Simd>(axes: &Axes, global: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
 }
 
 impl<S: Simd> Bender<S> {
-    /// All but the bending. Where shear is released, `shear` is already the member's own.
+    /// Returns a member's state without its bending. Where shear is released, `shear` is already
+    /// final.
     #[inline(always)]
     pub fn stretch(setting: &Setting, register: Register<S>, member: usize) -> State<S> {
         let (bar, zero) = (&setting.bars[member], Lanes::splat(register.simd, 0.0));
@@ -220,7 +237,7 @@ impl<S: Simd> Bender<S> {
         state
     }
 
-    /// Fills in `segments`.
+    /// Cuts a member where its loads change, into `segments`.
     #[inline(always)]
     pub fn cut(&mut self, setting: &Setting, register: Register<S>, member: usize, by: &State<S>) {
         let Bar { length, is_irregular, .. } = setting.bars[member];
@@ -244,20 +261,22 @@ impl<S: Simd> Bender<S> {
         }
     }
 
-    /// With `is_traced`, it also fills in `bows`.
+    /// Returns a member's forces under its nodes' displacements and its span loads.
     #[inline(always)]
     pub fn bend(
         &mut self,
         setting: &Setting,
         register: Register<S>,
         member: usize,
-        is_traced: bool,
+        detail: Detail,
     ) -> State<S> {
+        let is_traced = detail == Detail::Bows;
         let (mut state, bar) = (Self::stretch(setting, register, member), &setting.bars[member]);
         let ([start, end], per_length) = (&bar.rows, 1.0 / bar.length);
         let shift = to_local(&bar.axes, register.shift(start, end));
         let first = to_local(&bar.axes, register.vector(start, 3));
         let last = to_local(&bar.axes, register.vector(end, 3));
+        // Each plane has the turns of the start node, of the end node and of the chord.
         let turns = [
             [first[2], last[2], shift[1] * per_length],
             [-first[1], -last[1], shift[2] * per_length],
@@ -269,6 +288,7 @@ impl<S: Simd> Bender<S> {
             self.bend_plain::<1>(bar, &mut state, turns[1], is_traced);
             return state;
         }
+        // In first order a plain member needs only the slope-deflection equations.
         if bar.is_plain && !is_traced {
             for (index, [start, end, chord]) in turns.into_iter().enumerate() {
                 let stiffness = 2.0 * bar.rigidity[index] * per_length;
@@ -321,8 +341,10 @@ impl<S: Simd> Bender<S> {
             (bending.moments, bending.force.less(state.axial, turns[2]));
     }
 
-    /// Takes what every member exerts on its nodes from `loads`. These are by equation or, if given,
-    /// in the nodes' `rows`; each is `stride` after the last.
+    /// Subtracts from `loads` the forces with which the members resist a block's displacements.
+    ///
+    /// The loads are by equation, or in the nodes' `rows` if those are given. Successive rows are
+    /// `stride` apart.
     #[inline(always)]
     pub fn resist(
         &mut self,
@@ -339,7 +361,7 @@ impl<S: Simd> Bender<S> {
                     None => bar.rows,
                 };
                 let State { axial, torsion, moments: [about_z, about_y], shear, .. } =
-                    self.bend(setting, register, member, false);
+                    self.bend(setting, register, member, Detail::EndForces);
                 for axis in 0..3 {
                     let (x, y, z) = (bar.axes.0[0][axis], bar.axes.0[1][axis], bar.axes.0[2][axis]);
                     let (pull, twist) =
@@ -359,7 +381,8 @@ impl<S: Simd> Bender<S> {
         }
     }
 
-    /// What declared restraints keep from a member's own chord acts on that of its run.
+    /// Applies the share of a member's axial force that declared restraints keep from its own
+    /// chord. That share acts on the chord of its run.
     #[inline(always)]
     fn resist_on_runs(
         setting: &Setting,

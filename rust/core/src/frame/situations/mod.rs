@@ -1,13 +1,16 @@
-//! Analysis by combination, for what cannot be superposed: second order, and imperfections.
+//! Solves the combinations one by one, for what cannot be superposed: second order and
+//! imperfections.
 //!
-//! A *situation* is one combination with at most one imperfection. Only its nodes' displacements are
-//! kept, since any member's forces follow from those.
+//! A *situation* is one combination with at most one imperfection. Situations are solved side by
+//! side in *blocks*, one to a SIMD lane. Only the nodes' displacements are kept, since any member's
+//! forces follow from those.
 
 mod block;
-mod columns;
+mod building_form;
 mod equilibrium;
 mod imperfections;
 mod member;
+mod mode_imperfection;
 mod results;
 mod solve;
 mod stable;
@@ -21,7 +24,7 @@ pub(super) use self::block::{Block, Register};
 use self::block::{Kind, Situation, Superpose, WIDTH};
 use self::equilibrium::{Problem, TOGETHER};
 pub(super) use self::imperfections::Imperfections;
-pub(super) use self::member::{Bar, Bars, Bender, Setting, State};
+pub(super) use self::member::{Bar, Bars, Bender, Detail, Setting, State};
 pub(super) use self::solve::Means;
 use self::solve::balance;
 use crate::error::{Result, refuse};
@@ -31,13 +34,14 @@ use crate::frame::fem::solution::Solution;
 pub(super) use crate::frame::model::format::MAX_RESULT_ROWS;
 use crate::frame::solved::SolvedDesign;
 
-/// Every situation of one design, solved. A situation's *place* is its block and its lane.
+/// Every situation of one design, solved. A situation's *place* is its block and its lane in that.
 pub struct Situations {
     pub blocks: Vec<Block>,
     pub bars: Bars,
     pub imperfections: Imperfections,
-    /// By combination.
+    /// The places of each combination's situations.
     places: Vec<Vec<[usize; 2]>>,
+    /// The place that stands for each combination in results, once it has been asked for.
     shown: Vec<OnceLock<[usize; 2]>>,
     /// The combinations that have no stable equilibrium. They are solved in first order instead.
     pub unstable: Vec<usize>,
@@ -52,13 +56,17 @@ impl fmt::Debug for Situations {
 /// Which combinations are solved in first order.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Linear {
+    /// The analysis is of first order.
     All,
+    /// Only those with no stable equilibrium in second order.
     Unstable,
-    /// A search need not know how many combinations a design fails under.
+    /// All of them, as soon as one is found unstable. A search need not know how many others are.
     AllIfAnyIsUnstable,
 }
 
 impl Situations {
+    /// Solves every situation. One that turns out unstable sends its combination to first order,
+    /// and the solution starts again.
     pub fn solve(
         solution: &Solution,
         design: SolvedDesign,
@@ -66,25 +74,20 @@ impl Situations {
         linear: Linear,
         means: &mut Means,
     ) -> Result<Self> {
-        let (structure, forces) = (&*solution.structure, solution.axial_forces());
-        let all: Vec<_> = (0..structure.model.combinations.len()).collect();
         let (mut planes, mut unstable) = (solution.planes().to_vec(), Vec::new());
         if linear != Linear::All {
-            let most = if linear == Linear::Unstable { all.len() } else { 1 };
-            let [least, greatest] = forces.extremes(&all);
-            if !Tangent::new(solution, solution.whole(), means.joints).factorise(&least, 1.0) {
+            let all: Vec<_> = (0..solution.model().combinations.len()).collect();
+            let extremes = solution.axial_forces().extremes(&all);
+            // If the structure stands under the least forces of all, it stands under each combination.
+            if !Tangent::new(solution, solution.whole(), means.joints).factorise(&extremes[0], 1.0)
+            {
+                let most = if linear == Linear::Unstable { all.len() } else { 1 };
                 unstable = solution.buckled(means.joints, &all, most);
             }
-            let spreads = structure.model.shear_deformation.then(|| forces.spreads());
-            for (member, planes) in planes.iter_mut().enumerate() {
-                let least = least[forces.samples(member)].iter().copied().fold(0.0, f64::min);
-                let most = greatest[forces.samples(member)].iter().copied().fold(0.0, f64::max);
-                let spread = spreads.as_ref().map_or(0.0, |spreads| spreads[member]);
-                *planes = planes.map(|plane| plane.for_forces([least, most, spread], COARSE));
-            }
+            refine_for_forces(&mut planes, solution, &extremes);
         }
         let mut solved = Self::new(solution, planes, imperfections, unstable)?;
-        structure.model.require_memory_by_node()?;
+        solution.model().require_memory_by_node()?;
         let loads = solution.simple_span_loads();
         loop {
             let is_all_linear = linear == Linear::All
@@ -103,7 +106,7 @@ impl Situations {
         }
     }
 
-    /// The combinations as sums of the load cases, which need no solving.
+    /// Lays the combinations out as sums of the load cases, which need no solving.
     pub fn superposed(solution: &Solution, instructions: Arch) -> Result<Self> {
         let planes = solution.planes().to_vec();
         let mut all = Self::new(solution, planes, Imperfections::default(), Vec::new())?;
@@ -124,7 +127,8 @@ impl Situations {
         Ok(Self { blocks: Vec::new(), bars, imperfections, places: Vec::new(), shown, unstable })
     }
 
-    /// Sorts the situations into empty blocks, which so many threads will solve.
+    /// Sorts the situations into new blocks, each of one kind. `threads` is for the estimate of
+    /// memory.
     fn lay_out(&mut self, solution: &Solution, is_all_linear: bool, threads: usize) -> Result<()> {
         let (structure, model) = (&*solution.structure, solution.model());
         let mut all = Vec::new();
@@ -162,7 +166,8 @@ impl Situations {
         Ok(())
     }
 
-    /// A combination's situations that are checked for strength, or else for deflection.
+    /// Returns the places of a combination's situations that are checked for strength, or else of
+    /// those that are checked for deflection.
     pub fn of(&self, combination: usize, for_strength: bool) -> impl Iterator<Item = [usize; 2]> {
         self.places[combination].iter().copied().filter(move |&[block, _]| {
             let kind = self.blocks[block].kind;
@@ -170,7 +175,24 @@ impl Situations {
         })
     }
 
+    /// Returns one situation as a register of a single lane.
     pub fn lane(&self, [block, index]: [usize; 2]) -> Register<'_, Scalar> {
         self.blocks[block].register(Scalar, index)
+    }
+}
+
+/// Divides each member finely enough for the least and the greatest of its sampled axial forces.
+fn refine_for_forces(
+    planes: &mut [[BeamColumn; 2]],
+    solution: &Solution,
+    [least, greatest]: &[Vec<f64>; 2],
+) {
+    let forces = solution.axial_forces();
+    let spreads = solution.model().shear_deformation.then(|| forces.spreads());
+    for (member, planes) in planes.iter_mut().enumerate() {
+        let least = least[forces.samples(member)].iter().copied().fold(0.0, f64::min);
+        let most = greatest[forces.samples(member)].iter().copied().fold(0.0, f64::max);
+        let spread = spreads.as_ref().map_or(0.0, |spreads| spreads[member]);
+        *planes = planes.map(|plane| plane.for_forces([least, most, spread], COARSE));
     }
 }

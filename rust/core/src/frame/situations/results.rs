@@ -1,4 +1,4 @@
-//! What an analysis gives for one combination, in whichever order it was made.
+//! Reads displacements and reactions from solved situations.
 
 use pulp::Scalar;
 
@@ -7,12 +7,18 @@ use super::{Bender, Setting, Situations};
 use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::{halves, norm};
 
+/// Mirror images differ by the iteration's error, which must not choose between them. So a later
+/// situation is shown only if it moves further by this factor.
+const CLEARLY_FURTHER: f64 = 1.0001;
+
 impl Situations {
+    /// Returns a node's displacements in one situation.
     pub fn displacement(&self, solution: &Solution, place: [usize; 2], node: usize) -> [f64; 6] {
         solution.structure.rows()[node].map(|row| self.lane(place).moved(row).values)
     }
 
-    /// The situation that stands for a combination in results.
+    /// Returns the situation that stands for a combination in results: the one where a node moves
+    /// furthest.
     pub fn shown(&self, solution: &Solution, combination: usize) -> [usize; 2] {
         *self.shown[combination].get_or_init(|| {
             let for_strength = solution.model().combinations[combination].for_strength;
@@ -22,13 +28,13 @@ impl Situations {
                     nodes.map(|node| norm(halves(&self.displacement(solution, place, node))[0]));
                 (place, moves.fold(0.0, f64::max))
             });
-            // Mirror images differ by the iteration's error, which must not choose between them.
-            let furthest =
-                movements.reduce(|best, next| if next.1 > best.1 * 1.0001 { next } else { best });
+            let furthest = movements
+                .reduce(|best, next| if next.1 > best.1 * CLEARLY_FURTHER { next } else { best });
             furthest.expect("a combination has a situation").0
         })
     }
 
+    /// Returns what the supports and springs exert on each node in one situation.
     pub fn reactions(
         &self,
         solution: &Solution,
@@ -39,6 +45,7 @@ impl Situations {
         let mut own = Block::new(&solution.structure, shared.kind, &[shared.situations[lane]]);
         own.displacements = Rows::zeros(shared.displacements.view().len());
         own.displacements.copy_lane(0, (&shared.displacements, lane));
+        // Fixed freedoms have no equation, so here every freedom gets a row of its own.
         let rows: Vec<[u32; 6]> = (0..nodes.len() as u32)
             .map(|node| [0, 1, 2, 3, 4, 5].map(|at| 6 * node + at))
             .collect();
@@ -49,6 +56,8 @@ impl Situations {
         let pattern =
             own.situations[0].imperfection.map(|(it, _)| &self.imperfections.patterns[it]);
         let reactions = nodes.iter().enumerate().map(|(index, node)| {
+            // Notional forces act on the weights, so the half of each pair that falls on a base is
+            // left out.
             let is_base = pattern.is_some_and(|pattern| pattern.is_notional) && node.is_held(2);
             std::array::from_fn(|direction| {
                 let [load, push] = [&loads, &pushes].map(|it| it.view()[6 * index + direction][0]);

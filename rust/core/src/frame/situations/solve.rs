@@ -4,29 +4,30 @@ use pulp::Arch;
 use rayon::prelude::*;
 
 use super::block::{Block, WIDTH};
-use super::equilibrium::{Balance, Problem, TOGETHER, Workspace};
+use super::equilibrium::{Balance, Outcome, Problem, TOGETHER, Workspace};
 use super::stable::{LeastForces, unstable_among};
 use crate::frame::buckling::{Joints, Tangent};
 use crate::platform::interrupt::checkpoint;
 use crate::platform::threads::on_threads;
 use crate::sparse::Cholesky;
 
-/// A situation that takes more steps than this gets a factor of its own.
+/// A situation that takes more steps than this through the shared factor gets one of its own.
 const SHARED_STEPS: usize = 12;
-/// It gets a new one after so many steps, and is unstable if so many factors do not settle it.
+/// The steps through a situation's own factor before that is renewed.
 const OWN_STEPS: usize = 6;
+/// A situation that has not converged after this many factors of its own counts as unstable.
 const MOST_OWN_FACTORS: usize = 8;
 
-/// What a solver lends.
+/// What a solver lends for the solution.
 pub struct Means<'a> {
-    /// Of the design's first-order stiffness.
+    /// The factor of the design's first-order stiffness.
     pub elastic: &'a Cholesky,
     pub joints: &'a mut Joints,
     pub threads: usize,
     pub instructions: Arch,
 }
 
-/// Solves the blocks. Gives combinations that turn out to be unstable, if there are any.
+/// Brings the blocks into equilibrium. Returns any combinations that turn out to be unstable.
 pub fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec<usize> {
     let Means { elastic, joints, threads, instructions } = means;
     let (solution, instructions) = (problem.solution, *instructions);
@@ -43,14 +44,16 @@ pub fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec
             instructions.dispatch(Balance { problem, blocks, factor, workspace, most_steps })
         };
         let threads = alike.len().div_ceil(TOGETHER).min(*threads);
-        let outcomes: Vec<_> = on_threads(threads, |is_shared| match is_shared {
+        let outcomes: Vec<_> = on_threads(threads, |is_parallel| match is_parallel {
             true => alike.par_chunks_mut(TOGETHER).map_init(Workspace::default, solve).collect(),
             false => alike.chunks_mut(TOGETHER).map(|some| solve(&mut workspace, some)).collect(),
         });
         let mut failed = Vec::new();
-        for (block, (steps, open)) in alike.iter_mut().zip(outcomes.into_iter().flatten()) {
+        for (block, Outcome { steps, open_lanes }) in
+            alike.iter_mut().zip(outcomes.into_iter().flatten())
+        {
             tangent.joints.steps += steps * block.situations.len();
-            for lane in open {
+            for lane in open_lanes {
                 match balance_alone(problem, (block, lane), &mut tangent, instructions) {
                     Some(own) => block.displacements.copy_lane(lane, (&own.displacements, 0)),
                     None => failed.push(block.situations[lane].combination),
@@ -66,6 +69,7 @@ pub fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec
     unstable_among(&problem.setting, lanes.collect(), &mut tangent, instructions)
 }
 
+/// Returns each load case with its mean factor over the situations of some blocks.
 fn mean_factors(blocks: &[Block]) -> Vec<(usize, f64)> {
     let count: usize = blocks.iter().map(|block| block.situations.len()).sum();
     let mut sums = vec![0.0; blocks[0].factors.view().len()];
@@ -77,7 +81,8 @@ fn mean_factors(blocks: &[Block]) -> Vec<(usize, f64)> {
     sums.into_iter().enumerate().collect()
 }
 
-/// Solves one situation near its buckling load, through its own tangent stiffness.
+/// Solves one situation near its buckling load, through its own tangent stiffness. Returns `None`
+/// if it finds no equilibrium.
 fn balance_alone(
     problem: Problem,
     (shared, lane): (&Block, usize),
@@ -97,11 +102,11 @@ fn balance_alone(
         }
         let (blocks, factor, most_steps) =
             (std::slice::from_mut(&mut own), &tangent.joints.factor, OWN_STEPS);
-        let (steps, open) = instructions
+        let Outcome { steps, open_lanes } = instructions
             .dispatch(Balance { problem, blocks, factor, workspace, most_steps })
             .remove(0);
         tangent.joints.steps += steps * WIDTH;
-        if open.is_empty() {
+        if open_lanes.is_empty() {
             return Some(own);
         }
         forces = instructions.dispatch(LeastForces(&problem.setting, &[(&own, 0)]));

@@ -9,8 +9,10 @@ use crate::frame::fem::segments::Segment;
 use crate::lanes::Lanes;
 use crate::platform::interrupt::checkpoint;
 
-/// Gives the combinations of the unstable lanes. One factorisation under the least
-/// forces of a set of situations proves them all stable; a set that fails is halved.
+/// Returns the combinations of the lanes whose equilibrium is unstable.
+///
+/// One factorisation, under the least forces of a set of situations, proves them all stable. A set
+/// that fails is halved.
 pub fn unstable_among(
     setting: &Setting,
     lanes: Vec<(&Block, usize)>,
@@ -39,7 +41,8 @@ pub fn unstable_among(
     unstable
 }
 
-/// The least axial force at each sample, over some lanes. Those of one block are adjacent.
+/// A SIMD task that finds the least axial force at each sample, over some lanes. The lanes of one
+/// block must be adjacent in the list.
 pub struct LeastForces<'a>(pub &'a Setting<'a>, pub &'a [(&'a Block, usize)]);
 
 impl WithSimd for LeastForces<'_> {
@@ -57,6 +60,7 @@ impl WithSimd for LeastForces<'_> {
         for lanes in self.1.chunk_by(is_same) {
             checkpoint();
             let register = lanes[0].0.register(simd, lanes[0].1 / S::F64_LANES);
+            // The floor lifts the lanes that are not in the set out of the minimum.
             let mut floor = ignored;
             for (_, lane) in lanes {
                 floor.set_lane(lane % S::F64_LANES, f64::MIN);

@@ -6,7 +6,7 @@
 use pulp::Simd;
 
 use super::common::basis::Basis;
-use super::common::buckling_ratios::{Notes, StabilityRatios};
+use super::common::buckling_ratios::{BucklingRatios, FigureSink};
 use super::common::class::{Class, Plates, Usage, Web, WebLimits, WebStresses};
 use super::common::clause::Clause;
 use super::common::context::Spans;
@@ -134,11 +134,11 @@ impl BucklingRules {
         class: &Class<S>,
         forces: &Spans<S>,
         strut: [Lanes<S>; 3],
-        notes: &mut impl Notes<S>,
-    ) -> StabilityRatios<S> {
+        figures: &mut impl FigureSink<S>,
+    ) -> BucklingRatios<S> {
         match self {
-            Self::En1993(rules) => rules.ratios(section, class, forces, strut, notes),
-            Self::Bs5950(rules) => rules.ratios(section, class, forces, strut, notes),
+            Self::En1993(rules) => rules.ratios(section, class, forces, strut, figures),
+            Self::Bs5950(rules) => rules.ratios(section, class, forces, strut, figures),
         }
     }
 }

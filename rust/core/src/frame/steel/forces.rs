@@ -10,25 +10,28 @@ use crate::frame::fem::loading::MemberLoading;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::vector::{add, scale};
 
+/// One member's forces under one combination.
 #[derive(Clone)]
 pub struct Forces<'a> {
     pub(super) diagram: Diagram<Scalar>,
     pub summary: Summary<Scalar>,
-    /// At each station of a member with irregular loads; otherwise empty.
+    /// The forces at each station, if the member has irregular loads. Otherwise it is empty.
     pub(super) irregular: Vec<Actions<Scalar>>,
     pub(super) loading: &'a MemberLoading,
     pub(super) length: f64,
-    /// By plane, in second order. Only the cross-sections see them.
+    /// The member's bowing in each plane, in second order. Only the cross-section checks read it.
     pub(super) bows: Option<&'a [Vec<Bow<Scalar>>; 2]>,
-    /// `None` for a member that is its own span.
+    /// The forces over the member's spans, or `None` if it is its own span.
     pub context: Option<&'a Context<Scalar>>,
 }
 
 impl<'a> Forces<'a> {
+    /// Adds the member's bowing, if it was traced.
     pub fn bowed(self, bows: &'a [Vec<Bow<Scalar>>; 2]) -> Self {
         Self { bows: Some(bows).filter(|bows| !bows[0].is_empty()), ..self }
     }
 
+    /// Combines a member's basic forces with its span loads. `area` gives its self weight.
     #[inline(always)]
     pub fn new(
         structure: &'a Structure,

@@ -1,35 +1,37 @@
-//! Buckling of a member: what the two codes' clauses have in common.
+//! The buckling of one segment of a member, under whichever code applies.
 
 use pulp::Simd;
 
 use super::code::BucklingRules;
 use super::common::basis::Basis;
-use super::common::buckling_ratios::{Notes, StabilityRatios};
+use super::common::buckling_ratios::{BucklingRatios, FigureSink};
 use super::common::class::Class;
 use super::common::context::Spans;
 use super::common::cross_section::CrossSection;
 use crate::frame::physical::Lengths;
 use crate::lanes::Lanes;
 
-pub struct Stability {
-    /// One over the resistance to flexural buckling about each axis, and to torsional buckling.
-    /// They are of the whole section, and of the effective one.
+/// What one segment of a member can resist before it buckles.
+pub struct MemberBuckling {
+    /// One over the resistance to buckling about y, about z and in torsion: first of the whole
+    /// section, then of the effective one.
     per_strut: [[f64; 3]; 2],
     /// Whether bending alone can make it buckle.
-    pub can_tip: bool,
+    pub can_buckle_laterally: bool,
     rules: BucklingRules,
 }
 
-impl Stability {
+impl MemberBuckling {
     pub(super) fn new(basis: &Basis, section: &CrossSection, lengths: &Lengths) -> Self {
         let rules = BucklingRules::new(basis, section, lengths);
         Self {
             per_strut: rules.struts().map(|struts| struts.map(f64::recip)),
-            can_tip: basis.lateral_buckling(lengths).is_some(),
+            can_buckle_laterally: basis.lateral_buckling(lengths).is_some(),
             rules,
         }
     }
 
+    /// Returns one over each resistance to compression, for the section's class.
     #[inline(always)]
     pub fn per_strut<S: Simd>(&self, class: &Class<S>) -> [Lanes<S>; 3] {
         let ([whole, effective], is_slender) = (&self.per_strut, class.is_slender());
@@ -40,6 +42,7 @@ impl Stability {
         ]
     }
 
+    /// Returns one over the least of the whole section's resistances to compression.
     #[inline(always)]
     pub fn per_least_strut(&self) -> f64 {
         let [y, z, twist] = self.per_strut[0];
@@ -52,14 +55,14 @@ impl Stability {
         section: &CrossSection,
         class: &Class<S>,
         forces: &Spans<S>,
-        notes: &mut impl Notes<S>,
-    ) -> StabilityRatios<S> {
+        figures: &mut impl FigureSink<S>,
+    ) -> BucklingRatios<S> {
         let ([about_y, about_z], [y, z, twist]) = (&forces.flexural, self.per_strut(class));
         let strut = [
             about_y.whole.compression.max(0.0) * y,
             about_z.whole.compression.max(0.0) * z,
             forces.lateral.whole.compression.max(0.0) * twist,
         ];
-        self.rules.ratios(section, class, forces, strut, notes)
+        self.rules.ratios(section, class, forces, strut, figures)
     }
 }

@@ -1,11 +1,11 @@
-//! Every clause, for one member under one combination.
+//! Applies every clause to one member under one combination.
 
 use pulp::Scalar;
 
-use super::common::buckling_ratios::Notes;
+use super::common::buckling_ratios::FigureSink;
 use super::common::class::Class;
 use super::common::clause::Clause;
-use super::common::context::{Context, Spans};
+use super::common::context::{Context, SpanForces, Spans};
 use super::common::diagram::{Actions, Diagram, Extremes};
 use super::common::tolerances::ROUND_OFF;
 use super::forces::Forces;
@@ -14,8 +14,13 @@ use crate::frame::fem::beam_column::Bow;
 use crate::frame::fem::loading::{EVEN_STATIONS, stations_or_even};
 
 const LAST_STATION: usize = EVEN_STATIONS - 1;
+/// A force is named in an interaction's clause only if its ratio is over this share of the whole.
+const NAMED_SHARE: f64 = 1e-3;
 
-/// The ratio with the clause that gives it. A ratio no more than `floor` may come out too low.
+/// Returns a member's largest ratio, with the clause that gives it.
+///
+/// A ratio that is no more than `floor` may come out too low. The `forces` are worked out only if
+/// the member can be checked.
 pub fn check<'a>(
     resistance: &Resistance,
     forces: impl FnOnce() -> Forces<'a>,
@@ -25,22 +30,23 @@ pub fn check<'a>(
         Ok(capacity) => capacity,
         Err(reason) => return (f64::INFINITY, reason),
     };
-    let mut worst = Worst::new(floor);
-    capacity.judge(&forces(), &mut worst, &mut ());
-    let (value, clause) = worst.verdict();
+    let mut worst = WorstRatio::new(floor);
+    capacity.check_clauses(&forces(), &mut worst, &mut ());
+    let (value, clause) = worst.governing();
     (value, capacity.code.label(clause))
 }
 
-/// Hears each clause's ratio, a cross-section's once for each station.
-pub trait Hearing {
-    fn hear(&mut self, clause: Clause, ratio: f64);
+/// Receives each clause's ratio. A cross-section's clauses are reported once for each station.
+pub trait RatioSink {
+    fn record(&mut self, clause: Clause, ratio: f64);
 
-    /// The ratio up to which a cross-section is of no interest, beside this one of the member.
+    /// Returns the ratio up to which a cross-section can be skipped, given the member's buckling
+    /// ratio.
     fn floor(&self, buckling: f64) -> f64;
 }
 
-/// Keeps the largest ratio.
-pub struct Worst {
+/// Keeps the largest ratio, and its clause.
+pub struct WorstRatio {
     floor: f64,
     ratio: f64,
     clause: Clause,
@@ -48,19 +54,19 @@ pub struct Worst {
     exclusion: Option<Clause>,
 }
 
-impl Worst {
+impl WorstRatio {
     pub fn new(floor: f64) -> Self {
         Self { floor, ratio: 0.0, clause: Clause::Tension, exclusion: None }
     }
 
-    pub fn verdict(&self) -> (f64, Clause) {
+    pub fn governing(&self) -> (f64, Clause) {
         (self.ratio, self.exclusion.unwrap_or(self.clause))
     }
 }
 
-impl Hearing for Worst {
+impl RatioSink for WorstRatio {
     #[inline(always)]
-    fn hear(&mut self, clause: Clause, ratio: f64) {
+    fn record(&mut self, clause: Clause, ratio: f64) {
         if clause == Clause::TooSlender && ratio > 0.0 {
             self.exclusion = Some(clause);
         }
@@ -75,77 +81,58 @@ impl Hearing for Worst {
 
     #[inline(always)]
     fn floor(&self, buckling: f64) -> f64 {
-        // A cross-section that ties with buckling is still heard, and gives its name.
+        // A cross-section that ties with buckling is still checked, and gives the ratio its name.
         self.floor.max(self.ratio).max(buckling * (1.0 - ROUND_OFF))
     }
 }
 
 impl Capacity {
-    /// Gives the class, and the segment that comes nearest to buckling.
+    /// Reports every clause's ratio to `sink`, and the factors behind them to `figures`. Returns
+    /// the section's class, and the segment that comes nearest to buckling.
     #[inline(always)]
-    pub(super) fn judge(
+    pub(super) fn check_clauses(
         &self,
         forces: &Forces,
-        hearing: &mut impl Hearing,
-        notes: &mut impl Notes<Scalar>,
+        sink: &mut impl RatioSink,
+        figures: &mut impl FigureSink<Scalar>,
     ) -> (Class<Scalar>, usize) {
-        let whole = &forces.summary.whole;
         let class = self.classify(&forces.summary, forces.context);
-        let (segment, spans) =
-            match forces.context {
-                None => (0, Spans::alone(&forces.summary)),
-                Some(Context { segments, .. }) => {
-                    // Where a strut's ratio governs, the flange that is nearer to buckling is shown.
-                    let rank = |segment: usize| {
-                        let ratios = self.stability(segment).ratios(
-                            &self.section,
-                            &class,
-                            &segments[segment].borrowed(),
-                            &mut (),
-                        );
-                        (ratios.largest().values, ratios.lateral.values, segment)
-                    };
-                    let ranks = (0..segments.len()).filter(|_| segments.len() > 1).map(rank);
-                    let worst = ranks.reduce(|worst, next| {
-                        if (next.0, next.1) > (worst.0, worst.1) { next } else { worst }
-                    });
-                    let segment = worst.map_or(0, |worst| worst.2);
-                    (segment, segments[segment].borrowed())
-                }
-            };
-        let member = self.stability(segment).ratios(&self.section, &class, &spans, notes);
+        let (segment, spans) = match forces.context {
+            None => (0, Spans::alone(&forces.summary)),
+            Some(Context { segments, .. }) => {
+                let segment = self.worst_segment(&class, segments);
+                (segment, segments[segment].borrowed())
+            }
+        };
+        let member = self.buckling_of(segment).ratios(&self.section, &class, &spans, figures);
         let buckling = member.largest().values;
-        let mut stations = Stations { capacity: self, class: &class, buckling, hearing };
-        match (forces.bows, forces.irregular.is_empty()) {
-            (Some(bows), _) if stations.may_govern(&whole.bowed(bows)) => {
-                stations.visit(forces, bows)
-            }
-            (None, true) if stations.may_govern(whole) => {
-                stations.check(&forces.diagram.at(0.0));
-                stations.check(&forces.diagram.at(1.0));
-                stations.search(&forces.diagram, 1, LAST_STATION - 1);
-            }
-            (Some(_), _) | (None, true) => {}
-            (None, false) => {
-                for actions in &forces.irregular {
-                    if stations.may_govern(&Extremes::at(actions)) {
-                        stations.check(actions);
-                    }
-                }
-            }
-        }
-        hearing.hear(Clause::FlexuralBuckling(0), member.strut[0].values);
-        hearing.hear(Clause::FlexuralBuckling(1), member.strut[1].values);
-        hearing.hear(Clause::TorsionalBuckling, member.strut[2].values);
-        hearing.hear(Clause::LateralTorsionalBuckling, member.lateral.values);
-        hearing.hear(Clause::BucklingWithBending(0), member.combined[0].values);
-        hearing.hear(Clause::BucklingWithBending(1), member.combined[1].values);
-        hearing.hear(Clause::InteractiveBuckling, member.combined[2].values);
-        hearing.hear(
-            Clause::TooSlender,
-            class.is_slender().pick(self.plates.effective.excess, 0.0).values,
-        );
+        Stations { capacity: self, class: &class, buckling, sink }.check_all(forces);
+        sink.record(Clause::FlexuralBuckling(0), member.strut[0].values);
+        sink.record(Clause::FlexuralBuckling(1), member.strut[1].values);
+        sink.record(Clause::TorsionalBuckling, member.strut[2].values);
+        sink.record(Clause::LateralTorsionalBuckling, member.lateral.values);
+        sink.record(Clause::BucklingWithBending(0), member.combined[0].values);
+        sink.record(Clause::BucklingWithBending(1), member.combined[1].values);
+        sink.record(Clause::InteractiveBuckling, member.combined[2].values);
+        let excess = class.is_slender().pick(self.plates.effective.excess, 0.0);
+        sink.record(Clause::TooSlender, excess.values);
         (class, segment)
+    }
+
+    /// Returns the segment with the largest buckling ratio. Where a strut's ratio makes several
+    /// equal, it is the one whose flange is nearest to buckling laterally.
+    #[inline(always)]
+    fn worst_segment(&self, class: &Class<Scalar>, segments: &[SpanForces<Scalar>]) -> usize {
+        if segments.len() <= 1 {
+            return 0;
+        }
+        let ranked = segments.iter().enumerate().map(|(segment, spans)| {
+            let ratios =
+                self.buckling_of(segment).ratios(&self.section, class, &spans.borrowed(), &mut ());
+            (segment, (ratios.largest().values, ratios.lateral.values))
+        });
+        let worst = ranked.reduce(|worst, next| if next.1 > worst.1 { next } else { worst });
+        worst.map_or(0, |(segment, _)| segment)
     }
 }
 
@@ -154,13 +141,36 @@ struct Stations<'a, H> {
     capacity: &'a Capacity,
     class: &'a Class<Scalar>,
     buckling: f64,
-    hearing: &'a mut H,
+    sink: &'a mut H,
 }
 
-impl<H: Hearing> Stations<'_, H> {
+impl<H: RatioSink> Stations<'_, H> {
+    #[inline(always)]
+    fn check_all(&mut self, forces: &Forces) {
+        let whole = &forces.summary.whole;
+        if let Some(bows) = forces.bows {
+            if self.may_govern(&whole.bowed(bows)) {
+                self.check_bowed(forces, bows);
+            }
+        } else if forces.irregular.is_empty() {
+            if self.may_govern(whole) {
+                self.check(&forces.diagram.at(0.0));
+                self.check(&forces.diagram.at(1.0));
+                self.search(&forces.diagram, 1, LAST_STATION - 1);
+            }
+        } else {
+            for actions in &forces.irregular {
+                if self.may_govern(&Extremes::at(actions)) {
+                    self.check(actions);
+                }
+            }
+        }
+    }
+
+    /// Returns whether any cross-section under forces within these extremes could matter.
     fn may_govern(&self, forces: &Extremes<Scalar>) -> bool {
         let bound = self.capacity.section_ratios::<_, false>(self.class, forces).largest();
-        bound.values > self.hearing.floor(self.buckling)
+        bound.values > self.sink.floor(self.buckling)
     }
 
     /// Halves a run of even stations until it is one station, or cannot govern.
@@ -172,16 +182,16 @@ impl<H: Hearing> Stations<'_, H> {
         if self.may_govern(&diagram.extremes(from, to)) {
             // The half nearer to mid-length goes first, where a peak between the ends is likeliest.
             let middle = first.midpoint(last);
-            let halves = [(first, middle), (middle + 1, last)];
-            let order = usize::from(last <= LAST_STATION / 2);
-            for (first, last) in [halves[order], halves[1 - order]] {
+            let (lower, upper) = ((first, middle), (middle + 1, last));
+            let halves = if last <= LAST_STATION / 2 { [upper, lower] } else { [lower, upper] };
+            for (first, last) in halves {
                 self.search(diagram, first, last);
             }
         }
     }
 
     /// Checks the ends of a bowed member, and then each run of stations that can govern.
-    fn visit(&mut self, forces: &Forces, bows: &[Vec<Bow<Scalar>>; 2]) {
+    fn check_bowed(&mut self, forces: &Forces, bows: &[Vec<Bow<Scalar>>; 2]) {
         const RUN: usize = 5;
         let stations = stations_or_even(forces.loading, forces.length).enumerate();
         let actions = stations.map(|(station, (position, side))| {
@@ -201,10 +211,11 @@ impl<H: Hearing> Stations<'_, H> {
         }
     }
 
+    /// Checks one cross-section, and names its interaction after the forces that take part in it.
     fn check(&mut self, actions: &Actions<Scalar>) {
         let ratios = self.capacity.section_ratios::<_, true>(self.class, &Extremes::at(actions));
         let is_tension = actions.axial.values >= 0.0;
-        let acts = |ratio: f64| ratio > 1e-3 * ratios.combined.values;
+        let acts = |ratio: f64| ratio > NAMED_SHARE * ratios.combined.values;
         let combined = match (acts(ratios.axial.values), is_tension) {
             _ if ratios.is_shear_high.holds_anywhere() => Clause::BendingWithShear,
             (true, true) => Clause::BendingWithTension,
@@ -216,14 +227,14 @@ impl<H: Hearing> Stations<'_, H> {
         let has_moment =
             ratios.bending.iter().any(|ratio| ratio.values > ROUND_OFF * ratios.axial.values);
         let is_plain = ratios.combined.values <= ratios.axial.values * (1.0 + ROUND_OFF);
-        self.hearing.hear(axial, ratios.axial.values);
-        self.hearing.hear(Clause::Torsion, ratios.torsion.values);
+        self.sink.record(axial, ratios.axial.values);
+        self.sink.record(Clause::Torsion, ratios.torsion.values);
         for (axis, shear) in ratios.shear.into_iter().enumerate() {
             let buckles = self.capacity.section.buckles_in_shear(axis);
-            self.hearing
-                .hear(if buckles { Clause::ShearBuckling } else { Clause::Shear }, shear.values);
+            self.sink
+                .record(if buckles { Clause::ShearBuckling } else { Clause::Shear }, shear.values);
         }
-        self.hearing
-            .hear(if has_moment && !is_plain { combined } else { axial }, ratios.combined.values);
+        self.sink
+            .record(if has_moment && !is_plain { combined } else { axial }, ratios.combined.values);
     }
 }

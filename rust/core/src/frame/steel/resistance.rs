@@ -12,7 +12,7 @@ use super::common::context::{Context, Spans};
 use super::common::cross_section::{CrossSection, SectionRatios};
 use super::common::diagram::{Extremes, Summary};
 use super::common::tolerances::ROUND_OFF;
-use super::member_buckling::Stability;
+use super::member_buckling::MemberBuckling;
 use crate::frame::fem::beam_column::Bow;
 use crate::frame::model::{Model, SteelCode};
 use crate::frame::physical::Lengths;
@@ -34,8 +34,8 @@ pub struct Capacity {
     pub(super) section: CrossSection,
     section_rules: SectionRules,
     /// Most members have one segment, which is kept apart so that they need no allocation.
-    first_segment: Stability,
-    other_segments: Vec<Stability>,
+    first_segment: MemberBuckling,
+    other_segments: Vec<MemberBuckling>,
     /// One over the least resistance to compression of any segment.
     per_least_strut: f64,
 }
@@ -80,7 +80,7 @@ impl Resistance {
         let capacity = basis(model, member, section).map(|basis| {
             let SectionCapacity { plates, section, rules } =
                 cache.get(section, model.members[member].material, &basis);
-            let segment = |lengths| Stability::new(&basis, &section, &lengths);
+            let segment = |lengths| MemberBuckling::new(&basis, &section, &lengths);
             let first_segment = segment(lengths.next().expect("a member has a segment"));
             let other_segments: Vec<_> = lengths.map(segment).collect();
             let per_least_strut = other_segments
@@ -104,7 +104,7 @@ impl Resistance {
 impl Capacity {
     /// Returns the buckling resistances of one of the member's segments.
     #[inline(always)]
-    pub(super) fn stability(&self, segment: usize) -> &Stability {
+    pub(super) fn buckling_of(&self, segment: usize) -> &MemberBuckling {
         if segment == 0 { &self.first_segment } else { &self.other_segments[segment - 1] }
     }
 
@@ -132,7 +132,8 @@ impl Capacity {
         self.section.ratios::<S, EXACT>(&self.section_rules, class, forces)
     }
 
-    /// A value that the ratio does not exceed. It is the ratio itself unless a cross-section governs.
+    /// Returns a value that the member's ratio does not exceed. It is the ratio itself unless a
+    /// cross-section governs.
     #[inline(always)]
     pub fn bound<S: Simd>(
         &self,
@@ -147,10 +148,11 @@ impl Capacity {
         }
         let section = self.section_ratios::<S, false>(&class, &whole).largest();
         let mut member = section.like(0.0);
-        let is_pushed =
+        let is_compressed =
             forces.whole.compression.mul_add(self.section.per_axial, section.like(ROUND_OFF));
         match context {
-            None if !self.first_segment.can_tip && !is_pushed.holds_anywhere() => {}
+            None if !self.first_segment.can_buckle_laterally && !is_compressed.holds_anywhere() => {
+            }
             None => {
                 member = self
                     .first_segment
@@ -160,7 +162,7 @@ impl Capacity {
             Some(context) => {
                 for (segment, forces) in context.segments.iter().enumerate() {
                     member = member.max(
-                        self.stability(segment)
+                        self.buckling_of(segment)
                             .ratios(&self.section, &class, &forces.borrowed(), &mut ())
                             .largest(),
                     );

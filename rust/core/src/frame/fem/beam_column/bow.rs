@@ -5,24 +5,25 @@ use pulp::Simd;
 use crate::frame::fem::span::Side;
 use crate::lanes::Lanes;
 
-/// In powers of a position that runs from -1 to 1 over a piece.
+/// The coefficients of the powers of x, a position that runs from -1 to 1 over a piece.
 #[derive(Clone, Copy)]
 pub struct Polynomial<S: Simd>(pub [Lanes<S>; 8]);
 
-/// One piece of a solved plane.
+/// The shape of one piece of a solved plane.
 #[derive(Clone, Copy)]
 pub struct Bow<S: Simd> {
     pub from: f64,
     pub length: f64,
-    /// From the line between the member's ends.
+    /// The deflection from the line between the member's ends.
     pub deflection: Polynomial<S>,
-    /// What the axial force adds to the end moments and the span loads.
+    /// The moment that the axial force adds to those of the end moments and the span loads.
     pub moment: Polynomial<S>,
-    /// Twice the strain energy in bending, if the general member was traced.
+    /// Twice the strain energy in bending. It is zero unless the general solution traced the piece.
     pub energy: Lanes<S>,
 }
 
-/// The turn of the sections in powers of x: from its mean at the ends, half its rise, and its bubbles.
+/// Returns the turn of the sections in powers of x, given its mean at the ends, half its rise, and
+/// its bubbles.
 #[inline(always)]
 pub fn powers<S: Simd>([m, d, b2, b3, b4, b5]: [Lanes<S>; 6]) -> [Lanes<S>; 7] {
     [
@@ -37,7 +38,8 @@ pub fn powers<S: Simd>([m, d, b2, b3, b4, b5]: [Lanes<S>; 6]) -> [Lanes<S>; 7] {
 }
 
 impl<S: Simd> Polynomial<S> {
-    /// The integral of a slope over a piece that ends at `value`, which becomes that at its start.
+    /// Integrates a slope backwards over a piece. `value` is that at the piece's end, and becomes
+    /// that at its start.
     #[inline(always)]
     fn back_from(value: &mut Lanes<S>, slope: [Lanes<S>; 7], length: f64) -> Self {
         let mut terms = [*value; 8];
@@ -50,7 +52,7 @@ impl<S: Simd> Polynomial<S> {
         Self(terms)
     }
 
-    /// Its even part and its odd part.
+    /// Returns the values of the even part and of the odd part.
     #[inline(always)]
     pub fn parts(&self, x: f64) -> [Lanes<S>; 2] {
         let (t, s) = (&self.0, x * x);
@@ -66,7 +68,7 @@ impl<S: Simd> Polynomial<S> {
         even + odd
     }
 
-    /// Its distance from the line between its ends is at most this times 1 - x².
+    /// Returns a factor on 1 - x² that bounds its distance from the line between its ends.
     #[inline(always)]
     pub fn bulge(&self) -> Lanes<S> {
         let t = &self.0;
@@ -74,14 +76,14 @@ impl<S: Simd> Polynomial<S> {
         (even + t[2]).abs() + even.abs() + t[6].abs() + (odd + t[3]).abs() + odd.abs() + t[7].abs()
     }
 
-    /// A magnitude that it does not exceed.
+    /// Returns a magnitude that it does not exceed on the piece.
     #[inline(always)]
     pub fn reach(&self) -> Lanes<S> {
         let [even, odd] = self.parts(1.0);
         even.abs() + odd.abs() + self.bulge()
     }
 
-    /// The same for its slope.
+    /// Returns a magnitude that its slope does not exceed on the piece.
     #[inline(always)]
     pub fn slope_reach(&self) -> Lanes<S> {
         let mut sum = self.0[1].abs();
@@ -91,7 +93,7 @@ impl<S: Simd> Polynomial<S> {
         sum
     }
 
-    /// Per unit of x.
+    /// Returns the slope per unit of x.
     #[inline(always)]
     pub fn slope_at(&self, x: f64) -> Lanes<S> {
         let mut sum = self.0[7] * 7.0;
@@ -103,8 +105,9 @@ impl<S: Simd> Polynomial<S> {
 }
 
 impl<S: Simd> Bow<S> {
-    /// From its slope, its axial force and the linear part of the shear that this adds. `reached` is
-    /// the deflection and the moment at its end, which become those at its start.
+    /// Integrates a piece's shape from its slope, its axial force and the linear part of the shear
+    /// that this adds. The last argument has the deflection and the moment at its end, and is left
+    /// with those at its start.
     #[inline(always)]
     pub fn new(
         [from, length]: [f64; 2],
@@ -127,10 +130,13 @@ impl<S: Simd> Bow<S> {
         }
     }
 
-    /// The bow that holds a position, and the position within it. At a cut, `side` chooses.
+    /// Returns the bow that contains a position along the member, and the x there. At a cut, `side`
+    /// chooses.
     #[inline(always)]
     pub fn find(bows: &[Self], position: f64, side: Side) -> (&Self, f64) {
-        let edge = position + if side == Side::After { 1e-9 } else { -1e-9 } * bows[0].length;
+        const ROUND_OFF: f64 = 1e-9;
+        let nudge = if side == Side::After { ROUND_OFF } else { -ROUND_OFF };
+        let edge = position + nudge * bows[0].length;
         let bow = &bows[bows.partition_point(|bow| bow.from <= edge).max(1) - 1];
         (bow, 2.0 * (position - bow.from) / bow.length - 1.0)
     }

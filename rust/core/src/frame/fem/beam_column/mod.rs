@@ -1,10 +1,14 @@
 //! One plane of a member that bends under an axial force, across SIMD lanes.
 //!
-//! The unknown is the turn of the sections from the chord. It obeys M = EI turn' and
-//! M' = N slope + V + Q, where Q is the shear of the span loads and V is the constant force that
-//! keeps the ends on the chord. Shear deformation follows Engesser. The turn is a polynomial of
-//! degree five in each *piece*, and a member takes as many pieces as its axial force calls for.
-//! With no axial force the result is exact.
+//! The unknown is the turn of the sections from the chord. It obeys M = EI turn' and M' = N slope +
+//! V + Q, where Q is the shear of the span loads and V is the constant force that keeps the ends on
+//! the chord. Shear deformation follows Engesser.
+//!
+//! The turn is a polynomial of degree five in each *piece*, and a member takes as many pieces as
+//! its axial force calls for. With no axial force the result is exact.
+//!
+//! A member is solved in three steps. `condense` eliminates all but the turns at its two ends,
+//! `bend` gives the end forces for given turns, and `trace` recovers the shape in between.
 
 mod bow;
 mod plain;
@@ -22,26 +26,30 @@ use super::segments::Segment;
 use crate::frame::model::{Member, Model};
 use crate::lanes::Lanes;
 
-/// The largest N h² / 4 EI in a piece of length h: for a stiffness that is right to about 1e-6, and
-/// to 2e-5. The second keeps a member in one piece up to its Euler load.
+/// The largest N h² / 4 EI in a piece of length h, for a stiffness that is right to about 1e-6.
 pub const FINE: f64 = 1.5;
+/// The same, for about 2e-5. This keeps a member in one piece up to its Euler load.
 pub const COARSE: f64 = 2.5;
-/// Only a rod in very high tension asks for more, and it bends too little to matter.
+/// The most pieces in a member. Only a rod in very high tension asks for more, and it bends too
+/// little to matter.
 const MOST_PIECES: f64 = 64.0;
 /// The most that the axial force may change within a piece, over the shear rigidity.
 const MOST_SHEAR_CHANGE: f64 = 0.001;
+/// Compression takes from the shear stiffness. When choosing pieces, at least this share is assumed left.
+const LEAST_SHEAR_STIFFNESS: f64 = 0.01;
 
+/// One plane of one member, with its stiffness and the fineness of its division.
 #[derive(Debug, Clone, Copy)]
 pub struct BeamColumn {
     pub plane: usize,
     pub length: f64,
-    /// EI; zero for a bar with no inertia.
+    /// EI, which is zero for a bar with no inertia.
     pub rigidity: f64,
     shear_flexibility: f64,
     pub releases: PlaneReleases,
     /// The share of the axial force that acts on the bowing.
     pub bowing: f64,
-    /// The share that acts on the turn of its chord.
+    /// The share of the axial force that acts on the turn of the chord.
     pub chord: f64,
     pieces_per_length: f64,
 }
@@ -62,15 +70,16 @@ struct Form<S: Simd> {
     ll: Lanes<S>,
 }
 
-/// What it takes to go back from the ends to the inside of a piece.
+/// One piece, with what it takes to recover its inside from its ends.
 #[derive(Clone, Copy)]
 pub struct Piece<S: Simd> {
     from: f64,
     length: f64,
     axial: [Lanes<S>; 2],
-    /// The part of the shear that the axial force causes on the turned chord, and the whole.
+    /// The part of the shear that the axial force causes on the turned chord. `shear` includes it.
     tilt: [Lanes<S>; 2],
     shear: [Lanes<S>; 3],
+    /// One over 1 + N / G As, the factor that shear deformation puts on the piece's terms.
     softening: Lanes<S>,
     /// How each bubble, from degree five down, follows from the unknowns that outlast it.
     bubbles: [[Lanes<S>; 4]; 4],
@@ -80,26 +89,26 @@ pub struct Piece<S: Simd> {
 
 /// A member with all but its two end turns condensed out.
 pub struct Condensed<S: Simd> {
-    /// Among a, b and the loads. A released end has zeros.
+    /// The stiffness among the two end turns and the loads. A released end has zeros.
     pub matrix: [[Lanes<S>; 3]; 3],
-    /// Holds where the member would buckle even with its nodes held.
+    /// Holds in the lanes where the member would buckle even with its nodes held.
     pub is_unstable: Lanes<S>,
     /// How a released end's turn, and the constant force, follow from a, b and the loads.
     released: [[Lanes<S>; 3]; 2],
     force: [Lanes<S>; 3],
 }
 
-/// A solved plane.
+/// The turns and forces at the two ends of one solved plane.
 #[derive(Clone, Copy)]
 pub struct Bending<S: Simd> {
     pub turns: [Lanes<S>; 2],
     pub moments: [Lanes<S>; 2],
-    /// V.
+    /// The constant force V.
     pub force: Lanes<S>,
 }
 
 impl BeamColumn {
-    /// Under no force, and with the restraints that the member declares.
+    /// Describes one plane of a member, with its declared restraints, as a single piece.
     pub fn new(
         model: &Model,
         (member, element): (&Member, &Element),
@@ -125,7 +134,7 @@ impl BeamColumn {
         }
     }
 
-    /// Whether [`bend_plain`] can stand in for it.
+    /// Returns whether [`bend_plain`] can stand in for the general solution.
     pub fn is_plain(&self) -> bool {
         let is_free = self.bowing == 1.0 && self.chord == 1.0;
         is_free
@@ -134,17 +143,18 @@ impl BeamColumn {
             && self.shear_flexibility == 0.0
     }
 
+    /// Returns the same plane with its axial force acting on nothing.
     #[inline(always)]
     pub fn in_first_order(self) -> Self {
         Self { bowing: 0.0, chord: 0.0, pieces_per_length: 0.0, ..self }
     }
 
-    /// Cut finely enough for an axial force between `least` and `most`, which varies along the
-    /// member by up to `spread`.
+    /// Returns the plane divided finely enough for an axial force between `least` and `most`, which
+    /// varies along the member by up to `spread`.
     #[inline(always)]
     pub fn for_forces(mut self, [least, most, spread]: [f64; 3], fineness: f64) -> Self {
         let [least, most] = [least * self.bowing, most * self.bowing];
-        let softened = least / (1.0 + self.shear_flexibility * least).max(0.01);
+        let softened = least / (1.0 + self.shear_flexibility * least).max(LEAST_SHEAR_STIFFNESS);
         let bending = (-softened).max(most) / (4.0 * fineness * self.rigidity);
         let shear =
             self.shear_flexibility * self.bowing * spread / (MOST_SHEAR_CHANGE * self.length);
@@ -157,13 +167,15 @@ impl BeamColumn {
         self.pieces_per_length * self.length <= 1.0
     }
 
-    /// The compression at which a pinned length of it buckles.
+    /// Returns the compression at which a pinned length of the member buckles.
     pub fn euler_load(&self, length: f64) -> f64 {
         1.0 / ((length / PI).powi(2) / self.rigidity + self.shear_flexibility)
     }
 
-    /// The constant compression at which it buckles with its nodes held, or a little less.
+    /// Returns the constant compression at which the member buckles with its nodes held, or a
+    /// little less.
     pub fn held_load(&self) -> f64 {
+        // These are effective length factors. The 0.75 is on the safe side of the exact 0.7.
         let factor = match (self.releases.shear, self.releases.moment) {
             (None, [false, false]) => 0.5,
             (None, [true, true]) | (Some(_), [false, false]) => 1.0,
@@ -173,8 +185,11 @@ impl BeamColumn {
         self.euler_load(factor * self.length) / self.bowing
     }
 
-    /// Condenses the member, whose chord has turned by `chord` under a `mean` axial force. `slip` is
-    /// V where shear is released. With `TRACE`, `pieces` keeps what [`BeamColumn::trace`] needs.
+    /// Eliminates all but the two end turns, for a member whose chord has turned by `chord` under a
+    /// `mean` axial force.
+    ///
+    /// `slip` is V where shear is released. With `TRACE`, `pieces` keeps what [`BeamColumn::trace`]
+    /// needs.
     #[inline(always)]
     pub fn condense<S: Simd, const TRACE: bool>(
         &self,
@@ -183,6 +198,7 @@ impl BeamColumn {
         pieces: &mut Vec<Piece<S>>,
     ) -> Condensed<S> {
         let zero = mean.like(0.0);
+        // The count of negative pivots tells whether the member is stable.
         let (mut whole, mut negatives) = (Form::zero(zero), zero);
         pieces.clear();
         let mut is_first = true;
@@ -207,7 +223,8 @@ impl BeamColumn {
         self.close(whole, slip, negatives)
     }
 
-    /// As [`BeamColumn::condense`] for a member of one piece and no couples, which stays in registers.
+    /// Does what [`BeamColumn::condense`] does for a member of one piece and no couples, without
+    /// leaving the registers.
     #[inline(always)]
     pub fn condense_whole<S: Simd>(
         &self,
@@ -220,7 +237,7 @@ impl BeamColumn {
         self.close(form, slip, negatives)
     }
 
-    /// One of `count` equal parts of a segment.
+    /// Returns one of `count` equal parts of a segment, with its forces in its own coordinate.
     #[inline(always)]
     fn piece<S: Simd>(
         &self,
@@ -254,8 +271,14 @@ impl BeamColumn {
         }
     }
 
-    /// The turn is m + d x, plus bubbles P(k) - P(k - 2) of Legendre's polynomials for k from 2 to 5.
-    /// Their products are banded, and the fractions below are those products' means.
+    /// Eliminates a piece's four bubbles, from the highest degree down.
+    ///
+    /// The turn is m + d x, plus bubbles P(k) - P(k - 2) of Legendre's polynomials for k from 2 to
+    /// 5. Their products are banded, and the fractions below are those products' means.
+    ///
+    /// In the names, `pK` is bubble K's pivot, `cKJ` its coupling with unknown J, `lK` its load and
+    /// `fK` its row over its pivot. `n` and `t` scale the axial force's mean and rise, `k` the
+    /// bending stiffness, and `w0` to `w2` the span loads' shear.
     #[inline(always)]
     fn condense_piece<S: Simd>(&self, piece: &mut Piece<S>, negatives: &mut Lanes<S>) -> Form<S> {
         let (zero, flexibility) = (negatives.like(0.0), self.shear_flexibility);
@@ -357,7 +380,8 @@ impl BeamColumn {
         Condensed { matrix, is_unstable, released, force }
     }
 
-    /// Under the turns of its nodes, which a released end does not share.
+    /// Returns the end forces under the turns of the nodes from the chord. A released end finds its
+    /// own turn.
     #[inline(always)]
     pub fn bend<S: Simd>(
         &self,
@@ -378,8 +402,10 @@ impl BeamColumn {
         }
     }
 
-    /// Fills `bows`, from the start on. Gives the turn of the chord from where it was taken to lie,
-    /// which is zero unless shear is released.
+    /// Fills `bows` with the member's shape, from its start on.
+    ///
+    /// Returns the turn of the chord from where it was taken to lie, which is zero unless shear is
+    /// released.
     #[inline(always)]
     pub fn trace<S: Simd>(
         &self,
@@ -437,6 +463,7 @@ impl BeamColumn {
     }
 }
 
+/// Multiplies a row by the two end turns and a unit load.
 #[inline(always)]
 fn applied<S: Simd>(row: [Lanes<S>; 3], a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
     row[0].mul_add(a, row[1].mul_add(b, row[2]))
@@ -448,7 +475,7 @@ impl<S: Simd> Form<S> {
         Self { aa: z, ab: z, bb: z, av: z, bv: z, vv: z, al: z, bl: z, vl: z, ll: z }
     }
 
-    /// With the next piece after it, and the turn between them condensed out.
+    /// Joins the next piece on, and eliminates the turn between the two.
     #[inline(always)]
     fn joined(&self, next: &Self, joint: &mut [Lanes<S>; 4], negatives: &mut Lanes<S>) -> Self {
         let (pivot, v, l) = (self.bb + next.aa, self.bv + next.av, self.bl + next.al);

@@ -1,5 +1,8 @@
-//! The commonest member: one piece under uniform loads, with rigid joints, no shear deformation and
-//! no declared restraints. Its equations are the general ones, solved with a single division.
+//! A quick solution for the commonest member: one piece under uniform loads, with rigid joints, no
+//! shear deformation and no declared restraints.
+//!
+//! The equations and their names are those of `BeamColumn::condense_piece`, solved with a single
+//! division.
 
 use pulp::Simd;
 
@@ -7,8 +10,8 @@ use super::Bending;
 use super::bow::{Bow, powers};
 use crate::lanes::Lanes;
 
-/// One plane, under its mean axial force, its loads `along` and `across` it, and the turns of its
-/// nodes and of its chord. Its shape goes into `bows`, if that is given.
+/// Solves one plane under its mean axial force, its loads `along` and `across` it, and the turns of
+/// its nodes and its chord. Its shape is added to `bows`, if that is given.
 #[inline(always)]
 pub fn bend_plain<S: Simd>(
     [length, rigidity]: [f64; 2],
@@ -29,7 +32,7 @@ pub fn bend_plain<S: Simd>(
     let (c43, c53, c54) = (t * (1.0 / 9.0), n * (-1.0 / 7.0), t * (4.0 / 55.0));
     let r3 = tm.mul_add(1.0 / 21.0, nd.mul_add(1.0 / 3.0, w));
     let (r4, r5) = (td.mul_add(2.0 / 15.0, nm * 0.2), tm * (3.0 / 35.0));
-    // Cramer's rule for the other three.
+    // Cramer's rule gives the other three bubbles.
     let (a33, a44, a55) =
         ((p4 * p5).less(c54, c54), (p3 * p5).less(c53, c53), (p3 * p4).less(c43, c43));
     let (a43, a53, a54) =
@@ -39,7 +42,7 @@ pub fn bend_plain<S: Simd>(
     let b4 = a43.mul_add(r3, a44.mul_add(r4, a54 * r5)) * inverse;
     let b5 = a53.mul_add(r3, a54.mul_add(r4, a55 * r5)) * inverse;
 
-    // What holds d and m, and V times the length.
+    // `even` and `odd` are the moments that hold d and m, and `couple` is V times the length.
     let even = d.mul_add(k, w).less(n, (b3 - d) * (1.0 / 3.0)).less(t, (b4 - m) * (2.0 / 15.0));
     let of_rise = b3.mul_add(2.0 / 7.0, d * -0.2).less(b5, 3.0 / 35.0);
     let couple = t.mul_add(of_rise, m * (3.0 * k)).less(n, (b4 - m) * 0.2);

@@ -31,7 +31,7 @@ impl Entry {
         }
     }
 
-    /// The section, in a unit of length that is `unit_m` metres.
+    /// Returns the section with its properties, in a unit of length that is `unit_m` metres.
     pub fn section(&'static self, unit_m: f64) -> Section {
         let shape = self.shape_mm.in_unit(1e3 * unit_m);
         let mut section = Section::of_shape(self.name.clone(), shape).expect("standard shapes fit");
@@ -43,7 +43,7 @@ impl Entry {
     }
 }
 
-/// Every section, by family and then by size.
+/// Returns every section, by family and then by size.
 fn entries() -> &'static [Entry] {
     static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         let rolled = rows(include_str!("rolled.txt")).map(rolled);
@@ -67,6 +67,7 @@ fn rolled(row: Row) -> Entry {
     Entry::new(row[0], row[1].split('x'), Shape::I { h, b, tw, tf, r })
 }
 
+/// Returns a size of tube with each standard wall that is near the walls listed for it.
 fn hollow(row: Row) -> impl Iterator<Item = Entry> {
     let (family, outside) = (row[0], row[1]);
     let reach = number(row[2]) / WALL_REACH..=number(row[row.len() - 1]) * WALL_REACH;

@@ -1,4 +1,4 @@
-//! Catalogue names and patterns, as engineers type them.
+//! Matches catalogue names and patterns, as engineers type them.
 
 use super::{Entry, FAMILIES, entries};
 use crate::input::names::closest;
@@ -6,9 +6,9 @@ use crate::input::names::closest;
 /// No name or pattern is longer; this bounds the work of matching.
 const LONGEST_NAME: usize = 64;
 
-/// The one section with this name.
+/// Returns the one section with this name.
 pub fn find(name: &str) -> Option<&'static Entry> {
-    let typed = Typed::new(name, true).filter(|typed| !typed.has_wildcard())?;
+    let typed = Typed::new(name, Star::Times).filter(|typed| !typed.has_wildcard())?;
     let family = typed.family();
     entries().iter().find(|entry| {
         let is_square_rhs = family == "RHS" && entry.family == "SHS" && typed.size.len() == 3;
@@ -18,13 +18,14 @@ pub fn find(name: &str) -> Option<&'static Entry> {
     })
 }
 
-/// The sections that a name, a family, the start of a size or a pattern with `*` and `?` stands for.
+/// Returns the sections that a name, a family, the start of a size or a pattern with `*` and `?`
+/// stands for.
 pub fn select(pattern: &str) -> Vec<&'static Entry> {
     if let Some(entry) = find(pattern) {
         return vec![entry];
     }
-    let matching = |star_separates| {
-        let typed = Typed::new(pattern, star_separates)?;
+    let matching = |star| {
+        let typed = Typed::new(pattern, star)?;
         let family = typed.family();
         let is_wanted = |entry: &&Entry| {
             let is_of_family = match family {
@@ -39,12 +40,12 @@ pub fn select(pattern: &str) -> Vec<&'static Entry> {
         Some(entries().iter().filter(is_wanted).collect())
             .filter(|found: &Vec<_>| !found.is_empty())
     };
-    matching(true).or_else(|| matching(false)).unwrap_or_default()
+    matching(Star::Times).or_else(|| matching(Star::Wildcard)).unwrap_or_default()
 }
 
-/// The name, or the family, that an unknown one is most likely meant for.
+/// Returns the name, or the family, that an unknown name was most likely meant to be.
 pub fn suggestion(name: &str) -> Option<&'static str> {
-    let typed = Typed::new(name, true)?;
+    let typed = Typed::new(name, Star::Times)?;
     let family = match typed.family() {
         // A UK size says which family it is of.
         "" if typed.size.len() == 3 => "",
@@ -56,13 +57,22 @@ pub fn suggestion(name: &str) -> Option<&'static str> {
         return FAMILIES.into_iter().find(|known| *known == family);
     }
     let distance = |entry: &Entry| -> f64 {
-        let size = &entry.size[usize::from(entry.family == "SHS" && numbers.len() == 2)..];
+        let gives_side_once = entry.family == "SHS" && numbers.len() == 2;
+        let size = if gives_side_once { &entry.size[1..] } else { &entry.size };
         numbers.iter().zip(size).map(|(typed, (_, known))| (typed / known).ln().abs()).sum()
     };
     let related = entries().iter().filter(|entry| entry.is_listed).filter(|entry| {
         entry.family == family || family.is_empty() && entry.size.len() == numbers.len()
     });
     related.min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|entry| &*entry.name)
+}
+
+/// How to read a `*` that stands between two digits.
+#[derive(Clone, Copy, PartialEq)]
+enum Star {
+    /// As a multiplication sign, as in `UB305*165*40`.
+    Times,
+    Wildcard,
 }
 
 /// A name split into its letters, wherever they stand, and its numbers.
@@ -72,8 +82,7 @@ struct Typed {
 }
 
 impl Typed {
-    /// With `star_separates`, a `*` between digits is a multiplication sign, as in `UB305*165*40`.
-    fn new(name: &str, star_separates: bool) -> Option<Self> {
+    fn new(name: &str, star: Star) -> Option<Self> {
         if name.len() > LONGEST_NAME {
             return None;
         }
@@ -85,7 +94,10 @@ impl Typed {
         let (mut letters, mut size) = (String::new(), String::new());
         for (index, &char) in chars.iter().enumerate() {
             size.push(match char {
-                '*' if star_separates && is_digit(index.wrapping_sub(1)) && is_digit(index + 1) => {
+                '*' if star == Star::Times
+                    && is_digit(index.wrapping_sub(1))
+                    && is_digit(index + 1) =>
+                {
                     ' '
                 }
                 '0'..='9' | '*' | '?' => char,
@@ -115,7 +127,7 @@ impl Typed {
         self.size.iter().any(|field| field.contains(['*', '?']))
     }
 
-    /// Whether the typed numbers are the first of these.
+    /// Returns whether the typed numbers are the first of a size's.
     fn starts(&self, size: &[(&str, f64)]) -> bool {
         self.size.len() <= size.len()
             && self.size.iter().zip(size).all(|(field, &(text, value))| {
@@ -126,12 +138,13 @@ impl Typed {
             })
     }
 
-    /// A square section may give its side once.
+    /// Returns whether this names a square section with its side given only once.
     fn is_short_for(&self, entry: &Entry) -> bool {
         entry.family == "SHS" && self.size.len() == 2 && self.starts(&entry.size[1..])
     }
 }
 
+/// Matches text against a pattern in which `*` is any characters and `?` is one.
 fn matches(pattern: &[u8], text: &[u8]) -> bool {
     match (pattern, text) {
         ([b'*', b'*', ..], _) => matches(&pattern[1..], text),

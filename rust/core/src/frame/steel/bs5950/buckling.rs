@@ -7,27 +7,33 @@ use pulp::Simd;
 
 use crate::frame::model::section::Shape;
 use crate::frame::physical::Lengths;
-use crate::frame::steel::common::basis::{Basis, is_deeper};
-use crate::frame::steel::common::buckling_ratios::{Notes, StabilityRatios, least_moment_factor};
+use crate::frame::steel::common::basis::{Basis, is_deeper, major_axis};
+use crate::frame::steel::common::buckling_ratios::{
+    BucklingRatios, FigureSink, least_moment_factor,
+};
 use crate::frame::steel::common::class::Class;
 use crate::frame::steel::common::context::Spans;
 use crate::frame::steel::common::cross_section::{ByModulus, CrossSection};
 use crate::frame::steel::common::tolerances::{NEGLIGIBLE, ROUND_OFF, TINY};
 use crate::lanes::Lanes;
 
-/// C.2 and B.2.2: the Robertson constant of each strut curve, and of lateral-torsional buckling.
+/// The Robertson constants of strut curves a to d (C.2), and of lateral-torsional buckling (B.2.2).
 const A: f64 = 2.0;
 const B: f64 = 3.5;
 const C: f64 = 5.5;
 const D: f64 = 8.0;
 const LATERAL: f64 = 7.0;
-/// 4.7.5: what a welded strut's design strength is reduced by.
+/// The reduction in a welded strut's design strength, from 4.7.5.
 const WELDING_LOSS_MPA: f64 = 20.0;
-/// 4.3.5: on the length of a span whose loads are destabilising.
+/// The factor on the length of a span whose loads are destabilising, from 4.3.5.
 const DESTABILISED: f64 = 1.2;
+/// The least equivalent uniform moment factor in a sway mode.
+const SWAY_MOMENT_FACTOR: f64 = 0.85;
 
+/// What one segment's buckling checks need that does not depend on its forces.
 pub struct Buckling {
-    /// Pc about local y, about z and in torsion: of the whole section, and of the effective one.
+    /// Pc about local y, about z and in torsion: first of the whole section, then of the effective
+    /// one.
     pub struts: [[f64; 3]; 2],
     slenderness: [f64; 2],
     least_moment_factor: [f64; 2],
@@ -35,24 +41,26 @@ pub struct Buckling {
     is_round: bool,
     lateral_follows_diagram: bool,
     lateral: Option<Lateral>,
-    /// Under loads that point towards the shear centre, with the side of it that they act on.
+    /// The lateral mode under loads that point towards the shear centre, with the side that they
+    /// act on.
     destabilised: Option<(Lateral, f64)>,
 }
 
+/// A segment's lateral-torsional mode.
 struct Lateral {
     slenderness: ByModulus,
-    /// Mb.
+    /// The buckling resistance moment, Mb.
     moment: ByModulus,
 }
 
-/// The smaller root of (pE - p)(py - p) = eta pE p: C.1 and B.2.1.
+/// Returns the smaller root p of (pE - p)(py - p) = η pE p, as in C.1 and B.2.1.
 fn perry_strength(strength: f64, young_modulus: f64, slenderness: f64, eta: f64) -> f64 {
     let load = strength * (slenderness / PI).powi(2) / young_modulus;
     let phi = 0.5 * (load + eta.max(0.0) + 1.0);
     strength / (phi + (phi * phi - load).max(0.0).sqrt())
 }
 
-/// pc, on the strut curve of Table 23.
+/// Returns pc, on the strut curve that Table 23 gives.
 fn compressive_strength(basis: &Basis, axis: usize, slenderness: f64) -> f64 {
     let mut strength = basis.strength;
     let [thin, thick] = match basis.shape {
@@ -77,14 +85,14 @@ fn compressive_strength(basis: &Basis, axis: usize, slenderness: f64) -> f64 {
 }
 
 impl Lateral {
-    /// `None` for a hollow section that is stocky enough to need no check.
+    /// Returns `None` for a hollow section that is stocky enough to need no check.
     fn new(basis: &Basis, resistance: &CrossSection, (axis, length): (usize, f64)) -> Option<Self> {
         let section = basis.section;
         let (major, minor) = (section.inertia[axis], section.inertia[1 - axis]);
         let (area, torsion, modulus) =
             (section.area, section.torsion_constant, section.plastic_modulus[axis]);
         let (slenderness, gamma) = (length * (area / minor).sqrt(), (1.0 - minor / major).max(0.0));
-        // B.2.3 and B.2.6.1, for the plastic modulus.
+        // This is λLT by B.2.3 or B.2.6.1, for the plastic modulus.
         let plastic = match basis.shape {
             Shape::I { h, tf, .. } => {
                 let u = (2.0 * modulus * gamma.sqrt() / (area * (h - tf))).sqrt();
@@ -119,7 +127,7 @@ impl Lateral {
 impl Buckling {
     pub fn new(basis: &Basis, resistance: &CrossSection, lengths: &Lengths) -> Self {
         let (section, mode) = (basis.section, basis.lateral_buckling(lengths));
-        // G.2: between the twist restraints it turns about the flange that is held.
+        // By G.2, between the twist restraints it turns about the flange that is held.
         let torsional = match basis.shape {
             Shape::I { h, tf, .. } if lengths.is_eccentric => {
                 let slenderness = lengths.torsional * (section.area / section.inertia[1]).sqrt();
@@ -151,8 +159,11 @@ impl Buckling {
             least_moment_factor: lengths
                 .flexural
                 .each_ref()
-                .map(|mode| least_moment_factor(mode, 0.85)),
-            major_axis: usize::from(matches!(basis.shape, Shape::Rhs { h, b, .. } if b > h)),
+                .map(|mode| least_moment_factor(mode, SWAY_MOMENT_FACTOR)),
+            major_axis: match basis.shape {
+                Shape::Rhs { h, b, .. } => major_axis(h, b),
+                _ => 0,
+            },
             is_round: section.is_round(),
             lateral_follows_diagram: lengths.lateral.follows_diagram,
             lateral: mode.and_then(|mode| Lateral::new(basis, resistance, mode)),
@@ -162,12 +173,44 @@ impl Buckling {
         }
     }
 
-    /// From the order y, z to the order major, minor; or back.
+    /// Reorders a pair from y and z to major and minor, or back.
     #[inline(always)]
     fn major_first<T>(&self, [y, z]: [T; 2]) -> [T; 2] {
         if self.major_axis == 0 { [y, z] } else { [z, y] }
     }
 
+    /// Returns m_LT of Table 18 and, if the member can buckle laterally, its λ_LT and Mb.
+    /// `greatest` is the largest moment about the major axis.
+    #[inline(always)]
+    fn lateral_mode<S: Simd>(
+        &self,
+        section: &CrossSection,
+        class: &Class<S>,
+        forces: &Spans<S>,
+        greatest: Lanes<S>,
+    ) -> (Lanes<S>, Option<[Lanes<S>; 2]>) {
+        let [_, first, middle, third, _] = self.major_first(forces.lateral.quarters)[0];
+        let weighted = 0.15 * (first.abs() + third.abs()) + 0.5 * middle.abs();
+        let least = if self.lateral_follows_diagram { 0.44 } else { 1.0 };
+        let mut m_lt = (0.2 + weighted / (greatest + TINY)).max(least);
+        let mut buckling = None;
+        if let Some(mode) = &self.lateral {
+            buckling = Some([mode.slenderness.of(class), mode.moment.of(class)]);
+        }
+        if let Some((mode, side)) = &self.destabilised {
+            let applies = forces.free_moment * *side - NEGLIGIBLE * greatest;
+            let [slenderness, moment] =
+                buckling.unwrap_or([greatest.like(0.0), section.moment[self.major_axis].of(class)]);
+            buckling = Some([
+                applies.pick(mode.slenderness.of(class), slenderness),
+                applies.pick(mode.moment.of(class), moment),
+            ]);
+            m_lt = applies.pick(1.0, m_lt);
+        }
+        (m_lt, buckling)
+    }
+
+    /// Returns the ratios of 4.3.6 and 4.8.3.3, given those of the member as a strut.
     #[inline(always)]
     pub fn ratios<S: Simd>(
         &self,
@@ -175,13 +218,13 @@ impl Buckling {
         class: &Class<S>,
         forces: &Spans<S>,
         strut: [Lanes<S>; 3],
-        notes: &mut impl Notes<S>,
-    ) -> StabilityRatios<S> {
+        figures: &mut impl FigureSink<S>,
+    ) -> BucklingRatios<S> {
         const NAMES: [[&str; 2]; 2] = [["lambda_y", "m_y"], ["lambda_z", "m_z"]];
         let (zero, largest) = (strut[0].like(0.0), forces.moments());
         let [mut bending, mut factor, mut amplified] = [[zero; 2]; 3];
         for axis in 0..2 {
-            // Table 26.
+            // The moment factor is that of Table 26.
             let span = &forces.flexural[axis];
             let [_, first, middle, third, _] = span.quarters[axis];
             let weighted = (0.1 * (first + third) + 0.6 * middle).abs();
@@ -192,48 +235,25 @@ impl Buckling {
             bending[axis] = largest[axis] / section.moment_limit[axis].of(class);
             let growth = if section.is_open && axis == 1 { 1.0 } else { 0.5 };
             amplified[axis] = factor[axis] * bending[axis] * (1.0 + growth * strut[axis]);
-            notes.note(NAMES[axis][0], section.slenderness_scale(class) * self.slenderness[axis]);
-            notes.note(NAMES[axis][1], factor[axis]);
+            figures
+                .record(NAMES[axis][0], section.slenderness_scale(class) * self.slenderness[axis]);
+            figures.record(NAMES[axis][1], factor[axis]);
         }
         let ([major, minor], [_, minor_factor]) =
             (self.major_first(bending), self.major_first(factor));
-        // Table 18.
-        let [_, first, middle, third, _] = self.major_first(forces.lateral.quarters)[0];
-        let weighted = 0.15 * (first.abs() + third.abs()) + 0.5 * middle.abs();
         let greatest = self.major_first(forces.lateral.whole.largest.moment)[0];
-        let mut m_lt = (0.2 + weighted / (greatest + TINY)).max(if self.lateral_follows_diagram {
-            0.44
-        } else {
-            1.0
-        });
-        let mut buckling = None;
-        if let Some(mode) = &self.lateral {
-            buckling = Some([mode.slenderness.of(class), mode.moment.of(class)]);
-        }
-        if let Some((mode, side)) = &self.destabilised {
-            let applies = forces.free_moment * *side - NEGLIGIBLE * greatest;
-            let [slenderness, moment] =
-                buckling.unwrap_or([zero, section.moment[self.major_axis].of(class)]);
-            buckling = Some([
-                applies.pick(mode.slenderness.of(class), slenderness),
-                applies.pick(mode.moment.of(class), moment),
-            ]);
-            m_lt = applies.pick(1.0, m_lt);
-        }
-        // Taken over the length for buckling about the major axis.
-        let m_yx = minor_factor.max(if self.least_moment_factor[self.major_axis] == 1.0 {
-            1.0
-        } else {
-            0.0
-        });
-        notes.note("m_LT", m_lt);
-        notes.note("m_yx", m_yx);
+        let (m_lt, buckling) = self.lateral_mode(section, class, forces, greatest);
+        // m_yx is taken over the length for buckling about the major axis, where the diagram may not apply.
+        let is_uniform = self.least_moment_factor[self.major_axis] == 1.0;
+        let m_yx = minor_factor.max(if is_uniform { 1.0 } else { 0.0 });
+        figures.record("m_LT", m_lt);
+        figures.record("m_yx", m_yx);
 
         let is_strut = strut[0].max(strut[1]) - ROUND_OFF;
         let (lateral, out_of_plane, applies) = match buckling {
             Some([slenderness, moment]) => {
-                notes.note("lambda_LT", slenderness);
-                notes.note("Mb_Rd", moment);
+                figures.record("lambda_LT", slenderness);
+                figures.record("Mb_Rd", moment);
                 let ratio = m_lt * greatest / moment;
                 (ratio, ratio, zero.like(1.0))
             }
@@ -260,6 +280,6 @@ impl Buckling {
             applies.pick(about_z, 0.0),
             applies.pick(interactive, 0.0),
         ];
-        StabilityRatios { strut, lateral, combined }
+        BucklingRatios { strut, lateral, combined }
     }
 }

@@ -3,18 +3,22 @@
 use pulp::Simd;
 
 use crate::frame::model::section::Shape;
-use crate::frame::steel::common::basis::Basis;
-use crate::frame::steel::common::class::{Layout, Plates, Usage, Web, usage};
-use crate::frame::steel::common::effective::{Effective, EffectiveWidths, TubeLimits};
+use crate::frame::steel::common::basis::{Basis, major_axis};
+use crate::frame::steel::common::class::{PlateLayout, Plates, Usage, Web, usage};
+use crate::frame::steel::common::effective::{
+    Effective, EffectiveWidths, OutstandStress, TubeLimits,
+};
 use crate::lanes::Lanes;
 
 /// The limits of Table 12 and 3.6.6.
 const TUBE: TubeLimits = TubeLimits { in_compression: 80.0, in_bending: 140.0, thinnest: 240.0 };
 
+/// The limits on the slenderness of a section's webs.
 #[derive(Clone, Copy)]
 pub struct WebLimits {
     /// Each class's limit in pure bending, with its factor on r1 or r2.
     by_class: Usage<[f64; 2]>,
+    /// The value below which axial force does not lower any limit.
     least: f64,
 }
 
@@ -28,6 +32,8 @@ impl WebLimits {
         Self { by_class, least }
     }
 
+    /// Returns a web's usage of each class's limit, under a compression and its share of the squash
+    /// load.
     #[inline(always)]
     pub fn usage<S: Simd>(&self, web: &Web, force: Lanes<S>, axial: Lanes<S>) -> Usage<Lanes<S>> {
         let r1 = (force * web.per_squash_load).max(0.0).min(1.0);
@@ -40,11 +46,12 @@ impl WebLimits {
     }
 }
 
-/// What the corners take of a side of a box, in wall thicknesses.
+/// Returns how much of a box's side its corners take, in wall thicknesses.
 pub fn corners(basis: &Basis) -> f64 {
     if basis.section.is_cold_formed { 5.0 } else { 3.0 }
 }
 
+/// Describes a section's plates, with their limits and effective widths.
 pub fn plates(basis: &Basis) -> Plates {
     let (epsilon, limits) = (basis.epsilon, WebLimits::of(basis));
     let web = |sizes, count| Web::new(basis, sizes, count);
@@ -54,7 +61,7 @@ pub fn plates(basis: &Basis) -> Plates {
             let wall = usage(slenderness, [40.0, 50.0, 140.0]);
             (
                 [wall; 2],
-                Layout::Round(slenderness / TUBE.in_compression),
+                PlateLayout::Round(slenderness / TUBE.in_compression),
                 Effective::of_tube(slenderness, &TUBE),
             )
         }
@@ -66,7 +73,7 @@ pub fn plates(basis: &Basis) -> Plates {
             let (depth, widths) = (h - 2.0 * (tf + r), Widths { limits, outstand: of_flange[2] });
             let flange = usage(outstand / (tf * epsilon), of_flange);
             let effective = Effective::of_plates(basis, [outstand, depth], &widths);
-            ([flange; 2], Layout::Flanged(web([depth, tw, h], 1.0)), effective)
+            ([flange; 2], PlateLayout::Flanged(web([depth, tw, h], 1.0)), effective)
         }
         Shape::Rhs { h, b, t, .. } => {
             let flats = [h, b].map(|side| (side - corners(basis) * t).max(0.0));
@@ -80,14 +87,14 @@ pub fn plates(basis: &Basis) -> Plates {
                 usage(webs[1 - axis].slenderness, limits)
             });
             let effective = Effective::of_plates(basis, flats, &Widths { limits, outstand: 0.0 });
-            (flanges, Layout::Box(webs, usize::from(b > h)), effective)
+            (flanges, PlateLayout::Box(webs, major_axis(h, b)), effective)
         }
     };
     Plates::new(basis, flanges, layout, effective)
 }
 
-/// 3.5.6: how far from the elastic modulus to the plastic one the effective plastic modulus lies,
-/// in bending alone about an axis.
+/// Returns where the effective plastic modulus of 3.5.6 lies, from 0 at the elastic modulus to 1 at
+/// the plastic one, in bending alone about an axis.
 pub fn plastic_share(basis: &Basis, plates: &Plates, axis: usize) -> f64 {
     let share = |[_, compact, limit]: Usage<f64>, power: i32| match compact > 1.0 {
         true => (limit.powi(-power) - 1.0) / ((compact / limit).powi(power) - 1.0),
@@ -97,10 +104,10 @@ pub fn plastic_share(basis: &Basis, plates: &Plates, axis: usize) -> f64 {
         |web: &Web| WebLimits::of(basis).by_class.map(|[limit, _]| web.slenderness / limit);
     let flange = plates.flanges[axis];
     let share = match &plates.layout {
-        Layout::Round(_) => 1.485 * (flange[2].sqrt().recip() - 1.0),
-        Layout::Flanged(_) if axis == 1 => share(flange, 1),
-        Layout::Flanged(web) => share(flange, 1).min(share(in_bending(web), 2)),
-        Layout::Box(webs, _) => share(flange, 1).min(share(in_bending(&webs[axis]), 1)),
+        PlateLayout::Round(_) => 1.485 * (flange[2].sqrt().recip() - 1.0),
+        PlateLayout::Flanged(_) if axis == 1 => share(flange, 1),
+        PlateLayout::Flanged(web) => share(flange, 1).min(share(in_bending(web), 2)),
+        PlateLayout::Box(webs, _) => share(flange, 1).min(share(in_bending(&webs[axis]), 1)),
     };
     share.clamp(0.0, 1.0)
 }
@@ -114,7 +121,7 @@ struct Widths {
 impl EffectiveWidths for Widths {
     const FOLLOWS_NEUTRAL_AXIS: bool = true;
 
-    fn outstand(&self, slenderness: f64, _: bool) -> f64 {
+    fn outstand(&self, slenderness: f64, _: OutstandStress) -> f64 {
         (self.outstand / slenderness).min(1.0)
     }
 
@@ -123,7 +130,8 @@ impl EffectiveWidths for Widths {
     }
 
     fn web(&self, slenderness: f64, compression: f64, tension: f64) -> f64 {
-        // 3.6.2.4, over the depth in compression. By 3.6.2.3 a stockier web counts whole.
+        // This is 3.6.2.4, as a share of the depth in compression. By 3.6.2.3 a stockier web counts
+        // whole.
         let [limit, _] = self.limits.by_class[2];
         if slenderness > limit { limit / slenderness / (1.0 + compression - tension) } else { 1.0 }
     }

@@ -14,6 +14,7 @@ use crate::lanes::Lanes;
 /// 4.2.5.1 holds a simple span's moment capacity to this many times its elastic one.
 const SHAPE_FACTOR_LIMIT: f64 = 1.2;
 
+/// Works out a section's capacities.
 pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
     let (section, area, strength) = (basis.section, basis.section.area, basis.strength);
     let moment = [0, 1].map(|axis| {
@@ -33,10 +34,11 @@ pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
         let cap = SHAPE_FACTOR_LIMIT * strength * section.elastic_modulus[axis];
         moment[axis].map(|each| each.min(cap))
     });
-    // 4.2.3. The plastic moduli of the shear areas are by shear, and then by axis.
+    // The shear areas are those of 4.2.3. Their plastic moduli are by shear force, and then by
+    // axis.
     let (areas, buckling, moduli) = match basis.shape {
         Shape::Chs { .. } => {
-            // The 0.6 A that lies nearest to the neutral axis.
+            // The shear area is the 0.6 A that lies nearest to the neutral axis.
             let modulus = section.plastic_modulus[0] * (1.0 - (0.3 * PI).cos());
             ([0.6 * area; 2], [f64::INFINITY; 2], [[modulus; 2]; 2])
         }
@@ -76,10 +78,11 @@ pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
     }
 }
 
-/// Vw of 4.4.5.2 and H.1, for one web with no intermediate stiffeners. It is infinite for a web that
-/// 4.2.3 excuses.
+/// Returns Vw of 4.4.5.2 and H.1, for one web with no intermediate stiffeners. It is infinite if
+/// 4.2.3 excuses the web.
 fn shear_buckling(basis: &Basis, [depth, thickness]: [f64; 2], is_welded: bool) -> f64 {
-    if depth <= if is_welded { 62.0 } else { 70.0 } * basis.epsilon * thickness {
+    let limit = if is_welded { 62.0 } else { 70.0 };
+    if depth <= limit * basis.epsilon * thickness {
         return f64::INFINITY;
     }
     let shear_strength = 0.6 * basis.strength;
@@ -91,11 +94,11 @@ fn shear_buckling(basis: &Basis, [depth, thickness]: [f64; 2], is_welded: bool) 
     reduction.min(1.0) * shear_strength * depth * thickness
 }
 
-/// 4.8.2.3 with Annex I.2.
+/// The plastic interaction of 4.8.2.3, with the reduced moduli of Annex I.2.
 #[derive(Clone)]
 pub enum Interaction {
     Round,
-    /// With the exponents z1 and z2.
+    /// An I section or a box, with its reduced modulus about each axis and the exponents z1 and z2.
     Plated([ReducedModulus; 2], [f64; 2]),
 }
 
@@ -120,7 +123,8 @@ impl ReducedModulus {
 impl Interaction {
     pub fn new(basis: &Basis) -> Self {
         let (area, moduli) = (basis.section.area, basis.section.plastic_modulus);
-        // The widths that the neutral axis cuts, first and later; the first part's depth; the whole.
+        // The neutral axis first cuts the `inner` width, over a `core` depth, and then the `outer`
+        // one.
         let reduced =
             |axis: usize, [inner, outer]: [f64; 2], core: f64, depth: f64| ReducedModulus {
                 change: inner * core / area,
@@ -161,7 +165,7 @@ impl Interaction {
     }
 }
 
-/// By its series, up to a right angle: at most 5e-7 too low.
+/// Returns the cosine by its series. Up to a right angle, it is at most 5e-7 too low.
 #[inline(always)]
 fn cosine<S: Simd>(angle: Lanes<S>) -> Lanes<S> {
     let (squared, mut sum) = (angle.squared(), angle.like(1.0));

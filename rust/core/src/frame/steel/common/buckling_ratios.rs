@@ -5,15 +5,17 @@ use pulp::Simd;
 use crate::frame::physical::BucklingLength;
 use crate::lanes::Lanes;
 
-/// A ratio whose clause does not apply is zero.
-pub struct StabilityRatios<S: Simd> {
+/// The ratios of one segment's buckling clauses. A clause that does not apply gives zero.
+pub struct BucklingRatios<S: Simd> {
+    /// Under compression alone: about y, about z and in torsion.
     pub strut: [Lanes<S>; 3],
+    /// In lateral-torsional buckling.
     pub lateral: Lanes<S>,
-    /// Of buckling with bending: about y, about z, and interactive.
+    /// Under compression with bending: about y, about z, and interactive.
     pub combined: [Lanes<S>; 3],
 }
 
-impl<S: Simd> StabilityRatios<S> {
+impl<S: Simd> BucklingRatios<S> {
     #[inline(always)]
     pub fn largest(&self) -> Lanes<S> {
         let mut largest = self.lateral;
@@ -24,18 +26,19 @@ impl<S: Simd> StabilityRatios<S> {
     }
 }
 
-/// Takes down the figures behind a ratio. The checks pass `()`, which costs nothing.
-pub trait Notes<S: Simd> {
-    fn note(&mut self, name: &'static str, value: Lanes<S>);
+/// Receives the named figures behind a ratio, for an audit. The ordinary checks pass `()`, which
+/// costs nothing.
+pub trait FigureSink<S: Simd> {
+    fn record(&mut self, name: &'static str, value: Lanes<S>);
 }
 
-impl<S: Simd> Notes<S> for () {
+impl<S: Simd> FigureSink<S> for () {
     #[inline(always)]
-    fn note(&mut self, _: &'static str, _: Lanes<S>) {}
+    fn record(&mut self, _: &'static str, _: Lanes<S>) {}
 }
 
-/// The least equivalent uniform moment factor that a buckling mode allows. A span's diagram
-/// says nothing of a length that is not its own.
+/// Returns the least equivalent uniform moment factor that a buckling mode allows. It is 1 if the
+/// length is not that of the span, because the span's diagram then says nothing about it.
 pub fn least_moment_factor(mode: &BucklingLength, in_sway: f64) -> f64 {
     match (mode.is_sway, mode.follows_diagram) {
         (true, _) => in_sway,

@@ -1,5 +1,7 @@
-//! Classification of a member's cross-section under one combination, from a code's limits. It takes
-//! the largest compression with the largest moments.
+//! Classifies a member's cross-section under one combination, from a code's limits.
+//!
+//! The largest compression is taken together with the largest moments. A condition across lanes,
+//! such as `is_slender`, holds in the lanes where its value is positive.
 
 use pulp::Simd;
 
@@ -9,38 +11,41 @@ use super::effective::Effective;
 use super::tolerances::{NEGLIGIBLE, ROUND_OFF, TINY};
 use crate::lanes::{Lanes, Operand};
 
-/// Ratios of slenderness to the limits of classes 1, 2 and 3.
+/// A plate's slenderness over the limits of classes 1, 2 and 3. Above 1, it is not of that class.
 pub type Usage<T> = [T; 3];
 
 pub fn usage(slenderness: f64, limits: [f64; 3]) -> Usage<f64> {
     limits.map(|limit| slenderness / limit.max(1.0))
 }
 
+/// The plates of one section, ready to be classified under any forces.
 #[derive(Clone)]
 pub struct Plates {
     per_squash_load: f64,
     per_yield_moment: [f64; 2],
-    /// By axis, the plate that is the flange in bending about it. An I or a CHS has the one for both.
+    /// The usage of the plate that is the flange in bending about each axis. An I section or a CHS
+    /// has the same for both.
     pub flanges: [Usage<f64>; 2],
-    pub layout: Layout,
-    /// What counts in class 4.
+    pub layout: PlateLayout,
+    /// The part of the section that counts in class 4.
     pub effective: Effective,
 }
 
 #[derive(Clone)]
-pub enum Layout {
-    /// With its usage of class 3 under axial compression.
+pub enum PlateLayout {
+    /// A tube, with its usage of class 3 under axial compression.
     Round(f64),
+    /// An I section.
     Flanged(Web),
-    /// By the axis of the bending in which they are webs, and the axis whose flange is narrower.
+    /// A box, with its webs for bending about each axis, and the axis whose flange is the narrower.
     Box([Web; 2], usize),
 }
 
 #[derive(Clone, Copy)]
 pub struct Web {
-    /// Depth over thickness and epsilon.
+    /// Its flat depth over its thickness and epsilon.
     pub slenderness: f64,
-    /// Of this web, or of the pair.
+    /// One over the squash load of this web, or of the pair in a box.
     pub per_squash_load: f64,
     /// Its depth as a share of the section's.
     pub depth_share: f64,
@@ -65,7 +70,7 @@ pub trait WebLimits {
 }
 
 impl Web {
-    /// `count` webs of this flat depth and thickness, in a section of an overall depth.
+    /// Describes `count` equal webs, in a section of an `overall` depth.
     pub fn new(basis: &Basis, [depth, thickness, overall]: [f64; 3], count: f64) -> Self {
         Self {
             slenderness: depth / (thickness * basis.epsilon),
@@ -75,15 +80,16 @@ impl Web {
     }
 }
 
+/// A section's class in each lane.
 #[derive(Clone, Copy)]
 pub struct Class<S: Simd> {
     usage: Usage<Lanes<S>>,
-    /// Whether the axial compression is more than negligible.
+    /// Holds where the axial compression is more than negligible.
     pub is_compressed: Lanes<S>,
 }
 
 impl<S: Simd> Class<S> {
-    /// Takes in a plate, where a condition holds.
+    /// Takes a plate into account in the lanes where a condition holds.
     #[inline(always)]
     fn include(&mut self, condition: Lanes<S>, plate: Usage<impl Operand<S>>) {
         for (usage, plate) in self.usage.iter_mut().zip(plate) {
@@ -91,18 +97,19 @@ impl<S: Simd> Class<S> {
         }
     }
 
-    /// Whether it is of class 3 or worse.
+    /// Holds where the section is of class 3 or 4.
     #[inline(always)]
     pub fn is_elastic(&self) -> Lanes<S> {
         self.usage[1].max(self.usage[2]) - (1.0 + ROUND_OFF)
     }
 
-    /// Whether it is of class 4.
+    /// Holds where the section is of class 4.
     #[inline(always)]
     pub fn is_slender(&self) -> Lanes<S> {
         self.usage[2] - (1.0 + ROUND_OFF)
     }
 
+    /// Returns the worst class in any lane, from 1 to 4.
     pub fn number(&self) -> u8 {
         let passed =
             self.usage.iter().rposition(|usage| (*usage - (1.0 + ROUND_OFF)).holds_anywhere());
@@ -114,7 +121,7 @@ impl Plates {
     pub fn new(
         basis: &Basis,
         flanges: [Usage<f64>; 2],
-        layout: Layout,
+        layout: PlateLayout,
         effective: Effective,
     ) -> Self {
         let (section, strength) = (basis.section, basis.strength);
@@ -127,7 +134,8 @@ impl Plates {
         }
     }
 
-    /// `per_buckling_load` is one over the member's least resistance to compression.
+    /// Classifies the section. `per_buckling_load` is one over the member's least resistance to
+    /// compression, which sets how much compression is negligible.
     #[inline(always)]
     pub fn classify<S: Simd>(
         &self,
@@ -142,17 +150,17 @@ impl Plates {
         let mut class = Class { usage: [axial.like(0.0); 3], is_compressed };
         let (always, mut fibre) = (axial.like(1.0), axial + bending[0] + bending[1]);
         let webs: &[Web] = match &self.layout {
-            Layout::Round(compressed) => {
+            PlateLayout::Round(compressed) => {
                 class.include(always, self.flanges[0]);
                 class.include(is_compressed, [0.0, 0.0, *compressed]);
                 fibre = axial + bending[0].hypot(bending[1]);
                 &[]
             }
-            Layout::Flanged(web) => {
+            PlateLayout::Flanged(web) => {
                 class.include(always, self.flanges[0]);
                 std::slice::from_ref(web)
             }
-            Layout::Box(webs, narrow_axis) => {
+            PlateLayout::Box(webs, narrow_axis) => {
                 for axis in 0..2 {
                     // A trace of the lesser moment does not turn a web into a flange.
                     let (own, other) = (bending[axis], bending[1 - axis]);

@@ -1,4 +1,4 @@
-//! The names of the checks.
+//! The kinds of check that a steel code makes, and the reasons why a member cannot be checked.
 
 /// What a ratio measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub enum Clause {
     BendingWithTension,
     BendingWithCompression,
     BiaxialBending,
-    /// About local y or z.
+    /// The number is the axis: 0 for local y and 1 for z.
     FlexuralBuckling(usize),
     TorsionalBuckling,
     LateralTorsionalBuckling,
@@ -23,7 +23,8 @@ pub enum Clause {
     TooSlender,
 }
 
-/// Why a member has no resistance at all.
+/// A section with only properties has no plates to classify. This and the texts below it stand in
+/// results where a clause would.
 pub const NO_SHAPE: &str = "cannot be checked: the section has no shape";
 pub const STAINLESS: &str = "cannot be checked: the code does not cover stainless steel";
 pub const NOT_STEEL: &str = "cannot be checked: the material is not steel";
@@ -31,7 +32,7 @@ pub const NO_STRENGTH: &str = "cannot be checked: the material has no fy or grad
 pub const TOO_STRONG: &str = "cannot be checked: fy is above 460 MPa";
 pub const TOO_THICK: &str = "cannot be checked: no yield strength for plates over 150 mm";
 
-/// Whether a label says that the section is outside the clauses under its forces.
+/// Returns whether a clause's label says that the section is outside what the code covers.
 pub fn is_exclusion(label: &str) -> bool {
     label.ends_with("(not covered)")
 }

@@ -1,4 +1,4 @@
-//! The forces that a member's checks read from its whole spans, where those are more or less than
+//! The forces that a member's checks read from its spans, where those are longer or shorter than
 //! the member itself.
 
 use pulp::{Scalar, Simd};
@@ -6,17 +6,19 @@ use pulp::{Scalar, Simd};
 use super::diagram::{Extremes, Summary};
 use crate::lanes::Lanes;
 
-/// For the buckling clauses of one segment.
+/// The forces that the buckling clauses of one segment read.
 #[derive(Clone, Copy)]
 pub struct SpanForces<S: Simd, T = Summary<S>> {
-    /// Over the span of buckling about y, and over that about z.
+    /// The forces over the span of buckling about y, and over that about z.
     pub flexural: [T; 2],
-    /// Where that is for one flange, it has only the moments that compress this.
+    /// The forces over the span of lateral-torsional buckling. If that span is for one flange, they
+    /// include only the moments that compress it.
     pub lateral: T,
+    /// See [`Summary::free_moment`].
     pub free_moment: Lanes<S>,
 }
 
-/// The clauses borrow the summaries, which are too large to copy for each register.
+/// Span forces that borrow their summaries, which are too large to copy for each register.
 pub type Spans<'a, S> = SpanForces<S, &'a Summary<S>>;
 
 impl<S: Simd> SpanForces<S> {
@@ -28,19 +30,20 @@ impl<S: Simd> SpanForces<S> {
 }
 
 impl<'a, S: Simd> Spans<'a, S> {
-    /// Of a member that is its own span in every mode.
+    /// Returns the span forces of a member that is its own span in every mode.
     #[inline(always)]
     pub fn alone(summary: &'a Summary<S>) -> Self {
         Self { flexural: [summary; 2], lateral: summary, free_moment: summary.free_moment() }
     }
 
-    /// The largest moments about y and about z.
+    /// Returns the largest moments about y and about z.
     #[inline(always)]
     pub fn moments(&self) -> [Lanes<S>; 2] {
         [self.lateral.whole.largest.moment[0], self.flexural[1].whole.largest.moment[1]]
     }
 }
 
+/// The forces over all the spans of one member.
 #[derive(Clone)]
 pub struct Context<S: Simd> {
     /// The compression and the moments that the section is classified by.
@@ -49,8 +52,8 @@ pub struct Context<S: Simd> {
 }
 
 impl Context<Scalar> {
-    /// An estimate of what it becomes when the member's own forces change: every span's grow by as
-    /// much as those.
+    /// Estimates the context after the member's own extremes change, by changing every span's as
+    /// much.
     pub fn shifted(&self, from: &Extremes<Scalar>, to: &Extremes<Scalar>) -> Self {
         let shift = |extremes: &mut Extremes<Scalar>| {
             extremes.compression = extremes.compression + (to.compression - from.compression);

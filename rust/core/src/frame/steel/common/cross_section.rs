@@ -1,5 +1,6 @@
-//! Resistance of a cross-section, from a code's figures. A shear is listed under the moment that it
-//! goes with.
+//! The resistance of a cross-section to all its forces together, from figures that a code supplies.
+//!
+//! A shear force is listed under the moment that it is the slope of: Vz comes before Vy.
 
 use pulp::Simd;
 
@@ -10,14 +11,16 @@ use super::tolerances::ROUND_OFF;
 use crate::frame::model::section::{Shape, wall_centre_line};
 use crate::lanes::Lanes;
 
-/// A quantity for each modulus that a class can call for.
+/// A quantity, such as a moment resistance, for each modulus that a section's class can call for.
 #[derive(Clone, Copy)]
 pub struct ByModulus {
+    /// In class 1 or 2.
     pub plastic: f64,
-    /// Of class 3 with no axial compression.
+    /// In class 3 with no axial compression.
     pub semi_compact: f64,
+    /// In class 3 with axial compression.
     pub elastic: f64,
-    /// Of class 4.
+    /// In class 4.
     pub slender: f64,
 }
 
@@ -26,6 +29,7 @@ impl ByModulus {
         Self { plastic: value, semi_compact: value, elastic: value, slender: value }
     }
 
+    /// Returns the value for the class in each lane.
     #[inline(always)]
     pub fn of<S: Simd>(&self, class: &Class<S>) -> Lanes<S> {
         let elastic = class.is_compressed.pick(self.elastic, self.semi_compact);
@@ -42,25 +46,29 @@ impl ByModulus {
     }
 }
 
+/// The resistances of one section. A field named `per_...` is one over a resistance.
 #[derive(Clone)]
 pub struct CrossSection {
     pub is_round: bool,
+    /// Whether it is an I section.
     pub is_open: bool,
     pub per_axial: f64,
-    /// The effective area of class 4 over the whole.
+    /// The effective area in class 4, as a share of the whole.
     pub area_share: f64,
     pub per_torsion: f64,
-    /// The plastic resistance, and one over that or the resistance to shear buckling.
+    /// The plastic resistance to each shear force.
     pub plastic_shear: [f64; 2],
+    /// One over the lesser of that and the resistance to shear buckling.
     pub per_shear: [f64; 2],
     /// The share of its resistance from which a shear weakens the section.
     pub high_shear: f64,
-    /// Modulus times design strength; and what the moment is held to, which may be less.
+    /// The modulus times the design strength, about each axis.
     pub moment: [ByModulus; 2],
+    /// The resistance to each moment, which a code may hold below `moment`.
     pub moment_limit: [ByModulus; 2],
-    /// By shear: what it takes, when it uses all of the shear area, of each moment and as a share
-    /// of the axial resistance.
+    /// What each shear force takes from each moment resistance when it uses all of the shear area.
     pub moment_loss: [[ByModulus; 2]; 2],
+    /// What each then takes from the axial resistance, as a share.
     pub axial_loss: [f64; 2],
 }
 
@@ -77,11 +85,12 @@ pub trait PlasticInteraction {
     fn biaxial<S: Simd, const EXACT: bool>(&self, moments: [Lanes<S>; 2], n: Lanes<S>) -> Lanes<S>;
 }
 
+/// The ratios of one cross-section.
 pub struct SectionRatios<S: Simd> {
     pub axial: Lanes<S>,
     pub torsion: Lanes<S>,
     pub shear: [Lanes<S>; 2],
-    /// Of bending, with all that acts with it.
+    /// Of bending together with all that acts with it.
     pub combined: Lanes<S>,
     /// Of each moment alone.
     pub bending: [Lanes<S>; 2],
@@ -96,24 +105,68 @@ impl<S: Simd> SectionRatios<S> {
 }
 
 impl CrossSection {
-    /// Works a quantity out for the whole area and for the effective one, from their shares.
+    /// Calls `of_share` with 1 for the whole area, and with the effective area's share.
     pub fn for_each_area<T: Copy>(&self, of_share: impl Fn(f64) -> T) -> [T; 2] {
         let whole = of_share(1.0);
         [whole, if self.area_share < 1.0 { of_share(self.area_share) } else { whole }]
     }
 
-    /// The factor on a strut's slenderness for its class.
+    /// Returns the factor on a strut's slenderness, which is below 1 in class 4.
     #[inline(always)]
     pub fn slenderness_scale<S: Simd>(&self, class: &Class<S>) -> Lanes<S> {
         class.is_slender().pick(self.area_share.sqrt(), 1.0)
     }
 
-    /// Whether a web buckles before it yields in shear.
+    /// Returns whether a web buckles before it yields in shear.
     pub fn buckles_in_shear(&self, axis: usize) -> bool {
         self.plastic_shear[axis] * self.per_shear[axis] > 1.0 + ROUND_OFF
     }
 
-    /// The ratios at one position. Unless `EXACT`, a bound on them over a stretch of the member.
+    /// Returns the ratio of each shear force, with torsion taking from the resistance as in (6.26) and
+    /// (6.28) of EN 1993-1-1.
+    #[inline(always)]
+    fn shear_ratios<S: Simd>(&self, force: [Lanes<S>; 2], torsion: Lanes<S>) -> [Lanes<S>; 2] {
+        let twist = torsion.min(1.0);
+        let left = if self.is_open { (1.0 - 0.8 * twist).sqrt() } else { 1.0 - twist };
+        let per_left = 1.0 / left.max(ROUND_OFF);
+        let mut ratios = force;
+        for (ratio, per_shear) in ratios.iter_mut().zip(self.per_shear) {
+            let alone = *ratio * per_shear;
+            // The sum passes no more than the quotient, and stays moderate where nothing is left.
+            *ratio = (alone * per_left).min(alone + 1.0 - left);
+        }
+        ratios
+    }
+
+    /// Returns what torsion and high shear leave: a share of the axial resistance, and the resistance
+    /// to each moment. Torsion counts by von Mises' criterion.
+    #[inline(always)]
+    fn left_for_direct_stress<S: Simd>(
+        &self,
+        class: &Class<S>,
+        torsion: Lanes<S>,
+        shear: [Lanes<S>; 2],
+        is_shear_high: Lanes<S>,
+    ) -> (Lanes<S>, [Lanes<S>; 2]) {
+        let share = (1.0 - torsion.min(1.0).squared()).sqrt();
+        let mut axial = share;
+        let mut moments = [self.moment[0].of(class) * share, self.moment[1].of(class) * share];
+        if is_shear_high.holds_anywhere() {
+            for (along, shear) in shear.into_iter().enumerate() {
+                let rho = (shear - self.high_shear)
+                    .pick((2.0 * shear.min(1.0) - 1.0).squared(), 0.0)
+                    * share;
+                axial = axial - rho * self.axial_loss[along];
+                for (left, loss) in moments.iter_mut().zip(&self.moment_loss[along]) {
+                    *left = *left - rho * loss.of(class);
+                }
+            }
+        }
+        (axial, moments)
+    }
+
+    /// Returns the ratios at one position. With `EXACT` false, it returns a bound on them over a
+    /// stretch of the member that has these extremes.
     #[inline(always)]
     pub fn ratios<S: Simd, const EXACT: bool>(
         &self,
@@ -133,34 +186,11 @@ impl CrossSection {
             axial = axial.max(class.is_slender().pick(effective, 0.0));
         }
         let torsion = forces.largest.torsion * self.per_torsion;
-        // Torsion takes from the resistance to shear by (6.26) and (6.28), and from that to direct
-        // stress by von Mises' criterion.
-        let twist = torsion.min(1.0);
-        let for_shear = if self.is_open { (1.0 - 0.8 * twist).sqrt() } else { 1.0 - twist };
-        let per_for_shear = 1.0 / for_shear.max(ROUND_OFF);
-        let for_stress = (1.0 - twist.squared()).sqrt();
-        let mut shear = [zero; 2];
-        for axis in 0..2 {
-            let alone = force[axis] * self.per_shear[axis];
-            shear[axis] = (alone * per_for_shear).min(alone + 1.0 - for_shear);
-        }
-
-        let full = [self.moment[0].of(class), self.moment[1].of(class)];
+        let shear = self.shear_ratios(force, torsion);
+        let is_shear_high = shear[0].max(shear[1]) - self.high_shear;
+        let (axial_left, moment_left) =
+            self.left_for_direct_stress(class, torsion, shear, is_shear_high);
         let limit = [self.moment_limit[0].of(class), self.moment_limit[1].of(class)];
-        let (mut axial_left, mut moment_left) =
-            (for_stress, [full[0] * for_stress, full[1] * for_stress]);
-        let threshold = self.high_shear;
-        let is_shear_high = shear[0].max(shear[1]) - threshold;
-        if is_shear_high.holds_anywhere() {
-            for (along, shear) in shear.into_iter().enumerate() {
-                let rho = (shear - threshold).pick((2.0 * shear.min(1.0) - 1.0).squared(), 0.0)
-                    * for_stress;
-                axial_left = axial_left - rho * self.axial_loss[along];
-                for (left, loss) in moment_left.iter_mut().zip(&self.moment_loss[along]) {
-                    *left = *left - rho * loss.of(class);
-                }
-            }
-        }
 
         let n = axial / axial_left.max(ROUND_OFF);
         let remaining = interaction.remaining::<S, EXACT>(n.min(1.0));
@@ -193,7 +223,7 @@ impl CrossSection {
     }
 }
 
-/// Torque over the largest St Venant shear stress.
+/// Returns the torque per unit of the largest St Venant shear stress.
 pub fn torsional_modulus(basis: &Basis) -> f64 {
     let lever = match basis.shape {
         Shape::Chs { d, .. } => 0.5 * d,

@@ -9,8 +9,8 @@ use crate::frame::fem::span::{Side, SpanPoint};
 use crate::frame::model::vector::Vector;
 use crate::lanes::Lanes;
 
-/// The forces at one position, tension positive. A shear is listed under the moment it is the
-/// slope of: Vz and then Vy.
+/// The forces at one position, with tension positive. A shear force is listed under the moment that
+/// it is the slope of: Vz comes before Vy.
 #[derive(Clone, Copy)]
 pub struct Actions<S: Simd> {
     pub axial: Lanes<S>,
@@ -20,7 +20,7 @@ pub struct Actions<S: Simd> {
 }
 
 impl<S: Simd> Actions<S> {
-    /// What irregular loads add at a position, as numbers that superpose.
+    /// Returns what irregular loads add at a position, in the order that [`Actions::plus`] takes.
     #[inline(always)]
     pub fn terms(load: &SpanPoint) -> [f64; 6] {
         let SpanPoint { axial, torsion, shear, moment, .. } = *load;
@@ -48,7 +48,7 @@ impl<S: Simd> Actions<S> {
         }
     }
 
-    /// With what the member's bowing adds at this position.
+    /// Adds the effect of the member's bowing at this position.
     #[inline(always)]
     pub fn bowed(mut self, planes: &[Vec<Bow<S>>; 2], position: f64, side: Side) -> Self {
         for (axis, bows) in planes.iter().rev().enumerate() {
@@ -62,7 +62,7 @@ impl<S: Simd> Actions<S> {
         self
     }
 
-    /// The larger magnitude of each force.
+    /// Returns the larger magnitude of each force.
     #[inline(always)]
     fn widened(&self, other: &Self) -> Self {
         Self {
@@ -85,9 +85,9 @@ fn larger<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
 /// The extremes over a stretch of the member.
 #[derive(Clone, Copy)]
 pub struct Extremes<S: Simd> {
-    /// Magnitudes, which need not occur together.
+    /// The largest magnitude of each force. They need not occur together.
     pub largest: Actions<S>,
-    /// The largest compression and the largest tension; negative where there is none.
+    /// The largest compression, which is negative if there is none. `tension` is its counterpart.
     pub compression: Lanes<S>,
     pub tension: Lanes<S>,
 }
@@ -109,7 +109,7 @@ impl<S: Simd> Extremes<S> {
         self.tension = self.tension.max(actions.axial);
     }
 
-    /// With as much as the member's bowing can add.
+    /// Adds as much as the member's bowing can add anywhere.
     #[inline(always)]
     pub fn bowed(mut self, planes: &[Vec<Bow<S>>; 2]) -> Self {
         for (axis, bows) in planes.iter().rev().enumerate() {
@@ -124,13 +124,14 @@ impl<S: Simd> Extremes<S> {
         self
     }
 
+    /// Returns the least magnitude that the axial force has over the stretch.
     #[inline(always)]
     pub fn least_axial(&self) -> Lanes<S> {
         (0.0 - self.compression.min(self.tension)).max(0.0)
     }
 }
 
-/// What classification and the buckling clauses read. Arrays of two are about y, then about z.
+/// What classification and the buckling clauses read of a member or a span.
 #[derive(Clone, Copy)]
 pub struct Summary<S: Simd> {
     pub whole: Extremes<S>,
@@ -153,18 +154,18 @@ impl<S: Simd> Summary<S> {
         }
     }
 
-    /// The moment about y that the loads between the ends make, as the load's height acts on it:
-    /// C2 times the largest moment, over C1.
+    /// Returns the moment about y from the loads between the ends, weighted as the height of those
+    /// loads acts on it. That is C2 times the largest moment, over C1.
     #[inline(always)]
     pub fn free_moment(&self) -> Lanes<S> {
         let [start, first, middle, third, end] = self.quarters[0];
         let (centre, sides) = (middle - 0.5 * (start + end), first + third - (start + end));
-        // 4/π² of the free moment under a uniform load, and 0.49 of it under a central point load.
+        // The weight is 4/π² under a uniform load, and 0.49 under a central point load.
         let (uniform, peaked) = (0.405 * centre, 0.66 * centre - 0.17 * sides);
         (peaked.abs() - uniform.abs()).pick(peaked, uniform)
     }
 
-    /// Takes in the next station. The quarter points are among the stations.
+    /// Takes the next station into account. The quarter points must be among the stations.
     #[inline(always)]
     pub fn include(&mut self, position: f64, length: f64, actions: &Actions<S>) {
         self.whole.include(actions);
@@ -181,7 +182,8 @@ impl<S: Simd> Summary<S> {
     }
 }
 
-/// The forces from the ends and from uniform loads. Positions are shares of the length.
+/// The forces along a member from its end forces and its uniform loads. Positions are shares of its
+/// length.
 #[derive(Clone, Copy)]
 pub struct Diagram<S: Simd> {
     axial: Lanes<S>,
@@ -192,6 +194,7 @@ pub struct Diagram<S: Simd> {
     per_length: f64,
 }
 
+/// One moment along a member.
 #[derive(Clone, Copy)]
 struct Parabola<S: Simd> {
     start: Lanes<S>,
@@ -214,13 +217,14 @@ impl<S: Simd> Parabola<S> {
         self.start + share * (self.rise + self.bow * (1.0 - share))
     }
 
+    /// Returns the magnitude at the point of a stretch that is nearest to the vertex.
     #[inline(always)]
     fn nearest_vertex(&self, from: f64, to: f64) -> Lanes<S> {
         self.at(self.vertex.max(from).min(to)).abs()
     }
 }
 
-/// The numbers that make a [`Diagram`]; they superpose.
+/// Returns the numbers that make a [`Diagram`]. They are linear in the loads, so they superpose.
 #[inline(always)]
 pub fn diagram_terms(forces: &Basic, intensity: Vector, length: f64) -> [f64; 9] {
     let ([about_z, about_y], bow) = (forces.bending, -0.5 * length * length);
@@ -267,14 +271,15 @@ impl<S: Simd> Diagram<S> {
         }
     }
 
-    /// Each moment where it is nearest to turning, over a stretch.
+    /// Returns each moment at the point of a stretch that is nearest to its vertex.
     #[inline(always)]
     pub fn peaks(&self, from: f64, to: f64) -> [Lanes<S>; 2] {
         let [y, z] = &self.moments;
         [y.at(y.vertex.max(from).min(to)), z.at(z.vertex.max(from).min(to))]
     }
 
-    /// Takes from the moments at its start and its end, about one axis.
+    /// Reduces the moment about one axis by given amounts at the start and the end, linearly in
+    /// between.
     #[inline(always)]
     pub fn subtract(&mut self, axis: usize, [first, last]: [Lanes<S>; 2]) {
         let Parabola { start, rise, bow, .. } = self.moments[axis];

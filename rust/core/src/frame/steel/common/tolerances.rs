@@ -4,5 +4,5 @@
 pub const ROUND_OFF: f64 = 1e-9;
 /// A force below this share of its resistance does not change how a plate is classified.
 pub const NEGLIGIBLE: f64 = 0.02;
-/// Keeps a quotient of moments finite where all of them are zero.
+/// Added to a divisor, this keeps a quotient of moments finite where all of them are zero.
 pub const TINY: f64 = 1e-150;

@@ -7,7 +7,9 @@ use pulp::Simd;
 use crate::frame::model::section::Shape;
 use crate::frame::physical::Lengths;
 use crate::frame::steel::common::basis::{Basis, is_deeper};
-use crate::frame::steel::common::buckling_ratios::{Notes, StabilityRatios, least_moment_factor};
+use crate::frame::steel::common::buckling_ratios::{
+    BucklingRatios, FigureSink, least_moment_factor,
+};
 use crate::frame::steel::common::class::Class;
 use crate::frame::steel::common::context::Spans;
 use crate::frame::steel::common::cross_section::CrossSection;
@@ -15,37 +17,44 @@ use crate::frame::steel::common::diagram::Summary;
 use crate::frame::steel::common::tolerances::{ROUND_OFF, TINY};
 use crate::lanes::Lanes;
 
-/// Table 6.1: the imperfection factor of each buckling curve.
+/// The imperfection factors of the buckling curves a0, a, b, c and d, from Table 6.1.
 const A0: f64 = 0.13;
 const A: f64 = 0.21;
 const B: f64 = 0.34;
 const C: f64 = 0.49;
 const D: f64 = 0.76;
-/// 3.2.6: G over E.
+/// G over E, from 3.2.6.
 const SHEAR_MODULUS_SHARE: f64 = 81.0 / 210.0;
-/// 6.3.2.3(1), as recommended.
+/// The recommended plateau length and β of 6.3.2.3(1).
 const LATERAL_PLATEAU: f64 = 0.4;
 const BETA: f64 = 0.75;
-/// A diagram is a parabola within the first share of its largest moment, and is none from the second.
+/// The least equivalent uniform moment factor in a sway mode, from the note to Table B.3.
+const SWAY_MOMENT_FACTOR: f64 = 0.9;
+/// A diagram counts as a parabola if it departs from one by less than the first share of its
+/// largest moment, and not at all from the second share up.
 const PARABOLIC: [f64; 2] = [0.02, 0.1];
 
+/// What one segment's buckling checks need that does not depend on its forces.
 pub struct Buckling {
-    /// Nb,Rd about y, about z and in torsion: of the whole section, and of the effective one.
+    /// Nb,Rd about y, about z and in torsion: first of the whole section, then of the effective
+    /// one.
     pub struts: [[f64; 3]; 2],
     slenderness: [f64; 2],
     imperfection: [f64; 2],
     least_moment_factor: [f64; 2],
-    /// gamma M0, and gamma M1 over it.
+    /// γM0.
     section_factor: f64,
+    /// γM1 over γM0, which turns a cross-section's resistance into a member's.
     member_factor: f64,
     lateral: Option<Lateral>,
     /// Whether the torsional mode is the one that bending out of the plane adds to.
     is_eccentric: bool,
 }
 
+/// A segment's lateral-torsional mode.
 struct Lateral {
     axis: usize,
-    /// Under a uniform moment.
+    /// Mcr under a uniform moment.
     critical_moment: f64,
     imperfection: f64,
     follows_diagram: bool,
@@ -53,7 +62,7 @@ struct Lateral {
     lever: f64,
 }
 
-/// Table 6.2.
+/// Returns the imperfection factor for flexural buckling about each axis, from Table 6.2.
 pub fn curves(basis: &Basis) -> [f64; 2] {
     let (usual, s460) = match basis.shape {
         Shape::I { r: 0.0, .. } if basis.is_thicker_than(40.0) => ([C, D], [C, D]),
@@ -69,10 +78,28 @@ pub fn curves(basis: &Basis) -> [f64; 2] {
     if basis.is_s460 { s460 } else { usual }
 }
 
-/// (6.49).
+/// Returns the reduction factor χ of (6.49).
 fn reduction(slenderness: f64, imperfection: f64) -> f64 {
     let phi = 0.5 * (1.0 + imperfection * (slenderness - 0.2) + slenderness * slenderness);
     (1.0 / (phi + (phi * phi - slenderness * slenderness).sqrt())).min(1.0)
+}
+
+/// Returns G It, with G as 3.2.6 relates it to E.
+fn saint_venant_rigidity(basis: &Basis) -> f64 {
+    SHEAR_MODULUS_SHARE * basis.young_modulus * basis.section.torsion_constant
+}
+
+/// Returns the non-dimensional slenderness of an I section in torsional buckling, by 6.3.1.4.
+fn torsional_slenderness(basis: &Basis, lengths: &Lengths) -> Option<f64> {
+    let (Shape::I { h, .. }, section) = (basis.shape, basis.section) else { return None };
+    // By BB.3.3.1, between the twist restraints it turns about the flange that is held.
+    let offset_squared = if lengths.is_eccentric { 0.25 * h * h } else { 0.0 };
+    let warping = section.warping_constant + section.inertia[1] * offset_squared;
+    let polar = (section.inertia[0] + section.inertia[1]) / section.area + offset_squared;
+    let euler = PI * PI * basis.young_modulus;
+    let critical =
+        (saint_venant_rigidity(basis) + euler * warping / lengths.torsional.powi(2)) / polar;
+    Some((section.area * basis.strength / critical).sqrt())
 }
 
 impl Buckling {
@@ -83,34 +110,9 @@ impl Buckling {
             lengths.flexural[axis].length * (squash_load / (euler * section.inertia[axis])).sqrt()
         });
         let imperfection = curves(basis);
-        let mut torsional = None;
-        let lateral = basis.lateral_buckling(lengths).map(|(axis, length)| {
-            let saint_venant = SHEAR_MODULUS_SHARE * basis.young_modulus * section.torsion_constant;
-            let twisting = saint_venant + euler * section.warping_constant / (length * length);
-            if let Shape::I { h, .. } = basis.shape {
-                // BB.3.3.1: between the twist restraints it turns about the flange that is held.
-                let offset = if lengths.is_eccentric { 0.25 * h * h } else { 0.0 };
-                let warping = section.warping_constant + section.inertia[1] * offset;
-                let polar = (section.inertia[0] + section.inertia[1]) / section.area + offset;
-                let critical = (saint_venant + euler * warping / lengths.torsional.powi(2)) / polar;
-                torsional = Some((squash_load / critical).sqrt());
-            }
-            Lateral {
-                axis,
-                critical_moment: (euler * section.inertia[1 - axis] * twisting).sqrt() / length,
-                // Table 6.5, and for other sections Table 6.4.
-                imperfection: match basis.shape {
-                    Shape::I { h, b, r, .. } => {
-                        [B, C, D][usize::from(is_deeper(h, b, 2.0)) + usize::from(r == 0.0)]
-                    }
-                    _ => D,
-                },
-                follows_diagram: lengths.lateral.follows_diagram,
-                lever: basis.load_height(lengths)
-                    * (euler * section.inertia[1 - axis] / twisting).sqrt()
-                    / length,
-            }
-        });
+        let mode = basis.lateral_buckling(lengths);
+        let lateral = mode.map(|mode| Lateral::new(basis, lengths, mode));
+        let torsional = mode.and_then(|_| torsional_slenderness(basis, lengths));
         let struts = resistance.for_each_area(|share| {
             let strut = |slenderness: f64, axis: usize| {
                 let reduction = reduction(slenderness * share.sqrt(), imperfection[axis]);
@@ -126,7 +128,7 @@ impl Buckling {
             least_moment_factor: lengths
                 .flexural
                 .each_ref()
-                .map(|mode| least_moment_factor(mode, 0.9)),
+                .map(|mode| least_moment_factor(mode, SWAY_MOMENT_FACTOR)),
             section_factor: rules.gamma_m0,
             member_factor: rules.gamma_m1 / rules.gamma_m0,
             lateral,
@@ -134,6 +136,7 @@ impl Buckling {
         }
     }
 
+    /// Returns the ratios of 6.3.2 and 6.3.3, given those of the member as a strut.
     #[inline(always)]
     pub fn ratios<S: Simd>(
         &self,
@@ -141,11 +144,12 @@ impl Buckling {
         class: &Class<S>,
         forces: &Spans<S>,
         strut: [Lanes<S>; 3],
-        notes: &mut impl Notes<S>,
-    ) -> StabilityRatios<S> {
+        figures: &mut impl FigureSink<S>,
+    ) -> BucklingRatios<S> {
         const NAMES: [[&str; 4]; 2] =
             [["lambda_y", "alpha_y", "Cmy", "kyy"], ["lambda_z", "alpha_z", "Cmz", "kzz"]];
         let (zero, is_elastic) = (strut[0].like(0.0), class.is_elastic());
+        // `own` holds kyy and kzz of Table B.1, each axis's factor on its own moment.
         let [mut bending, mut own] = [[zero; 2]; 2];
         let sideways = if self.is_eccentric { strut[1].max(strut[2]) } else { strut[1] };
         let scale = section.slenderness_scale(class);
@@ -164,7 +168,7 @@ impl Buckling {
                     .max(0.0);
             let values = [slenderness, zero.like(self.imperfection[axis]), factor, own[axis]];
             for (name, value) in NAMES[axis].into_iter().zip(values) {
-                notes.note(name, value);
+                figures.record(name, value);
             }
         }
         let k_yz = own[1] * is_elastic.pick(1.0, 0.6);
@@ -174,13 +178,13 @@ impl Buckling {
         if let Some(mode) = &self.lateral {
             let moment = section.moment_limit[mode.axis].of(class);
             let increase =
-                mode.per_reduction(moment * self.section_factor, section.is_open, forces, notes);
-            notes.note("Mb_Rd", moment / (increase * self.member_factor));
+                mode.per_reduction(moment * self.section_factor, section.is_open, forces, figures);
+            figures.record("Mb_Rd", moment / (increase * self.member_factor));
             lateral = bending[mode.axis] * increase;
             bending[mode.axis] = lateral;
             applies = applies.max(if section.is_open { zero.like(1.0) } else { increase - 1.0 });
             if section.is_open {
-                // Table B.2.
+                // A member that can twist takes its kzy from Table B.2.
                 let factor = if mode.follows_diagram {
                     moment_factor(forces.lateral, 0)
                 } else {
@@ -194,14 +198,14 @@ impl Buckling {
                     k_zy = is_elastic.pick(k_zy, k_zy.min(0.6 + slenderness));
                 }
                 k_zy = k_zy.max(0.0);
-                notes.note("CmLT", factor);
+                figures.record("CmLT", factor);
             }
         }
-        notes.note("kyz", k_yz);
-        notes.note("kzy", k_zy);
+        figures.record("kyz", k_yz);
+        figures.record("kzy", k_zy);
         let about_y = strut[0] + own[0] * bending[0] + k_yz * bending[1];
         let about_z = sideways + k_zy * bending[0] + own[1] * bending[1];
-        StabilityRatios {
+        BucklingRatios {
             strut,
             lateral,
             combined: [applies.pick(about_y, 0.0), applies.pick(about_z, 0.0), zero],
@@ -210,18 +214,49 @@ impl Buckling {
 }
 
 impl Lateral {
-    /// One over the reduction factor, for a section that resists this characteristic moment.
+    fn new(basis: &Basis, lengths: &Lengths, (axis, length): (usize, f64)) -> Self {
+        let (section, euler) = (basis.section, PI * PI * basis.young_modulus);
+        let twisting =
+            saint_venant_rigidity(basis) + euler * section.warping_constant / (length * length);
+        let sideways = euler * section.inertia[1 - axis];
+        Self {
+            axis,
+            critical_moment: (sideways * twisting).sqrt() / length,
+            // Table 6.5 gives the curves of I sections, and Table 6.4 that of the others.
+            imperfection: match basis.shape {
+                Shape::I { h, b, r: 0.0, .. } => {
+                    if is_deeper(h, b, 2.0) {
+                        D
+                    } else {
+                        C
+                    }
+                }
+                Shape::I { h, b, .. } => {
+                    if is_deeper(h, b, 2.0) {
+                        C
+                    } else {
+                        B
+                    }
+                }
+                _ => D,
+            },
+            follows_diagram: lengths.lateral.follows_diagram,
+            lever: basis.load_height(lengths) * (sideways / twisting).sqrt() / length,
+        }
+    }
+
+    /// Returns one over χLT, for a section with this characteristic moment resistance.
     #[inline(always)]
     fn per_reduction<S: Simd>(
         &self,
         resistance: Lanes<S>,
         is_open: bool,
         Spans { lateral: forces, free_moment, .. }: &Spans<S>,
-        notes: &mut impl Notes<S>,
+        figures: &mut impl FigureSink<S>,
     ) -> Lanes<S> {
         let [start, first, middle, third, end] = forces.quarters[self.axis];
         let largest = forces.whole.largest.moment[self.axis] + TINY;
-        // Wong and Driver's quarter-point formula.
+        // C1 comes from Wong and Driver's quarter-point formula, and is at most 2.5.
         let squares =
             largest.squared() + 4.0 * (first.squared() + third.squared()) + 7.0 * middle.squared();
         let per_c1 = match self.follows_diagram {
@@ -230,11 +265,12 @@ impl Lateral {
         };
         let mut per_critical = per_c1 * (1.0 / self.critical_moment);
         if self.lever != 0.0 {
-            // The term in C2 of the three-factor formula. A length that is not the span's gains nothing.
+            // This is the term in C2 of the three-factor formula. A length that is not the span's
+            // gains nothing from a load below the shear centre.
             let c2 = (*free_moment / largest).max(-1.0).min(1.0) / per_c1;
             let term = (c2 * self.lever).max(if self.follows_diagram { f64::MIN } else { 0.0 });
             per_critical = per_critical * ((1.0 + term.squared()).sqrt() + term);
-            notes.note("C2", c2.abs());
+            figures.record("C2", c2.abs());
         }
         let squared = resistance * per_critical;
         let slenderness = squared.sqrt();
@@ -249,21 +285,23 @@ impl Lateral {
             let f = 1.0
                 - 0.5 * (1.0 - correction) * (1.0 - 2.0 * (slenderness - 0.8).squared()).max(0.0);
             increase = (increase * f).max(squared);
-            notes.note("kc", correction);
-            notes.note("f", f);
+            figures.record("kc", correction);
+            figures.record("f", f);
         }
         increase = (slenderness - LATERAL_PLATEAU).pick(increase.max(1.0), 1.0);
-        notes.note("C1", 1.0 / per_c1);
-        notes.note("Mcr", 1.0 / per_critical);
-        notes.note("lambda_LT", slenderness);
-        notes.note("alpha_LT", slenderness.like(self.imperfection));
-        notes.note("chi_LT", 1.0 / increase);
+        figures.record("C1", 1.0 / per_c1);
+        figures.record("Mcr", 1.0 / per_critical);
+        figures.record("lambda_LT", slenderness);
+        figures.record("alpha_LT", slenderness.like(self.imperfection));
+        figures.record("chi_LT", 1.0 / increase);
         increase
     }
 }
 
-/// Table B.3. Its column for uniform loads is never below that for concentrated ones, and with the
-/// moment at mid-length it gives the row for end moments too.
+/// Returns Cm from Table B.3's column for uniform loads.
+///
+/// That column is never below the one for concentrated loads. With the moment at mid-length as the
+/// span moment, it also gives the row for end moments alone.
 #[inline(always)]
 fn moment_factor<S: Simd>(forces: &Summary<S>, axis: usize) -> Lanes<S> {
     let [start, _, middle, _, end] = forces.quarters[axis];
@@ -272,7 +310,8 @@ fn moment_factor<S: Simd>(forces: &Summary<S>, axis: usize) -> Lanes<S> {
     let sign = (0.0 - larger).pick(-1.0, 1.0);
     let (hogging, span) = (larger.abs() + TINY, middle * sign);
     let per_greater = 1.0 / hogging.max(span.abs());
-    // Over the greater of the end and span moments. `reversal` is psi, if negative, times alpha h.
+    // These are over the greater of the end and span moments. `reversal` is ψ times αh, where ψ is
+    // negative.
     let (reversal, alpha_s, alpha_h) =
         ((smaller * sign).min(0.0) * per_greater, span * per_greater, hogging * per_greater);
     let is_opposed = 0.0 - span;

@@ -19,7 +19,7 @@ pub const RULES: Rules = Rules {
     has_twisting_lean: true, // 5.3.2(10)
 };
 
-/// 5.3.2(3).
+/// Returns the sway imperfection φ of 5.3.2(3), in radians.
 fn lean(height_m: f64, columns: usize) -> f64 {
     let for_height = (2.0 / height_m.sqrt()).clamp(2.0 / 3.0, 1.0);
     1.0 / 200.0 * for_height * (0.5 + 0.5 / columns as f64).sqrt()

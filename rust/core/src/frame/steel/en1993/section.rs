@@ -10,6 +10,7 @@ use crate::frame::steel::common::class::Plates;
 use crate::frame::steel::common::cross_section::{ByModulus, CrossSection, torsional_modulus};
 use crate::lanes::Lanes;
 
+/// Works out a section's design resistances.
 pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
     let (section, area) = (basis.section, basis.section.area);
     let strength = basis.strength / basis.rules.gamma_m0;
@@ -21,7 +22,7 @@ pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
         ByModulus { plastic, semi_compact: elastic, elastic, slender }
     });
     let mut moment = moment_limit;
-    // 6.2.6 with eta = 1.
+    // The shear areas are those of 6.2.6, with η = 1.
     let (areas, buckling, moment_loss) = match basis.shape {
         Shape::Chs { .. } => ([FRAC_2_PI * area; 2], [f64::INFINITY; 2], [moment; 2]),
         Shape::Rhs { h, b, t, .. } => (
@@ -59,8 +60,9 @@ pub fn cross_section(basis: &Basis, plates: &Plates) -> CrossSection {
     }
 }
 
-/// EN 1993-1-5 5.2 and 5.3, for one web with stiffeners at the supports alone and no rigid end
-/// post. It is infinite for a web that 6.2.6(6) excuses.
+/// Returns one web's resistance to shear buckling, by EN 1993-1-5 5.2 and 5.3. It has stiffeners at
+/// the supports alone, and no rigid end post. The resistance is infinite if 6.2.6(6) excuses the
+/// web.
 fn shear_buckling(basis: &Basis, depth: f64, thickness: f64) -> f64 {
     let slenderness = depth / (thickness * basis.epsilon);
     if slenderness <= 72.0 {
@@ -70,13 +72,13 @@ fn shear_buckling(basis: &Basis, depth: f64, thickness: f64) -> f64 {
     reduction * depth * thickness * basis.strength / (3_f64.sqrt() * basis.rules.gamma_m1)
 }
 
-/// 6.2.9.1.
+/// The plastic interaction of 6.2.9.1.
 #[derive(Clone)]
 pub enum Interaction {
     Round,
-    /// With the share of the area that is outside the flanges, `a`.
+    /// An I section, with a: the share of its area that is outside the flanges.
     Flanged(f64),
-    /// With `aw` and `af`.
+    /// A box, with aw and af.
     Box([f64; 2]),
 }
 
@@ -118,7 +120,7 @@ impl Interaction {
     }
 }
 
-/// (6.36), (6.39) and (6.40).
+/// Returns the share of a plastic moment that is left by (6.36), (6.39) or (6.40).
 #[inline(always)]
 fn linear<S: Simd>(n: Lanes<S>, a: f64) -> Lanes<S> {
     ((1.0 - n) * (1.0 / (1.0 - 0.5 * a))).min(1.0)

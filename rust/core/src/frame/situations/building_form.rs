@@ -1,39 +1,46 @@
-//! What the codes' sway imperfections need to know of a building's form.
+//! Works out what the codes' sway imperfections need to know of a building's form and loads.
 
 use std::collections::BTreeMap;
 
 use crate::frame::fem::element::{Element, is_column};
 use crate::frame::fem::solution::Solution;
 use crate::frame::model::lines::Piece;
-use crate::frame::model::vector::{AXES, Vector, cross, dot};
+use crate::frame::model::vector::{AXES, Vector, add, cross, dot, halves, scale};
 
+/// A horizontal load below this share of the weight, a tenth of a lean, sets no direction.
+const LEAST_LOAD_SLOPE: f64 = 5e-4;
 /// Columns within this distance of one vertical plane stand in one row.
 const ROW_WIDTH_M: f64 = 0.25;
-/// Directions in plan within about 5 degrees are one.
+/// Directions in plan that are within about 5 degrees of each other count as one.
 pub const SAME_DIRECTION_SINE: f64 = 0.09;
 
 impl Solution {
-    /// The members that give a structure its form: all but the stubs, unless there are no others.
+    /// Returns the members that give a structure its form: all but the stubs, unless there are no
+    /// others.
     pub(super) fn framework(&self) -> impl Iterator<Item = (usize, &Element)> + Clone {
         let (lines, members) = (&self.model().lines, self.structure.elements.iter().enumerate());
         let has_more = members.clone().any(|(member, _)| !lines.is_stub(member));
         members.filter(move |&(member, _)| !(has_more && lines.is_stub(member)))
     }
 
-    /// Whether columns bring at least half of the weight to the supports. In an arch, a dome or a
-    /// beam they do not.
+    /// Returns whether columns bring at least half of the weight to the supports. In an arch, a
+    /// dome or a beam they do not.
     pub(super) fn has_storeys(&self) -> bool {
-        let (model, mut by_kind) = (self.model(), [0.0; 2]);
+        let (model, mut in_columns, mut in_others) = (self.model(), 0.0, 0.0);
         for (member, element) in self.structure.elements.iter().enumerate() {
             if element.nodes.iter().any(|&node| model.nodes[node].is_held(2)) {
                 let weight = self.compression(member) * element.axes.0[0][2].abs();
-                by_kind[usize::from(is_column(element))] += weight;
+                if is_column(element) {
+                    in_columns += weight;
+                } else {
+                    in_others += weight;
+                }
             }
         }
-        by_kind[1] > 0.0 && by_kind[1] >= by_kind[0]
+        in_columns > 0.0 && in_columns >= in_others
     }
 
-    /// The two directions in plan that most of the beams follow.
+    /// Returns the two directions in plan that most of the beams follow, or else X and Y.
     pub(super) fn plan_axes(&self) -> [Vector; 2] {
         // Four times the angle is the same for all the beams of a square grid.
         let (mut sine, mut cosine, mut total) = (0.0, 0.0, 0.0);
@@ -50,10 +57,35 @@ impl Solution {
         }
     }
 
-    /// EN 1993-1-1 5.3.2(3): the m of the row and the storey that have the fewest. Only columns with
-    /// at least half the mean load of their row count.
+    /// Returns the direction of each strength combination's horizontal resultant, where it has one.
+    pub(super) fn horizontal_loads(&self) -> Vec<(Vector, usize)> {
+        let (loads, case_count) = (self.simple_span_loads(), self.structure.case_count());
+        let mut by_case = vec![[0.0; 3]; case_count];
+        for (index, load) in loads.iter().enumerate() {
+            by_case[index % case_count] = add(by_case[index % case_count], halves(load)[0]);
+        }
+        let resultants = self.structure.strength_combinations.iter().filter_map(|&combination| {
+            let terms = self.model().combinations[combination].factors.iter();
+            let [x, y, z] =
+                terms.fold([0.0; 3], |sum, &(case, by)| add(sum, scale(by_case[case], by)));
+            let size = x.hypot(y);
+            (size > LEAST_LOAD_SLOPE * z.abs()).then(|| ([x / size, y / size, 0.0], combination))
+        });
+        resultants.collect()
+    }
+
+    /// Returns the least and the greatest coordinate of the framework's nodes in a direction.
+    pub(super) fn extent(&self, direction: Vector) -> [f64; 2] {
+        let joined = self.framework().flat_map(|(_, element)| element.nodes);
+        let places = joined.map(|node| dot(direction, self.model().nodes[node].position));
+        places.fold([f64::MAX, f64::MIN], |[least, most], at| [least.min(at), most.max(at)])
+    }
+
+    /// Returns m of EN 1993-1-1 5.3.2(3): the number of columns in the row and storey that have the
+    /// fewest. Only columns with at least half the mean load of their row count.
     pub(super) fn columns_in_a_row(&self, direction: Vector) -> usize {
         let (model, across) = (self.model(), cross(AXES[2], direction));
+        // Each row lists its columns, as the heights of their two ends and their compression.
         let mut rows = BTreeMap::<i64, Vec<([f64; 2], f64)>>::new();
         let is_upright = |piece: &Piece| is_column(&self.structure.elements[piece.member]);
         let runs = model
