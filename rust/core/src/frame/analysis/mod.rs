@@ -171,7 +171,8 @@ impl Analysis {
         self.solved_with(sized.rigidities, sized.stiffnesses)
     }
 
-    /// As [`Analysis::solved`], with the members' properties borrowed from a solver.
+    /// Returns the design as the checks read it, with the members' properties borrowed from a
+    /// solver.
     pub(in crate::frame) fn solved_with<'a>(
         &'a self,
         rigidities: &'a [Rigidity],

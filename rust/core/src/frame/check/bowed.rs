@@ -26,7 +26,7 @@ pub struct Finding {
 }
 
 /// One member's forces and bowed shape, in the situations of one register.
-pub struct Bowed<'a, S: Simd> {
+pub struct BowedMember<'a, S: Simd> {
     setting: &'a Setting<'a>,
     register: Register<'a, S>,
     member: usize,
@@ -35,7 +35,7 @@ pub struct Bowed<'a, S: Simd> {
     bows: &'a [Vec<Bow<S>>; 2],
 }
 
-impl<'a, S: Simd> Bowed<'a, S> {
+impl<'a, S: Simd> BowedMember<'a, S> {
     #[inline(always)]
     pub fn new(
         bender: &'a mut Bender<S>,
@@ -183,7 +183,7 @@ impl<'a, S: Simd> Bowed<'a, S> {
     }
 }
 
-impl Bowed<'_, Scalar> {
+impl BowedMember<'_, Scalar> {
     /// Returns the member's forces, as a steel code's full check reads them.
     pub fn forces<'a>(&'a self, tracer: &'a mut Tracer<Scalar>) -> Forces<'a> {
         let (solved, register) = (&self.setting.solved, self.register);
@@ -208,7 +208,7 @@ impl Situations {
         (member, limit): (usize, Limit),
     ) -> Finding {
         let (solved, bowed) =
-            (&setting.solved, Bowed::new(bender, setting, self.lane(place), member));
+            (&setting.solved, BowedMember::new(bender, setting, self.lane(place), member));
         let model = &solved.structure.model;
         let (ratio, surroundings) = match (limit, allowed_stress(model, &model.members[member])) {
             (Limit::Deflection, _) => match solved.deflecting_among(member) {
@@ -245,7 +245,10 @@ impl Situations {
         let mut tracer = Tracer::new(Scalar);
         places
             .map(|at| {
-                with(Bowed::new(&mut bender, setting, self.lane(at), member).forces(&mut tracer))
+                with(
+                    BowedMember::new(&mut bender, setting, self.lane(at), member)
+                        .forces(&mut tracer),
+                )
             })
             .collect()
     }

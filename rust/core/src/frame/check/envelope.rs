@@ -64,7 +64,7 @@ pub trait Measure<const N: usize> {
 }
 
 /// The forces and loads of one member.
-pub struct Profile<'a> {
+pub struct LoadedMember<'a> {
     /// The basic forces in each case.
     pub forces: &'a [Basic],
     pub loading: &'a MemberLoading,
@@ -192,7 +192,7 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
 
     /// Returns the measure's largest value on a member, with its combination.
     #[inline(always)]
-    pub fn peak<M: Measure<N>>(&mut self, measure: &M, member: &Profile) -> Ratio {
+    pub fn peak<M: Measure<N>>(&mut self, measure: &M, member: &LoadedMember) -> Ratio {
         for (controls, forces) in self.controls.iter_mut().zip(member.forces) {
             *controls = measure.controls(forces, [0.0; 3], member.length);
         }
@@ -245,7 +245,7 @@ impl<'a, S: Simd, const N: usize> Envelope<'a, S, N> {
     /// Searches a member with irregular loads. Its channels are not quadratics, so every station of
     /// every combination is evaluated.
     #[inline(always)]
-    fn search_all<M: Measure<N>>(&mut self, measure: &M, member: &Profile) {
+    fn search_all<M: Measure<N>>(&mut self, measure: &M, member: &LoadedMember) {
         let simd = self.simd;
         for &(position, side) in &member.loading.stations {
             let share = position / member.length;
@@ -306,6 +306,7 @@ impl<S: Simd> Envelope<'_, S, 1> {
     }
 }
 
+/// Returns the weights of the three control points at a share of the length.
 #[inline(always)]
 pub const fn bezier_weights(share: f64) -> [f64; 3] {
     let rest = 1.0 - share;

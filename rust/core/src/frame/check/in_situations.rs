@@ -2,7 +2,7 @@
 
 use pulp::{Scalar, Simd, WithSimd};
 
-use super::bowed::Bowed;
+use super::bowed::BowedMember;
 use super::measures::allowed_stress;
 use super::spans::Tracer;
 use super::steel_envelope::worst;
@@ -147,7 +147,7 @@ impl<'a, S: Simd> BatchChecker<'a, S> {
                 let register = block.register(self.simd, index);
                 for (offset, (member, check)) in batch.iter_mut().enumerate() {
                     self.pace.spend(structure.loadings[*member].operations);
-                    let bowed = Bowed::new(&mut self.bender, setting, register, *member);
+                    let bowed = BowedMember::new(&mut self.bender, setting, register, *member);
                     let floor = check.deflection.map_or(0.0, |ratio| ratio.value);
                     if for_deflection && let Some(ratios) = bowed.deflection(floor) {
                         keep_worst(&mut check.deflection, register, ratios);
@@ -187,7 +187,7 @@ impl<'a, S: Simd> BatchChecker<'a, S> {
                         setting.solved.structure.loadings[*member].operations * S::F64_LANES,
                     );
                     let register = steel_registers[index];
-                    let bowed = Bowed::new(bender, setting, register, *member);
+                    let bowed = BowedMember::new(bender, setting, register, *member);
                     let bounds = [bowed.bound(resistance, tracer).values];
                     let bounds =
                         &pulp::bytemuck::cast_slice(&bounds)[..register.situations().len()];
@@ -210,7 +210,7 @@ fn check_exactly(
     (member, resistance): (usize, &Resistance),
     floor: f64,
 ) -> (Ratio, &'static str) {
-    let bowed = Bowed::new(bender, setting, lane, member);
+    let bowed = BowedMember::new(bender, setting, lane, member);
     let (value, clause) = steel::check(resistance, || bowed.forces(tracer), floor);
     (Ratio { value, combination: lane.situations()[0].combination }, clause)
 }

@@ -2,7 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::envelope::{Combinations, Envelope, Profile};
+use super::envelope::{Combinations, Envelope, LoadedMember};
 use super::measures::{AxialStress, Deflection, FibreStress, allowed_stress};
 use super::results::{DisplacementCheck, MemberCheck, Ratio};
 use super::steel_envelope::SteelEnvelope;
@@ -111,7 +111,7 @@ impl WithSimd for MemberTask<'_> {
             self.solved.recover_forces(index, forces);
             let (loading, length) = (&structure.loadings[index], structure.elements[index].length);
             pace.spend(loading.operations + (EVEN_STATIONS + loading.stations.len()) * terms);
-            let profile = Profile { forces, loading, length, rigidity };
+            let profile = LoadedMember { forces, loading, length, rigidity };
 
             if let (Some(_), Some(steel)) = (model.limits.steel(), &mut steel) {
                 let (ratio, clause) = steel.peak(self.solved, index, forces);

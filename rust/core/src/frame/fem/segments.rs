@@ -21,7 +21,7 @@ const LEAST_SPACING: f64 = 1e-7;
 /// A tapering load along the member curves its axial force, so it is cut into this many segments.
 const CUTS_FOR_TAPER: usize = 8;
 
-/// The forces on one segment. Arrays of two that hold arrays are by plane.
+/// The forces on one segment. `shear` and `couples` have an entry for each plane.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SegmentForces<T> {
     /// The mean axial force and half its rise over the segment. Tension is positive.

@@ -15,7 +15,7 @@ pub struct Restraint {
 /// A buckling length that the file states.
 #[derive(Debug, Clone, Copy)]
 pub struct Stated {
-    /// It is zero under continuous restraint.
+    /// The length, which is zero under continuous restraint.
     pub length: f64,
     /// Whether it stands for the member's own ends, and not for restraints elsewhere.
     pub is_own: bool,

@@ -8,7 +8,7 @@ pub enum Holder {
     /// The members at the node. The second number is the one that lies most nearly in the direction
     /// held.
     Member(u32, u32),
-    /// As `Member`, at a joint that sways with its floor.
+    /// The members at a node that sways with its floor. The numbers are as in `Member`.
     Floor(u32, u32),
     /// A restraint that the file places.
     Placed,

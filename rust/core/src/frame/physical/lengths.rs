@@ -35,7 +35,7 @@ impl Span {
 /// The effective length of one mode of buckling.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct BucklingLength {
-    /// It is zero under continuous restraint.
+    /// The length, which is zero under continuous restraint.
     pub length: f64,
     /// Whether the restraints are the ends of its span, so that the moment diagram there applies.
     pub follows_diagram: bool,

@@ -35,14 +35,14 @@ pub struct Problem<'a> {
 
 /// The number of blocks that share one pass through the factor, whose reading limits a solve's
 /// speed.
-pub const TOGETHER: usize = 3;
+pub const BLOCKS_PER_SOLVE: usize = 3;
 
-/// The memory for [`Balance`], which is kept from one call to the next.
+/// The memory for [`Equilibrate`], which is kept from one call to the next.
 #[derive(Default)]
 pub struct Workspace {
     /// The residuals, and after the solve the steps, by equation and then by block.
     steps: Rows,
-    blocks: [Progress; TOGETHER],
+    blocks: [Progress; BLOCKS_PER_SOLVE],
 }
 
 /// The state of one block's iteration.
@@ -55,10 +55,10 @@ struct Progress {
     sizes: Row,
 }
 
-/// A SIMD task that iterates up to [`TOGETHER`] blocks towards equilibrium.
+/// A SIMD task that iterates up to [`BLOCKS_PER_SOLVE`] blocks towards equilibrium.
 ///
 /// A block that has displacements goes on from them. Any other starts from those of first order.
-pub struct Balance<'a> {
+pub struct Equilibrate<'a> {
     pub problem: Problem<'a>,
     /// They must all be of one kind.
     pub blocks: &'a mut [Block],
@@ -75,7 +75,7 @@ pub struct Outcome {
     pub open_lanes: Vec<usize>,
 }
 
-impl WithSimd for Balance<'_> {
+impl WithSimd for Equilibrate<'_> {
     type Output = Vec<Outcome>;
 
     #[inline(always)]
@@ -167,7 +167,8 @@ impl Progress {
                 *earlier = Rows::zeros(row_count);
             }
         }
-        let is_imperfect = imperfections.push(simd, solution, block, (rows, self.loads.edit()));
+        let is_imperfect =
+            imperfections.add_forces(simd, solution, block, (rows, self.loads.edit()));
         is_imperfect || !block.kind.is_linear
     }
 
@@ -194,7 +195,8 @@ impl Progress {
             let sizes = self.advance(simd, structure, (moved, register), (step, stride), iteration);
             let first = register * S::F64_LANES;
             let lanes = first..block.situations.len().min(first + S::F64_LANES);
-            open_lanes.extend(lanes.filter(|&lane| !self.settles(lane, sizes.lane(lane - first))));
+            open_lanes
+                .extend(lanes.filter(|&lane| !self.has_converged(lane, sizes.lane(lane - first))));
         }
         self.history.iter_mut().for_each(|pair| pair.swap(0, 1));
         open_lanes
@@ -202,7 +204,7 @@ impl Progress {
 
     /// Records the size of a lane's step, and returns whether all the steps to come would be
     /// negligible.
-    fn settles(&mut self, lane: usize, size: f64) -> bool {
+    fn has_converged(&mut self, lane: usize, size: f64) -> bool {
         let before = std::mem::replace(&mut self.sizes[lane], size);
         let contraction = (size / before).clamp(CONTRACTIONS[0], CONTRACTIONS[1]);
         size == 0.0 || size * contraction / (1.0 - contraction) < TOLERANCE

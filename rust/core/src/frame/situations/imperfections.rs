@@ -191,7 +191,7 @@ impl Imperfections {
     /// Adds the forces of a block's imperfections to the nodes' `rows` of `loads`. Returns whether
     /// the block has any.
     #[inline(always)]
-    pub fn push<S: Simd>(
+    pub fn add_forces<S: Simd>(
         &self,
         simd: S,
         solution: &Solution,

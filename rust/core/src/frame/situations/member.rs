@@ -21,7 +21,7 @@ pub struct Bar {
     rows: [[u32; 6]; 2],
     axes: Axes,
     pub length: f64,
-    /// EA/L, GJ/L, and EI in each plane.
+    /// The axial stiffness EA/L. The next two fields are GJ/L, and EI in each plane.
     axial: f64,
     torsion: f64,
     rigidity: [f64; 2],

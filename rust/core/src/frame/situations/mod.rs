@@ -22,11 +22,11 @@ use pulp::{Arch, Scalar};
 
 pub(super) use self::block::{Block, Register};
 use self::block::{Kind, Situation, Superpose, WIDTH};
-use self::equilibrium::{Problem, TOGETHER};
+use self::equilibrium::{BLOCKS_PER_SOLVE, Problem};
 pub(super) use self::imperfections::Imperfections;
 pub(super) use self::member::{Bar, Bars, Bender, Detail, Setting, State};
-pub(super) use self::solve::Means;
-use self::solve::balance;
+pub(super) use self::solve::SolverResources;
+use self::solve::equilibrate;
 use crate::error::{Result, refuse};
 use crate::frame::buckling::Tangent;
 use crate::frame::fem::beam_column::{BeamColumn, COARSE};
@@ -56,7 +56,7 @@ impl fmt::Debug for Situations {
 /// Which combinations are solved in first order.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Linear {
-    /// The analysis is of first order.
+    /// All of them, because the analysis is of first order.
     All,
     /// Only those with no stable equilibrium in second order.
     Unstable,
@@ -72,17 +72,18 @@ impl Situations {
         design: SolvedDesign,
         imperfections: Imperfections,
         linear: Linear,
-        means: &mut Means,
+        resources: &mut SolverResources,
     ) -> Result<Self> {
         let (mut planes, mut unstable) = (solution.planes().to_vec(), Vec::new());
         if linear != Linear::All {
             let all: Vec<_> = (0..solution.model().combinations.len()).collect();
             let extremes = solution.axial_forces().extremes(&all);
             // If the structure stands under the least forces of all, it stands under each combination.
-            if !Tangent::new(solution, solution.whole(), means.joints).factorise(&extremes[0], 1.0)
+            if !Tangent::new(solution, solution.whole(), resources.joints)
+                .factorise(&extremes[0], 1.0)
             {
                 let most = if linear == Linear::Unstable { all.len() } else { 1 };
-                unstable = solution.buckled(means.joints, &all, most);
+                unstable = solution.buckled(resources.joints, &all, most);
             }
             refine_for_forces(&mut planes, solution, &extremes);
         }
@@ -92,11 +93,11 @@ impl Situations {
         loop {
             let is_all_linear = linear == Linear::All
                 || linear == Linear::AllIfAnyIsUnstable && !solved.unstable.is_empty();
-            solved.lay_out(solution, is_all_linear, means.threads)?;
+            solved.lay_out(solution, is_all_linear, resources.threads)?;
             let Self { blocks, bars, imperfections, .. } = &mut solved;
             let setting = Setting::new(design, bars);
             let problem = Problem { solution, setting, imperfections, loads: &loads };
-            let failed = balance(problem, blocks, means);
+            let failed = equilibrate(problem, blocks, resources);
             if failed.is_empty() {
                 return Ok(solved);
             }
@@ -154,7 +155,7 @@ impl Situations {
         }
         all.sort_by_key(|&(kind, _)| kind);
         (self.blocks, self.places) = (Vec::new(), vec![Vec::new(); model.combinations.len()]);
-        let solving = count.next_multiple_of(WIDTH).min(threads * TOGETHER * WIDTH);
+        let solving = count.next_multiple_of(WIDTH).min(threads * BLOCKS_PER_SOLVE * WIDTH);
         structure.require_memory_for_situations(count, solving)?;
         for alike in all.chunk_by(|a, b| a.0 == b.0).flat_map(|alike| alike.chunks(WIDTH)) {
             let situations: Vec<_> = alike.iter().map(|&(_, situation)| situation).collect();

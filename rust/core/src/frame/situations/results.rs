@@ -52,7 +52,7 @@ impl Situations {
         let [mut loads, mut pushes] = [(); 2].map(|()| Rows::zeros(6 * nodes.len()));
         own.superpose(Scalar, &solution.simple_span_loads(), (&rows, loads.edit()));
         Bender::default().resist(Scalar, (setting, &own), (Some(&rows), loads.edit(), 1));
-        self.imperfections.push(Scalar, solution, &own, (&rows, pushes.edit()));
+        self.imperfections.add_forces(Scalar, solution, &own, (&rows, pushes.edit()));
         let pattern =
             own.situations[0].imperfection.map(|(it, _)| &self.imperfections.patterns[it]);
         let reactions = nodes.iter().enumerate().map(|(index, node)| {

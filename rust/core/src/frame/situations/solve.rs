@@ -4,7 +4,7 @@ use pulp::Arch;
 use rayon::prelude::*;
 
 use super::block::{Block, WIDTH};
-use super::equilibrium::{Balance, Outcome, Problem, TOGETHER, Workspace};
+use super::equilibrium::{BLOCKS_PER_SOLVE, Equilibrate, Outcome, Problem, Workspace};
 use super::stable::{LeastForces, unstable_among};
 use crate::frame::buckling::{Joints, Tangent};
 use crate::platform::interrupt::checkpoint;
@@ -19,7 +19,7 @@ const OWN_STEPS: usize = 6;
 const MOST_OWN_FACTORS: usize = 8;
 
 /// What a solver lends for the solution.
-pub struct Means<'a> {
+pub struct SolverResources<'a> {
     /// The factor of the design's first-order stiffness.
     pub elastic: &'a Cholesky,
     pub joints: &'a mut Joints,
@@ -28,8 +28,12 @@ pub struct Means<'a> {
 }
 
 /// Brings the blocks into equilibrium. Returns any combinations that turn out to be unstable.
-pub fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec<usize> {
-    let Means { elastic, joints, threads, instructions } = means;
+pub fn equilibrate(
+    problem: Problem,
+    blocks: &mut [Block],
+    resources: &mut SolverResources,
+) -> Vec<usize> {
+    let SolverResources { elastic, joints, threads, instructions } = resources;
     let (solution, instructions) = (problem.solution, *instructions);
     let mut tangent = Tangent::new(solution, solution.whole(), joints);
     let mut workspace = Workspace::default();
@@ -41,12 +45,16 @@ pub fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec
         let solve = |workspace: &mut Workspace, blocks: &mut [Block]| {
             checkpoint();
             let most_steps = SHARED_STEPS;
-            instructions.dispatch(Balance { problem, blocks, factor, workspace, most_steps })
+            instructions.dispatch(Equilibrate { problem, blocks, factor, workspace, most_steps })
         };
-        let threads = alike.len().div_ceil(TOGETHER).min(*threads);
+        let threads = alike.len().div_ceil(BLOCKS_PER_SOLVE).min(*threads);
         let outcomes: Vec<_> = on_threads(threads, |is_parallel| match is_parallel {
-            true => alike.par_chunks_mut(TOGETHER).map_init(Workspace::default, solve).collect(),
-            false => alike.chunks_mut(TOGETHER).map(|some| solve(&mut workspace, some)).collect(),
+            true => {
+                alike.par_chunks_mut(BLOCKS_PER_SOLVE).map_init(Workspace::default, solve).collect()
+            }
+            false => {
+                alike.chunks_mut(BLOCKS_PER_SOLVE).map(|some| solve(&mut workspace, some)).collect()
+            }
         });
         let mut failed = Vec::new();
         for (block, Outcome { steps, open_lanes }) in
@@ -54,7 +62,7 @@ pub fn balance(problem: Problem, blocks: &mut [Block], means: &mut Means) -> Vec
         {
             tangent.joints.steps += steps * block.situations.len();
             for lane in open_lanes {
-                match balance_alone(problem, (block, lane), &mut tangent, instructions) {
+                match equilibrate_alone(problem, (block, lane), &mut tangent, instructions) {
                     Some(own) => block.displacements.copy_lane(lane, (&own.displacements, 0)),
                     None => failed.push(block.situations[lane].combination),
                 }
@@ -83,7 +91,7 @@ fn mean_factors(blocks: &[Block]) -> Vec<(usize, f64)> {
 
 /// Solves one situation near its buckling load, through its own tangent stiffness. Returns `None`
 /// if it finds no equilibrium.
-fn balance_alone(
+fn equilibrate_alone(
     problem: Problem,
     (shared, lane): (&Block, usize),
     tangent: &mut Tangent,
@@ -103,7 +111,7 @@ fn balance_alone(
         let (blocks, factor, most_steps) =
             (std::slice::from_mut(&mut own), &tangent.joints.factor, OWN_STEPS);
         let Outcome { steps, open_lanes } = instructions
-            .dispatch(Balance { problem, blocks, factor, workspace, most_steps })
+            .dispatch(Equilibrate { problem, blocks, factor, workspace, most_steps })
             .remove(0);
         tangent.joints.steps += steps * WIDTH;
         if open_lanes.is_empty() {

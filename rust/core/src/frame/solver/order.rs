@@ -8,7 +8,7 @@ use crate::frame::analysis::Analysis;
 use crate::frame::check::{MemberCheck, MemberScope, SituationTask};
 use crate::frame::fem::solution::Solution;
 use crate::frame::model::Order;
-use crate::frame::situations::{Imperfections, Linear, Means, Setting, Situations};
+use crate::frame::situations::{Imperfections, Linear, Setting, Situations, SolverResources};
 use crate::platform::clock::Stopwatch;
 use crate::platform::interrupt::checkpoint;
 use crate::platform::threads::map_on_threads;
@@ -127,13 +127,14 @@ impl Solver {
         let mut watch = Stopwatch::start();
         let Self { factor: elastic, joints, threads, instructions, .. } = self;
         let joints = joints.as_mut().expect("the imperfections had them");
-        let mut means = Means { elastic, joints, threads: *threads, instructions: *instructions };
+        let mut resources =
+            SolverResources { elastic, joints, threads: *threads, instructions: *instructions };
         let situations = Situations::solve(
             &analysis.solution,
             analysis.solved(),
             imperfections,
             linear,
-            &mut means,
+            &mut resources,
         )?;
         analysis.order = if linear == Linear::All { Order::First } else { Order::Second };
         watch.lap(&mut self.timings.second_order);

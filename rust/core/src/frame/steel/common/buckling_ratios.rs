@@ -7,11 +7,11 @@ use crate::lanes::Lanes;
 
 /// The ratios of one segment's buckling clauses. A clause that does not apply gives zero.
 pub struct BucklingRatios<S: Simd> {
-    /// Under compression alone: about y, about z and in torsion.
+    /// The ratios under compression alone: about y, about z and in torsion.
     pub strut: [Lanes<S>; 3],
-    /// In lateral-torsional buckling.
+    /// The ratio in lateral-torsional buckling.
     pub lateral: Lanes<S>,
-    /// Under compression with bending: about y, about z, and interactive.
+    /// The ratios under compression with bending: about y, about z, and interactive.
     pub combined: [Lanes<S>; 3],
 }
 

@@ -14,13 +14,13 @@ use crate::lanes::Lanes;
 /// A quantity, such as a moment resistance, for each modulus that a section's class can call for.
 #[derive(Clone, Copy)]
 pub struct ByModulus {
-    /// In class 1 or 2.
+    /// The value in class 1 or 2.
     pub plastic: f64,
-    /// In class 3 with no axial compression.
+    /// The value in class 3 with no axial compression.
     pub semi_compact: f64,
-    /// In class 3 with axial compression.
+    /// The value in class 3 with axial compression.
     pub elastic: f64,
-    /// In class 4.
+    /// The value in class 4.
     pub slender: f64,
 }
 
@@ -90,9 +90,9 @@ pub struct SectionRatios<S: Simd> {
     pub axial: Lanes<S>,
     pub torsion: Lanes<S>,
     pub shear: [Lanes<S>; 2],
-    /// Of bending together with all that acts with it.
+    /// The ratio of bending together with all that acts with it.
     pub combined: Lanes<S>,
-    /// Of each moment alone.
+    /// The ratio of each moment alone.
     pub bending: [Lanes<S>; 2],
     pub is_shear_high: Lanes<S>,
 }

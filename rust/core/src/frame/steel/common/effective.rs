@@ -34,7 +34,7 @@ pub struct Effective {
 #[derive(Clone, Copy)]
 pub enum OutstandStress {
     Uniform,
-    /// As in bending about the minor axis.
+    /// The stress rises from the web to the tip, as in bending about the minor axis.
     RisingToTip,
 }
 
@@ -44,14 +44,14 @@ pub trait EffectiveWidths {
     /// Whether the inner part of a web's effective width follows the neutral axis as that moves.
     const FOLLOWS_NEUTRAL_AXIS: bool;
 
-    /// For a plate that is held along one edge.
+    /// Returns the share of a plate that is held along one edge.
     fn outstand(&self, slenderness: f64, stress: OutstandStress) -> f64;
 
-    /// For a plate that is held along both edges, under uniform compression.
+    /// Returns the share of a plate that is held along both edges, under uniform compression.
     fn internal(&self, slenderness: f64) -> f64;
 
-    /// For the compressed zone of a web in bending. The stresses at the web's two edges are given
-    /// as shares of that in the extreme fibre, and both are positive.
+    /// Returns the share of the compressed zone of a web in bending. The stresses at the web's two
+    /// edges are given as shares of that in the extreme fibre, and both are positive.
     fn web(&self, slenderness: f64, compression: f64, tension: f64) -> f64;
 }
 
