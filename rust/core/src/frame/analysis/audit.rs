@@ -4,7 +4,7 @@ use super::Analysis;
 use crate::error::{Result, refuse};
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::physical::{HeldLength, Segment};
-use crate::frame::situations::Setting;
+use crate::frame::situations::PreparedDesign;
 use crate::frame::steel::{Audit, Forces};
 
 impl Analysis {
@@ -49,8 +49,8 @@ impl Analysis {
             let forces = Forces::new(self.structure(), member, area, combination, &basic);
             return Ok(self.audit_forces(member, forces));
         };
-        let setting = Setting::new(self.solved(), &situations.bars);
-        let audits = situations.with_forces(&setting, [member, combination], |forces| {
+        let prepared = PreparedDesign::new(self.solved(), &situations.bars);
+        let audits = situations.with_forces(&prepared, [member, combination], |forces| {
             self.audit_forces(member, forces)
         });
         let worst = audits

@@ -8,7 +8,7 @@ use crate::error::{Result, refuse};
 use crate::frame::fem::assembly::add_scaled;
 use crate::frame::fem::beam_column::Bow;
 use crate::frame::fem::span::Side;
-use crate::frame::situations::{Bender, Detail, Setting, State};
+use crate::frame::situations::{Detail, MemberSolver, PreparedDesign, State};
 use crate::input::names::quoted;
 
 /// The state of the structure under one combination or load case.
@@ -93,17 +93,18 @@ impl Analysis {
         };
         self.model().require_memory_by_node()?;
         let place @ [block, lane] = situations.shown(&self.solution, combination);
-        let (setting, mut bender) =
-            (Setting::new(self.solved(), &situations.bars), Bender::default());
+        let (prepared, mut member_solver) =
+            (PreparedDesign::new(self.solved(), &situations.bars), MemberSolver::default());
         let end_forces = (0..self.design().len()).map(|member| {
-            let state = bender.bend(&setting, situations.lane(place), member, Detail::EndForces);
+            let state =
+                member_solver.bend(&prepared, situations.lane(place), member, Detail::EndForces);
             self.end_forces_in(&state, member, factors)
         });
         let imperfection = situations.blocks[block].situations[lane].imperfection;
         Ok(Response {
             imperfection: imperfection.map(|each| situations.imperfections.name(each).to_owned()),
             end_forces: end_forces.collect(),
-            reactions: situations.reactions(&self.solution, &setting, place),
+            reactions: situations.reactions(&self.solution, &prepared, place),
             displacements,
         })
     }
@@ -175,15 +176,16 @@ impl Analysis {
             return self.along(member, factors, positions);
         };
         self.require_stable(combination)?;
-        let (setting, mut bender) =
-            (Setting::new(self.solved(), &situations.bars), Bender::default());
+        let (prepared, mut member_solver) =
+            (PreparedDesign::new(self.solved(), &situations.bars), MemberSolver::default());
         let lane = situations.lane(situations.shown(&self.solution, combination));
-        let state: State<Scalar> = bender.bend(&setting, lane, member, Detail::Bows);
+        let state: State<Scalar> = member_solver.bend(&prepared, lane, member, Detail::Bows);
         let (basic, element) = (state.basic(), &self.structure().elements[member]);
         let mut points = self.along_under(member, &basic, factors, positions)?;
         for (point, &position) in points.iter_mut().zip(positions) {
             let side = if position < element.length { Side::After } else { Side::Before };
-            for (plane, bows) in bender.bows.iter().enumerate().filter(|(_, bows)| !bows.is_empty())
+            for (plane, bows) in
+                member_solver.bows.iter().enumerate().filter(|(_, bows)| !bows.is_empty())
             {
                 let ((bow, x), [start, end]) =
                     (Bow::find(bows, position, side), basic.bending[plane]);

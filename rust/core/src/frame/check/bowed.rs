@@ -9,12 +9,14 @@ use super::DisplacementCheck;
 use super::measures::{AxialStress, FibreStress, allowed_stress};
 use super::sag::Sag;
 use super::single::{Limit, Surroundings};
-use super::spans::Tracer;
+use super::spans::SpanTracer;
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::beam_column::Bow;
 use crate::frame::fem::loading::stations_or_even;
 use crate::frame::fem::span::Side;
-use crate::frame::situations::{Bar, Bender, Detail, Register, Setting, Situations, State};
+use crate::frame::situations::{
+    Bar, Detail, LimitState, MemberSolver, PreparedDesign, Register, Situations, State,
+};
 use crate::frame::steel::{self, Actions, Diagram, Forces, Resistance, Summary};
 use crate::lanes::Lanes;
 
@@ -27,7 +29,7 @@ pub struct Finding {
 
 /// One member's forces and bowed shape, in the situations of one register.
 pub struct BowedMember<'a, S: Simd> {
-    setting: &'a Setting<'a>,
+    prepared: &'a PreparedDesign<'a>,
     register: Register<'a, S>,
     member: usize,
     length: f64,
@@ -38,33 +40,33 @@ pub struct BowedMember<'a, S: Simd> {
 impl<'a, S: Simd> BowedMember<'a, S> {
     #[inline(always)]
     pub fn new(
-        bender: &'a mut Bender<S>,
-        setting: &'a Setting<'a>,
+        member_solver: &'a mut MemberSolver<S>,
+        prepared: &'a PreparedDesign<'a>,
         register: Register<'a, S>,
         member: usize,
     ) -> Self {
         let kind = register.block.kind;
         let detail =
             if kind.for_deflection || !kind.is_linear { Detail::Bows } else { Detail::EndForces };
-        let state = bender.bend(setting, register, member, detail);
-        let length = setting.bars[member].length;
-        Self { setting, register, member, length, state, bows: &bender.bows }
+        let state = member_solver.bend(prepared, register, member, detail);
+        let length = prepared.bars[member].length;
+        Self { prepared, register, member, length, state, bows: &member_solver.bows }
     }
 
     #[inline(always)]
     fn stations(&self) -> impl Iterator<Item = (f64, Side)> + use<'a, S> {
-        stations_or_even(&self.setting.solved.structure.loadings[self.member], self.length)
+        stations_or_even(&self.prepared.solved.structure.loadings[self.member], self.length)
     }
 
     #[inline(always)]
     fn bar(&self) -> &Bar {
-        &self.setting.bars[self.member]
+        &self.prepared.bars[self.member]
     }
 
     /// Returns the forces at a station, without the bowing.
     #[inline(always)]
     fn straight(&self, diagram: &Diagram<S>, station: usize, position: f64) -> Actions<S> {
-        self.register.at_station(self.setting, self.member, diagram, (station, position))
+        self.register.at_station(self.prepared, self.member, diagram, (station, position))
     }
 
     #[inline(always)]
@@ -82,16 +84,16 @@ impl<'a, S: Simd> BowedMember<'a, S> {
 
     /// Returns a value that the ratio under a steel code does not exceed.
     #[inline(always)]
-    pub fn bound(&self, resistance: &Resistance, tracer: &mut Tracer<S>) -> Lanes<S> {
+    pub fn bound(&self, resistance: &Resistance, tracer: &mut SpanTracer<S>) -> Lanes<S> {
         let Ok(capacity) = &resistance.capacity else {
             return self.state.axial.like(f64::INFINITY);
         };
         let (summary, bows) = (self.summary(), Some(self.bows));
-        let values = match self.setting.solved.buckling_among(self.member) {
+        let values = match self.prepared.solved.buckling_among(self.member) {
             None => capacity.bound(&summary, bows, None),
             Some(among) => {
                 let context =
-                    tracer.trace(self.setting, self.register, (self.member, among), &summary);
+                    tracer.trace(self.prepared, self.register, (self.member, among), &summary);
                 capacity.bound(&summary, bows, Some(context))
             }
         };
@@ -102,7 +104,7 @@ impl<'a, S: Simd> BowedMember<'a, S> {
     /// below `floor`.
     #[inline(always)]
     pub fn stress(&self, allowed: [f64; 2], floor: f64) -> Lanes<S> {
-        let (solved, diagram) = (&self.setting.solved, self.state.diagram(self.length));
+        let (solved, diagram) = (&self.prepared.solved, self.state.diagram(self.length));
         let section = &solved.structure.model.sections[solved.design[self.member]];
         let fibre = FibreStress::new(AxialStress::new(section.area, allowed), section);
         let (start, end, is_truss) = (diagram.at(0.0), diagram.at(1.0), self.bar().is_truss);
@@ -139,12 +141,12 @@ impl<'a, S: Simd> BowedMember<'a, S> {
     /// it is below `floor`.
     #[inline(always)]
     pub fn deflection(&self, floor: f64) -> Option<Lanes<S>> {
-        if let Some(among) = self.setting.solved.deflecting_among(self.member) {
+        if let Some(among) = self.prepared.solved.deflecting_among(self.member) {
             return Some(
-                Sag::new(self.setting, self.register, (self.member, among), self.bows).ratio(),
+                Sag::new(self.prepared, self.register, (self.member, among), self.bows).ratio(),
             );
         }
-        let limit = self.length / self.setting.solved.structure.model.limits.member_deflection?;
+        let limit = self.length / self.prepared.solved.structure.model.limits.member_deflection?;
         if self.bar().is_truss { None } else { Some(self.bowing(floor * limit) * (1.0 / limit)) }
     }
 
@@ -185,15 +187,15 @@ impl<'a, S: Simd> BowedMember<'a, S> {
 
 impl BowedMember<'_, Scalar> {
     /// Returns the member's forces, as a steel code's full check reads them.
-    pub fn forces<'a>(&'a self, tracer: &'a mut Tracer<Scalar>) -> Forces<'a> {
-        let (solved, register) = (&self.setting.solved, self.register);
+    pub fn forces<'a>(&'a self, tracer: &'a mut SpanTracer<Scalar>) -> Forces<'a> {
+        let (solved, register) = (&self.prepared.solved, self.register);
         let combination = register.block.situations[register.index].combination;
         let (area, basic) = (solved.rigidities[self.member].area, self.state.basic());
         let mut forces =
             Forces::new(solved.structure, self.member, area, combination, &basic).bowed(self.bows);
         if let Some(among) = solved.buckling_among(self.member) {
             forces.context =
-                Some(tracer.trace(self.setting, register, (self.member, among), &forces.summary));
+                Some(tracer.trace(self.prepared, register, (self.member, among), &forces.summary));
         }
         forces
     }
@@ -203,18 +205,21 @@ impl Situations {
     /// Makes one check of one member in the situation at `place`.
     pub fn read(
         &self,
-        (setting, (bender, tracer)): (&Setting, &mut (Bender<Scalar>, Tracer<Scalar>)),
+        (prepared, (member_solver, tracer)): (
+            &PreparedDesign,
+            &mut (MemberSolver<Scalar>, SpanTracer<Scalar>),
+        ),
         place: [usize; 2],
         (member, limit): (usize, Limit),
     ) -> Finding {
         let (solved, bowed) =
-            (&setting.solved, BowedMember::new(bender, setting, self.lane(place), member));
+            (&prepared.solved, BowedMember::new(member_solver, prepared, self.lane(place), member));
         let model = &solved.structure.model;
         let (ratio, surroundings) = match (limit, allowed_stress(model, &model.members[member])) {
             (Limit::Deflection, _) => match solved.deflecting_among(member) {
                 Some(among) => {
                     let (ratio, nodal) =
-                        Sag::new(setting, bowed.register, (member, among), bowed.bows).explain();
+                        Sag::new(prepared, bowed.register, (member, among), bowed.bows).explain();
                     (ratio, Surroundings::Nodes(nodal))
                 }
                 None => (bowed.deflection(0.0).map_or(0.0, |it| it.values), Surroundings::None),
@@ -236,17 +241,18 @@ impl Situations {
     /// results.
     pub fn with_forces<T>(
         &self,
-        setting: &Setting,
+        prepared: &PreparedDesign,
         [member, combination]: [usize; 2],
         with: impl Fn(Forces) -> T,
     ) -> Vec<T> {
-        let for_strength = setting.solved.structure.model.combinations[combination].for_strength;
-        let (places, mut bender) = (self.of(combination, for_strength), Bender::default());
-        let mut tracer = Tracer::new(Scalar);
+        let state =
+            LimitState::shown_for(&prepared.solved.structure.model.combinations[combination]);
+        let (places, mut member_solver) = (self.of(combination, state), MemberSolver::default());
+        let mut tracer = SpanTracer::new(Scalar);
         places
             .map(|at| {
                 with(
-                    BowedMember::new(&mut bender, setting, self.lane(at), member)
+                    BowedMember::new(&mut member_solver, prepared, self.lane(at), member)
                         .forces(&mut tracer),
                 )
             })
@@ -254,12 +260,12 @@ impl Situations {
     }
 
     /// Returns the limited displacement that is nearest to its limit, or furthest past it.
-    pub fn worst_displacement(&self, setting: &Setting) -> Option<DisplacementCheck> {
+    pub fn worst_displacement(&self, prepared: &PreparedDesign) -> Option<DisplacementCheck> {
         let mut worst: Option<DisplacementCheck> = None;
-        for limit in &setting.solved.structure.model.limits.displacements {
+        for limit in &prepared.solved.structure.model.limits.displacements {
             let (node, direction) = (limit.node, limit.direction);
             for block in self.blocks.iter().filter(|block| block.kind.for_deflection) {
-                let row = setting.solved.structure.rows()[node][direction] as usize;
+                let row = prepared.solved.structure.rows()[node][direction] as usize;
                 for (situation, value) in
                     block.situations.iter().zip(block.displacements.view()[row])
                 {

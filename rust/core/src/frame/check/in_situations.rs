@@ -4,10 +4,10 @@ use pulp::{Scalar, Simd, WithSimd};
 
 use super::bowed::BowedMember;
 use super::measures::allowed_stress;
-use super::spans::Tracer;
+use super::spans::SpanTracer;
 use super::steel_envelope::worst;
 use super::{MemberCheck, Ratio};
-use crate::frame::situations::{Bender, Block, Register, Setting, Situations};
+use crate::frame::situations::{Block, MemberSolver, PreparedDesign, Register, Situations};
 use crate::frame::steel::{self, Resistance};
 use crate::lanes::Lanes;
 use crate::platform::interrupt::Pace;
@@ -17,7 +17,7 @@ const BATCH: usize = 2048;
 
 /// A SIMD task that fills in the checks of the members from `first` on.
 pub struct SituationTask<'a> {
-    pub setting: &'a Setting<'a>,
+    pub prepared: &'a PreparedDesign<'a>,
     pub situations: &'a Situations,
     pub first: usize,
     pub checks: &'a mut [MemberCheck],
@@ -50,8 +50,8 @@ impl WithSimd for SituationTask<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (setting, blocks) = (self.setting, &self.situations.blocks);
-        let solved = &setting.solved;
+        let (prepared, blocks) = (self.prepared, &self.situations.blocks);
+        let solved = &prepared.solved;
         let mut members = Vec::new();
         for (member, check) in (self.first..).zip(self.checks) {
             let is_in_a_span =
@@ -61,7 +61,7 @@ impl WithSimd for SituationTask<'_> {
                 members.push((member, check));
             }
         }
-        let mut checker = BatchChecker::new(simd, setting, blocks, self.scope);
+        let mut checker = BatchChecker::new(simd, prepared, blocks, self.scope);
         for batch in members.chunks_mut(BATCH) {
             checker.prepare(batch);
             checker.sweep(batch);
@@ -76,7 +76,7 @@ type Batch<'a> = [(usize, &'a mut MemberCheck)];
 /// The workspace for checking one batch of members at a time.
 struct BatchChecker<'a, S: Simd> {
     simd: S,
-    setting: &'a Setting<'a>,
+    prepared: &'a PreparedDesign<'a>,
     blocks: &'a [Block],
     scope: MemberScope,
     /// The registers that are checked to a steel code; empty under any other.
@@ -85,39 +85,44 @@ struct BatchChecker<'a, S: Simd> {
     resistances: Vec<Resistance>,
     /// The largest bound on a member's ratios in each of those registers, by member and then by register.
     bounds: Vec<f64>,
-    bender: Bender<S>,
-    tracer: Tracer<S>,
+    member_solver: MemberSolver<S>,
+    tracer: SpanTracer<S>,
     /// The same two workspaces for a single situation.
-    exact: (Bender<Scalar>, Tracer<Scalar>),
+    exact: (MemberSolver<Scalar>, SpanTracer<Scalar>),
     pace: Pace,
 }
 
 impl<'a, S: Simd> BatchChecker<'a, S> {
     #[inline(always)]
-    fn new(simd: S, setting: &'a Setting<'a>, blocks: &'a [Block], scope: MemberScope) -> Self {
-        let is_steel = setting.solved.structure.model.limits.steel().is_some();
+    fn new(
+        simd: S,
+        prepared: &'a PreparedDesign<'a>,
+        blocks: &'a [Block],
+        scope: MemberScope,
+    ) -> Self {
+        let is_steel = prepared.solved.structure.model.limits.steel().is_some();
         let mut steel_registers = Vec::new();
         for block in blocks.iter().filter(|block| block.kind.for_strength && is_steel) {
             steel_registers.extend(block.registers::<S>().map(|index| block.register(simd, index)));
         }
         Self {
             simd,
-            setting,
+            prepared,
             blocks,
             scope,
             steel_registers,
             resistances: Vec::new(),
             bounds: Vec::new(),
-            bender: Bender::default(),
-            tracer: Tracer::new(simd),
-            exact: (Bender::default(), Tracer::new(Scalar)),
+            member_solver: MemberSolver::default(),
+            tracer: SpanTracer::new(simd),
+            exact: (MemberSolver::default(), SpanTracer::new(Scalar)),
             pace: Pace::default(),
         }
     }
 
     #[inline(always)]
     fn prepare(&mut self, batch: &Batch) {
-        let solved = &self.setting.solved;
+        let solved = &self.prepared.solved;
         self.resistances.clear();
         if !self.steel_registers.is_empty() {
             for &(member, _) in batch {
@@ -132,7 +137,7 @@ impl<'a, S: Simd> BatchChecker<'a, S> {
     /// ratios under a steel code.
     #[inline(always)]
     fn sweep(&mut self, batch: &mut Batch) {
-        let (setting, structure) = (self.setting, self.setting.solved.structure);
+        let (prepared, structure) = (self.prepared, self.prepared.solved.structure);
         let model = &*structure.model;
         let checks_strength = model.limits.steel().is_some()
             || self.scope == MemberScope::All && model.limits.stress.is_some();
@@ -147,7 +152,8 @@ impl<'a, S: Simd> BatchChecker<'a, S> {
                 let register = block.register(self.simd, index);
                 for (offset, (member, check)) in batch.iter_mut().enumerate() {
                     self.pace.spend(structure.loadings[*member].operations);
-                    let bowed = BowedMember::new(&mut self.bender, setting, register, *member);
+                    let bowed =
+                        BowedMember::new(&mut self.member_solver, prepared, register, *member);
                     let floor = check.deflection.map_or(0.0, |ratio| ratio.value);
                     if for_deflection && let Some(ratios) = bowed.deflection(floor) {
                         keep_worst(&mut check.deflection, register, ratios);
@@ -175,7 +181,15 @@ impl<'a, S: Simd> BatchChecker<'a, S> {
     #[inline(always)]
     fn check_steel(&mut self, batch: &mut Batch) {
         let Self {
-            setting, steel_registers, resistances, bounds, bender, tracer, exact, pace, ..
+            prepared,
+            steel_registers,
+            resistances,
+            bounds,
+            member_solver,
+            tracer,
+            exact,
+            pace,
+            ..
         } = self;
         let by_member = resistances.iter().zip(bounds.chunks(steel_registers.len().max(1)));
         for ((resistance, bounds), (member, check)) in by_member.zip(batch) {
@@ -184,17 +198,17 @@ impl<'a, S: Simd> BatchChecker<'a, S> {
                 #[inline(always)]
                 |index, floor| {
                     pace.spend(
-                        setting.solved.structure.loadings[*member].operations * S::F64_LANES,
+                        prepared.solved.structure.loadings[*member].operations * S::F64_LANES,
                     );
                     let register = steel_registers[index];
-                    let bowed = BowedMember::new(bender, setting, register, *member);
+                    let bowed = BowedMember::new(member_solver, prepared, register, *member);
                     let bounds = [bowed.bound(resistance, tracer).values];
                     let bounds =
                         &pulp::bytemuck::cast_slice(&bounds)[..register.situations().len()];
                     worst((bounds, floor), |lane, floor| {
                         let lane =
                             register.block.register(Scalar, register.index * S::F64_LANES + lane);
-                        check_exactly(exact, (setting, lane), (*member, resistance), floor)
+                        check_exactly(exact, (prepared, lane), (*member, resistance), floor)
                     })
                 },
             );
@@ -205,12 +219,12 @@ impl<'a, S: Simd> BatchChecker<'a, S> {
 
 /// Applies every clause to one member in one situation. A ratio up to `floor` may come out too low.
 fn check_exactly(
-    (bender, tracer): &mut (Bender<Scalar>, Tracer<Scalar>),
-    (setting, lane): (&Setting, Register<Scalar>),
+    (member_solver, tracer): &mut (MemberSolver<Scalar>, SpanTracer<Scalar>),
+    (prepared, lane): (&PreparedDesign, Register<Scalar>),
     (member, resistance): (usize, &Resistance),
     floor: f64,
 ) -> (Ratio, &'static str) {
-    let bowed = BowedMember::new(bender, setting, lane, member);
+    let bowed = BowedMember::new(member_solver, prepared, lane, member);
     let (value, clause) = steel::check(resistance, || bowed.forces(tracer), floor);
     (Ratio { value, combination: lane.situations()[0].combination }, clause)
 }

@@ -21,5 +21,5 @@ pub(super) use self::in_situations::{MemberScope, SituationTask};
 pub use self::results::{DisplacementCheck, FEASIBLE_RATIO, MemberCheck, Ratio};
 pub(super) use self::sag::NodalSag;
 pub(super) use self::single::Surroundings;
-pub(super) use self::spans::Tracer;
+pub(super) use self::spans::SpanTracer;
 pub(super) use self::superposed::Checker;

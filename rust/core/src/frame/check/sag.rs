@@ -10,7 +10,7 @@ use crate::frame::fem::structure::Structure;
 use crate::frame::model::lines::Piece;
 use crate::frame::model::vector::{cross, dot, join, scale, subtract};
 use crate::frame::physical::Placement;
-use crate::frame::situations::{Register, Setting};
+use crate::frame::situations::{PreparedDesign, Register};
 use crate::lanes::Lanes;
 
 /// A cantilever counts as unbent in a plane if at most this share of its loads acts across it
@@ -77,12 +77,12 @@ pub struct Sag<'a, S: Simd> {
 impl<'a, S: Simd> Sag<'a, S> {
     #[inline(always)]
     pub fn new(
-        setting: &Setting<'a>,
+        prepared: &PreparedDesign<'a>,
         register: Register<'a, S>,
         (member, placement): (usize, &'a Placement),
         bows: &'a [Vec<Bow<S>>; 2],
     ) -> Self {
-        let structure = setting.solved.structure;
+        let structure = prepared.solved.structure;
         let (piece, mut offsets) =
             (structure.model.lines.piece(member), [[Lanes::splat(register.simd, 0.0); 2]; 2]);
         for place @ [plane, end] in [[0, 0], [0, 1], [1, 0], [1, 1]] {

@@ -8,7 +8,7 @@ use pulp::Simd;
 use crate::frame::fem::span::Side;
 use crate::frame::model::lines::Piece;
 use crate::frame::physical::{Layout, Lengths, Placement};
-use crate::frame::situations::{Bender, Detail, Register, Setting};
+use crate::frame::situations::{Detail, MemberSolver, PreparedDesign, Register};
 use crate::frame::steel::{Actions, Context, Diagram, Extremes, SpanForces, Summary};
 use crate::lanes::Lanes;
 
@@ -67,8 +67,8 @@ struct Transfer {
 
 impl Transfer {
     #[inline(always)]
-    fn new(setting: &Setting, own: &Piece, other: &Piece) -> Self {
-        let solved = &setting.solved;
+    fn new(prepared: &PreparedDesign, own: &Piece, other: &Piece) -> Self {
+        let solved = &prepared.solved;
         let sections = &solved.structure.model.sections;
         let (mine, theirs) =
             (&sections[solved.design[own.member]], &sections[solved.design[other.member]]);
@@ -92,7 +92,7 @@ impl Transfer {
 
 /// The pieces of one bay in one register, as one of them, `own`, reads their forces.
 struct Bay<'a, S: Simd> {
-    setting: &'a Setting<'a>,
+    prepared: &'a PreparedDesign<'a>,
     register: Register<'a, S>,
     own: &'a Piece,
     pieces: &'a [Piece],
@@ -104,12 +104,12 @@ impl<S: Simd> Bay<'_, S> {
     #[inline(always)]
     fn in_own_axes(&self, index: usize, position: f64, side: Side) -> Actions<S> {
         let piece = &self.pieces[index];
-        let (share, bar) = (piece.share(position), &self.setting.bars[piece.member]);
+        let (share, bar) = (piece.share(position), &self.prepared.bars[piece.member]);
         let mut actions = self.diagrams[index].at(share);
         if bar.is_irregular {
             let side =
                 if (side == Side::After) == piece.is_reversed { Side::Before } else { Side::After };
-            for load in &self.setting.solved.structure.loadings[piece.member].cases {
+            for load in &self.prepared.solved.structure.loadings[piece.member].cases {
                 let Some(irregular) = &load.irregular else { continue };
                 actions = actions.with_load(
                     self.register.factor(load.case),
@@ -132,7 +132,7 @@ impl<S: Simd> Bay<'_, S> {
     #[inline(always)]
     fn at(&self, position: f64, side: Side) -> Actions<S> {
         let index = self.piece_at(position, side);
-        Transfer::new(self.setting, self.own, &self.pieces[index])
+        Transfer::new(self.prepared, self.own, &self.pieces[index])
             .of(self.in_own_axes(index, position, side))
     }
 
@@ -145,14 +145,14 @@ impl<S: Simd> Bay<'_, S> {
         let mut bounds = Bounds { compression: low, moments: [[low, high]; 2] };
         for index in self.piece_at(from, Side::After)..=self.piece_at(to, Side::Before) {
             let (piece, diagram) = (&self.pieces[index], &self.diagrams[index]);
-            let transfer = Transfer::new(self.setting, self.own, piece);
+            let transfer = Transfer::new(self.prepared, self.own, piece);
             let start = self.in_own_axes(index, from, Side::After);
             bounds.include(&transfer.of(start));
             bounds.include(&transfer.of(self.in_own_axes(index, to, Side::Before)));
             let (first, last) = (piece.share(from), piece.share(to));
             let (first, last, length) =
-                (first.min(last), first.max(last), self.setting.bars[piece.member].length);
-            let stations = &self.setting.solved.structure.loadings[piece.member].stations;
+                (first.min(last), first.max(last), self.prepared.bars[piece.member].length);
+            let stations = &self.prepared.solved.structure.loadings[piece.member].stations;
             if stations.is_empty() {
                 bounds
                     .include(&transfer.of(Actions { moment: diagram.peaks(first, last), ..start }));
@@ -160,7 +160,7 @@ impl<S: Simd> Bay<'_, S> {
             for (station, &(position, _)) in stations.iter().enumerate() {
                 if first * length < position && position < last * length {
                     let actions = self.register.at_station(
-                        self.setting,
+                        self.prepared,
                         piece.member,
                         diagram,
                         (station, position),
@@ -199,8 +199,8 @@ impl<S: Simd> Bay<'_, S> {
 }
 
 /// Gathers the forces over members' spans. It keeps what it found for the last bay and register.
-pub struct Tracer<S: Simd> {
-    bender: Bender<S>,
+pub struct SpanTracer<S: Simd> {
+    member_solver: MemberSolver<S>,
     /// Identifies what is kept: the block's address, the register and the bay's first piece.
     key: [usize; 3],
     diagrams: Vec<Diagram<S>>,
@@ -211,7 +211,7 @@ pub struct Tracer<S: Simd> {
     context: Context<S>,
 }
 
-impl<S: Simd> Tracer<S> {
+impl<S: Simd> SpanTracer<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         let zero = Lanes::splat(simd, 0.0);
@@ -223,23 +223,36 @@ impl<S: Simd> Tracer<S> {
         });
         let (diagrams, drift_moments, summaries) = (Vec::new(), Vec::new(), Vec::new());
         let context = Context { bay, segments: Vec::new() };
-        Self { bender: Bender::default(), key: [0; 3], diagrams, drift_moments, summaries, context }
+        Self {
+            member_solver: MemberSolver::default(),
+            key: [0; 3],
+            diagrams,
+            drift_moments,
+            summaries,
+            context,
+        }
     }
 
     /// Finds the diagram of every piece in a bay.
     #[inline(always)]
-    fn load_bay(&mut self, setting: &Setting, register: Register<S>, placement: &Placement) {
-        let (solved, zero) = (&setting.solved, Lanes::splat(register.simd, 0.0));
+    fn load_bay(
+        &mut self,
+        prepared: &PreparedDesign,
+        register: Register<S>,
+        placement: &Placement,
+    ) {
+        let (solved, zero) = (&prepared.solved, Lanes::splat(register.simd, 0.0));
         let pieces = &solved.structure.model.lines.pieces[placement.bay.clone()];
         self.summaries.clear();
         self.diagrams.clear();
         self.drift_moments.clear();
         self.drift_moments.push([zero; 2]);
         for (index, piece) in pieces.iter().enumerate() {
-            let state = self.bender.bend(setting, register, piece.member, Detail::EndForces);
-            self.diagrams.push(state.diagram(setting.bars[piece.member].length));
+            let state =
+                self.member_solver.bend(prepared, register, piece.member, Detail::EndForces);
+            self.diagrams.push(state.diagram(prepared.bars[piece.member].length));
             let (drifts, mut drift_moments) =
-                (register.drifts(setting, piece.member), self.drift_moments[index]);
+                (register.drifts(prepared, piece.member), self.drift_moments[index]);
             for (plane, drift_moments) in drift_moments.iter_mut().enumerate() {
                 let sign = if piece.is_reversed { -piece.signs[plane] } else { piece.signs[plane] };
                 *drift_moments = *drift_moments + state.axial * drifts[piece.plane(plane)] * sign;
@@ -291,18 +304,18 @@ impl<S: Simd> Tracer<S> {
     #[inline(always)]
     pub fn trace(
         &mut self,
-        setting: &Setting,
+        prepared: &PreparedDesign,
         register: Register<S>,
         (member, placement): (usize, &Placement),
         alone: &Summary<S>,
     ) -> &Context<S> {
         let key = [std::ptr::from_ref(register.block).addr(), register.index, placement.bay.start];
         if std::mem::replace(&mut self.key, key) != key {
-            self.load_bay(setting, register, placement);
+            self.load_bay(prepared, register, placement);
         }
-        let (solved, lines) = (&setting.solved, &setting.solved.structure.model.lines);
+        let (solved, lines) = (&prepared.solved, &prepared.solved.structure.model.lines);
         let (own, pieces) = (lines.piece(member), &lines.pieces[placement.bay.clone()]);
-        let bay = Bay { setting, register, own, pieces, diagrams: &self.diagrams };
+        let bay = Bay { prepared, register, own, pieces, diagrams: &self.diagrams };
         let whole = [pieces[0].positions[0], pieces[pieces.len() - 1].positions[1]];
         self.context.segments.clear();
         for segment in solved.segments(member) {

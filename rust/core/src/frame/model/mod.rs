@@ -24,7 +24,7 @@ pub use self::limits::{
 };
 use self::lines::Lines;
 pub use self::loads::{Combination, LoadCase, MemberLoad, NodalLoad, SpanLoad};
-pub use self::restraint::{Bracing, LoadHeight, Placed, Restraint, Stated};
+pub use self::restraint::{Bracing, LoadHeight, PointRestraint, Restraint, Stated};
 use self::section::Section;
 use self::units::Units;
 use self::vector::{Axes, Vector, norm, subtract};
@@ -55,7 +55,7 @@ pub struct Model {
     /// The physical members.
     pub(in crate::frame) lines: Arc<Lines>,
     /// The restraints that the file places along the lines, sorted by line and position.
-    pub(in crate::frame) placed: Vec<Placed>,
+    pub(in crate::frame) point_restraints: Vec<PointRestraint>,
     /// The load cases that the combinations are made of.
     pub load_cases: Vec<LoadCase>,
     pub(crate) nodal_loads: Vec<NodalLoad>,

@@ -44,7 +44,7 @@ impl LoadHeight {
 
 /// A restraint that the file places on a line, against a shift in one of the line's planes.
 #[derive(Debug, Clone, Copy)]
-pub struct Placed {
+pub struct PointRestraint {
     pub line: usize,
     pub plane: usize,
     pub position: f64,

@@ -27,9 +27,9 @@ pub struct BucklingSpans {
 
 impl BucklingSpans {
     pub fn new(model: &Model, line: usize, joints: &[(f64, &Hold)], shifts: &[Stops; 2]) -> Self {
-        let first = model.placed.partition_point(|it| it.line < line);
+        let first = model.point_restraints.partition_point(|it| it.line < line);
         let placed = |plane: usize| {
-            model.placed[first..]
+            model.point_restraints[first..]
                 .iter()
                 .take_while(move |it| it.line == line)
                 .filter(move |it| it.plane == plane)

@@ -150,7 +150,7 @@ fn build(document: Value) -> Result<Model> {
         nodes: members::nodes(&document, &ids)?,
         members: Vec::new(),
         lines: Arc::default(),
-        placed: Vec::new(),
+        point_restraints: Vec::new(),
         load_cases: format::LOAD_CASES.read(&document, loads::load_case)?,
         nodal_loads: format::NODAL_LOADS
             .read(&document, |record| loads::nodal_load(record, &ids))?,
@@ -190,7 +190,7 @@ fn read_lines_and_restraints(document: &Value, ids: &Ids, model: &mut Model) -> 
     for (member, restraint) in model.members.iter_mut().zip(restraints) {
         member.restraint = restraint;
     }
-    model.placed = placed;
+    model.point_restraints = placed;
     Ok(())
 }
 

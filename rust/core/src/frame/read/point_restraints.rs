@@ -4,7 +4,7 @@ use super::records::{Ids, OVERSHOOT, Selector};
 use crate::error::{Result, refuse};
 use crate::frame::model::format::{self, MAX_PLACED, MAX_PLACED_IN_A_RUN};
 use crate::frame::model::lines::{Lines, Piece};
-use crate::frame::model::{Model, Placed};
+use crate::frame::model::{Model, PointRestraint};
 use crate::input::names::quoted;
 use crate::input::value::Value;
 
@@ -28,7 +28,11 @@ struct Run<'a> {
 }
 
 /// Returns the restraints, sorted by line and by position, and the gaps that they leave.
-pub fn read(document: &Value, ids: &Ids, model: &Model) -> Result<(Vec<Placed>, LongestGaps)> {
+pub fn read(
+    document: &Value,
+    ids: &Ids,
+    model: &Model,
+) -> Result<(Vec<PointRestraint>, LongestGaps)> {
     let mut selector = Selector::new(ids, model);
     let (mut all, mut gaps) = (Vec::new(), vec![[f64::INFINITY; 2]; model.members.len()]);
     format::RESTRAINTS.read(document, |record| {
@@ -99,7 +103,7 @@ impl Run<'_> {
         distance: f64,
         Holds { top, bottom, in_plane }: Holds,
         model: &Model,
-    ) -> impl Iterator<Item = Placed> {
+    ) -> impl Iterator<Item = PointRestraint> {
         let [from, to] = self.ends();
         let position = if self.leader.is_reversed { to - distance } else { from + distance };
         let passed = self.pieces.partition_point(|piece| piece.positions[1] < position);
@@ -108,8 +112,8 @@ impl Run<'_> {
         let up = model.axes(&model.members[piece.member]).top();
         let is_top_positive = up * piece.signs[web_plane] > 0.0;
         let flanges = if is_top_positive { [top, bottom] } else { [bottom, top] };
-        let lateral = Placed { line, plane: lateral_plane, position, flanges };
-        let in_web = Placed { line, plane: web_plane, position, flanges: [false; 2] };
+        let lateral = PointRestraint { line, plane: lateral_plane, position, flanges };
+        let in_web = PointRestraint { line, plane: web_plane, position, flanges: [false; 2] };
         (top || bottom).then_some(lateral).into_iter().chain(in_plane.then_some(in_web))
     }
 

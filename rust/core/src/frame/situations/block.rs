@@ -7,6 +7,7 @@ use pulp::{Simd, WithSimd};
 
 use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
+use crate::frame::model::Combination;
 use crate::lanes::Lanes;
 use crate::platform::interrupt::checkpoint;
 use crate::sparse::Aligned;
@@ -65,6 +66,20 @@ pub struct Situation {
     pub combination: usize,
     /// The index of an imperfection's pattern, and the sign that it is applied with.
     pub imperfection: Option<(usize, f64)>,
+}
+
+/// What a situation is checked for.
+#[derive(Clone, Copy)]
+pub enum LimitState {
+    Strength,
+    Deflection,
+}
+
+impl LimitState {
+    /// Returns the limit state whose situations stand for a combination in results.
+    pub fn shown_for(combination: &Combination) -> Self {
+        if combination.for_strength { Self::Strength } else { Self::Deflection }
+    }
 }
 
 /// What the situations of a block have in common.

@@ -7,7 +7,7 @@ use pulp::{Simd, WithSimd};
 
 use super::block::{Block, Row, Rows, Superpose, WIDTH, get, set};
 use super::imperfections::Imperfections;
-use super::member::{Bender, Setting};
+use super::member::{MemberSolver, PreparedDesign};
 use crate::frame::fem::solution::Solution;
 use crate::frame::fem::structure::Structure;
 use crate::lanes::Lanes;
@@ -27,7 +27,7 @@ const LEAST_KIND_SHARE: f64 = 1e-3;
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
     pub solution: &'a Solution,
-    pub setting: Setting<'a>,
+    pub prepared: PreparedDesign<'a>,
     pub imperfections: &'a Imperfections,
     /// The nodal loads with the reactions of simply supported spans, by node and then by case.
     pub loads: &'a [[f64; 6]],
@@ -80,12 +80,12 @@ impl WithSimd for Equilibrate<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Problem { solution, setting, .. } = self.problem;
+        let Problem { solution, prepared, .. } = self.problem;
         let (structure, is_linear) = (&*solution.structure, self.blocks[0].kind.is_linear);
         let row_count = structure.levers().len() + 1;
         let Workspace { steps, blocks: progress } = self.workspace;
         let mut outcomes = vec![Outcome::default(); self.blocks.len()];
-        let mut bender = Bender::default();
+        let mut member_solver = MemberSolver::default();
         let mut active = Vec::new();
         for (index, (block, own)) in self.blocks.iter_mut().zip(&mut *progress).enumerate() {
             let needs_steps = own.start(simd, &self.problem, block);
@@ -107,7 +107,7 @@ impl WithSimd for Equilibrate<'_> {
                 let pairs = residual.iter_mut().step_by(stride).zip(progress[index].loads.view());
                 pairs.for_each(|(residual, load)| *residual = *load);
                 if !is_linear {
-                    bender.resist(simd, (&setting, block), (None, residual, stride));
+                    member_solver.resist(simd, (&prepared, block), (None, residual, stride));
                 }
                 subtract_supports(structure, block, (residual, stride));
             }

@@ -77,14 +77,14 @@ impl Bars {
 
 /// What is the same in all the situations of one design.
 #[derive(Clone, Copy)]
-pub struct Setting<'a> {
+pub struct PreparedDesign<'a> {
     pub solved: SolvedDesign<'a>,
     pub bars: &'a [Bar],
     loads: &'a [(usize, Vector)],
     planes: &'a [[BeamColumn; 2]],
 }
 
-impl<'a> Setting<'a> {
+impl<'a> PreparedDesign<'a> {
     pub fn new(solved: SolvedDesign<'a>, Bars { bars, loads, planes }: &'a Bars) -> Self {
         Self { solved, bars, loads, planes }
     }
@@ -131,13 +131,13 @@ impl<S: Simd> Register<'_, S> {
     #[inline(always)]
     pub fn at_station(
         &self,
-        setting: &Setting,
+        prepared: &PreparedDesign,
         member: usize,
         diagram: &Diagram<S>,
         (station, position): (usize, f64),
     ) -> Actions<S> {
-        let mut actions = diagram.at(position / setting.bars[member].length);
-        if let Some(cuts) = &setting.solved.structure.segments().cuts[member] {
+        let mut actions = diagram.at(position / prepared.bars[member].length);
+        if let Some(cuts) = &prepared.solved.structure.segments().cuts[member] {
             for load in &cuts.loads {
                 actions = actions.with_load(self.factor(load.case), &load.stations[station]);
             }
@@ -148,8 +148,8 @@ impl<S: Simd> Register<'_, S> {
     /// Returns the shift of a member's end from its start in each plane, as far as its axial force
     /// acts on that shift.
     #[inline(always)]
-    pub fn drifts(&self, setting: &Setting, member: usize) -> [Lanes<S>; 2] {
-        let (bar, [first, second]) = (&setting.bars[member], &setting.planes[member]);
+    pub fn drifts(&self, prepared: &PreparedDesign, member: usize) -> [Lanes<S>; 2] {
+        let (bar, [first, second]) = (&prepared.bars[member], &prepared.planes[member]);
         let [_, y, z] = to_local(&bar.axes, self.shift(&bar.rows[0], &bar.rows[1]));
         [y * first.chord, z * second.chord]
     }
@@ -162,7 +162,7 @@ impl State<pulp::Scalar> {
     }
 }
 
-/// How much [`Bender::bend`] finds out.
+/// How much [`MemberSolver::bend`] finds out.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Detail {
     EndForces,
@@ -171,7 +171,7 @@ pub enum Detail {
 }
 
 /// Solves one member at a time between its nodes, and keeps the memory for that.
-pub struct Bender<S: Simd> {
+pub struct MemberSolver<S: Simd> {
     pub segments: Vec<Segment<S>>,
     pieces: Vec<Piece<S>>,
     /// The shape of the last member in each plane. It is empty unless [`Detail::Bows`] was asked
@@ -179,7 +179,7 @@ pub struct Bender<S: Simd> {
     pub bows: [Vec<Bow<S>>; 2],
 }
 
-impl<S: Simd> Default for Bender<S> {
+impl<S: Simd> Default for MemberSolver<S> {
     fn default() -> Self {
         Self { segments: Vec::new(), pieces: Vec::new(), bows: [Vec::new(), Vec::new()] }
     }
@@ -195,12 +195,12 @@ fn to_local<S: Simd>(axes: &Axes, global: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
     [along(axes.0[0], global), along(axes.0[1], global), along(axes.0[2], global)]
 }
 
-impl<S: Simd> Bender<S> {
+impl<S: Simd> MemberSolver<S> {
     /// Returns a member's state without its bending. Where shear is released, `shear` is already
     /// final.
     #[inline(always)]
-    pub fn stretch(setting: &Setting, register: Register<S>, member: usize) -> State<S> {
-        let (bar, zero) = (&setting.bars[member], Lanes::splat(register.simd, 0.0));
+    pub fn stretch(prepared: &PreparedDesign, register: Register<S>, member: usize) -> State<S> {
+        let (bar, zero) = (&prepared.bars[member], Lanes::splat(register.simd, 0.0));
         let ([start, end], x) = (&bar.rows, bar.axes.0[0]);
         let twist = along(x, register.vector(end, 3)) - along(x, register.vector(start, 3));
         let mut state = State {
@@ -210,7 +210,7 @@ impl<S: Simd> Bender<S> {
             shear: [zero; 2],
             intensity: [zero; 3],
         };
-        for &(case, [x, y, z]) in &setting.loads[bar.loads.clone()] {
+        for &(case, [x, y, z]) in &prepared.loads[bar.loads.clone()] {
             let (factor, [along, first, second]) = (register.factor(case), state.intensity);
             state.intensity =
                 [factor.mul_add(x, along), factor.mul_add(y, first), factor.mul_add(z, second)];
@@ -218,7 +218,7 @@ impl<S: Simd> Bender<S> {
         if bar.is_plain {
             return state;
         }
-        let (solved, element) = (&setting.solved, &setting.solved.structure.elements[member]);
+        let (solved, element) = (&prepared.solved, &prepared.solved.structure.elements[member]);
         let (axial, torsion) = (element.axial_release, element.torsion_release);
         let (first, second) = (element.planes[0].shear, element.planes[1].shear);
         if axial.or(first).or(second).is_some() || torsion.is_some() && bar.is_irregular {
@@ -239,8 +239,14 @@ impl<S: Simd> Bender<S> {
 
     /// Cuts a member where its loads change, into `segments`.
     #[inline(always)]
-    pub fn cut(&mut self, setting: &Setting, register: Register<S>, member: usize, by: &State<S>) {
-        let Bar { length, is_irregular, .. } = setting.bars[member];
+    pub fn cut(
+        &mut self,
+        prepared: &PreparedDesign,
+        register: Register<S>,
+        member: usize,
+        by: &State<S>,
+    ) {
+        let Bar { length, is_irregular, .. } = prepared.bars[member];
         self.segments.clear();
         if !is_irregular {
             return self.segments.push(Segment::under_uniform(
@@ -250,7 +256,7 @@ impl<S: Simd> Bender<S> {
                 by.intensity,
             ));
         }
-        let Some(cuts) = &setting.solved.structure.segments().cuts[member] else { return };
+        let Some(cuts) = &prepared.solved.structure.segments().cuts[member] else { return };
         for (index, ends) in cuts.positions.windows(2).enumerate() {
             let mut segment =
                 Segment::under_uniform([ends[0], ends[1]], length, by.axial, by.intensity);
@@ -265,13 +271,13 @@ impl<S: Simd> Bender<S> {
     #[inline(always)]
     pub fn bend(
         &mut self,
-        setting: &Setting,
+        prepared: &PreparedDesign,
         register: Register<S>,
         member: usize,
         detail: Detail,
     ) -> State<S> {
         let is_traced = detail == Detail::Bows;
-        let (mut state, bar) = (Self::stretch(setting, register, member), &setting.bars[member]);
+        let (mut state, bar) = (Self::stretch(prepared, register, member), &prepared.bars[member]);
         let ([start, end], per_length) = (&bar.rows, 1.0 / bar.length);
         let shift = to_local(&bar.axes, register.shift(start, end));
         let first = to_local(&bar.axes, register.vector(start, 3));
@@ -302,11 +308,11 @@ impl<S: Simd> Bender<S> {
             return state;
         }
         if !bar.is_truss {
-            self.cut(setting, register, member, &state);
+            self.cut(prepared, register, member, &state);
         }
         let (mut moments, mut shears) = (state.moments, state.shear);
         for (index, [start, end, chord]) in turns.into_iter().enumerate() {
-            let plane = setting.planes[member][index];
+            let plane = prepared.planes[member][index];
             let plane = if is_linear { plane.in_first_order() } else { plane };
             let chord = if plane.releases.shear.is_some() { chord.like(0.0) } else { chord };
             if !bar.is_truss {
@@ -349,19 +355,19 @@ impl<S: Simd> Bender<S> {
     pub fn resist(
         &mut self,
         simd: S,
-        (setting, block): (&Setting, &Block),
+        (prepared, block): (&PreparedDesign, &Block),
         (rows, loads, stride): (Option<&[[u32; 6]]>, &mut [Row], usize),
     ) {
-        let structure = setting.solved.structure;
+        let structure = prepared.solved.structure;
         for index in block.registers::<S>() {
             let register = block.register(simd, index);
-            for (member, bar) in setting.bars.iter().enumerate() {
+            for (member, bar) in prepared.bars.iter().enumerate() {
                 let [start, end] = match rows {
                     Some(rows) => structure.elements[member].nodes.map(|node| rows[node]),
                     None => bar.rows,
                 };
                 let State { axial, torsion, moments: [about_z, about_y], shear, .. } =
-                    self.bend(setting, register, member, Detail::EndForces);
+                    self.bend(prepared, register, member, Detail::EndForces);
                 for axis in 0..3 {
                     let (x, y, z) = (bar.axes.0[0][axis], bar.axes.0[1][axis], bar.axes.0[2][axis]);
                     let (pull, twist) =
@@ -375,7 +381,12 @@ impl<S: Simd> Bender<S> {
                 }
                 if !bar.is_plain && !block.kind.is_linear {
                     let rows = rows.unwrap_or(structure.rows());
-                    Self::resist_on_runs(setting, register, (member, axial), (rows, loads, stride));
+                    Self::resist_on_runs(
+                        prepared,
+                        register,
+                        (member, axial),
+                        (rows, loads, stride),
+                    );
                 }
             }
         }
@@ -385,13 +396,13 @@ impl<S: Simd> Bender<S> {
     /// chord. That share acts on the chord of its run.
     #[inline(always)]
     fn resist_on_runs(
-        setting: &Setting,
+        prepared: &PreparedDesign,
         register: Register<S>,
         (member, axial): (usize, Lanes<S>),
         (rows, loads, stride): (&[[u32; 6]], &mut [Row], usize),
     ) {
-        let (structure, bar) = (setting.solved.structure, &setting.bars[member]);
-        for plane in &setting.planes[member] {
+        let (structure, bar) = (prepared.solved.structure, &prepared.bars[member]);
+        for plane in &prepared.planes[member] {
             if plane.chord == 1.0 || plane.releases.shear.is_some() {
                 continue;
             }

@@ -20,11 +20,11 @@ use std::sync::OnceLock;
 
 use pulp::{Arch, Scalar};
 
-pub(super) use self::block::{Block, Register};
+pub(super) use self::block::{Block, LimitState, Register};
 use self::block::{Kind, Situation, Superpose, WIDTH};
 use self::equilibrium::{BLOCKS_PER_SOLVE, Problem};
 pub(super) use self::imperfections::Imperfections;
-pub(super) use self::member::{Bar, Bars, Bender, Detail, Setting, State};
+pub(super) use self::member::{Bar, Bars, Detail, MemberSolver, PreparedDesign, State};
 pub(super) use self::solve::SolverResources;
 use self::solve::equilibrate;
 use crate::error::{Result, refuse};
@@ -95,8 +95,8 @@ impl Situations {
                 || linear == Linear::AllIfAnyIsUnstable && !solved.unstable.is_empty();
             solved.lay_out(solution, is_all_linear, resources.threads)?;
             let Self { blocks, bars, imperfections, .. } = &mut solved;
-            let setting = Setting::new(design, bars);
-            let problem = Problem { solution, setting, imperfections, loads: &loads };
+            let prepared = PreparedDesign::new(design, bars);
+            let problem = Problem { solution, prepared, imperfections, loads: &loads };
             let failed = equilibrate(problem, blocks, resources);
             if failed.is_empty() {
                 return Ok(solved);
@@ -167,12 +167,14 @@ impl Situations {
         Ok(())
     }
 
-    /// Returns the places of a combination's situations that are checked for strength, or else of
-    /// those that are checked for deflection.
-    pub fn of(&self, combination: usize, for_strength: bool) -> impl Iterator<Item = [usize; 2]> {
+    /// Returns the places of a combination's situations that are checked for one limit state.
+    pub fn of(&self, combination: usize, state: LimitState) -> impl Iterator<Item = [usize; 2]> {
         self.places[combination].iter().copied().filter(move |&[block, _]| {
             let kind = self.blocks[block].kind;
-            if for_strength { kind.for_strength } else { kind.for_deflection }
+            match state {
+                LimitState::Strength => kind.for_strength,
+                LimitState::Deflection => kind.for_deflection,
+            }
         })
     }
 

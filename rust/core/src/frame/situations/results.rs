@@ -2,8 +2,8 @@
 
 use pulp::Scalar;
 
-use super::block::{Block, Rows};
-use super::{Bender, Setting, Situations};
+use super::block::{Block, LimitState, Rows};
+use super::{MemberSolver, PreparedDesign, Situations};
 use crate::frame::fem::solution::Solution;
 use crate::frame::model::vector::{halves, norm};
 
@@ -21,8 +21,8 @@ impl Situations {
     /// furthest.
     pub fn shown(&self, solution: &Solution, combination: usize) -> [usize; 2] {
         *self.shown[combination].get_or_init(|| {
-            let for_strength = solution.model().combinations[combination].for_strength;
-            let movements = self.of(combination, for_strength).map(|place| {
+            let state = LimitState::shown_for(&solution.model().combinations[combination]);
+            let movements = self.of(combination, state).map(|place| {
                 let nodes = 0..solution.model().nodes.len();
                 let moves =
                     nodes.map(|node| norm(halves(&self.displacement(solution, place, node))[0]));
@@ -38,7 +38,7 @@ impl Situations {
     pub fn reactions(
         &self,
         solution: &Solution,
-        setting: &Setting,
+        prepared: &PreparedDesign,
         [block, lane]: [usize; 2],
     ) -> Vec<[f64; 6]> {
         let (nodes, shared) = (&solution.model().nodes, &self.blocks[block]);
@@ -51,7 +51,7 @@ impl Situations {
             .collect();
         let [mut loads, mut pushes] = [(); 2].map(|()| Rows::zeros(6 * nodes.len()));
         own.superpose(Scalar, &solution.simple_span_loads(), (&rows, loads.edit()));
-        Bender::default().resist(Scalar, (setting, &own), (Some(&rows), loads.edit(), 1));
+        MemberSolver::default().resist(Scalar, (prepared, &own), (Some(&rows), loads.edit(), 1));
         self.imperfections.add_forces(Scalar, solution, &own, (&rows, pushes.edit()));
         let pattern =
             own.situations[0].imperfection.map(|(it, _)| &self.imperfections.patterns[it]);

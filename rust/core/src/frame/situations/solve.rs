@@ -74,7 +74,7 @@ pub fn equilibrate(
     }
     let blocks = blocks.iter().filter(|block| !block.kind.is_linear);
     let lanes = blocks.flat_map(|block| (0..block.situations.len()).map(move |lane| (block, lane)));
-    unstable_among(&problem.setting, lanes.collect(), &mut tangent, instructions)
+    unstable_among(&problem.prepared, lanes.collect(), &mut tangent, instructions)
 }
 
 /// Returns each load case with its mean factor over the situations of some blocks.
@@ -117,7 +117,7 @@ fn equilibrate_alone(
         if open_lanes.is_empty() {
             return Some(own);
         }
-        forces = instructions.dispatch(LeastForces(&problem.setting, &[(&own, 0)]));
+        forces = instructions.dispatch(LeastForces(&problem.prepared, &[(&own, 0)]));
     }
     None
 }

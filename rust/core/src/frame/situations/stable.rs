@@ -3,7 +3,7 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::block::Block;
-use super::member::{Bender, Setting};
+use super::member::{MemberSolver, PreparedDesign};
 use crate::frame::buckling::Tangent;
 use crate::frame::fem::segments::Segment;
 use crate::lanes::Lanes;
@@ -14,14 +14,14 @@ use crate::platform::interrupt::checkpoint;
 /// One factorisation, under the least forces of a set of situations, proves them all stable. A set
 /// that fails is halved.
 pub fn unstable_among(
-    setting: &Setting,
+    prepared: &PreparedDesign,
     lanes: Vec<(&Block, usize)>,
     tangent: &mut Tangent,
     instructions: Arch,
 ) -> Vec<usize> {
     let (mut sets, mut unstable) = (vec![lanes], Vec::new());
     while let Some(set) = sets.pop().filter(|set| !set.is_empty()) {
-        if tangent.factorise(&instructions.dispatch(LeastForces(setting, &set)), 1.0) {
+        if tangent.factorise(&instructions.dispatch(LeastForces(prepared, &set)), 1.0) {
             continue;
         }
         let combination = |&(block, lane): &(&Block, usize)| block.situations[lane].combination;
@@ -43,17 +43,17 @@ pub fn unstable_among(
 
 /// A SIMD task that finds the least axial force at each sample, over some lanes. The lanes of one
 /// block must be adjacent in the list.
-pub struct LeastForces<'a>(pub &'a Setting<'a>, pub &'a [(&'a Block, usize)]);
+pub struct LeastForces<'a>(pub &'a PreparedDesign<'a>, pub &'a [(&'a Block, usize)]);
 
 impl WithSimd for LeastForces<'_> {
     type Output = Vec<f64>;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        let (setting, structure) = (self.0, self.0.solved.structure);
+        let (prepared, structure) = (self.0, self.0.solved.structure);
         let ignored = Lanes::splat(simd, f64::MAX);
         let mut least = vec![ignored; structure.segments().sample_count()];
-        let mut bender = Bender::default();
+        let mut member_solver = MemberSolver::default();
         let is_same = |a: &(&Block, usize), b: &(&Block, usize)| {
             std::ptr::eq(a.0, b.0) && a.1 / S::F64_LANES == b.1 / S::F64_LANES
         };
@@ -67,14 +67,14 @@ impl WithSimd for LeastForces<'_> {
             }
             let mut samples = least.as_chunks_mut::<2>().0.iter_mut();
             for member in 0..structure.elements.len() {
-                let state = Bender::stretch(setting, register, member);
-                let length = setting.bars[member].length;
+                let state = MemberSolver::stretch(prepared, register, member);
+                let length = prepared.bars[member].length;
                 let whole =
                     [Segment::under_uniform([0.0, length], length, state.axial, state.intensity)];
                 let mut segments = &whole[..];
-                if setting.bars[member].is_irregular {
-                    bender.cut(setting, register, member, &state);
-                    segments = &bender.segments;
+                if prepared.bars[member].is_irregular {
+                    member_solver.cut(prepared, register, member, &state);
+                    segments = &member_solver.segments;
                 }
                 for (segment, [start, end]) in segments.iter().zip(&mut samples) {
                     let [mean, rise] = segment.forces.axial;

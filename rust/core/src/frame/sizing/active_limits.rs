@@ -9,11 +9,11 @@ use pulp::Scalar;
 use super::sensitivity::Loading;
 use crate::frame::analysis::Analysis;
 use crate::frame::check::single::{Limit, SingleCheck};
-use crate::frame::check::{Finding, NodalSag, Surroundings, Tracer};
+use crate::frame::check::{Finding, NodalSag, SpanTracer, Surroundings};
 use crate::frame::fem::basic_forces::Basic;
 use crate::frame::fem::structure::Structure;
 use crate::frame::model::section::Section;
-use crate::frame::situations::{Bender, Setting};
+use crate::frame::situations::{LimitState, MemberSolver, PreparedDesign};
 use crate::frame::solved::SolvedDesign;
 
 /// This many combinations are remembered for each limit of each member.
@@ -54,7 +54,7 @@ impl ActiveCheck {
     fn new(
         analysis: &Analysis,
         check: &Rc<SingleCheck>,
-        workspace: &mut (Bender<Scalar>, Tracer<Scalar>),
+        workspace: &mut (MemberSolver<Scalar>, SpanTracer<Scalar>),
     ) -> Self {
         let SingleCheck { member, limit, combination, .. } = **check;
         let ratio_under = |forces: &Basic, surroundings: &Surroundings| {
@@ -80,10 +80,12 @@ impl ActiveCheck {
             );
         };
         // The check is taken under the worst of the combination's imperfections.
-        let setting = Setting::new(analysis.solved(), &situations.bars);
+        let state =
+            if limit == Limit::Strength { LimitState::Strength } else { LimitState::Deflection };
+        let prepared = PreparedDesign::new(analysis.solved(), &situations.bars);
         let each = situations
-            .of(combination, limit == Limit::Strength)
-            .map(|place| (place, situations.read((&setting, workspace), place, (member, limit))));
+            .of(combination, state)
+            .map(|place| (place, situations.read((&prepared, workspace), place, (member, limit))));
         let worst =
             each.reduce(|worst, next| if next.1.ratio > worst.1.ratio { next } else { worst });
         let (place, Finding { forces, ratio, surroundings }) =
@@ -257,8 +259,8 @@ impl ActiveChecks {
         others: impl Iterator<Item = ActiveCheck>,
     ) -> Vec<ActiveCheck> {
         let checks = members.iter().flat_map(|&member| self.0[member].iter().flatten());
-        let mut bender = (Bender::default(), Tracer::new(Scalar));
-        let evaluated = checks.map(|check| ActiveCheck::new(analysis, check, &mut bender));
+        let mut workspace = (MemberSolver::default(), SpanTracer::new(Scalar));
+        let evaluated = checks.map(|check| ActiveCheck::new(analysis, check, &mut workspace));
         let mut evaluated: Vec<_> = evaluated.chain(others).collect();
         evaluated.sort_by(|a, b| b.ratio.total_cmp(&a.ratio));
         // Symmetry makes twins, which stay twins while they share a section.
@@ -332,8 +334,10 @@ fn limited_displacements(analysis: &Analysis) -> Vec<ActiveDisplacement> {
     for (index, limit) in model.limits.displacements.iter().enumerate() {
         let combinations = model.combinations.iter().enumerate();
         for (combination, _) in combinations.filter(|(_, each)| each.for_deflection) {
-            let place =
-                analysis.situations.as_ref().and_then(|all| all.of(combination, false).next());
+            let place = analysis
+                .situations
+                .as_ref()
+                .and_then(|all| all.of(combination, LimitState::Deflection).next());
             let loading = place.map_or(Loading::Combination(combination), |at| {
                 Loading::Situation(combination, at)
             });

@@ -8,7 +8,9 @@ use crate::frame::analysis::Analysis;
 use crate::frame::check::{MemberCheck, MemberScope, SituationTask};
 use crate::frame::fem::solution::Solution;
 use crate::frame::model::Order;
-use crate::frame::situations::{Imperfections, Linear, Setting, Situations, SolverResources};
+use crate::frame::situations::{
+    Imperfections, Linear, PreparedDesign, Situations, SolverResources,
+};
 use crate::platform::clock::Stopwatch;
 use crate::platform::interrupt::checkpoint;
 use crate::platform::threads::map_on_threads;
@@ -105,13 +107,19 @@ impl Solver {
     fn check_in(&self, analysis: &mut Analysis, situations: Situations, scope: MemberScope) {
         let mut members = std::mem::take(&mut analysis.members);
         members.resize(self.current.len(), MemberCheck::default());
-        let setting = &Setting::new(analysis.solved(), &situations.bars);
+        let prepared = &PreparedDesign::new(analysis.solved(), &situations.bars);
         self.check_members(&mut members, |first, checks| {
             let situations = &situations;
-            self.instructions.dispatch(SituationTask { setting, situations, first, checks, scope });
+            self.instructions.dispatch(SituationTask {
+                prepared,
+                situations,
+                first,
+                checks,
+                scope,
+            });
         });
         if scope == MemberScope::All {
-            analysis.worst_displacement = situations.worst_displacement(setting);
+            analysis.worst_displacement = situations.worst_displacement(prepared);
         }
         (analysis.members, analysis.situations) = (members, Some(Arc::new(situations)));
     }
