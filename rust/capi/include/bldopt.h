@@ -1,4 +1,4 @@
-// The C interface of bldopt. cbindgen generates this file; docs/embedding.md is its manual.
+// The C interface of bldopt. cbindgen generates this file; see docs/guides/embedding.md.
 //
 // - A function that can fail returns a status, and puts a message in `error` unless that is NULL.
 // - A handle comes back through a pointer, which is set to NULL on failure. Free each handle once,
