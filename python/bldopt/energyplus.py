@@ -1,9 +1,11 @@
-"""`python -m bldopt.energyplus`: EnergyPlus's command line, which its Python package lacks.
+"""Runs EnergyPlus from the command line, which its Python package cannot do by itself.
 
-The arguments are EnergyPlus's own. The weather may also be packed, or `synthetic:NAME`.
+`python -m bldopt.energyplus` takes EnergyPlus's own arguments. The weather may also be gzipped,
+zipped or `synthetic:NAME`, and a model's HVACTemplate objects are expanded.
 """
 
 import argparse
+import codecs
 import os
 import re
 import shutil
@@ -13,18 +15,21 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+from bldopt import _core
 from bldopt.base.files import read_bytes, writing_under
 from bldopt.errors import InputError, within
 
 MAX_MODEL_BYTES = 1 << 30
-MAX_WEATHER_BYTES = 256 << 20
 
 _WRITTEN_WEATHER, _EXPANDED_MODEL = "bldopt-weather.epw", "bldopt-expanded.idf"
+# EnergyPlus's switches, and its options that take a value, each by its letter.
 _FLAGS = {"a": "annual", "D": "design-day", "m": "epmacro", "r": "readvars", "c": "convert"}
 _FLAGS |= {"x": "expandobjects", "h": "help", "v": "version"}
 _OPTIONS = {"w": "weather", "d": "output-directory", "p": "output-prefix", "s": "output-suffix"}
 _OPTIONS |= {"i": "idd", "j": "jobs"}
 _TEMPLATE = re.compile(rb"(?i)(?:^|;)\s*HVACTemplate:")
+_COMMENT = re.compile(rb"![^\r\n]*")
+# ExpandObjects writes this message into the model when it finds no data dictionary.
 _NO_DICTIONARY = re.compile(rb"(?im)^Output:PreprocessorMessage,[^;]*Energy\+\.idd[^;]*;")
 
 
@@ -37,9 +42,10 @@ def require_installed() -> None:
 
 
 def main(arguments: list[str]) -> int:
+    """Run EnergyPlus with these arguments, and return its exit status, or 2 for bad input."""
     try:
         require_installed()
-        arguments = _prepared(arguments)
+        arguments = _prepare_arguments(arguments)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -49,8 +55,7 @@ def main(arguments: list[str]) -> int:
     return int(api.runtime.run_energyplus(api.state_manager.new_state(), arguments))
 
 
-def _prepared(arguments: list[str]) -> list[str]:
-    """With plain weather and an expanded model in place of what the engine cannot take."""
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("bldopt.energyplus", add_help=False, allow_abbrev=False)
     for letter, name in _FLAGS.items():
         parser.add_argument(f"-{letter}", f"--{name}", action="store_true", dest=name)
@@ -58,7 +63,12 @@ def _prepared(arguments: list[str]) -> list[str]:
         parser.add_argument(f"-{letter}", f"--{name}", dest=name)
     parser.add_argument("--convert-only", action="store_true", dest="convert-only")
     parser.add_argument("model", nargs="?", default="in.idf")
-    known, unknown = parser.parse_known_args(arguments)
+    return parser
+
+
+def _prepare_arguments(arguments: list[str]) -> list[str]:
+    """Return the arguments with a plain weather file and an expanded model in their places."""
+    known, unknown = _parser().parse_known_args(arguments)
     given = vars(known)
     if given["help"] or given["version"]:
         return arguments
@@ -67,9 +77,12 @@ def _prepared(arguments: list[str]) -> list[str]:
         given["weather"] = _plain_weather(given["weather"], folder)
     # The engine refuses a model with templates, so it is expanded whether or not -x asks for it.
     if not given["epmacro"] and (given.pop("expandobjects") or not given["convert-only"]):
-        model = _expanded(model, folder)
-    words = [[f"--{name}"] if it is True else [f"--{name}", it] for name, it in given.items() if it]
-    return [*(word for pair in words for word in pair), *unknown, str(model)]
+        model = _expand_templates(model, folder)
+    words: list[str] = []
+    for name, value in given.items():
+        if value:
+            words += [f"--{name}"] if value is True else [f"--{name}", value]
+    return [*words, *unknown, str(model)]
 
 
 def _write(path: Path, contents: bytes) -> Path:
@@ -80,6 +93,7 @@ def _write(path: Path, contents: bytes) -> Path:
 
 
 def _plain_weather(source: str, folder: Path) -> str:
+    """Return the path of the weather as a plain EPW file, written into `folder` if need be."""
     if source.lower().startswith("synthetic:"):
         from bldopt.weather.epw import as_epw
         from bldopt.weather.year import read_weather
@@ -87,41 +101,16 @@ def _plain_weather(source: str, folder: Path) -> str:
         contents = as_epw(read_weather(source)).encode()
     elif source.lower().endswith((".gz", ".zip")):
         with within(source):
-            contents = _unpacked(source)
+            contents = _core.Weather.unpack(source)
     else:
         return source
     return str(_write(folder / _WRITTEN_WEATHER, contents))
 
 
-def _unpacked(source: str) -> bytes:
-    import gzip
-    import zipfile
-    import zlib
-
-    try:
-        if not zipfile.is_zipfile(source):
-            with gzip.open(source) as file:
-                contents = file.read(MAX_WEATHER_BYTES + 1)
-        else:
-            with zipfile.ZipFile(source) as archive:
-                # macOS adds a hidden `._NAME` beside each file.
-                names = [
-                    it for it in archive.namelist() if re.search(r"(?i)(^|/)(?!\._)[^/]*\.epw$", it)
-                ]
-                if len(names) != 1:
-                    raise InputError(f"holds {len(names)} EPW files; unzip it and name one")
-                contents = archive.open(names[0]).read(MAX_WEATHER_BYTES + 1)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(f"cannot be unpacked: {error}") from None
-    if len(contents) > MAX_WEATHER_BYTES:
-        raise InputError(f"unpacks to more than the limit of {MAX_WEATHER_BYTES >> 20} MiB")
-    return contents
-
-
-def _expanded(model: Path, folder: Path) -> Path:
-    """The model with its HVACTemplate objects turned into plant, by the package's ExpandObjects."""
-    contents = read_bytes(model, MAX_MODEL_BYTES).removeprefix(b"\xef\xbb\xbf")
-    contents = re.sub(rb"![^\r\n]*", b"", contents)
+def _expand_templates(model: Path, folder: Path) -> Path:
+    """Return the model's path, or that of a copy whose HVACTemplate objects have been expanded."""
+    contents = read_bytes(model, MAX_MODEL_BYTES).removeprefix(codecs.BOM_UTF8)
+    contents = _COMMENT.sub(b"", contents)
     if not _TEMPLATE.search(contents):
         return model
     spec = find_spec("pyenergyplus")
@@ -131,7 +120,7 @@ def _expanded(model: Path, folder: Path) -> Path:
     with tempfile.TemporaryDirectory(prefix="bldopt-") as name, within(model):
         scratch = Path(name)
         _check_templates(model, scratch)
-        # ExpandObjects takes a line for one object at most, and cuts a long line short.
+        # ExpandObjects reads at most one object from a line, and cuts a long line short.
         _write(scratch / "in.idf", re.sub(rb"([,;])\s*", rb"\1\n", contents))
         subprocess.run([program], cwd=scratch, stdin=subprocess.DEVNULL, capture_output=True)
         if not (scratch / "expanded.idf").exists():
@@ -146,7 +135,10 @@ def _expanded(model: Path, folder: Path) -> Path:
 
 
 def _check_templates(model: Path, scratch: Path) -> None:
-    """ExpandObjects would check their fields by the data dictionary, which the package lacks."""
+    """Have the engine check the templates' fields, and raise the faults that it finds.
+
+    ExpandObjects would check them by the data dictionary, but the package has none.
+    """
     command = [sys.executable, "-m", "bldopt.energyplus", "--convert-only", "-d", scratch, model]
     subprocess.run(command, capture_output=True)  # type: ignore[arg-type]
     if faults := [it for it in _lines(scratch / "eplusout.err") if "<root>[HVACTemplate:" in it]:

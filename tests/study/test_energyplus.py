@@ -65,6 +65,19 @@ def results(tmp_path_factory):
     return folder / "out"
 
 
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [(["a.epw", "b.epw"], "holds 2 EPW files"), (["._a.epw"], "holds no .epw file")],
+)
+def test_an_archive_must_hold_one_weather_file(names, message, tmp_path):
+    with zipfile.ZipFile(tmp_path / "site.zip", "w") as archive:
+        for name in names:
+            archive.writestr(name, "LOCATION")
+    done = energyplus(tmp_path, MODEL, "--weather=site.zip")
+    assert done.returncode == 2
+    assert done.stderr.startswith(f"error: site.zip: the zip archive {message}")
+
+
 def read(path, **keys):
     return read_output("it", keys).read(Source(path))
 

@@ -6,10 +6,14 @@
 //! | [`thermal`] | [`thermal::Building`] and [`thermal::Weather`]: a year of heating and cooling |
 //! | [`supercube`] | [`supercube::Design`]: the surface, compliance and energy of a layout |
 //!
-//! Files are read with `load`, or from memory with `from_bytes`; the manual in `docs/` gives their
-//! formats. Input that cannot be used is an [`InputError`], and an index out of range panics.
-//! Where a call takes `threads`, 0 stands for all cores, and the number changes no result.
-//! Work that would not fit in [`available_memory`] is refused, and [`interruptible`] ends any call early.
+//! These conventions hold throughout:
+//!
+//! - A file is read with `load`, or from memory with `from_bytes`. The manual in `docs/` gives the
+//!   formats.
+//! - Input that cannot be used gives an [`InputError`]. An index that is out of range panics.
+//! - Where a call takes `threads`, 0 stands for all cores. Their number changes no result.
+//! - Work that would not fit in [`available_memory`] is refused.
+//! - [`interruptible`] ends any call early.
 //!
 //! ```
 //! use bldopt_core::frame::{Model, Solver};
@@ -61,7 +65,7 @@ pub mod internal {
     pub use crate::sparse::{Block, Cholesky, Pattern};
     pub use crate::supercube::internal::*;
     pub use crate::weather::sun::Sun;
-    pub use crate::weather::{MonthlyMeans, Series};
+    pub use crate::weather::{MonthlyMeans, Series, read_unpacked};
 
     /// The office of Pedersen's thesis.
     pub mod office {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bldopt_core::internal::{MonthlyMeans, Series, Sun};
+use bldopt_core::internal::{MonthlyMeans, Series, Sun, read_unpacked};
 use bldopt_core::thermal::{self, Hour, Site};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -36,6 +36,12 @@ impl Weather {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
         Self::made_without_gil(py, || thermal::Weather::load(path))
+    }
+
+    /// Returns the EPW text inside a gzip file or a zip archive, without checking it.
+    #[staticmethod]
+    fn unpack(py: Python, path: PathBuf) -> PyResult<Vec<u8>> {
+        py.detach(|| read_unpacked(&path)).map_err(raise)
     }
 
     #[staticmethod]

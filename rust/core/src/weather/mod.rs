@@ -22,6 +22,7 @@ mod synthetic;
 use std::path::Path;
 use std::sync::OnceLock;
 
+pub use epw::read_unpacked;
 pub use series::Series;
 pub use site::{Hour, Site};
 pub use synthetic::MonthlyMeans;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{Cursor, Read};
+use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
@@ -10,6 +11,11 @@ use zip::ZipArchive;
 use crate::error::{InputError, Result, refuse};
 use crate::input::names::{listed, quoted};
 use crate::platform::files;
+
+/// Reads a weather file, packed or not, and returns its EPW text without checking it.
+pub fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
+    Ok(unpack(&files::read_file(path)?)?.into_owned())
+}
 
 /// Returns the text inside packed weather, or the bytes themselves if they are not packed. The
 /// first bytes tell the kinds apart, whatever the file's name.

@@ -13,7 +13,7 @@ mod parse;
 mod plausibility;
 mod rows;
 
-pub use self::archive::unpack;
+pub use self::archive::{read_unpacked, unpack};
 use self::location::Location;
 use super::limits::PRESSURE;
 use super::site::{Hour, Site};
