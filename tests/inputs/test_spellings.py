@@ -129,3 +129,4 @@ def test_the_strictest_match_wins_and_a_tie_is_no_match():
     assert find_in_any_case("u1.1", ["U11"]) is None
     assert advice("tripel", known) == 'did you mean "triple"?'
     assert advice("x", known) == "expected one of: low_e, Low-E, triple"
+    assert advice("wind", ["id", "dead"]) == "expected one of: id, dead"

@@ -74,8 +74,8 @@ def did_you_mean(*names: str) -> str:
 def advice(typed: object, known: Iterable[str]) -> str:
     """Say what to type instead of an unknown name: the closest known one, or else the choices."""
     known = list(dict.fromkeys(known))
-    # The name is refused in any case, so a looser guess than `closest`'s default does no harm.
-    if near := closest(str(typed), known, cutoff=0.6):
+    # The name is refused in any case, so the guess may be a little looser than `closest`'s.
+    if near := closest(str(typed), known, cutoff=0.7):
         return did_you_mean(near)
     return f"expected one of: {_first_few(known, _MOST_OFFERED)}"
 
