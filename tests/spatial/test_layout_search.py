@@ -40,10 +40,10 @@ def walk(problem, steps):
 @pytest.mark.parametrize(("name", "least_m2"), LEAST_SURFACE_M2.items())
 def test_the_least_surface_is_found_at_the_exact_volume(name, least_m2):
     problem = configuration(name)
-    results = [optimize(problem, seed=seed) for seed in SEEDS]
+    results = [optimize(problem, seed=seed) for seed in range(20)]
     areas_m2 = [result.objectives["surface"] for result in results]
     assert min(areas_m2) > least_m2 * (1 - 1e-7)
-    assert np.median(areas_m2) < least_m2 * 1.001
+    assert np.median(areas_m2) < least_m2 * 1.00003  # The README claims this.
     for result in results:
         assert result.evaluations == result.candidates == 1000
         assert result.design.volume_m3 == approx(problem.volume_m3, rel=1e-12)
