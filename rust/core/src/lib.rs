@@ -52,7 +52,6 @@ pub mod thermal;
 mod weather;
 
 pub use error::{ErrorKind, InputError, PathStep, Result};
-use platform::interrupt;
 pub use platform::interrupt::interruptible;
 pub use platform::memory::available_memory;
 

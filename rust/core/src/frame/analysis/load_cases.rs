@@ -8,7 +8,7 @@ use crate::frame::fem::element::Element;
 use crate::frame::fem::rigidity::Rigidity;
 use crate::frame::fem::span::{Side, Span, SpanPoint, SpanSummary};
 use crate::input::names::quoted;
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// The state of a member at one position, in its local axes.
 #[derive(Debug, Clone, Copy, Default)]

@@ -14,7 +14,7 @@ use super::sized::SizedStructure;
 use super::structure::Structure;
 use crate::error::Result;
 use crate::frame::model::Model;
-use crate::interrupt::Pace;
+use crate::platform::interrupt::Pace;
 
 /// The first-order displacements of one design under each load case.
 ///

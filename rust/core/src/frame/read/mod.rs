@@ -31,8 +31,8 @@ use crate::input::names::quoted;
 use crate::input::schema::normalise_record;
 use crate::input::text;
 use crate::input::value::Value;
-use crate::interrupt::checkpoint;
 use crate::platform::files::read_file;
+use crate::platform::interrupt::checkpoint;
 
 impl Model {
     /// Reads a model file. Errors, now and in later analyses, name the file.
