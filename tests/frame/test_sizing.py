@@ -118,6 +118,7 @@ def test_a_member_without_a_group_keeps_its_section(method):
         ("smallest-largest", [1, 4, 1]),
         ("smallest-median", [1, 2, 1]),
         ("median-largest", [2, 4, 2]),
+        ("Median_Largest", [2, 4, 2]),
         ("model", [3, 1, 4]),
     ],
 )

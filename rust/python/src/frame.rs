@@ -159,11 +159,6 @@ impl FrameModel {
         Ok(self.0.with_catalogue_sections(&names).map_err(raise)?.map(Self))
     }
 
-    /// Lists the sections that each group may choose from.
-    fn candidates(&self) -> Vec<Vec<usize>> {
-        self.0.groups.iter().map(|group| group.candidates.clone()).collect()
-    }
-
     /// Lists each design variable's group and members.
     fn variables(&self) -> Vec<(usize, Vec<usize>)> {
         self.0.variables().into_iter().map(|variable| (variable.group, variable.members)).collect()

@@ -1,27 +1,27 @@
-"""What every sizing method shares: the count of analyses, the budget and the best design."""
+"""Keeps what all sizing methods and starts share: the budget of analyses and the best design."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from bldopt._core import FEASIBLE_RATIO
+from bldopt import _core
 from bldopt.errors import InputError
 from bldopt.frame.analysis import Analysis
 from bldopt.frame.model import Indices
-from bldopt.frame.sizing.design_space import DesignSpace
+from bldopt.frame.ratios import is_failing
 from bldopt.frame.solver import Solver
-
-# Mirror images of a design differ by round-off, which must not pass for progress.
-_ROUND_OFF = 1e-10
-# A member that cannot be checked counts as this, so that fewer of them is still progress.
-_UNCHECKED_VIOLATION = 1e6
 
 
 @dataclass(frozen=True)
 class Progress:
-    """Reported after each analysis. The mass and utilisation are those of the best design."""
+    """The state of a sizing search after one analysis.
+
+    Attributes:
+        analyses: The number of designs analysed so far, over all starts.
+        start: The name of the start that is running.
+        mass: The mass of the best design so far, in the model's unit.
+        max_utilisation: The largest ratio of demand to limit in the best design so far.
+        feasible: Whether the best design so far meets every limit.
+    """
 
     analyses: int
     start: str
@@ -30,38 +30,23 @@ class Progress:
     feasible: bool
 
 
-@dataclass(frozen=True, eq=False)
 class Trial:
-    design: Indices
-    max_utilisation: float
-    score: tuple[float, float, float]
-    """The worst violation, the sum of violations and the mass: compared in this order."""
-    analysis: Analysis
+    """An analysed design, with its place in the core's order of merit."""
 
-    @classmethod
-    def of(cls, analysis: Analysis) -> "Trial":
-        stability = [ratio for _, ratio, *_ in analysis._native.stability()]
-        ratios = np.append(analysis.utilisation, [analysis.displacement_ratio, *stability])
-        violations = np.nan_to_num(ratios[ratios > FEASIBLE_RATIO] - 1, posinf=_UNCHECKED_VIOLATION)
-        score = float(violations.max(initial=0)), float(violations.sum()), analysis.mass
-        return cls(analysis._native.design(), analysis.max_utilisation, score, analysis)
-
-    @property
-    def mass(self) -> float:
-        return self.score[-1]
-
-    @property
-    def feasible(self) -> bool:
-        return self.max_utilisation <= FEASIBLE_RATIO
+    def __init__(self, space: "_core.DesignSpace", analysis: Analysis) -> None:
+        self.analysis = analysis
+        self._merit = space.merit(analysis._native)
+        self.mass = analysis.mass
+        self.max_utilisation = analysis.max_utilisation
+        self.feasible = not is_failing(self.max_utilisation)
 
     def beats(self, other: "Trial") -> bool:
-        for own, others in zip(self.score, other.score, strict=True):
-            if not math.isclose(own, others, rel_tol=_ROUND_OFF):
-                return own < others
-        return False
+        return self._merit.beats(other._merit)
 
 
 class Search:
+    """Counts the analyses of one call of `size`, keeps its best design and reports its progress."""
+
     def __init__(
         self,
         solver: Solver,
@@ -69,25 +54,27 @@ class Search:
         callback: Callable[[Progress], object] | None,
     ) -> None:
         self.solver = solver
-        self.space = DesignSpace(solver.model)
+        self.space = _core.DesignSpace(solver._native)
         self.analyses = 0
         self.best: Trial | None = None
         self.start = ""
         self.history: list[Progress] = []
+        # If no design at all can be solved, this is the error that the user gets.
         self.first_refusal: InputError | None = None
         self._max_analyses = max_analyses
         self._callback = callback
 
     @property
     def analyses_left(self) -> int | None:
-        return self._max_analyses and self._max_analyses - self.analyses
+        """What remains of the budget, or None if there is no budget."""
+        return None if self._max_analyses is None else self._max_analyses - self.analyses
 
     @property
     def is_spent(self) -> bool:
         return self.analyses_left == 0
 
-    def analyze(self, levels: Indices) -> tuple[Trial, Analysis] | None:
-        """None if the design is too near a mechanism to solve."""
+    def analyze(self, levels: Indices) -> Trial | None:
+        """Analyse and record a design. Return None if it is too near a mechanism to solve."""
         try:
             analysis = self.solver.analyze(self.space.design(levels))
         except MemoryError:
@@ -95,12 +82,12 @@ class Search:
         except InputError as refusal:
             self.first_refusal = self.first_refusal or refusal.with_traceback(None)
             return None
-        trial = Trial.of(analysis)
+        trial = Trial(self.space, analysis)
         self.record(trial)
-        return trial, analysis
+        return trial
 
     def record(self, trial: Trial) -> None:
-        """Count one analysis."""
+        """Count one analysis, keep its design if that is the best, and call the callback."""
         self.analyses += 1
         earlier = self.best
         self.best = best = trial if earlier is None or trial.beats(earlier) else earlier
