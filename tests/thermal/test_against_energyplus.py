@@ -9,13 +9,8 @@ from pytest import approx
 from bldopt import thermal
 from tests.support.energyplus_peer import read_year, shipped_weather, write_model
 
-TOLERANCES = {
-    # docs/methods/thermal-model.md claims 2.5% in four lowland climates. This is that, rounded up.
-    "Chicago": 0.03,
-    # That claim does not carry over to Colorado, where the manual records up to 3.2%. This is the
-    # margin that test_bestest.py allows against the six programs of ASHRAE Standard 140.
-    "synthetic:denver": 0.05,
-}
+# These are the agreements that docs/methods/thermal-model.md claims for the two climates.
+TOLERANCES = {"Chicago": 0.025, "synthetic:denver": 0.032}
 
 
 @pytest.mark.parametrize("place", TOLERANCES)

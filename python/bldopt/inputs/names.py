@@ -74,8 +74,10 @@ def did_you_mean(*names: str) -> str:
 def advice(typed: object, known: Iterable[str]) -> str:
     """Say what to type instead of an unknown name: the closest known one, or else the choices."""
     known = list(dict.fromkeys(known))
-    # The name is refused in any case, so the guess may be a little looser than `closest`'s.
-    if near := closest(str(typed), known, cutoff=0.7):
+    # The name is refused in any case, so a looser guess does no harm. A name of two letters is left
+    # out of that guess, since it is loosely like any short word that holds them.
+    longer = [name for name in known if len(name) > 2]
+    if near := closest(str(typed), known) or closest(str(typed), longer, cutoff=0.6):
         return did_you_mean(near)
     return f"expected one of: {_first_few(known, _MOST_OFFERED)}"
 
