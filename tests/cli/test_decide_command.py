@@ -56,7 +56,8 @@ def test_a_conflict_exits_1_and_is_told_even_when_quiet():
 def test_bad_input_exits_2_and_the_input_is_kept():
     text = examples.path("office-cost").read_text()
     Path("problem.toml").write_text(text.replace("OH2", "OH9"))
-    assert "problem.toml: line 34: " in bldopt("decide", "problem.toml", status=2).stderr
+    line = text[: text.index('"OH2 <=')].count("\n") + 1
+    assert f"problem.toml: line {line}: " in bldopt("decide", "problem.toml", status=2).stderr
     text = json.dumps(tomllib.loads(text))
     Path("problem.json").write_text(text)
     overwrite = ["decide", "problem.json", "-o", "problem.json", "--max-evals", "200"]

@@ -23,7 +23,7 @@ def test_each_large_job_is_refused_and_leaves_the_process_working():
     done = in_child(
         """
 import numpy as np
-from bldopt.memory import available_memory
+from bldopt.base.memory import available_memory
 
 def solved(data):
     return frame.Solver(frame.Model.from_dict(data), threads=1).analyze()
@@ -82,7 +82,8 @@ def test_a_search_that_runs_out_of_memory_gives_its_best_so_far():
     in_child(
         """
 def squeeze(_):
-    leave_memory(65)
+    # A layout needs about 46 MB, and emptying the cache of meshes may win a few back.
+    leave_memory(35)
 
 problem = spatial.Problem(grid="2x2x2", spaces=4, objectives="compliance", structure={"mesh": 12})
 result = spatial.optimize(problem, max_evals=20, threads=1, callback=squeeze)
